@@ -1,0 +1,1 @@
+"""Hierarchical phrase-based translation with adjunct-driven rule extraction."""

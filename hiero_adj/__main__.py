@@ -1,0 +1,5 @@
+import sys
+
+from hiero_adj.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Compiled kernels, built from ``extensions/``. Private: nothing here is public API."""

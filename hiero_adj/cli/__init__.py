@@ -1,0 +1,10 @@
+"""The ``hiero-adj`` command.
+
+Each public module of this package is one command. It has a docstring whose first line is its
+summary, ``configure(parser)`` and ``run(args)``, and imports the library inside ``run``, so that
+``--help`` answers at once.
+"""
+
+from hiero_adj.cli._main import main
+
+__all__ = ["main"]

@@ -1,0 +1,55 @@
+"""The errors that users can cause and mend. The command line shows them without a traceback."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+
+class HieroAdjError(Exception):
+    """Something that the user can put right; ``remedy`` says how."""
+
+    def __init__(self, cause: str, *, remedy: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause}. {self.remedy}" if self.remedy else self.cause
+
+
+class InputError(HieroAdjError):
+    """A fault in a file, with its place. Lines count from 1."""
+
+    def __init__(
+        self,
+        cause: str,
+        *,
+        path: str | os.PathLike[str] | None = None,
+        line: int | None = None,
+        remedy: str | None = None,
+    ) -> None:
+        super().__init__(cause, remedy=remedy)
+        self.path = None if path is None else os.fspath(path)
+        self.line = line
+
+    def __str__(self) -> str:
+        place = [self.path] if self.path else []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        return f"{', '.join(place)}: {super().__str__()}" if place else super().__str__()
+
+
+class SettingsError(HieroAdjError, ValueError):
+    """An option or argument that is out of range, unknown, or at odds with another."""
+
+
+class MissingExtraError(HieroAdjError, ImportError):
+    """An optional package or model is not installed; the remedy is the command that installs it."""
+
+
+def require_range(name: str, value: Any, low: float, high: float | None = None) -> None:
+    """Refuse a numeric setting outside ``low`` to ``high``, both included."""
+    if not (value >= low and (high is None or value <= high)):
+        bounds = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise SettingsError(f"{name} must be {bounds}, not {value}")

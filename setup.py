@@ -1,0 +1,81 @@
+"""Builds ``extensions/AREA/NAME.pyx`` into ``hiero_adj._kernels.AREA.NAME``.
+
+HIERO_ADJ_BUILD    release (the default), debug (bounds checks and symbols) or asan
+HIERO_ADJ_KERNELS  build only these, e.g. ``lm,decoding/search``
+"""
+
+import os
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+SOURCES = Path("extensions")
+SANITIZE = ["-fsanitize=address,undefined"]
+FLAGS = {
+    "release": ["-O3", "-g0"],
+    "debug": ["-O1", "-g", "-UNDEBUG", "-D_GLIBCXX_ASSERTIONS"],
+    "asan": ["-O1", "-g", "-UNDEBUG", "-fno-omit-frame-pointer", *SANITIZE],
+}
+MODE = os.environ.get("HIERO_ADJ_BUILD", "release")
+if MODE not in FLAGS:
+    raise SystemExit(f"HIERO_ADJ_BUILD must be one of {', '.join(FLAGS)}, not {MODE!r}")
+
+
+def kernels() -> list[Extension]:
+    wanted = tuple(os.environ.get("HIERO_ADJ_KERNELS", "").split(","))
+    names = [path.relative_to(SOURCES).with_suffix("") for path in sorted(SOURCES.rglob("*.pyx"))]
+    return [
+        Extension(
+            ".".join(("hiero_adj", "_kernels", *name.parts)),
+            [f"{SOURCES / name}.pyx"],
+            language="c++",
+            include_dirs=[str(SOURCES), str(SOURCES / name.parent)],
+            # Without fused multiply-adds, scores are the same bits on every processor.
+            extra_compile_args=["-std=c++17", "-ffp-contract=off", *FLAGS[MODE]],
+            extra_link_args=SANITIZE if MODE == "asan" else [],
+        )
+        for name in names
+        if name.as_posix().startswith(wanted)
+    ]
+
+
+class BuildKernels(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+        self.build_temp = f"{self.build_temp}-{MODE}"
+        if self.inplace and not self.editable_mode:
+            self.build_lib = f"{self.build_lib}-{MODE}"
+
+    def build_extensions(self) -> None:
+        from Cython.Build import cythonize
+
+        # Cython finds a .pxd by its dotted name, so it must see extensions/ under the package path.
+        root = Path("build", f"cython-{MODE}")
+        mounted = root / "hiero_adj" / "_kernels"
+        if not mounted.is_symlink():
+            mounted.parent.mkdir(parents=True, exist_ok=True)
+            mounted.symlink_to(os.path.relpath(SOURCES, mounted.parent))
+        checked = MODE != "release"
+        for extension in self.extensions:
+            extension.sources = [str(mounted / Path(extension.sources[0]).relative_to(SOURCES))]
+            (translated,) = cythonize(
+                extension,
+                build_dir=str(root / "cpp"),
+                include_path=[str(root), str(mounted)],
+                compiler_directives={
+                    "language_level": 3,
+                    "boundscheck": checked,
+                    "initializedcheck": checked,
+                    "wraparound": False,
+                    "cdivision": True,
+                    "auto_pickle": False,
+                },
+            )
+            extension.sources = translated.sources
+            extension.depends = [str(header) for header in SOURCES.rglob("*.h")]
+        super().build_extensions()
+
+
+setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels})
