@@ -1,0 +1,178 @@
+"""Scans blocks of whole lines: their UTF-8, their tokens and their links."""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdint cimport INT16_MAX, int16_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
+
+
+cdef inline bint separates(char letter) noexcept nogil:
+    return <uint8_t>letter <= 32 and (letter == c' ' or letter == c'\t' or letter == c'\n')
+
+
+cdef inline bint is_digit(char letter) noexcept nogil:
+    return c'0' <= letter <= c'9'
+
+
+cdef bytes packed(const void* data, size_t size):
+    return PyBytes_FromStringAndSize(<const char*>data, size)
+
+
+cdef require_whole_lines(bytes block):
+    # The scanners rely on the last LF as a sentinel.
+    if block and not block.endswith(b"\n"):
+        raise ValueError("a block must end with a line feed")
+
+
+cdef inline int sequence_length(const uint8_t* at, Py_ssize_t left) noexcept nogil:
+    """Bytes in the multi-byte character here, or 0 if it is malformed (Unicode, Table 3-7)."""
+    cdef uint8_t lead = at[0]
+    cdef int length = 2 if lead < 0xE0 else 3 if lead < 0xF0 else 4, i
+    cdef uint8_t low = 0xA0 if lead == 0xE0 else 0x90 if lead == 0xF0 else 0x80
+    cdef uint8_t high = 0x9F if lead == 0xED else 0x8F if lead == 0xF4 else 0xBF
+    if not 0xC2 <= lead <= 0xF4 or left < length or not low <= at[1] <= high:
+        return 0
+    for i in range(2, length):
+        if at[i] & 0xC0 != 0x80:
+            return 0
+    return length
+
+
+def inspect_block(bytes block not None):
+    """Returns the number of lines, the offset of the first byte that is not UTF-8 (or -1), and
+    whether there is a CR or a byte-order mark to look at."""
+    cdef const uint8_t* data = block
+    cdef Py_ssize_t size = len(block), at = 0, lines = 0, invalid = -1, start, i
+    cdef uint64_t eight[2]
+    cdef uint8_t few
+    cdef int length
+    cdef bint untidy
+    with nogil:
+        untidy = memchr(data, c'\r', size) != NULL
+        # A one-byte counter lets the compiler compare 16 bytes at a time.
+        for start in range(0, size, 240):
+            few = 0
+            for i in range(start, min(start + 240, size)):
+                few += data[i] == c'\n'
+            lines += few
+        while at < size:
+            if data[at] >= 0x80:
+                length = sequence_length(data + at, size - at)
+                if not length:
+                    invalid = at
+                    break
+                if data[at] == 0xEF and data[at + 1] == 0xBB and data[at + 2] == 0xBF:
+                    untidy = True
+                at += length
+                continue
+            at += 1
+            while at + 16 <= size:
+                memcpy(eight, data + at, 16)
+                if (eight[0] | eight[1]) & 0x8080808080808080ULL:
+                    break
+                at += 16
+            while at < size and data[at] < 0x80 and at & 15:
+                at += 1
+    return lines, invalid, untidy
+
+
+def scan_text(bytes block not None, Vocabulary vocabulary not None):
+    """Returns the word ids and the tokens in each line, both as int32 bytes."""
+    require_whole_lines(block)
+    cdef const char* at = block
+    cdef const char* end = at + len(block)
+    cdef const char* start
+    cdef vector[int32_t] words, lengths
+    cdef size_t before = 0
+    with nogil:
+        while at < end:
+            start = at
+            while not separates(at[0]):
+                at += 1
+            if at > start:
+                words.push_back(vocabulary.intern(start, at - start))
+            if at[0] == c'\n':
+                lengths.push_back(words.size() - before)
+                before = words.size()
+            at += 1
+    return packed(words.data(), 4 * words.size()), packed(lengths.data(), 4 * lengths.size())
+
+
+cdef inline const char* read_position(const char* at, int32_t* position) noexcept nogil:
+    """Sets -1 if there are no digits. Too large a number stays too large, without overflow."""
+    position[0] = 0 if is_digit(at[0]) else -1
+    while is_digit(at[0]):
+        position[0] = min(10 * position[0] + at[0] - c'0', INT16_MAX)
+        at += 1
+    return at
+
+
+cdef inline bint read_link(const char* at, const char* end, uint32_t* link) noexcept nogil:
+    """Packs source, target and a last bit for 'only possible', so that sure links sort first."""
+    cdef int32_t source, target
+    at = read_position(at, &source)
+    cdef bint possible = at[0] == c'?' or at[0] == c'p' or at[0] == c'P'
+    if not (possible or at[0] == c'-' or at[0] == c's' or at[0] == c'S'):
+        return False
+    at = read_position(at + 1, &target)
+    if end - at == 2 and (memcmp(at, b"-P", 2) == 0 or memcmp(at, b"-p", 2) == 0):
+        possible = True
+    elif at != end and not (
+        end - at == 2 and (memcmp(at, b"-S", 2) == 0 or memcmp(at, b"-s", 2) == 0)
+    ):
+        return False
+    link[0] = <uint32_t>source << 16 | <uint32_t>target << 1 | possible
+    return 0 <= source < INT16_MAX and 0 <= target < INT16_MAX
+
+
+def scan_links(bytes block not None):
+    """Returns sorted, distinct int16 pairs, a byte for each that says whether it is sure, the
+    int32 number of links in each line, and (line from 0, token) for lines that cannot be read."""
+    require_whole_lines(block)
+    cdef const char* at = block
+    cdef const char* end = at + len(block)
+    cdef const char* start
+    cdef vector[uint32_t] line
+    cdef vector[int16_t] pairs
+    cdef vector[uint8_t] sure
+    cdef vector[int32_t] lengths
+    cdef uint32_t link = 0
+    cdef size_t i, before = 0
+    cdef bint faulty = False, ordered = True
+    faults = []
+    with nogil:
+        while at < end:
+            start = at
+            while not separates(at[0]):
+                at += 1
+            if at > start and not faulty:
+                if read_link(start, at, &link):
+                    ordered = ordered and (line.empty() or line.back() <= link)
+                    line.push_back(link)
+                else:
+                    faulty = True
+                    line.clear()
+                    with gil:
+                        faults.append((lengths.size(), packed(start, at - start)))
+            if at[0] == c'\n':
+                if not ordered:
+                    sort(line.begin(), line.end())
+                for i in range(line.size()):
+                    if i == 0 or line[i] >> 1 != line[i - 1] >> 1:
+                        pairs.push_back(line[i] >> 16)
+                        pairs.push_back(line[i] >> 1 & INT16_MAX)
+                        sure.push_back(not line[i] & 1)
+                lengths.push_back(sure.size() - before)
+                before = sure.size()
+                line.clear()
+                faulty, ordered = False, True
+            at += 1
+    return (
+        packed(pairs.data(), 2 * pairs.size()),
+        packed(sure.data(), sure.size()),
+        packed(lengths.data(), 4 * lengths.size()),
+        faults,
+    )

@@ -1,0 +1,57 @@
+"""What happens to a faulty sentence: it stops the reading, or it is skipped and counted."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, field
+
+from hiero_adj.errors import InputError
+
+_EXAMPLES = 5
+
+
+@dataclass
+class FaultKind:
+    """All faults of one kind in one file."""
+
+    kind: str
+    path: str | None
+    count: int = 0
+    examples: list[InputError] = field(default_factory=list)
+
+
+class Faults:
+    """Given to a reader, makes it leave faulty sentences empty and record them here.
+
+    Faults that put a whole file in doubt, such as a wrong number of lines, are always raised.
+    """
+
+    def __init__(self) -> None:
+        self.sentences: set[int] = set()
+        self._kinds: dict[tuple[str, str], FaultKind] = {}
+        self._lock = threading.Lock()
+
+    def add(self, kind: str, sentence: int, error: InputError) -> None:
+        with self._lock:
+            self.sentences.add(sentence)
+            seen = self._kinds.setdefault((error.path or "", kind), FaultKind(kind, error.path))
+            seen.count += 1
+            if len(seen.examples) < _EXAMPLES:
+                seen.examples.append(error)
+
+    @property
+    def kinds(self) -> list[FaultKind]:
+        return [self._kinds[key] for key in sorted(self._kinds)]
+
+
+def report(faults: Faults | None, kind: str, sentence: int, error: InputError) -> None:
+    """Record a fault in a sentence (counted from 0), or raise it if nobody is recording."""
+    if faults is None:
+        raise error
+    faults.add(kind, sentence, error)
+
+
+def quoted(token: str | bytes) -> str:
+    """A user's token for a message: short, and with control characters made visible."""
+    text = token.decode(errors="replace") if isinstance(token, bytes) else token
+    return repr(text if len(text) <= 40 else text[:40] + "...")

@@ -1,0 +1,95 @@
+"""Word links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.corpus.lines import scan_links
+from hiero_adj.corpus.faults import Faults, quoted, report
+from hiero_adj.corpus.files import PathLike, display_name, read_blocks
+from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
+from hiero_adj.errors import InputError
+from hiero_adj.progress import Progress, silent
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Links(Ragged[list[tuple[int, int]]]):
+    """Rows of (source, target) positions from 0, sorted and distinct within a sentence.
+
+    ``sure`` is false for links that are only possible, and None if all are sure.
+    """
+
+    pairs: NDArray[np.int16]
+    offsets: NDArray[np.int64]
+    sure: NDArray[np.bool_] | None = None
+    path: str | None = None
+
+    _columns = ("pairs", "sure")
+
+    @classmethod
+    def from_sentences(cls, sentences: Iterable[str | Iterable[tuple[int, int]]]) -> Links:
+        """From lines such as "0-0 1-2", or from lists of pairs."""
+        lines = (s if isinstance(s, str) else " ".join(f"{i}-{j}" for i, j in s) for s in sentences)
+        return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+
+    def only_sure(self) -> Links:
+        return self if self.sure is None else replace(self.where(self.sure), sure=None)
+
+    def reversed(self) -> Links:
+        """With source and target exchanged."""
+        sentences = np.repeat(np.arange(len(self)), self.lengths)
+        order = np.argsort(sentences << 16 | self.pairs[:, 1], kind="stable")
+        ordered = self._with_rows(order, self.offsets)
+        return replace(ordered, pairs=np.ascontiguousarray(ordered.pairs[:, ::-1]))
+
+    def lines(self) -> Iterator[str]:
+        """As in a file: "0-0" for a sure link, "0?0" for a possible one."""
+        for links, start in zip(self, self.offsets, strict=False):
+            yield " ".join(
+                f"{i}-{j}" if self.sure is None or self.sure[row] else f"{i}?{j}"
+                for row, (i, j) in enumerate(links, start)
+            )
+
+    def _sentence(self, rows: slice) -> list[tuple[int, int]]:
+        return list(map(tuple, self.pairs[rows].tolist()))
+
+
+def read_links(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+) -> Links:
+    """Read one line of links for each sentence pair."""
+    return _scan(read_blocks(path, encoding=encoding), display_name(path), faults, progress)
+
+
+def _scan(
+    blocks: Iterable[bytes],
+    name: str | None,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+) -> Links:
+    columns = Columns(np.int16, np.bool_, np.int32)
+    done = 0
+    for block in blocks:
+        block_pairs, block_sure, block_lengths, unreadable = scan_links(block)
+        for line, token in unreadable:
+            error = InputError(
+                f"{quoted(token)} is not a link",
+                path=name,
+                line=done + line + 1,
+                remedy=f"Write links as 0-0 1-2: source, then target, from 0 to {MAX_TOKENS - 1}.",
+            )
+            report(faults, "unreadable link", done + line, error)
+        columns.extend(block_pairs, block_sure, block_lengths)
+        done += len(block_lengths) // 4
+        progress(f"Reading {name}", done, None)
+    progress(f"Reading {name}", done, done)
+    pairs, sure, lengths = columns.arrays()
+    return Links(pairs.reshape(-1, 2), offsets_of(lengths), None if sure.all() else sure, name)

@@ -1,0 +1,109 @@
+"""The layout that text, links, trees and spans share: flat columns, cut up by offsets."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar, Generic, Self, SupportsIndex, TypeAlias, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Sentence = TypeVar("Sentence")
+Indices: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]
+
+MAX_TOKENS = 32_767
+"""Tokens in a sentence that has links, a tree or spans: positions are 16-bit."""
+
+
+class Ragged(ABC, Generic[Sentence]):
+    """Sentence i owns rows ``offsets[i]:offsets[i + 1]`` of each column; ``offsets[0]`` is 0.
+
+    An index gives one sentence as Python objects. A slice gives the same class, sharing memory.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    _columns: ClassVar[tuple[str, ...]]
+    offsets: NDArray[np.int64]
+
+    @abstractmethod
+    def _sentence(self, rows: slice) -> Sentence: ...
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The number of rows in each sentence."""
+        return np.diff(self.offsets)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Sentence: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Sentence | Self:
+        if not isinstance(index, slice):
+            at = range(len(self))[operator.index(index)]
+            return self._sentence(slice(self.offsets[at], self.offsets[at + 1]))
+        start, stop, step = index.indices(len(self))
+        if step != 1:
+            return self.take(range(start, stop, step))
+        offsets = self.offsets[start : max(start, stop) + 1]
+        return self._with_rows(slice(offsets[0], offsets[-1]), offsets - offsets[0])
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return map(self._sentence, map(slice, self.offsets[:-1], self.offsets[1:]))
+
+    def take(self, sentences: Indices) -> Self:
+        """A copy of these sentences, in this order."""
+        chosen = np.asarray(sentences, dtype=np.int64)
+        lengths = self.lengths[chosen]
+        offsets = offsets_of(lengths)
+        shifts = np.repeat(self.offsets[:-1][chosen] - offsets[:-1], lengths)
+        return self._with_rows(np.arange(offsets[-1]) + shifts, offsets)
+
+    def emptied(self, sentences: Indices) -> Self:
+        """With nothing in these sentences; the others keep their numbers."""
+        if not len(sentences):
+            return self
+        kept = np.ones(len(self), dtype=np.bool_)
+        kept[np.asarray(sentences, dtype=np.int64)] = False
+        return self._with_rows(np.repeat(kept, self.lengths), offsets_of(self.lengths * kept))
+
+    def where(self, rows: NDArray[np.bool_]) -> Self:
+        """With only the rows that are true; every sentence keeps its number."""
+        return self._with_rows(rows, offsets_of(rows)[self.offsets])
+
+    def _with_rows(self, rows: slice | NDArray[Any], offsets: NDArray[np.int64]) -> Self:
+        columns = {name: getattr(self, name) for name in self._columns}
+        cut = {name: column[rows] for name, column in columns.items() if column is not None}
+        return dataclasses.replace(self, offsets=offsets, **cut)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self):,} sentences>"
+
+
+def offsets_of(lengths: Sequence[int] | NDArray[Any]) -> NDArray[np.int64]:
+    offsets = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, dtype=np.int64, out=offsets[1:])
+    return offsets
+
+
+class Columns:
+    """Gathers the bytes that a kernel returns for each block into arrays.
+
+    A bytearray grows by realloc, so there is never a second copy, as there is with concatenate.
+    """
+
+    def __init__(self, *types: type[np.generic]) -> None:
+        self._types = types
+        self._buffers = [bytearray() for _ in types]
+
+    def extend(self, *parts: bytes) -> None:
+        for buffer, part in zip(self._buffers, parts, strict=True):
+            buffer += part
+
+    def arrays(self) -> list[NDArray[Any]]:
+        return [np.frombuffer(b, t) for b, t in zip(self._buffers, self._types, strict=True)]

@@ -1,0 +1,65 @@
+"""Tokenised text as word ids."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.corpus.lines import scan_text
+from hiero_adj._kernels.corpus.vocabulary import Vocabulary
+from hiero_adj.corpus.files import PathLike, display_name, read_blocks, tokens
+from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
+from hiero_adj.progress import Progress, silent
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Text(Ragged[list[str]]):
+    """Sentences of word ids. ``text[i]`` is a list of tokens, and ``text[i:j]`` a Text."""
+
+    vocabulary: Vocabulary
+    words: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    path: str | None = None
+
+    _columns = ("words",)
+
+    @classmethod
+    def from_sentences(
+        cls, sentences: Iterable[str | Sequence[str]], *, vocabulary: Vocabulary | None = None
+    ) -> Text:
+        """From lines, or from lists of tokens."""
+        vocabulary = Vocabulary() if vocabulary is None else vocabulary
+        split = [tokens(each) if isinstance(each, str) else each for each in sentences]
+        words = [vocabulary.add(word) for sentence in split for word in sentence]
+        return cls(vocabulary, np.array(words, np.int32), offsets_of([len(s) for s in split]))
+
+    def lines(self) -> Iterator[str]:
+        return map(" ".join, self)
+
+    def _sentence(self, rows: slice) -> list[str]:
+        return list(map(self.vocabulary.__getitem__, self.words[rows].tolist()))
+
+
+def read_text(
+    path: PathLike,
+    *,
+    vocabulary: Vocabulary | None = None,
+    encoding: str | None = None,
+    progress: Progress = silent,
+) -> Text:
+    """Read one sentence a line. New words are added to ``vocabulary``, if one is given."""
+    vocabulary = Vocabulary() if vocabulary is None else vocabulary
+    name = display_name(path)
+    columns = Columns(np.int32, np.int32)
+    done = 0
+    for block in read_blocks(path, encoding=encoding):
+        block_words, block_lengths = scan_text(block, vocabulary)
+        columns.extend(block_words, block_lengths)
+        done += len(block_lengths) // 4
+        progress(f"Reading {name}", done, None)
+    progress(f"Reading {name}", done, done)
+    words, lengths = columns.arrays()
+    return Text(vocabulary, words, offsets_of(lengths), name)
