@@ -1,0 +1,60 @@
+import json
+import random
+
+import pytest
+from sacrebleu.metrics import BLEU, CHRF, TER
+
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.evaluation import score
+
+
+def sentences(seed, count=200):
+    rng = random.Random(seed)
+    return [" ".join(rng.choices(["a", "B", "c,", "d"], k=rng.randint(4, 8))) for _ in range(count)]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_scores_and_signatures_are_sacrebleus(jobs):
+    hypotheses, references = sentences(1), [sentences(2), sentences(3)]
+    ours = score(hypotheses, references, jobs=jobs)
+    theirs = {"BLEU": BLEU(tokenize="none"), "TER": TER(case_sensitive=True), "chrF": CHRF()}
+    for name, metric in theirs.items():
+        assert ours[name].score == pytest.approx(metric.corpus_score(hypotheses, references).score)
+        assert ours[name].signature == str(metric.get_signature())
+
+
+def test_text_is_retokenised_only_when_asked():
+    hypotheses, references = ["one two three four, five."], [["one two three four , five ."]]
+    assert score(hypotheses, references)["BLEU"].score < 50
+    assert score(hypotheses, references)["TER"].score > 0
+    assert score(hypotheses, references, tokenize="13a")["BLEU"].score == pytest.approx(100)
+    assert score(hypotheses, references, tokenize="13a")["TER"].score == 0
+
+
+def test_a_bare_list_of_references_is_refused():
+    with pytest.raises(InputError, match=r"pass \[sentences\]"):
+        score(["a"], ["a"])
+
+
+def test_an_unknown_metric_lists_the_known_ones():
+    with pytest.raises(SettingsError, match="bleu, ter, chrf"):
+        score(["a"], [["a"]], metrics=["meteor"])
+
+
+def test_command_scores_each_file_against_all_references(cli, tmp_path):
+    for name, text in {"r1": "a b c d\n", "r2": "e f g h\n", "h": "e f g h\n"}.items():
+        (tmp_path / name).write_text(text)
+    done = cli("score", "--ref", "r1", "--ref", "r2", "--json", "h", "r1", cwd=tmp_path)
+    rows = json.loads(done.stdout)
+    assert [(row["file"], round(row["BLEU"]), row["TER"]) for row in rows] == [
+        ("h", 100, 0),
+        ("r1", 100, 0),
+    ]
+    assert "nrefs:2" in rows[0]["signatures"]["BLEU"]
+
+
+def test_command_names_the_file_with_too_few_lines(cli, tmp_path):
+    (tmp_path / "ref").write_text("a\nb\n")
+    (tmp_path / "short").write_text("a\n")
+    done = cli("score", "--ref", "ref", "short", cwd=tmp_path, status=2)
+    assert "short, line 2: it has 1 lines, but ref has 2" in done.stderr
