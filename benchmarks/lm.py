@@ -1,0 +1,102 @@
+"""Estimating, converting, opening and querying a 4-gram model of Kyoto's Japanese."""
+
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from measure import HIERO_ADJ, arguments, head, measure, peer, print_table, yardstick
+
+from hiero_adj.corpus import read_text
+from hiero_adj.lm import load_lm
+
+LMPLZ_YARDSTICKS = 7.0
+TIME_OPENING = """
+import sys, time
+from hiero_adj.lm import load_lm
+start = time.perf_counter()
+load_lm(sys.argv[1]).score("京都")
+print(time.perf_counter() - start, file=sys.stderr)
+"""
+
+
+def estimation(text: Path, arpa: Path, peers: Path | None, unit: float) -> None:
+    command = [*HIERO_ADJ, "lm", "--text", text, "--order", 4, "-o", arpa, "--jobs"]
+    runs = {f"lm --jobs {jobs}": measure([*command, jobs]) for jobs in (1, 2)}
+    if peer(peers, "lmplz"):
+        theirs = arpa.with_name("lmplz.arpa")
+        command = [peers / "lmplz", "-o", 4, "-S", "1G", "-T", arpa.parent]
+        runs["lmplz -S 1G"] = measure(command, stdin=text, stdout=theirs)
+        theirs.unlink()
+    rows = [[name, r.cpu, r.cpu / unit, r.wall, round(r.peak_mb)] for name, r in runs.items()]
+    rows.append(["lmplz, as recorded", "", LMPLZ_YARDSTICKS, "", ""])
+    print_table(["Estimation", "CPU s", "Yardsticks", "Wall s", "Peak MB"], rows)
+
+
+def loading(models: dict[str, Path], cache: Path) -> None:
+    rows = []
+    for name, path in models.items():
+        command = [sys.executable, "-c", TIME_OPENING, path]
+        first, again = (measure(command, env={"HIERO_ADJ_CACHE": str(cache)}) for _ in range(2))
+        shutil.rmtree(cache, ignore_errors=True)
+        size = round(path.stat().st_size / 1e6)
+        rows.append([name, size, first.cpu, round(first.peak_mb), 1e3 * float(again.stderr)])
+    print_table(["Model", "MB", "First load, CPU s", "Peak MB", "Later loads, wall ms"], rows)
+
+
+def queries(models: dict[str, Path], text: Path) -> None:
+    """Sentences drawn from the training text and spliced, so that caches are of little help."""
+    corpus = read_text(text)
+    starts = np.random.default_rng(0).integers(len(corpus.words) - 3, size=200_000)
+    words = corpus.words[(starts[:, None] + np.arange(3)).ravel()]
+    model = load_lm(models["packed"])
+    ids = model.word_ids(corpus.vocabulary)[words]
+    jobs = {"our table": lambda: model.table.score(ids)}
+    try:
+        import kenlm
+    except ImportError:
+        print("The kenlm package is not installed, so only our table is timed.")
+    else:
+        tokens = [corpus.vocabulary[word] for word in words.tolist()]
+
+        def word_by_word(theirs: kenlm.Model) -> None:
+            before, after = kenlm.State(), kenlm.State()
+            theirs.NullContextWrite(before)
+            for token in tokens:
+                theirs.BaseScore(before, token, after)
+                before, after = after, before
+
+        for name in sorted(models.keys() & {"probing", "trie"}) or ["ARPA"]:
+            theirs = kenlm.Model(str(models[name]))
+            jobs[f"kenlm package, {name}"] = lambda theirs=theirs: word_by_word(theirs)
+    rows = []
+    for name, job in jobs.items():
+        times = []
+        for _ in range(3):
+            start = time.process_time()
+            job()
+            times.append(time.process_time() - start)
+        rows.append([name, round(1e9 * min(times) / len(words))])
+    print_table(["Look-up", "CPU ns a word"], rows)
+
+
+def main() -> None:
+    args = arguments(__doc__).parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        text = head(args.data / "corpora/kyoto-en-ja/train.ja.xz", None, folder / "text")
+        models = {"ARPA": folder / "arpa", "packed": folder / "packed"}
+        estimation(text, models["ARPA"], args.peers, yardstick(args.data))
+        measure([*HIERO_ADJ, "lm", "--convert", models["ARPA"], "-o", models["packed"]])
+        if args.peers and (args.peers / "build_binary").is_file():
+            for kind in ("probing", "trie"):
+                models[kind] = folder / kind
+                measure([args.peers / "build_binary", kind, models["ARPA"], models[kind]])
+        loading(models, folder / "cache")
+        queries(models, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,199 @@
+"""The n-gram lines of ARPA files, to arrays and back."""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdlib cimport strtod
+from libc.string cimport memchr, memcmp, memcpy
+from libcpp.vector cimport vector
+
+from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
+
+import numpy as np
+
+
+cdef extern from "<charconv>" nogil:
+    """
+    static inline char* write_float(char* at, float value) {
+        return std::to_chars(at, at + 24, value).ptr;
+    }
+    """
+    char* write_float(char* at, float value)  # the fewest digits that read back the same
+
+
+cdef enum:
+    NUMBER_BYTES = 24
+    LONGEST_NUMBER = 63
+
+cdef double[16] POWERS = [
+    1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
+]
+cdef float NEVER = -99  # SRILM's stand-in for the logarithm of zero
+
+
+class BadLine(ValueError):
+    """Its arguments are the line's place among those parsed, from 0, and the cause."""
+
+
+cdef struct Field:
+    const char* start
+    const char* end
+
+
+cdef inline bint next_field(Field* field) noexcept nogil:
+    """Move to the line's next field; at the line's end, leave `end` on the LF."""
+    cdef const char* at = field.end
+    while at[0] == c' ' or at[0] == c'\t':
+        at += 1
+    field.start = at
+    while <unsigned char>at[0] > c' ' or not (at[0] == c' ' or at[0] == c'\t' or at[0] == c'\n'):
+        at += 1
+    field.end = at
+    return at != field.start
+
+
+cdef inline bint read_number(Field field, float* value) noexcept nogil:
+    cdef const char* at = field.start + (field.start[0] == c'-')
+    cdef const char* point = NULL
+    cdef uint64_t digits = 0
+    cdef Py_ssize_t count = 0
+    while at != field.end:
+        if c'0' <= at[0] <= c'9':
+            digits = digits * 10 + (at[0] - c'0')
+            count += 1
+        elif at[0] == c'.' and point == NULL:
+            point = at
+        else:
+            return read_rare_number(field, value)
+        at += 1
+    if not 0 < count <= 15:
+        return read_rare_number(field, value)
+    value[0] = <float>(digits / POWERS[at - point - 1 if point != NULL else 0])
+    if field.start[0] == c'-':
+        value[0] = -value[0]
+    return True
+
+
+cdef bint read_rare_number(Field field, float* value) noexcept nogil:
+    cdef char text[LONGEST_NUMBER + 1]
+    cdef char* stop
+    cdef Py_ssize_t length = field.end - field.start
+    if length > LONGEST_NUMBER:
+        return False
+    memcpy(text, field.start, length)
+    text[length] = 0
+    value[0] = <float>strtod(text, &stop)
+    if value[0] == -INFINITY:
+        value[0] = NEVER
+    return stop == text + length and isfinite(value[0])
+
+
+cdef str shown(Field field):
+    return repr(field.start[:min(field.end - field.start, 60)].decode("utf-8", "replace"))
+
+
+def parse_ngrams(bytes block not None, Py_ssize_t start, int order, Vocabulary vocabulary not None):
+    """Parse lines from `start` up to a blank line, a heading or the block's end.
+
+    Returns the word ids, probabilities and backoffs, and where parsing stopped. Unigrams are added
+    to `vocabulary`, whose first word must be <unk>.
+    """
+    if not (0 <= start <= len(block) and block.endswith(b"\n") and order > 0):
+        raise ValueError("the block must hold whole lines")
+    cdef const char* first = block
+    cdef const char* end = first + len(block)
+    cdef Py_ssize_t most = count_lines(first + start, end), row = 0
+    arrays = np.empty((most, order), np.uint32), np.empty(most, "f4"), np.zeros(most, "f4")
+    cdef uint32_t[:, ::1] words = arrays[0]
+    cdef float[::1] probs = arrays[1], backoffs = arrays[2]
+    cdef const char* line = first + start
+    cdef Field field
+    cdef int32_t word
+    cdef size_t length
+    cdef int k
+    while line != end:
+        field.end = line
+        if not next_field(&field) or field.start[0] == c'\\':
+            break
+        if not read_number(field, &probs[row]):
+            raise BadLine(row, f"expected a log probability, found {shown(field)}")
+        for k in range(order):
+            if not next_field(&field):
+                raise BadLine(row, f"expected {order} words after the probability, found {k}")
+            length = field.end - field.start
+            word = vocabulary.find(field.start, length)
+            if word < 0:
+                if length == 5 and memcmp(field.start, b"<UNK>", 5) == 0:
+                    word = 0
+                elif order == 1:
+                    word = vocabulary.intern(field.start, length)
+                else:
+                    raise BadLine(row, f"the word {shown(field)} is not among the 1-grams")
+            words[row, k] = word
+        if next_field(&field):
+            if not read_number(field, &backoffs[row]):
+                raise BadLine(row, f"expected a backoff after {order} words, found {shown(field)}")
+            if next_field(&field):
+                raise BadLine(row, f"expected the line's end, found {shown(field)}")
+        line = field.end + 1
+        row += 1
+    return arrays[0][:row], arrays[1][:row], arrays[2][:row], line - first
+
+
+cdef Py_ssize_t count_lines(const char* at, const char* end) noexcept nogil:
+    """The lines that `parse_ngrams` may take, so that many blank lines cost no more than others."""
+    cdef Py_ssize_t lines = 0
+    cdef const char* start
+    while at != end:
+        start = at
+        while start[0] == c' ' or start[0] == c'\t':
+            start += 1
+        if start[0] == c'\n':
+            break
+        at = <const char*>memchr(start, c'\n', end - start) + 1
+        lines += 1
+    return lines
+
+
+def format_ngrams(
+    const uint32_t[:, ::1] words not None,
+    const float[::1] probs not None,
+    const float[::1] backoffs,
+    Vocabulary vocabulary not None,
+):
+    """The lines of some n-grams; `backoffs` is None at a model's highest order."""
+    cdef Py_ssize_t rows = words.shape[0], order = words.shape[1], row, k
+    cdef bint with_backoff = backoffs is not None
+    if probs.shape[0] != rows or with_backoff and backoffs.shape[0] != rows:
+        raise ValueError("the arrays differ in length")
+    if words.size and np.max(words) >= vocabulary.size():
+        raise ValueError("a word id is out of range")
+    cdef const char* letters = vocabulary.letters.data()
+    cdef vector[char] text
+    cdef size_t used = 0, needed, length
+    cdef uint32_t word
+    cdef char* at
+    with nogil:
+        text.resize(rows * (NUMBER_BYTES + 8 * order))
+        for row in range(rows):
+            needed = used + 2 * NUMBER_BYTES + order + 3
+            for k in range(order):
+                needed += vocabulary.bounds[words[row, k] + 1] - vocabulary.bounds[words[row, k]]
+            if needed > text.size():
+                text.resize(2 * needed)
+            at = write_float(text.data() + used, probs[row])
+            for k in range(order):
+                word = words[row, k]
+                length = vocabulary.bounds[word + 1] - vocabulary.bounds[word]
+                at[0] = c' ' if k else c'\t'
+                memcpy(at + 1, letters + vocabulary.bounds[word], length)
+                at += 1 + length
+            # The tab also keeps a word's final CR from being taken for part of the line's end.
+            if with_backoff or (at - 1)[0] == c'\r':
+                at[0] = c'\t'
+                at += 1
+            if with_backoff:
+                at = write_float(at, backoffs[row])
+            at[0] = c'\n'
+            used = at + 1 - text.data()
+    return PyBytes_FromStringAndSize(text.data(), used)

@@ -1,0 +1,147 @@
+"""The hashed n-gram table that every kind of model is loaded into, and its builder."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+include "lm/lookup.pxi"
+include "lm/spelling.pxi"
+include "lm/building.pxi"
+
+MAX_ORDER = LM_MAX_ORDER
+ENTRY = np.dtype([("key", "<u8"), ("prob", "<f4"), ("backoff", "<f4")])
+
+
+class DamagedTable(ValueError):
+    """The data cannot have come from a sound model."""
+
+
+cdef LmEntry* first_entry(const LmEntry[::1] entries) except NULL:
+    if entries.shape[0] == 0:
+        raise DamagedTable("a table is empty")
+    return <LmEntry*>&entries[0]
+
+
+cdef LmBuckets view_buckets(entries) except *:
+    cdef LmBuckets table
+    cdef Py_ssize_t buckets = len(entries) // LM_BUCKET
+    table.slots = first_entry(entries)
+    if buckets <= SPARE_BUCKETS or table.slots[(buckets - 1) * LM_BUCKET].key & LM_OVERFLOW:
+        raise DamagedTable("a hash table has no end")
+    table.homes = buckets - SPARE_BUCKETS
+    return table
+
+
+@cython.final
+cdef class NgramTable:
+    """A view of three arrays of ENTRY, in memory or mapped from a file."""
+
+    def __cinit__(self, int order, index, unigrams, ngrams):
+        if not 1 <= order <= LM_MAX_ORDER:
+            raise DamagedTable(f"the order is {order}")
+        self.arrays = (index, unigrams, ngrams)
+        self.index = view_buckets(index)
+        self.model.unigrams = first_entry(unigrams)
+        self.model.ngrams = view_buckets(ngrams)
+        self.model.order = order
+        self.model.words = len(unigrams)
+        self.model.begin = indexed_word(&self.index, hash_spelling(b"<s>", 3), self.model.words)
+        self.model.end = indexed_word(&self.index, hash_spelling(b"</s>", 4), self.model.words)
+        if self.model.begin == LM_UNKNOWN or self.model.end == LM_UNKNOWN:
+            raise DamagedTable("<s> or </s> is not among the words")
+
+    @property
+    def order(self):
+        return self.model.order
+
+    @property
+    def begin(self):
+        return self.model.begin
+
+    @property
+    def end(self):
+        return self.model.end
+
+    cdef uint32_t find_word(self, const char* token, size_t length) noexcept nogil:
+        return indexed_word(&self.index, hash_token(token, length), self.model.words)
+
+    def word_id(self, bytes token not None):
+        return self.find_word(token, len(token))
+
+    def word_ids(self, const uint8_t[::1] blob not None, offsets):
+        """The ids of the tokens that `offsets` delimit in `blob`."""
+        cdef const int64_t[::1] bounds = checked_offsets(blob, offsets)
+        ids = np.empty(bounds.shape[0] - 1, np.uint32)
+        cdef uint32_t[::1] out = ids
+        cdef const char* text = <const char*>&blob[0] if blob.shape[0] else NULL
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(out.shape[0]):
+                out[i] = self.find_word(text + bounds[i], bounds[i + 1] - bounds[i])
+        return ids
+
+    def score(self, const uint32_t[::1] words not None):
+        """Each word's log10 probability after those before it, and the matched n-gram's length."""
+        if words.shape[0] and np.max(words) >= self.model.words:
+            raise ValueError("a word id is out of range")
+        probs, lengths = np.empty(words.shape[0], np.float32), np.empty(words.shape[0], np.uint8)
+        cdef float[::1] prob = probs
+        cdef uint8_t[::1] length = lengths
+        cdef Context context
+        cdef Py_ssize_t i
+        context.length = 0
+        with nogil:
+            for i in range(words.shape[0]):
+                length[i] = score_next(&self.model, &words[i], &context, &prob[i])
+        return probs, lengths
+
+    def score_last(self, const uint32_t[:, ::1] ngrams not None):
+        """The log10 probability of each row's last word after the rest of the row."""
+        if ngrams.size and np.max(ngrams) >= self.model.words:
+            raise ValueError("a word id is out of range")
+        probs = np.zeros(ngrams.shape[0], np.float32)
+        cdef float[::1] prob = probs
+        cdef Context context
+        cdef Py_ssize_t i, k
+        with nogil:
+            for i in range(ngrams.shape[0]):
+                context.length = 0
+                for k in range(ngrams.shape[1]):
+                    score_next(&self.model, &ngrams[i, k], &context, &prob[i])
+        return probs
+
+
+cdef struct Context:
+    int length  # how many of the words just scored can still matter
+    float backoffs[LM_MAX_ORDER]  # of the last 1, 2, ... of them
+
+
+cdef inline int score_next(
+    const LmModel* model, const uint32_t* word, Context* context, float* prob
+) noexcept nogil:
+    """Score `word[0]`, whose context lies before it in memory; return the matched length."""
+    cdef const LmEntry* entry = lm_unigram(model, word[0])
+    cdef const LmEntry* longer
+    cdef uint64_t code = lm_seed(word[0])
+    cdef int matched = 1, kept = 0, k
+    cdef float passed[LM_MAX_ORDER]
+    while True:
+        passed[matched - 1] = entry.backoff
+        if lm_extends_right(entry) and matched < model.order:
+            kept = matched
+        if matched > context.length or not lm_may_extend_left(entry, word[-matched]):
+            break
+        code = lm_extend(code, word[-matched])
+        longer = lm_find(model, code)
+        if longer == NULL:
+            break
+        entry = longer
+        matched += 1
+    prob[0] = entry.prob
+    for k in range(matched - 1, context.length):
+        prob[0] += context.backoffs[k]
+    memcpy(context.backoffs, passed, kept * sizeof(float))
+    context.length = kept
+    return matched

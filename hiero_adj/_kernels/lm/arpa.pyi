@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.corpus.vocabulary import Vocabulary
+
+class BadLine(ValueError): ...
+
+def parse_ngrams(
+    block: bytes, start: int, order: int, vocabulary: Vocabulary
+) -> tuple[NDArray[np.uint32], NDArray[np.float32], NDArray[np.float32], int]: ...
+def format_ngrams(
+    words: NDArray[np.uint32],
+    probs: NDArray[np.float32],
+    backoffs: NDArray[np.float32] | None,
+    vocabulary: Vocabulary,
+) -> bytes: ...

@@ -1,0 +1,82 @@
+"""Estimate an n-gram language model, pack one, or measure its perplexity.
+
+  hiero-adj lm --text train.ja --order 4 -o model.arpa
+  hiero-adj lm --convert model.arpa -o model.packed
+  hiero-adj lm --evaluate model.arpa --text tune.ja
+
+Models are estimated with interpolated modified Kneser-Ney smoothing, and written as ARPA files.
+"""
+
+import argparse
+import logging
+
+from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.errors import SettingsError
+
+logger = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--text", metavar="TEXT", help="tokenised text, one sentence a line")
+    parser.add_argument("--order", type=positive, metavar="N", help="from 1 to 6 (default: 4)")
+    parser.add_argument(
+        "--prune",
+        type=int,
+        nargs="+",
+        metavar="COUNT",
+        help="for each order, leave out n-grams seen this often or less, e.g. 0 0 1",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", help="compressed if it ends in .gz, .xz, .bz2 or .zst"
+    )
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument(
+        "--convert", metavar="MODEL", help="pack an ARPA file or KenLM binary, to open at once"
+    )
+    instead.add_argument("--evaluate", metavar="MODEL", help="print its perplexity on --text")
+    add_encoding(parser)
+    add_jobs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.corpus import read_text
+    from hiero_adj.lm import estimate_lm, load_lm
+
+    with show_progress(args.quiet) as progress:
+        if args.convert:
+            _check(args, "--convert", needed=["output"], unused=["text", "order", "prune"])
+            model = load_lm(args.convert, cache=False, encoding=args.encoding, progress=progress)
+            model.save(args.output)
+        elif args.evaluate:
+            _check(args, "--evaluate", needed=["text"], unused=["output", "order", "prune"])
+            text = read_text(args.text, encoding=args.encoding)
+            model = load_lm(args.evaluate, progress=progress)
+            unknown = (model.word_ids(text.vocabulary)[text.words] == 0).sum()
+            print(
+                f"perplexity {model.perplexity(text):.2f}, {len(text):,} sentences, "
+                f"{len(text.words):,} tokens, {unknown:,} unknown"
+            )
+        else:
+            _check(args, "estimating a model", needed=["text", "output"], unused=[])
+            summary = estimate_lm(
+                args.text,
+                args.output,
+                order=args.order or 4,
+                prune=args.prune or (),
+                encoding=args.encoding,
+                jobs=args.jobs,
+                progress=progress,
+            )
+            sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(summary.ngrams, 1))
+            logger.info(f"{summary.sentences:,} sentences, {summary.tokens:,} tokens: {sizes}")
+
+
+def _check(args: argparse.Namespace, job: str, needed: list[str], unused: list[str]) -> None:
+    remedy = "`hiero-adj lm --help` has examples."
+    for name in needed:
+        if getattr(args, name) is None:
+            raise SettingsError(f"{job} needs --{name}", remedy=remedy)
+    for name in unused:
+        if getattr(args, name) is not None:
+            raise SettingsError(f"--{name} does not go with {job}", remedy=remedy)

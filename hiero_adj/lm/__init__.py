@@ -1,0 +1,7 @@
+"""Estimating and loading n-gram language models."""
+
+from hiero_adj.lm.estimation import EstimationSummary, estimate_lm
+from hiero_adj.lm.loading import load_lm
+from hiero_adj.lm.model import LanguageModel, WordScore
+
+__all__ = ["EstimationSummary", "LanguageModel", "WordScore", "estimate_lm", "load_lm"]

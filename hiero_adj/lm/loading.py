@@ -1,0 +1,135 @@
+"""Opens a model of any format, and keeps converted ones in the cache."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import logging
+import mmap
+import os
+import stat
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from hiero_adj._kernels.lm.table import NgramTable
+from hiero_adj.corpus.files import PathLike, cache_folder, decode_blocks, display_name, read_chunks
+from hiero_adj.errors import InputError
+from hiero_adj.lm import kenlm_binary, packed
+from hiero_adj.lm.arpa import parse_arpa
+from hiero_adj.lm.model import LanguageModel
+from hiero_adj.lm.ngrams import build_table
+from hiero_adj.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
+
+SMALLEST_CACHED_BYTES = 1 << 18  # smaller files convert in a few hundredths of a second
+CACHE_BYTES = 8 << 30
+_BINARY = (packed.MAGIC, kenlm_binary.MAGIC)
+
+
+def load_lm(
+    path: PathLike,
+    *,
+    cache: bool = True,
+    encoding: str | None = None,
+    progress: Progress = silent,
+) -> LanguageModel:
+    """Load an ARPA file, a KenLM binary or a packed model, compressed or not.
+
+    The first two must be converted. With ``cache``, the result is kept in the cache folder and
+    opens at once until the file changes.
+    """
+    name = display_name(path)
+    status = None if os.fspath(path) == "-" else os.stat(path)
+    if status is None or not stat.S_ISREG(status.st_mode) or not status.st_size:
+        return LanguageModel(_read(path, encoding, progress))
+    data = _map(path)
+    if data[: len(packed.MAGIC)] == packed.MAGIC:
+        return LanguageModel(packed.open_packed(data, name))
+    worthwhile = cache and status.st_size >= SMALLEST_CACHED_BYTES
+    entry = _cache_entry(path, status, encoding) if worthwhile else None
+    if entry and (table := _open_cached(entry)):
+        return LanguageModel(table)
+    if data[: len(kenlm_binary.MAGIC)] == kenlm_binary.MAGIC:
+        table = kenlm_binary.read_kenlm(data, name, progress)
+    else:
+        table = _read(path, encoding, progress)
+    if entry:
+        _store(table, entry)
+    return LanguageModel(table)
+
+
+def _map(path: PathLike) -> mmap.mmap:
+    with open(path, "rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTable:
+    """Read from start to end, once, as a pipe or a compressed file demands."""
+    name = display_name(path)
+    chunks = read_chunks(path)
+    head = b""
+    while len(head) < max(map(len, _BINARY)) and (chunk := next(chunks, b"")):
+        head += chunk
+    if head.startswith(packed.MAGIC):
+        return packed.open_packed(b"".join([head, *chunks]), name)
+    if head.startswith(kenlm_binary.MAGIC):
+        return kenlm_binary.read_kenlm(b"".join([head, *chunks]), name, progress)
+    blocks = decode_blocks(itertools.chain([head], chunks), name, encoding=encoding)
+    return build_table(parse_arpa(blocks, name), progress=progress)
+
+
+def _cache_entry(path: PathLike, status: os.stat_result, encoding: str | None) -> Path | None:
+    """Named for the file's place, then for its state, so that a new state can replace the old."""
+    # The change time, unlike the modification time, cannot be put back by `cp -p` or `touch`.
+    state = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, encoding, packed.VERSION)
+    parts = os.fsencode(os.path.realpath(path)), repr(state).encode()
+    place, version = (hashlib.sha256(part).hexdigest()[:20] for part in parts)
+    try:
+        return cache_folder("lm") / f"{place}-{version}.lm"
+    except OSError as error:
+        _warn_uncached(error)
+        return None
+
+
+def _open_cached(entry: Path) -> NgramTable | None:
+    try:
+        table = packed.open_packed(_map(entry), str(entry))
+    except (OSError, ValueError, InputError):  # absent, empty or damaged: convert again
+        return None
+    with suppress(OSError):
+        os.utime(entry)
+    return table
+
+
+def _store(table: NgramTable, entry: Path) -> None:
+    """Add an entry, after dropping its earlier states and the entries least lately used."""
+    place = entry.name.partition("-")[0]
+    room = CACHE_BYTES - sum(array.nbytes for array in table.arrays)
+    if room < 0:
+        logger.warning(
+            "the language model is too large for the cache; `hiero-adj lm --convert MODEL "
+            "-o PACKED` writes a copy that opens at once"
+        )
+        return
+    with suppress(OSError):  # another process may be clearing up too
+        others = [(other.stat(), other) for other in entry.parent.iterdir()]
+        for status, other in sorted(others, key=lambda pair: -pair[0].st_mtime):
+            if other.suffix != ".lm":
+                stale = time.time() - status.st_mtime > 86400  # left by a killed process
+            elif not (stale := other.name.startswith(place)):
+                room -= status.st_size
+                stale = room < 0
+            if stale:
+                other.unlink()
+    try:
+        packed.write_packed(table, entry)
+    except OSError as error:
+        _warn_uncached(error)
+
+
+def _warn_uncached(error: OSError) -> None:
+    logger.warning(
+        "the language model cannot be cached (%s); set HIERO_ADJ_CACHE to another folder", error
+    )

@@ -1,0 +1,79 @@
+"""A loaded language model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.lm.table import NgramTable
+from hiero_adj.corpus import Text, Vocabulary
+from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.lm.packed import write_packed
+
+
+class WordScore(NamedTuple):
+    log10_prob: float
+    ngram_length: int
+    unknown: bool
+
+
+class LanguageModel:
+    """A backoff n-gram model, from `load_lm`. It never changes, so threads may share it.
+
+    A sentence is a line or a list of tokens. Every token is a plain word, "<s>" and "<unk>" too.
+    """
+
+    def __init__(self, table: NgramTable) -> None:
+        self.table = table
+
+    @property
+    def order(self) -> int:
+        return self.table.order
+
+    def __repr__(self) -> str:
+        return f"<LanguageModel of order {self.order}>"
+
+    def __contains__(self, token: str) -> bool:
+        return self.word_id(token) != 0
+
+    def word_id(self, token: str) -> int:
+        """The model's id of a token; 0 if it is unknown."""
+        return self.table.word_id(token.encode(errors="surrogatepass"))
+
+    def word_ids(self, vocabulary: Vocabulary) -> NDArray[np.uint32]:
+        """The model's id of each word of a vocabulary."""
+        return self.table.word_ids(vocabulary.blob, vocabulary.offsets)
+
+    def score(self, sentence: str | Sequence[str], *, bos: bool = True, eos: bool = True) -> float:
+        """The log10 probability, by default with <s> as context and </s> scored."""
+        probs, _ = self.table.score(self._ids(sentence, bos, eos))
+        return math.fsum(probs[bos:].tolist())
+
+    def word_scores(
+        self, sentence: str | Sequence[str], *, bos: bool = True, eos: bool = True
+    ) -> list[WordScore]:
+        """One score for each token, and with ``eos`` one more for </s>."""
+        ids = self._ids(sentence, bos, eos)
+        columns = (column[bos:].tolist() for column in (*self.table.score(ids), ids == 0))
+        return [WordScore(*row) for row in zip(*columns, strict=True)]
+
+    def perplexity(self, sentences: Text | Iterable[str | Sequence[str]]) -> float:
+        """Over all tokens, unknown ones included, and each sentence's </s>; NaN of no sentences."""
+        total, count = 0.0, 0
+        for sentence in sentences:
+            probs, _ = self.table.score(self._ids(sentence, True, True))
+            total += math.fsum(probs[1:].tolist())
+            count += len(probs) - 1
+        return math.pow(10, min(-total / count, 308)) if count else math.nan
+
+    def save(self, path: PathLike) -> None:
+        """Write the packed form, which opens at once."""
+        write_packed(self.table, path)
+
+    def _ids(self, sentence: str | Sequence[str], bos: bool, eos: bool) -> NDArray[np.uint32]:
+        words = map(self.word_id, tokens(sentence) if isinstance(sentence, str) else sentence)
+        return np.array([*[self.table.begin] * bos, *words, *[self.table.end] * eos], np.uint32)
