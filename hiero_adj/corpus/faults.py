@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from dataclasses import dataclass, field
 
 from hiero_adj.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 _EXAMPLES = 5
 
@@ -42,6 +45,16 @@ class Faults:
     @property
     def kinds(self) -> list[FaultKind]:
         return [self._kinds[key] for key in sorted(self._kinds)]
+
+    def warn(self) -> None:
+        """Log each kind of fault with its count and its first case."""
+        for each in self.kinds:
+            first = each.examples[0]
+            place = f"line {first.line}: " if first.line else ""
+            logger.warning(
+                "%s: skipped %s for %r, first at %s%s",
+                *(each.path, f"{each.count:,}", each.kind, place, first.cause),
+            )
 
 
 def report(faults: Faults | None, kind: str, sentence: int, error: InputError) -> None:

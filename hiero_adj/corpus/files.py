@@ -58,6 +58,16 @@ def display_name(path: PathLike) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
+def require_readable(*paths: PathLike | None) -> None:
+    """Refuse a missing file before any is read. Pipes are left unopened."""
+    given = [os.fspath(path) for path in paths if path is not None]
+    if given.count("-") > 1:
+        raise SettingsError("only one file can come from standard input")
+    for path in given:
+        if path != "-" and stat.S_IFMT(os.stat(path).st_mode) in (stat.S_IFREG, stat.S_IFDIR):
+            open(path, "rb").close()
+
+
 def read_lines(path: PathLike, *, encoding: str | None = None) -> Generator[str, None, None]:
     """The lines of a file, without their line ends. See `read_blocks`."""
     for block in read_blocks(path, encoding=encoding):
@@ -70,9 +80,15 @@ def read_blocks(path: PathLike, *, encoding: str | None = None) -> Generator[byt
     ``path`` may be a pipe, or "-" for standard input; it is opened once, and lines are passed on
     as they arrive. A byte-order mark overrides ``encoding``.
     """
-    name = display_name(path)
+    yield from decode_blocks(read_chunks(path), display_name(path), encoding=encoding)
+
+
+def decode_blocks(
+    chunks: Iterator[bytes], name: str, *, encoding: str | None = None
+) -> Generator[bytes, None, None]:
+    """`read_blocks`, for a reader that has already looked into the file with `read_chunks`."""
     lines_before = 0
-    for block in _whole_lines(_as_utf8(read_chunks(path), encoding, name)):
+    for block in _whole_lines(_as_utf8(chunks, encoding, name)):
         if block is None:
             raise InputError(
                 f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MB",

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 from hiero_adj.errors import require_range
 from hiero_adj.progress import Progress
+
+_BLOCKS_AHEAD = 8
 
 
 def run_readers(
@@ -37,3 +40,16 @@ def run_readers(
     finally:
         stopped.set()
         pool.shutdown(cancel_futures=True)
+
+
+def read_ahead(blocks: Generator[bytes, None, None]) -> Generator[bytes, None, None]:
+    """The same blocks, decompressed in another thread while the caller works on earlier ones."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        coming = deque(pool.submit(next, blocks, b"") for _ in range(_BLOCKS_AHEAD))
+        while block := coming.popleft().result():
+            coming.append(pool.submit(next, blocks, b""))
+            yield block
+    finally:
+        pool.shutdown(cancel_futures=True)
+        blocks.close()

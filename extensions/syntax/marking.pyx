@@ -1,0 +1,212 @@
+"""Turns trees into spans that a scheme marks as adjuncts or complements."""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
+from libcpp.queue cimport priority_queue
+from libcpp.vector cimport vector
+
+cimport cython
+
+import numpy as np
+
+include "nodes.pxi"
+include "projective.pxi"
+include "nesting.pxi"
+
+
+cdef bytes packed(const void* data, size_t size):
+    return PyBytes_FromStringAndSize(<const char*>data, size)
+
+
+@cython.final
+cdef class Marker:
+    """Holds a compiled scheme. It trusts its trees: heads are in range and make no cycle."""
+
+    cdef vector[Test] tests
+    cdef const Test* adjunct
+    cdef const Test* function_word
+    cdef const Test* conjunct
+    cdef const Test* final_conjunction
+    cdef const Test* separator
+    cdef const Test* enclosed
+    cdef const Test* enclosing_pairs
+
+    cdef Lifter lifter
+    cdef vector[Node] nodes
+    cdef vector[int32_t] parents
+    cdef vector[int32_t] node_of_token, token_of_node
+    cdef vector[uint64_t] own_sets
+
+    cdef vector[int16_t] starts, ends, heads, labels
+    cdef vector[uint8_t] marks
+    cdef vector[int32_t] lengths
+
+    def __init__(self, tests, dict entries):
+        """``tests`` are (operation, size, mask); ``entries`` says where each pattern starts."""
+        for operation, size, mask in tests:
+            self.tests.push_back(Test(operation, size, mask))
+        self.adjunct = self.entry(entries, "adjunct")
+        self.function_word = self.entry(entries, "function_word")
+        self.conjunct = self.entry(entries, "conjunct")
+        self.final_conjunction = self.entry(entries, "final_conjunction")
+        self.separator = self.entry(entries, "separator")
+        self.enclosed = self.entry(entries, "enclosed")
+        self.enclosing_pairs = self.entry(entries, "enclosing_pairs")
+        self.lifter = Lifter()
+
+    cdef const Test* entry(self, dict entries, str name) except NULL:
+        return self.tests.data() + <size_t>entries[name]
+
+    def mark_dependencies(
+        self,
+        const int16_t[::1] heads,
+        const int32_t[::1] labels,
+        const uint64_t[::1] word_sets,
+        const uint64_t[::1] label_sets,
+        const int64_t[::1] offsets,
+        int32_t part_label,
+    ):
+        """Returns the spans' columns and lengths as bytes, and the sentences too tangled to mark.
+
+        A token labelled ``part_label`` continues the word before it, and is no node of its own.
+        """
+        cdef Py_ssize_t sentence
+        cdef size_t before
+        cdef int32_t count, at
+        cdef int64_t first
+        cdef vector[int64_t] tangled
+        with nogil:
+            for sentence in range(offsets.shape[0] - 1):
+                before, first = self.starts.size(), offsets[sentence]
+                count = offsets[sentence + 1] - first
+                if count:
+                    count = self.load(&heads[first], &labels[first], count, part_label)
+                    for at in range(count):
+                        self.own_sets[at] = word_sets[first + self.token_of_node[at]]
+                    if self.reshape(count, &label_sets[0]):
+                        self.add_subtrees(count)
+                    else:
+                        tangled.push_back(sentence)
+                self.lengths.push_back(self.starts.size() - before)
+        return self.take_spans(), tangled
+
+    def function_words(
+        self,
+        const int16_t[::1] heads,
+        const int32_t[::1] labels,
+        const uint64_t[::1] word_sets,
+        const uint64_t[::1] label_sets,
+        const int64_t[::1] offsets,
+    ):
+        """For each token of the trees as they stand, whether the scheme calls it a function word."""
+        found = np.zeros(heads.shape[0], dtype=np.uint8)
+        cdef uint8_t[::1] view = found
+        cdef Py_ssize_t sentence
+        cdef int32_t count, at
+        cdef int64_t first
+        with nogil:
+            for sentence in range(offsets.shape[0] - 1):
+                first = offsets[sentence]
+                count = offsets[sentence + 1] - first
+                if count:
+                    self.load(&heads[first], &labels[first], count, -1)
+                    link_words(self.nodes.data(), count)
+                for at in range(count):
+                    self.nodes[at].sets = word_sets[first + at] | label_sets[labels[first + at]]
+                for at in range(count):
+                    view[first + at] = matches(self.function_word, self.nodes.data(), at)
+        return found.view(np.bool_)
+
+    cdef int32_t load(
+        self, const int16_t* heads, const int32_t* labels, int32_t tokens, int32_t part_label
+    ) except -1 nogil:
+        cdef int32_t token, count = 0, at
+        if self.nodes.size() < <size_t>tokens:
+            self.nodes.resize(tokens)
+            self.parents.resize(tokens)
+            self.own_sets.resize(tokens)
+            self.node_of_token.resize(tokens)
+            self.token_of_node.resize(tokens + 1)
+        for token in range(tokens):
+            if not (
+                token and labels[token] == part_label
+                and heads[token] == self.token_of_node[count - 1]
+            ):
+                self.token_of_node[count] = token
+                count += 1
+            self.node_of_token[token] = count - 1
+        self.token_of_node[count] = tokens
+        for at in range(count):
+            token = self.token_of_node[at]
+            self.nodes[at].parent = -1 if heads[token] < 0 else self.node_of_token[heads[token]]
+            self.nodes[at].label = labels[token]
+            self.nodes[at].conjunct = False
+        return count
+
+    cdef int reshape(self, int32_t count, const uint64_t* label_sets) except -1 nogil:
+        cdef Node* nodes = self.nodes.data()
+        cdef int32_t* parents = self.parents.data()
+        cdef int32_t at
+        link_words(nodes, count)
+        if not is_projective(nodes, count):
+            if not self.lifter.projectivise(nodes, count):
+                return 0
+            link_words(nodes, count)
+        for at in range(count):
+            parents[at] = nodes[at].parent
+            nodes[at].sets = self.own_sets[at] | label_sets[nodes[at].label]
+        # A pattern that the scheme leaves out is an empty ANY, which matches nothing.
+        if self.final_conjunction.operation != ANY or self.final_conjunction.size > 1:
+            if nest_head_final(nodes, count, parents, self.final_conjunction, self.separator):
+                self.adopt_parents(count, label_sets)
+        if nest_head_first(nodes, count, parents, self.conjunct, self.separator):
+            self.adopt_parents(count, label_sets)
+        if self.enclosing_pairs.size > 1:
+            if enclose(nodes, count, parents, self.enclosed, self.enclosing_pairs):
+                self.adopt_parents(count, label_sets)
+        return 1
+
+    cdef void adopt_parents(self, int32_t count, const uint64_t* label_sets) noexcept nogil:
+        cdef int32_t at
+        for at in range(count):
+            self.nodes[at].parent = self.parents[at]
+            self.nodes[at].sets = self.own_sets[at] | label_sets[self.nodes[at].label]
+        link_words(self.nodes.data(), count)
+
+    cdef int add_subtrees(self, int32_t count) except -1 nogil:
+        """In preorder, which is by start and then longest first."""
+        cdef const Node* nodes = self.nodes.data()
+        cdef int32_t root, at
+        for root in range(count):
+            at = root if nodes[root].parent < 0 else -1
+            while at >= 0:
+                self.starts.push_back(self.token_of_node[nodes[at].start])
+                self.ends.push_back(self.token_of_node[nodes[at].end])
+                self.marks.push_back(matches(self.adjunct, nodes, at))
+                self.heads.push_back(self.token_of_node[at])
+                self.labels.push_back(nodes[at].label)
+                if nodes[at].first_child >= 0:
+                    at = nodes[at].first_child
+                    continue
+                while at != root and nodes[at].next < 0:
+                    at = nodes[at].parent
+                at = nodes[at].next
+        return 0
+
+    cdef take_spans(self):
+        cdef size_t count = self.starts.size()
+        taken = (
+            packed(self.starts.data(), 2 * count),
+            packed(self.ends.data(), 2 * count),
+            packed(self.marks.data(), count),
+            packed(self.heads.data(), 2 * count),
+            packed(self.labels.data(), 2 * count),
+            packed(self.lengths.data(), 4 * self.lengths.size()),
+        )
+        self.starts.clear()
+        self.ends.clear()
+        self.marks.clear()
+        self.heads.clear()
+        self.labels.clear()
+        self.lengths.clear()
+        return taken

@@ -1,0 +1,24 @@
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Marker:
+    def __init__(self, tests: Iterable[tuple[int, int, int]], entries: dict[str, int]) -> None: ...
+    def mark_dependencies(
+        self,
+        heads: NDArray[np.int16],
+        labels: NDArray[np.int32],
+        word_sets: NDArray[np.uint64],
+        label_sets: NDArray[np.uint64],
+        offsets: NDArray[np.int64],
+        part_label: int,
+    ) -> tuple[tuple[bytes, ...], list[int]]: ...
+    def function_words(
+        self,
+        heads: NDArray[np.int16],
+        labels: NDArray[np.int32],
+        word_sets: NDArray[np.uint64],
+        label_sets: NDArray[np.uint64],
+        offsets: NDArray[np.int64],
+    ) -> NDArray[np.bool_]: ...

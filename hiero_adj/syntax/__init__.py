@@ -1,0 +1,26 @@
+"""Trees, adjunct schemes and marked spans."""
+
+from hiero_adj.syntax.annotated import AnnotatedCorpus, read_annotated_corpus
+from hiero_adj.syntax.marking import function_words, mark_spans
+from hiero_adj.syntax.reading import annotate, read_trees
+from hiero_adj.syntax.scheme import Scheme, load_scheme, scheme_names
+from hiero_adj.syntax.spans import MarkedSpans, Span, read_spans, write_spans
+from hiero_adj.syntax.trees import Trees, Word
+
+__all__ = [
+    "AnnotatedCorpus",
+    "MarkedSpans",
+    "Scheme",
+    "Span",
+    "Trees",
+    "Word",
+    "annotate",
+    "function_words",
+    "load_scheme",
+    "mark_spans",
+    "read_annotated_corpus",
+    "read_spans",
+    "read_trees",
+    "scheme_names",
+    "write_spans",
+]

@@ -1,0 +1,178 @@
+"""Applies a scheme to trees."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.syntax.marking import Marker
+from hiero_adj.corpus import Faults, Vocabulary
+from hiero_adj.corpus.faults import report
+from hiero_adj.corpus.files import PathLike
+from hiero_adj.corpus.ragged import Columns, offsets_of
+from hiero_adj.errors import InputError
+from hiero_adj.syntax.patterns import Test, listed
+from hiero_adj.syntax.scheme import Scheme, detect_scheme, load_scheme
+from hiero_adj.syntax.spans import MarkedSpans
+from hiero_adj.syntax.spelling import spellings_of
+from hiero_adj.syntax.trees import PART, Names, Trees, joined
+
+logger = logging.getLogger(__name__)
+
+_SENTENCES_TO_DETECT = 1000
+_SENTENCES_IN_A_BLOCK = 4096
+_MAX_LABELS = np.iinfo(np.int16).max
+
+
+def mark_spans(
+    trees: Trees, scheme: Scheme | PathLike | None = None, *, faults: Faults | None = None
+) -> MarkedSpans:
+    """Every subtree, once the tree is projective and nested, as an adjunct or a complement.
+
+    Without ``scheme``, one is chosen by the labels of the first 1,000 sentences.
+    """
+    starts = range(0, max(len(trees), 1), _SENTENCES_IN_A_BLOCK)
+    return mark_blocks((trees[at : at + _SENTENCES_IN_A_BLOCK] for at in starts), scheme, faults)
+
+
+def function_words(trees: Trees, scheme: Scheme | PathLike | None = None) -> NDArray[np.bool_]:
+    """For each token of ``trees``, whether the scheme counts it as a closed-class word."""
+    applied = _AppliedScheme(_detect(trees) if scheme is None else load_scheme(scheme), trees.names)
+    return applied.marker.function_words(*applied.arguments(trees))
+
+
+def mark_blocks(
+    blocks: Iterable[Trees], scheme: Scheme | PathLike | None, faults: Faults | None
+) -> MarkedSpans:
+    """As `mark_spans`, for at least one block of trees, of which only the spans are kept."""
+    chosen = None if scheme is None else load_scheme(scheme)
+    rest = iter(blocks)
+    first = _first_sentences(rest)
+    chosen = chosen or _detect(first)
+    applied = _AppliedScheme(chosen, first.names)
+    columns = Columns(np.int16, np.int16, np.bool_, np.int16, np.int16, np.int32)
+    labels_seen: Counter[str] = Counter()
+    done = 0
+    for trees in itertools.chain([first], rest):
+        if len(trees.names.labels) > _MAX_LABELS:
+            raise InputError(f"there are more than {_MAX_LABELS:,} labels", path=trees.path)
+        part = trees.names.labels.get(PART)
+        spans, tangled = applied.marker.mark_dependencies(*applied.arguments(trees), part)
+        for sentence in tangled:
+            error = InputError(
+                f"tree {done + sentence + 1} has too many crossing arcs to be made projective",
+                path=trees.path,
+                remedy="Split the sentence, or skip it with --skip-faulty.",
+            )
+            report(faults, "tree too tangled", done + sentence, error)
+        columns.extend(*spans)
+        labels_seen.update(_label_counts(trees, roots=False))
+        done += len(trees)
+    starts, ends, marks, heads, labels, lengths = columns.arrays()
+    _judge(chosen, labels_seen, bool(marks.any()), first.path)
+    offsets, names = offsets_of(lengths), first.names.labels
+    return MarkedSpans(starts, ends, marks, offsets, heads, labels, names, first.path, chosen.name)
+
+
+def _first_sentences(blocks: Iterator[Trees]) -> Trees:
+    taken = []
+    for trees in blocks:
+        taken.append(trees)
+        if sum(map(len, taken)) >= _SENTENCES_TO_DETECT:
+            break
+    return joined(taken)
+
+
+def _label_counts(trees: Trees, *, roots: bool) -> dict[str, int]:
+    counts = np.bincount(trees.labels[(trees.heads < 0) == roots])
+    named = {trees.names.labels[at]: int(counts[at]) for at in np.flatnonzero(counts).tolist()}
+    named.pop(PART, None)
+    return named
+
+
+def _detect(trees: Trees) -> Scheme:
+    sample = trees[:_SENTENCES_TO_DETECT]
+    labels, root_labels = _label_counts(sample, roots=False), _label_counts(sample, roots=True)
+    return detect_scheme(labels, root_labels, path=trees.path)
+
+
+def _judge(scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | None) -> None:
+    """Say so when a scheme and a parse do not belong together."""
+    unknown = scheme.unknown_labels(labels)
+    share = sum(unknown.values()) / max(labels.total(), 1)
+    place = f"{path}: " if path else ""
+    about_labels = (
+        f"does not know {share:.0%} of the labels ({', '.join(map(repr, list(unknown)[:10]))})"
+    )
+    if not any_adjunct and share > 0.5:
+        raise InputError(
+            f"the scheme {scheme.name} finds no adjuncts at all, and {about_labels}",
+            path=path,
+            remedy="Leave out --scheme to have one chosen, or see `hiero-adj annotate --list`.",
+        )
+    if share >= 0.01:
+        logger.warning("%sthe scheme %s %s", place, scheme.name, about_labels)
+    if not any_adjunct:
+        logger.warning("%sthe scheme %s finds no adjuncts at all", place, scheme.name)
+
+
+class _AppliedScheme:
+    """A scheme's lists of names, as bit masks over the growing vocabularies of one file."""
+
+    def __init__(self, scheme: Scheme, names: Names) -> None:
+        tests: list[Test] = []
+        entries = {}
+        for name, pattern in scheme.patterns.items():
+            entries[name] = len(tests)
+            tests += pattern
+        self.marker = Marker(tests, entries)
+        self._scheme, self._names = scheme, names
+        self._masks: dict[str, list[int]] = {"label": [], "tag": [], "feature": []}
+        self._words = [
+            (spelling, np.uint64(1 << bit))
+            for bit, (kind, words) in enumerate(scheme.lists)
+            if kind == "word"
+            for word in words
+            for spelling in spellings_of(word)
+        ]
+
+    def arguments(
+        self, trees: Trees
+    ) -> tuple[
+        NDArray[np.int16],
+        NDArray[np.int32],
+        NDArray[np.uint64],
+        NDArray[np.uint64],
+        NDArray[np.int64],
+    ]:
+        names = self._names
+        tag_sets = self._sets("tag", names.tags)
+        word_sets = tag_sets.take(trees.tags[:, 0]) | tag_sets.take(trees.tags[:, 1])
+        if any(kind == "feature" for kind, _ in self._scheme.lists):
+            word_sets |= self._sets("feature", names.tags).take(trees.tags[:, 2])
+        found = [(at, bit) for word, bit in self._words if (at := names.forms.get(word)) >= 0]
+        if found:
+            form_sets = np.zeros(max(found)[0] + 2, dtype=np.uint64)
+            for form, bit in found:
+                form_sets[form] |= bit
+            word_sets |= form_sets.take(trees.forms, mode="clip")
+        label_sets = self._sets("label", names.labels)
+        return trees.heads, trees.labels, word_sets, label_sets, trees.offsets
+
+    def _sets(self, kind: str, vocabulary: Vocabulary) -> NDArray[np.uint64]:
+        masks = self._masks[kind]
+        for at in range(len(masks), len(vocabulary)):
+            names = vocabulary[at].split("|") if kind == "feature" else [vocabulary[at]]
+            masks.append(
+                sum(
+                    1 << bit
+                    for bit, (list_kind, members) in enumerate(self._scheme.lists)
+                    if list_kind == kind and any(listed(name, members) for name in names)
+                )
+            )
+        return np.array(masks, dtype=np.uint64)

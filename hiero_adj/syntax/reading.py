@@ -1,0 +1,85 @@
+"""Reads a parse file as trees, or straight to marked spans."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from hiero_adj.corpus import Faults, Text
+from hiero_adj.corpus.faults import report
+from hiero_adj.corpus.files import PathLike, display_name, read_blocks
+from hiero_adj.corpus.tasks import read_ahead
+from hiero_adj.progress import Progress, silent
+from hiero_adj.syntax.conll import TreeBlock, conll_blocks
+from hiero_adj.syntax.fitting import fitted
+from hiero_adj.syntax.marking import mark_blocks
+from hiero_adj.syntax.scheme import Scheme
+from hiero_adj.syntax.spans import MarkedSpans
+from hiero_adj.syntax.trees import Trees, joined
+
+logger = logging.getLogger(__name__)
+
+
+def read_trees(
+    path: PathLike,
+    text: Text | None = None,
+    *,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+) -> Trees:
+    """Read dependency trees.
+
+    Given ``text``, tree i has one node for each token of line i, and a tree that does not match
+    its line is a fault. Without it, there is one node for each syntactic word.
+    """
+    with closing(read_blocks(path, encoding=encoding)) as blocks:
+        return joined(_trees(blocks, display_name(path), text, faults, progress))
+
+
+def annotate(
+    path: PathLike,
+    text: Text | None = None,
+    *,
+    scheme: Scheme | PathLike | None = None,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> MarkedSpans:
+    """The marked spans of a parse file: `read_trees` and `mark_spans`, a block at a time.
+
+    With more than one job, a second thread decompresses.
+    """
+    blocks = read_blocks(path, encoding=encoding)
+    with closing(read_ahead(blocks) if jobs > 1 else blocks) as blocks:
+        return mark_blocks(
+            _trees(blocks, display_name(path), text, faults, progress), scheme, faults
+        )
+
+
+def _trees(
+    blocks: Iterable[bytes], name: str, text: Text | None, faults: Faults | None, progress: Progress
+) -> Iterator[Trees]:
+    parsed = conll_blocks(blocks, name)
+    done = 0
+    for trees in _as_parsed(parsed, faults) if text is None else fitted(parsed, text, faults):
+        yield trees
+        done += len(trees)
+        progress(f"Reading {name}", done, None if text is None else len(text))
+    if text is None:
+        progress(f"Reading {name}", done, done)
+
+
+def _as_parsed(blocks: Iterable[TreeBlock], faults: Faults | None) -> Iterator[Trees]:
+    done = 0
+    told = False
+    for block in blocks:
+        for sentence, (kind, error) in block.faults.items():
+            report(faults, kind, done + sentence, error)
+        if len(block.ranges) and not told:
+            logger.info("%s has multiword tokens; positions count their words", block.trees.path)
+            told = True
+        done += len(block.trees)
+        yield block.trees

@@ -1,0 +1,193 @@
+"""Adjunct schemes: YAML files that say which constituents are adjuncts."""
+
+from __future__ import annotations
+
+import difflib
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hiero_adj.corpus.files import PathLike, read_blocks
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.syntax.patterns import (
+    PatternCompiler,
+    PatternError,
+    Test,
+    combine,
+    listed,
+    names_in,
+    require_keys,
+)
+
+_FOLDER = Path(__file__).with_name("schemes")
+_VERSION = 1
+_KEYS = (
+    *("version", "description", "extends", "labels", "function_words"),
+    *("coordination", "parentheticals", "adjuncts", "except"),
+)
+# One scheme for each label set. Where the labels seen cannot choose, the earlier one wins.
+_DETECTED = ("spacy", "ud", "turbo", "pennconverter", "candito")
+_LEAST_COVERAGE = 0.8
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """A scheme, compiled. ``source`` is its YAML text, after that of any scheme it extends."""
+
+    name: str
+    description: str
+    source: str = field(repr=False)
+    labels: frozenset[str] = field(repr=False)
+    lists: tuple[tuple[str, frozenset[str]], ...] = field(repr=False)
+    patterns: Mapping[str, list[Test]] = field(repr=False, compare=False)
+
+    def unknown_labels(self, counts: Mapping[str, int]) -> dict[str, int]:
+        """Those that the scheme does not list, most frequent first; none, if it lists none."""
+        unknown = [name for name in counts if self.labels and not listed(name, self.labels)]
+        return {name: counts[name] for name in sorted(unknown, key=lambda name: -counts[name])}
+
+
+def scheme_names() -> list[str]:
+    """The schemes that come with the package."""
+    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+
+
+def load_scheme(scheme: Scheme | PathLike) -> Scheme:
+    """A built-in scheme by its name, or a YAML file by its path."""
+    if isinstance(scheme, Scheme):
+        return scheme
+    path = scheme_path(scheme)
+    return _built_in(path) if path.parent == _FOLDER else _load(path, os.fspath(scheme))
+
+
+def scheme_path(scheme: PathLike, folder: Path = Path()) -> Path:
+    names = scheme_names()
+    if scheme in names:
+        return _FOLDER / f"{scheme}.yaml"
+    if not (folder / scheme).exists():
+        close = difflib.get_close_matches(os.fspath(scheme), names, n=1)
+        raise SettingsError(
+            f"{os.fspath(scheme)!r} is neither a built-in scheme nor a file",
+            remedy=f"Did you mean {close[0]}?" if close else f"The schemes: {', '.join(names)}.",
+        )
+    return folder / scheme
+
+
+def detect_scheme(
+    labels: Mapping[str, int], root_labels: Mapping[str, int], *, path: str | None = None
+) -> Scheme:
+    """The scheme that knows the most of these labels. Those of roots only break ties."""
+
+    def misses(scheme: Scheme) -> list[int]:
+        return [sum(scheme.unknown_labels(counts).values()) for counts in (labels, root_labels)]
+
+    best = min(map(load_scheme, _DETECTED), key=misses)
+    if misses(best)[0] > (1 - _LEAST_COVERAGE) * sum(labels.values()):
+        unknown = ", ".join(map(repr, list(best.unknown_labels(labels))[:10]))
+        raise InputError(
+            f"no built-in scheme knows this label set ({unknown})",
+            path=path,
+            remedy="Start from `hiero-adj annotate --show-scheme ud > mine.yaml`, edit its labels, "
+            "and pass --scheme mine.yaml.",
+        )
+    return best
+
+
+@functools.cache
+def _built_in(path: Path) -> Scheme:
+    return _load(path, path.stem)
+
+
+class _Mapping(dict[str, Any]):
+    """Remembers where it was written, for messages."""
+
+    path: str
+    line: int
+
+
+class _Loader(yaml.BaseLoader):
+    """Reads every scalar as text, since NO, on and NULL are tags and words here."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        mapping = _Mapping(super().construct_mapping(node, deep))
+        mapping.path, mapping.line = self.name, node.start_mark.line + 1
+        if len(mapping) < len(node.value):
+            raise PatternError("a key is given twice", mapping)
+        return mapping
+
+
+def _load(path: Path, name: str) -> Scheme:
+    try:
+        settings, source = _read(path, ())
+        return _compile(name, settings, source)
+    except PatternError as error:
+        raise InputError(
+            str(error),
+            path=getattr(error.place, "path", path),
+            line=getattr(error.place, "line", None),
+            remedy="`hiero-adj annotate --show-scheme spacy` prints a scheme to compare with.",
+        ) from None
+
+
+def _read(path: Path, extending: tuple[Path, ...]) -> tuple[dict[str, Any], str]:
+    source = b"".join(read_blocks(path)).decode()
+    try:
+        loader = _Loader(source)
+        loader.name = str(path)
+        settings = loader.get_single_data()
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"this is not valid YAML ({getattr(error, 'problem', None) or type(error).__name__})",
+            path=path,
+            line=mark.line + 1 if mark else None,
+            remedy='Put names with punctuation in quotes, as in [",", "PRP$"].',
+        ) from None
+    if isinstance(settings, dict) and settings.get("version", str(_VERSION)) != str(_VERSION):
+        raise InputError(
+            f"the scheme has version {settings['version']}, and this release reads {_VERSION}",
+            path=path,
+            remedy="Upgrade hiero-adj.",
+        )
+    require_keys(settings, _KEYS, "a scheme")
+    if "extends" not in settings:
+        return dict(settings), source
+    base = scheme_path(str(settings["extends"]), path.parent)
+    if base.resolve() in (*extending, path.resolve()):
+        raise PatternError("the scheme extends itself", settings)
+    inherited, inherited_source = _read(base, (*extending, path.resolve()))
+    return {**inherited, **settings}, f"{inherited_source}---\n{source}"
+
+
+def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:
+    if "adjuncts" not in settings:
+        raise PatternError("the scheme has no `adjuncts`")
+    compiler = PatternCompiler()
+    compiler.function_word = compiler.compile(settings.get("function_words") or [])
+    keys = ("conjunct", "final_conjunction", "separator")
+    coordination = require_keys(settings.get("coordination") or {}, keys, "coordination")
+    parentheticals = require_keys(
+        settings.get("parentheticals") or {}, ("enclosed", "between"), "parentheticals"
+    )
+    pairs = parentheticals.get("between", [])
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise PatternError("between must be a list of [opening, closing] words", parentheticals)
+    exceptions = combine("not", [compiler.compile(settings.get("except") or [])])
+    has_head = compiler.compile({"head": {}})
+    patterns = {
+        "adjunct": combine("all", [compiler.compile(settings["adjuncts"]), exceptions, has_head]),
+        "function_word": compiler.function_word,
+        **{key: compiler.compile(coordination.get(key, [])) for key in keys},
+        "enclosed": compiler.compile(parentheticals.get("enclosed", [])),
+        "enclosing_pairs": combine(
+            "any", [compiler.compile({"word": word}) for pair in pairs for word in pair]
+        ),
+    }
+    labels = names_in(settings.get("labels", []), "labels")
+    description = str(settings.get("description", "")).strip()
+    return Scheme(name, description, source, labels, tuple(compiler.lists), patterns)

@@ -1,0 +1,63 @@
+"""When a parser's form and a text's token are the same word."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.corpus import Vocabulary
+
+# Penn's and Moses' escapes, after case folding, and the quotation marks that tools rewrite.
+_PLAIN = {
+    **{"-lrb-": "(", "-rrb-": ")", "-lsb-": "[", "-rsb-": "]", "-lcb-": "{", "-rcb-": "}"},
+    **{"&amp;": "&", "&lt;": "<", "&gt;": ">", "&apos;": "'", "&quot;": '"', "@-@": "-"},
+    **{"&#124;": "|", "&#91;": "[", "&#93;": "]", "&bar;": "|", "\\/": "/", "\\*": "*"},
+    **{"``": '"', "''": '"', "“": '"', "”": '"', "„": '"', "«": '"', "»": '"'},
+    **{"`": "'", "‘": "'", "’": "'"},
+    # Turkish lowercases I and İ in its own way.
+    **{"ı": "i", "\u0307": ""},
+}
+_ESCAPE = re.compile("|".join(map(re.escape, _PLAIN)))
+_JOINER = re.compile(r"_(?<=[^\n_]_)(?=[^\n_])")
+
+
+def plain_spelling(words: str) -> str:
+    """Without case, escapes, or the spaces and underscores that join the parts of one word.
+
+    Several words may be given at once, one a line.
+    """
+    folded = unicodedata.normalize("NFKC", words).casefold()
+    # Twice, for text that was escaped twice, and for '' that was written &apos;&apos;.
+    for _ in range(2):
+        folded = _ESCAPE.sub(lambda found: _PLAIN[found[0]], folded)
+    return _JOINER.sub("", folded).replace(" ", "")
+
+
+class Spellings:
+    """For a vocabulary that may still grow: the id in ``plain`` of each word's plain spelling."""
+
+    def __init__(self, words: Vocabulary, plain: Vocabulary) -> None:
+        self._words, self._plain = words, plain
+        self._ids = np.empty(0, dtype=np.int32)
+
+    def ids(self) -> NDArray[np.int32]:
+        fresh = range(len(self._ids), len(self._words))
+        if fresh:
+            words = [self._words[word].replace("\n", " ") for word in fresh]
+            spellings = plain_spelling("\n".join(words)).split("\n")
+            ids = np.fromiter(map(self._plain.add, spellings), np.int32, len(fresh))
+            self._ids = np.concatenate([self._ids, ids])
+        return self._ids
+
+
+def spellings_of(word: str) -> set[str]:
+    """The ways in which a parse may write a word that a scheme names."""
+    escapes = [escape for escape, plain in _PLAIN.items() if plain == word]
+    return {
+        cased
+        for spelling in (word, *escapes)
+        for cased in (spelling, spelling.lower(), spelling.upper(), spelling.capitalize())
+    }
