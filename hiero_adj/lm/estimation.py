@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -201,5 +201,5 @@ def _smooth(
     yield _log10(lower), np.zeros(len(lower), np.float32)
 
 
-def _log10(values: NDArray[np.float64]) -> NDArray[np.float32]:
+def _log10(values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
     return np.minimum(np.log10(values).astype(np.float32), 0)

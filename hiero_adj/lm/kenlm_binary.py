@@ -152,7 +152,8 @@ class _Records:
         widths = list(self.widths.values())
         bits = rows * sum(widths) + sum(widths[: list(self.widths).index(name)])
         at_each_byte = np.ndarray(len(self.data) - 7, "<i8", self.data, strides=(1,))
-        return at_each_byte[bits >> 3] >> (bits & 7) & (1 << self.widths[name]) - 1
+        found: NDArray[np.int64] = at_each_byte[bits >> 3] >> (bits & 7)
+        return found & ((1 << self.widths[name]) - 1)
 
     def values(
         self, name: str, rows: NDArray[np.int64], centres: NDArray[np.float32] | None

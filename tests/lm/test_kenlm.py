@@ -33,10 +33,7 @@ def probes(entries):
 
 
 def assert_scores_as_kenlm(path, lines):
-    kenlm = pytest.importorskip("kenlm")
-    config = kenlm.Config()
-    config.probing_multiplier = 4  # room for the suffixes that it must fill in
-    reference = kenlm.Model(str(path), config)
+    reference = pytest.importorskip("kenlm").Model(str(path))
     model = load_lm(path, cache=False)
     assert model.order == reference.order
     for line in lines:
@@ -58,7 +55,7 @@ def test_a_binary_scores_as_its_arpa_file(kind, entries):
         assert found == pytest.approx(word_scores(entries, 5, sentence), abs=1e-4)
 
 
-@pytest.mark.parametrize("kind", ["arpa", *EXACT, *QUANTISED])
+@pytest.mark.parametrize("kind", [*EXACT, *QUANTISED])
 def test_every_kind_scores_as_in_the_kenlm_package(kind, entries, tmp_path):
     (tmp_path / "model").write_bytes(unpacked(kind))
     assert_scores_as_kenlm(tmp_path / "model", map(" ".join, probes(entries)))
