@@ -1,0 +1,120 @@
+"""Each token's factor in the lexical weights of Koehn et al. (2003).
+
+No link leaves a phrase pair or a gap, so a word brings all its links into every rule that holds
+it. Its factor is therefore fixed by its sentence, and a rule's weight is a sum of logarithms that
+needs no table look-up.
+"""
+
+cimport cython
+from libc.math cimport log
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+include "hashing.pxi"
+include "numbering.pxi"
+include "chunk.pxi"
+
+
+cdef struct Side:
+    vector[int64_t] links  # for each word: its links, and its occurrences without one
+    vector[int64_t] unaligned  # for each word: its occurrences without a link
+    int64_t all_unaligned
+    # For each token of one sentence: its links, and the sum of its probabilities given them.
+    vector[int32_t] fertility
+    vector[double] probability
+
+
+@cython.final
+cdef class Lexicon:
+    """Call ``count`` on every chunk of the corpus, and then ``weigh`` on each, in one thread."""
+
+    cdef Side source, target
+    # A word pair's slot holds its count in place of a number, which saves a cache miss.
+    cdef Numbering joint
+
+    def __init__(self, size_t source_words, size_t target_words):
+        self.joint = Numbering()
+        self.source.links.resize(source_words)
+        self.source.unaligned.resize(source_words)
+        self.target.links.resize(target_words)
+        self.target.unaligned.resize(target_words)
+
+    def count(self, chunk):
+        cdef ChunkView view = ChunkView(chunk)
+        cdef Aligned pair
+        cdef Py_ssize_t sentence, i
+        cdef uint64_t key
+        cdef Numbered* slot
+        with nogil:
+            for sentence in range(view.size):
+                pair = view.sentence(sentence)
+                if pair.link_count == 0:
+                    continue
+                self.start(&pair)
+                count_words(&self.source, pair.source)
+                count_words(&self.target, pair.target)
+                for i in range(pair.link_count):
+                    key = linked_words(&pair, i)
+                    slot = self.joint.slot(key)
+                    if slot.number:
+                        slot.number += 1
+                    else:
+                        self.joint.add(key)
+                        self.joint.slot(key).number = 1
+
+    def weigh(self, chunk):
+        """Fill the chunk's ``source_weights`` and ``target_weights``."""
+        cdef ChunkView view = ChunkView(chunk)
+        cdef Aligned pair
+        cdef Py_ssize_t sentence, i
+        cdef int f, e
+        cdef double together
+        with nogil:
+            for sentence in range(view.size):
+                pair = view.sentence(sentence)
+                if pair.link_count == 0:
+                    continue
+                self.start(&pair)
+                self.source.probability.assign(<size_t>pair.source_length, 0.0)
+                self.target.probability.assign(<size_t>pair.target_length, 0.0)
+                for i in range(pair.link_count):
+                    f, e = pair.links[2 * i], pair.links[2 * i + 1]
+                    together = self.joint.slot(linked_words(&pair, i)).number
+                    self.source.probability[f] += together / self.target.links[pair.target[e]]
+                    self.target.probability[e] += together / self.source.links[pair.source[f]]
+                weigh_words(&self.source, pair.source, <int32_t*>pair.source_weights)
+                weigh_words(&self.target, pair.target, <int32_t*>pair.target_weights)
+
+    cdef int start(self, const Aligned* pair) except -1 nogil:
+        cdef Py_ssize_t i
+        self.source.fertility.assign(<size_t>pair.source_length, 0)
+        self.target.fertility.assign(<size_t>pair.target_length, 0)
+        for i in range(pair.link_count):
+            prefetch(self.joint.home(linked_words(pair, i)))
+            self.source.fertility[pair.links[2 * i]] += 1
+            self.target.fertility[pair.links[2 * i + 1]] += 1
+        return 0
+
+
+cdef inline uint64_t linked_words(const Aligned* pair, Py_ssize_t link) noexcept nogil:
+    return (<uint64_t>pair.source[pair.links[2 * link]] << 32
+            | <uint32_t>pair.target[pair.links[2 * link + 1]])
+
+
+cdef void count_words(Side* side, const int32_t* words) noexcept nogil:
+    cdef size_t i
+    for i in range(side.fertility.size()):
+        side.links[words[i]] += max(side.fertility[i], 1)
+        side.unaligned[words[i]] += side.fertility[i] == 0
+        side.all_unaligned += side.fertility[i] == 0
+
+
+cdef void weigh_words(Side* side, const int32_t* words, int32_t* weights) noexcept nogil:
+    cdef size_t i
+    cdef double probability
+    for i in range(side.fertility.size()):
+        if side.fertility[i]:
+            probability = side.probability[i] / side.fertility[i]
+        else:
+            probability = <double>side.unaligned[words[i]] / side.all_unaligned
+        weights[i] = <int32_t>(log(probability) * WEIGHT_SCALE - 0.5)

@@ -1,0 +1,147 @@
+# Decides whether a source side can apply somewhere in the filter text, at any span.
+# Needs hashing.pxi and numbering.pxi.
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+
+# A source side as its runs of words. Gaps only say how many tokens must lie between the runs.
+cdef struct Pattern:
+    int runs
+    int32_t ngrams[3]
+    int lengths[3]
+    int gaps_before[4]  # the last entry counts the gaps after the last run
+
+
+cdef struct Ngram:
+    int64_t first  # where its list of sentences starts
+    int64_t signature  # where its bits start: bit (sentence & mask) is set for each of those
+    int32_t sentences
+    int32_t mask
+
+
+@cython.final
+cdef class FilterIndex:
+    """The n-grams of the filter text, up to ``order`` words. A word id of -1 matches nothing."""
+
+    cdef int order
+    cdef Numbering trie  # (shorter n-gram, next word) -> n-gram
+    cdef vector[int64_t] offsets
+    cdef vector[int32_t] starting  # [(length - 1) * tokens + position] -> n-gram, or -1
+    cdef vector[Ngram] ngrams
+    cdef vector[int32_t] sentences
+    cdef vector[uint64_t] signatures
+
+    def __init__(self, const int32_t[::1] words, const int64_t[::1] offsets, int order):
+        cdef Py_ssize_t sentence, start, end, tokens = words.shape[0]
+        cdef int32_t ngram
+        self.order = order
+        self.trie = Numbering()
+        self.starting.assign(<size_t>(order * tokens), -1)
+        self.offsets.push_back(0)
+        with nogil:
+            for sentence in range(offsets.shape[0] - 1):
+                self.offsets.push_back(offsets[sentence + 1])
+                for start in range(offsets[sentence], offsets[sentence + 1]):
+                    ngram = -1
+                    for end in range(start, min(start + order, offsets[sentence + 1])):
+                        if words[end] < 0:
+                            break
+                        ngram = self.trie.add(extended(ngram, words[end]))
+                        self.starting[(end - start) * tokens + start] = ngram
+            self.ngrams.resize(self.trie.size)
+            self.list_sentences(False)
+            self.allot()
+            self.list_sentences(True)
+
+    cdef int list_sentences(self, bint allotted) except -1 nogil:
+        cdef vector[int32_t] latest
+        cdef Py_ssize_t length, position
+        cdef int32_t sentence, number, bit
+        cdef Ngram* ngram
+        latest.assign(self.ngrams.size(), -1)
+        for sentence in range(<int32_t>self.offsets.size() - 1):
+            for length in range(self.order):
+                for position in range(self.offsets[sentence], self.offsets[sentence + 1]):
+                    number = self.starting[length * self.offsets.back() + position]
+                    if number < 0 or latest[number] == sentence:
+                        continue
+                    latest[number] = sentence
+                    ngram = &self.ngrams[number]
+                    if allotted:
+                        self.sentences[ngram.first + ngram.sentences] = sentence
+                        bit = sentence & ngram.mask
+                        self.signatures[ngram.signature + (bit >> 6)] |= 1ULL << (bit & 63)
+                    ngram.sentences += 1
+        return 0
+
+    cdef int allot(self) except -1 nogil:
+        cdef int64_t bits, listed = 0, words = 0
+        cdef size_t i
+        for i in range(self.ngrams.size()):
+            bits = 64
+            while bits < min(64LL * self.ngrams[i].sentences, <int64_t>self.offsets.size()):
+                bits *= 2
+            self.ngrams[i].first, self.ngrams[i].signature = listed, words
+            self.ngrams[i].mask = bits - 1
+            listed += self.ngrams[i].sentences
+            words += bits // 64
+            self.ngrams[i].sentences = 0
+        self.sentences.resize(listed)
+        self.signatures.resize(words)
+        return 0
+
+    cdef int look_up(self, const int32_t* words, int length, vector[int32_t]& found) except -1 nogil:
+        """Sets ``found[start * order + n - 1]`` to the n-gram at each start, or -1."""
+        cdef int start, end
+        cdef int32_t ngram
+        found.assign(<size_t>length * self.order, -1)
+        for start in range(length):
+            ngram = -1
+            for end in range(start, min(start + self.order, length)):
+                ngram = self.trie.find(extended(ngram, words[end]))
+                if ngram < 0:
+                    break
+                found[start * self.order + end - start] = ngram
+        return 0
+
+    cdef bint occurs(self, const Pattern* pattern) noexcept nogil:
+        if pattern.runs == 0:
+            return True
+        cdef const Ngram* rarest = &self.ngrams[pattern.ngrams[0]]
+        cdef const Ngram* second = &self.ngrams[pattern.ngrams[pattern.runs // 2]]
+        cdef const Ngram* third = &self.ngrams[pattern.ngrams[pattern.runs - 1]]
+        cdef int32_t sentence
+        cdef int64_t i
+        if second.sentences < rarest.sentences:
+            rarest, second = second, rarest
+        if third.sentences < rarest.sentences:
+            rarest, third = third, rarest
+        for i in range(rarest.first, rarest.first + rarest.sentences):
+            sentence = self.sentences[i]
+            if (self.may_hold(second, sentence) & self.may_hold(third, sentence)
+                    and self.matches(pattern, sentence)):
+                return True
+        return False
+
+    cdef inline int may_hold(self, const Ngram* ngram, int32_t sentence) noexcept nogil:
+        cdef int32_t bit = sentence & ngram.mask
+        return (self.signatures[ngram.signature + (bit >> 6)] >> (bit & 63)) & 1
+
+    cdef inline bint matches(self, const Pattern* pattern, int32_t sentence) noexcept nogil:
+        """Gaps stretch without limit, so the leftmost place for each run is always best."""
+        cdef int64_t position = self.offsets[sentence], end = self.offsets[sentence + 1]
+        cdef const int32_t* starting
+        cdef int run
+        for run in range(pattern.runs):
+            starting = &self.starting[(pattern.lengths[run] - 1) * self.offsets.back()]
+            position += pattern.gaps_before[run]
+            while position < end and starting[position] != pattern.ngrams[run]:
+                position += 1
+            position += pattern.lengths[run]
+        return position + pattern.gaps_before[pattern.runs] <= end
+
+
+cdef inline uint64_t extended(int32_t ngram, int32_t word) noexcept nogil:
+    return <uint64_t>(ngram + 1) << 32 | <uint64_t>word

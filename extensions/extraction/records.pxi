@@ -1,0 +1,133 @@
+# The records that pass between the three stages of extraction.
+#
+# A rule's record is a RuleRecord followed by its key:
+#
+#     source symbols, 0, target symbols, 1 if the gaps swap else 0, links, 0, traits
+#
+# Symbols are written so that keys compare, byte by byte, in the order that grammar writers want.
+# The second stage appends c(e), as eight bytes after the key.
+
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport realloc
+from libc.string cimport memcpy
+
+
+cdef packed struct Record:
+    uint64_t count  # in units of 1 / ONE, so that sums do not depend on their order
+    uint16_t size  # in bytes, this header included
+
+
+cdef packed struct RuleRecord:
+    uint64_t count
+    uint16_t size
+    uint8_t source_size  # in bytes
+    uint8_t target_size
+    float lexical[2]  # ln lex(e|f) and ln lex(f|e) under this record's links
+
+
+# Occurrences of a target side, followed by its symbols. Only filtered extraction needs these.
+cdef packed struct TargetRecord:
+    uint64_t count
+    uint16_t size
+    uint16_t partition
+
+
+cdef enum:
+    GAP = 2  # the byte for a gap, on either side
+    FIRST_WORD = 3
+    # Words below these ids take one, two and three bytes; the others take five.
+    ONE_BYTE = 125
+    TWO_BYTES = 96 << 8
+    THREE_BYTES = 31 << 16
+    # A link is (LAST_BYTE - target position, source position). Of equally frequent alignments the
+    # one that sorts last wins, which with this spelling is the one that Moses would choose.
+    LAST_BYTE = 255
+    # Bits of the traits byte.
+    LONG_RANGE = 1
+    CROSSING = 2
+    # Every buffer of records may be read this far past its end.
+    SLACK = 32
+
+# Divisible by every number up to 22, so the commonest shares are exact and equal sums tie.
+cdef uint64_t ONE = 232792560ULL * 16
+
+
+cdef inline uint8_t* put_word(uint8_t* out, uint32_t word) noexcept nogil:
+    if word < ONE_BYTE:
+        out[0] = FIRST_WORD + word
+        return out + 1
+    if word < TWO_BYTES:
+        out[0] = 128 + (word >> 8)
+        out[1] = word & 255
+        return out + 2
+    if word < THREE_BYTES:
+        out[0] = 224 + (word >> 16)
+        out[1] = (word >> 8) & 255
+        out[2] = word & 255
+        return out + 3
+    out[0] = 255
+    out[1] = word >> 24
+    out[2] = (word >> 16) & 255
+    out[3] = (word >> 8) & 255
+    out[4] = word & 255
+    return out + 5
+
+
+cdef inline const uint8_t* get_symbol(const uint8_t* data, int32_t* symbol) noexcept nogil:
+    """A gap is read as -1."""
+    cdef int32_t first = data[0]
+    cdef int32_t wide = first >> 7
+    if first < 224:
+        # Selected without a branch: one- and two-byte words alternate unpredictably.
+        symbol[0] = (-wide & ((first & 127) << 8 | data[1])) | ((wide - 1) & (first - FIRST_WORD))
+        return data + 1 + wide
+    if first < 255:
+        symbol[0] = (first - 224) << 16 | data[1] << 8 | data[2]
+        return data + 3
+    symbol[0] = data[1] << 24 | data[2] << 16 | data[3] << 8 | data[4]
+    return data + 5
+
+
+cdef inline uint8_t* source_of(const RuleRecord* rule) noexcept nogil:
+    return <uint8_t*>rule + sizeof(RuleRecord)
+
+
+cdef inline uint8_t* target_of(const RuleRecord* rule) noexcept nogil:
+    return source_of(rule) + rule.source_size + 1
+
+
+cdef inline uint8_t* links_of(const RuleRecord* rule) noexcept nogil:
+    return target_of(rule) + rule.target_size + 1
+
+
+cdef inline uint64_t source_prefix(const RuleRecord* rule) noexcept nogil:
+    """The first eight bytes of the source side, by which rules are cut into ordered ranges."""
+    cdef uint64_t prefix = load_ordered(source_of(rule))
+    cdef int unused = 64 - 8 * rule.source_size
+    return prefix >> unused << unused if unused > 0 else prefix
+
+
+cdef inline uint8_t* copy_bytes(uint8_t* out, const uint8_t* data, size_t size) noexcept nogil:
+    """A copy in whole blocks, which may read and write up to 16 bytes too many."""
+    cdef size_t done = 16
+    memcpy(out, data, 16)
+    while done < size:
+        memcpy(out + done, data + done, 16)
+        done += 16
+    return out + size
+
+
+cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:
+    """Room for ``size`` more bytes. The caller adds what it uses to ``buffer.size``."""
+    if buffer.size + size + SLACK > buffer.capacity:
+        enlarge(buffer, buffer.size + buffer.size // 2 + size + 1024)
+    return buffer.data + buffer.size
+
+
+cdef int enlarge(Buffer* buffer, size_t capacity) except -1 nogil:
+    cdef void* data = realloc(buffer.data, capacity)
+    if data == NULL:
+        raise MemoryError()
+    buffer.data = <uint8_t*>data
+    buffer.capacity = capacity
+    return 0

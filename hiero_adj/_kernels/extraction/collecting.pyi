@@ -1,0 +1,18 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Collector:
+    source_sides: int
+    def __init__(self, block: NDArray[np.uint8]) -> None: ...
+    def take(
+        self, most: int, source_symbols: int, target_symbols: int
+    ) -> (
+        tuple[
+            NDArray[np.int32],
+            NDArray[np.int32],
+            NDArray[np.uint8],
+            NDArray[np.int64],
+            NDArray[np.float64],
+        ]
+        | None
+    ): ...

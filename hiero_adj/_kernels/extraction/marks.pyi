@@ -1,0 +1,18 @@
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Column: TypeAlias = NDArray[np.int32]
+
+class Marks:
+    starts: _Column
+    ends: _Column
+    offsets: NDArray[np.int64]
+    def __init__(self, starts: ArrayLike, ends: ArrayLike, offsets: ArrayLike) -> None: ...
+    def crossed_by(self, sentence: _Column, start: _Column, end: _Column) -> NDArray[np.bool_]: ...
+    def covered(self, sentence: _Column, start: _Column, end: _Column) -> _Column: ...
+    def members(
+        self, sentence: _Column, start: _Column, end: _Column
+    ) -> tuple[NDArray[np.bool_], _Column]: ...
+    def groups(self) -> Marks: ...

@@ -1,0 +1,94 @@
+"""What counts as a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from hiero_adj.errors import require_range
+
+MAX_SYMBOLS = 50
+"""On each side of a rule. A record keeps the size of a side, five bytes a word, in one byte."""
+
+MAX_LENGTH = 2**15 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtractionSettings:
+    """Everything but the policy that shapes a grammar.
+
+    A setting left at None takes the policy's default if it has one (``moses`` does), and otherwise
+    the value in brackets.
+
+    Attributes:
+        max_phrase_length: the length, and effective length, that policies admit [10].
+        max_target_length: the longest target span [no limit].
+        max_source_symbols: words and gaps on the source side of a rule [5].
+        max_target_symbols: the same on the target side [10].
+        max_gaps: 0, 1 or 2; with 0 the grammar is a phrase table [2].
+        min_gap_length: the fewest source tokens that a gap may replace [1].
+        loose: let phrase pairs have unaligned words at their edges [False].
+        touching_source_gaps: allow two gaps side by side in the source [False].
+        touching_target_gaps: allow that in the target [True].
+        abstract_rules: keep rules in which no link joins two words [False].
+        max_sentence_length: pairs with a longer side are skipped, with a warning.
+        max_sentence_rules: a sentence pair that gives more rules or phrase pairs is an error.
+    """
+
+    max_phrase_length: int | None = None
+    max_target_length: int | None = None
+    max_source_symbols: int | None = None
+    max_target_symbols: int | None = None
+    max_gaps: int | None = None
+    min_gap_length: int | None = None
+    loose: bool | None = None
+    touching_source_gaps: bool | None = None
+    touching_target_gaps: bool | None = None
+    abstract_rules: bool | None = None
+    max_sentence_length: int = 1000
+    max_sentence_rules: int = 5_000_000
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            if getattr(self, name) is not None:
+                require_range(name, getattr(self, name), low, high)
+
+    def limits(self, defaults: Mapping[str, Any]) -> Limits:
+        """These settings, with those left open taken from a policy's ``defaults``."""
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return Limits(**{**defaults, **given})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """``ExtractionSettings`` with nothing left open."""
+
+    max_phrase_length: int = 10
+    max_target_length: int = MAX_LENGTH
+    max_source_symbols: int = 5
+    max_target_symbols: int = 10
+    max_gaps: int = 2
+    min_gap_length: int = 1
+    loose: bool = False
+    touching_source_gaps: bool = False
+    touching_target_gaps: bool = True
+    abstract_rules: bool = False
+    max_sentence_length: int
+    max_sentence_rules: int
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            require_range(name, getattr(self, name), low, high)
+
+
+_RANGES = {
+    "max_phrase_length": (1, MAX_LENGTH),
+    "max_target_length": (1, MAX_LENGTH),
+    "max_source_symbols": (1, MAX_SYMBOLS),
+    "max_target_symbols": (1, MAX_SYMBOLS),
+    "max_gaps": (0, 2),
+    "min_gap_length": (1, MAX_LENGTH),
+    "max_sentence_length": (1, MAX_LENGTH),
+    "max_sentence_rules": (1, 10**9),
+}

@@ -1,0 +1,89 @@
+import random
+
+import numpy as np
+import pytest
+
+from hiero_adj.corpus import Text
+from hiero_adj.extraction import POLICIES, ExtractionSettings, SourceSpans
+from hiero_adj.syntax import MarkedSpans
+from tests.extraction.cases import extract, random_corpus, random_marks
+from tests.twins import extraction as twin
+from tests.twins import marks as twin_marks
+
+
+def random_settings(seed):
+    rng = random.Random(seed)
+    choices = {
+        "max_target_length": [3, 6],
+        "max_source_symbols": [1, 2, 3, 7],
+        "max_target_symbols": [2, 4],
+        "max_gaps": [0, 1],
+        "min_gap_length": [1, 2, 3],
+        "loose": [True, False],
+        "touching_source_gaps": [True],
+        "touching_target_gaps": [False],
+        "abstract_rules": [True],
+    }
+    chosen = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.3}
+    return ExtractionSettings(max_phrase_length=rng.randint(2, 6), **chosen)
+
+
+def assert_same(rules, expected):
+    assert rules.keys() == expected.keys()
+    for sides, (features, links, _) in expected.items():
+        rule = rules[sides]
+        assert rule.links == links
+        found = {name: rule.features.get(name, 0) for name in features}
+        assert found == pytest.approx(features, rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("seed", range(8))
+def test_rules_features_and_summary_equal_the_twin(tmp_path, policy, seed):
+    sentences, settings = random_corpus(f"{policy}{seed}"), random_settings(f"{seed}{policy}")
+    expected = twin.grammar(sentences, policy, settings.limits(POLICIES[policy].defaults))
+    rules, summary = extract(tmp_path, sentences, policy=policy, settings=settings)
+    assert_same(rules, expected)
+    found = [occurrences for _, _, occurrences in expected.values()]
+    assert summary.rule_occurrences == sum(map(len, found))
+    assert summary.phrase_pairs == sum(each.count for rule in found for each in rule)
+    assert summary.source_sides == len({source for source, _ in expected})
+    assert summary.long_range_rules == sum(any(e.long_range for e in rule) for rule in found)
+    assert summary.crossing_rules == sum(any(e.crossing for e in rule) for rule in found)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_filter_keeps_exactly_the_rules_that_apply_and_changes_no_value(tmp_path, seed):
+    rng = random.Random(seed)
+    sentences = random_corpus(seed, pairs=30)
+    options = {"policy": "hiero-or-adj", "settings": random_settings(seed)}
+    text = [rng.choices("aabbcq", k=rng.randint(0, 6)) for _ in range(3)] + [["q", "q"]]
+    # Far apart, so that sentences share bits of the n-grams' signatures.
+    padding = [[]] * 63
+    texts = [Text.from_sentences([words, *padding]) for words in text]
+    full, _ = extract(tmp_path, sentences, **options)
+    filtered, _ = extract(tmp_path, sentences, filter=texts, **options)
+    assert filtered == {sides: rule for sides, rule in full.items() if twin.applies(sides[0], text)}
+
+
+@pytest.mark.parametrize("nested", [True, False])
+def test_measures_of_spans_equal_the_twin(nested):
+    rng = random.Random(1)
+    every = list(twin.spans(11))
+    marked = [
+        random_marks(rng, 0, 10) if nested else [(*s, True) for s in rng.sample(every, size % 6)]
+        for size in range(60)
+    ]
+    columns = np.array([(n, *span) for n in range(60) for span in every], np.int32).T.copy()
+    text = Text.from_sentences([["w"] * 11] * 60)
+    spans = SourceSpans(text, MarkedSpans.from_sentences(marked), *columns, max_phrase_length=10)
+    cases = [(span, marks) for marks in map(twin_marks.Marks, marked) for span in every]
+    for kind in ["adjuncts", "complements", "constituents"] + ["groups"] * nested:
+        chosen = [(span, getattr(marks, kind)) for span, marks in cases]
+        assert spans.crosses(kind).tolist() == [twin_marks.crosses(*c) for c in chosen]
+        assert spans.is_marked(kind).tolist() == [span in marks for span, marks in chosen]
+        lengths = [twin_marks.effective_length(*c) for c in chosen]
+        assert spans.effective_length(kind).tolist() == lengths
+    if nested:
+        sizes = [len(marks.sequences.get(span, ())) for span, marks in cases]
+        assert spans.sequence_size().tolist() == sizes

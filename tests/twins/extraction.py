@@ -1,0 +1,174 @@
+"""Rule extraction and scoring by brute force, in exact fractions.
+
+A sentence pair is (source words, target words, links, marks). A side of a rule is a tuple of words
+and gap numbers.
+"""
+
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+from typing import NamedTuple
+
+from tests.twins.marks import Marks, admits, allows_gap, crosses, disjoint, inside
+
+
+class Occurrence(NamedTuple):
+    source: tuple
+    target: tuple
+    links: tuple
+    count: Fraction
+    long_range: bool
+    crossing: bool
+
+
+def spans(length):
+    return combinations(range(length + 1), 2)
+
+
+def phrase_pairs(source, target, links, limits):
+    for f, e in product(spans(len(source)), spans(len(target))):
+        held = [(i, j) for i, j in links if f[0] <= i < f[1] or e[0] <= j < e[1]]
+        if not held or not all(f[0] <= i < f[1] and e[0] <= j < e[1] for i, j in held):
+            continue
+        left, right = zip(*held, strict=True)
+        tight = (min(left), max(left) + 1) == f and (min(right), max(right) + 1) == e
+        if (tight or limits.loose) and e[1] - e[0] <= limits.max_target_length:
+            yield f, e
+
+
+def symbols(span, gaps):
+    """Token positions, with each gap's tokens replaced by minus its number."""
+    number = {gap[0]: -n for n, gap in enumerate(gaps, 1)}
+    hidden = {token for gap in gaps for token in range(gap[0] + 1, gap[1])}
+    return [number.get(token, token) for token in range(*span) if token not in hidden]
+
+
+def gaps_touch(side):
+    return any(a < 0 and b < 0 for a, b in pairwise(side))
+
+
+def rules_of(pair, candidates, source, target, links, limits):
+    for count in range(limits.max_gaps + 1):
+        for gaps in combinations(sorted(candidates), count):
+            if count == 2 and not all(map(disjoint, *gaps)):
+                continue
+            f, e = (symbols(pair[side], [gap[side] for gap in gaps]) for side in (0, 1))
+            kept = tuple((f.index(i), e.index(j)) for i, j in sorted(links) if i in f)
+            if (
+                len(f) <= limits.max_source_symbols
+                and len(e) <= limits.max_target_symbols
+                and (limits.touching_source_gaps or not gaps_touch(f))
+                and (limits.touching_target_gaps or not gaps_touch(e))
+                and (limits.abstract_rules or kept)
+                and f != [-1]
+            ):
+                yield spelt(f, source), spelt(e, target), kept
+
+
+def spelt(side, words):
+    return tuple(-s if s < 0 else words[s] for s in side)
+
+
+def occurrences(sentence, policy, limits):
+    source, target, links, marked = sentence
+    marks, limit = Marks(marked), limits.max_phrase_length
+    pairs = phrase_pairs(source, target, links, limits)
+    admitted = [(f, e) for f, e in pairs if admits(policy, f, marks, limit)]
+    for f, e in admitted:
+        candidates = [
+            (g, h)
+            for g, h in admitted
+            if inside(g, f)
+            and inside(h, e)
+            and g[1] - g[0] >= limits.min_gap_length
+            and allows_gap(policy, g, f, marks, limit)
+        ]
+        rules = list(rules_of((f, e), candidates, source, target, links, limits))
+        for rule in rules:
+            share = Fraction(1, len(rules))
+            yield Occurrence(*rule, share, f[1] - f[0] > limit, crosses(f, marks.adjuncts))
+
+
+def word_pairs(sentences):
+    """Counts of linked words; None stands beside an unaligned word."""
+    counts = Counter()
+    for source, target, links, _ in sentences:
+        if links:
+            left, right = zip(*links, strict=True)
+            counts.update((source[i], target[j]) for i, j in links)
+            counts.update((f, None) for i, f in enumerate(source) if i not in left)
+            counts.update((None, e) for j, e in enumerate(target) if j not in right)
+    return counts
+
+
+def lexical_weight(source, target, links, counts):
+    """ln lex(target | source), after Koehn et al. (2003)."""
+
+    def probability(e, f):
+        return counts[f, e] / sum(n for (given, _), n in counts.items() if given == f)
+
+    weight = 0.0
+    for j, e in enumerate(target):
+        if isinstance(e, str):
+            given = [source[i] for i, k in links if k == j] or [None]
+            weight += math.log(sum(probability(e, f) for f in given) / len(given))
+    return weight
+
+
+def unordered(side):
+    return tuple(s if isinstance(s, str) else 0 for s in side)
+
+
+def best_links(found, target):
+    """The most frequent alignment. Ties go to the greatest list of each target word's links."""
+    votes = Counter()
+    for each in found:
+        votes[each.links] += each.count
+
+    def order(links):
+        return [[i for i, k in links if k == j] for j in range(len(target))]
+
+    return max(votes, key=lambda links: (votes[links], order(links)))
+
+
+def grammar(sentences, policy, limits):
+    """(source, target) -> (features, links, occurrences)"""
+    rules, source_counts, target_counts = defaultdict(list), Counter(), Counter()
+    for sentence in sentences:
+        for each in occurrences(sentence, policy, limits):
+            rules[each.source, each.target].append(each)
+            source_counts[each.source] += each.count
+            target_counts[unordered(each.target)] += each.count
+    forward = word_pairs(sentences)
+    backward = Counter({(e, f): n for (f, e), n in forward.items()})
+    scored = {}
+    for (f, e), found in rules.items():
+        count, links = sum(each.count for each in found), best_links(found, e)
+        gaps = [s for s in e if isinstance(s, int)]
+        features = {
+            "EgivenF": math.log(count / source_counts[f]),
+            "FgivenE": math.log(count / target_counts[unordered(e)]),
+            "LexEgivenF": lexical_weight(f, e, links, forward),
+            "LexFgivenE": lexical_weight(e, f, [(j, i) for i, j in links], backward),
+            "Count": float(count),
+            "Rule": 1,
+            "Lexical": int(not gaps),
+            "Swap": int(gaps == [2, 1]),
+            "Rarity": math.exp(1 - max(1, count)),
+        }
+        scored[f, e] = features, links, found
+    return scored
+
+
+def derives(side, words):
+    """Whether the side matches exactly these words, each gap taking one or more."""
+    if not side or not words:
+        return not side and not words
+    if isinstance(side[0], str):
+        return side[0] == words[0] and derives(side[1:], words[1:])
+    return any(derives(side[1:], words[n:]) for n in range(1, len(words) + 1))
+
+
+def applies(side, text):
+    return any(derives(side, words[i:j]) for words in text for i, j in spans(len(words)))
