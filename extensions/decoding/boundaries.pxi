@@ -1,0 +1,209 @@
+# Scoring target strings whose context is not yet known, with minimised states (Heafield et al.
+# 2011). Each boundary is stored once and named by a number, so a state is eight bytes and what
+# happens where two strings meet can be cached.
+
+cdef enum:
+    OPEN = 1
+    JUNCTION_BITS = 15
+
+
+cdef struct State:
+    # Twice the number of a LeftBoundary, plus OPEN if that and the right boundary are both the
+    # whole string, so that words on its right may yet depend on words on its left.
+    uint32_t left
+    uint32_t right  # the number of a RightBoundary
+
+
+cdef struct LeftBoundary:  # the first words of a string, while context could change their scores
+    LmEntry entry  # of the n-gram that they make
+    uint64_t code
+    float estimate  # what the last of them has been charged for the time being
+    uint32_t shorter  # the boundary without that word; 0 is the empty one
+
+
+cdef struct RightBoundary:  # the last words of a string, while they could change later scores
+    int32_t length
+    uint32_t words[LM_MAX_ORDER - 1]  # the last one first
+    float backoffs[LM_MAX_ORDER - 1]  # of the last 1, 2, ... words
+
+
+cdef struct Junction:
+    uint64_t key
+    double change  # in log10 probability
+    State state  # `left` counts if the first string is open, and `right` if the second is
+
+
+cdef inline State empty_state() noexcept nogil:
+    return State(OPEN, 0)
+
+
+cdef inline uint64_t state_key(State state) noexcept nogil:
+    return <uint64_t>state.right << 32 | state.left
+
+
+@cython.final
+cdef class Boundaries:
+    """One thread's states of one language model. Numbers depend on what the thread did before,
+    so callers may compare them for equality but never order by them."""
+
+    cdef NgramTable table
+    cdef LmModel model
+    cdef vector[LeftBoundary] lefts
+    cdef vector[RightBoundary] rights
+    cdef Index left_numbers, right_numbers  # by the n-gram's hash
+    cdef vector[Junction] junctions
+    cdef int64_t joins, misses, probes
+
+    def __cinit__(self, NgramTable table not None):
+        self.table, self.model = table, table.model
+        self.left_numbers, self.right_numbers = Index(), Index()
+        self.forget()
+
+    cdef int forget(self) except -1 nogil:
+        """Give up every state."""
+        cdef Junction unused
+        unused.key, unused.change, unused.state = ~0ULL, 0, empty_state()
+        self.junctions.assign(1 << JUNCTION_BITS, unused)
+        self.left_numbers.clear()
+        self.right_numbers.clear()
+        self.lefts.resize(1)
+        self.rights.resize(1)
+        return 0
+
+    cdef inline size_t count(self) noexcept nogil:
+        return self.lefts.size() + self.rights.size()
+
+    cdef int sentence_start(self, State* state) except -1 nogil:
+        self.word_state(self.model.begin, state)
+        state.left = 0
+        return 0
+
+    cdef int sentence_end(self, State* state, double* score) except -1 nogil:
+        """No word follows this one, so it stays open and no backoff is charged in advance."""
+        score[0] += self.word_state(self.model.end, state)
+        if state.left:
+            state.left |= OPEN
+        return 0
+
+    cdef inline int append_word(self, State* state, uint32_t word, double* score) except -1 nogil:
+        cdef State alone
+        score[0] += self.word_state(word, &alone)
+        return self.append(state, alone, score)
+
+    cdef inline int append(self, State* state, State following, double* score) except -1 nogil:
+        """Put another string after this one, and add the change in probability to `score`."""
+        if following.left == OPEN:
+            return 0
+        if state.left == OPEN:
+            state[0] = following
+            return 0
+        cdef uint64_t key = <uint64_t>(2 * state.right + (state.left & OPEN)) << 32 | following.left
+        cdef Junction* junction = &self.junctions[scramble(key) >> (64 - JUNCTION_BITS)]
+        self.joins += 1
+        if junction.key != key:
+            self.join(state[0], following, junction)
+            junction.key = key
+        score[0] += junction.change
+        state.left = junction.state.left if state.left & OPEN else state.left
+        state.right = junction.state.right if following.left & OPEN else following.right
+        return 0
+
+    cdef float word_state(self, uint32_t word, State* state) except? 1 nogil:
+        """The state of a string of one word; returns what the word is charged."""
+        cdef const LmEntry* entry = lm_unigram(&self.model, word)
+        cdef RightBoundary right
+        state.left = state.right = 0
+        if self.model.order == 1:
+            return entry.prob
+        if lm_extends_right(entry):
+            right.length, right.words[0], right.backoffs[0] = 1, word, entry.backoff
+            state.right = self.number_right(lm_seed(word), &right)
+        if lm_extends_left(entry):
+            state.left = 2 * self.number_left(lm_seed(word), entry, 0) + (state.right != 0)
+        return entry.prob
+
+    cdef int join(self, State first, State second, Junction* result) except -1 nogil:
+        """Score the left boundary of the second string again, after the right one of the first."""
+        cdef RightBoundary context = self.rights[first.right]
+        cdef LeftBoundary waiting[LM_MAX_ORDER]
+        cdef float passed[LM_MAX_ORDER]
+        cdef int length = 0, usable = context.length, matched, kept, i, k
+        cdef uint32_t number = second.left >> 1, left = first.left >> 1
+        cdef bint growing = first.left & OPEN
+        cdef const LmEntry* entry
+        cdef const LmEntry* longer
+        cdef uint64_t code, kept_code = 0
+        cdef double change = 0
+        self.misses += 1
+        while number and length < LM_MAX_ORDER:
+            waiting[length] = self.lefts[number]
+            number = waiting[length].shorter
+            length += 1
+        for i in range(length):
+            entry, code = &waiting[length - 1 - i].entry, waiting[length - 1 - i].code
+            matched = kept = 0
+            while matched < usable and lm_may_extend_left(entry, context.words[matched]):
+                self.probes += 1
+                longer = lm_find(&self.model, lm_extend(code, context.words[matched]))
+                if longer == NULL:
+                    break
+                entry, code = longer, lm_extend(code, context.words[matched])
+                passed[matched] = entry.backoff
+                matched += 1
+                if lm_extends_right(entry) and i + 1 + matched < self.model.order:
+                    kept, kept_code = matched, code
+            change += <double>entry.prob - waiting[length - 1 - i].estimate
+            for k in range(matched, usable):
+                change += context.backoffs[k]
+            if growing:
+                growing = matched == context.length and lm_extends_left(entry)
+                if growing:
+                    left = self.number_left(code, entry, left)
+                    growing = kept == matched
+            for k in range(kept):
+                context.backoffs[k] = passed[k]
+            usable = kept
+        number = second.right
+        if not second.left & OPEN:
+            # The next word is known not to reach this far back, so it backs off from all that does.
+            growing = False
+            for k in range(usable):
+                change += context.backoffs[k]
+        elif usable:
+            number = self.lengthen(second.right, &context, usable, kept_code)
+        result.change, result.state = change, State(2 * left + growing, number)
+        return 0
+
+    cdef inline uint32_t lengthen(
+        self, uint32_t number, const RightBoundary* before, int more, uint64_t code
+    ) except 0 nogil:
+        """The right boundary that has `more` earlier words than that with this number."""
+        cdef RightBoundary right = self.rights[number]
+        cdef int k
+        for k in range(min(more, LM_MAX_ORDER - 1 - right.length)):
+            right.words[right.length] = before.words[k]
+            right.backoffs[right.length] = before.backoffs[k]
+            right.length += 1
+        return self.number_right(code, &right)
+
+    cdef inline uint32_t number_left(
+        self, uint64_t code, const LmEntry* entry, uint32_t shorter
+    ) except 0 nogil:
+        cdef Slot* slot = self.left_numbers.find(code)
+        if self.left_numbers.holds(slot):
+            return slot.value
+        cdef LeftBoundary left
+        left.entry, left.code, left.estimate, left.shorter = entry[0], code, entry.prob, shorter
+        self.lefts.push_back(left)
+        self.left_numbers.fill(slot, code, self.lefts.size() - 1)
+        return self.lefts.size() - 1
+
+    cdef inline uint32_t number_right(
+        self, uint64_t code, const RightBoundary* right
+    ) except 0 nogil:
+        cdef Slot* slot = self.right_numbers.find(code)
+        if self.right_numbers.holds(slot):
+            return slot.value
+        self.rights.push_back(right[0])
+        self.right_numbers.fill(slot, code, self.rights.size() - 1)
+        return self.rights.size() - 1

@@ -1,0 +1,136 @@
+# The search over one sentence: every span by the grammar's rules, then glue from left to right.
+
+cdef enum:
+    # Beyond these, a thread's caches are emptied before its next sentence.
+    MOST_BOUNDARIES = 1 << 21
+    MOST_RULE_BYTES = 1 << 27
+
+
+@cython.final
+cdef class Chart:
+    cdef Model model
+    cdef Boundaries boundaries
+    cdef RuleCache rules
+    cdef Cubes cubes
+    cdef Arena arena
+    cdef int64_t pop_limit
+
+    cdef Sentence sentence
+    cdef Forest forest
+    cdef vector[const Group*] groups  # by the forest's source sides
+    cdef vector[Cell] cells
+    cdef vector[Cell] beginnings  # by end: translations of the sentence up to there
+
+    def __cinit__(self, Model model, Pulse pulse, int64_t pop_limit, size_t rule_limit):
+        self.model, self.pop_limit = model, pop_limit
+        self.arena = Arena()
+        self.boundaries = Boundaries(model.table)
+        self.rules = RuleCache(model, self.boundaries, pulse, rule_limit)
+        self.cubes = Cubes(model, self.boundaries, pulse, self.arena)
+
+    cdef Hypothesis* search(self, bint keeps_alternatives) except NULL nogil:
+        """The one hypothesis that covers the sentence, valid until the next search."""
+        cdef int32_t length = self.forest.length, start, end
+        if self.boundaries.count() > MOST_BOUNDARIES or self.rules.arena.size > MOST_RULE_BYTES:
+            self.boundaries.forget()
+            self.rules.forget()
+        self.arena.reset()
+        self.groups.clear()
+        for side in self.forest.sides:
+            self.groups.push_back(self.rules.groups(side))
+        self.cells.resize(self.forest.first.size())
+        self.cubes.cells = self.cells.data()
+        self.cubes.keeps_alternatives = keeps_alternatives
+        self.beginnings.resize(length + 1)
+        self.start_sentence()
+        for end in range(1, length + 1):
+            for start in range(end - 1, max(0, end - self.forest.max_span) - 1, -1):
+                self.fill_span(start, end)
+            self.fill_beginning(end)
+        return self.beginnings[length].by_label[self.cubes.any_label]
+
+    cdef int start_sentence(self) except -1 nogil:
+        cdef Rule* rule = self.new_rule(GLUE_RULE, 0, 0)
+        self.boundaries.sentence_start(rule.runs)
+        if self.forest.length == 0:
+            self.end_sentence(rule)
+        self.cubes.begin()
+        self.cubes.offer(rule, NULL, 0)
+        self.cubes.pop_all(1, False)
+        return self.cubes.finish(&self.beginnings[0], 0, 0)
+
+    cdef int fill_span(self, int32_t start, int32_t end) except -1 nogil:
+        cdef int32_t cell = self.forest.cell(start, end)
+        cdef const int32_t* match = self.forest.matches.data() + self.forest.first[cell]
+        cdef const int32_t* last = self.forest.matches.data() + self.forest.last[cell]
+        self.cubes.begin()
+        while match < last:
+            self.cubes.seed(self.groups[match[0]], match + 1)
+            match += 1 + self.forest.sides[match[0]].arity
+        self.cubes.pop_all(self.pop_limit, False)
+        if end == start + 1:
+            # The copy is exempt from the limit, so that every sentence has a translation.
+            self.cubes.accept_under_every_label(self.copy_rule(start))
+        self.cubes.finish(&self.cells[cell], start, end)
+        if self.forest.lone_gap != NOTHING and self.cells[cell].by_label != NULL:
+            # Unary rules apply once, to what the others have built, so that no cycle can form.
+            self.cubes.begin()
+            self.cubes.accept_again(&self.cells[cell])
+            self.cubes.seed(self.groups[self.forest.lone_gap], &cell)
+            self.cubes.pop_all(self.pop_limit, False)
+            self.cubes.finish(&self.cells[cell], start, end)
+        return 0
+
+    cdef int fill_beginning(self, int32_t end) except -1 nogil:
+        cdef Hypothesis* children[2]
+        cdef const Cell* piece
+        cdef int32_t start, label = self.cubes.any_label
+        cdef bint is_goal = end == self.forest.length
+        cdef const Rule* first = self.glue_rule(0, is_goal)
+        cdef const Rule* later = self.glue_rule(1, is_goal)
+        self.cubes.begin()
+        for start in range(max(0, end - self.forest.max_span), end):
+            piece = &self.cells[self.forest.cell(start, end)]
+            if piece.by_label != NULL:
+                children[0] = self.beginnings[start].by_label[label]
+                children[1] = piece.by_label[label]
+                self.cubes.offer(later if start else first, children, 0)
+        self.cubes.pop_all(self.pop_limit, is_goal)
+        return self.cubes.finish(&self.beginnings[end], 0, end)
+
+    cdef Rule* copy_rule(self, int32_t position) except NULL nogil:
+        cdef Rule* rule = self.new_rule(COPY_RULE, 0, position)
+        cdef uint32_t word = self.sentence.lm_words[position]
+        cdef double probability = 0
+        self.boundaries.append_word(rule.runs, word, &probability)
+        rule.score = (
+            self.model.added[<int>PASS_THROUGH]
+            + self.model.word_score(word)
+            + self.model.added[<int>LANGUAGE_MODEL] * probability
+        )
+        return rule
+
+    cdef Rule* glue_rule(self, int32_t count, bint is_goal) except NULL nogil:
+        cdef Rule* rule = self.new_rule(GLUE_RULE, 2, count)
+        rule.score = count * self.model.added[<int>GLUE]
+        if is_goal:
+            self.end_sentence(rule)
+        return rule
+
+    cdef int end_sentence(self, Rule* rule) except -1 nogil:
+        cdef State marker
+        cdef double probability = 0
+        self.boundaries.sentence_end(&marker, &probability)
+        self.boundaries.append(&rule.runs[rule.arity], marker, &probability)
+        rule.score += self.model.added[<int>LANGUAGE_MODEL] * probability
+        return 0
+
+    cdef Rule* new_rule(self, Kind kind, int32_t arity, int64_t place) except NULL nogil:
+        """A rule without words that keeps its gaps in order."""
+        cdef Rule* rule = <Rule*>self.arena.take(sizeof(Rule))
+        cdef State* runs = <State*>self.arena.take((arity + 1) * sizeof(State))
+        cdef int32_t i
+        for i in range(arity + 1):
+            runs[i] = empty_state()
+        rule[0] = Rule(0, runs, 0x10, place, self.cubes.any_label, arity, kind, True)
+        return rule

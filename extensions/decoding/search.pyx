@@ -1,0 +1,92 @@
+"""The chart decoder. Its pieces are included, in the order of a sentence's way through them, so
+that the compiler can inline across them."""
+
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport sort
+from libcpp.deque cimport deque
+from libcpp.queue cimport priority_queue
+from libcpp.string cimport string
+from libcpp.utility cimport pair
+
+from hiero_adj._kernels.grammar.trie cimport Trie
+from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, NgramTable
+
+import numpy as np
+
+include "grammar/cursor.pxi"
+include "lm/lookup.pxi"
+
+include "containers.pxi"
+include "forest.pxi"
+include "model.pxi"
+include "boundaries.pxi"
+include "rules.pxi"
+include "cubes.pxi"
+include "chart.pxi"
+include "kbest.pxi"
+include "readout.pxi"
+
+
+@cython.final
+cdef class Searcher:
+    """One thread's decoder: its caches, and memory that is used again for each sentence.
+
+    No result depends on what it decoded before. A call ends with CancelledError soon after the
+    event `stop` is set.
+    """
+
+    cdef Model model
+    cdef Pulse pulse
+    cdef Parser parser
+    cdef Chart chart
+    cdef KBest kbest
+    cdef Readout readout
+
+    def __cinit__(self, Model model not None, *, int64_t pop_limit, size_t rule_limit):
+        if pop_limit < 1 or rule_limit < 1:
+            raise ValueError("the limits must be positive")
+        self.model, self.pulse = model, Pulse()
+        self.parser = Parser(model.trie, self.pulse)
+        self.chart = Chart(model, self.pulse, pop_limit, rule_limit)
+        self.kbest = KBest(model, self.pulse)
+        self.readout = Readout(model, self.kbest, self.chart.boundaries)
+
+    def parse(self, const int32_t[::1] words not None, int32_t max_span, stop=None):
+        """The forest of a sentence, given its ids in the source vocabulary (-1 for none)."""
+        self.pulse.stop = stop
+        return self.parser.parse(words, max_span)
+
+    def search(
+        self, Sentence sentence not None, size_t count, *, bint distinct, bint with_steps, stop=None
+    ):
+        """Up to `count` derivations, best first: their texts, scores and feature values."""
+        cdef Hypothesis* goal
+        cdef size_t rank = 0
+        if sentence.forest.trie is not self.model.trie:
+            raise ValueError("the sentence was parsed with another grammar")
+        self.pulse.stop = stop
+        self.chart.sentence = self.kbest.sentence = self.readout.sentence = sentence
+        self.chart.forest = sentence.forest
+        with nogil:
+            goal = self.chart.search(count > 1)
+            self.kbest.begin(distinct and count > 1)
+            self.readout.begin(with_steps)
+            while rank < count and self.kbest.reach(goal, rank):
+                self.readout.add(goal, rank)
+                rank += 1
+        return self.readout.rows()
+
+    def steps(self):
+        """The rules of the last search's derivations, if it was made `with_steps`."""
+        return self.readout.rules()
+
+    @property
+    def counters(self):
+        """The work done so far."""
+        return {
+            "pops": self.chart.cubes.pops,
+            "edges": self.chart.cubes.scored,
+            "junctions": self.chart.boundaries.joins,
+            "junctions_computed": self.chart.boundaries.misses,
+            "lm_probes": self.chart.boundaries.probes,
+        }

@@ -1,0 +1,78 @@
+"""What the decoder returns: translations, and lists of them with a matrix of feature values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.corpus.files import tokens
+from hiero_adj.decoding.derivations import Derivation, StepTables
+from hiero_adj.errors import SettingsError
+
+
+@dataclass(frozen=True)
+class Translation:
+    """``score`` is the weighted sum of ``features``, which holds those that are not 0."""
+
+    text: str
+    score: float
+    features: Mapping[str, float] = field(hash=False)
+    _pieces: tuple[Derivation, ...] | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def derivation(self) -> tuple[Derivation, ...]:
+        """The trees that glue joins, from left to right."""
+        if self._pieces is None:
+            raise SettingsError("the derivation was not kept", remedy="Pass derivations=True.")
+        return self._pieces
+
+    @property
+    def links(self) -> list[tuple[int, int]]:
+        """(source, target) positions, from the rules' own links; a copied word links to itself."""
+        return [link for piece in self.derivation for link in piece.links()]
+
+
+@dataclass(frozen=True, eq=False)
+class NBestList:
+    """A sentence's translations, best first; there is always at least one.
+
+    Indexing and iteration give each as a `Translation`. ``features`` has a row for each, and a
+    column for each of ``feature_names``.
+    """
+
+    texts: list[str]
+    scores: NDArray[np.float64]
+    features: NDArray[np.float64]
+    feature_names: tuple[str, ...]
+    _steps: StepTables | None = field(default=None, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, rank: int) -> Translation:
+        rank = range(len(self))[rank]
+        text = self.texts[rank]
+        values = zip(self.feature_names, self.features[rank].tolist(), strict=True)
+        return Translation(
+            text,
+            float(self.scores[rank]),
+            {name: value for name, value in values if value},
+            self._steps.pieces(rank, tokens(text)) if self._steps else None,
+        )
+
+    def __iter__(self) -> Iterator[Translation]:
+        return map(self.__getitem__, range(len(self)))
+
+    def lines(self, number: int) -> Iterator[str]:
+        """The list in cdec's format, for the sentence with this number."""
+        rows = zip(self.texts, self.features.tolist(), self.scores.tolist(), strict=True)
+        for text, row, score in rows:
+            values = zip(self.feature_names, row, strict=True)
+            features = " ".join([f"{name}={value:.7g}" for name, value in values if value])
+            yield f"{number} ||| {text} ||| {features} ||| {score + 0:.7g}"

@@ -1,0 +1,107 @@
+"""Feature weights: the built-in ones, and files of one "Name value" a line."""
+
+from __future__ import annotations
+
+import difflib
+import logging
+import re
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+
+from hiero_adj.corpus.files import PathLike, display_name, read_lines, tokens, write_lines
+from hiero_adj.errors import InputError, SettingsError
+
+logger = logging.getLogger(__name__)
+
+DECODER_FEATURES = ("LanguageModel", "LanguageModel_OOV", "WordPenalty", "Glue", "PassThrough")
+"""What the decoder adds to the grammar's features, in the order of the kernel's `Feature`."""
+
+DEFAULT_WEIGHTS: Mapping[str, float] = MappingProxyType(
+    {
+        "EgivenF": 0.95,
+        "FgivenE": 1.05,
+        "LexEgivenF": 0.2,
+        "LexFgivenE": 0.35,
+        "Rarity": -3.3,
+        "Rule": 0.5,
+        "Swap": 0.2,
+        "Lexical": 1.05,
+        "Glue": -0.5,
+        "LanguageModel": 3.5,
+        "LanguageModel_OOV": -1.15,
+        "PassThrough": -3.15,
+        "WordPenalty": -6.2,
+    }
+)
+"""Rounded from weights tuned on English-Japanese: a fair start, not a substitute for tuning."""
+
+# The search ranks by single-precision scores, which must not overflow.
+LARGEST_WEIGHT = 1e12
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+def read_weights(path: PathLike, *, encoding: str | None = None) -> dict[str, float]:
+    """Read a weights file. Blank lines, and those that start with #, are skipped."""
+    weights: dict[str, float] = {}
+    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
+        fields = tokens(line)
+        if not fields or fields[0].startswith("#"):
+            continue
+        if cause := _fault(fields, weights):
+            raise InputError(
+                cause,
+                path=display_name(path),
+                line=number,
+                remedy="Give each feature one line, such as: LanguageModel 3.5",
+            )
+        weights[fields[0]] = float(fields[1])
+    if not weights:
+        raise InputError(
+            "there are no weights",
+            path=display_name(path),
+            remedy="Without a weights file, the built-in weights are used.",
+        )
+    return weights
+
+
+def _fault(fields: Sequence[str], earlier: Mapping[str, float]) -> str | None:
+    if len(fields) != 2:
+        return f"expected a name and a number, but found {len(fields)} fields"
+    if not _NUMBER.fullmatch(fields[1]):
+        return f"{fields[1]!r} is not a number"
+    if abs(float(fields[1])) > LARGEST_WEIGHT:
+        return f"{fields[1]} is beyond the limit of {LARGEST_WEIGHT:g}"
+    if fields[0] in earlier:
+        return f"{fields[0]} already has a weight"
+    return None
+
+
+def write_weights(weights: Mapping[str, float], path: PathLike) -> None:
+    """Write weights so that `read_weights` gives exactly the same numbers."""
+    write_lines((f"{name} {float(value)!r}" for name, value in weights.items()), path)
+
+
+def weight_vector(weights: Mapping[str, float], names: Sequence[str]) -> list[float]:
+    """The weights of these features; 0 for any that has none."""
+    for name, value in weights.items():
+        if not abs(value) <= LARGEST_WEIGHT:
+            raise SettingsError(
+                f"the weight of {name} must be a number within {LARGEST_WEIGHT:g} of 0, not {value}"
+            )
+    return [float(weights.get(name, 0)) for name in names]
+
+
+def warn_of_mismatch(weights: Mapping[str, float], grammar_features: Sequence[str]) -> None:
+    """Point out weights that seem to be meant for another grammar, or to be misspelt."""
+    known = [*grammar_features, *DECODER_FEATURES]
+    unweighted = [name for name in known if name not in weights]
+    for name, value in weights.items():
+        if value and name not in known and name not in DEFAULT_WEIGHTS:
+            close = difflib.get_close_matches(name, unweighted, 1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            logger.warning(f"no feature is called {name}, so its weight does nothing.{hint}")
+    if grammar_features and not any(weights.get(name) for name in grammar_features):
+        logger.warning(
+            f"none of the grammar's features ({', '.join(grammar_features[:4])}"
+            f"{', ...' * (len(grammar_features) > 4)}) has a weight. Give weights that name them."
+        )
