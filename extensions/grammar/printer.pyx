@@ -1,0 +1,329 @@
+"""Formats rules as lines of our text format, or of a Moses table."""
+
+cimport cython
+from libc.math cimport exp, expf
+from libc.stdint cimport uint8_t
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from hiero_adj._kernels.grammar.columns cimport Columns, Row
+from hiero_adj._kernels.grammar.trie cimport MAX_GAPS
+
+include "buffer.pxi"
+include "escapes.pxi"
+include "numbers.pxi"
+
+cdef enum:
+    INLINE = 31
+    SLACK = 128  # for a line's separators and counts, and for copies that overshoot
+
+
+cdef struct Spelling:
+    # Copied whole, whatever its length. A longer text leaves its place in `spilled` here instead.
+    char text[INLINE]
+    uint8_t length
+
+
+@cython.final
+cdef class Spellings:
+    """Texts by id, laid out for fast copying."""
+
+    cdef vector[Spelling] entries
+    cdef vector[string] spilled
+    cdef size_t longest
+
+    @staticmethod
+    def of_words(const uint8_t[::1] blob, const int64_t[::1] offsets, bint moses):
+        """The words of a vocabulary, escaped, each with a space after it."""
+        cdef Spellings self = Spellings()
+        cdef vector[char] text
+        cdef const char* word
+        cdef char* end
+        cdef int64_t i, n
+        self.entries.reserve(offsets.shape[0])
+        for i in range(offsets.shape[0] - 1):
+            if not 0 <= offsets[i] < offsets[i + 1] <= blob.shape[0]:
+                raise ValueError(f"word {i} of a vocabulary is empty or out of range")
+            word, n = <const char*>&blob[offsets[i]], offsets[i + 1] - offsets[i]
+            text.resize(GROWTH * n + 1)
+            end = escape_moses(text.data(), word, n) if moses else escape_text(text.data(), word, n)
+            end[0] = b" "
+            self._add(text.data(), end + 1 - text.data())
+        return self
+
+    @staticmethod
+    def of_texts(texts):
+        cdef Spellings self = Spellings()
+        cdef bytes encoded
+        for text in texts:
+            encoded = text.encode()
+            self._add(encoded, len(encoded))
+        return self
+
+    cdef int _add(self, const char* text, size_t n) except -1:
+        cdef Spelling entry
+        cdef size_t place = self.spilled.size()
+        entry.length = <uint8_t>min(n, <size_t>INLINE + 1)
+        if n > INLINE:
+            memcpy(entry.text, &place, sizeof(place))
+            self.spilled.push_back(string(text, n))
+        else:
+            memcpy(entry.text, text, n)
+        self.entries.push_back(entry)
+        self.longest = max(self.longest, n)
+        return 0
+
+    cdef inline char* put(self, char* out, int32_t i) noexcept nogil:
+        cdef const Spelling* entry = &self.entries[i]
+        cdef size_t place = 0
+        if entry.length <= INLINE:
+            memcpy(out, entry, sizeof(Spelling))
+            return out + entry.length
+        memcpy(&place, entry.text, sizeof(place))
+        memcpy(out, self.spilled[place].data(), self.spilled[place].size())
+        return out + self.spilled[place].size()
+
+
+@cython.final
+cdef class Page:
+    """A buffer of formatted lines, to be filled and emptied many times."""
+
+    cdef Buffer buffer
+
+    def __dealloc__(self):
+        release(&self.buffer)
+
+    def drain(self, write):
+        drain(&self.buffer, write)
+
+
+cdef inline char* _put_separator(char* out) noexcept nogil:
+    memcpy(out, b"||| ", 4)
+    return out + 4
+
+
+cdef inline char* _put_link(char* out, uint32_t source, uint32_t target) noexcept nogil:
+    cdef uint32_t text
+    if source < 10 and target < 10:
+        text = 0x20302D30 | source | target << 16  # "0-0 "
+        memcpy(out, &text, 4)
+        return out + 4
+    out = put_small(out, source)
+    out[0] = b"-"
+    out = put_small(out + 1, target)
+    out[0] = b" "
+    return out + 1
+
+
+cdef inline double _probability(float logarithm) noexcept nogil:
+    return <double>expf(logarithm) if -80 < logarithm < 80 else exp(<double>logarithm)
+
+
+cdef class Printer:
+    """The vocabularies and labels that the formats share. Several threads may print at once."""
+
+    cdef Spellings source, target, labels
+    cdef vector[int32_t] shown  # the columns of the features to write, in order
+    cdef int32_t n_features
+    cdef size_t symbol_room, feature_room
+
+    def __init__(self, header, shown, bint moses):
+        words = header.source_vocabulary
+        self.source = Spellings.of_words(words.blob, words.offsets, moses)
+        words = header.target_vocabulary
+        self.target = Spellings.of_words(words.blob, words.offsets, moses)
+        self.labels = Spellings.of_texts(header.labels)
+        self.n_features = len(header.feature_names)
+        self.shown = shown
+        if not all([0 <= column < self.n_features for column in shown]):
+            raise ValueError("a feature's column is out of range")
+        self.symbol_room = max(self.source.longest, self.target.longest, self.labels.longest) + 16
+        self.feature_room = 16
+
+    def print(self, batch, Page page not None):
+        """Append the lines of a RuleBatch to `page`."""
+        cdef Columns columns = Columns(
+            batch, self.labels.entries.size(), self.source.entries.size(),
+            self.target.entries.size()
+        )
+        cdef int64_t i
+        cdef Row row
+        cdef char* out
+        if columns.n_features != self.n_features:
+            raise ValueError("a batch has another number of features than its header")
+        with nogil:
+            for i in range(columns.n):
+                columns.row(i, &row)
+                out = room(
+                    &page.buffer,
+                    SLACK + (row.n_source + row.n_target + 2) * self.symbol_room
+                    + self.shown.size() * self.feature_room + 8 * row.n_links,
+                )
+                out = self.put_line(out, &row, columns.counts + 3 * i if columns.counts else NULL)
+                page.buffer.size = out - page.buffer.data
+
+    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+        with gil:
+            raise NotImplementedError
+
+
+@cython.final
+cdef class TextPrinter(Printer):
+    """Writes ``[X] ||| source ||| target ||| Name=value ... ||| links``.
+
+    A feature that is 0 is left out unless its column is in `always`.
+    """
+
+    cdef Spellings names
+    cdef vector[uint8_t] always
+
+    def __init__(self, header, always):
+        Printer.__init__(self, header, range(len(header.feature_names)), False)
+        self.names = Spellings.of_texts([f"{name}=" for name in header.feature_names])
+        self.always = [column in always for column in range(self.n_features)]
+        self.feature_room += self.names.longest
+
+    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+        cdef int32_t labels[MAX_GAPS]
+        cdef int32_t i, symbol, arity = 0
+        cdef float value
+        out[0] = b"["
+        out = self.labels.put(out + 1, row.lhs)
+        memcpy(out, b"] ||| ", 6)
+        out += 6
+        for i in range(row.n_source):
+            symbol = row.source[i]
+            if symbol >= 0:
+                out = self.source.put(out, symbol)
+            else:
+                labels[arity] = ~symbol
+                arity += 1
+                out = self._put_gap(out, ~symbol, arity)
+        out = _put_separator(out)
+        for i in range(row.n_target):
+            symbol = row.target[i]
+            if symbol >= 0:
+                out = self.target.put(out, symbol)
+            else:
+                out = self._put_gap(out, labels[~symbol], -symbol)
+        out = _put_separator(out)
+        for i in range(self.n_features):
+            value = row.features[i]
+            if value == 0 and not self.always[i]:
+                continue
+            out = self.names.put(out, i)
+            if value == 0 or value == 1:
+                out = put_small(out, value == 1)
+            else:
+                out = put_shortest(out, value)
+            out[0] = b" "
+            out += 1
+        if row.n_links:
+            out = _put_separator(out)
+            for i in range(row.n_links):
+                out = _put_link(out, row.links[2 * i], row.links[2 * i + 1])
+        (out - 1)[0] = b"\n"
+        return out
+
+    cdef inline char* _put_gap(self, char* out, int32_t label, int32_t number) noexcept nogil:
+        out[0] = b"["
+        out = self.labels.put(out + 1, label)
+        out[0] = b","
+        out = put_small(out + 1, number)
+        memcpy(out, b"] ", 2)
+        return out + 2
+
+
+@cython.final
+cdef class MosesPrinter(Printer):
+    """Writes a rule table or, with `phrases`, a phrase table; a score is e to a feature's power.
+
+    For a batch without counts, `counted` may give the columns of FgivenE, EgivenF and Count.
+    Labels go on the target side, where Moses needs no parse of its input to use them.
+    """
+
+    cdef Spellings gaps, ends
+    cdef vector[int32_t] counted
+    cdef bint phrases
+
+    def __init__(self, header, shown, counted, bint phrases):
+        Printer.__init__(self, header, shown, True)
+        if len(counted) not in (0, 3) or not all([0 <= i < self.n_features for i in counted]):
+            raise ValueError("counts come from three columns")
+        self.counted = counted
+        self.phrases = phrases
+        self.gaps = Spellings.of_texts([f"[X][{label}] " for label in header.labels])
+        self.ends = Spellings.of_texts(
+            ["||| " if phrases else f"[{label}] ||| " for label in header.labels]
+        )
+
+    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+        cdef int32_t labels[MAX_GAPS]
+        cdef int32_t places[MAX_GAPS]  # of the gaps on the target side
+        cdef int32_t i, symbol, arity = 0
+        for i in range(row.n_source):
+            symbol = row.source[i]
+            if symbol >= 0:
+                out = self.source.put(out, symbol)
+            else:
+                labels[arity] = ~symbol
+                arity += 1
+                out = self.gaps.put(out, ~symbol)
+        if not self.phrases:
+            memcpy(out, b"[X] ", 4)
+            out += 4
+        elif arity:
+            with gil:
+                raise GapInPhraseTable()
+        out = _put_separator(out)
+        for i in range(row.n_target):
+            symbol = row.target[i]
+            if symbol >= 0:
+                out = self.target.put(out, symbol)
+            else:
+                places[~symbol] = i
+                out = self.gaps.put(out, labels[~symbol])
+        out = self.ends.put(out, row.lhs)
+        for i in range(<int32_t>self.shown.size()):
+            out = put_six_digits(out, _probability(row.features[self.shown[i]]))
+            out[0] = b" "
+            out += 1
+        out = _put_moses_links(_put_separator(out), row, places)
+        out = self._put_counts(_put_separator(out), row, counts)
+        memcpy(out, b"||| |||\n", 8)
+        return out + 8
+
+    cdef inline char* _put_counts(
+        self, char* out, const Row* row, const double* counts
+    ) noexcept nogil:
+        cdef double derived[3]
+        cdef int i
+        if counts == NULL:
+            if self.counted.empty():
+                return out
+            derived[2] = row.features[self.counted[2]]
+            for i in range(2):
+                derived[i] = derived[2] * _probability(-row.features[self.counted[i]])
+            counts = derived
+        for i in range(3):
+            out = put_six_digits(out, counts[i])
+            out[0] = b" "
+            out += 1
+        return out
+
+
+cdef inline char* _put_moses_links(char* out, const Row* row, const int32_t* places) noexcept nogil:
+    """The links between words, and among them those that pair the gaps."""
+    cdef int32_t i, link = 0
+    for i in range(row.n_source):
+        if row.source[i] < 0:
+            out = _put_link(out, i, places[0])
+            places += 1
+        while link < row.n_links and row.links[2 * link] == i:
+            out = _put_link(out, i, row.links[2 * link + 1])
+            link += 1
+    return out
+
+
+class GapInPhraseTable(ValueError):
+    """A rule with a gap was given to the writer of phrase tables."""

@@ -1,0 +1,45 @@
+"""Options of the commands that rewrite a grammar."""
+
+import argparse
+import re
+from typing import Any
+
+from hiero_adj.cli._options import add_encoding
+
+
+def _size(text: str) -> int:
+    found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])I?B?", text.upper())
+    if not found:
+        raise argparse.ArgumentTypeError(f"expected a size such as 500M or 4G, not {text!r}")
+    return int(float(found[1]) * 1024 ** (1 + "KMGT".index(found[2])))
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="input_format",
+        choices=("text", "cdec", "joshua", "moses", "moses-phrases"),
+        help="the input's format (default: told from its content)",
+    )
+    parser.add_argument(
+        "--memory",
+        type=_size,
+        default="512M",
+        metavar="SIZE",
+        help="how much of the grammar to sort at a time (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--spill-folder",
+        metavar="DIR",
+        help="where the rest waits (default: the system's temporary folder)",
+    )
+    add_encoding(parser)
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "format": args.input_format,
+        "encoding": args.encoding,
+        "memory": args.memory,
+        "spill_folder": args.spill_folder,
+    }

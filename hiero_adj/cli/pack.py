@@ -1,0 +1,25 @@
+"""Pack a grammar, so that it opens at once.
+
+Reads our text format, cdec and Joshua grammars, and Moses rule and phrase tables, compressed or
+not and in any order. A packed grammar is checked against its checksums and packed again.
+"""
+
+import argparse
+import logging
+
+from hiero_adj.cli._grammar import add_reading_options, reading_options
+from hiero_adj.cli._progress import show_progress
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", metavar="GRAMMAR", help="the grammar, or - for standard input")
+    parser.add_argument("-o", "--output", required=True, metavar="PACKED", help="the file to write")
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.grammar import pack_grammar
+
+    with show_progress(args.quiet) as progress:
+        rules = pack_grammar(args.grammar, args.output, progress=progress, **reading_options(args))
+    logging.getLogger(__name__).info("packed %s rules into %s", f"{rules:,}", args.output)

@@ -1,0 +1,136 @@
+"""Opens a grammar of any format. Whatever is not packed is sorted and packed on the way."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import mmap
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import IO
+
+from hiero_adj.corpus.files import PathLike, decode_blocks, display_name, read_chunks
+from hiero_adj.errors import require_range
+from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
+from hiero_adj.grammar.reading import RuleReader
+from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.grammar.sidecar import read_long_range
+from hiero_adj.grammar.sorting import merge_rules, sort_rules
+from hiero_adj.grammar.store import Grammar
+from hiero_adj.progress import Progress, silent
+
+SORT_MEMORY = 512 << 20
+_SORTER_BYTES_PER_RULE = 72
+_RULES_HELD_PER_RUN = 8192
+# Whether bare values are cdec's shows only in a rule with a gap, which need not come first.
+_LOOK_AHEAD = 1 << 20
+
+
+def load_grammar(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    memory: int = SORT_MEMORY,
+    spill_folder: PathLike | None = None,
+    progress: Progress = silent,
+) -> Grammar:
+    """Open a packed, text, cdec, Joshua or Moses grammar, compressed or not.
+
+    A packed file is mapped into memory at once. Others are read whole, sorting at most ``memory``
+    bytes of rules at a time, with nameless temporary files in ``spill_folder`` for the rest.
+    ``format`` overrules what their content suggests.
+    """
+    found = read_grammar(
+        path,
+        format=format,
+        encoding=encoding,
+        memory=memory,
+        spill_folder=spill_folder,
+        progress=progress,
+    )
+    if isinstance(found, Grammar):
+        return found
+    header, batches, spilled = found
+    name = display_name(path)
+    if spilled:
+        return _packed_on_disk(header, batches, spill_folder, name)
+    stream = io.BytesIO()
+    write_packed(header, batches, stream)
+    return Grammar(PackedFile(stream.getbuffer(), name))
+
+
+def read_grammar(
+    path: PathLike,
+    *,
+    format: str | None,
+    encoding: str | None,
+    memory: int,
+    spill_folder: PathLike | None,
+    progress: Progress,
+) -> Grammar | tuple[GrammarHeader, Iterator[RuleBatch], bool]:
+    """A packed file's grammar; or else a header, sorted rules, and whether they were spilled."""
+    require_range("memory", memory, 1)
+    name = display_name(path)
+    if os.fspath(path) != "-" and os.path.isfile(path):
+        with open(path, "rb") as file:
+            if file.read(len(MAGIC)) == MAGIC:
+                return _mapped(file, name)
+    with closing(read_chunks(path)) as chunks:
+        head = b""
+        while len(head) < _LOOK_AHEAD and (chunk := next(chunks, None)):
+            head += chunk
+        content = itertools.chain([head], chunks)
+        if head and MAGIC.startswith(head[: len(MAGIC)]):
+            with tempfile.TemporaryFile(dir=spill_folder) as file:
+                file.writelines(content)
+                return _mapped(file, name)
+        reader = RuleReader(name, format, read_long_range(path))
+        batches = reader.read(decode_blocks(content, name, encoding=encoding))
+        return _sorted(reader, batches, memory, spill_folder, progress)
+
+
+def _sorted(
+    reader: RuleReader,
+    batches: Iterable[RuleBatch],
+    memory: int,
+    folder: PathLike | None,
+    progress: Progress,
+) -> tuple[GrammarHeader, Iterator[RuleBatch], bool]:
+    runs: list[Grammar] = []
+    held: list[RuleBatch] = []
+    size = done = 0
+    for batch in batches:
+        if size > memory:
+            runs.append(_packed_on_disk(reader.header, sort_rules(reader.header, held), folder))
+            held, size = [], 0
+        held.append(batch)
+        columns = [column for column in vars(batch).values() if column is not None]
+        size += sum(column.nbytes for column in columns) + _SORTER_BYTES_PER_RULE * len(batch)
+        done += len(batch)
+        progress("reading rules", done, None)
+    progress("reading rules", done, done)
+    header = reader.header
+    if not runs:
+        return header, sort_rules(header, held), False
+    streams = [run.batches(size=_RULES_HELD_PER_RUN) for run in runs]
+    return header, merge_rules(header, [*streams, sort_rules(header, held)]), True
+
+
+def _packed_on_disk(
+    header: GrammarHeader,
+    batches: Iterable[RuleBatch],
+    folder: PathLike | None,
+    name: str | None = None,
+) -> Grammar:
+    with tempfile.TemporaryFile(dir=folder) as file:
+        write_packed(header, batches, file)
+        return _mapped(file, name)
+
+
+def _mapped(file: IO[bytes], name: str | None) -> Grammar:
+    file.flush()
+    mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return Grammar(PackedFile(memoryview(mapping), name))

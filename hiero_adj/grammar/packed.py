@@ -1,0 +1,175 @@
+"""The packed file: a signature, the trie, two vocabularies, a JSON directory and a trailer.
+
+The directory comes last so that the file can be written to a stream, and is found from the end.
+docs/grammars.md gives the layout.
+"""
+
+from __future__ import annotations
+
+import json
+import struct
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from hiero_adj._kernels.grammar.packer import Packer
+from hiero_adj._kernels.grammar.trie import Trie
+from hiero_adj.corpus import Vocabulary
+from hiero_adj.errors import InputError
+from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+
+MAGIC = b"\x89HADJG\r\n"
+VERSION = 1
+
+_SIGNATURE = struct.Struct("<8sQ")  # magic, version
+_TRAILER = struct.Struct("<QI8s")  # where the directory starts, its checksum, magic
+_CHECKED_AT_ONCE = 16 << 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Directory:
+    """Where things are in the file. A section is ``[start, stop, CRC-32]``."""
+
+    trie: list[int]
+    source_words: list[int]
+    target_words: list[int]
+    root: int
+    n_rules: int
+    n_sources: int
+    n_source_words: int
+    n_target_words: int
+    max_gaps: int
+    max_source_length: int
+    max_target_length: int
+    labels: list[str]
+    feature_names: list[str]
+    usual_values: list[int]
+    long_range: bool
+    metadata: dict[str, Any]
+
+
+class _Sections:
+    """Counts and checksums what passes to a stream."""
+
+    def __init__(self, stream: IO[bytes], start: int) -> None:
+        self._stream = stream
+        self._start = self._stop = start
+        self._checksum = 0
+
+    def write(self, data: bytes | memoryview) -> None:
+        self._stream.write(data)
+        self._stop += len(data)
+        self._checksum = zlib.crc32(data, self._checksum)
+
+    def end(self) -> list[int]:
+        section = [self._start, self._stop, self._checksum]
+        self._start, self._checksum = self._stop, 0
+        return section
+
+    def write_words(self, words: Vocabulary) -> list[int]:
+        self.write(words.offsets.tobytes())
+        self.write(words.blob)
+        return self.end()
+
+
+def write_packed(header: GrammarHeader, batches: Iterable[RuleBatch], stream: IO[bytes]) -> int:
+    """Pack rules that come in order of `RuleBatch.source_key`, and return their number."""
+    stream.write(_SIGNATURE.pack(MAGIC, VERSION))
+    sections = _Sections(stream, _SIGNATURE.size)
+    packer = Packer(sections.write, _SIGNATURE.size, len(header.feature_names))
+    for batch in batches:
+        packer.add(header.check(batch))
+    root, usual_values = packer.finish()
+    directory = Directory(
+        trie=sections.end(),
+        source_words=sections.write_words(header.source_vocabulary),
+        target_words=sections.write_words(header.target_vocabulary),
+        root=root,
+        n_rules=packer.n_rules,
+        n_sources=packer.n_sources,
+        n_source_words=len(header.source_vocabulary),
+        n_target_words=len(header.target_vocabulary),
+        max_gaps=packer.max_gaps,
+        max_source_length=packer.max_source_length,
+        max_target_length=packer.max_target_length,
+        labels=list(header.labels),
+        feature_names=list(header.feature_names),
+        usual_values=usual_values,
+        long_range=bool(header.long_range),
+        metadata=dict(header.metadata),
+    )
+    sections.write(json.dumps(asdict(directory), sort_keys=True).encode())
+    start, _, checksum = sections.end()
+    stream.write(_TRAILER.pack(start, checksum, MAGIC))
+    return packer.n_rules
+
+
+class PackedFile:
+    """The bytes of a packed grammar. Opening reads the signature and the directory only."""
+
+    def __init__(self, data: memoryview, name: str | None) -> None:
+        self.data = data
+        self.name = name
+        try:
+            self.directory = directory = self._read_directory()
+            self.trie = Trie(
+                data,
+                directory.trie[1],
+                directory.root,
+                np.array(directory.usual_values, np.uint32).view(np.float32),
+                n_labels=len(directory.labels),
+                n_source_words=directory.n_source_words,
+                n_target_words=directory.n_target_words,
+            )
+        except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+            raise self.damage("its directory makes no sense") from error
+
+    def damage(self, sign: str) -> InputError:
+        return InputError(
+            f"the packed grammar is cut short or damaged: {sign}",
+            path=self.name,
+            remedy="Copy, extract or pack it again.",
+        )
+
+    def section(self, place: list[int]) -> memoryview:
+        """The bytes of a section, once they have matched their checksum."""
+        start, stop, expected = place
+        checksum = 0
+        for at in range(start, stop, _CHECKED_AT_ONCE):
+            checksum = zlib.crc32(self.data[at : min(at + _CHECKED_AT_ONCE, stop)], checksum)
+        if checksum != expected:
+            raise self.damage(f"bytes {start:,} to {stop:,} do not match their checksum")
+        return self.data[start:stop]
+
+    def words(self, place: list[int], count: int) -> Vocabulary:
+        section = self.section(place)
+        try:
+            offsets = np.frombuffer(section, np.int64, count + 1).copy()
+            return Vocabulary.from_arrays(section[offsets.nbytes :], offsets)
+        except ValueError as error:
+            raise self.damage("a vocabulary makes no sense") from error
+
+    def _read_directory(self) -> Directory:
+        end = len(self.data) - _TRAILER.size
+        if end < _SIGNATURE.size:
+            raise self.damage("its end is missing")
+        _, version = _SIGNATURE.unpack_from(self.data)
+        if version > VERSION:
+            raise InputError(
+                f"the packed grammar has format version {version}; this release reads {VERSION}",
+                path=self.name,
+                remedy="Upgrade hiero-adj, or pack the grammar again with this release.",
+            )
+        start, checksum, magic = _TRAILER.unpack_from(self.data, end)
+        if magic != MAGIC or version == 0 or start >= end:
+            raise self.damage("its end is missing")
+        directory = Directory(**json.loads(bytes(self.section([start, end, checksum]))))
+        for first, last, _ in (directory.trie, directory.source_words, directory.target_words):
+            if not 0 < first <= last <= start:
+                raise ValueError("a section lies outside the file")
+        if len(directory.usual_values) != len(directory.feature_names):
+            raise ValueError("the features do not match their names")
+        return directory

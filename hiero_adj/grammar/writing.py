@@ -1,0 +1,130 @@
+"""Writes a stream of rules as a packed grammar, as text, or as a Moses table."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import IO
+
+from hiero_adj._kernels.grammar.printer import (
+    GapInPhraseTable,
+    MosesPrinter,
+    Page,
+    Printer,
+    TextPrinter,
+)
+from hiero_adj.corpus.files import PathLike, atomic_output
+from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
+from hiero_adj.grammar.packed import write_packed
+from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.grammar.sidecar import write_long_range
+from hiero_adj.progress import Progress, silent
+
+FORMATS = ("packed", "text", "moses", "moses-phrases")
+
+# About 1 MB of text, which is still in the processor's cache when it is written.
+_RULES_PER_PAGE = 6144
+
+
+def output_format(path: PathLike, format: str | None = None) -> str:
+    """The format asked for; else text for NAME.txt, compressed or not, and "-"; else packed."""
+    if format is None:
+        return "text" if re.search(r"\.txt(\.(gz|xz|bz2|zst))?$|^-$", os.fspath(path)) else "packed"
+    if format not in FORMATS:
+        raise SettingsError(
+            f"unknown grammar format {format!r}", remedy=f"Use {', '.join(FORMATS)}."
+        )
+    return format
+
+
+def write_grammar(
+    header: GrammarHeader,
+    batches: Iterable[RuleBatch],
+    path: PathLike,
+    *,
+    format: str | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> int:
+    """Write rules as they come, and return their number. See `output_format` for ``format``.
+
+    For the packed format they must come in order of `RuleBatch.source_key`. A batch may be read
+    after later ones have been asked for, so its arrays must not be reused.
+    """
+    format = output_format(path, format)
+    require_range("jobs", jobs, 1)
+    batches = _reported(batches, progress)
+    with atomic_output(path) as stream:
+        if format == "packed":
+            n_rules = write_packed(header, batches, stream)
+        elif format == "text":
+            always = [i for i, name in enumerate(header.feature_names) if name in MOSES_SCORES]
+            n_rules = print_rules(TextPrinter(header, always), batches, stream, jobs)
+        else:
+            printer = moses_printer(header, moses_scores(header), format == "moses-phrases")
+            n_rules = print_rules(printer, batches, stream, jobs)
+    write_long_range(path, header.long_range and format != "packed")
+    return n_rules
+
+
+def moses_scores(header: GrammarHeader) -> list[str]:
+    """Moses' own four scores, then every feature that its reader could not work out again."""
+    names = header.feature_names
+    own = [name for name in MOSES_SCORES if name in names]
+    return own + [name for name in names if name not in (*MOSES_SCORES, *DERIVED)] or list(names)
+
+
+def moses_printer(header: GrammarHeader, scores: Sequence[str], phrases: bool) -> Printer:
+    column = {name: i for i, name in enumerate(header.feature_names)}
+    counted = [column[name] for name in ("FgivenE", "EgivenF", "Count") if name in column]
+    shown = [column[name] for name in scores]
+    return MosesPrinter(header, shown, counted if len(counted) == 3 else [], phrases)
+
+
+def print_rules(
+    printer: Printer, batches: Iterable[RuleBatch], stream: IO[bytes], jobs: int
+) -> int:
+    """Format pages of rules on ``jobs`` threads, and write them in order."""
+    n_rules = 0
+    pending: deque[tuple[Future[None], Page]] = deque()
+
+    def write_oldest() -> Page:
+        printed, page = pending.popleft()
+        printed.result()
+        page.drain(stream.write)
+        return page
+
+    only_page = Page()
+    try:
+        with ThreadPoolExecutor(jobs) as pool:
+            for batch in batches:
+                n_rules += len(batch)
+                for start in range(0, len(batch), _RULES_PER_PAGE):
+                    rules = batch[start : start + _RULES_PER_PAGE]
+                    if jobs == 1:
+                        printer.print(rules, only_page)
+                        only_page.drain(stream.write)
+                    else:
+                        page = write_oldest() if len(pending) > 2 * jobs else Page()
+                        pending.append((pool.submit(printer.print, rules, page), page))
+            while pending:
+                write_oldest()
+    except GapInPhraseTable:
+        raise SettingsError(
+            "a phrase table cannot hold rules with gaps",
+            remedy="Extract with --max-gaps 0, or write the format moses.",
+        ) from None
+    return n_rules
+
+
+def _reported(batches: Iterable[RuleBatch], progress: Progress) -> Iterator[RuleBatch]:
+    done = 0
+    for batch in batches:
+        yield batch
+        done += len(batch)
+        progress("writing rules", done, None)
+    progress("writing rules", done, done)

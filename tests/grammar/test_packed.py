@@ -1,0 +1,179 @@
+import gzip
+import random
+import struct
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hiero_adj._kernels.grammar.scanner import Scanner
+from hiero_adj.errors import InputError
+from hiero_adj.grammar import Gap, Grammar, Rule, load_grammar, pack_grammar, write_grammar
+from hiero_adj.grammar.packed import PackedFile
+from hiero_adj.grammar.rules import RuleBatch, number_rules
+from hiero_adj.grammar.sorting import merge_rules, sort_rules
+from tests.twins.grammar import AWKWARD, by_source, random_rules, text_line
+
+
+@pytest.fixture
+def packed(save):
+    rules = random_rules(random.Random(0), 40, labels=("X", "A"))
+    return save(Grammar.from_rules(rules), "g.pack")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_trie_finds_each_source_sides_rules_in_their_order(save, seed):
+    rng = random.Random(seed)
+    shape = {"words": AWKWARD, "max_words": 20} if seed % 2 else {}
+    rules = random_rules(rng, 400, labels=("X", "A", "NP/NN"), **shape)
+    grammar = load_grammar(save(Grammar.from_rules(rules), "g.pack"))
+    expected = by_source(rules)
+    assert by_source(grammar) == expected
+    assert (len(grammar), grammar.n_sources, grammar.max_gaps) == (400, len(expected), 3)
+    for source in [*expected, *(source[:-1] for source in expected), ("never", "seen")]:
+        assert grammar.rules_for(source) == expected.get(source, [])
+
+
+def test_a_grammar_may_be_empty(save, load):
+    for grammar in (load_grammar(save(Grammar.from_rules([]), "g.pack")), load(), load("", " ")):
+        assert (len(grammar), list(grammar), grammar.rules_for(["a"])) == (0, [], [])
+
+
+def test_the_largest_rule_fits():
+    gaps = tuple(Gap(number) for number in range(1, 17))
+    links = tuple((i, j) for i in range(239) for j in range(239))
+    features = {f"F{i}": float(i) for i in range(1024)}
+    rule = Rule("X", ("a",) * 239 + gaps, ("b",) * 239 + gaps[::-1], features, links)
+    assert list(Grammar.from_rules([rule])) == [rule]
+
+
+def test_flags_and_constants_take_two_bits(save):
+    def size(features):
+        rules = [Rule("X", ("a",), ("b",), features(i)) for i in range(10_000)]
+        return save(Grammar.from_rules(rules), "g.pack").stat().st_size
+
+    cheap = size(lambda i: {"Flag": i % 2, "Rule": 1, "Penalty": 2.718, "Never": 0})
+    assert cheap - size(lambda i: {}) < 10_200
+
+
+def test_metadata_is_kept_even_if_it_is_learned_late(tmp_path):
+    header, batch = number_rules([Rule("X", ("a",), ("b",))])
+    header = replace(header, long_range=True, metadata={})
+
+    def batches():
+        yield batch
+        header.metadata["policy"] = "adj"
+
+    write_grammar(header, batches(), tmp_path / "g")
+    grammar = load_grammar(tmp_path / "g")
+    assert (grammar.long_range, grammar.metadata) == (True, {"policy": "adj"})
+
+
+def test_the_bytes_do_not_depend_on_where_batches_end(packed, tmp_path):
+    grammar = load_grammar(packed)
+    write_grammar(grammar.header, grammar.batches(size=1), tmp_path / "again")
+    assert (tmp_path / "again").read_bytes() == packed.read_bytes()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_merging_runs_equals_one_stable_sort(seed):
+    rng = random.Random(seed)
+    header, batch = number_rules(random_rules(rng, 300, max_gaps=1, max_words=2))
+    batch.features[:, 0] = np.arange(300)
+    runs = []
+    for start in range(0, 300, 60):
+        (run,) = sort_rules(header, [batch[start : start + 60]])
+        step = rng.randint(1, 9)
+        runs.append(iter([run[i : i + step] for i in range(0, 60, step)]))
+    merged = np.concatenate([part.features[:, 0] for part in merge_rules(header, runs)])
+    assert merged.tolist() == sorted(range(300), key=batch.source_key)
+
+
+def test_spilling_changes_no_byte_and_leaves_no_file(tmp_path):
+    lines = [text_line(rule) for rule in random_rules(random.Random(1), 2000)] * 16
+    (tmp_path / "g.txt").write_text("\n".join([*lines, "[B] ||| late ||| word ||| Late=2"]))
+    (tmp_path / "spill").mkdir()
+    pack_grammar(tmp_path / "g.txt", tmp_path / "whole")
+    pack_grammar(tmp_path / "g.txt", tmp_path / "runs", memory=1, spill_folder=tmp_path / "spill")
+    assert (tmp_path / "whole").read_bytes() == (tmp_path / "runs").read_bytes()
+    assert not list((tmp_path / "spill").iterdir())
+    assert len(load_grammar(tmp_path / "g.txt", memory=1)) == 32_001
+    with pytest.raises(FileNotFoundError):  # which shows that the runs above were spilled
+        load_grammar(tmp_path / "g.txt", memory=1, spill_folder=tmp_path / "missing")
+
+
+@pytest.mark.parametrize("sources", [["b", "a"], ["ab", "a"], ["ab", "aa"]])
+def test_rules_out_of_order_are_refused_and_leave_no_file(tmp_path, sources):
+    header, batch = number_rules([Rule("X", tuple(source), ()) for source in ["a", *sources]])
+    with pytest.raises(ValueError, match="rule 2 is out of order"):
+        write_grammar(header, [batch], tmp_path / "g")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["g.pack", "g.txt"])
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        ("lhs", 1),
+        ("source", 1),
+        ("source", -2),
+        ("target", -1),
+        ("target", -2),
+        ("source_offsets", -1),
+        ("target_offsets", 3),
+        ("links", 1),
+        ("features", np.nan),
+    ],
+)
+def test_a_malformed_batch_is_refused(tmp_path, name, column, value):
+    header, batch = number_rules([Rule("X", ("a", Gap(1)), ("b", Gap(1)), {"F": 2}, ((0, 0),))])
+    getattr(batch, column)[0] = value
+    with pytest.raises(ValueError, match="batch"):
+        write_grammar(header, [batch], tmp_path / name)
+
+
+def test_a_file_cut_anywhere_is_refused(packed):
+    whole = packed.read_bytes()
+    for size in [*range(1, 50), *range(50, len(whole), 37), *range(len(whole) - 30, len(whole))]:
+        packed.write_bytes(whole[:size])
+        with pytest.raises(InputError, match="cut short"):
+            load_grammar(packed)
+
+
+def test_a_later_version_is_refused(packed):
+    whole = packed.read_bytes()
+    packed.write_bytes(whole[:8] + struct.pack("<Q", 2) + whole[16:])
+    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
+        load_grammar(packed)
+
+
+def test_reading_all_rules_finds_any_changed_byte(packed):
+    whole = packed.read_bytes()
+    for at in range(8, len(whole)):
+        changed = bytearray(whole)
+        changed[at] ^= 1 << at % 8
+        with pytest.raises(InputError):
+            list(Grammar(PackedFile(memoryview(changed), "g")))
+
+
+def test_a_walk_without_checksums_meets_only_well_formed_rules(packed):
+    rng = random.Random(0)
+    whole = packed.read_bytes()
+    header = load_grammar(packed).header
+    start, stop, _ = PackedFile(memoryview(whole), None).directory.trie
+    noticed = 0
+    for _ in range(3000):
+        changed = np.frombuffer(whole, np.uint8).copy()
+        for _ in range(rng.choice([1, 1, 3, 30])):
+            changed[rng.randrange(start, stop)] = rng.choice([0, 128, 255, rng.randrange(256)])
+        trie = PackedFile(memoryview(changed), None).trie
+        scanner = Scanner(trie)
+        while fields := scanner.take(100):
+            header.check(RuleBatch(**fields))
+        noticed += trie.damaged
+    assert noticed > 1500
+
+
+def test_a_compressed_or_piped_packed_grammar_reads(packed, cli, tmp_path):
+    cli("pack", "-", "-o", tmp_path / "again", stdin=gzip.compress(packed.read_bytes()))
+    assert (tmp_path / "again").read_bytes() == packed.read_bytes()
