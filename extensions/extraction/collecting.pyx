@@ -49,7 +49,7 @@ cdef class Collector:
                 sort_from(self.entries.data(), spare.data(), self.entries.size(), 0)
 
     def take(self, size_t most, size_t source_symbols, size_t target_symbols):
-        """The next ``most`` rules or fewer, as (source, target, links, offsets, counts), or None."""
+        """Up to ``most`` more rules, as (source, target, links, offsets, counts), or None."""
         most = min(most, self.entries.size() - self.position)
         if most == 0:
             return None

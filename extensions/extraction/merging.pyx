@@ -57,9 +57,8 @@ cdef class Merger:
             self.target_places.clear()
             while place < self.rules.records.size:
                 rule = <RuleRecord*>self.rules.at(place)
-                self.target_places.push_back(
-                    self.targets.add(target_of(rule), rule.target_size, 0 if filtered else rule.count)
-                )
+                self.target_places.push_back(self.targets.add(
+                    target_of(rule), rule.target_size, 0 if filtered else rule.count))
                 place += rule.size
 
     def add_targets(self, const uint8_t[::1] block):
@@ -69,7 +68,8 @@ cdef class Merger:
         with nogil:
             while place < block.shape[0]:
                 record = <const TargetRecord*>&block[place]
-                total = self.targets.find(<uint8_t*>(record + 1), record.size - sizeof(TargetRecord))
+                total = self.targets.find(<uint8_t*>(record + 1),
+                                          record.size - sizeof(TargetRecord))
                 if total != NULL:
                     total.count += record.count
                 place += record.size

@@ -92,7 +92,8 @@ cdef class FilterIndex:
         self.signatures.resize(words)
         return 0
 
-    cdef int look_up(self, const int32_t* words, int length, vector[int32_t]& found) except -1 nogil:
+    cdef int look_up(self, const int32_t* words, int length,
+                     vector[int32_t]& found) except -1 nogil:
         """Sets ``found[start * order + n - 1]`` to the n-gram at each start, or -1."""
         cdef int start, end
         cdef int32_t ngram

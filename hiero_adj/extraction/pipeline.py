@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import asdict
 from functools import partial, reduce
@@ -125,7 +125,7 @@ def extract_grammar(
         (block,) = ranges.take(number)
         return list(collect_range(block, limits, header.feature_names))
 
-    def batches() -> Iterator[RuleBatch]:
+    def batches() -> Generator[RuleBatch, None, None]:
         for done, parts in enumerate(map_ahead(collect, range(ranges.partitions), jobs), 1):
             for part in parts:
                 totals.update(
