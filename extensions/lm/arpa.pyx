@@ -24,6 +24,7 @@ cdef extern from "<charconv>" nogil:
 cdef enum:
     NUMBER_BYTES = 24
     LONGEST_NUMBER = 63
+    SHORT_WORD = 16  # copying a fixed length, and overwriting the excess, needs no call or branch
 
 cdef double[16] POWERS = [
     1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
@@ -50,6 +51,15 @@ cdef inline bint next_field(Field* field) noexcept nogil:
         at += 1
     field.end = at
     return at != field.start
+
+
+cdef inline bint same_text(Field one, Field other) noexcept nogil:
+    if one.end - one.start != other.end - other.start:
+        return False
+    while one.start != one.end and one.start[0] == other.start[0]:
+        one.start += 1
+        other.start += 1
+    return one.start == one.end
 
 
 cdef inline bint read_number(Field field, float* value) noexcept nogil:
@@ -108,6 +118,7 @@ def parse_ngrams(bytes block not None, Py_ssize_t start, int order, Vocabulary v
     cdef float[::1] probs = arrays[1], backoffs = arrays[2]
     cdef const char* line = first + start
     cdef Field field
+    cdef vector[Field] above = vector[Field](order)
     cdef int32_t word
     cdef size_t length
     cdef int k
@@ -121,6 +132,10 @@ def parse_ngrams(bytes block not None, Py_ssize_t start, int order, Vocabulary v
             if not next_field(&field):
                 raise BadLine(row, f"expected {order} words after the probability, found {k}")
             length = field.end - field.start
+            if row and same_text(field, above[k]):  # files are sorted, so this is common
+                words[row, k] = words[row - 1, k]
+                continue
+            above[k] = field
             word = vocabulary.find(field.start, length)
             if word < 0:
                 if length == 5 and memcmp(field.start, b"<UNK>", 5) == 0:
@@ -169,6 +184,7 @@ def format_ngrams(
     if words.size and np.max(words) >= vocabulary.size():
         raise ValueError("a word id is out of range")
     cdef const char* letters = vocabulary.letters.data()
+    cdef Py_ssize_t letters_end = vocabulary.letters.size()
     cdef vector[char] text
     cdef size_t used = 0, needed, length
     cdef uint32_t word
@@ -186,7 +202,10 @@ def format_ngrams(
                 word = words[row, k]
                 length = vocabulary.bounds[word + 1] - vocabulary.bounds[word]
                 at[0] = c' ' if k else c'\t'
-                memcpy(at + 1, letters + vocabulary.bounds[word], length)
+                if length <= SHORT_WORD and vocabulary.bounds[word] + SHORT_WORD <= letters_end:
+                    memcpy(at + 1, letters + vocabulary.bounds[word], SHORT_WORD)
+                else:
+                    memcpy(at + 1, letters + vocabulary.bounds[word], length)
                 at += 1 + length
             # The tab also keeps a word's final CR from being taken for part of the line's end.
             if with_backoff or (at - 1)[0] == c'\r':

@@ -96,6 +96,7 @@ cdef class NgramCounter:
                 word = self.text[end + 1]
                 slot = cursors[word]
                 distinct += slot == self.word_starts[word] or self.sorted[slot - 1].prefix != ngram
+                prefetch(&self.sorted[min(<size_t>slot + 8, last)])
                 self.sorted[slot] = Occurrence(end + 1, ngram)
                 cursors[word] = slot + 1
         return distinct
@@ -127,3 +128,20 @@ cdef class NgramCounter:
         self.starts, self.prefixes, self.suffixes = starts, prefixes, suffixes
         self.first_ending_in = first_ending_in
         return 0
+
+
+def words_ending_at(
+    const uint32_t[::1] text not None, const uint32_t[::1] ends not None, size_t length
+):
+    """The n-grams of this length that end at the given places, a row each."""
+    cdef size_t rows = ends.shape[0], row, k
+    if rows and not length - 1 <= np.min(ends) <= np.max(ends) < text.shape[0]:
+        raise ValueError("an n-gram lies outside the text")
+    ngrams = np.empty((rows, length), np.uint32)
+    cdef uint32_t[:, ::1] words = ngrams
+    with nogil:
+        for row in range(rows):
+            prefetch(&text[ends[min(row + 24, rows - 1)]])
+            for k in range(length):
+                words[row, k] = text[ends[row] + 1 + k - length]
+    return ngrams

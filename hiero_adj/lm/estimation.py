@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.lm.counting import NgramCounter
+from hiero_adj._kernels.lm.counting import NgramCounter, words_ending_at
 from hiero_adj._kernels.lm.table import escape
 from hiero_adj.corpus import Text, Vocabulary, read_text
 from hiero_adj.corpus.files import PathLike
@@ -73,7 +72,7 @@ def estimate_lm(
     if not isinstance(text, Text):
         text = read_text(text, encoding=encoding, progress=progress)
     vocabulary, words = _with_markers(text)
-    orders = _count(words, len(vocabulary), order, progress)
+    orders = _count(NgramCounter(words, len(vocabulary), _END_ID), order, progress)
     kept = [each.counts > limit for each, limit in zip(orders, thresholds, strict=True)]
     kept[0][:] = True
     adjusted = _adjusted_counts(orders)
@@ -87,7 +86,7 @@ def estimate_lm(
                 continue
             for start in range(0, len(probs), BATCH_ROWS):
                 rows = start + np.flatnonzero(kept[n - 1][start : start + BATCH_ROWS])
-                ngrams = sliding_window_view(words, n)[orders[n - 1].ends[rows] - (n - 1)]
+                ngrams = words_ending_at(words, orders[n - 1].ends[rows], n)
                 yield NgramBatch(ngrams, probs[rows], backoffs[rows])
 
     sizes = tuple(int(np.count_nonzero(rows)) for rows in kept)
@@ -119,6 +118,11 @@ def _with_markers(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
             path=text.path,
             remedy="Estimate the model with KenLM's lmplz, which sorts on disk.",
         )
+    if np.count_nonzero(tokens == text.vocabulary.get(BEGIN)) >= len(text):
+        logger.warning(
+            "the text seems to mark its sentences with <s>, which is read as a plain word; "
+            "remove the markers, since they are added anyway"
+        )
     vocabulary = Vocabulary(_MARKERS)
     used = np.zeros(len(text.vocabulary), bool)  # a slice keeps the whole text's vocabulary
     used[tokens] = True
@@ -136,10 +140,10 @@ def _with_markers(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
     return vocabulary, words
 
 
-def _count(words: NDArray[np.uint32], types: int, order: int, progress: Progress) -> list[_Order]:
-    counter = NgramCounter(words, types, _END_ID)
-    empty = np.zeros(types, np.uint32)
-    orders = [_Order(counter.word_counts(), empty, empty, empty)]
+def _count(counter: NgramCounter, order: int, progress: Progress) -> list[_Order]:
+    counts = counter.word_counts()
+    empty = np.zeros_like(counts)
+    orders = [_Order(counts, empty, empty, empty)]
     for done in range(2, order + 1):
         orders.append(_Order(*counter.next_order()))
         progress("Counting n-grams", done, order)
