@@ -1,1 +1,61 @@
-"""Hierarchical phrase-based translation with adjunct-driven rule extraction."""
+"""Hierarchical phrase-based translation with adjunct-driven rule extraction.
+
+The public API is the names below and those in each subpackage's ``__all__``. They load on first
+use, so that importing the package costs nothing.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from hiero_adj._version import __version__
+from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+
+if TYPE_CHECKING:
+    from hiero_adj.corpus import read_corpus
+    from hiero_adj.decoding import Decoder, SearchSettings
+    from hiero_adj.evaluation import score
+    from hiero_adj.extraction import ExtractionSettings, extract_grammar
+    from hiero_adj.grammar import load_grammar
+    from hiero_adj.lm import estimate_lm, load_lm
+    from hiero_adj.syntax import read_annotated_corpus
+
+_HOMES = {
+    "Decoder": "decoding",
+    "ExtractionSettings": "extraction",
+    "SearchSettings": "decoding",
+    "estimate_lm": "lm",
+    "extract_grammar": "extraction",
+    "load_grammar": "grammar",
+    "load_lm": "lm",
+    "read_annotated_corpus": "syntax",
+    "read_corpus": "corpus",
+    "score": "evaluation",
+}
+
+__all__ = [
+    "Decoder",
+    "ExtractionSettings",
+    "HieroAdjError",
+    "InputError",
+    "MissingExtraError",
+    "SearchSettings",
+    "SettingsError",
+    "__version__",
+    "estimate_lm",
+    "extract_grammar",
+    "load_grammar",
+    "load_lm",
+    "read_annotated_corpus",
+    "read_corpus",
+    "score",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
