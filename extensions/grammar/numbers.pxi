@@ -1,7 +1,7 @@
 # Writes numbers. Each function returns the end of its text, and may scribble 24 bytes beyond.
 
 from libc.math cimport pow
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 
@@ -10,19 +10,46 @@ cdef extern from "digits.h" nogil:
     int leading_zeros(unsigned long long bits)
 
 cdef enum:
-    REACH = 300  # of the decimal exponents that put_six_digits writes
+    REACH = 302  # of the decimal exponents that can be written
+    STEPS = 512  # in the table of powers between 1 and 10
 
-cdef double _powers[2 * REACH + 17]
-cdef double* POWER_OF_TEN = _powers + REACH + 8
+
+cdef struct Layout:
+    # How %g writes six digits with one decimal exponent. With this, no branch depends on a value.
+    double scale  # brings a value to six digits before the point
+    double ceiling  # the values that round to the next exponent start here
+    char suffix[8]  # the exponent, if it is shown, and a space
+    uint8_t suffix_length
+    uint8_t start  # of the digits, after "0.0..."
+    uint8_t point  # the digits before the point, or 6 if it has been written already
+    uint8_t least  # the digits that stay even if they are zeros
+
+
+cdef Layout _layouts[2 * REACH + 1]
 cdef uint32_t TRIPLES[1000]  # "000" to "999"
+cdef double MANTISSAS[STEPS]  # 10 to the power 5 + i / STEPS
 
 
-cdef void _fill_tables() noexcept:
+cdef int _fill_tables() except -1:
+    cdef Layout* layout
     cdef int i
-    for i in range(-REACH - 8, REACH + 9):
-        POWER_OF_TEN[i] = pow(10, i)
+    cdef bytes suffix
+    for i in range(-REACH, REACH + 1):
+        layout = &_layouts[REACH + i]
+        layout.scale = pow(10, 5 - i)
+        layout.ceiling = 999999.5 / layout.scale
+        suffix = b" " if -4 <= i < 6 else f"e{i:+03d} ".encode()
+        memcpy(layout.suffix, <const char*>suffix, len(suffix))
+        layout.suffix_length = len(suffix)
+        if -4 <= i < 0:
+            layout.start, layout.point, layout.least = 1 - i, 6, 0
+        else:
+            layout.point = layout.least = i + 1 if 0 <= i < 6 else 1
     for i in range(1000):
         TRIPLES[i] = 0x303030 | i // 100 | (i // 10 % 10) << 8 | (i % 10) << 16
+    for i in range(STEPS):
+        MANTISSAS[i] = pow(10, 5 + <double>i / <double>STEPS)
+    return 0
 
 
 _fill_tables()
@@ -36,44 +63,58 @@ cdef inline char* put_small(char* out, uint32_t value) noexcept nogil:
     return out + 3 - skipped
 
 
-cdef inline char* put_six_digits(char* out, double value) noexcept nogil:
-    """As printf's %g, for a probability or a count; values are held within 0 to 1e300."""
-    cdef uint64_t bits = 0, digits
-    cdef uint32_t whole
-    cdef int32_t exponent, length
-    cdef double rounded
-    if not value >= 1e-300:
-        out[0] = b"0"
-        return out + 1
-    value = min(value, 1e300)
+cdef inline uint32_t _nearest(double value) noexcept nogil:
+    """Adding 1.5 * 2**52 leaves the nearest whole number in the low bits."""
+    cdef uint32_t whole = 0
+    value += 6755399441055744.0
+    memcpy(&whole, &value, 4)
+    return whole
+
+
+cdef inline char* put_count(char* out, double value) noexcept nogil:
+    """As printf's "%g ", for a value that is held within 0 to 1e300."""
+    cdef uint64_t bits = 0
+    cdef const Layout* layout
+    if not 1e-300 <= value <= 1e300:
+        if not value > 1:
+            memcpy(out, b"0 ", 2)
+            return out + 2
+        value = 1e300
     memcpy(&bits, &value, 8)
-    exponent = (<int32_t>(bits >> 52) - 1023) * 78913 >> 18  # log10(2) is 78913 / 2**18
-    exponent += value >= POWER_OF_TEN[exponent + 1]
-    # Adding 2**52 leaves the nearest whole number in the low bits.
-    rounded = value * POWER_OF_TEN[5 - exponent] + 4503599627370496.0
-    memcpy(&whole, &rounded, 4)
+    # log10(2) is 78913 / 2**18.
+    layout = &_layouts[REACH + ((<int32_t>(bits >> 52) - 1023) * 78913 >> 18)]
+    layout += value >= layout.ceiling
+    return _put_digits(out, _nearest(value * layout.scale), layout)
+
+
+cdef inline char* put_exp(char* out, double logarithm) noexcept nogil:
+    """As put_count(exp(logarithm)): in base 10, the logarithm all but holds the digits already."""
+    cdef double steps, rest
+    cdef int32_t step
+    cdef uint32_t whole
+    if not -690 < logarithm < 690:
+        return put_count(out, 1e300 if logarithm > 0 else 0)
+    steps = logarithm * (0.4342944819032518 * <double>STEPS)
+    step = <int32_t>_nearest(steps - 0.5)
+    rest = (steps - step) * (2.302585092994046 / <double>STEPS)
+    whole = _nearest(
+        MANTISSAS[step & (STEPS - 1)] * (1 + rest + rest * rest * (0.5 + rest * (1.0 / 6)))
+    )
     if whole >= 1000000:
-        whole = 100000
-        exponent += 1
-    digits = TRIPLES[whole // 1000] | <uint64_t>TRIPLES[whole % 1000] << 24
-    length = 8 - (leading_zeros(digits ^ 0x303030303030ULL) >> 3)
-    if -4 <= exponent < 0:
-        memcpy(out, b"0.000000", 8)
-        memcpy(out + 1 - exponent, &digits, 8)
-        return out + 1 - exponent + length
-    if 0 <= exponent < 6:
-        return _put_point(out, digits, length, exponent + 1)
-    out = _put_point(out, digits, length, 1)
-    memcpy(out, b"e-0" if exponent < 0 else b"e+0", 4)
-    exponent = -exponent if exponent < 0 else exponent
-    return put_small(out + 2 + (exponent < 10), exponent)
+        step, whole = step + 1, 100000
+    return _put_digits(out, whole, &_layouts[(step + REACH * STEPS) // <uint32_t>STEPS])
 
 
-cdef inline char* _put_point(
-    char* out, uint64_t digits, int32_t length, int32_t before
-) noexcept nogil:
+cdef inline char* _put_digits(char* out, uint32_t whole, const Layout* layout) noexcept nogil:
+    cdef uint32_t high = whole // 1000u
+    cdef uint64_t digits = TRIPLES[high] | <uint64_t>TRIPLES[whole - 1000 * high] << 24
+    cdef uint32_t length = 8 - (leading_zeros(digits ^ 0x303030303030ULL) >> 3)
+    cdef Layout shape = layout[0]
+    cdef uint64_t fraction = digits >> 8 * shape.point << 8 | 46  # after a "."
+    memcpy(out, b"0.000000", 8)
+    out += shape.start
     memcpy(out, &digits, 8)
-    out[before] = b"."
-    digits >>= 8 * before
-    memcpy(out + before + 1, &digits, 8)
-    return out + (length + 1 if length > before else before)
+    memcpy(out + shape.point, &fraction, 8)
+    out += max(length, <uint32_t>shape.least) + (length > shape.point)
+    memcpy(out, shape.suffix, 8)
+    return out + shape.suffix_length

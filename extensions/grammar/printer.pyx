@@ -1,7 +1,7 @@
 """Formats rules as lines of our text format, or of a Moses table."""
 
 cimport cython
-from libc.math cimport exp, expf
+from libc.math cimport exp
 from libc.stdint cimport uint8_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -15,6 +15,7 @@ include "numbers.pxi"
 
 cdef enum:
     INLINE = 31
+    BEYOND = 1 << 16  # greater than any link
     SLACK = 128  # for a line's separators and counts, and for copies that overshoot
 
 
@@ -30,17 +31,18 @@ cdef class Spellings:
 
     cdef vector[Spelling] entries
     cdef vector[string] spilled
-    cdef size_t longest
+    cdef const Spelling* first  # has the id 0
+    cdef size_t count, longest
 
     @staticmethod
-    def of_words(const uint8_t[::1] blob, const int64_t[::1] offsets, bint moses):
-        """The words of a vocabulary, escaped, each with a space after it."""
-        cdef Spellings self = Spellings()
+    def of_words(const uint8_t[::1] blob, const int64_t[::1] offsets, bint moses, gaps):
+        """A vocabulary's words, escaped and followed by a space; gaps[i] gets the id ~i."""
+        cdef Spellings self = Spellings.of_texts(reversed(gaps))
         cdef vector[char] text
         cdef const char* word
         cdef char* end
         cdef int64_t i, n
-        self.entries.reserve(offsets.shape[0])
+        self.entries.reserve(len(gaps) + offsets.shape[0])
         for i in range(offsets.shape[0] - 1):
             if not 0 <= offsets[i] < offsets[i + 1] <= blob.shape[0]:
                 raise ValueError(f"word {i} of a vocabulary is empty or out of range")
@@ -49,6 +51,7 @@ cdef class Spellings:
             end = escape_moses(text.data(), word, n) if moses else escape_text(text.data(), word, n)
             end[0] = b" "
             self._add(text.data(), end + 1 - text.data())
+        self.first, self.count = self.entries.data() + <size_t>len(gaps), offsets.shape[0] - 1
         return self
 
     @staticmethod
@@ -58,6 +61,7 @@ cdef class Spellings:
         for text in texts:
             encoded = text.encode()
             self._add(encoded, len(encoded))
+        self.first, self.count = self.entries.data(), self.entries.size()
         return self
 
     cdef int _add(self, const char* text, size_t n) except -1:
@@ -74,7 +78,7 @@ cdef class Spellings:
         return 0
 
     cdef inline char* put(self, char* out, int32_t i) noexcept nogil:
-        cdef const Spelling* entry = &self.entries[i]
+        cdef const Spelling* entry = self.first + i
         cdef size_t place = 0
         if entry.length <= INLINE:
             memcpy(out, entry, sizeof(Spelling))
@@ -115,10 +119,6 @@ cdef inline char* _put_link(char* out, uint32_t source, uint32_t target) noexcep
     return out + 1
 
 
-cdef inline double _probability(float logarithm) noexcept nogil:
-    return <double>expf(logarithm) if -80 < logarithm < 80 else exp(<double>logarithm)
-
-
 cdef class Printer:
     """The vocabularies and labels that the formats share. Several threads may print at once."""
 
@@ -128,10 +128,11 @@ cdef class Printer:
     cdef size_t symbol_room, feature_room
 
     def __init__(self, header, shown, bint moses):
+        gaps = [f"[X][{label}] " for label in header.labels] if moses else []
         words = header.source_vocabulary
-        self.source = Spellings.of_words(words.blob, words.offsets, moses)
+        self.source = Spellings.of_words(words.blob, words.offsets, moses, gaps)
         words = header.target_vocabulary
-        self.target = Spellings.of_words(words.blob, words.offsets, moses)
+        self.target = Spellings.of_words(words.blob, words.offsets, moses, gaps)
         self.labels = Spellings.of_texts(header.labels)
         self.n_features = len(header.feature_names)
         self.shown = shown
@@ -143,8 +144,7 @@ cdef class Printer:
     def print(self, batch, Page page not None):
         """Append the lines of a RuleBatch to `page`."""
         cdef Columns columns = Columns(
-            batch, self.labels.entries.size(), self.source.entries.size(),
-            self.target.entries.size()
+            batch, self.labels.count, self.source.count, self.target.count
         )
         cdef int64_t i
         cdef Row row
@@ -242,7 +242,7 @@ cdef class MosesPrinter(Printer):
     Labels go on the target side, where Moses needs no parse of its input to use them.
     """
 
-    cdef Spellings gaps, ends
+    cdef Spellings ends
     cdef vector[int32_t] counted
     cdef bint phrases
 
@@ -252,23 +252,23 @@ cdef class MosesPrinter(Printer):
             raise ValueError("counts come from three columns")
         self.counted = counted
         self.phrases = phrases
-        self.gaps = Spellings.of_texts([f"[X][{label}] " for label in header.labels])
         self.ends = Spellings.of_texts(
             ["||| " if phrases else f"[{label}] ||| " for label in header.labels]
         )
 
     cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
-        cdef int32_t labels[MAX_GAPS]
-        cdef int32_t places[MAX_GAPS]  # of the gaps on the target side
-        cdef int32_t i, symbol, arity = 0
+        # Whether a symbol is a gap is a coin's toss, so these loops select and never branch on it.
+        cdef int32_t gaps[MAX_GAPS + 1]  # their source symbols
+        cdef uint32_t pairs[MAX_GAPS + 2]  # their positions: source << 8 | target
+        cdef int32_t i, symbol, gap, arity = 0
+        gaps[0] = pairs[0] = 0
         for i in range(row.n_source):
             symbol = row.source[i]
-            if symbol >= 0:
-                out = self.source.put(out, symbol)
-            else:
-                labels[arity] = ~symbol
-                arity += 1
-                out = self.gaps.put(out, ~symbol)
+            out = self.source.put(out, symbol)
+            gaps[arity] = symbol
+            pairs[arity + 1] = i << 8
+            arity += symbol < 0
+        pairs[arity + 1] = BEYOND
         if not self.phrases:
             memcpy(out, b"[X] ", 4)
             out += 4
@@ -278,17 +278,13 @@ cdef class MosesPrinter(Printer):
         out = _put_separator(out)
         for i in range(row.n_target):
             symbol = row.target[i]
-            if symbol >= 0:
-                out = self.target.put(out, symbol)
-            else:
-                places[~symbol] = i
-                out = self.gaps.put(out, labels[~symbol])
+            gap = symbol >> 31  # all ones for a gap
+            pairs[-symbol & gap] |= i
+            out = self.target.put(out, symbol & ~gap | gaps[~symbol & gap] & gap)
         out = self.ends.put(out, row.lhs)
-        for i in range(<int32_t>self.shown.size()):
-            out = put_six_digits(out, _probability(row.features[self.shown[i]]))
-            out[0] = b" "
-            out += 1
-        out = _put_moses_links(_put_separator(out), row, places)
+        for i in self.shown:
+            out = put_exp(out, row.features[i])
+        out = _put_moses_links(_put_separator(out), row, &pairs[1], arity)
         out = self._put_counts(_put_separator(out), row, counts)
         memcpy(out, b"||| |||\n", 8)
         return out + 8
@@ -303,25 +299,28 @@ cdef class MosesPrinter(Printer):
                 return out
             derived[2] = row.features[self.counted[2]]
             for i in range(2):
-                derived[i] = derived[2] * _probability(-row.features[self.counted[i]])
+                derived[i] = derived[2] * exp(-<double>row.features[self.counted[i]])
             counts = derived
         for i in range(3):
-            out = put_six_digits(out, counts[i])
-            out[0] = b" "
-            out += 1
+            out = put_count(out, counts[i])
         return out
 
 
-cdef inline char* _put_moses_links(char* out, const Row* row, const int32_t* places) noexcept nogil:
-    """The links between words, and among them those that pair the gaps."""
-    cdef int32_t i, link = 0
-    for i in range(row.n_source):
-        if row.source[i] < 0:
-            out = _put_link(out, i, places[0])
-            places += 1
-        while link < row.n_links and row.links[2 * link] == i:
-            out = _put_link(out, i, row.links[2 * link + 1])
-            link += 1
+cdef inline char* _put_moses_links(
+    char* out, const Row* row, const uint32_t* pairs, int32_t arity
+) noexcept nogil:
+    """Merge the links between words with those that pair the gaps, which end in BEYOND."""
+    cdef const uint8_t* links = row.links if row.n_links else <const uint8_t*>b"00"
+    cdef int32_t _, at, done = 0, n_links = row.n_links, last = max(n_links - 1, 0)
+    cdef uint32_t link, pair
+    for _ in range(n_links + arity):
+        at = 2 * min(done, last)
+        link = links[at] << 8 | links[at + 1] | BEYOND * (done == n_links)
+        pair = pairs[0]
+        done += link < pair
+        pairs += link >= pair
+        link = min(link, pair)
+        out = _put_link(out, link >> 8, link & 255)
     return out
 
 

@@ -55,11 +55,14 @@ def test_numbers_are_written_as_by_printf(tmp_path):
     edges = [0, 1, 10, 1e-4, 1e-5, 1e5, 1e6, 999999.5, 0.99999951, 2**-9, 1e-100, 1e100, 120000]
     counts = [edges, 10 ** rng.uniform(-9, 9, 29_987), 10 ** rng.uniform(-290, 290, 3000)]
     counts = np.concatenate(counts).reshape(-1, 3)
-    header, batch = number_rules([Rule("X", ("a",), ("b",), {"F": -200})] * len(counts))
-    write_grammar(header, [replace(batch, counts=counts)], tmp_path / "table", format="moses")
+    header, batch = number_rules([Rule("X", ("a",), ("b",), {"F": 0})] * len(counts))
+    logs = np.log([1, 0.1, 1e-4, 1e-5, 10, 1e6, 0.9999996, 1e-299])
+    logs = np.float32([*logs, *rng.uniform(-690, 690, 1000), *rng.normal(0, 9, 9992)])
+    batch = replace(batch, counts=counts, features=logs[:, None])
+    write_grammar(header, [batch], tmp_path / "table", format="moses")
     written = fields((tmp_path / "table").read_text())
     assert [line[4] for line in written] == [f"{a:g} {b:g} {c:g}" for a, b, c in counts]
-    assert written[0][2] == f"{math.exp(-200):g}"
+    assert [line[2] for line in written] == [f"{math.exp(value):g}" for value in logs.tolist()]
 
 
 def test_a_phrase_table_is_told_from_its_content(load):
