@@ -4,6 +4,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
@@ -86,17 +87,22 @@ def scan_text(bytes block not None, Vocabulary vocabulary not None):
     cdef const char* end = at + len(block)
     cdef const char* start
     cdef vector[int32_t] words, lengths
-    cdef size_t before = 0
+    cdef vector[pair[size_t, size_t]] line
+    cdef pair[size_t, size_t] token
+    cdef const char* first = at
     with nogil:
         while at < end:
             start = at
             while not separates(at[0]):
                 at += 1
             if at > start:
-                words.push_back(vocabulary.intern(start, at - start))
+                vocabulary.prefetch(start, at - start)
+                line.push_back(pair[size_t, size_t](start - first, at - start))
             if at[0] == c'\n':
-                lengths.push_back(words.size() - before)
-                before = words.size()
+                for token in line:
+                    words.push_back(vocabulary.intern(first + token.first, token.second))
+                lengths.push_back(line.size())
+                line.clear()
             at += 1
     return packed(words.data(), 4 * words.size()), packed(lengths.data(), 4 * lengths.size())
 

@@ -9,7 +9,7 @@ cimport cython
 cdef class Vocabulary:
     cdef string letters          # all words end to end, in order of id
     cdef vector[int64_t] bounds  # word i is letters[bounds[i]:bounds[i + 1]]
-    cdef vector[uint64_t] slots  # open addressing: 32 bits of hash, then id + 1; 0 is empty
+    cdef vector[uint64_t] slots  # open addressing, two entries a slot: (tail, id + 1), then key
 
     # Any number of threads may look words up, as long as none is adding.
     cdef int32_t find(self, const char* word, size_t length) noexcept nogil  # -1 if absent
@@ -19,5 +19,8 @@ cdef class Vocabulary:
     cdef const char* data(self, int32_t word) noexcept nogil
     cdef size_t length(self, int32_t word) noexcept nogil
 
-    cdef size_t _probe(self, const char* word, size_t length, uint64_t code) noexcept nogil
+    cdef size_t _probe(self, const char* word, size_t length, uint64_t key) noexcept nogil
     cdef int _grow(self) except -1 nogil
+
+    # Starts to load what looking a word up will need. Call it a few words ahead.
+    cdef void prefetch(self, const char* word, size_t length) noexcept nogil

@@ -11,27 +11,51 @@ cimport cython
 import numpy as np
 
 
+cdef extern from *:
+    void __builtin_prefetch(const void* address) noexcept nogil
+
+cdef enum:
+    # A word of up to this many bytes is spelled out in its slot, so finding it costs one cache
+    # miss, not three. A longer one is stood for by its hash, and compared with `letters`.
+    INLINE_BYTES = 11
+
+
 cdef inline uint64_t mix(uint64_t value) noexcept nogil:
     value *= 0x9E3779B97F4A7C15ULL
     return value ^ (value >> 32)
 
 
-cdef inline uint64_t hash_word(const char* word, size_t length) noexcept nogil:
-    """32 bits of hash. Overlapping loads cover the tail without reading past it."""
-    cdef uint64_t code = mix(length + 1), chunk = 0
-    cdef uint32_t first = 0, last = 0
+cdef inline uint64_t key_of(const char* word, size_t length) noexcept nogil:
+    """The first 8 bytes, or a hash. Overlapping loads cover the word without reading past it."""
     cdef const unsigned char* at = <const unsigned char*>word
-    while length > 8:
-        memcpy(&chunk, at, 8)
-        code = mix(code ^ chunk)
-        at += 8
-        length -= 8
+    cdef uint64_t code = length, chunk = 0
+    cdef uint32_t first = 0, last = 0
+    if length > INLINE_BYTES:
+        while length > 8:
+            memcpy(&chunk, at, 8)
+            code = mix(code ^ chunk)
+            at += 8
+            length -= 8
+        memcpy(&chunk, at + length - 8, 8)
+        return mix(code ^ chunk)
     if length >= 4:
         memcpy(&first, at, 4)
-        memcpy(&last, at + length - 4, 4)
+        memcpy(&last, at + min(length, <size_t>8) - 4, 4)
     elif length:
         first = at[0] | at[length >> 1] << 8 | at[length - 1] << 16
-    return mix(mix(code ^ (<uint64_t>last << 32 | first))) >> 32
+    return <uint64_t>last << 32 | first
+
+
+cdef inline uint64_t tail_of(const char* word, size_t length) noexcept nogil:
+    """32 bits: the length, and the bytes that `key_of` leaves out of an inline word."""
+    if length <= 8:
+        return length
+    cdef const unsigned char* last = <const unsigned char*>word + length - 3
+    return min(length, <size_t>255) | last[0] << 8 | last[1] << 16 | <uint64_t>last[2] << 24
+
+
+cdef inline size_t home(uint64_t key, uint64_t tail, size_t mask) noexcept nogil:
+    return mix(mix(key) + tail) & mask & ~<size_t>1
 
 
 cdef bytes utf8(word):
@@ -65,37 +89,41 @@ cdef class Vocabulary:
                 raise ValueError("a word is listed twice")
         return made
 
-    cdef size_t _probe(self, const char* word, size_t length, uint64_t code) noexcept nogil:
-        cdef size_t mask = self.slots.size() - 1, at = code & mask
+    cdef size_t _probe(self, const char* word, size_t length, uint64_t key) noexcept nogil:
+        """The slot that holds the word, or the empty one where it belongs."""
+        cdef const uint64_t* slots = self.slots.data()
+        cdef uint64_t tail = tail_of(word, length)
+        cdef size_t mask = self.slots.size() - 1, at = home(key, tail, mask)
         cdef int32_t found
-        while self.slots[at]:
-            if self.slots[at] >> 32 == code:
-                found = <uint32_t>self.slots[at] - 1
+        while slots[at]:
+            if slots[at + 1] == key and slots[at] >> 32 == tail:
+                if length <= INLINE_BYTES:
+                    break
+                found = <uint32_t>slots[at] - 1
                 if self.length(found) == length and memcmp(self.data(found), word, length) == 0:
                     break
-            at = (at + 1) & mask
+            at = (at + 2) & mask
         return at
 
     cdef int _grow(self) except -1 nogil:
         cdef vector[uint64_t] larger
         larger.resize(2 * self.slots.size())
-        cdef size_t mask = larger.size() - 1, at
-        cdef uint64_t slot
-        for slot in self.slots:
-            if slot:
-                at = (slot >> 32) & mask
+        cdef size_t mask = larger.size() - 1, old, at
+        for old in range(0, self.slots.size(), 2):
+            if self.slots[old]:
+                at = home(self.slots[old + 1], self.slots[old] >> 32, mask)
                 while larger[at]:
-                    at = (at + 1) & mask
-                larger[at] = slot
+                    at = (at + 2) & mask
+                larger[at], larger[at + 1] = self.slots[old], self.slots[old + 1]
         self.slots.swap(larger)
         return 0
 
     cdef int32_t find(self, const char* word, size_t length) noexcept nogil:
-        return <int32_t><uint32_t>self.slots[self._probe(word, length, hash_word(word, length))] - 1
+        return <int32_t><uint32_t>self.slots[self._probe(word, length, key_of(word, length))] - 1
 
     cdef int32_t intern(self, const char* word, size_t length) except -1 nogil:
-        cdef uint64_t code = hash_word(word, length)
-        cdef size_t at = self._probe(word, length, code)
+        cdef uint64_t key = key_of(word, length)
+        cdef size_t at = self._probe(word, length, key)
         cdef int32_t fresh
         if self.slots[at]:
             return <uint32_t>self.slots[at] - 1
@@ -104,10 +132,15 @@ cdef class Vocabulary:
             raise MemoryError("a vocabulary holds at most 2**31 - 2 words")
         self.letters.append(word, length)
         self.bounds.push_back(self.letters.size())
-        self.slots[at] = code << 32 | <uint64_t>(fresh + 1)
-        if 2 * self.bounds.size() > self.slots.size():
+        self.slots[at] = tail_of(word, length) << 32 | <uint64_t>(fresh + 1)
+        self.slots[at + 1] = key
+        if 4 * self.bounds.size() > self.slots.size():
             self._grow()
         return fresh
+
+    cdef void prefetch(self, const char* word, size_t length) noexcept nogil:
+        cdef size_t at = home(key_of(word, length), tail_of(word, length), self.slots.size() - 1)
+        __builtin_prefetch(self.slots.data() + at)
 
     cdef int32_t size(self) noexcept nogil:
         return self.bounds.size() - 1

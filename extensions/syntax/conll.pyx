@@ -73,7 +73,7 @@ cdef int split_at_blanks(const char* at, const char* end, Field* fields) noexcep
 cdef inline int32_t intern(Vocabulary names, Field field) except -1 nogil:
     while field.start < field.end and field.start[0] == c' ':
         field.start += 1
-    while field.start < field.end and field.end[-1] == c' ':
+    while field.start < field.end and (field.end - 1)[0] == c' ':
         field.end -= 1
     return names.intern(field.start, field.end - field.start)
 
@@ -101,6 +101,7 @@ cdef class ConllReader:
     cdef int64_t line
     cdef size_t closed_words, closed_ranges
     cdef vector[int64_t] word_lines           # of the open sentence
+    cdef vector[Field] waiting_forms          # in this block, while their slots are prefetched
     cdef vector[int32_t] visits
     cdef bint announced                       # a comment has promised a sentence
     cdef object fault                         # the first in the open sentence
@@ -128,6 +129,7 @@ cdef class ConllReader:
                 self.line += 1
                 self.read_line(at, line_end)
                 at = line_end + 1
+            self.intern_forms()
         return self.take_closed()
 
     cdef int read_line(self, const char* at, const char* end) except -1 nogil:
@@ -189,10 +191,18 @@ cdef class ConllReader:
                 self.analysis_tags.push_back(intern(self.tag_names, fields[column]))
         for column in range(3):
             self.tags.push_back(self.analysis_tags[3 * analysis + column])
-        self.forms.push_back(intern(self.form_names, fields[FORM]))
+        self.form_names.prefetch(fields[FORM].start, fields[FORM].end - fields[FORM].start)
+        self.waiting_forms.push_back(fields[FORM])
         self.labels.push_back(intern(self.label_names, fields[LABEL]))
         self.heads.push_back(head - 1)
         self.word_lines.push_back(self.line)
+        return 0
+
+    cdef int intern_forms(self) except -1 nogil:
+        cdef Field form
+        for form in self.waiting_forms:
+            self.forms.push_back(intern(self.form_names, form))
+        self.waiting_forms.clear()
         return 0
 
     cdef int refuse(self, const char* code, int64_t line, int64_t value) except -1 nogil:
@@ -218,6 +228,7 @@ cdef class ConllReader:
         return 0
 
     cdef int close(self) except -1 nogil:
+        self.intern_forms()
         if self.word_lines.empty() and not self.faulty and not self.announced:
             self.ranges.resize(self.closed_ranges)
             return 0

@@ -98,7 +98,7 @@ cdef class Marker:
         const uint64_t[::1] label_sets,
         const int64_t[::1] offsets,
     ):
-        """For each token of the trees as they stand, whether the scheme calls it a function word."""
+        """For each token of the trees as they stand, whether it is a function word."""
         found = np.zeros(heads.shape[0], dtype=np.uint8)
         cdef uint8_t[::1] view = found
         cdef Py_ssize_t sentence

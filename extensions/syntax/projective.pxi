@@ -2,7 +2,7 @@
 # to the grandparent, until there is none (Nivre and Nilsson 2005). Ties go to the left.
 
 cdef enum:
-    MAX_LIFTING_STEPS = 100_000_000
+    MAX_LIFTING_STEPS = 30_000_000
 
 
 cdef bint is_projective(const Node* nodes, int32_t count) noexcept nogil:

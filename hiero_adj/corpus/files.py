@@ -182,14 +182,14 @@ def _as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterat
     if codec in (None, "utf-8", "utf-8-sig"):
         yield from chunks
         return
-    decoder = codecs.getincrementaldecoder(cast(str, codec))()
+    decoder = codecs.getincrementaldecoder(codec)()
     lines_before = 0
     for chunk in itertools.chain(filter(None, chunks), [b""]):
         try:
             recoded = decoder.decode(chunk, not chunk).encode()
         except UnicodeError as error:
             if isinstance(error, UnicodeDecodeError):
-                good = error.object[: error.start].decode(cast(str, codec), "replace")
+                good = error.object[: error.start].decode(codec, "replace")
                 lines_before += good.count("\n")
             raise InputError(
                 f"the text is not valid {codec}",

@@ -1,4 +1,4 @@
-"""Lays trees against the text that they parse, so that tree i has one node for each token of line i.
+"""Lays trees against their text, so that tree i has one node for each token of line i.
 
 Nearly all trees match token for token, which is checked a block at a time. The rest are fitted one
 by one: the words of a multiword token are merged, and a form with spaces is split.

@@ -103,7 +103,7 @@ def _built_in(path: Path) -> Scheme:
     return _load(path, path.stem)
 
 
-class _Mapping(dict[str, Any]):
+class _Mapping(dict[Any, Any]):
     """Remembers where it was written, for messages."""
 
     path: str

@@ -1,0 +1,115 @@
+import bz2
+import gzip
+import lzma
+import os
+import threading
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hiero_adj._kernels.corpus.lines import inspect_block
+from hiero_adj.corpus import files
+from hiero_adj.corpus.files import atomic_output, read_lines, tokens, write_lines
+from hiero_adj.errors import InputError, SettingsError
+
+LINES = ["BZh9 été 京都", "", "a\u00a0b c\u2028d e\rf \x0c \x85"]
+CLEAN = "".join(line + "\n" for line in LINES)
+VARIANTS = {
+    "clean": CLEAN.encode(),
+    "no final newline": CLEAN[:-1].encode(),
+    "crlf": CLEAN.replace("\n", "\r\n").encode(),
+    "bom": CLEAN.encode("utf-8-sig"),
+    "joined files": b"".join(f"{line}\n".encode("utf-8-sig") for line in LINES),
+    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16-be": ("\ufeff" + CLEAN).encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "gz": gzip.compress(CLEAN[:3].encode()) + gzip.compress(CLEAN[3:].encode()),
+    "xz": lzma.compress(CLEAN.encode("utf-16")),
+    "bz2": bz2.compress(CLEAN.encode()),
+}
+
+
+@pytest.mark.parametrize("block_bytes", [1, 5, 1 << 20])
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_variant_reads_as_the_clean_file(tmp_path, monkeypatch, variant, block_bytes):
+    monkeypatch.setattr(files, "_BLOCK_BYTES", block_bytes)
+    (tmp_path / "misnamed.gz").write_bytes(VARIANTS[variant])
+    assert list(read_lines(tmp_path / "misnamed.gz")) == LINES
+
+
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
+def test_utf16_is_known_without_a_mark(tmp_path, codec):
+    (tmp_path / "text").write_bytes(CLEAN.encode(codec))
+    assert list(read_lines(tmp_path / "text")) == LINES
+
+
+@pytest.mark.parametrize("variant", ["clean", "gz", "xz", "utf-16"])
+def test_a_pipe_reads_as_a_file(tmp_path, variant):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[VARIANTS[variant]], daemon=True).start()
+    assert list(read_lines(pipe)) == LINES
+
+
+def test_a_line_is_passed_on_before_the_next_is_written():
+    reading, writing = os.pipe()
+    os.write(writing, b"a\n")
+    assert next(read_lines(f"/dev/fd/{reading}")) == "a"
+    os.close(writing)
+    os.close(reading)
+
+
+def test_a_legacy_encoding_names_the_line_and_the_option(tmp_path):
+    (path := tmp_path / "text").write_bytes("a\nb\n京都\n".encode("shift_jis"))
+    with pytest.raises(InputError, match=r"text, line 3: .*--encoding"):
+        list(read_lines(path))
+    with pytest.raises(InputError, match=r"text, line 3: .*not valid ascii"):
+        list(read_lines(path, encoding="ascii"))
+    with pytest.raises(SettingsError, match="unknown encoding"):
+        list(read_lines(path, encoding="hex"))
+    assert list(read_lines(path, encoding="shift_jis")) == ["a", "b", "京都"]
+
+
+@given(st.lists(st.binary(max_size=4) | st.text().map(str.encode) | st.just(b"plain text\n" * 3)))
+def test_the_utf8_check_agrees_with_python(parts):
+    block = b"".join(parts)
+    try:
+        block.decode()
+        invalid = -1
+    except UnicodeDecodeError as error:
+        invalid = error.start
+    assert inspect_block(block)[:2] == (block.count(b"\n"), invalid)
+
+
+@pytest.mark.parametrize("suffix", ["gz", "xz", "bz2", "zst"])
+def test_compressed_output_reads_back_and_is_refused_when_cut(tmp_path, suffix):
+    lines = [f"line {number}" for number in range(3000)]
+    write_lines(lines, path := tmp_path / f"text.{suffix}")
+    packed = path.read_bytes()
+    assert len(packed) < sum(map(len, lines))
+    assert list(read_lines(path)) == lines
+    write_lines(lines, path)
+    assert path.read_bytes() == packed
+    path.write_bytes(packed[:-9])
+    with pytest.raises(InputError, match="cut short or damaged"):
+        list(read_lines(path))
+
+
+def test_a_line_over_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "_BLOCK_BYTES", 4)
+    monkeypatch.setattr(files, "MAX_LINE_BYTES", 10)
+    (tmp_path / "text").write_text("a" * 10 + "\n" + "b" * 11 + "\n")
+    with pytest.raises(InputError, match="line 2: the line is longer"):
+        list(read_lines(tmp_path / "text"))
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "output").write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_output(path) as output:
+        output.write(b"new")
+        raise KeyboardInterrupt
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("output", "old")]
+
+
+def test_only_spaces_and_tabs_separate_tokens():
+    assert tokens(" a\u00a0b\t\tc\u3000d  e\rf\u2028 ") == ["a\u00a0b", "c\u3000d", "e\rf\u2028"]

@@ -1,0 +1,98 @@
+import pytest
+
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.syntax import Trees, annotate, load_scheme, mark_spans, scheme_names
+from tests.syntax.notation import adjuncts, conll, words
+
+TREE = "the/DT/3/det big/JJ/3/amod cat/NN/4/nsubj sat/VBD/0/ROOT on/IN/4/prep it/PRP/5/pobj"
+
+
+@pytest.mark.parametrize(
+    ("parse", "scheme"),
+    [
+        ("kyoto-en-ja/test.en.conllu.xz", "spacy"),
+        ("multi30k-en-fr/test.fr.conllu.xz", "ud"),
+        *((f"pud/{language}.conllu.xz", "ud") for language in ("en", "fr", "de", "ja")),
+        *((f"pud/aligned-en-{pair}/target.conllu.xz", "ud") for pair in ("fr", "jp")),
+        ("parser-samples/frWikiDisc_v1.1-full.conll", "candito"),
+        ("parser-samples/pennconverter.conll", "pennconverter"),
+        ("parser-samples/turbo.conll", "turbo"),
+    ],
+)
+def test_real_parses_read_and_their_scheme_is_detected(shared, caplog, parse, scheme):
+    spans = annotate(shared / "corpora" / parse)
+    assert spans.scheme == scheme
+    assert spans.is_adjunct.any()
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_an_unknown_label_set_is_named():
+    with pytest.raises(InputError, match=r"no built-in scheme knows.*'nk'"):
+        mark_spans(Trees.from_sentences([words("der/ART/2/nk Hund/NN/3/sb bellt/V/0/ROOT")]))
+
+
+def test_a_scheme_for_other_labels_is_refused():
+    with pytest.raises(InputError, match="turbo finds no adjuncts at all"):
+        adjuncts(TREE, "turbo")
+
+
+def test_finding_no_adjuncts_draws_a_warning(caplog):
+    assert adjuncts("it/PRP/2/nsubj sat/VBD/0/ROOT", None) == []
+    assert "spacy finds no adjuncts at all" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("{word: on}", ["on it"]),
+        ("{tag: N*}", ["the big cat"]),
+        ("{side: left, leaf: false}", ["the big cat"]),
+        ("{side: right, leaf: true}", ["it"]),
+        ("{head: {head: {label: ROOT}}}", ["the", "big", "it"]),
+        ("{child: {tag: PRP}}", ["on it"]),
+        ("[{next: {word: big}}, {previous: {word: the}}]", ["the", "big"]),
+        ("{next: {label: prep}}", []),
+        ("{later: {label: prep}}", ["the big cat"]),
+        ("{earlier: {label: nsubj}}", ["on it"]),
+        ("{leaf: true, not: {function_word: true}}", ["big"]),
+    ],
+)
+def test_patterns(tmp_path, pattern, expected):
+    (tmp_path / "mine.yaml").write_text(f"extends: spacy\nadjuncts: {pattern}\nexcept: []")
+    assert adjuncts(TREE, tmp_path / "mine.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("adjuncts:\n  - {label: a}\n  - {lable: b}", "line 3: unknown key 'lable'.*'label'"),
+        ("adjuncts: {side: up}", "left or right"),
+        ("adjuncts: amod", "must be a mapping"),
+        ("adjuncts: {label: {a: b}}", "a list of names"),
+        ("adjuncts: []\nadjuncts: []", "given twice"),
+        ("adjuncts: {label: [a}", "line 1: this is not valid YAML"),
+        ("adjuncts: &a {not: *a}", "not valid YAML"),
+        ("version: 2\nadjuncts: []", "version 2"),
+        ("extends: mine.yaml", "extends itself"),
+        ("labels: [a]", "no `adjuncts`"),
+        ("adjuncts: []\nparentheticals: {between: [a]}", "opening, closing"),
+        ("", "must be a mapping"),
+    ],
+)
+def test_a_faulty_scheme_is_explained(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match=f"mine.yaml.*{message}"):
+        load_scheme(tmp_path / "mine.yaml")
+
+
+def test_a_misspelt_name_gets_a_suggestion():
+    with pytest.raises(SettingsError, match="Did you mean spacy-plain"):
+        load_scheme("spacy_plain")
+
+
+def test_a_printed_scheme_can_be_edited_and_used(cli, tmp_path):
+    assert all(name in cli("annotate", "--list").stdout for name in ["ud", scheme_names()[0]])
+    mine = tmp_path / "mine.yaml"
+    mine.write_text(cli("annotate", "--show-scheme", "spacy").stdout.replace("amod, ", ""))
+    assert cli("annotate", "-", stdin=conll(TREE)).stdout == "C:0-6 C:0-3 C:0-1 A:1-2 A:4-6 C:5-6\n"
+    assert "C:1-2" in cli("annotate", "-", "--scheme", mine, stdin=conll(TREE)).stdout
