@@ -164,11 +164,4 @@ cdef inline const uint8_t* traits_of(const RuleRecord* rule) noexcept nogil:
 
 
 cdef inline bint same_start(const RuleRecord* a, const RuleRecord* b, size_t size) noexcept nogil:
-    """Whether two keys share their first ``size`` bytes; stops at the first difference."""
-    cdef const uint8_t* left = source_of(a)
-    cdef const uint8_t* right = source_of(b)
-    while size > 8:
-        if load_ordered(left) != load_ordered(right):
-            return False
-        left, right, size = left + 8, right + 8, size - 8
-    return (load_ordered(left) ^ load_ordered(right)) >> (64 - 8 * size) == 0
+    return same_bytes(source_of(a), source_of(b), size)

@@ -13,10 +13,29 @@ cdef struct Limits:
     bint abstract_rules
 
 
-# A rule, as the gaps of a phrase pair in source order; NULL where there are fewer than two.
-cdef struct Gaps:
-    const PhrasePair* first
-    const PhrasePair* second
+# A gap that a rule lacks is an empty pair at the end of its phrase, which spares many branches.
+cdef struct Rule:
+    const PhrasePair* phrase
+    const PhrasePair* gaps[2]  # in source order
+    uint32_t share  # of the phrase pair's count
+
+
+cdef struct Rules:
+    vector[Rule] room
+    size_t size
+
+
+cdef inline void add_if(bint wanted, Rules* rules, const PhrasePair* phrase,
+                        const PhrasePair* first, const PhrasePair* second) noexcept nogil:
+    cdef Rule* rule = &rules.room[rules.size]
+    rule.phrase, rule.gaps[0], rule.gaps[1] = phrase, first, second
+    rules.size += wanted
+
+
+cdef inline int make_room(Rules* rules, size_t more) except -1 nogil:
+    if rules.size + more > rules.room.size():
+        rules.room.resize(2 * (rules.size + more))
+    return 0
 
 
 cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase, const Limits* limits,
@@ -30,48 +49,58 @@ cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase, const 
 
 
 cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
-                    const uint8_t* guarded, size_t enough, vector[Gaps]& rules) except -1 nogil:
-    """No gap starts or ends at a ``guarded`` position. Gives up beyond ``enough`` rules."""
+                    const uint8_t* guarded, size_t enough, Rules* rules) except -1 nogil:
+    """Appends to ``rules``, and gives up once there are more than ``enough``.
+
+    No gap starts or ends at a ``guarded`` position.
+    """
     cdef const PhrasePair* pairs = sentence.pairs.data()
     cdef const int32_t* first_pair = sentence.first_pair.data()
+    cdef const PhrasePair* none = &sentence.no_gaps[phrase - pairs]
     cdef const PhrasePair* first
     cdef const PhrasePair* second
     cdef int start = phrase.source.start, end = phrase.source.end
     cdef int least_links = 0 if limits.abstract_rules else 1
     cdef int target_distance = 0 if limits.touching_target_gaps else 1
-    cdef int i, j, source_excess, target_excess, last_start
-    rules.clear()
-    if (end - start <= limits.max_source_symbols
-            and width(phrase.target) <= limits.max_target_symbols):
-        rules.push_back(Gaps(NULL, NULL))
+    cdef int source_distance = 0 if limits.touching_source_gaps else 1
+    cdef int symbols = limits.max_source_symbols
+    cdef int position, i, j, source_excess, target_excess, spare_links, last_start
+    make_room(rules, 1)
+    add_if((end - start <= symbols) & (width(phrase.target) <= limits.max_target_symbols),
+           rules, phrase, none, none)
     if limits.max_gaps == 0:
         return 0
-    for i in range(first_pair[start], first_pair[min(end, start + limits.max_source_symbols)]):
-        first = pairs + i
-        if (first.source.end > end or width(first.source) == end - start
-                or not fits_in(first, phrase, limits, guarded)):
-            continue
-        # By how many symbols the rule with this one gap is too long.
-        source_excess = end - start - width(first.source) + 1 - limits.max_source_symbols
-        target_excess = width(phrase.target) - width(first.target) + 1 - limits.max_target_symbols
-        if source_excess <= 0 and target_excess <= 0 and phrase.links - first.links >= least_links:
-            rules.push_back(Gaps(first, NULL))
-        if limits.max_gaps == 1:
-            continue
-        last_start = end - 1 - max(source_excess, 0)
-        for j in range(first_pair[min(end, first.source.end + (not limits.touching_source_gaps))],
-                       first_pair[last_start + 1]):
-            second = pairs + j
-            if (
-                (second.source.end <= end)
-                & (width(second.source) > source_excess)
-                & (width(second.target) > target_excess)
-                & (phrase.links - first.links - second.links >= least_links)
-                & (max(second.target.start - first.target.end,
-                       first.target.start - second.target.end) >= target_distance)
-                & fits_in(second, phrase, limits, guarded)
-            ):
-                rules.push_back(Gaps(first, second))
-        if rules.size() > enough:
-            break
+    for position in range(start, min(end, start + symbols)):
+        for i in range(first_pair[position], first_pair[position + 1]):
+            first = pairs + i
+            if first.source.end > end - (position == start):
+                break
+            if not fits_in(first, phrase, limits, guarded):
+                continue
+            if rules.size > enough:
+                return 0
+            make_room(rules, first_pair[end] - i + 1)
+            # By how many symbols the rule with this one gap is too long.
+            source_excess = end - start - width(first.source) + 1 - symbols
+            target_excess = (width(phrase.target) - width(first.target) + 1
+                             - limits.max_target_symbols)
+            spare_links = phrase.links - first.links - least_links
+            add_if((source_excess <= 0) & (target_excess <= 0) & (spare_links >= 0),
+                   rules, phrase, first, none)
+            if limits.max_gaps == 1:
+                continue
+            last_start = end - 1 - max(source_excess, 0)
+            for j in range(first_pair[min(end, first.source.end + source_distance)],
+                           first_pair[last_start + 1]):
+                second = pairs + j
+                add_if(
+                    (second.source.end <= end)
+                    & (width(second.source) > source_excess)
+                    & (width(second.target) > target_excess)
+                    & (second.links <= spare_links)
+                    & (max(second.target.start - first.target.end,
+                           first.target.start - second.target.end) >= target_distance)
+                    & fits_in(second, phrase, limits, guarded),
+                    rules, phrase, first, second,
+                )
     return 0

@@ -40,13 +40,9 @@ cdef class Merger:
         self.rules.clear(min(size // 64, <size_t>1 << 20))
 
     def add_rules(self, const uint8_t[::1] block):
-        cdef Py_ssize_t place = 0
-        cdef const Record* record
-        with nogil:
-            while place < block.shape[0]:
-                record = <const Record*>&block[place]
-                self.rules.add(<uint8_t*>(record + 1), record.size - sizeof(Record), record.count)
-                place += record.size
+        if block.shape[0]:
+            with nogil:
+                self.rules.add_all(&block[0], block.shape[0])
 
     def sum_targets(self, bint filtered):
         """The rules of a filtered grammar are not all that count towards c(e), so none does."""
@@ -63,13 +59,12 @@ cdef class Merger:
 
     def add_targets(self, const uint8_t[::1] block):
         cdef Py_ssize_t place = 0
-        cdef const TargetRecord* record
+        cdef const Record* record
         cdef Record* total
         with nogil:
             while place < block.shape[0]:
-                record = <const TargetRecord*>&block[place]
-                total = self.targets.find(<uint8_t*>(record + 1),
-                                          record.size - sizeof(TargetRecord))
+                record = <const Record*>&block[place]
+                total = self.targets.find(key_of(record), record.size - sizeof(Record))
                 if total != NULL:
                     total.count += record.count
                 place += record.size

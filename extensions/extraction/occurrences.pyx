@@ -23,7 +23,8 @@ include "spelling.pxi"
 cdef enum:
     LONGEST_SIDES = 640  # bytes: more than a record needs besides its links
     SAMPLE_EVERY = 512
-    TALLIED_TARGETS = 1 << 15  # few enough to stay in the cache
+    BATCH = 512  # rules that go through each step together, so that cache misses overlap
+    TALLIED = 1 << 18
     RULES_A_CALL = 1 << 18
 
 
@@ -58,8 +59,11 @@ cdef class Enumerator:
     cdef uint64_t[::1] wanted
     cdef bint filtering, targets_only
     cdef Sentence sentence
-    cdef Tally targets
-    cdef vector[Gaps] rules
+    cdef Rules rules
+    # Filtered records repeat often, so they are summed for a while before they go to the buckets.
+    # Until then each ends with the two bytes of its partition.
+    cdef Buffer staged
+    cdef Tally tally
     cdef vector[uint64_t] codes
     cdef vector[uint8_t] guarded, unguarded
     cdef readonly vector[uint64_t] sample  # source prefixes of some of the records
@@ -77,9 +81,12 @@ cdef class Enumerator:
         if self.filtering or self.targets_only:
             self.wanted = wanted
         self.sentence = Sentence()
-        self.targets = Tally()
-        self.targets.clear(TALLIED_TARGETS)
+        self.tally = Tally()
+        self.tally.clear(0)
         self.overflowed = -1
+
+    def __dealloc__(self):
+        free(self.staged.data)
 
     def visit(self, chunk, table, Py_ssize_t row):
         """Work for a moment from ``row`` of the table, and return the row to go on from."""
@@ -93,7 +100,8 @@ cdef class Enumerator:
 
     def flush(self):
         """Move into the buckets whatever is still held back."""
-        self.flush_targets()
+        with nogil:
+            self.empty_tally()
 
     cdef Py_ssize_t visit_sentence(self, ChunkView chunk, TableView table,
                                    Py_ssize_t row) except -1 nogil:
@@ -107,7 +115,7 @@ cdef class Enumerator:
             if table.admitted[row]:
                 self.sentence.add_pair(PhrasePair(
                     Span(table.pairs[1, row], table.pairs[2, row]),
-                    Span(table.pairs[3, row], table.pairs[4, row]), 0, row))
+                    Span(table.pairs[3, row], table.pairs[4, row]), 0, row, table.traits[row]))
             row += 1
         self.sentence.index_pairs()
         if self.filtering:
@@ -116,13 +124,13 @@ cdef class Enumerator:
         self.guarded.resize(text.source_length + 1)
         for i in range(self.sentence.pairs.size()):
             phrase = &self.sentence.pairs[i]
-            list_rules(self.sentence, phrase, &self.limits, self.guard(table, number, phrase),
-                       self.max_rules, self.rules)
-            self.occurrences += self.rules.size()
+            self.add_phrase(self.sentence, phrase, self.guard(table, number, phrase))
             if self.occurrences > limit:
                 self.overflowed = number
                 break
-            self.record(self.sentence, phrase, table.traits[phrase.row])
+            if self.rules.size >= BATCH:
+                self.record(self.sentence)
+        self.record(self.sentence)
         return row
 
     cdef const uint8_t* guard(self, TableView table, int32_t sentence,
@@ -143,101 +151,110 @@ cdef class Enumerator:
                     self.guarded[position] = True
         return self.guarded.data()
 
-    cdef int record(self, Sentence sentence, const PhrasePair* phrase,
-                    uint8_t traits) except -1 nogil:
-        """Share one count among ``self.rules``."""
-        if self.rules.empty():
+    cdef int add_phrase(self, Sentence sentence, const PhrasePair* phrase,
+                        const uint8_t* guarded) except -1 nogil:
+        """Lists a phrase pair's rules, and shares one count among them."""
+        cdef size_t i, first = self.rules.size
+        list_rules(sentence, phrase, &self.limits, guarded, first + self.max_rules, &self.rules)
+        cdef uint32_t count = self.rules.size - first
+        if count == 0:
             return 0
-        cdef uint64_t share = (ONE + self.rules.size() // 2) // self.rules.size()
+        cdef uint32_t share = (ONE + count // 2) // count
+        for i in range(first, self.rules.size):
+            self.rules.room[i].share = share
+        self.occurrences += count
         self.phrase_pairs += 1
-        self.long_pairs += traits & LONG_RANGE
-        if self.targets_only:
-            return self.record_targets(sentence, phrase, share)
-        return self.record_rules(sentence, phrase, share, traits)
+        self.long_pairs += phrase.traits & LONG_RANGE
+        return 0
 
-    cdef int record_rules(self, Sentence sentence, const PhrasePair* phrase, uint64_t share,
-                          uint8_t traits) except -1 nogil:
-        cdef Runs source, target
-        cdef uint64_t code
-        cdef Buffer* bucket
+    cdef int record(self, Sentence sentence) except -1 nogil:
+        cdef Rule* rules = self.rules.room.data()
+        cdef size_t i, size = self.rules.size
+        cdef Runs target
+        self.rules.size = 0
+        if self.filtering:
+            size = keep_applicable(self.index, sentence, rules, size)
+        self.codes.resize(max(size, self.codes.size()))
+        cdef uint64_t* codes = self.codes.data()
+        for i in range(size):
+            cut_target(&target, rules + i)
+            codes[i] = side_hash(&sentence.target, &target)
+            if self.filtering or self.targets_only:
+                prefetch(self.bloom_word(codes[i]))
+        if self.targets_only:
+            self.record_targets(sentence, rules, codes, size)
+        else:
+            self.record_rules(sentence, rules, codes, size)
+        self.tally.add_all(self.staged.data, self.staged.size)
+        self.staged.size = 0
+        return self.empty_tally() if self.tally.size >= TALLIED else 0
+
+    cdef int record_rules(self, Sentence sentence, const Rule* rules, const uint64_t* codes,
+                          size_t size) except -1 nogil:
+        cdef Buffer* out = &self.staged
         cdef RuleRecord* record
         cdef size_t i
-        for i in range(self.rules.size()):
-            source = source_runs(phrase, self.rules[i])
-            if self.filtering and not self.applies(sentence, &source):
-                continue
-            target = target_runs(phrase, self.rules[i])
-            code = side_hash(&sentence.target, &target)
+        for i in range(size):
+            if not self.filtering:
+                out = &self.buckets.buffers[self.partition(codes[i])]
+            record = <RuleRecord*>reserve(out, LONGEST_SIDES + 2 * rules[i].phrase.links)
+            put_rule(record, sentence, rules + i)
             if self.filtering:
-                self.bloom_word(code)[0] |= bloom_bits(code)
-            bucket = &self.buckets.buffers[self.partition(code)]
-            record = <RuleRecord*>reserve(bucket, LONGEST_SIDES + 2 * phrase.links)
-            put_rule(record, sentence, &source, &target, swaps(self.rules[i]), traits)
-            record.count = share
-            bucket.size += record.size
-            prefetch(bucket.data + bucket.size + 64)
-            self.records += 1
-            if self.records % SAMPLE_EVERY == 0:
-                self.sample.push_back(source_prefix(record))
+                self.bloom_word(codes[i])[0] |= bloom_bits(codes[i])
+                self.stage(<Record*>record, codes[i])
+            else:
+                out.size += record.size
+                prefetch(out.data + out.size + 64)
+                self.take_sample(record)
         return 0
 
-    cdef inline bint applies(self, Sentence sentence, const Runs* source) noexcept nogil:
-        cdef Pattern pattern
-        cdef int i, length, gaps = 0
-        cdef int32_t ngram
-        pattern.runs = 0
-        for i in range(source.gaps + 1):
-            length = width(source.words[i])
-            if length:
-                ngram = sentence.ngrams[source.words[i].start * self.index.order + length - 1]
-                if ngram < 0:
-                    return False
-                pattern.ngrams[pattern.runs] = ngram
-                pattern.lengths[pattern.runs] = length
-                pattern.gaps_before[pattern.runs] = gaps
-                pattern.runs += 1
-                gaps = 0
-            gaps += i < source.gaps
-        pattern.gaps_before[pattern.runs] = gaps
-        return source.gaps == 0 or self.index.occurs(&pattern)
-
-    cdef int record_targets(self, Sentence sentence, const PhrasePair* phrase,
-                            uint64_t share) except -1 nogil:
-        cdef uint8_t[LONGEST_SIDES] scratch
-        cdef TargetRecord* record = <TargetRecord*>&scratch[0]
-        cdef uint8_t* key = &scratch[sizeof(Record)]
-        cdef uint8_t* end
+    cdef int record_targets(self, Sentence sentence, Rule* rules, uint64_t* codes,
+                            size_t size) except -1 nogil:
+        cdef Record* record
         cdef Runs target
+        cdef size_t i, kept = 0
         cdef uint64_t code
-        cdef size_t i
-        self.codes.resize(self.rules.size())
-        for i in range(self.rules.size()):
-            target = target_runs(phrase, self.rules[i])
-            self.codes[i] = side_hash(&sentence.target, &target)
-            prefetch(self.bloom_word(self.codes[i]))
-        for i in range(self.rules.size()):
-            code = self.codes[i]
-            if bloom_bits(code) & ~self.bloom_word(code)[0]:
-                continue
-            target = target_runs(phrase, self.rules[i])
-            record.partition = self.partition(code)
-            end = put_side(<uint8_t*>(record + 1), &sentence.target, &target)
-            self.targets.add(key, end - key, share)
-        if self.targets.size >= TALLIED_TARGETS:
-            self.flush_targets()
+        for i in range(size):
+            code = codes[i]
+            rules[kept], codes[kept] = rules[i], code
+            kept += bloom_bits(code) & ~self.bloom_word(code)[0] == 0
+        for i in range(kept):
+            cut_target(&target, rules + i)
+            record = <Record*>reserve(&self.staged, LONGEST_SIDES)
+            record.count = rules[i].share
+            record.size = put_side(key_of(record), &sentence.target, &target) - <uint8_t*>record
+            self.stage(record, codes[i])
         return 0
 
-    cdef int flush_targets(self) except -1 nogil:
+    cdef inline void stage(self, Record* record, uint64_t code) noexcept nogil:
+        cdef uint16_t partition = self.partition(code)
+        memcpy(<uint8_t*>record + record.size, &partition, 2)
+        record.size += 2
+        self.staged.size += record.size
+
+    cdef int empty_tally(self) except -1 nogil:
         cdef size_t place = 0
-        cdef TargetRecord* record
+        cdef Record* record
         cdef Buffer* bucket
-        while place < self.targets.records.size:
-            record = <TargetRecord*>self.targets.at(place)
-            bucket = &self.buckets.buffers[record.partition]
+        cdef uint16_t partition
+        while place < self.tally.records.size:
+            record = self.tally.at(place)
+            place += record.size
+            record.size -= 2
+            memcpy(&partition, <uint8_t*>record + record.size, 2)
+            bucket = &self.buckets.buffers[partition]
             copy_bytes(reserve(bucket, record.size), <uint8_t*>record, record.size)
             bucket.size += record.size
-            place += record.size
-        return self.targets.clear(TALLIED_TARGETS)
+            prefetch(bucket.data + bucket.size + 64)
+            if self.filtering:
+                self.take_sample(<RuleRecord*>record)
+        return self.tally.clear(min(self.tally.size, <size_t>TALLIED))
+
+    cdef inline int take_sample(self, const RuleRecord* record) except -1 nogil:
+        self.records += 1
+        if self.records % SAMPLE_EVERY == 0:
+            self.sample.push_back(source_prefix(record))
+        return 0
 
     cdef inline size_t partition(self, uint64_t code) noexcept nogil:
         return (code >> 32) * self.buckets.buffers.size() >> 32
@@ -248,3 +265,34 @@ cdef class Enumerator:
 
 cdef inline uint64_t bloom_bits(uint64_t code) noexcept nogil:
     return 1ULL << (code & 63) | 1ULL << (code >> 6 & 63) | 1ULL << (code >> 12 & 63)
+
+
+cdef size_t keep_applicable(FilterIndex index, Sentence sentence, Rule* rules,
+                            size_t size) noexcept nogil:
+    """Moves to the front the rules that can apply to the filter text, and counts them."""
+    cdef const int32_t* ngrams = sentence.ngrams.data()
+    cdef int run, stride = index.order + 1
+    cdef size_t i, possible = 0, kept = 0
+    cdef int32_t missing
+    cdef Runs source
+    cdef Pattern pattern
+    for i in range(size):
+        cut_source(&source, rules + i)
+        missing = 0
+        for run in range(3):
+            missing |= ngrams[source.words[run].start * stride + width(source.words[run])]
+        rules[possible] = rules[i]
+        possible += missing >= 0
+    for i in range(possible):
+        cut_source(&source, rules + i)
+        pattern.runs = pattern.gaps_before[0] = 0
+        for run in range(3):
+            pattern.lengths[pattern.runs] = width(source.words[run])
+            pattern.ngrams[pattern.runs] = ngrams[
+                source.words[run].start * stride + width(source.words[run])]
+            pattern.gaps_before[pattern.runs + 1] = 0
+            pattern.runs += width(source.words[run]) > 0
+            pattern.gaps_before[pattern.runs] += run < source.gaps
+        rules[kept] = rules[i]
+        kept += index.occurs(&pattern)
+    return kept

@@ -27,6 +27,7 @@ cdef class FilterIndex:
 
     cdef int order
     cdef Numbering trie  # (shorter n-gram, next word) -> n-gram
+    cdef vector[int32_t] unigrams  # by word
     cdef vector[int64_t] offsets
     cdef vector[int32_t] starting  # [(length - 1) * tokens + position] -> n-gram, or -1
     cdef vector[Ngram] ngrams
@@ -50,6 +51,10 @@ cdef class FilterIndex:
                             break
                         ngram = self.trie.add(extended(ngram, words[end]))
                         self.starting[(end - start) * tokens + start] = ngram
+            for start in range(tokens):
+                if words[start] >= 0:
+                    self.unigrams.resize(max(self.unigrams.size(), <size_t>words[start] + 1), -1)
+                    self.unigrams[words[start]] = self.starting[start]
             self.ngrams.resize(self.trie.size)
             self.list_sentences(False)
             self.allot()
@@ -94,17 +99,24 @@ cdef class FilterIndex:
 
     cdef int look_up(self, const int32_t* words, int length,
                      vector[int32_t]& found) except -1 nogil:
-        """Sets ``found[start * order + n - 1]`` to the n-gram at each start, or -1."""
-        cdef int start, end
-        cdef int32_t ngram
-        found.assign(<size_t>length * self.order, -1)
+        """Sets ``found[start * (order + 1) + n]`` to the n-gram at each start, or -1.
+
+        Going by length keeps neighbouring look-ups independent, so their cache misses overlap.
+        """
+        cdef int start, n, stride = self.order + 1
+        cdef int32_t shorter
+        found.assign(<size_t>(length + 1) * stride, -1)
+        for start in range(length + 1):
+            found[start * stride] = 0  # the empty run occurs everywhere
         for start in range(length):
-            ngram = -1
-            for end in range(start, min(start + self.order, length)):
-                ngram = self.trie.find(extended(ngram, words[end]))
-                if ngram < 0:
-                    break
-                found[start * self.order + end - start] = ngram
+            if <size_t>words[start] < self.unigrams.size():
+                found[start * stride + 1] = self.unigrams[words[start]]
+        for n in range(2, stride):
+            for start in range(length - n + 1):
+                shorter = found[start * stride + n - 1]
+                if shorter | found[(start + 1) * stride + n - 1] >= 0:
+                    found[start * stride + n] = self.trie.find(
+                        extended(shorter, words[start + n - 1]))
         return 0
 
     cdef bint occurs(self, const Pattern* pattern) noexcept nogil:

@@ -5,7 +5,8 @@
 #     source symbols, 0, target symbols, 1 if the gaps swap else 0, links, 0, traits
 #
 # Symbols are written so that keys compare, byte by byte, in the order that grammar writers want.
-# The second stage appends c(e), as eight bytes after the key.
+# The second stage appends c(e), as eight bytes after the key. Filtered extraction also has plain
+# Records that count a target side, whose symbols follow.
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport realloc
@@ -23,13 +24,6 @@ cdef packed struct RuleRecord:
     uint8_t source_size  # in bytes
     uint8_t target_size
     float lexical[2]  # ln lex(e|f) and ln lex(f|e) under this record's links
-
-
-# Occurrences of a target side, followed by its symbols. Only filtered extraction needs these.
-cdef packed struct TargetRecord:
-    uint64_t count
-    uint16_t size
-    uint16_t partition
 
 
 cdef enum:
@@ -88,6 +82,10 @@ cdef inline const uint8_t* get_symbol(const uint8_t* data, int32_t* symbol) noex
     return data + 5
 
 
+cdef inline uint8_t* key_of(const Record* record) noexcept nogil:
+    return <uint8_t*>(record + 1)
+
+
 cdef inline uint8_t* source_of(const RuleRecord* rule) noexcept nogil:
     return <uint8_t*>rule + sizeof(RuleRecord)
 
@@ -115,6 +113,15 @@ cdef inline uint8_t* copy_bytes(uint8_t* out, const uint8_t* data, size_t size) 
         memcpy(out + done, data + done, 16)
         done += 16
     return out + size
+
+
+cdef inline bint same_bytes(const uint8_t* left, const uint8_t* right, size_t size) noexcept nogil:
+    """Reads no more than seven bytes past the first difference, or past the end."""
+    while size > 8:
+        if load_ordered(left) != load_ordered(right):
+            return False
+        left, right, size = left + 8, right + 8, size - 8
+    return (load_ordered(left) ^ load_ordered(right)) >> (64 - 8 * size) == 0
 
 
 cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:

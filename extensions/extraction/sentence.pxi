@@ -13,6 +13,7 @@ cdef struct PhrasePair:
     Span source, target
     int32_t links  # how many it holds
     int32_t row  # in the policy's table
+    uint8_t traits
 
 
 # What the tokens before a position add up to.
@@ -38,6 +39,7 @@ cdef class Sentence:
     cdef vector[Link] links  # by target and then source position
     cdef vector[int32_t] placed
     cdef vector[PhrasePair] pairs  # the admitted ones, by source start and then source end
+    cdef vector[PhrasePair] no_gaps  # for each of those, an empty pair at its end
     cdef vector[int32_t] first_pair  # for each source position, the first to start there or later
     cdef vector[int32_t] ngrams  # from FilterIndex.look_up
 
@@ -61,12 +63,15 @@ cdef class Sentence:
             self.links[self.placed[link.target]] = link
             self.placed[link.target] += 1
         self.pairs.clear()
+        self.no_gaps.clear()
         return 0
 
     cdef inline int add_pair(self, PhrasePair pair) except -1 nogil:
         pair.links = (self.source.before[pair.source.end].links
                       - self.source.before[pair.source.start].links)
         self.pairs.push_back(pair)
+        pair.source.start, pair.target.start = pair.source.end, pair.target.end
+        self.no_gaps.push_back(pair)
         return 0
 
     cdef int index_pairs(self) except -1 nogil:

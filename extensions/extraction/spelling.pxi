@@ -7,34 +7,24 @@ cdef struct Runs:
     Span words[3]
 
 
-cdef inline Runs runs_around(Span whole, const Span* left, const Span* right) noexcept nogil:
-    cdef Runs runs
-    runs.words[0] = whole
-    runs.words[1] = runs.words[2] = Span(whole.end, whole.end)
-    runs.gaps = 0
-    if left != NULL:
-        runs.words[0].end, runs.words[1].start = left.start, left.end
-        runs.gaps = 1
-    if right != NULL:
-        runs.words[1].end, runs.words[2].start = right.start, right.end
-        runs.gaps = 2
-    return runs
+cdef inline void cut(Runs* runs, Span whole, Span left, Span right) noexcept nogil:
+    runs.words[0].start, runs.words[0].end = whole.start, left.start
+    runs.words[1].start, runs.words[1].end = left.end, right.start
+    runs.words[2].start, runs.words[2].end = right.end, whole.end
+    runs.gaps = <int>(left.start < whole.end) + <int>(right.start < whole.end)
 
 
-cdef inline bint swaps(Gaps rule) noexcept nogil:
-    return rule.second != NULL and rule.second.target.start < rule.first.target.start
+cdef inline int swaps(const Rule* rule) noexcept nogil:
+    return rule.gaps[1].target.start < rule.gaps[0].target.start
 
 
-cdef inline Runs source_runs(const PhrasePair* phrase, Gaps rule) noexcept nogil:
-    return runs_around(phrase.source, &rule.first.source if rule.first else NULL,
-                       &rule.second.source if rule.second else NULL)
+cdef inline void cut_source(Runs* runs, const Rule* rule) noexcept nogil:
+    cut(runs, rule.phrase.source, rule.gaps[0].source, rule.gaps[1].source)
 
 
-cdef inline Runs target_runs(const PhrasePair* phrase, Gaps rule) noexcept nogil:
-    if swaps(rule):
-        rule.first, rule.second = rule.second, rule.first
-    return runs_around(phrase.target, &rule.first.target if rule.first else NULL,
-                       &rule.second.target if rule.second else NULL)
+cdef inline void cut_target(Runs* runs, const Rule* rule) noexcept nogil:
+    cdef int swapped = swaps(rule)
+    cut(runs, rule.phrase.target, rule.gaps[swapped].target, rule.gaps[1 - swapped].target)
 
 
 cdef inline uint64_t side_hash(const Side* side, const Runs* runs) noexcept nogil:
@@ -88,20 +78,22 @@ cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* sour
     return out
 
 
-cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Runs* source,
-                          const Runs* target, bint swapped, uint8_t traits) noexcept nogil:
-    """Writes all but the count."""
+cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rule) noexcept nogil:
+    cdef Runs source, target
+    cut_source(&source, rule)
+    cut_target(&target, rule)
     cdef uint8_t* start = source_of(record)
-    cdef uint8_t* out = put_side(start, &sentence.source, source)
+    cdef uint8_t* out = put_side(start, &sentence.source, &source)
     record.source_size = out - start
     out[0] = 0
     start = out + 1
-    out = put_side(start, &sentence.target, target)
+    out = put_side(start, &sentence.target, &target)
     record.target_size = out - start
-    out[0] = swapped
-    out = put_links(out + 1, sentence, source, target)
+    out[0] = swaps(rule)
+    out = put_links(out + 1, sentence, &source, &target)
     out[0] = 0
-    out[1] = traits
+    out[1] = rule.phrase.traits
+    record.count = rule.share
     record.size = out + 2 - <uint8_t*>record
-    record.lexical[0] = side_weight(&sentence.target, target)
-    record.lexical[1] = side_weight(&sentence.source, source)
+    record.lexical[0] = side_weight(&sentence.target, &target)
+    record.lexical[1] = side_weight(&sentence.source, &source)

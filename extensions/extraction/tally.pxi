@@ -2,11 +2,11 @@
 
 cimport cython
 from libc.stdlib cimport free
-from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
 cdef enum:
     PLACE_BITS = 40
+    AHEAD = 16
 
 
 @cython.final
@@ -42,7 +42,7 @@ cdef class Tally:
         while self.slots[i]:
             if (self.slots[i] ^ code) >> PLACE_BITS == 0:
                 record = self.held(self.slots[i])
-                if record.size == sizeof(Record) + size and memcmp(record + 1, key, size) == 0:
+                if record.size == sizeof(Record) + size and same_bytes(key_of(record), key, size):
                     break
             i = (i + 1) & mask
         return &self.slots[i]
@@ -51,10 +51,32 @@ cdef class Tally:
         cdef uint64_t slot = self.slot(key, size, hash_bytes(key, size))[0]
         return self.held(slot) if slot else NULL
 
+    cdef int add_all(self, const uint8_t* records, size_t size) except -1 nogil:
+        """Adds a block of Records. Hashing runs ahead, so that the slots are in the cache."""
+        cdef uint64_t[AHEAD] codes
+        cdef size_t hashed = 0, added = 0, hash_place = 0, place = 0
+        cdef const Record* record
+        while place < size:
+            while hash_place < size and hashed < added + AHEAD:
+                record = <const Record*>(records + hash_place)
+                codes[hashed % AHEAD] = hash_bytes(key_of(record), record.size - sizeof(Record))
+                prefetch(&self.slots[codes[hashed % AHEAD] & (self.slots.size() - 1)])
+                hash_place += record.size
+                hashed += 1
+            record = <const Record*>(records + place)
+            self.add_hashed(key_of(record), record.size - sizeof(Record), record.count,
+                            codes[added % AHEAD])
+            place += record.size
+            added += 1
+        return 0
+
     cdef inline Py_ssize_t add(self, const uint8_t* key, size_t size,
                                uint64_t count) except -1 nogil:
         """Returns the place of the key's record."""
-        cdef uint64_t code = hash_bytes(key, size)
+        return self.add_hashed(key, size, count, hash_bytes(key, size))
+
+    cdef inline Py_ssize_t add_hashed(self, const uint8_t* key, size_t size, uint64_t count,
+                                      uint64_t code) except -1 nogil:
         cdef uint64_t* slot = self.slot(key, size, code)
         cdef size_t place = self.records.size
         cdef Record* record
@@ -65,7 +87,7 @@ cdef class Tally:
         record = <Record*>reserve(&self.records, sizeof(Record) + size)
         record.count = count
         record.size = sizeof(Record) + size
-        copy_bytes(<uint8_t*>(record + 1), key, size)
+        copy_bytes(key_of(record), key, size)
         self.records.size += record.size
         slot[0] = code >> PLACE_BITS << PLACE_BITS | (place + 1)
         self.size += 1
@@ -80,7 +102,7 @@ cdef class Tally:
         self.slots.clear()
         self.slots.resize(slots)
         while place < self.records.size:
-            key = <uint8_t*>(self.at(place) + 1)
+            key = key_of(self.at(place))
             size = self.at(place).size - sizeof(Record)
             code = hash_bytes(key, size)
             self.slot(key, size, code)[0] = code >> PLACE_BITS << PLACE_BITS | (place + 1)
