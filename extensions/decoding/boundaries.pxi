@@ -6,6 +6,13 @@ cdef enum:
     OPEN = 1
     JUNCTION_BITS = 15
 
+# What context will probably do to a boundary, in log10. Strings are ranked with these guesses, and
+# each is taken back when the context arrives, so they steer the search but change no final score.
+cdef double FIRST_WORD_SHARE = 0.85  # of a first word's unigram score
+cdef double LATER_WORD_GAIN = 0.2  # for each further word of a left boundary
+cdef double BACKOFF_SHARE = 0.15  # of a right boundary's backoffs
+cdef double RIGHT_WORD_LOSS = 0.1  # for each of its words
+
 
 cdef struct State:
     # Twice the number of a LeftBoundary, plus OPEN if that and the right boundary are both the
@@ -23,6 +30,7 @@ cdef struct LeftBoundary:  # the first words of a string, while context could ch
 
 cdef struct RightBoundary:  # the last words of a string, while they could change later scores
     int32_t length
+    float estimate  # what it has been charged for the time being
     uint32_t words[LM_MAX_ORDER - 1]  # the last one first
     float backoffs[LM_MAX_ORDER - 1]  # of the last 1, 2, ... words
 
@@ -80,9 +88,12 @@ cdef class Boundaries:
 
     cdef int sentence_end(self, State* state, double* score) except -1 nogil:
         """No word follows this one, so it stays open and no backoff is charged in advance."""
+        cdef RightBoundary right
         score[0] += self.word_state(self.model.end, state)
         if state.left:
+            right.length, right.words[0], right.backoffs[0] = 1, self.model.end, 0
             state.left |= OPEN
+            state.right = self.number_right(lm_seed(self.model.end), &right)
         return 0
 
     cdef inline int append_word(self, State* state, uint32_t word, double* score) except -1 nogil:
@@ -108,7 +119,7 @@ cdef class Boundaries:
         state.right = junction.state.right if following.left & OPEN else following.right
         return 0
 
-    cdef float word_state(self, uint32_t word, State* state) except? 1 nogil:
+    cdef double word_state(self, uint32_t word, State* state) except? 1 nogil:
         """The state of a string of one word; returns what the word is charged."""
         cdef const LmEntry* entry = lm_unigram(&self.model, word)
         cdef RightBoundary right
@@ -120,7 +131,8 @@ cdef class Boundaries:
             state.right = self.number_right(lm_seed(word), &right)
         if lm_extends_left(entry):
             state.left = 2 * self.number_left(lm_seed(word), entry, 0) + (state.right != 0)
-        return entry.prob
+        cdef double charge = self.lefts[state.left >> 1].estimate if state.left else entry.prob
+        return charge + self.rights[state.right].estimate
 
     cdef int join(self, State first, State second, Junction* result) except -1 nogil:
         """Score the left boundary of the second string again, after the right one of the first."""
@@ -133,7 +145,7 @@ cdef class Boundaries:
         cdef const LmEntry* entry
         cdef const LmEntry* longer
         cdef uint64_t code, kept_code = 0
-        cdef double change = 0
+        cdef double change = -context.estimate
         self.misses += 1
         while number and length < LM_MAX_ORDER:
             waiting[length] = self.lefts[number]
@@ -159,6 +171,7 @@ cdef class Boundaries:
                 growing = matched == context.length and lm_extends_left(entry)
                 if growing:
                     left = self.number_left(code, entry, left)
+                    change += <double>self.lefts[left].estimate - entry.prob
                     growing = kept == matched
             for k in range(kept):
                 context.backoffs[k] = passed[k]
@@ -171,6 +184,7 @@ cdef class Boundaries:
                 change += context.backoffs[k]
         elif usable:
             number = self.lengthen(second.right, &context, usable, kept_code)
+            change += <double>self.rights[number].estimate - self.rights[second.right].estimate
         result.change, result.state = change, State(2 * left + growing, number)
         return 0
 
@@ -193,7 +207,8 @@ cdef class Boundaries:
         if self.left_numbers.holds(slot):
             return slot.value
         cdef LeftBoundary left
-        left.entry, left.code, left.estimate, left.shorter = entry[0], code, entry.prob, shorter
+        left.entry, left.code, left.shorter = entry[0], code, shorter
+        left.estimate = entry.prob + LATER_WORD_GAIN if shorter else entry.prob * FIRST_WORD_SHARE
         self.lefts.push_back(left)
         self.left_numbers.fill(slot, code, self.lefts.size() - 1)
         return self.lefts.size() - 1
@@ -204,6 +219,12 @@ cdef class Boundaries:
         cdef Slot* slot = self.right_numbers.find(code)
         if self.right_numbers.holds(slot):
             return slot.value
+        cdef double estimate = 0
+        cdef int k
+        if right.words[0] != self.model.begin and right.words[0] != self.model.end:
+            for k in range(right.length):
+                estimate += BACKOFF_SHARE * right.backoffs[k] - RIGHT_WORD_LOSS
         self.rights.push_back(right[0])
+        self.rights.back().estimate = estimate
         self.right_numbers.fill(slot, code, self.rights.size() - 1)
         return self.rights.size() - 1

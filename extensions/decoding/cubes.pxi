@@ -86,7 +86,7 @@ cdef class Cubes:
 
     cdef inline int seed(self, const Group* group, const int32_t* cells) except -1 nogil:
         """Queue a match by an estimate that costs no look-up. Most are never opened."""
-        cdef double estimate = group.best
+        cdef double estimate = group.hope
         cdef int32_t i
         if group.rules == NULL:
             return 0

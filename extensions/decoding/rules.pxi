@@ -1,5 +1,10 @@
 # The rules of a source side, scored and ranked once for the weights at hand and then kept.
 
+# Words mostly score better in context than alone. Without this allowance, in log10, cubes that
+# would do well are never opened.
+cdef double JUNCTION_GAIN = 1.0
+
+
 cdef enum Kind:  # derivations.py knows these numbers
     GRAMMAR_RULE
     COPY_RULE
@@ -18,7 +23,7 @@ cdef struct Rule:
 
 
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
-    double best
+    double hope  # the best rule's score, and a generous guess at what its junctions will add
     const Rule* rules  # NULL in the group that ends a side's list
     const int32_t* labels
 
@@ -135,6 +140,7 @@ cdef class RuleCache:
         cdef Rule* rule
         cdef size_t i, size, runs_size = (arity + 1) * sizeof(State)
         cdef void* labels
+        cdef double hope
         self.order.clear()
         for i in range(self.drafts.size()):
             self.order.push_back(~ranked(self.drafts[i].rule.score, i))
@@ -149,7 +155,8 @@ cdef class RuleCache:
                 labels = self.arena.take((arity // 2 + 1) * 8)
                 if arity:
                     memcpy(labels, &self.labels[draft.group * arity], arity * sizeof(int32_t))
-                group[0] = Group(draft.rule.score, self.cursors[draft.group], <int32_t*>labels)
+                hope = draft.rule.score + self.allowance(&self.runs[i * (arity + 1)], arity)
+                group[0] = Group(hope, self.cursors[draft.group], <int32_t*>labels)
                 group += 1
             if self.sizes[draft.group]:
                 self.sizes[draft.group] -= 1
@@ -161,3 +168,9 @@ cdef class RuleCache:
                 memcpy(rule.runs, &self.runs[i * (arity + 1)], runs_size)
         group[0] = Group(-INFINITY, NULL, NULL)
         return groups
+
+    cdef inline double allowance(self, const State* runs, int32_t arity) noexcept nogil:
+        cdef int32_t parts = arity, i
+        for i in range(arity + 1):
+            parts += runs[i].left != OPEN
+        return max(0, parts - 1) * JUNCTION_GAIN * abs(self.model.added[<int>LANGUAGE_MODEL])

@@ -1,0 +1,42 @@
+import json
+
+import pytest
+
+TEXT = "the black cat sleeps\n\nTom 's cat\n"
+
+
+@pytest.fixture
+def decode(cli, toy):
+    options = [word for name, path in toy.items() for word in (f"--{name}", path)]
+    return lambda *more, stdin=TEXT, **how: cli("decode", *options, *more, stdin=stdin, **how)
+
+
+def test_prints_one_line_for_each_line_of_input(decode):
+    assert decode().stdout == "le chat noir dort\n\nle chat de Tom\n"
+
+
+def test_nbest_of_one_has_the_nbest_format(decode):
+    assert decode("--nbest", 1, stdin="cat\n").stdout == (
+        "0 ||| chat ||| EgivenF=-0.25 LanguageModel=-2.5 WordPenalty=-0.4342945 ||| -2.75\n"
+    )
+
+
+def test_output_is_the_same_for_any_jobs(decode):
+    one, four = (decode("--nbest", 9, "--jobs", jobs, stdin=TEXT * 200).stdout for jobs in (1, 4))
+    assert one == four
+    assert one.split("\n")[-2].startswith("599 ||| ")
+
+
+def test_links_and_derivations_keep_step_with_the_output(decode, tmp_path):
+    files = ("--links", tmp_path / "links", "--derivations", tmp_path / "trees")
+    printed = decode("--nbest", 2, "--all-derivations", *files).stdout.splitlines()
+    links = (tmp_path / "links").read_text().splitlines()
+    trees = [json.loads(line) for line in (tmp_path / "trees").read_text().splitlines()]
+    assert len(printed) == len(links) == len(trees) == 5
+    assert (links[0], links[2]) == ("0-0 1-2 2-1 3-3", "")
+    assert [piece["target"] for piece in trees[0]] == [["le", "chat", 1], ["dort"]]
+
+
+def test_bad_input_exits_with_status_2(decode, tmp_path):
+    assert "line 2" in decode(stdin=b"cat\ncaf\xe9\n", status=2).stderr
+    assert "absent" in decode("--weights", tmp_path / "absent", status=2).stderr
