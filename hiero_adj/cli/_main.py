@@ -27,6 +27,8 @@ _REMEDIES = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    # Nothing here gains from BLAS threads, which spin at start-up and ignore --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = _parser(words[0] if words else None)
     args = parser.parse_args(words)

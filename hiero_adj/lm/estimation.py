@@ -206,4 +206,5 @@ def _smooth(
 
 
 def _log10(values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
-    return np.minimum(np.log10(values).astype(np.float32), 0)
+    result: NDArray[np.float32] = np.minimum(np.log10(values).astype(np.float32), 0)
+    return result
