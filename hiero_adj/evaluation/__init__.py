@@ -1,5 +1,17 @@
-"""Translation metrics."""
+"""Translation metrics and significance tests."""
 
+from hiero_adj.evaluation.measuring import measure
 from hiero_adj.evaluation.metrics import Metric, Score, score
+from hiero_adj.evaluation.significance import approximate_randomisation, paired_bootstrap
+from hiero_adj.evaluation.word_order import WordOrder, kendall_tau
 
-__all__ = ["Metric", "Score", "score"]
+__all__ = [
+    "Metric",
+    "Score",
+    "WordOrder",
+    "approximate_randomisation",
+    "kendall_tau",
+    "measure",
+    "paired_bootstrap",
+    "score",
+]

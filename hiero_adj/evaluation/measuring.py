@@ -1,0 +1,61 @@
+"""Every metric's statistics for one output: what reports and significance tests start from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.evaluation.metrics import METRICS, Metric
+from hiero_adj.evaluation.word_order import WordOrder, lr_kb1, mean_tau, order_statistics
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """Turns summed statistics into a score, and says how to show it."""
+
+    value: Callable[[NDArray[np.float64]], float]
+    signature: str
+    higher_is_better: bool = True
+    digits: int = 2
+
+
+_ORDER_SCORERS = {
+    "tau": Scorer(mean_tau, "pairs in order|mean over sentences", digits=3),
+    "LR-KB1": Scorer(lr_kb1, "alpha:0.5|tau:pairs in order|lexical:BLEU-1", digits=3),
+}
+
+
+def measure(
+    hypotheses: Sequence[str],
+    references: Sequence[Sequence[str]],
+    *,
+    metrics: Sequence[str] = tuple(METRICS),
+    order: WordOrder | None = None,
+    tokenize: str = "none",
+    lowercase: bool = False,
+    jobs: int = 1,
+) -> dict[str, NDArray[np.float64]]:
+    """A row of statistics for each sentence, by metric name. BLEU is always among them."""
+    names = dict.fromkeys(["bleu", *(name.lower() for name in metrics)])
+    bound = [Metric(name, references, tokenize=tokenize, lowercase=lowercase) for name in names]
+    found = {metric.name: metric.statistics(hypotheses, jobs=jobs) for metric in bound}
+    return found | (order_statistics(order, found["BLEU"]) if order else {})
+
+
+def scorer(
+    name: str,
+    references: Sequence[Sequence[str]],
+    *,
+    tokenize: str = "none",
+    lowercase: bool = False,
+) -> Scorer:
+    """The scorer for one of the names that `measure` returns."""
+    if name in _ORDER_SCORERS:
+        return _ORDER_SCORERS[name]
+    metric = Metric(name, references, tokenize=tokenize, lowercase=lowercase)
+    return Scorer(
+        lambda totals: metric.from_totals(totals).score, metric.signature, metric.higher_is_better
+    )

@@ -1,0 +1,206 @@
+"""Compares systems on one test set. The result is plain data, as it stands in report.json."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.corpus.files import tokens
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.evaluation import significance
+from hiero_adj.evaluation.measuring import Scorer, scorer
+
+_LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
+_EXAMPLES_EACH_WAY = 5
+
+
+@dataclass(frozen=True)
+class Run:
+    """One tuning run's translations, their statistics from `measure`, and its BLEU by iteration."""
+
+    translations: Sequence[str]
+    statistics: Mapping[str, NDArray[np.float64]]
+    tuning_curve: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class SystemResult:
+    """A system's runs. ``baseline`` names the system to test it against, if not the report's."""
+
+    name: str
+    runs: Sequence[Run]
+    rules: int | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    baseline: str | None = None
+
+
+@dataclass(frozen=True)
+class TestSet:
+    """Source sentences, a list of sentences for each reference, and the systems' results."""
+
+    __test__ = False  # for pytest, which collects classes by this name
+
+    name: str
+    sources: Sequence[str]
+    references: Sequence[Sequence[str]]
+    systems: Sequence[SystemResult]
+    tokenize: str = "none"
+    lowercase: bool = False
+
+
+@dataclass(frozen=True)
+class Resampling:
+    trials: int
+    samples: int
+    seed: int
+
+
+def shorter_than(test: TestSet, words: int) -> TestSet:
+    """The sentences with at most this many source words."""
+    kept = [index for index, line in enumerate(test.sources) if len(tokens(line)) <= words]
+
+    def take(lines: Sequence[str]) -> list[str]:
+        return [lines[index] for index in kept]
+
+    def cut(run: Run) -> Run:
+        return Run(take(run.translations), {name: m[kept] for name, m in run.statistics.items()})
+
+    return dataclasses.replace(
+        test,
+        name=f"{test.name}, at most {words} words",
+        sources=take(test.sources),
+        references=[take(lines) for lines in test.references],
+        systems=[dataclasses.replace(s, runs=[cut(run) for run in s.runs]) for s in test.systems],
+    )
+
+
+def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict[str, Any]:
+    systems = _checked(test)
+    baseline = baseline or test.systems[0].name
+    runs = [run for system in test.systems for run in system.runs]
+    scorers = {
+        name: scorer(name, test.references, tokenize=test.tokenize, lowercase=test.lowercase)
+        for name in runs[0].statistics
+        if all(name in run.statistics for run in runs)
+    }
+    bins = _length_bins(test.sources)
+    results = {}
+    for system in test.systems:
+        rival = systems.get(system.baseline or baseline)
+        if rival is None:
+            raise SettingsError(
+                f"the baseline {system.baseline or baseline!r} is not a system",
+                remedy=f"Choose from {', '.join(systems)}.",
+            )
+        bleu, value = _rows(system, "BLEU"), scorers["BLEU"].value
+        results[system.name] = {
+            "baseline": None if rival is system else rival.name,
+            "rules": system.rules,
+            "runs": len(system.runs),
+            "scores": {
+                name: _scores(system, rival, name, one, resampling) for name, one in scorers.items()
+            },
+            "bleu_by_length": [
+                significance.mean_score([rows[members] for rows in bleu], value)
+                for members in bins.values()
+            ],
+            "tuning_curves": [list(run.tuning_curve) for run in system.runs if run.tuning_curve],
+            "details": dict(system.details),
+        } | ({} if rival is system else _differences(test, system, rival, scorers["BLEU"]))
+    return {
+        "name": test.name,
+        "sentences": len(test.sources),
+        "metrics": {
+            name: {"signature": one.signature, "digits": one.digits}
+            for name, one in scorers.items()
+        },
+        "lengths": [{"words": name, "sentences": int(m.sum())} for name, m in bins.items()],
+        "systems": results,
+    }
+
+
+def _checked(test: TestSet) -> dict[str, SystemResult]:
+    systems = {system.name: system for system in test.systems}
+    if not systems or len(systems) < len(test.systems):
+        raise SettingsError("a report needs at least one system, and no two of the same name")
+    for system in test.systems:
+        if not system.runs or any(len(r.translations) != len(test.sources) for r in system.runs):
+            raise InputError(f"{system.name} needs a translation of each sentence of {test.name}")
+    return systems
+
+
+def _rows(system: SystemResult, metric: str) -> list[NDArray[np.float64]]:
+    return [run.statistics[metric] for run in system.runs]
+
+
+def _scores(
+    system: SystemResult, rival: SystemResult, name: str, metric: Scorer, resampling: Resampling
+) -> dict[str, Any]:
+    ours, theirs, value = _rows(system, name), _rows(rival, name), metric.value
+    samples, seed = resampling.samples, resampling.seed
+    each = [value(rows.sum(axis=0)) for rows in ours]
+    found: dict[str, Any] = {
+        "mean": float(np.mean(each)),
+        "std": float(np.std(each, ddof=1)) if len(each) > 1 else None,
+        "runs": each,
+        "interval": significance.bootstrap_interval(ours, value, samples=samples, seed=seed),
+    }
+    if rival is not system:
+        paired = min(len(ours), len(theirs))
+        difference = float(np.mean(each[:paired])) - significance.mean_score(theirs[:paired], value)
+        found |= {
+            "difference": difference,
+            "better": (difference if metric.higher_is_better else -difference) > 0,
+            "p": significance.approximate_randomisation(
+                ours, theirs, value, trials=resampling.trials, seed=seed
+            ),
+            "p_bootstrap": significance.paired_bootstrap(
+                ours, theirs, value, samples=samples, seed=seed
+            ),
+        }
+    return found
+
+
+def _length_bins(sources: Sequence[str]) -> dict[str, NDArray[np.bool_]]:
+    lengths = np.array([max(1, len(tokens(line))) for line in sources])
+    bins = {
+        f"{low + 1}–{high}": (lengths > low) & (lengths <= high)
+        for low, high in itertools.pairwise(_LENGTH_STEPS)
+    } | {f"over {_LENGTH_STEPS[-1]}": lengths > _LENGTH_STEPS[-1]}
+    return {name: members for name, members in bins.items() if members.any()}
+
+
+def _differences(
+    test: TestSet, system: SystemResult, rival: SystemResult, bleu: Scorer
+) -> dict[str, Any]:
+    """How many first-run outputs differ, and those that move the corpus' BLEU most, each way."""
+    ours, theirs = system.runs[0], rival.runs[0]
+    pairs = zip(ours.translations, theirs.translations, strict=True)
+    changed = [index for index, (one, other) in enumerate(pairs) if one != other]
+    total = theirs.statistics["BLEU"].sum(axis=0)
+    change = ours.statistics["BLEU"] - theirs.statistics["BLEU"]
+    before = bleu.value(total)
+    gains = {index: bleu.value(total + change[index]) - before for index in changed}
+    ranked = sorted(changed, key=gains.__getitem__)
+    best = [index for index in ranked[::-1][:_EXAMPLES_EACH_WAY] if gains[index] > 0]
+    worst = [index for index in ranked[:_EXAMPLES_EACH_WAY] if gains[index] < 0]
+    return {
+        "changed": len(changed),
+        "examples": [
+            {
+                "sentence": index + 1,
+                "gain": gains[index],
+                "source": test.sources[index],
+                "reference": test.references[0][index],
+                "baseline": theirs.translations[index],
+                "system": ours.translations[index],
+            }
+            for index in best + worst
+        ],
+    }

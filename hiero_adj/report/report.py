@@ -1,0 +1,78 @@
+"""The report of an experiment, in its four forms."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from hiero_adj.corpus.files import PathLike, atomic_output
+from hiero_adj.report import views
+from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
+from hiero_adj.report.page import render_page
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Report:
+    """``data`` is the content of report.json; every other form is drawn from it."""
+
+    data: dict[str, Any]
+
+    def text(self) -> str:
+        return "\n\n".join(views.score_table(test).text() for test in self.data["test_sets"])
+
+    def latex(self) -> str:
+        return "\n\n".join(views.score_table(test).latex() for test in self.data["test_sets"])
+
+    def html(self) -> str:
+        return render_page(self.data["title"], views.sections(self.data))
+
+    def write(self, folder: PathLike) -> None:
+        """Write report.json, report.html, report.tex and report.txt."""
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        forms = {
+            "json": json.dumps(self.data, indent=2, ensure_ascii=False),
+            "html": self.html().rstrip(),
+            "tex": self.latex(),
+            "txt": self.text(),
+        }
+        for ending, content in forms.items():
+            with atomic_output(Path(folder, f"report.{ending}")) as output:
+                output.write(f"{content}\n".encode())
+
+
+def build_report(
+    test_sets: Sequence[TestSet],
+    *,
+    title: str = "Report",
+    baseline: str | None = None,
+    max_lengths: Sequence[int] = (),
+    trials: int = 10_000,
+    samples: int = 1000,
+    seed: int = 1,
+    provenance: Mapping[str, Any] | None = None,
+) -> Report:
+    """Test each system against ``baseline`` (by default the first) on each test set.
+
+    Each of ``max_lengths`` adds a table for the sentences of at most that many source words.
+    """
+    resampling = Resampling(trials, samples, seed)
+    compared = [
+        compare(part, baseline, resampling) | {"part_of": None if part is test else test.name}
+        for test in test_sets
+        for part in (test, *(shorter_than(test, words) for words in max_lengths))
+        if part.sources
+    ]
+    return Report(
+        {
+            "format_version": FORMAT_VERSION,
+            "title": title,
+            "resampling": asdict(resampling),
+            "test_sets": compared,
+            "provenance": dict(provenance or {}),
+        }
+    )
