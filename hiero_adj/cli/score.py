@@ -7,25 +7,14 @@ import argparse
 import json
 
 from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._scoring import add_scoring
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "hypotheses", nargs="*", default=["-"], help="translations (default: standard input)"
     )
-    parser.add_argument(
-        "--ref", action="append", required=True, metavar="FILE", help="a reference; repeat for more"
-    )
-    parser.add_argument(
-        "--metrics", default="bleu,ter,chrf", metavar="LIST", help="default: %(default)s"
-    )
-    parser.add_argument(
-        "--tokenize",
-        default="none",
-        metavar="NAME",
-        help="for raw text: 13a, intl, char, zh, ja-mecab or ko-mecab (default: none)",
-    )
-    parser.add_argument("--lowercase", action="store_true", help="ignore case")
+    add_scoring(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_encoding(parser)
     add_jobs(parser)

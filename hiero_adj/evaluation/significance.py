@@ -29,7 +29,7 @@ def approximate_randomisation(
     trials: int = 10_000,
     seed: int = 1,
 ) -> float:
-    """Two-sided p, swapping each sentence's outputs within each pair of runs (Clark et al. 2011)."""
+    """Two-sided p, swapping outputs by sentence within each pair of runs (Clark et al. 2011)."""
     require_range("trials", trials, 1)
     rng = np.random.default_rng(seed)
     observed, shuffled = 0.0, np.zeros(trials)

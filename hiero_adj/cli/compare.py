@@ -1,0 +1,63 @@
+"""Compare systems' translations, with significance tests and a report.
+
+For outputs from anywhere; `run` writes the same report for its own. The first system is the
+baseline. Give a system one file for each tuning run.
+"""
+
+import argparse
+from typing import Any
+
+from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._scoring import add_scoring
+from hiero_adj.errors import SettingsError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--source", required=True, metavar="TEXT", help="what was translated")
+    named: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "FILE")}
+    parser.add_argument("--system", required=True, help="a name, then its outputs", **named)
+    add_scoring(parser)
+    parser.add_argument("--ref-links", metavar="FILE", help="links to the first reference")
+    parser.add_argument("--links", default=[], help="a name, then each output's links", **named)
+    parser.add_argument(
+        "--max-length",
+        type=positive,
+        action="append",
+        default=[],
+        metavar="N",
+        help="also score the sentences of at most N words",
+    )
+    parser.add_argument("--trials", type=positive, default=10_000, help="default: %(default)s")
+    parser.add_argument("--seed", type=positive, default=1, help="default: %(default)s")
+    parser.add_argument("--out", metavar="DIR", help="write report.html, .json, .tex and .txt here")
+    add_encoding(parser)
+    add_jobs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.report import build_report
+    from hiero_adj.report.outputs import read_test_set
+
+    test = read_test_set(
+        args.source,
+        args.ref,
+        _by_name("--system", args.system),
+        reference_links=args.ref_links,
+        links=_by_name("--links", args.links),
+        metrics=args.metrics.split(","),
+        tokenize=args.tokenize,
+        lowercase=args.lowercase,
+        encoding=args.encoding,
+        jobs=args.jobs,
+    )
+    report = build_report([test], max_lengths=args.max_length, trials=args.trials, seed=args.seed)
+    if args.out:
+        report.write(args.out)
+    print(report.text())
+
+
+def _by_name(option: str, given: list[list[str]]) -> dict[str, list[str]]:
+    files = {name: paths for name, *paths in given}
+    if len(files) < len(given) or not all(files.values()):
+        raise SettingsError(f"each {option} needs a name of its own, then at least one file")
+    return files

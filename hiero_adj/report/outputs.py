@@ -1,0 +1,68 @@
+"""Reads systems' output files into a test set that a report can compare."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from hiero_adj.corpus import read_corpus
+from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.errors import SettingsError
+from hiero_adj.evaluation import WordOrder, measure
+from hiero_adj.evaluation.metrics import read_parallel_lines
+from hiero_adj.evaluation.word_order import SentenceLinks
+from hiero_adj.report.comparison import Run, SystemResult, TestSet
+
+
+def read_test_set(
+    source: PathLike,
+    references: Sequence[PathLike],
+    outputs: Mapping[str, Sequence[PathLike]],
+    *,
+    reference_links: PathLike | None,
+    links: Mapping[str, Sequence[PathLike]],
+    metrics: Sequence[str],
+    tokenize: str,
+    lowercase: bool,
+    encoding: str | None,
+    jobs: int,
+) -> TestSet:
+    """``outputs`` and ``links`` give each system a file for each of its runs."""
+    if (reference_links or links) and not (reference_links and _shape(links) == _shape(outputs)):
+        raise SettingsError(
+            "word-order metrics need the reference's links, and links for every output",
+            remedy="Give --ref-links, and one --links for each --system.",
+        )
+    paths = [source, *references, *(path for runs in outputs.values() for path in runs)]
+    paths = list(dict.fromkeys(paths))
+    lines = dict(zip(paths, read_parallel_lines(paths, encoding=encoding), strict=True))
+    reference_lines = [lines[path] for path in references]
+    lengths = [len(tokens(line)) for line in lines[source]]
+
+    def checked(target: PathLike, path: PathLike) -> list[SentenceLinks]:
+        return list(read_corpus(source, target, path, encoding=encoding).links)
+
+    gold = checked(references[0], reference_links) if reference_links else None
+
+    def run(name: str, number: int) -> Run:
+        path = outputs[name][number]
+        order = WordOrder(lengths, checked(path, links[name][number]), gold) if gold else None
+        statistics = measure(
+            lines[path],
+            reference_lines,
+            metrics=metrics,
+            order=order,
+            tokenize=tokenize,
+            lowercase=lowercase,
+            jobs=jobs,
+        )
+        return Run(lines[path], statistics)
+
+    systems = [
+        SystemResult(name, [run(name, number) for number in range(len(runs))])
+        for name, runs in outputs.items()
+    ]
+    return TestSet("test", lines[source], reference_lines, systems, tokenize, lowercase)
+
+
+def _shape(files: Mapping[str, Sequence[PathLike]]) -> dict[str, int]:
+    return {name: len(runs) for name, runs in files.items()}

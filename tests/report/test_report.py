@@ -1,0 +1,86 @@
+import json
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from hiero_adj.report.tables import Table
+from tests.report.conftest import MARKUP, NAME
+
+
+def test_scores_are_means_over_runs_with_their_spread(report):
+    bleu = report.data["test_sets"][0]["systems"]["base"]["scores"]["BLEU"]
+    assert bleu["mean"] == pytest.approx(np.mean(bleu["runs"]))
+    assert bleu["std"] == pytest.approx(abs(np.diff(bleu["runs"])[0]) / 2**0.5)
+
+
+def test_a_copy_has_p_of_one_and_a_lower_ter_counts_as_better(report):
+    systems = report.data["test_sets"][0]["systems"]
+    copy, better = systems["copy"], systems[NAME]["scores"]["TER"]
+    assert (copy["scores"]["BLEU"]["p"], copy["scores"]["BLEU"]["p_bootstrap"]) == (1, 1)
+    assert (copy["changed"], copy["examples"]) == (0, [])
+    assert better["difference"] < 0 and better["better"] and better["p"] < 0.01
+    rows = report.text().split("\n")
+    assert "▲" not in rows[4] and rows[5].count("▲") == 2
+
+
+def test_a_length_limit_scores_the_same_sentences_as_its_bin(report):
+    whole, short = report.data["test_sets"]
+    assert short["sentences"] == whole["lengths"][0]["sentences"] < whole["sentences"]
+    assert short["systems"]["base"]["scores"]["BLEU"]["mean"] == pytest.approx(
+        whole["systems"]["base"]["bleu_by_length"][0]
+    )
+
+
+def test_latex_escapes_names_and_marks_significance(report):
+    assert r"\textless{}b\textgreater{}50\%\_\$x\$" in report.latex()
+    assert r"\textbf{" in report.latex()
+
+
+def test_terminal_tables_align_wide_characters_and_spell_out_controls():
+    lines = Table(["word", "n"], [["寺院", 1], ["\x1b[2J", 1000]]).text().split("\n")
+    assert lines[2:] == ["寺院         1", r"\x1b[2J  1,000"]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts, self.addresses = [], [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.addresses += [value for name, value in attributes if name.endswith(("src", "href"))]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_a_browser_shows_the_page_with_corpus_text_as_text(report, tmp_path):
+    browser = shutil.which("chromium") or pytest.skip("needs chromium")
+    report.write(tmp_path)
+    options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+    command = [browser, *options, "--dump-dom", (tmp_path / "report.html").as_uri()]
+    page = Page(subprocess.run(command, capture_output=True, check=True).stdout.decode())
+    assert page.tags.count("svg") == 3
+    assert not {"script", "b"} & set(page.tags)
+    assert page.texts.count("A & B") == 2
+    assert NAME in page.texts
+    assert any(text.startswith(MARKUP) for text in page.texts)
+    assert all(address.startswith("#") for address in page.addresses)
+
+
+def test_compare_reports_word_order_when_links_are_given(cli, tmp_path):
+    files = {"src": "a b", "ref": "B A", "one": "A B", "straight": "0-0 1-1", "swap": "0-1 1-0"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(f"{text}\n")
+    words = "compare --source src --ref ref --system one one --system two ref --trials 50 --out out"
+    links = "--ref-links swap --links one straight --links two swap"
+    assert "LR-KB1" in cli(*words.split(), *links.split(), cwd=tmp_path).stdout
+    systems = json.loads((tmp_path / "out/report.json").read_text())["test_sets"][0]["systems"]
+    assert [system["scores"]["tau"]["mean"] for system in systems.values()] == [0, 1]
+    refused = cli(*words.split(), "--ref-links", "swap", cwd=tmp_path, status=2)
+    assert "one --links for each --system" in refused.stderr
