@@ -59,6 +59,7 @@ cdef class Cubes:
     cdef int32_t any_label  # the list, for glue, of a cell's hypotheses whatever their labels
     cdef bint keeps_alternatives
     cdef const Cell* cells
+    cdef double bonus  # for any rule over the span at hand
     cdef Arena chart, scratch
 
     cdef vector[Candidate] candidates
@@ -77,7 +78,8 @@ cdef class Cubes:
         self.any_label = self.labels if self.labels > 1 else 0
         self.scratch, self.recombination = Arena(), Index()
 
-    cdef void begin(self) noexcept nogil:
+    cdef void begin(self, double bonus) noexcept nogil:
+        self.bonus = bonus
         self.candidates.clear()
         self.queue.clear()
         self.contenders.clear()
@@ -86,7 +88,7 @@ cdef class Cubes:
 
     cdef inline int seed(self, const Group* group, const int32_t* cells) except -1 nogil:
         """Queue a match by an estimate that costs no look-up. Most are never opened."""
-        cdef double estimate = group.hope
+        cdef double estimate = group.hope + self.bonus
         cdef int32_t i
         if group.rules == NULL:
             return 0
@@ -111,7 +113,7 @@ cdef class Cubes:
         cdef Edge* edge = <Edge*>self.scratch.take(edge_size(rule))
         cdef const Hypothesis* child
         cdef State state = rule.runs[0]
-        cdef double score = rule.score, change = 0
+        cdef double score = rule.score + self.bonus, change = 0
         cdef int32_t i
         for i in range(rule.arity):
             children_of(edge)[i] = children[i]

@@ -4,6 +4,13 @@
 cdef enum:
     NOTHING = -1
     UNSEEN = -2
+    BARRED = 1  # a span's flag: no grammar rule may cover it
+    CROSSING = 2  # a span's flag: it crosses an adjunct
+    MOST_STEPS = 1 << 25  # for one sentence; Hiero's rules take far fewer, but touching gaps may not
+
+
+class TooManyMatches(Exception):
+    """The sentence should be parsed again with a lower span limit."""
 
 
 cdef struct SourceSide:
@@ -24,6 +31,7 @@ cdef class Forest:
     cdef vector[SourceSide] sides
     cdef vector[int32_t] matches
     cdef vector[int64_t] first, last
+    cdef vector[uint8_t] flags  # by cell
     cdef int32_t lone_gap  # the side of the rules that only relabel or pad a span, or NOTHING
 
     @property
@@ -32,7 +40,7 @@ cdef class Forest:
         return (
             self.sides.size() * sizeof(SourceSide)
             + self.matches.size() * sizeof(int32_t)
-            + 2 * self.first.size() * sizeof(int64_t)
+            + self.first.size() * (2 * sizeof(int64_t) + 1)
         )
 
     cdef inline int32_t cell(self, int32_t start, int32_t end) noexcept nogil:
@@ -63,20 +71,22 @@ cdef class Parser:
     cdef vector[vector[int32_t]] found  # by width, for the start at hand
     cdef vector[vector[int32_t]] ends  # by start: where its usable cells end, in order
     cdef int32_t start, limit
+    cdef const uint8_t* flags  # by width less one, for the start at hand
+    cdef int64_t steps
     cdef int32_t match[1 + MAX_GAPS]
 
     def __cinit__(self, Trie trie not None, Pulse pulse not None):
         self.trie, self.pulse, self.after_word = trie, pulse, Index()
 
-    cdef Forest parse(self, const int32_t[::1] words, int32_t max_span):
+    cdef Forest parse(self, const int32_t[::1] words, const uint8_t[:, ::1] flags):
         cdef Forest forest = Forest()
         forest.trie, forest.lone_gap = self.trie, NOTHING
-        forest.length = words.shape[0]
-        forest.max_span = max(1, min(max_span, forest.length))
-        if <int64_t>forest.length * forest.max_span >= 1 << 30:
-            raise MemoryError
+        forest.length, forest.max_span = words.shape[0], flags.shape[1]
+        if flags.shape[0] != words.shape[0] or not flags.shape[1] or flags.size > MOST_STEPS:
+            raise ValueError("the flags are not those of the sentence's spans")
         if forest.length:
-            self.forest, self.words = forest, &words[0]
+            forest.flags.assign(&flags[0, 0], &flags[0, 0] + flags.shape[0] * flags.shape[1])
+            self.forest, self.words, self.steps = forest, &words[0], 0
             try:
                 with nogil:
                     self.fill_forest()
@@ -109,7 +119,10 @@ cdef class Parser:
         cdef vector[int32_t]* matches = &self.forest.matches
         cdef vector[int32_t]* found
         self.start = start
+        self.flags = &self.forest.flags[self.forest.cell(start, start + 1)]
         self.limit = min(self.forest.length, start + self.forest.max_span)
+        while self.limit > start + 1 and self.flags[self.limit - start - 1] & BARRED:
+            self.limit -= 1
         if prefix != NOTHING:
             self.consume(prefix, start + 1, 0)
         prefix = self.follow_gap(0)
@@ -132,10 +145,15 @@ cdef class Parser:
         cdef Prefix* reached = &self.prefixes[prefix]
         cdef vector[int32_t]* found = &self.found[end - self.start]
         cdef int32_t i
-        if reached.side == UNSEEN:
-            reached.side = self.forest.sides.size()
-            self.forest.sides.push_back(SourceSide(reached.view.node, arity))
-        if reached.side != NOTHING:
+        self.steps += 1
+        if self.steps > MOST_STEPS:
+            with gil:
+                raise TooManyMatches
+        self.pulse.beat(1)
+        if reached.side != NOTHING and not self.flags[end - self.start - 1] & BARRED:
+            if reached.side == UNSEEN:
+                reached.side = self.forest.sides.size()
+                self.forest.sides.push_back(SourceSide(reached.view.node, arity))
             found.push_back(reached.side)
             for i in range(arity):
                 found.push_back(self.match[1 + i])
@@ -147,7 +165,6 @@ cdef class Parser:
         cdef int32_t longer, end
         if position == self.limit:
             return 0
-        self.pulse.beat(1)
         longer = self.follow_word(prefix, position)
         if longer != NOTHING:
             self.consume(longer, position + 1, arity)

@@ -6,9 +6,11 @@ cdef enum Feature:  # those that the decoder adds, in the order of `columns`
     WORD_PENALTY
     GLUE
     PASS_THROUGH
+    INVERSION
+    INPUT_CROSSING
 
 cdef enum:
-    ADDED_FEATURES = 5
+    ADDED_FEATURES = 7
 
 cdef double PENALTY_PER_WORD = -0.4342944819032518  # -1 / ln 10, as in cdec
 

@@ -69,7 +69,7 @@ cdef class Readout:
         cdef size_t first = self.symbols.size(), at
         cdef int32_t step = self.steps.size(), i, symbol
         self.kbest.read(rule, view)
-        self.count_features(rule)
+        self.count_features(node, rule)
         if self.with_steps:
             self.add_step(node, derivation.edge, parent)
         for i in range(view.length):
@@ -105,15 +105,21 @@ cdef class Readout:
     cdef inline void count(self, Feature feature, double value) noexcept nogil:
         self.row[self.model.columns[<int>feature]] += value
 
-    cdef inline void count_features(self, const Rule* rule) noexcept nogil:
+    cdef inline void count_features(self, const Hypothesis* node, const Rule* rule) noexcept nogil:
         cdef int32_t i
         if rule.kind == GRAMMAR_RULE:
             for i in range(self.model.trie.view.n_features):
                 self.row[i] += self.kbest.features[i]
+            i = self.sentence.forest.cell(node.start, node.end)
+            if self.sentence.forest.flags[i] & CROSSING:
+                self.count(INPUT_CROSSING, 1)
         elif rule.kind == COPY_RULE:
             self.count(PASS_THROUGH, 1)
-        else:
+        elif rule.kind == GLUE_RULE:
             self.count(GLUE, rule.place)
+        else:
+            self.count(GLUE, 1)
+            self.count(INVERSION, rule.place)
 
     cdef int score_words(self) except -1 nogil:
         cdef State state, marker

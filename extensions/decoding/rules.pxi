@@ -8,14 +8,16 @@ cdef double JUNCTION_GAIN = 1.0
 cdef enum Kind:  # derivations.py knows these numbers
     GRAMMAR_RULE
     COPY_RULE
-    GLUE_RULE
+    STRAIGHT_RULE  # joins two parts in order, inside an inverted piece
+    INVERTED_RULE
+    GLUE_RULE  # adds a piece to the beginning of the sentence
 
 
 cdef struct Rule:
     double score  # of its features and its own words, the first of each run by estimate
     State* runs  # of the words before, between and after the gaps; any may be empty
     uint64_t order  # four bits for each target gap in turn: its place among the source's
-    int64_t place  # in the grammar; for COPY_RULE the word's position, for GLUE_RULE its count
+    int64_t place  # in the grammar; the word to copy; the words inverted; or 1 if glue is charged
     int32_t lhs
     uint8_t arity
     uint8_t kind

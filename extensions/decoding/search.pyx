@@ -42,29 +42,39 @@ cdef class Searcher:
     cdef KBest kbest
     cdef Readout readout
 
-    def __cinit__(self, Model model not None, *, int64_t pop_limit, size_t rule_limit):
-        if pop_limit < 1 or rule_limit < 1:
-            raise ValueError("the limits must be positive")
+    def __cinit__(self, Model model not None, *, size_t rule_limit, int32_t distortion_limit):
+        if rule_limit < 1 or distortion_limit < 0:
+            raise ValueError("a limit is too low")
         self.model, self.pulse = model, Pulse()
         self.parser = Parser(model.trie, self.pulse)
-        self.chart = Chart(model, self.pulse, pop_limit, rule_limit)
+        self.chart = Chart(model, self.pulse, rule_limit, distortion_limit)
         self.kbest = KBest(model, self.pulse)
         self.readout = Readout(model, self.kbest, self.chart.boundaries)
 
-    def parse(self, const int32_t[::1] words not None, int32_t max_span, stop=None):
-        """The forest of a sentence, given its ids in the source vocabulary (-1 for none)."""
+    def parse(self, const int32_t[::1] words not None, flags not None, stop=None):
+        """The forest of a sentence, given its ids in the source vocabulary (-1 for none).
+
+        `flags[start, width - 1]` is a byte of BARRED and CROSSING for each span within the limit.
+        """
         self.pulse.stop = stop
-        return self.parser.parse(words, max_span)
+        return self.parser.parse(words, flags)
 
     def search(
-        self, Sentence sentence not None, size_t count, *, bint distinct, bint with_steps, stop=None
+        self,
+        Sentence sentence not None,
+        size_t count,
+        *,
+        int64_t pop_limit,
+        bint distinct,
+        bint with_steps,
+        stop=None,
     ):
         """Up to `count` derivations, best first: their texts, scores and feature values."""
         cdef Hypothesis* goal
         cdef size_t rank = 0
         if sentence.forest.trie is not self.model.trie:
             raise ValueError("the sentence was parsed with another grammar")
-        self.pulse.stop = stop
+        self.pulse.stop, self.chart.pop_limit = stop, max(1, pop_limit)
         self.chart.sentence = self.kbest.sentence = self.readout.sentence = sentence
         self.chart.forest = sentence.forest
         with nogil:

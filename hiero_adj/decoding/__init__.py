@@ -2,7 +2,9 @@
 
 from hiero_adj.decoding.decoder import Decoder, ParsedSentence
 from hiero_adj.decoding.derivations import Derivation
+from hiero_adj.decoding.guidance import GuidedLine, guide
 from hiero_adj.decoding.nbest import NBestList, Translation
+from hiero_adj.decoding.remote import decode_on
 from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, read_weights, write_weights
 
@@ -10,10 +12,13 @@ __all__ = [
     "DEFAULT_WEIGHTS",
     "Decoder",
     "Derivation",
+    "GuidedLine",
     "NBestList",
     "ParsedSentence",
     "SearchSettings",
     "Translation",
+    "decode_on",
+    "guide",
     "read_weights",
     "write_weights",
 ]

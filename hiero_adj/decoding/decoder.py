@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from threading import Event
@@ -12,9 +12,11 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from hiero_adj._kernels.decoding.search import Forest, Model, Searcher, Sentence
+from hiero_adj._kernels.decoding.search import Forest, Model, Searcher, Sentence, TooManyMatches
 from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.derivations import StepTables
+from hiero_adj.decoding.guidance import GuidedLine, span_flags
 from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.settings import LARGEST_LIMIT, LONG_SPAN, SHORT_SPAN, SearchSettings
 from hiero_adj.decoding.threads import map_in_order
@@ -37,16 +39,18 @@ Result = TypeVar("Result")
 class ParsedSentence:
     """A line with the matches of a grammar in it. It stands for the line under any weights."""
 
-    tokens: tuple[str, ...]
-    _forest: Forest = field(repr=False)
+    line: str | GuidedLine
+    tokens: tuple[str, ...] = field(repr=False)
+    _max_span: int = field(repr=False)
+    _forest: Forest | None = field(repr=False)  # None if the line is too long to search
 
     @property
     def nbytes(self) -> int:
         """The memory that the matches take."""
-        return self._forest.nbytes
+        return self._forest.nbytes if self._forest else 0
 
 
-Line: TypeAlias = str | ParsedSentence
+Line: TypeAlias = str | GuidedLine | ParsedSentence
 
 
 class Decoder:
@@ -160,7 +164,9 @@ class Decoder:
             searcher = self._idle.pop()
         except IndexError:
             searcher = Searcher(
-                self._model, pop_limit=self.settings.pop_limit, rule_limit=self.settings.rule_limit
+                self._model,
+                rule_limit=self.settings.rule_limit,
+                distortion_limit=self.settings.distortion_limit,
             )
         yield searcher
         # Not reached after an error, which may have left the caches half written.
@@ -169,15 +175,21 @@ class Decoder:
 
     def _parse(self, line: Line, stop: Event | None) -> ParsedSentence:
         if isinstance(line, ParsedSentence):
-            span = max(1, min(self.max_span, len(line.tokens)))
-            if line._forest.trie is self.grammar.trie and line._forest.max_span == span:
+            ours = line._forest is None or line._forest.trie is self.grammar.trie
+            if ours and line._max_span == self.max_span:
                 return line
-            words = line.tokens
-        else:
-            words = _split(line)
-        ids = np.array([self._source_words.get(word) for word in words], np.int32)
-        with self._searcher() as searcher:
-            return ParsedSentence(words, searcher.parse(ids, self.max_span, stop))
+            line = line.line
+        words = _split(line.text if isinstance(line, GuidedLine) else line)
+        forest, span = None, long_lines.span_limit(words, self.max_span)
+        while span and forest is None:
+            ids = np.array([self._source_words.get(word) for word in words], np.int32)
+            flags = span_flags(line, words, span, self.grammar)
+            try:
+                with self._searcher() as searcher:
+                    forest = searcher.parse(ids, flags, stop)
+            except TooManyMatches:
+                span = long_lines.halved(words, span)
+        return ParsedSentence(line, words, self.max_span, forest)
 
     def _search(
         self, size: int, distinct: bool, derivations: bool
@@ -186,25 +198,32 @@ class Decoder:
 
         def search(line: Line, stop: Event | None) -> NBestList:
             parsed = self._parse(line, stop)
+            words, tables = parsed.tokens, None
+            if parsed._forest is None:
+                rows = long_lines.copied(words, self.lm, self.feature_names, self.weights)
+                if derivations:
+                    tables = StepTables.of_copies(self.grammar, words)
+                return NBestList(*rows, self.feature_names, tables)
             with self._searcher() as searcher:
                 rows = searcher.search(
-                    self._sentence(parsed),
+                    self._sentence(words, parsed._forest),
                     size,
+                    pop_limit=long_lines.pop_limit(words, self.settings.pop_limit),
                     distinct=distinct,
                     with_steps=derivations,
                     stop=stop,
                 )
-                steps = searcher.steps() if derivations else None
-            tables = StepTables(self.grammar, parsed.tokens, *steps) if steps else None
+                if derivations:
+                    tables = StepTables(self.grammar, words, *searcher.steps())
             return NBestList(*rows, self.feature_names, tables)
 
         return search
 
-    def _sentence(self, parsed: ParsedSentence) -> Sentence:
-        words = [word.encode() for word in parsed.tokens]
-        spare = {word: number for number, word in enumerate(words, len(self._target_words))}
-        as_target = [self._target_words.get(word, spare[word]) for word in words]
-        return Sentence(self._model, parsed._forest, words, as_target)
+    def _sentence(self, words: Sequence[str], forest: Forest) -> Sentence:
+        spelt = [word.encode() for word in words]
+        spare = {word: number for number, word in enumerate(spelt, len(self._target_words))}
+        as_target = [self._target_words.get(word, spare[word]) for word in spelt]
+        return Sentence(self._model, forest, spelt, as_target)
 
 
 def _split(line: str) -> tuple[str, ...]:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.grammar import Gap, Grammar, Rule
 
-Kind = Literal["rule", "copy"]
-_KINDS: tuple[Kind, ...] = ("rule", "copy")  # by the kernel's numbers; glue follows
+Kind = Literal["rule", "copy", "straight", "inverted"]
+_KINDS: tuple[Kind, ...] = get_args(Kind)  # by the kernel's numbers; the outermost glue follows
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class Derivation:
     """One use of a rule, with what fills its gaps in source order.
 
     ``span`` and ``target_span`` are half-open ranges of the input's and the output's tokens.
-    ``kind`` is "rule" for a rule of the grammar and "copy" for a word passed through.
+    ``kind`` is "rule" for a rule of the grammar, "copy" for a word passed through, "inverted"
+    for glue that swaps two parts, and "straight" for glue that joins two inside such a swap.
     """
 
     kind: Kind
@@ -101,6 +102,16 @@ class StepTables:
         self._labels, self._names, self._source = grammar.labels, grammar.feature_names, source
         self._steps, self._features, self._links = steps, features, links
         self._firsts = [*np.flatnonzero(steps[:, 0] < 0).tolist(), len(steps)]
+
+    @classmethod
+    def of_copies(cls, grammar: Grammar, source: Sequence[str]) -> StepTables:
+        """The one derivation that copies every word."""
+        count, copy = len(source), _KINDS.index("copy")
+        steps = [_Step(-1, len(_KINDS), 0, 0, count, 0, count)]
+        steps += [_Step(0, copy, 0, i, i + 1, i, i + 1) for i in range(count)]
+        features = np.zeros((count + 1, len(grammar.feature_names)), np.float32)
+        links = np.array([(i + 1, 0, 0) for i in range(count)], np.int32)
+        return cls(grammar, source, np.array(steps, np.int32), features, links)
 
     def pieces(self, rank: int, target: Sequence[str]) -> tuple[Derivation, ...]:
         """The trees that glue joins in one derivation, from left to right."""

@@ -16,14 +16,18 @@ class SearchSettings:
     ``max_span`` is the most source words that a grammar rule may cover; by default 10, or 100 if
     the grammar has long-range rules. ``pop_limit`` is the most derivations built for one span,
     over all labels. ``rule_limit`` is the most rules kept for one source side.
+    ``distortion_limit`` is the most source words in a piece whose parts glue puts in reverse order:
+    0 keeps glue straight, and 6 is usual for a phrase table.
     """
 
     max_span: int | None = None
     pop_limit: int = 200
     rule_limit: int = 50
+    distortion_limit: int = 0
 
     def __post_init__(self) -> None:
         if self.max_span is not None:
             require_range("max_span", self.max_span, 1, LARGEST_LIMIT)
         require_range("pop_limit", self.pop_limit, 1, LARGEST_LIMIT)
         require_range("rule_limit", self.rule_limit, 1, LARGEST_LIMIT)
+        require_range("distortion_limit", self.distortion_limit, 0, LONG_SPAN)

@@ -13,7 +13,15 @@ from hiero_adj.errors import InputError, SettingsError
 
 logger = logging.getLogger(__name__)
 
-DECODER_FEATURES = ("LanguageModel", "LanguageModel_OOV", "WordPenalty", "Glue", "PassThrough")
+DECODER_FEATURES = (
+    "LanguageModel",
+    "LanguageModel_OOV",
+    "WordPenalty",
+    "Glue",
+    "PassThrough",
+    "Inversion",
+    "InputCrossing",
+)
 """What the decoder adds to the grammar's features, in the order of the kernel's `Feature`."""
 
 DEFAULT_WEIGHTS: Mapping[str, float] = MappingProxyType(
@@ -31,6 +39,7 @@ DEFAULT_WEIGHTS: Mapping[str, float] = MappingProxyType(
         "LanguageModel_OOV": -1.15,
         "PassThrough": -3.15,
         "WordPenalty": -6.2,
+        "Inversion": -0.5,
     }
 )
 """Rounded from weights tuned on English-Japanese: a fair start, not a substitute for tuning."""

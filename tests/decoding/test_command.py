@@ -40,3 +40,19 @@ def test_links_and_derivations_keep_step_with_the_output(decode, tmp_path):
 def test_bad_input_exits_with_status_2(decode, tmp_path):
     assert "line 2" in decode(stdin=b"cat\ncaf\xe9\n", status=2).stderr
     assert "absent" in decode("--weights", tmp_path / "absent", status=2).stderr
+
+
+def test_inverted_glue_reorders_phrases_within_the_limit(decode, tmp_path):
+    (tmp_path / "w").write_text("LanguageModel 1\nEgivenF 1\nInversion -0.1\nPassThrough -9\n")
+    found = decode(
+        "--weights", tmp_path / "w", "--nbest", 1, "--distortion-limit", stdin="black cat"
+    )
+    assert "||| chat noir |||" in found.stdout
+    assert "Glue=1 Inversion=2 |||" in found.stdout
+
+
+def test_marks_of_the_input_guide_the_search(decode, tmp_path):
+    (tmp_path / "spans").write_text("A:2-4\n\n\n")
+    guided = ("--spans", tmp_path / "spans", "--policy", "adj", "--nbest", 1)
+    assert decode(*guided).stdout.count("InputCrossing=1") == 1
+    assert "spans" in decode(*guided, stdin="cat\n", status=2).stderr

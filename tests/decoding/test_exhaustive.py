@@ -1,20 +1,24 @@
 """With no pruning, the decoder must find what exhaustive search finds."""
 
+import itertools
 import random
 from collections import Counter
 
 import pytest
 
-from hiero_adj.decoding import Decoder, SearchSettings
+from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
+from hiero_adj.decoding.weights import DECODER_FEATURES
+from hiero_adj.extraction import NoCrossing
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.lm import load_lm
+from hiero_adj.syntax import Span
 from tests.twins.decoding import exhaustive, random_rule, word_features
 from tests.twins.lm import random_model
 
 UNPRUNED = {"pop_limit": 10**9, "rule_limit": 10**9}
 HIERO = ["w", "w", "w", "ww", "w_", "_w", "w_w", "_w_", "w_w_"]
 SHAPES = [HIERO, HIERO, [*HIERO, "__", "_w__"], [*HIERO, "_"]]
-FEATURES = ["F", "G", "LanguageModel", "LanguageModel_OOV", "WordPenalty", "Glue", "PassThrough"]
+FEATURES = ["F", "G", *DECODER_FEATURES]
 
 
 class Case:
@@ -29,14 +33,26 @@ class Case:
         self.weights = {name: rng.uniform(-2, 2) for name in FEATURES}
         self.words = rng.choices("aaabbbc", k=rng.randint(2, 4 if "_" in shapes else 5))
         max_span = rng.choice([2, 3, 10, 10])
-        self.expected = exhaustive(self.rules, model, order, self.weights, self.words, max_span)
+        distortion_limit = rng.choice([0, 0, 3, 4]) if len(self.words) < 5 else 0
+        how = {"distortion_limit": distortion_limit}
+        self.line = " ".join(self.words)
+        if seed % 3 == 0:
+            spans = list(itertools.combinations(range(len(self.words) + 1), 2))
+            a, b = rng.choice([(i, j) for i, j in spans if j - i == 2])
+            how["crossing"] = [(i, j) for i, j in spans if i < a < j < b or a < i < b < j]
+            how["barred"] = [(i, j) for i, j in how["crossing"] if j - i > 2]
+            self.line = GuidedLine(self.line, [Span(a, b, True)], NoCrossing(), max_phrase_length=2)
+        self.expected = exhaustive(
+            self.rules, model, order, self.weights, self.words, max_span, **how
+        )
         self.decoder = Decoder(
             Grammar.from_rules(self.rules),
             load_lm(write_lm(model, order), cache=False),
             self.weights,
-            settings=SearchSettings(max_span=max_span, **UNPRUNED),
+            settings=SearchSettings(
+                max_span=max_span, distortion_limit=distortion_limit, **UNPRUNED
+            ),
         )
-        self.line = " ".join(self.words)
 
 
 @pytest.fixture(scope="module", params=range(60))
@@ -88,7 +104,8 @@ def test_derivations_are_made_of_the_grammar_and_spell_both_sentences(case):
         rules = [node.rule for piece in pieces for node in piece.walk() if node.kind == "rule"]
         assert {(r.lhs, len(r.source), len(r.target), r.links) for r in rules} <= known
         assert sum(rule.features["F"] for rule in rules) == found.features.get("F", 0)
-        assert len(pieces) - 1 == found.features.get("Glue", 0)
+        joins = sum(n.kind in ("straight", "inverted") for piece in pieces for n in piece.walk())
+        assert len(pieces) - 1 + joins == found.features.get("Glue", 0)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -30,28 +30,47 @@ def add(*features):
     return total
 
 
-def apply(rule, fillers):
+def apply(rule, fillers, extra):
     """Rule over each choice of (label, output, features) for its gaps that the labels allow."""
     gaps = [symbol for symbol in rule.source if isinstance(symbol, Gap)]
     for parts in itertools.product(*fillers):
         if all(part[0] in (gap.label, ANY) for gap, part in zip(gaps, parts, strict=True)):
             pieces = [parts[s.number - 1][1] if isinstance(s, Gap) else (s,) for s in rule.target]
-            yield rule.lhs, sum(pieces, ()), add(rule.features, *(part[2] for part in parts))
+            yield rule.lhs, sum(pieces, ()), add(rule.features, extra, *(part[2] for part in parts))
 
 
-def derivations(rules, words, max_span):
+def cuts(start, end):
+    """Each way to cut a span into two or more parts."""
+    for count in range(1, end - start):
+        for inner in itertools.combinations(range(start + 1, end), count):
+            yield list(itertools.pairwise([start, *inner, end]))
+
+
+def derivations(rules, words, max_span, distortion_limit=0, barred=(), crossing=()):
     """The output and the features, apart from those of its words, of every derivation."""
     unary = [rule for rule in rules if len(rule.source) == 1 and isinstance(rule.source[0], Gap)]
 
     @cache
     def span(start, end):
-        if end - start > max_span:
+        if end - start > max_span or (start, end) in barred:
             return []
         found = [(ANY, (words[start],), {"PassThrough": 1})] * (end == start + 1)
+        extra = {"InputCrossing": (start, end) in crossing}
         for rule in rules:
             for gaps in matches(rule.source, words, start, end) if rule not in unary else ():
-                found += apply(rule, [span(*gap) for gap in gaps])
-        return found + [item for rule in unary for item in apply(rule, [found])]
+                found += apply(rule, [span(*gap) for gap in gaps], extra)
+        return found + [item for rule in unary for item in apply(rule, [found], extra)]
+
+    @cache
+    def piece(start, end, inverted):
+        """What the grammar builds, or a row of pieces of the other direction."""
+        found = [item[1:] for item in span(start, end)]
+        for parts in cuts(start, end) if end - start <= distortion_limit else ():
+            own = {"Glue": len(parts) - 1, "Inversion": (end - start) * inverted}
+            for row in itertools.product(*(piece(*part, not inverted) for part in parts)):
+                outputs, features = zip(*(row[::-1] if inverted else row), strict=True)
+                found.append((sum(outputs, ()), add(own, *features)))
+        return found
 
     @cache
     def beginning(end):
@@ -59,7 +78,7 @@ def derivations(rules, words, max_span):
             (before + output, add(earlier, features, {"Glue": start > 0}))
             for start in range(end)
             for before, earlier in beginning(start)
-            for _, output, features in span(start, end)
+            for output, features in piece(start, end, True)
         ]
 
     return beginning(len(words))
@@ -73,11 +92,11 @@ def word_features(model, order, output):
     }
 
 
-def exhaustive(rules, model, order, weights, words, max_span):
+def exhaustive(rules, model, order, weights, words, max_span, **how):
     """(score, text, features) of every derivation, best first."""
     of_words = cache(lambda output: word_features(model, order, output))
     scored = []
-    for output, features in derivations(rules, words, max_span):
+    for output, features in derivations(rules, words, max_span, **how):
         features = add(features, of_words(output))
         score = sum(weights.get(name, 0) * value for name, value in features.items())
         scored.append((score, " ".join(output), features))

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.grammar.trie import Trie
 from hiero_adj._kernels.lm.table import NgramTable
 
+class TooManyMatches(Exception): ...
+
 class Model:
     def __init__(
         self,
@@ -35,15 +37,16 @@ class Sentence:
     ) -> None: ...
 
 class Searcher:
-    def __init__(self, model: Model, *, pop_limit: int, rule_limit: int) -> None: ...
+    def __init__(self, model: Model, *, rule_limit: int, distortion_limit: int) -> None: ...
     def parse(
-        self, words: NDArray[np.int32], max_span: int, stop: Event | None = None
+        self, words: NDArray[np.int32], flags: NDArray[np.uint8], stop: Event | None = None
     ) -> Forest: ...
     def search(
         self,
         sentence: Sentence,
         count: int,
         *,
+        pop_limit: int,
         distinct: bool,
         with_steps: bool,
         stop: Event | None = None,
