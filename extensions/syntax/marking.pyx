@@ -37,6 +37,10 @@ cdef class Marker:
     cdef vector[int32_t] node_of_token, token_of_node
     cdef vector[uint64_t] own_sets
 
+    # For Penn trees, by the id of a word's bracketing: the categories it opens, how many it closes.
+    cdef vector[vector[int32_t]] opened
+    cdef vector[int32_t] closed
+
     cdef vector[int16_t] starts, ends, heads, labels
     cdef vector[uint8_t] marks
     cdef vector[int32_t] lengths
@@ -89,6 +93,75 @@ cdef class Marker:
                         tangled.push_back(sentence)
                 self.lengths.push_back(self.starts.size() - before)
         return self.take_spans(), tangled
+
+    def add_bracketing(self, size_t bracketing, categories, int32_t closed):
+        if bracketing >= self.closed.size():
+            self.opened.resize(bracketing + 1)
+            self.closed.resize(bracketing + 1)
+        for category in categories:
+            self.opened[bracketing].push_back(category)
+        self.closed[bracketing] = closed
+
+    def mark_phrases(
+        self,
+        const int32_t[::1] bracketings,
+        const int32_t[::1] labels,
+        const uint64_t[::1] word_sets,
+        const uint64_t[::1] label_sets,
+        const int64_t[::1] offsets,
+    ):
+        """As `mark_dependencies`, with a node for each phrase and each word, in preorder."""
+        cdef Py_ssize_t sentence, row
+        cdef size_t before
+        cdef int32_t parent, label, token, _closing
+        with nogil:
+            for sentence in range(offsets.shape[0] - 1):
+                before, parent = self.starts.size(), -1
+                self.nodes.clear()
+                for row in range(offsets[sentence], offsets[sentence + 1]):
+                    token = row - offsets[sentence]
+                    for label in self.opened[bracketings[row]]:
+                        parent = self.add_node(parent, token, label, label_sets[label])
+                    label = labels[row]
+                    self.add_node(parent, token, label, label_sets[label] | word_sets[row])
+                    for _closing in range(self.closed[bracketings[row]]):
+                        self.nodes[parent].end = token + 1
+                        parent = self.nodes[parent].parent
+                self.add_phrases()
+                self.lengths.push_back(self.starts.size() - before)
+        self.nodes.clear()
+        return self.take_spans()
+
+    cdef int32_t add_node(
+        self, int32_t parent, int32_t token, int32_t label, uint64_t sets
+    ) except -1 nogil:
+        self.nodes.push_back(Node(sets, parent, -1, -1, -1, -1, token, token + 1, label, False))
+        return self.nodes.size() - 1
+
+    cdef int add_phrases(self) except -1 nogil:
+        """A chain of single children is one span: its highest adjunct, or else its top."""
+        cdef Node* nodes = self.nodes.data()
+        cdef int32_t at
+        cdef bint adjunct
+        link_relatives(nodes, self.nodes.size())
+        for at in range(<int32_t>self.nodes.size()):
+            adjunct = matches(self.adjunct, nodes, at)
+            if nodes[at].parent < 0 or nodes[at].previous >= 0 or nodes[at].next >= 0:
+                self.add_span(nodes[at].start, nodes[at].end, adjunct, -1, nodes[at].label)
+            elif adjunct and not self.marks.back():
+                self.marks[self.marks.size() - 1] = True
+                self.labels[self.labels.size() - 1] = nodes[at].label
+        return 0
+
+    cdef int add_span(
+        self, int16_t start, int16_t end, bint adjunct, int16_t head, int16_t label
+    ) except -1 nogil:
+        self.starts.push_back(start)
+        self.ends.push_back(end)
+        self.marks.push_back(adjunct)
+        self.heads.push_back(head)
+        self.labels.push_back(label)
+        return 0
 
     def function_words(
         self,
@@ -180,11 +253,13 @@ cdef class Marker:
         for root in range(count):
             at = root if nodes[root].parent < 0 else -1
             while at >= 0:
-                self.starts.push_back(self.token_of_node[nodes[at].start])
-                self.ends.push_back(self.token_of_node[nodes[at].end])
-                self.marks.push_back(matches(self.adjunct, nodes, at))
-                self.heads.push_back(self.token_of_node[at])
-                self.labels.push_back(nodes[at].label)
+                self.add_span(
+                    self.token_of_node[nodes[at].start],
+                    self.token_of_node[nodes[at].end],
+                    matches(self.adjunct, nodes, at),
+                    self.token_of_node[at],
+                    nodes[at].label,
+                )
                 if nodes[at].first_child >= 0:
                     at = nodes[at].first_child
                     continue

@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._options import add_encoding
+from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress, silent
 
 if TYPE_CHECKING:
     from hiero_adj.syntax import AnnotatedCorpus
 
 
-def add_corpus_options(parser: argparse.ArgumentParser, *, target_marks: bool = True) -> None:
-    """Text, links and marks, with --encoding and --skip-faulty. `load_corpus` reads them."""
+def add_corpus_options(
+    parser: argparse.ArgumentParser, *, target_marks: bool = True, checking: bool = False
+) -> None:
+    """Text, links and marks, with --encoding and --skip-faulty. `load_corpus` reads them.
+
+    For ``checking``, the links may be left out, and there is nothing to skip.
+    """
     group = parser.add_argument_group("corpus (files may be compressed, or pipes)")
-    group.add_argument("--source", required=True, metavar="FILE", help="tokenised source text")
-    group.add_argument("--target", required=True, metavar="FILE", help="tokenised target text")
-    group.add_argument("--align", required=True, metavar="FILE", help="links, such as 0-0 1-2")
+    add_text_options(group, "tokenised")
+    group.add_argument(
+        "--align",
+        required=not checking,
+        metavar="FILE",
+        help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
+    )
+    group.add_argument("--reverse-links", action="store_true", help="the links are target-source")
+    group.add_argument("--links-from-one", action="store_true", help="the links count from 1")
     for side, prefix in [("source", "--"), ("target", "--target-")][: 1 + target_marks]:
         marks = group.add_mutually_exclusive_group()
         marks.add_argument(f"{prefix}parse", metavar="FILE", help=f"trees of the {side} text")
@@ -29,7 +41,30 @@ def add_corpus_options(parser: argparse.ArgumentParser, *, target_marks: bool = 
             metavar="NAME",
             help=f"adjunct scheme for {prefix}parse, built-in or a YAML file (default: detected)",
         )
-    add_reading_options(parser)
+    (add_encoding if checking else add_reading_options)(parser)
+
+
+def add_text_options(group: argparse._ActionsContainer, state: str) -> None:
+    """Two files or a bitext. `text_paths` gives them."""
+    either = group.add_mutually_exclusive_group(required=True)
+    either.add_argument("--source", metavar="FILE", help=f"{state} source text")
+    either.add_argument(
+        "--bitext", metavar="FILE", help="both sides, as `source ||| target` or separated by a tab"
+    )
+    group.add_argument("--target", metavar="FILE", help=f"{state} target text")
+
+
+def text_paths(args: argparse.Namespace) -> tuple[str, str | None]:
+    """Source and target, or a bitext and None."""
+    if (args.source is None) != (args.target is None):
+        raise SettingsError("give --source and --target, or --bitext alone")
+    return (args.bitext, None) if args.source is None else (args.source, args.target)
+
+
+def corpus_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    marks = ("parse", "spans", "scheme", "target_parse", "target_spans", "target_scheme")
+    names = (*marks, "reverse_links", "links_from_one", "encoding")
+    return {name: getattr(args, name, None) for name in names} | {"jobs": getattr(args, "jobs", 1)}
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -45,14 +80,7 @@ def load_corpus(args: argparse.Namespace, progress: Progress = silent) -> Annota
     from hiero_adj.corpus import Faults
     from hiero_adj.syntax import read_annotated_corpus
 
-    marks = ("parse", "spans", "scheme", "target_parse", "target_spans", "target_scheme")
+    faults = Faults() if args.skip_faulty else None
     return read_annotated_corpus(
-        args.source,
-        args.target,
-        args.align,
-        **{name: getattr(args, name, None) for name in marks},
-        encoding=args.encoding,
-        faults=Faults() if args.skip_faulty else None,
-        jobs=getattr(args, "jobs", 1),
-        progress=progress,
+        *text_paths(args), args.align, **corpus_keywords(args), faults=faults, progress=progress
     )

@@ -46,7 +46,9 @@ def run(args: argparse.Namespace) -> None:
     require_readable(args.parse, args.text)
     faults = Faults() if args.skip_faulty else None
     with show_progress(args.quiet) as progress:
-        text = args.text and read_text(args.text, encoding=args.encoding, progress=progress)
+        text = args.text and read_text(
+            args.text, encoding=args.encoding, faults=faults, progress=progress
+        )
         spans = annotate(
             args.parse,
             text,

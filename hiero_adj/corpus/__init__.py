@@ -1,6 +1,7 @@
 """Tokenised text, word links and parallel corpora."""
 
 from hiero_adj._kernels.corpus.vocabulary import Vocabulary
+from hiero_adj.corpus.bitext import read_bitext
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.links import Links, read_links
 from hiero_adj.corpus.parallel import ParallelCorpus, read_corpus
@@ -12,6 +13,7 @@ __all__ = [
     "ParallelCorpus",
     "Text",
     "Vocabulary",
+    "read_bitext",
     "read_corpus",
     "read_links",
     "read_text",

@@ -6,6 +6,7 @@ import logging
 import threading
 from dataclasses import dataclass, field
 
+from hiero_adj.corpus.files import Undecodable
 from hiero_adj.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -49,12 +50,8 @@ class Faults:
     def warn(self) -> None:
         """Log each kind of fault with its count and its first case."""
         for each in self.kinds:
-            first = each.examples[0]
-            place = f"line {first.line}: " if first.line else ""
-            logger.warning(
-                "%s: skipped %s for %r, first at %s%s",
-                *(each.path, f"{each.count:,}", each.kind, place, first.cause),
-            )
+            count = f"{each.count:,}"
+            logger.warning("skipped %s for %r. The first: %s", count, each.kind, each.examples[0])
 
 
 def report(faults: Faults | None, kind: str, sentence: int, error: InputError) -> None:
@@ -62,6 +59,13 @@ def report(faults: Faults | None, kind: str, sentence: int, error: InputError) -
     if faults is None:
         raise error
     faults.add(kind, sentence, error)
+
+
+def undecodable_lines(faults: Faults | None) -> Undecodable | None:
+    """For `read_blocks`, on a file with one sentence a line."""
+    if faults is None:
+        return None
+    return lambda error: faults.add("bad encoding", (error.line or 1) - 1, error)
 
 
 def quoted(token: str | bytes) -> str:

@@ -13,7 +13,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, TypeAlias, cast
@@ -22,6 +22,7 @@ from hiero_adj._kernels.corpus.lines import inspect_block
 from hiero_adj.errors import InputError, SettingsError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Undecodable: TypeAlias = Callable[[InputError], None]
 _Compression: TypeAlias = Literal["gz", "xz", "bz2", "zst"]
 
 MAX_LINE_BYTES = 64 << 20
@@ -74,17 +75,26 @@ def read_lines(path: PathLike, *, encoding: str | None = None) -> Generator[str,
         yield from block[:-1].decode().split("\n")
 
 
-def read_blocks(path: PathLike, *, encoding: str | None = None) -> Generator[bytes, None, None]:
+def read_blocks(
+    path: PathLike, *, encoding: str | None = None, undecodable: Undecodable | None = None
+) -> Generator[bytes, None, None]:
     """Valid UTF-8 in non-empty blocks of whole lines, each ending in LF.
 
     ``path`` may be a pipe, or "-" for standard input; it is opened once, and lines are passed on
-    as they arrive. A byte-order mark overrides ``encoding``.
+    as they arrive. A byte-order mark overrides ``encoding``. Given ``undecodable``, a line that is
+    not UTF-8 is reported to it, not raised, and has U+FFFD in place of the bad bytes.
     """
-    yield from decode_blocks(read_chunks(path), display_name(path), encoding=encoding)
+    yield from decode_blocks(
+        read_chunks(path), display_name(path), encoding=encoding, undecodable=undecodable
+    )
 
 
 def decode_blocks(
-    chunks: Iterator[bytes], name: str, *, encoding: str | None = None
+    chunks: Iterator[bytes],
+    name: str,
+    *,
+    encoding: str | None = None,
+    undecodable: Undecodable | None = None,
 ) -> Generator[bytes, None, None]:
     """`read_blocks`, for a reader that has already looked into the file with `read_chunks`."""
     lines_before = 0
@@ -98,18 +108,39 @@ def decode_blocks(
             )
         lines, invalid, untidy = inspect_block(block)
         if invalid >= 0:
-            raise InputError(
-                f"the byte 0x{block[invalid]:02X} is not valid UTF-8",
-                path=name,
-                line=lines_before + block.count(b"\n", 0, invalid) + 1,
-                remedy="Name the encoding with --encoding, such as latin-1, cp1252 or shift_jis.",
-            )
+            block, untidy = _mended(block, name, lines_before, undecodable), True
         if untidy:
             # Joining files with `cat` leaves their byte-order marks at the start of inner lines.
             block = block.replace(b"\r\n", b"\n").replace(b"\n" + codecs.BOM_UTF8, b"\n")
             block = block.removeprefix(codecs.BOM_UTF8)
         lines_before += lines
         yield block
+
+
+def _mended(block: bytes, name: str, lines_before: int, undecodable: Undecodable | None) -> bytes:
+    for number, line in enumerate(block.split(b"\n"), lines_before + 1):
+        if (invalid := inspect_block(line)[1]) >= 0:
+            error = InputError(
+                f"the byte 0x{line[invalid]:02X} is not valid UTF-8",
+                path=name,
+                line=number,
+                remedy="Name the encoding with --encoding, such as latin-1, cp1252 or shift_jis.",
+            )
+            if undecodable is None:
+                raise error
+            undecodable(error)
+    return block.decode(errors="replace").encode()
+
+
+def peek(blocks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """How the content starts, after any white space, and all the blocks again."""
+    rest = iter(blocks)
+    seen = []
+    for block in rest:
+        seen.append(block)
+        if start := block.lstrip(b" \t\n"):
+            return start, itertools.chain(seen, rest)
+    return b"", iter(seen)
 
 
 def read_chunks(path: PathLike) -> Generator[bytes, None, None]:

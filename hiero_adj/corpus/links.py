@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.corpus.lines import scan_links
 from hiero_adj.corpus.faults import Faults, quoted, report
-from hiero_adj.corpus.files import PathLike, display_name, read_blocks
+from hiero_adj.corpus.files import PathLike, display_name, peek, read_blocks
+from hiero_adj.corpus.link_formats import link_format, rewritten
 from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
 from hiero_adj.errors import InputError
 from hiero_adj.progress import Progress, silent
@@ -27,6 +28,7 @@ class Links(Ragged[list[tuple[int, int]]]):
     offsets: NDArray[np.int64]
     sure: NDArray[np.bool_] | None = None
     path: str | None = None
+    format: str = "pharaoh"
 
     _columns = ("pairs", "sure")
 
@@ -35,6 +37,10 @@ class Links(Ragged[list[tuple[int, int]]]):
         """From lines such as "0-0 1-2", or from lists of pairs."""
         lines = (s if isinstance(s, str) else " ".join(f"{i}-{j}" for i, j in s) for s in sentences)
         return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+
+    @property
+    def one_per_line(self) -> bool:
+        return self.format == "pharaoh"
 
     def only_sure(self) -> Links:
         return self if self.sure is None else replace(self.where(self.sure), sure=None)
@@ -61,35 +67,64 @@ class Links(Ragged[list[tuple[int, int]]]):
 def read_links(
     path: PathLike,
     *,
+    reverse: bool = False,
+    from_one: bool = False,
     encoding: str | None = None,
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Links:
-    """Read one line of links for each sentence pair."""
-    return _scan(read_blocks(path, encoding=encoding), display_name(path), faults, progress)
+    """Read lines of "0-0 1-2", a GIZA++ A3 file, the NAACL format, or JSON by word ID.
+
+    ``reverse`` is for files that are target-source, and ``from_one`` for lines that count from 1.
+    """
+    name = display_name(path)
+    # A mended byte makes its link unreadable, which is the fault that gets counted.
+    undecodable = None if faults is None else lambda error: None
+    start, blocks = peek(read_blocks(path, encoding=encoding, undecodable=undecodable))
+    format = link_format(start)
+    if format != "pharaoh":
+        blocks = iter([rewritten(blocks, format, name, faults)])
+    links = _scan(blocks, name, format, faults, progress)
+    if from_one and format == "pharaoh":
+        rows = np.flatnonzero((links.pairs == 0).any(axis=1))
+        pairs = np.unique(np.searchsorted(links.offsets, rows, side="right") - 1).tolist()
+        for pair in pairs:
+            cause = "a link has the position 0, so these links do not count from 1"
+            error = pair_error(cause, links, pair, "Leave out --links-from-one.")
+            report(faults, "link out of range", pair, error)
+        links = links.emptied(pairs)
+        links = replace(links, pairs=links.pairs - 1)
+    return links.reversed() if reverse else links
+
+
+def pair_error(cause: str, links: Links, pair: int, remedy: str | None) -> InputError:
+    """Names a pair by its line, where the format has one for each."""
+    if links.one_per_line:
+        return InputError(cause, path=links.path, line=pair + 1, remedy=remedy)
+    return InputError(f"in pair {pair + 1}, {cause}", path=links.path, remedy=remedy)
 
 
 def _scan(
     blocks: Iterable[bytes],
     name: str | None,
+    format: str = "pharaoh",
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Links:
+    origin = Links(np.empty((0, 2), np.int16), offsets_of([]), None, name, format)
+    remedy = f"Write links as 0-0 1-2: source, then target, from 0 to {MAX_TOKENS - 1}."
     columns = Columns(np.int16, np.bool_, np.int32)
     done = 0
     for block in blocks:
         block_pairs, block_sure, block_lengths, unreadable = scan_links(block)
         for line, token in unreadable:
-            error = InputError(
-                f"{quoted(token)} is not a link",
-                path=name,
-                line=done + line + 1,
-                remedy=f"Write links as 0-0 1-2: source, then target, from 0 to {MAX_TOKENS - 1}.",
-            )
+            error = pair_error(f"{quoted(token)} is not a link", origin, done + line, remedy)
             report(faults, "unreadable link", done + line, error)
         columns.extend(block_pairs, block_sure, block_lengths)
         done += len(block_lengths) // 4
         progress(f"Reading {name}", done, None)
     progress(f"Reading {name}", done, done)
     pairs, sure, lengths = columns.arrays()
-    return Links(pairs.reshape(-1, 2), offsets_of(lengths), None if sure.all() else sure, name)
+    return Links(
+        pairs.reshape(-1, 2), offsets_of(lengths), None if sure.all() else sure, name, format
+    )

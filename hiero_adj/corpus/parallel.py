@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.corpus.bitext import read_bitext
 from hiero_adj.corpus.faults import Faults, report
-from hiero_adj.corpus.files import PathLike
-from hiero_adj.corpus.links import Links, read_links
+from hiero_adj.corpus.files import PathLike, require_readable
+from hiero_adj.corpus.links import Links, pair_error, read_links
 from hiero_adj.corpus.ragged import MAX_TOKENS, Indices
 from hiero_adj.corpus.tasks import run_readers
 from hiero_adj.corpus.text import Text, read_text
 from hiero_adj.errors import InputError
 from hiero_adj.progress import Progress, silent
+
+_PAIRS_WITHOUT_ZERO = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +78,7 @@ class ParallelCorpus:
 
 def read_corpus(
     source: PathLike,
-    target: PathLike,
+    target: PathLike | None,
     align: PathLike,
     *,
     encoding: str | None = None,
@@ -82,23 +86,39 @@ def read_corpus(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> ParallelCorpus:
-    """Read and check two tokenised texts and their links."""
-    source_text, target_text, links = run_readers(
+    """Read and check two tokenised texts and their links. Without ``target``, ``source`` is a
+    bitext."""
+    require_readable(source, target, align)
+    *texts, links = run_readers(
         [
-            lambda watch: read_text(source, encoding=encoding, progress=watch),
-            lambda watch: read_text(target, encoding=encoding, progress=watch),
+            *text_readers(source, target, encoding, faults),
             lambda watch: read_links(align, encoding=encoding, faults=faults, progress=watch),
         ],
         jobs=jobs,
         progress=progress,
     )
+    source_text, target_text = (text for read in texts for text in read)
     return checked_corpus(source_text, target_text, links, faults=faults)
+
+
+def text_readers(
+    source: PathLike, target: PathLike | None, encoding: str | None, faults: Faults | None
+) -> list[Callable[[Progress], tuple[Text, ...]]]:
+    """Readers that give the source and the target text between them."""
+    if target is None:
+        return [lambda watch: read_bitext(source, encoding=encoding, faults=faults, progress=watch)]
+
+    def read(path: PathLike, watch: Progress) -> tuple[Text]:
+        return (read_text(path, encoding=encoding, faults=faults, progress=watch),)
+
+    return [partial(read, source), partial(read, target)]
 
 
 def checked_corpus(
     source: Text, target: Text, links: Links, *, faults: Faults | None = None
 ) -> ParallelCorpus:
     """Join the parts, skipping pairs with an empty side and all that ``faults`` has recorded."""
+    links = padded(links, len(source))
     require_same_count(source, target, links)
     links = links.emptied(
         np.flatnonzero((links.lengths > 0) & ((source.lengths == 0) | (target.lengths == 0)))
@@ -107,6 +127,13 @@ def checked_corpus(
         check_links(links, source, target, faults=faults)
         links = links.emptied(sorted(faults.sentences))
     return ParallelCorpus(source, target, links)
+
+
+def padded(links: Links, pairs: int) -> Links:
+    """The NAACL format has no line for a pair without links, so it cannot say where it ends."""
+    if links.format != "naacl" or len(links) >= pairs:
+        return links
+    return replace(links, offsets=np.pad(links.offsets, (0, pairs - len(links)), "edge"))
 
 
 def require_same_count(first: Sized, *others: Sized) -> None:
@@ -137,16 +164,13 @@ def check_links(links: Links, source: Text, target: Text, *, faults: Faults | No
         )
         report(faults, "sentence too long", pair, error)
     outside = np.flatnonzero((reach > lengths).any(axis=1)).tolist()
-    remedy = _remedy(links, reach, lengths) if outside else None
+    remedy = "Check that the links were made from this very text and tokenisation."
+    remedy = (outside and misreading(links, source, target)) or remedy
     for pair in outside:
         n, m = lengths[pair]
         i, j = next((i, j) for i, j in links[pair] if i >= n or j >= m)
-        error = InputError(
-            f"the link {i}-{j} is out of range: the pair has {n} source and {m} target tokens",
-            path=links.path,
-            line=pair + 1,
-            remedy=remedy,
-        )
+        cause = f"the link {i}-{j} is out of range: the pair has {n} source and {m} target tokens"
+        error = pair_error(cause, links, pair, remedy)
         report(faults, "link out of range", pair, error)
 
 
@@ -161,9 +185,27 @@ def link_reach(links: Links) -> NDArray[np.int64]:
     return reach
 
 
-def _remedy(links: Links, reach: NDArray[np.int64], lengths: NDArray[np.int64]) -> str:
-    if links.pairs.min() >= 1 and (reach - 1 <= lengths).all():
-        return "The links seem to count from 1; they must count from 0."
-    if (reach[:, ::-1] <= lengths).all():
-        return "The links seem to be reversed; they must be source-target."
-    return "Check that the links were made from this very text and tokenisation."
+def misreading(links: Links, source: Text, target: Text) -> str | None:
+    """Advice, if the links would fit far better when reversed, or when counted from 1."""
+    if not len(links.pairs):
+        return None
+    lengths = np.stack([source.lengths, target.lengths], axis=1)
+    reach = link_reach(links)[lengths.all(axis=1)]
+    lengths = lengths[lengths.all(axis=1)]
+
+    def outside(reverse: bool, from_one: bool) -> int:
+        return int(((reach[:, ::-1] if reverse else reach) - from_one > lengths).any(axis=1).sum())
+
+    plain, no_zero = outside(False, False), links.pairs.min() > 0
+    advice = {
+        (False, True): "count from 1. Read them with --links-from-one.",
+        (True, False): "be reversed (target-source). Read them with --reverse-links.",
+        (True, True): "be reversed and count from 1. Use --reverse-links --links-from-one.",
+    }
+    # Where the last words are never linked, counting from 1 shows only in the missing zeros.
+    telling = no_zero and len(reach) >= _PAIRS_WITHOUT_ZERO
+    for reverse, from_one in advice:
+        plausible = (no_zero and (plain or telling)) if from_one else (plain and not telling)
+        if plausible and 10 * outside(reverse, from_one) <= plain:
+            return f"The links seem to {advice[reverse, from_one]}"
+    return None

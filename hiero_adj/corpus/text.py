@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.corpus.lines import scan_text
 from hiero_adj._kernels.corpus.vocabulary import Vocabulary
+from hiero_adj.corpus.faults import Faults, undecodable_lines
 from hiero_adj.corpus.files import PathLike, display_name, read_blocks, tokens
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
 from hiero_adj.progress import Progress, silent
@@ -43,23 +44,36 @@ class Text(Ragged[list[str]]):
         return list(map(self.vocabulary.__getitem__, self.words[rows].tolist()))
 
 
+class TextBuilder:
+    def __init__(self, name: str, vocabulary: Vocabulary | None = None) -> None:
+        self.lines = 0
+        self._name = name
+        self._vocabulary = Vocabulary() if vocabulary is None else vocabulary
+        self._columns = Columns(np.int32, np.int32)
+
+    def add(self, block: bytes) -> None:
+        words, lengths = scan_text(block, self._vocabulary)
+        self._columns.extend(words, lengths)
+        self.lines += len(lengths) // 4
+
+    def text(self) -> Text:
+        words, lengths = self._columns.arrays()
+        return Text(self._vocabulary, words, offsets_of(lengths), self._name)
+
+
 def read_text(
     path: PathLike,
     *,
     vocabulary: Vocabulary | None = None,
     encoding: str | None = None,
+    faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Text:
     """Read one sentence a line. New words are added to ``vocabulary``, if one is given."""
-    vocabulary = Vocabulary() if vocabulary is None else vocabulary
     name = display_name(path)
-    columns = Columns(np.int32, np.int32)
-    done = 0
-    for block in read_blocks(path, encoding=encoding):
-        block_words, block_lengths = scan_text(block, vocabulary)
-        columns.extend(block_words, block_lengths)
-        done += len(block_lengths) // 4
-        progress(f"Reading {name}", done, None)
-    progress(f"Reading {name}", done, done)
-    words, lengths = columns.arrays()
-    return Text(vocabulary, words, offsets_of(lengths), name)
+    builder = TextBuilder(name, vocabulary)
+    for block in read_blocks(path, encoding=encoding, undecodable=undecodable_lines(faults)):
+        builder.add(block)
+        progress(f"Reading {name}", builder.lines, None)
+    progress(f"Reading {name}", builder.lines, builder.lines)
+    return builder.text()

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
+from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links
 from hiero_adj.corpus.files import PathLike, require_readable
-from hiero_adj.corpus.parallel import checked_corpus, require_same_count
+from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
 from hiero_adj.corpus.tasks import run_readers
 from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress, silent
@@ -34,7 +33,7 @@ class AnnotatedCorpus:
 
 def read_annotated_corpus(
     source: PathLike,
-    target: PathLike,
+    target: PathLike | None,
     align: PathLike,
     *,
     parse: PathLike | None = None,
@@ -43,6 +42,8 @@ def read_annotated_corpus(
     target_parse: PathLike | None = None,
     target_spans: PathLike | None = None,
     target_scheme: Scheme | PathLike | None = None,
+    reverse_links: bool = False,
+    links_from_one: bool = False,
     encoding: str | None = None,
     faults: Faults | None = None,
     jobs: int = 1,
@@ -50,62 +51,68 @@ def read_annotated_corpus(
 ) -> AnnotatedCorpus:
     """Read all files of a corpus, up to ``jobs`` at once, and check them against each other.
 
-    Each side takes its marks from a parse or from a spans file. Given ``faults``, a pair with a
-    fault in any file is skipped: it keeps its place and loses its links.
+    Without ``target``, ``source`` is a bitext. Each side takes its marks from a parse or from a
+    spans file. Given ``faults``, a pair with a fault in any file is skipped: it keeps its place and
+    loses its links.
     """
     require_readable(source, target, align, parse, spans, target_parse, target_spans)
-    sides = [
-        _Side(source, parse, spans, scheme, encoding, faults, jobs),
-        _Side(target, target_parse, target_spans, target_scheme, encoding, faults, jobs),
-    ]
+    sides = MarkFiles(parse, spans, scheme), MarkFiles(target_parse, target_spans, target_scheme)
+    readers = text_readers(source, target, encoding, faults)
+    coming: list[Future[tuple[Text, ...]]] = [Future() for _ in readers]
 
-    def marks(side: _Side, watch: Progress) -> MarkedSpans | None:
+    def read_texts(at: int, watch: Progress) -> None:
+        try:
+            coming[at].set_result(readers[at](watch))
+        except BaseException as error:
+            coming[at].set_exception(error)
+            raise
+
+    def texts() -> list[Text]:
+        return [text for future in coming for text in future.result()]
+
+    def read_marks(side: int, watch: Progress) -> MarkedSpans | None:
         # The commonest fault is named before the longest file is read.
-        require_same_count(sides[0].text.result(), sides[1].text.result())
-        return side.read_marks(watch)
+        require_same_count(*texts())
+        return sides[side].read(texts()[side], encoding, faults, jobs, watch)
 
-    readers: list[Callable[[Progress], object]] = [
-        *(side.read_text for side in sides),
-        lambda watch: read_links(align, encoding=encoding, faults=faults, progress=watch),
-        *(partial(marks, side) for side in sides),
-    ]
-    source_text, target_text, links, *marked = run_readers(readers, jobs=jobs, progress=progress)
+    *_, links, source_marks, target_marks = run_readers(
+        [
+            *(partial(read_texts, at) for at in range(len(readers))),
+            lambda watch: read_links(
+                align,
+                reverse=reverse_links,
+                from_one=links_from_one,
+                encoding=encoding,
+                faults=faults,
+                progress=watch,
+            ),
+            *(partial(read_marks, side) for side in (0, 1)),
+        ],
+        jobs=jobs,
+        progress=progress,
+    )
+    source_text, target_text = texts()
     corpus = checked_corpus(source_text, target_text, links, faults=faults)
     _report_skipped(corpus, faults)
-    return AnnotatedCorpus(corpus, *marked)
+    return AnnotatedCorpus(corpus, source_marks, target_marks)
 
 
-class _Side:
-    """One language's files. Its marks are checked against its text, so they wait for it."""
+class MarkFiles:
+    """Where one side's marks come from, if it has any."""
 
     def __init__(
-        self,
-        path: PathLike,
-        parse: PathLike | None,
-        spans: PathLike | None,
-        scheme: Scheme | PathLike | None,
-        encoding: str | None,
-        faults: Faults | None,
-        jobs: int,
+        self, parse: PathLike | None, spans: PathLike | None, scheme: Scheme | PathLike | None
     ) -> None:
         if parse is not None and spans is not None:
             raise SettingsError("a side takes a parse or a spans file, not both")
         if scheme is not None and parse is None:
             raise SettingsError("a scheme needs a parse", remedy="Give one, or drop the scheme.")
-        self._path, self._parse, self._spans = path, parse, spans
+        self._parse, self._spans = parse, spans
         self._scheme = None if scheme is None else load_scheme(scheme)
-        self._encoding, self._faults, self._jobs = encoding, faults, jobs
-        self.text: Future[Text] = Future()
 
-    def read_text(self, progress: Progress) -> Text:
-        try:
-            self.text.set_result(read_text(self._path, encoding=self._encoding, progress=progress))
-        except BaseException as error:
-            self.text.set_exception(error)
-        return self.text.result()
-
-    def read_marks(self, progress: Progress) -> MarkedSpans | None:
-        text, encoding, faults = self.text.result(), self._encoding, self._faults
+    def read(
+        self, text: Text, encoding: str | None, faults: Faults | None, jobs: int, progress: Progress
+    ) -> MarkedSpans | None:
         if self._spans is not None:
             return read_spans(
                 self._spans, text, encoding=encoding, faults=faults, progress=progress
@@ -118,7 +125,7 @@ class _Side:
             scheme=self._scheme,
             encoding=encoding,
             faults=faults,
-            jobs=self._jobs,
+            jobs=jobs,
             progress=progress,
         )
         logger.info("%s: %s", marked.path, describe_marks(marked))

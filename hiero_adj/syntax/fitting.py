@@ -15,9 +15,8 @@ from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
 from hiero_adj.errors import InputError
-from hiero_adj.syntax.conll import TreeBlock
 from hiero_adj.syntax.spelling import Spellings, plain_spelling
-from hiero_adj.syntax.trees import PART, Trees, depths, joined
+from hiero_adj.syntax.trees import PART, TreeBlock, Trees, depths, joined
 
 _SAME_SENTENCES = "The parse must hold the same sentences as the text, in the same order."
 
@@ -44,7 +43,7 @@ class _Fitter:
         self._token_spellings = Spellings(text.vocabulary, self._plain).ids()
         self._form_spellings = Spellings(trees.names.forms, self._plain)
         self._filled_lines = np.flatnonzero(text.lengths)
-        self._trees_done = self._lines_done = 0
+        self._trees_done = self._lines_done = self._blanks_taken = 0
 
     def fit(self, block: TreeBlock) -> Trees:
         real = self._real_trees(block)
@@ -88,13 +87,28 @@ class _Fitter:
         return self._text.path or "the text"
 
     def _real_trees(self, block: TreeBlock) -> np.ndarray:
-        """All but those that stand for a blank line: no words, or one word of white space."""
+        """All but those that stand for a blank line. They have no words, or one of white space;
+        where no blank line is due, such a tree is a failed parse."""
         trees = block.trees
         real = trees.lengths > 0
         single = np.flatnonzero(trees.lengths == 1)
         forms = trees.forms[trees.offsets[single]].tolist()
         real[single] = [bool(trees.names.forms[form]) for form in forms]
         real[list(block.faults)] = True
+        due, previous = self._trees_done, 0
+        for empty in np.flatnonzero(~real).tolist():
+            if empty > previous:
+                due, self._blanks_taken = due + empty - previous, 0
+            previous = empty + 1
+            if due >= len(self._filled_lines):
+                break
+            blanks = self._filled_lines[due] - (self._filled_lines[due - 1] + 1 if due else 0)
+            if self._blanks_taken < blanks:
+                self._blanks_taken += 1
+            else:
+                real[empty], due, self._blanks_taken = True, due + 1, 0
+        if previous < len(trees):
+            self._blanks_taken = 0
         return np.flatnonzero(real)
 
     def _odd_ones(self, trees: Trees, lines: np.ndarray) -> np.ndarray:
@@ -173,7 +187,9 @@ class _Fitter:
     ) -> InputError:
         words, tokens = block.trees[sentence], self._text[line]
         remedy = "Parse the tokenised text, one sentence a line, without retokenising it."
-        if word == len(words):
+        if not words:
+            remedy = "The parser failed here; skip such sentences with --skip-faulty."
+        elif word == len(words):
             remedy = "Keep the parser from splitting a line into several sentences."
         elif word == 0:
             remedy = _SAME_SENTENCES

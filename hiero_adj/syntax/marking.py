@@ -54,15 +54,20 @@ def mark_blocks(
     rest = iter(blocks)
     first = _first_sentences(rest)
     chosen = chosen or _detect(first)
+    if chosen.formalism != first.formalism and len(first.forms):
+        raise InputError(
+            f"the scheme {chosen.name} is for {chosen.formalism} trees, not {first.formalism} ones",
+            path=first.path,
+            remedy="Leave out --scheme to have one chosen, or see `hiero-adj annotate --list`.",
+        )
     applied = _AppliedScheme(chosen, first.names)
     columns = Columns(np.int16, np.int16, np.bool_, np.int16, np.int16, np.int32)
     labels_seen: Counter[str] = Counter()
     done = 0
     for trees in itertools.chain([first], rest):
+        spans, tangled = applied.mark(trees)
         if len(trees.names.labels) > _MAX_LABELS:
             raise InputError(f"there are more than {_MAX_LABELS:,} labels", path=trees.path)
-        part = trees.names.labels.get(PART)
-        spans, tangled = applied.marker.mark_dependencies(*applied.arguments(trees), part)
         for sentence in tangled:
             error = InputError(
                 f"tree {done + sentence + 1} has too many crossing arcs to be made projective",
@@ -96,6 +101,8 @@ def _label_counts(trees: Trees, *, roots: bool) -> dict[str, int]:
 
 
 def _detect(trees: Trees) -> Scheme:
+    if trees.formalism != "dependency":
+        return load_scheme(trees.formalism)
     sample = trees[:_SENTENCES_TO_DETECT]
     labels, root_labels = _label_counts(sample, roots=False), _label_counts(sample, roots=True)
     return detect_scheme(labels, root_labels, path=trees.path)
@@ -132,6 +139,7 @@ class _AppliedScheme:
             tests += pattern
         self.marker = Marker(tests, entries)
         self._scheme, self._names = scheme, names
+        self._bracketings: set[int] = set()
         self._masks: dict[str, list[int]] = {"label": [], "tag": [], "feature": []}
         self._words = [
             (spelling, np.uint64(1 << bit))
@@ -140,6 +148,18 @@ class _AppliedScheme:
             for word in words
             for spelling in spellings_of(word)
         ]
+
+    def mark(self, trees: Trees) -> tuple[tuple[bytes, ...], list[int]]:
+        """The columns of the spans, and the sentences too tangled to have any."""
+        if trees.formalism != "penn":
+            part = trees.names.labels.get(PART)
+            return self.marker.mark_dependencies(*self.arguments(trees), part)
+        bracketings = np.ascontiguousarray(trees.tags[:, 2])
+        for new in set(np.unique(bracketings).tolist()) - self._bracketings:
+            *categories, closed = trees.names.tags[new].split(" ")
+            self.marker.add_bracketing(new, map(trees.names.labels.add, categories), int(closed))
+            self._bracketings.add(new)
+        return self.marker.mark_phrases(bracketings, *self.arguments(trees)[1:]), []
 
     def arguments(
         self, trees: Trees

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
 from hiero_adj.corpus.files import PathLike, display_name, read_blocks
 from hiero_adj.corpus.tasks import read_ahead
+from hiero_adj.errors import InputError
 from hiero_adj.progress import Progress, silent
-from hiero_adj.syntax.conll import TreeBlock, conll_blocks
 from hiero_adj.syntax.fitting import fitted
+from hiero_adj.syntax.formats import tree_blocks
 from hiero_adj.syntax.marking import mark_blocks
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import MarkedSpans
-from hiero_adj.syntax.trees import Trees, joined
+from hiero_adj.syntax.trees import TreeBlock, Trees, joined
 
 logger = logging.getLogger(__name__)
 
@@ -29,13 +30,20 @@ def read_trees(
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Trees:
-    """Read dependency trees.
+    """Read dependency trees from CoNLL-U, CoNLL-X or CCG AUTO.
 
     Given ``text``, tree i has one node for each token of line i, and a tree that does not match
     its line is a fault. Without it, there is one node for each syntactic word.
     """
-    with closing(read_blocks(path, encoding=encoding)) as blocks:
-        return joined(_trees(blocks, display_name(path), text, faults, progress))
+    with closing(_blocks(path, text, encoding, faults)) as blocks:
+        trees = joined(_trees(blocks, display_name(path), text, faults, progress))
+    if trees.formalism == "penn":
+        raise InputError(
+            "Penn brackets give spans but no heads, and dependency trees are needed here",
+            path=trees.path,
+            remedy="Give a parse in CoNLL-U.",
+        )
+    return trees
 
 
 def annotate(
@@ -50,19 +58,27 @@ def annotate(
 ) -> MarkedSpans:
     """The marked spans of a parse file: `read_trees` and `mark_spans`, a block at a time.
 
-    With more than one job, a second thread decompresses.
+    It also reads Penn brackets. With more than one job, a second thread decompresses.
     """
-    blocks = read_blocks(path, encoding=encoding)
+    blocks = _blocks(path, text, encoding, faults)
     with closing(read_ahead(blocks) if jobs > 1 else blocks) as blocks:
         return mark_blocks(
             _trees(blocks, display_name(path), text, faults, progress), scheme, faults
         )
 
 
+def _blocks(
+    path: PathLike, text: Text | None, encoding: str | None, faults: Faults | None
+) -> Generator[bytes, None, None]:
+    # A form with a mended byte no longer matches the text, which is the fault that gets counted.
+    undecodable = None if faults is None or text is None else lambda error: None
+    return read_blocks(path, encoding=encoding, undecodable=undecodable)
+
+
 def _trees(
     blocks: Iterable[bytes], name: str, text: Text | None, faults: Faults | None, progress: Progress
 ) -> Iterator[Trees]:
-    parsed = conll_blocks(blocks, name)
+    parsed = tree_blocks(blocks, name)
     done = 0
     for trees in _as_parsed(parsed, faults) if text is None else fitted(parsed, text, faults):
         yield trees

@@ -8,7 +8,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import yaml
 
@@ -23,11 +23,12 @@ from hiero_adj.syntax.patterns import (
     names_in,
     require_keys,
 )
+from hiero_adj.syntax.trees import Formalism
 
 _FOLDER = Path(__file__).with_name("schemes")
 _VERSION = 1
 _KEYS = (
-    *("version", "description", "extends", "labels", "function_words"),
+    *("version", "description", "extends", "trees", "labels", "function_words"),
     *("coordination", "parentheticals", "adjuncts", "except"),
 )
 # One scheme for each label set. Where the labels seen cannot choose, the earlier one wins.
@@ -41,6 +42,7 @@ class Scheme:
 
     name: str
     description: str
+    formalism: str
     source: str = field(repr=False)
     labels: frozenset[str] = field(repr=False)
     lists: tuple[tuple[str, frozenset[str]], ...] = field(repr=False)
@@ -190,4 +192,7 @@ def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:
     }
     labels = names_in(settings.get("labels", []), "labels")
     description = str(settings.get("description", "")).strip()
-    return Scheme(name, description, source, labels, tuple(compiler.lists), patterns)
+    formalism = settings.get("trees", "dependency")
+    if formalism not in get_args(Formalism):
+        raise PatternError(f"trees must be one of {', '.join(get_args(Formalism))}")
+    return Scheme(name, description, formalism, source, labels, tuple(compiler.lists), patterns)

@@ -45,6 +45,7 @@ _PLAIN = {
     "\u0307": "",
 }
 _ESCAPE = re.compile("|".join(map(re.escape, _PLAIN)))
+_MOSES_ESCAPE = re.compile("|".join(escape for escape in _PLAIN if escape[0] in "&@"))
 _JOINER = re.compile(r"_(?<=[^\n_]_)(?=[^\n_])")
 
 
@@ -85,3 +86,8 @@ def spellings_of(word: str) -> set[str]:
         for spelling in (word, *escapes)
         for cased in (spelling, spelling.lower(), spelling.upper(), spelling.capitalize())
     }
+
+
+def unescaped(word: str) -> str:
+    """A token without Moses' escapes, as a parser should see it."""
+    return _MOSES_ESCAPE.sub(lambda found: _PLAIN[found[0]], word)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
 from hiero_adj.errors import InputError
+
+Formalism: TypeAlias = Literal["dependency", "penn", "ccg"]
 
 PART = "(part)"
 """The label of a token that continues a word whose form holds a space."""
@@ -51,6 +53,7 @@ class Trees(Ragged[list[Word]]):
     offsets: NDArray[np.int64]
     names: Names
     path: str | None = None
+    formalism: Formalism = "dependency"
 
     _columns = ("heads", "forms", "labels", "tags")
     one_per_line = False
@@ -96,6 +99,17 @@ class Trees(Ragged[list[Word]]):
                 *(map(names.tags.__getitem__, tags) for tags in self.tags[rows].T.tolist()),
             )
         )
+
+
+@dataclass
+class TreeBlock:
+    """Consecutive trees of a file, before they are laid against a text. Faulty ones are empty."""
+
+    trees: Trees
+    first_lines: NDArray[np.int64]
+    faults: dict[int, tuple[str, InputError]]
+    # Rows of sentence, first word, last word + 1 and the form id of a multiword token.
+    ranges: NDArray[np.int32] = field(default_factory=lambda: np.empty((0, 4), np.int32))
 
 
 def joined(blocks: Iterable[Trees]) -> Trees:

@@ -14,6 +14,15 @@ class Marker:
         offsets: NDArray[np.int64],
         part_label: int,
     ) -> tuple[tuple[bytes, ...], list[int]]: ...
+    def add_bracketing(self, bracketing: int, categories: Iterable[int], closed: int) -> None: ...
+    def mark_phrases(
+        self,
+        bracketings: NDArray[np.int32],
+        labels: NDArray[np.int32],
+        word_sets: NDArray[np.uint64],
+        label_sets: NDArray[np.uint64],
+        offsets: NDArray[np.int64],
+    ) -> tuple[bytes, ...]: ...
     def function_words(
         self,
         heads: NDArray[np.int16],

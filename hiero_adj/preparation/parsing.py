@@ -1,0 +1,92 @@
+"""Parses tokenised text with spaCy, keeping its tokens and its lines."""
+
+from __future__ import annotations
+
+import functools
+import os
+from typing import Any
+
+from hiero_adj.corpus.files import PathLike, display_name, read_lines, tokens, write_lines
+from hiero_adj.errors import MissingExtraError, SettingsError
+from hiero_adj.preparation.batches import map_batches
+from hiero_adj.preparation.extras import import_extra
+from hiero_adj.progress import Progress, silent
+from hiero_adj.syntax.spelling import unescaped
+
+
+def parse_text(
+    text: PathLike,
+    output: PathLike,
+    *,
+    language: str,
+    model: str | None = None,
+    encoding: str | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> None:
+    """Write one CoNLL-U tree for each line. The text should be cased: parsers rely on that.
+
+    ``model`` is the name or the folder of a spaCy pipeline.
+    """
+    work = functools.partial(_parse, find_parser(language, model))
+    lines, task = read_lines(text, encoding=encoding), f"Parsing {display_name(text)}"
+    write_lines(map_batches(work, lines, jobs=jobs, task=task, progress=progress), output)
+
+
+def find_parser(language: str, model: str | None = None) -> str:
+    """The name of a pipeline that loads and parses the language. By default it is the language's
+    small one or, failing that, the first other that is installed."""
+    spacy = import_extra("spacy", "parsing")
+    if model is None:
+        small = f"{language}_core_{'web' if language in ('en', 'zh') else 'news'}_sm"
+        installed = sorted(spacy.util.get_installed_models())
+        others = [name for name in installed if name.startswith(f"{language}_")]
+        model = others[0] if others and small not in others else small
+    pipeline = _pipeline(model)
+    if "parser" not in pipeline.pipe_names:
+        raise SettingsError(f"the spaCy pipeline {model} has no parser", remedy="Name another.")
+    if pipeline.lang not in (language, "xx", "mul"):
+        raise SettingsError(
+            f"the spaCy pipeline {model} is for {pipeline.lang}, not {language}",
+            remedy="Name another, or leave the choice to the default.",
+        )
+    return model
+
+
+@functools.lru_cache(maxsize=2)
+def _pipeline(model: str) -> Any:
+    spacy = import_extra("spacy", "parsing")
+    try:
+        return spacy.load(model, exclude=["ner", "lemmatizer", "trainable_lemmatizer", "senter"])
+    except (OSError, ImportError, AttributeError) as error:
+        if os.path.exists(model) or spacy.util.is_package(model):
+            raise SettingsError(f"spaCy cannot load {model} ({error})") from error
+        raise MissingExtraError(
+            f"the spaCy model {model} is not installed",
+            remedy=f"Install it with: python -m spacy download {model}",
+        ) from error
+
+
+def _parse(model: str, lines: list[str]) -> list[str]:
+    pipeline = _pipeline(model)
+    document = import_extra("spacy.tokens", "parsing", "spacy").Doc
+    sentences = list(map(tokens, lines))
+    documents = (
+        # Fixed sentence starts keep the parser from splitting a line.
+        document(
+            pipeline.vocab,
+            words=list(map(unescaped, words)),
+            sent_starts=[at == 0 for at in range(len(words))],
+        )
+        for words in sentences
+    )
+    return list(map(_conll, sentences, pipeline.pipe(documents, batch_size=128)))
+
+
+def _conll(words: list[str], parsed: Any) -> str:
+    rows = []
+    for form, word in zip(words, parsed, strict=True):
+        head = 0 if word.head.i == word.i else word.head.i + 1
+        fields = word.i + 1, form, "", word.pos_, word.tag_, word.morph, head, word.dep_, "", ""
+        rows.append("\t".join(str(field) or "_" for field in fields) + "\n")
+    return "".join(rows) or "# text =\n"

@@ -1,0 +1,191 @@
+"""Tokenises files: a training corpus, which is filtered in step, or a held-out text."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import json
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.faults import Faults, undecodable_lines
+from hiero_adj.corpus.files import (
+    PathLike,
+    atomic_output,
+    display_name,
+    read_blocks,
+    read_lines,
+    require_readable,
+    write_lines,
+)
+from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.preparation.batches import map_batches
+from hiero_adj.preparation.tokenising import Tokeniser
+from hiero_adj.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
+
+_TEXTS = ("source.txt", "target.txt", "source.cased.txt", "target.cased.txt")
+_LINES, _TOKENISERS = "lines.txt", "tokenisers.json"
+
+
+@dataclass(frozen=True)
+class PreparedCorpus:
+    """Files that are in step. ``lines`` has each pair's line number in the raw text."""
+
+    source: Path
+    target: Path
+    cased_source: Path
+    cased_target: Path
+    lines: Path
+    kept: int
+    dropped: dict[str, int]
+    align: Path | None = None
+    parse: Path | None = None
+    target_parse: Path | None = None
+
+
+def tokenise_file(
+    path: PathLike,
+    output: PathLike,
+    tokeniser: Tokeniser,
+    *,
+    cased_output: PathLike | None = None,
+    encoding: str | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> None:
+    """One line out for each line in, as tuning and test sets need."""
+    tokeniser.load()
+    rows = zip(read_lines(path, encoding=encoding), strict=True)
+    work, task = functools.partial(_tokenise, (tokeniser,)), f"Tokenising {display_name(path)}"
+    with ExitStack() as stack:
+        final = stack.enter_context(atomic_output(output))
+        cased = None if cased_output is None else stack.enter_context(atomic_output(cased_output))
+        for (line,) in map_batches(work, rows, jobs=jobs, task=task, progress=progress):
+            final.write(_encoded(line, tokeniser.lowercase))
+            if cased:
+                cased.write(_encoded(line, False))
+
+
+def tokenise_corpus(
+    source: PathLike,
+    target: PathLike | None,
+    folder: PathLike,
+    *,
+    source_tokeniser: Tokeniser,
+    target_tokeniser: Tokeniser,
+    max_length: int = 80,
+    max_ratio: float = 9.0,
+    keep_all: bool = False,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> PreparedCorpus:
+    """Tokenise both sides into ``folder``. Without ``target``, ``source`` is a bitext.
+
+    Unless ``keep_all``, a pair is dropped if a side is empty, has more than ``max_length`` tokens
+    or more than ``max_ratio`` times the other's, or has a fault that ``faults`` records.
+    """
+    require_range("max_length", max_length, 1)
+    require_range("max_ratio", max_ratio, 1)
+    require_readable(source, target)
+    paths = [Path(folder, name) for name in (*_TEXTS, _LINES)]
+    if {os.path.realpath(raw) for raw in (source, target) if raw} & {*map(os.path.realpath, paths)}:
+        raise SettingsError("the output would replace the raw text", remedy="Name another folder.")
+    tokenisers = source_tokeniser, target_tokeniser
+    for tokeniser in tokenisers:
+        tokeniser.load()
+    if target is not None and os.path.isfile(source) and os.path.isfile(target):
+        # Reading is far quicker than tokenising, so files are checked first. Pipes cannot be.
+        for _ in _raw_pairs(source, target, encoding, faults and Faults()):
+            pass
+    raw = _raw_pairs(source, target, encoding, faults)
+    work = functools.partial(_tokenise, tokenisers)
+    lowercase = (*(tokeniser.lowercase for tokeniser in tokenisers), False, False, False)
+    kept, dropped = 0, Counter[str]()
+    with ExitStack() as stack:
+        outputs = [stack.enter_context(atomic_output(path)) for path in paths]
+        pairs = map_batches(work, raw, jobs=jobs, task="Tokenising", progress=progress)
+        for number, pair in enumerate(pairs):
+            faulty = faults is not None and number in faults.sentences
+            reason = "faulty" if faulty else _reason_to_drop(pair, max_length, max_ratio)
+            if reason and not keep_all:
+                dropped[reason] += 1
+                continue
+            kept += 1
+            row = *pair, *pair, str(number + 1)
+            for output, line, lower in zip(outputs, row, lowercase, strict=True):
+                output.write(_encoded(line, lower))
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
+        if not kept:
+            raise InputError(
+                f"no pair is left ({reasons or 'the file is empty'})",
+                path=display_name(source),
+                remedy="Check that there is one sentence a line, and that the languages are right.",
+            )
+    stored = {"source": source_tokeniser.to_dict(), "target": target_tokeniser.to_dict()}
+    write_lines([json.dumps(stored, indent=2)], Path(folder, _TOKENISERS))
+    if faults is not None:
+        faults.warn()
+    logger.info("Kept %s pairs%s", f"{kept:,}", f"; dropped {reasons}" if dropped else "")
+    return PreparedCorpus(paths[0], paths[1], paths[2], paths[3], paths[4], kept, dict(dropped))
+
+
+def _tokenise(
+    tokenisers: tuple[Tokeniser, ...], rows: list[tuple[str, ...]]
+) -> list[tuple[str, ...]]:
+    return [
+        tuple(each.tokenise(line, cased=True) for each, line in zip(tokenisers, row, strict=True))
+        for row in rows
+    ]
+
+
+def _encoded(line: str, lowercase: bool) -> bytes:
+    return (line.lower() if lowercase else line).encode() + b"\n"
+
+
+def _reason_to_drop(pair: tuple[str, ...], max_length: int, max_ratio: float) -> str | None:
+    if not all(pair):
+        return "with an empty side"
+    short, long = sorted(side.count(" ") + 1 for side in pair)
+    if long > max_length:
+        return "too long"
+    return "too uneven" if long > max_ratio * short else None
+
+
+def _raw_pairs(
+    source: PathLike, target: PathLike | None, encoding: str | None, faults: Faults | None
+) -> Iterator[tuple[str, ...]]:
+    if target is None:
+        for blocks in bitext_blocks(source, encoding=encoding, faults=faults):
+            yield from zip(*map(_lines, blocks), strict=True)
+        return
+    names = display_name(source), display_name(target)
+    files = (
+        read_blocks(path, encoding=encoding, undecodable=undecodable_lines(faults))
+        for path in (source, target)
+    )
+    sides = [itertools.chain.from_iterable(map(_lines, blocks)) for blocks in files]
+    for done, pair in enumerate(itertools.zip_longest(*sides)):
+        if None in pair:
+            short = pair.index(None)
+            total = done + 1 + sum(1 for _ in sides[1 - short])
+            raise InputError(
+                f"it ends after {done:,} sentences, but {names[1 - short]} has {total:,}",
+                path=names[short],
+                line=done + 1,
+                remedy="The files must hold the same sentences in the same order.",
+            )
+        yield pair
+
+
+def _lines(block: bytes) -> list[str]:
+    return block[:-1].decode().split("\n")

@@ -1,0 +1,116 @@
+"""Reads all files of a corpus to their ends, and reports everything that is wrong with them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from hiero_adj.corpus import Faults, Links, Text, read_links
+from hiero_adj.corpus.files import PathLike, require_readable
+from hiero_adj.corpus.findings import Finding, pair_notes, text_notes
+from hiero_adj.corpus.parallel import (
+    check_links,
+    misreading,
+    padded,
+    require_same_count,
+    text_readers,
+)
+from hiero_adj.errors import InputError
+from hiero_adj.progress import Progress, silent
+from hiero_adj.syntax.annotated import MarkFiles
+from hiero_adj.syntax.scheme import Scheme
+
+
+@dataclass(frozen=True)
+class CorpusReport:
+    """``pairs`` counts the lines that the texts and links all have. Faults come before notes."""
+
+    pairs: int
+    findings: list[Finding]
+
+    @property
+    def faults(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "fault"]
+
+
+def check_corpus(
+    source: PathLike,
+    target: PathLike | None,
+    align: PathLike | None = None,
+    *,
+    parse: PathLike | None = None,
+    spans: PathLike | None = None,
+    scheme: Scheme | PathLike | None = None,
+    target_parse: PathLike | None = None,
+    target_spans: PathLike | None = None,
+    target_scheme: Scheme | PathLike | None = None,
+    reverse_links: bool = False,
+    links_from_one: bool = False,
+    encoding: str | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> CorpusReport:
+    """Takes the files that `read_annotated_corpus` does. A fault in one does not stop the rest."""
+    require_readable(source, target, align, parse, spans, target_parse, target_spans)
+    sides = MarkFiles(parse, spans, scheme), MarkFiles(target_parse, target_spans, target_scheme)
+    faults = Faults()
+    found: list[Finding] = []
+
+    @contextmanager
+    def recording(kind: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            lines = (error.line,) if error.line else ()
+            found.append(Finding("fault", kind, error.path, 1, lines, error.cause, error.remedy))
+
+    texts: dict[int, Text] = {}
+    for at, reader in enumerate(text_readers(source, target, encoding, faults)):
+        with recording("unreadable file"):
+            texts.update(enumerate(reader(progress), at))
+    links: Links | None = None
+    if align is not None:
+        with recording("unreadable file"):
+            links = read_links(
+                align,
+                reverse=reverse_links,
+                from_one=links_from_one,
+                encoding=encoding,
+                faults=faults,
+                progress=progress,
+            )
+    for side, text in texts.items():
+        found += text_notes(text)
+        with recording("marks unusable"):
+            marks = sides[side].read(text, encoding, faults, jobs, progress)
+            if marks is not None and not marks.is_adjunct.any():
+                remedy = "See `hiero-adj annotate --list` for other schemes."
+                found.append(Finding("note", "no adjuncts at all", marks.path, 1, remedy=remedy))
+    pairs = 0
+    if len(texts) == 2:
+        links = None if links is None else padded(links, len(texts[0]))
+        others = [texts[1]] if links is None else [texts[1], links]
+        for other in others:
+            with recording("different numbers of sentences"):
+                require_same_count(texts[0], other)
+        pairs = min(len(part) for part in [texts[0], *others])
+        cut = None if links is None else links[:pairs]
+        found += _pair_findings(texts[0][:pairs], texts[1][:pairs], cut, faults)
+    found += map(Finding.of_faults, faults.kinds)
+    return CorpusReport(pairs, sorted(found, key=lambda finding: finding.severity))
+
+
+def _pair_findings(
+    source: Text, target: Text, links: Links | None, faults: Faults
+) -> Iterator[Finding]:
+    yield from pair_notes(source, target, links)
+    if links is None:
+        return
+    links = links.emptied(np.flatnonzero((source.lengths == 0) | (target.lengths == 0)))
+    if advice := misreading(links, source, target):
+        count = int(np.count_nonzero(links.lengths))
+        yield Finding("fault", "links in another convention", links.path, count, remedy=advice)
+    check_links(links, source, target, faults=faults)

@@ -1,0 +1,72 @@
+"""Tells the format of a parse from its content, and reads CoNLL and Penn brackets."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from hiero_adj._kernels.syntax.brackets import BracketReader
+from hiero_adj._kernels.syntax.conll import ConllReader
+from hiero_adj.corpus.files import peek
+from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
+from hiero_adj.errors import InputError
+from hiero_adj.syntax.ccg import ccg_blocks
+from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees
+
+_COLUMNS = (
+    "A parse is Penn brackets, CCG AUTO, or CoNLL with the columns ID, FORM, LEMMA, two tags, "
+    "FEATS, HEAD and DEPREL."
+)
+_MEND = "Mend the tree, or skip such sentences with --skip-faulty."
+_BRACKETS = "Each tree starts at the start of a line, and its later lines are indented."
+_FAULTS = {
+    "columns": ("unreadable tree", "expected at least 8 columns, found {}", _COLUMNS),
+    "id": ("unreadable tree", "expected the word with ID {}", _COLUMNS),
+    "head": ("unreadable tree", "the HEAD column (the 7th) is not a number", _COLUMNS),
+    "range": ("head out of range", "the head {} is not a word of the sentence", _MEND),
+    "cycle": ("cycle", "the heads make a cycle through word {}", _MEND),
+    "length": ("sentence too long", f"the tree is over the limit of {MAX_TOKENS:,} words", _MEND),
+    "opening": ("unreadable tree", "a bracket of this tree is never closed", _BRACKETS),
+    "closing": ("unreadable tree", "there is one closing bracket too many", _MEND),
+    "word": ("unreadable tree", "a word is not alone in a bracket with its tag", _MEND),
+}
+
+
+def tree_blocks(blocks: Iterable[bytes], name: str) -> Iterator[TreeBlock]:
+    """At least one block of trees."""
+    start, blocks = peek(blocks)
+    if re.match(rb"ID=|\(<[TL] ", start):
+        return ccg_blocks(blocks, name)
+    return _native_blocks(blocks, name, "penn" if start.startswith(b"(") else "dependency")
+
+
+def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> Iterator[TreeBlock]:
+    names = Names()
+    kind_of_reader = BracketReader if formalism == "penn" else ConllReader
+    reader = kind_of_reader(names.forms, names.labels, names.tags)
+    for block in itertools.chain(blocks, [b""]):
+        heads, forms, labels, tags, lengths, first_lines, ranges, found = reader.feed(block)
+        trees = Trees(
+            np.frombuffer(heads, np.int16),
+            np.frombuffer(forms, np.int32),
+            np.frombuffer(labels, np.int32),
+            np.frombuffer(tags, np.int32).reshape(-1, 3),
+            offsets_of(np.frombuffer(lengths, np.int32)),
+            names,
+            name,
+            formalism,
+        )
+        faults = {}
+        for sentence, line, code, value in found:
+            kind, cause, remedy = _FAULTS[code]
+            error = InputError(cause.format(value), path=name, line=line, remedy=remedy)
+            faults[sentence] = kind, error
+        yield TreeBlock(
+            trees,
+            np.frombuffer(first_lines, np.int64),
+            faults,
+            np.frombuffer(ranges, np.int32).reshape(-1, 4),
+        )

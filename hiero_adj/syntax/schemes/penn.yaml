@@ -1,0 +1,13 @@
+version: 1
+description: Penn Treebank brackets, by category and parent (Arnoult and Sima'an 2012, Table 1)
+trees: penn
+
+# A label is a phrase's category or a word's tag, and `head` is the parent.
+adjuncts:
+  - {label: [ADJP, JJ, VP, S], head: {label: NP}}
+  - {label: [NN, NNS, NNP, NNPS], head: {label: NP}, next: {label: [NN, NNS]}}
+  - {label: PP, not: {head: {label: PP}}}
+  - {label: SBAR, not: {head: {label: VP}}}
+  - {label: RB, not: {head: {label: ADVP}}}
+  - {label: [ADVP, PRN]}
+  - {label: NP, previous: {label: ","}, next: {label: ","}}
