@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,12 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Text
 from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.errors import require_range
-from hiero_adj.extraction import POLICIES, Policy, SourceSpans, load_policy
 from hiero_adj.grammar import Grammar
-from hiero_adj.syntax import MarkedSpans, Span
-from hiero_adj.syntax.spans import checked_spans
+
+# Imported where they are used, so that plain decoding starts without them.
+if TYPE_CHECKING:
+    from hiero_adj.extraction import Policy
+    from hiero_adj.syntax import MarkedSpans, Span
 
 BARRED, CROSSING = 1, 2  # as in the kernel
 
@@ -43,6 +46,9 @@ def guide(
     lines: Text | Iterable[str], spans: MarkedSpans, policy: Policy | str | None = None
 ) -> list[GuidedLine]:
     """Pair each line with its spans, after checking that they fit."""
+    from hiero_adj.extraction import load_policy
+    from hiero_adj.syntax.spans import checked_spans
+
     chosen = None if policy is None else load_policy(policy)
     text = lines if isinstance(lines, Text) else Text.from_sentences(lines)
     pairs = zip(text.lines(), checked_spans(spans, text), strict=True)
@@ -56,6 +62,9 @@ def span_flags(
     flags = np.zeros((len(words), max_span), np.uint8)
     if isinstance(line, str) or not words:
         return flags
+    from hiero_adj.extraction import SourceSpans
+    from hiero_adj.syntax.spans import MarkedSpans, checked_spans
+
     policy, short = _as_extracted(grammar)
     policy, short = line.policy or policy, line.max_phrase_length or short
     text = Text.from_sentences([words])
@@ -72,6 +81,8 @@ def span_flags(
 
 
 def _as_extracted(grammar: Grammar) -> tuple[Policy, int]:
+    from hiero_adj.extraction import POLICIES
+
     # Only built-in names are looked up: a grammar file must not be able to name code to run.
     policy = POLICIES.get(str(grammar.metadata.get("policy")))
     settings = grammar.metadata.get("settings")
