@@ -7,7 +7,7 @@ from typing import Any
 from hiero_adj.cli._options import add_encoding
 
 
-def _size(text: str) -> int:
+def size(text: str) -> int:
     found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])I?B?", text.upper())
     if not found:
         raise argparse.ArgumentTypeError(f"expected a size such as 500M or 4G, not {text!r}")
@@ -23,7 +23,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--memory",
-        type=_size,
+        type=size,
         default="512M",
         metavar="SIZE",
         help="how much of the grammar to sort at a time (default: %(default)s)",
@@ -38,7 +38,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {
-        "format": args.input_format,
+        "input_format": args.input_format,
         "encoding": args.encoding,
         "memory": args.memory,
         "spill_folder": args.spill_folder,

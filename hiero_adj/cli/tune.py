@@ -1,0 +1,92 @@
+"""Tune the decoder's weights for BLEU, with k-best batch MIRA.
+
+  hiero-adj tune --grammar G --lm MODEL --source tune.en --ref tune.ja -o weights
+
+Writes the weights that scored best on the tuning set. With --runs, each run's own weights also go
+to WEIGHTS.1, WEIGHTS.2 and so on.
+"""
+
+import argparse
+import json
+
+from hiero_adj.cli._grammar import size
+from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._search import (
+    add_guidance_options,
+    add_search_options,
+    input_lines,
+    search_settings,
+)
+from hiero_adj.errors import InputError, SettingsError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--grammar", required=True, help="must have the rules for the tuning set")
+    add("--lm", required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
+    add("--source", required=True, metavar="TEXT", help="the tuning set, tokenised")
+    add("--ref", required=True, action="append", metavar="TEXT", help="repeat for more references")
+    add("--weights", metavar="FILE", help="where to start (default: built-in weights)")
+    add("-o", "--output", default="-", metavar="WEIGHTS", help="default: standard output")
+    add("--history", metavar="FILE", help="write each iteration's BLEU and weights, as JSON")
+    add_encoding(parser)
+    add_jobs(parser)
+
+    add = parser.add_argument_group("tuning").add_argument
+    add(
+        "--runs", type=positive, default=1, metavar="N", help="each with the next seed (default: 1)"
+    )
+    add("--seed", type=int, metavar="N", help="of the first run (default: 0)")
+    add("--iterations", type=int, metavar="N", help="at most (default: 20)")
+    add("--patience", type=int, metavar="N", help="iterations without a gain (default: 3)")
+    add("--tolerance", type=float, metavar="BLEU", help="what is not yet a gain (default: 0.05)")
+    add("--nbest", type=int, metavar="K", help="texts for a sentence and iteration (default: 100)")
+    add("--epochs", type=int, metavar="N", help="MIRA's passes over the pool (default: 30)")
+    add("--step", type=float, metavar="C", help="MIRA's largest step (default: 0.01)")
+    add("--fixed", nargs="+", metavar="FEATURE", help="features that keep their start weights")
+    add("--parse-memory", type=size, metavar="SIZE", help="for reusing parses (default: 1G)")
+    add_search_options(parser)
+    add_guidance_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from dataclasses import fields
+
+    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.decoding import Decoder, write_weights
+    from hiero_adj.evaluation.metrics import read_parallel_lines
+    from hiero_adj.grammar import load_grammar
+    from hiero_adj.lm import load_lm
+    from hiero_adj.tuning import TuningSettings, tune_runs
+
+    if args.runs > 1 and args.output == "-":
+        raise SettingsError("--runs writes several files", remedy="Name them with -o WEIGHTS.")
+    given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
+    settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
+    search = search_settings(args)
+    sources = list(input_lines(args, args.source))
+    references = read_parallel_lines(args.ref, encoding=args.encoding)
+    if len(sources) != len(references[0]):
+        raise InputError(
+            f"it has {len(sources):,} lines, but {args.ref[0]} has {len(references[0]):,}",
+            path=args.source,
+            remedy="Give one line for each sentence, in the same order.",
+        )
+    with show_progress(args.quiet) as progress:
+        grammar = load_grammar(args.grammar, progress=progress)
+        lm = load_lm(args.lm, progress=progress)
+        results = tune_runs(
+            Decoder(grammar, lm, args.weights, settings=search),
+            sources,
+            references,
+            runs=args.runs,
+            settings=settings,
+            jobs=args.jobs,
+            progress=progress,
+        )
+    write_weights(max(results, key=lambda result: result.bleu).weights, args.output)
+    for number, result in enumerate(results if args.runs > 1 else [], 1):
+        write_weights(result.weights, f"{args.output}.{number}")
+    if args.history:
+        write_lines([json.dumps([result.to_json() for result in results], indent=1)], args.history)

@@ -1,0 +1,7 @@
+"""Tuning the decoder's weights for BLEU, with k-best batch MIRA."""
+
+from hiero_adj.tuning.history import Iteration, TuningResult
+from hiero_adj.tuning.settings import TuningSettings
+from hiero_adj.tuning.tuner import tune, tune_runs
+
+__all__ = ["Iteration", "TuningResult", "TuningSettings", "tune", "tune_runs"]

@@ -1,0 +1,68 @@
+"""What a tuning run went through."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from hiero_adj.errors import InputError
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iteration:
+    """One decoding of the tuning set; number 0 is with the start weights.
+
+    ``expected_bleu`` is what the weights scored on the pool that they were learned from, and
+    ``length_ratio`` is the output's length over the references'.
+    """
+
+    number: int
+    bleu: float
+    expected_bleu: float | None
+    length_ratio: float
+    pool_size: int
+    new_candidates: int
+    weights: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuningResult:
+    """A run's iterations. Its `weights` and `bleu` are those of the best on the tuning set."""
+
+    seed: int
+    history: tuple[Iteration, ...]
+
+    @property
+    def best_iteration(self) -> int:
+        return max(self.history, key=lambda iteration: iteration.bleu).number
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self.history[self.best_iteration].weights)
+
+    @property
+    def bleu(self) -> float:
+        return self.history[self.best_iteration].bleu
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": VERSION,
+            "seed": self.seed,
+            "bleu": self.bleu,
+            "best_iteration": self.best_iteration,
+            "weights": self.weights,
+            "history": [asdict(iteration) for iteration in self.history],
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> TuningResult:
+        if stored["version"] > VERSION:
+            raise InputError(
+                f"the tuning history has version {stored['version']}; this release reads {VERSION}",
+                remedy="Upgrade hiero-adj, or tune again.",
+            )
+        history = tuple(Iteration(**iteration) for iteration in stored["history"])
+        return cls(seed=stored["seed"], history=history)

@@ -1,0 +1,104 @@
+import json
+import random
+from dataclasses import replace
+
+import pytest
+
+from hiero_adj.decoding import Decoder, read_weights, write_weights
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.evaluation import score
+from hiero_adj.lm import estimate_lm
+from hiero_adj.tuning import TuningResult, TuningSettings, tune, tune_runs
+
+START = {"Right": -0.05, "Noise": 0.3, "LanguageModel": 0.01, "PassThrough": -20, "Count": 0.001}
+QUICK = TuningSettings(nbest=10, epochs=5)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Each letter has a right translation, its capital, which the start weights avoid."""
+    folder, rng = tmp_path_factory.mktemp("tuning"), random.Random(0)
+    sources = [" ".join(rng.choices("abcdefgh", k=rng.randint(4, 8))) for _ in range(30)] + [""]
+    rules = [
+        f"[X] ||| {word} ||| {target} ||| Right={int(target.isupper())} Noise={rng.random()} "
+        f"Count={rng.randint(1, 99)}"
+        for word in "abcdefgh"
+        for target in (word.upper(), "x", "y z")
+    ]
+    for name, lines in [("source", sources), ("ref", map(str.upper, sources)), ("g.txt", rules)]:
+        (folder / name).write_text("\n".join(lines) + "\n")
+    (folder / "text").write_text("A B C D E F G H x y z\n")
+    estimate_lm(folder / "text", folder / "lm.arpa", order=2)
+    write_weights(START, folder / "start")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def task(folder):
+    sources, references = ((folder / name).read_text().splitlines() for name in ("source", "ref"))
+    return Decoder(folder / "g.txt", folder / "lm.arpa", START), sources, [references]
+
+
+def test_tuning_finds_good_weights_and_reports_their_bleu(task):
+    decoder, sources, references = task
+    result = tune(*task, settings=QUICK)
+    assert result.history[0].bleu < 30 and result.bleu == pytest.approx(100)
+    for iteration in result.history:
+        texts = [str(t) for t in decoder.replace(weights=iteration.weights).translate_all(sources)]
+        assert iteration.bleu == score(texts, references, metrics=["bleu"])["BLEU"].score
+    assert decoder.weights == START
+
+
+def test_the_best_weights_are_kept_not_the_last(task):
+    first = tune(*task, settings=replace(QUICK, iterations=0)).history[0]
+    history = [replace(first, number=i, bleu=b, weights={"F": i}) for i, b in enumerate([1, 3, 2])]
+    result = TuningResult(seed=0, history=tuple(history))
+    assert (result.best_iteration, result.bleu, result.weights) == (1, 3, {"F": 1})
+
+
+@pytest.mark.parametrize(
+    ("options", "decodings"),
+    [({"iterations": 0}, 1), ({"iterations": 1}, 2), ({"patience": 2, "tolerance": 101}, 3)],
+)
+def test_tuning_stops_when_told(task, options, decodings):
+    assert len(tune(*task, settings=replace(QUICK, epochs=1, **options)).history) == decodings
+
+
+def test_tuning_stops_when_the_pool_no_longer_grows(task):
+    history = tune(*task, settings=replace(QUICK, step=1e-9)).history
+    assert [iteration.new_candidates > 0 for iteration in history] == [True, False]
+
+
+def test_only_the_seed_changes_a_run(task):
+    runs = tune_runs(*task, runs=2, settings=replace(QUICK, seed=4))
+    assert runs[0].weights != runs[1].weights
+    assert runs[1] == tune(*task, settings=replace(QUICK, seed=5, parse_memory=0), jobs=3)
+
+
+def test_fixed_weights_and_counts_stay(task):
+    weights = tune(*task, settings=replace(QUICK, fixed=["Noise"])).weights
+    assert (weights["Noise"], weights["Count"]) == (0.3, 0.001) and weights["Right"] > 0
+    with pytest.raises(SettingsError, match="Did you mean Noise"):
+        tune(*task, settings=TuningSettings(fixed=["noise"]))
+
+
+def test_unequal_sentence_counts_are_refused(task):
+    decoder, sources, references = task
+    with pytest.raises(InputError, match="31 source sentences"):
+        tune(decoder, sources[1:], references)
+
+
+def test_the_command_writes_weights_and_history(task, folder, cli, tmp_path):
+    cli(
+        *["tune", "--grammar", "g.txt", "--lm", "lm.arpa", "--source", "source", "--ref", "ref"],
+        *["--weights", "start", "--nbest", 10, "--epochs", 5, "--runs", 2],
+        *["-o", tmp_path / "w", "--history", tmp_path / "history"],
+        cwd=folder,
+    )
+    runs = tune_runs(*task, runs=2, settings=QUICK)
+    stored = json.loads((tmp_path / "history").read_text())
+    assert [TuningResult.from_json(run) for run in stored] == runs
+    assert read_weights(tmp_path / "w.2") == runs[1].weights
+    assert read_weights(tmp_path / "w") == max(runs, key=lambda run: run.bleu).weights
+    with pytest.raises(InputError, match="version 2"):
+        TuningResult.from_json(stored[0] | {"version": 2})
