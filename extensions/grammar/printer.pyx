@@ -171,16 +171,20 @@ cdef class Printer:
 cdef class TextPrinter(Printer):
     """Writes ``[X] ||| source ||| target ||| Name=value ... ||| links``.
 
-    A feature that is 0 is left out unless its column is in `always`.
+    A feature that is 0 is left out unless its column is in `always`. With `costs`, only those
+    columns are written, negated and without names, as Joshua has them.
     """
 
     cdef Spellings names
     cdef vector[uint8_t] always
+    cdef float sign
 
-    def __init__(self, header, always):
-        Printer.__init__(self, header, range(len(header.feature_names)), False)
-        self.names = Spellings.of_texts([f"{name}=" for name in header.feature_names])
+    def __init__(self, header, always, bint costs=False):
+        names = header.feature_names
+        Printer.__init__(self, header, always if costs else range(len(names)), False)
+        self.names = Spellings.of_texts(["" if costs else f"{name}=" for name in names])
         self.always = [column in always for column in range(self.n_features)]
+        self.sign = -1 if costs else 1
         self.feature_room += self.names.longest
 
     cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
@@ -207,8 +211,8 @@ cdef class TextPrinter(Printer):
             else:
                 out = self._put_gap(out, labels[~symbol], -symbol)
         out = _put_separator(out)
-        for i in range(self.n_features):
-            value = row.features[i]
+        for i in self.shown:
+            value = self.sign * row.features[i]
             if value == 0 and not self.always[i]:
                 continue
             out = self.names.put(out, i)

@@ -18,8 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.grammar import pack_grammar
+    from hiero_adj.grammar import convert_grammar
 
     with show_progress(args.quiet) as progress:
-        rules = pack_grammar(args.grammar, args.output, progress=progress, **reading_options(args))
+        rules = convert_grammar(
+            args.grammar, args.output, format="packed", progress=progress, **reading_options(args)
+        )
     logging.getLogger(__name__).info("packed %s rules into %s", f"{rules:,}", args.output)

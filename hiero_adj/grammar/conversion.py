@@ -2,34 +2,125 @@
 
 from __future__ import annotations
 
-from hiero_adj.corpus.files import PathLike
+import logging
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from hiero_adj.corpus.files import PathLike, write_lines
+from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.grammar.features import MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
+from hiero_adj.grammar.peer_files import PEER_FILES, System
+from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.store import Grammar
-from hiero_adj.grammar.writing import write_grammar
+from hiero_adj.grammar.writing import output_format, write_grammar
 from hiero_adj.progress import Progress, silent
 
+logger = logging.getLogger(__name__)
 
-def pack_grammar(
+# Moses reads e to a feature's power as a 32-bit float.
+_LARGEST_FOR_MOSES = 87
+
+
+def convert_grammar(
     path: PathLike,
     output: PathLike,
     *,
     format: str | None = None,
+    weights: Mapping[str, float] | None = None,
+    lm: PathLike = "lm.arpa",
+    max_span: int | None = None,
+    input_format: str | None = None,
     encoding: str | None = None,
     memory: int = SORT_MEMORY,
     spill_folder: PathLike | None = None,
+    jobs: int = 1,
     progress: Progress = silent,
 ) -> int:
-    """Write any grammar in the packed format, and return the number of its rules.
+    """Write any grammar in ``format``, as `write_grammar` would, and return its number of rules.
 
-    The options are those of `load_grammar`; the result does not depend on ``memory``.
+    With ``weights`` and another decoder's format, that decoder's glue and configuration are
+    written beside ``output``; the configuration names ``lm`` and ``max_span``. The other options
+    are those of `load_grammar`, and the result does not depend on ``memory`` or ``jobs``.
     """
+    format = output_format(output, format)
+    if max_span is not None:
+        require_range("max_span", max_span, 1)
+    if weights is not None:
+        _check_peer_paths(format, output, lm)
     found = read_grammar(
         path,
-        format=format,
+        format=input_format,
         encoding=encoding,
         memory=memory,
         spill_folder=spill_folder,
         progress=progress,
     )
     header, batches = (found.header, found.batches()) if isinstance(found, Grammar) else found[:2]
-    return write_grammar(header, batches, output, format="packed", progress=progress)
+    if weights is None:
+        return write_grammar(header, batches, output, format=format, jobs=jobs, progress=progress)
+
+    scores = [name for name in MOSES_SCORES if name in header.feature_names]
+    scores += [name for name in header.feature_names if name not in scores and weights.get(name)]
+    if not any(weights.get(name) for name in scores):
+        raise SettingsError(
+            "none of the grammar's features has a weight",
+            remedy=f"Give weights for {', '.join(header.feature_names[:4])} and the others.",
+        )
+    if format.startswith("moses"):
+        batches = _within_moses_range(header, batches, scores)
+    n_rules = write_grammar(
+        header, batches, output, format=format, scores=scores, jobs=jobs, progress=progress
+    )
+    system = System(
+        grammar=os.path.abspath(output),
+        stem=re.sub(r"\.gz$", "", os.path.abspath(output)),
+        lm=os.path.abspath(lm),
+        labels=header.labels,
+        scores=scores,
+        weights={name: float(value) for name, value in weights.items()},
+        max_span=max_span or (100 if header.long_range else 10),
+    )
+    for suffix, lines in PEER_FILES[format](system).items():
+        write_lines(lines, system.stem + suffix)
+        logger.info(f"wrote {system.stem}{suffix}")
+    return n_rules
+
+
+def _check_peer_paths(format: str, output: PathLike, lm: PathLike) -> None:
+    if format not in PEER_FILES:
+        raise SettingsError(
+            f"a {format} grammar needs no glue, weights or language model beside it",
+            remedy=f"These are for the formats {', '.join(PEER_FILES)}.",
+        )
+    if re.search(r"^-$|\.(xz|bz2|zst)$", os.fspath(output)):
+        raise SettingsError(
+            "the other decoder needs the grammar in a file, plain or gzipped",
+            remedy="Choose another output, or write the grammar alone.",
+        )
+    for path in map(os.path.abspath, (output, lm)):
+        if re.search(r"[\s#]", path):
+            raise SettingsError(
+                f"the other decoders' configurations cannot name {path!r}",
+                remedy="Use a path without spaces or #.",
+            )
+
+
+def _within_moses_range(
+    header: GrammarHeader, batches: Iterable[RuleBatch], scores: Sequence[str]
+) -> Iterator[RuleBatch]:
+    columns = [header.feature_names.index(name) for name in scores]
+    beyond: set[str] = set()
+    for batch in batches:
+        values = batch.features[:, columns]
+        held = values.clip(-_LARGEST_FOR_MOSES, _LARGEST_FOR_MOSES)
+        if (held != values).any():
+            beyond.update(scores[i] for i in (held != values).any(axis=0).nonzero()[0])
+            batch.features[:, columns] = held
+        yield batch
+    if beyond:
+        logger.warning(
+            f"values of {', '.join(sorted(beyond))} were cut to within {_LARGEST_FOR_MOSES} of 0, "
+            "which is as much as Moses can read"
+        )

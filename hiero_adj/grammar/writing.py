@@ -1,4 +1,4 @@
-"""Writes a stream of rules as a packed grammar, as text, or as a Moses table."""
+"""Writes a stream of rules as a packed grammar, or as lines for us or another decoder."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import write_long_range
 from hiero_adj.progress import Progress, silent
 
-FORMATS = ("packed", "text", "moses", "moses-phrases")
+FORMATS = ("packed", "text", "cdec", "joshua", "moses", "moses-phrases")
 
 # About 1 MB of text, which is still in the processor's cache when it is written.
 _RULES_PER_PAGE = 6144
@@ -47,13 +47,15 @@ def write_grammar(
     path: PathLike,
     *,
     format: str | None = None,
+    scores: Sequence[str] | None = None,
     jobs: int = 1,
     progress: Progress = silent,
 ) -> int:
     """Write rules as they come, and return their number. See `output_format` for ``format``.
 
     For the packed format they must come in order of `RuleBatch.source_key`. A batch may be read
-    after later ones have been asked for, so its arrays must not be reused.
+    after later ones have been asked for, so its arrays must not be reused. ``scores`` names the
+    features that Moses or Joshua get, in order, since their formats have no names.
     """
     format = output_format(path, format)
     require_range("jobs", jobs, 1)
@@ -61,31 +63,30 @@ def write_grammar(
     with atomic_output(path) as stream:
         if format == "packed":
             n_rules = write_packed(header, batches, stream)
-        elif format == "text":
-            always = [i for i, name in enumerate(header.feature_names) if name in MOSES_SCORES]
-            n_rules = print_rules(TextPrinter(header, always), batches, stream, jobs)
         else:
-            printer = moses_printer(header, moses_scores(header), format == "moses-phrases")
-            n_rules = print_rules(printer, batches, stream, jobs)
+            n_rules = _print_rules(_printer(header, format, scores), batches, stream, jobs)
     write_long_range(path, header.long_range and format != "packed")
     return n_rules
 
 
-def moses_scores(header: GrammarHeader) -> list[str]:
-    """Moses' own four scores, then every feature that its reader could not work out again."""
-    names = header.feature_names
-    own = [name for name in MOSES_SCORES if name in names]
-    return own + [name for name in names if name not in (*MOSES_SCORES, *DERIVED)] or list(names)
-
-
-def moses_printer(header: GrammarHeader, scores: Sequence[str], phrases: bool) -> Printer:
+def _printer(header: GrammarHeader, format: str, scores: Sequence[str] | None) -> Printer:
     column = {name: i for i, name in enumerate(header.feature_names)}
+    own = [name for name in MOSES_SCORES if name in column]
+    if format in ("text", "cdec"):
+        return TextPrinter(header, [column[name] for name in own])
+    if scores is None and format != "joshua":
+        # Beyond Moses' own four, only what the reader could not work out again.
+        scores = own + [name for name in column if name not in (*MOSES_SCORES, *DERIVED)]
+    if missing := [name for name in scores or () if name not in column]:
+        raise SettingsError(f"the grammar has no feature called {missing[0]}")
+    shown = [column[name] for name in scores or column]
+    if format == "joshua":
+        return TextPrinter(header, shown, costs=True)
     counted = [column[name] for name in ("FgivenE", "EgivenF", "Count") if name in column]
-    shown = [column[name] for name in scores]
-    return MosesPrinter(header, shown, counted if len(counted) == 3 else [], phrases)
+    return MosesPrinter(header, shown, counted if len(counted) == 3 else [], format != "moses")
 
 
-def print_rules(
+def _print_rules(
     printer: Printer, batches: Iterable[RuleBatch], stream: IO[bytes], jobs: int
 ) -> int:
     """Format pages of rules on ``jobs`` threads, and write them in order."""

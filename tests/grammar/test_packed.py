@@ -8,7 +8,7 @@ import pytest
 
 from hiero_adj._kernels.grammar.scanner import Scanner
 from hiero_adj.errors import InputError
-from hiero_adj.grammar import Gap, Grammar, Rule, load_grammar, pack_grammar, write_grammar
+from hiero_adj.grammar import Gap, Grammar, Rule, convert_grammar, load_grammar, write_grammar
 from hiero_adj.grammar.packed import PackedFile
 from hiero_adj.grammar.rules import RuleBatch, number_rules
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
@@ -93,8 +93,10 @@ def test_spilling_changes_no_byte_and_leaves_no_file(tmp_path):
     lines = [text_line(rule) for rule in random_rules(random.Random(1), 2000)] * 16
     (tmp_path / "g.txt").write_text("\n".join([*lines, "[B] ||| late ||| word ||| Late=2"]))
     (tmp_path / "spill").mkdir()
-    pack_grammar(tmp_path / "g.txt", tmp_path / "whole")
-    pack_grammar(tmp_path / "g.txt", tmp_path / "runs", memory=1, spill_folder=tmp_path / "spill")
+    convert_grammar(tmp_path / "g.txt", tmp_path / "whole")
+    convert_grammar(
+        tmp_path / "g.txt", tmp_path / "runs", memory=1, spill_folder=tmp_path / "spill"
+    )
     assert (tmp_path / "whole").read_bytes() == (tmp_path / "runs").read_bytes()
     assert not list((tmp_path / "spill").iterdir())
     assert len(load_grammar(tmp_path / "g.txt", memory=1)) == 32_001

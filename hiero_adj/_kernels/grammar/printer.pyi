@@ -1,4 +1,4 @@
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 
@@ -11,7 +11,9 @@ class Printer:
     def print(self, batch: RuleBatch, page: Page) -> None: ...
 
 class TextPrinter(Printer):
-    def __init__(self, header: GrammarHeader, always: Container[int]) -> None: ...
+    def __init__(
+        self, header: GrammarHeader, always: Sequence[int], costs: bool = False
+    ) -> None: ...
 
 class MosesPrinter(Printer):
     def __init__(

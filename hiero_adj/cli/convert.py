@@ -1,0 +1,73 @@
+"""Convert a grammar, with the glue and weights that another decoder needs.
+
+  hiero-adj convert grammar.pack -o grammar.txt
+  hiero-adj convert grammar.pack --format moses --weights W --lm lm.arpa -o moses/rules.gz
+  hiero-adj convert rule-table.gz --peer-config moses.ini -o grammar.pack
+
+For moses, moses-phrases, cdec and joshua, that decoder's configuration is written beside the
+grammar: above, moses/rules.ini and moses/rules.glue. The other way, --peer-config turns a
+moses.ini or joshua.config into weights for our decoder: above, grammar.pack.weights.
+"""
+
+import argparse
+import logging
+
+from hiero_adj.cli._grammar import add_reading_options, reading_options
+from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.errors import SettingsError
+
+logger = logging.getLogger(__name__)
+
+_PEERS = ("cdec", "joshua", "moses", "moses-phrases")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("grammar", metavar="GRAMMAR", help="the grammar, or - for standard input")
+    add("-o", "--output", required=True, metavar="FILE", help="the grammar to write")
+    add(
+        "--format",
+        choices=("packed", "text", *_PEERS),
+        help="default: text if the output ends in .txt or is -, else packed",
+    )
+    add_reading_options(parser)
+    add_jobs(parser)
+    source = parser.add_mutually_exclusive_group().add_argument
+    source(
+        "--weights", metavar="FILE", help="our weights, for the other decoder (default: built-in)"
+    )
+    source("--peer-config", metavar="FILE", help="the input's weights: moses.ini or joshua.config")
+    source("--grammar-only", action="store_true", help="write no glue, weights or configuration")
+
+    add = parser.add_argument_group("in the other decoder's configuration").add_argument
+    add("--lm", default="lm.arpa", metavar="MODEL", help="ARPA or KenLM (default: %(default)s)")
+    add("--max-span", type=positive, metavar="N", help="default: 10, or 100 with long-range rules")
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights, write_weights
+    from hiero_adj.grammar import convert_grammar, read_peer_weights
+
+    if args.peer_config and args.output == "-":
+        raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
+    imported = read_peer_weights(args.peer_config) if args.peer_config else None
+    weights = read_weights(args.weights) if args.weights else None
+    if args.format in _PEERS and not args.grammar_only:
+        weights = weights or imported or dict(DEFAULT_WEIGHTS)
+    with show_progress(args.quiet) as progress:
+        rules = convert_grammar(
+            args.grammar,
+            args.output,
+            format=args.format,
+            weights=weights,
+            lm=args.lm,
+            max_span=args.max_span,
+            jobs=args.jobs,
+            progress=progress,
+            **reading_options(args),
+        )
+    if imported and args.format not in _PEERS:
+        write_weights(imported, f"{args.output}.weights")
+        logger.info(f"wrote {args.output}.weights")
+    logger.info(f"wrote {rules:,} rules to {args.output}")

@@ -1,0 +1,166 @@
+"""The glue, weights and configuration with which Moses, cdec or Joshua runs one of our grammars.
+
+Each function gives the lines of files, by the suffix that follows the grammar's name. The peer
+then ranks derivations as our decoder does; its totals may differ by a constant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+LN_10 = math.log(10)
+UNKNOWN_WORD = -100
+"""The feature value that Moses and Joshua give a copied word."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class System:
+    """What a peer must know. ``stem`` is the path that the suffixes follow."""
+
+    grammar: str
+    stem: str
+    lm: str
+    labels: Sequence[str]
+    scores: Sequence[str]
+    weights: Mapping[str, float]
+    max_span: int
+
+    def weight(self, name: str) -> float:
+        return self.weights.get(name, 0.0)
+
+    def goal(self, usual: str) -> str:
+        """A label for the glued sentence, which no rule of the grammar may have."""
+        return usual if usual not in self.labels else self.goal(f"{usual}_")
+
+    @property
+    def unknown_word_weight(self) -> float:
+        """A copied word is mostly unknown to the language model too, and pays for both."""
+        return (self.weight("PassThrough") + self.weight("LanguageModel_OOV")) / UNKNOWN_WORD
+
+
+def cdec_files(system: System) -> dict[str, list[str]]:
+    goal = system.goal("S")
+    glue = []
+    for label in system.labels:
+        glue.append(f"[{goal}] ||| [{label},1] ||| [1] ||| Glue=0")
+        glue.append(f"[{goal}] ||| [{goal},1] [{label},2] ||| [1] [2] ||| Glue=1")
+    ini = [
+        "formalism=scfg",
+        f"grammar={system.grammar}",
+        f"scfg_extra_glue_grammar={system.stem}.glue",
+        "scfg_no_hiero_glue_grammar=true",
+        f"goal={goal}",
+        f"scfg_max_span_limit={system.max_span}",
+        "add_pass_through_rules=true",
+        "cubepruning_pop_limit=200",
+        "feature_function=WordPenalty",
+        f"feature_function=KLanguageModel {system.lm}",
+        f"weights={system.stem}.weights",
+    ]
+    weights = [f"{name} {value!r}" for name, value in system.weights.items()]
+    return {".glue": glue, ".weights": weights, ".ini": ini}
+
+
+def joshua_files(system: System) -> dict[str, list[str]]:
+    goal = system.goal("GOAL")
+    joined = [f"[{goal},1] [{label},2]" for label in system.labels]
+    glue = [
+        f"[{goal}] ||| <s> ||| <s> ||| 0",
+        *(f"[{goal}] ||| {sides} ||| {sides} ||| -1" for sides in joined),
+        f"[{goal}] ||| [{goal},1] </s> ||| [{goal},1] </s> ||| 0",
+    ]
+    config = [
+        f"tm = thrax -owner pt -maxspan {system.max_span} -path {system.grammar}",
+        f"tm = thrax -owner glue -maxspan -1 -path {system.stem}.glue",
+        f"feature-function = LanguageModel -lm_type kenlm -lm_order 6 -lm_file {system.lm}",
+        "feature-function = OOVPenalty",
+        "feature-function = WordPenalty",
+        "default_non_terminal = X",
+        f"goalSymbol = {goal}",
+        "mark_oovs = false",
+        "pop-limit = 200",
+        "",
+        f"# tm_pt_0 and on: {' '.join(system.scores)}",
+        *(f"tm_pt_{i} {system.weight(name)!r}" for i, name in enumerate(system.scores)),
+        f"tm_glue_0 {system.weight('Glue')!r}",
+        f"lm_0 {system.weight('LanguageModel')!r}",
+        f"WordPenalty {system.weight('WordPenalty')!r}",
+        f"OOVPenalty {system.unknown_word_weight!r}",
+    ]
+    return {".glue": glue, ".config": config}
+
+
+def moses_files(system: System) -> dict[str, list[str]]:
+    goal = system.goal("S")
+
+    def rule(symbols: str, value: float, links: str) -> str:
+        return f"{symbols} [X] ||| {symbols} [{goal}] ||| {math.exp(value):.9g} ||| {links} ||| 0"
+
+    glue = [rule("<s> </s>", 0, "0-0 1-1"), rule(f"[X][{goal}] </s>", 0, "0-0 1-1")]
+    for label in system.labels:
+        glue.append(rule(f"<s> [X][{label}]", 0, "0-0 1-1"))
+        glue.append(rule(f"[X][{goal}] [X][{label}]", 1, "0-0 1-1"))
+    sections = {
+        "search-algorithm": ["3"],
+        "inputtype": ["0"],
+        "non-terminals": ["X"],
+        "cube-pruning-pop-limit": ["200"],
+        "max-chart-span": [str(system.max_span), "10000"],
+        "mapping": ["0 T 0", "1 T 1"],
+    }
+    feature = _moses_table("TranslationModel1", 1, f"{system.stem}.glue")
+    weight = f"TranslationModel1= {system.weight('Glue')!r}"
+    ini = _moses_ini(system, sections, [feature], [weight])
+    return {".glue": glue, ".ini": ini}
+
+
+def moses_phrase_files(system: System) -> dict[str, list[str]]:
+    """Moses reorders phrases freely. To swap two, it jumps twice their joint length in all."""
+    glue = system.weight("Glue")
+    weights = [f"Distortion0= {-system.weight('Inversion') / 2!r}", f"PhrasePenalty0= {glue!r}"]
+    sections = {"distortion-limit": ["6"], "mapping": ["0 T 0"]}
+    features = ["Distortion", "PhrasePenalty"]
+    return {".ini": _moses_ini(system, sections, features, weights)}
+
+
+def _moses_table(name: str, n_scores: int, path: str) -> str:
+    return (
+        f"PhraseDictionaryMemory name={name} num-features={n_scores} path={path} "
+        "input-factor=0 output-factor=0 table-limit=50"
+    )
+
+
+def _moses_ini(
+    system: System,
+    sections: dict[str, list[str]],
+    features: list[str],
+    weights: list[str],
+) -> list[str]:
+    """Moses' logarithms are natural, and its word penalty is -1 a word."""
+    sections["input-factors"] = ["0"]
+    sections["feature"] = [
+        "UnknownWordPenalty",
+        "WordPenalty",
+        f"KENLM name=LM0 factor=0 path={system.lm}",
+        _moses_table("TranslationModel0", len(system.scores), system.grammar),
+        *features,
+    ]
+    sections["weight"] = [
+        f"UnknownWordPenalty0= {system.unknown_word_weight!r}",
+        f"WordPenalty0= {system.weight('WordPenalty') / LN_10!r}",
+        f"LM0= {system.weight('LanguageModel') / LN_10!r}",
+        f"# {' '.join(system.scores)}",
+        f"TranslationModel0= {' '.join(repr(system.weight(name)) for name in system.scores)}",
+        *weights,
+    ]
+    return [line for name, lines in sections.items() for line in (f"[{name}]", *lines, "")]
+
+
+PEER_FILES: Mapping[str, Callable[[System], dict[str, list[str]]]] = {
+    "cdec": cdec_files,
+    "joshua": joshua_files,
+    "moses": moses_files,
+    "moses-phrases": moses_phrase_files,
+}
