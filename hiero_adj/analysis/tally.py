@@ -1,0 +1,250 @@
+"""Counts events by sentence, and turns them into figures with bootstrap intervals."""
+
+from __future__ import annotations
+
+import itertools
+from array import array
+from bisect import insort
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.analysis.projection import members
+from hiero_adj.analysis.results import Analysis, Estimate, Example, Key, LengthClass, Topic
+from hiero_adj.analysis.sides import AlignedSides
+from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.evaluation.significance import bootstrap_totals
+from hiero_adj.progress import Progress
+
+PAIRS: Key = ("pairs",)
+"""The event that happens once in each pair."""
+
+# Sums over random groups of pairs are as independent as the pairs, so resampling them estimates
+# the same interval, at a cost that does not grow with the corpus.
+_MAX_GROUPS = 2000
+_READABLE_LENGTHS = 6, 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisSettings:
+    """``lengths`` are the upper ends of the classes of source length. ``samples`` is for the
+    bootstrap, ``examples`` for each class, and ``top`` for each list of patterns or categories.
+    """
+
+    lengths: Sequence[int] = (15, 30, 50, 80)
+    samples: int = 1000
+    seed: int = 0
+    examples: int = 3
+    top: int = 10
+
+    def __post_init__(self) -> None:
+        require_range("samples", self.samples, 0, 100_000)
+        require_range("seed", self.seed, 0)
+        require_range("examples", self.examples, 0)
+        require_range("top", self.top, 1)
+        if any(low >= high for low, high in itertools.pairwise([0, *self.lengths])):
+            raise SettingsError(f"lengths must be above 0 and rise, unlike {list(self.lengths)}")
+
+
+class Share(NamedTuple):
+    """The events of ``part`` for every ``scale`` of ``whole``."""
+
+    part: Sequence[Key]
+    whole: Sequence[Key]
+    scale: float = 100.0
+
+
+class HarmonicMean(NamedTuple):
+    first: Share
+    second: Share
+
+
+Formula: TypeAlias = Share | HarmonicMean
+
+
+def shares(prefix: Key, classes: Sequence[str]) -> dict[Key, Share]:
+    """Each class as a percentage of them all."""
+    keys = [(*prefix, name) for name in classes]
+    return {key: Share([key], keys) for key in keys}
+
+
+class _Sighting(NamedTuple):
+    rank: float
+    number: int
+    source: int
+    target: int
+
+
+class Tally:
+    """Events of the pair that `sentences` last gave, and a few examples of each kind."""
+
+    def __init__(self, corpus: AlignedSides, settings: AnalysisSettings | None) -> None:
+        if not len(corpus.measured):
+            raise InputError(
+                "there is no sentence pair to measure",
+                path=corpus.links.path,
+                remedy="Check that the files are not empty, and that they belong together.",
+            )
+        self.settings = settings or AnalysisSettings()
+        self.totals: Counter[Key] = Counter()
+        self._corpus = corpus
+        self._ids: dict[Key, int] = {}
+        self._events = array("i"), array("i"), array("i")
+        self._current: dict[Key, int] = {}
+        self._sightings: dict[Key, list[_Sighting]] = {}
+        self._luck = np.random.default_rng(self.settings.seed).random(len(corpus))
+        self._number, self._rank = 0, 0.0
+
+    def sentences(self, task: str, progress: Progress) -> Iterator[int]:
+        measured = self._corpus.measured.tolist()
+        shortest, longest = _READABLE_LENGTHS
+        for done, number in enumerate(measured):
+            if done % 512 == 0:
+                progress(task, done, len(measured))
+            length = int(self._corpus.lengths[number].max())
+            self._number, self._current = number, {PAIRS: 1}
+            self._rank = max(shortest - length, length - longest, 0) + float(self._luck[number])
+            yield number
+            numbers, ids, amounts = self._events
+            numbers.extend([number] * len(self._current))
+            ids.extend([self._ids.setdefault(key, len(self._ids)) for key in self._current])
+            amounts.extend(self._current.values())
+            self.totals.update(self._current)
+        progress(task, len(measured), len(measured))
+
+    def add(self, key: Key, amount: int = 1) -> None:
+        self._current[key] = self._current.get(key, 0) + amount
+
+    def see(self, key: Key, here: int, there: int, backward: bool = False) -> None:
+        """Count one event, and offer it as an example with these positions marked."""
+        seen_before = key in self._current
+        self.add(key)
+        if seen_before or not self.settings.examples:
+            return
+        best = self._sightings.setdefault(key, [])
+        if len(best) < self.settings.examples or self._rank < best[-1].rank:
+            marks = (there, here) if backward else (here, there)
+            insort(best, _Sighting(self._rank, self._number, *marks))
+            del best[self.settings.examples :]
+
+    def commonest(self, prefix: Key, limit: int) -> list[Key]:
+        """The most frequent events that continue ``prefix``."""
+        keys = [key for key in self.totals if key[: len(prefix)] == prefix and key != prefix]
+        return sorted(keys, key=lambda key: (-self.totals[key], key))[:limit]
+
+    def by_sentence(self, keys: Sequence[Key]) -> NDArray[np.float64]:
+        numbers, ids, amounts = map(np.asarray, self._events)
+        wanted = np.isin(ids, [self._ids[key] for key in keys if key in self._ids])
+        return np.bincount(numbers[wanted], amounts[wanted], len(self._corpus)).astype(np.float64)
+
+    def finish(
+        self,
+        measure: str,
+        formulas: Mapping[Key, Formula],
+        topics: Sequence[Topic],
+        options: Mapping[str, Any] | None = None,
+    ) -> Analysis:
+        corpus, settings = self._corpus, self.settings
+        classes = np.searchsorted(settings.lengths, corpus.lengths[corpus.measured, 0])
+        ends: list[int | None] = [*settings.lengths, None]
+        starts = [1, *(end + 1 for end in settings.lengths)]
+        by_length = [
+            LengthClass(start, end, len(chosen), self._estimates(formulas, chosen))
+            for at, (start, end) in enumerate(zip(starts, ends, strict=True))
+            if len(chosen := corpus.measured[classes == at])
+        ]
+        shown = [key for topic in topics for key in topic.examples.values()]
+        schemes = {
+            f"{name}_scheme": side.spans.scheme
+            for name, side in (("source", corpus.source), ("target", corpus.target))
+            if side.spans is not None and side.spans.scheme
+        }
+        return Analysis(
+            measure=measure,
+            pairs=len(corpus.measured),
+            skipped=len(corpus) - len(corpus.measured),
+            figures=self._estimates(formulas, corpus.measured),
+            by_length=by_length,
+            examples={key: list(map(self._example, self._sightings.get(key, []))) for key in shown},
+            topics=topics,
+            settings={
+                **schemes,
+                **(options or {}),
+                "samples": settings.samples,
+                "seed": settings.seed,
+            },
+        )
+
+    def _example(self, sighting: _Sighting) -> Example:
+        number = sighting.number
+        source, target = (
+            list(map(str, range(length))) if side.words is None else side.words[number]
+            for side, length in zip(self._corpus.sides, self._corpus.lengths[number], strict=True)
+        )
+        marks = list(members(sighting.source)), list(members(sighting.target))
+        return Example(number + 1, source, target, *marks)
+
+    def _estimates(
+        self, formulas: Mapping[Key, Formula], chosen: NDArray[np.int64]
+    ) -> dict[Key, Estimate]:
+        ratios = [
+            share
+            for formula in formulas.values()
+            for share in ([formula] if isinstance(formula, Share) else formula)
+        ]
+        keys = sorted({key for share in ratios for key in (*share.part, *share.whole)})
+        columns = {key: at for at, key in enumerate(keys)}
+        rows = self._grouped(columns, chosen)
+        # Row 0 is the corpus itself, and the others are its resamplings.
+        totals = rows.sum(axis=0, keepdims=True)
+        if self.settings.samples and len(rows) > 1:
+            drawn = bootstrap_totals(rows, samples=self.settings.samples, seed=self.settings.seed)
+            totals = np.concatenate([totals, drawn])
+
+        def summed(some: Sequence[Key]) -> NDArray[np.float64]:
+            return np.asarray(totals[:, [columns[key] for key in some]].sum(axis=1))
+
+        def percent(share: Share) -> NDArray[np.float64]:
+            return share.scale * summed(share.part) / summed(share.whole)
+
+        estimates = {}
+        with np.errstate(invalid="ignore", divide="ignore"):
+            for path, formula in formulas.items():
+                if isinstance(formula, Share):
+                    counts = int(summed(formula.part)[0]), int(summed(formula.whole)[0])
+                    estimates[path] = _estimate(percent(formula), *counts)
+                else:
+                    a, b = map(percent, formula)
+                    estimates[path] = _estimate(np.where(a + b == 0, 0.0, 2 * a * b / (a + b)))
+        return estimates
+
+    def _grouped(
+        self, columns: Mapping[Key, int], chosen: NDArray[np.int64]
+    ) -> NDArray[np.float64]:
+        """The chosen pairs' counts, with a row for each pair or, if they are many, each group."""
+        count = min(len(chosen), _MAX_GROUPS)
+        group_of = np.full(len(self._corpus), -1)
+        group_of[chosen[np.argsort(self._luck[chosen])]] = np.arange(len(chosen)) % count
+        column_of = np.array([columns.get(key, -1) for key in self._ids])
+        numbers, ids, amounts = map(np.asarray, self._events)
+        row, column = group_of[numbers], column_of[ids]
+        kept = (row >= 0) & (column >= 0)
+        cells = (row * len(columns) + column)[kept]
+        sums = np.bincount(cells, amounts[kept], count * len(columns))
+        return sums.astype(np.float64).reshape(count, len(columns))
+
+
+def _estimate(
+    values: NDArray[np.float64], count: int | None = None, total: int | None = None
+) -> Estimate:
+    if not np.isfinite(values[0]):
+        return Estimate(None, None, count, total)
+    drawn = values[1:][np.isfinite(values[1:])]
+    if not len(drawn):
+        return Estimate(float(values[0]), None, count, total)
+    low, high = np.percentile(drawn, [2.5, 97.5]).tolist()
+    return Estimate(float(values[0]), (low, high), count, total)
