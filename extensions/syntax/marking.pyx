@@ -1,6 +1,7 @@
 """Turns trees into spans that a scheme marks as adjuncts or complements."""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector

@@ -2,7 +2,8 @@
 # to the grandparent, until there is none (Nivre and Nilsson 2005). Ties go to the left.
 
 cdef enum:
-    MAX_LIFTING_STEPS = 30_000_000
+    MAX_LIFTING_STEPS = 10_000_000
+    STEPS_TO_NOTICE = 100_000  # after this much work on one tree, look for Ctrl-C
 
 
 cdef bint is_projective(const Node* nodes, int32_t count) noexcept nogil:
@@ -48,7 +49,7 @@ cdef class Lifter:
         for word in range(count):
             self.measure(word)
             if self.steps > MAX_LIFTING_STEPS:
-                return 0
+                return self.finish(False)
         for word in range(count):
             self.enqueue_if_crossing(word)
         while not self.queue.empty() and self.steps <= MAX_LIFTING_STEPS:
@@ -63,7 +64,13 @@ cdef class Lifter:
             for word in range(start, end):
                 if nodes[word].parent == head:
                     self.enqueue_if_crossing(word)
-        return self.queue.empty()
+        return self.finish(self.queue.empty())
+
+    cdef int finish(self, bint done) except -1 nogil:
+        if self.steps > STEPS_TO_NOTICE:
+            with gil:
+                PyErr_CheckSignals()
+        return done
 
     cdef int enqueue_if_crossing(self, int32_t word) except -1 nogil:
         cdef int32_t head = self.nodes[word].parent

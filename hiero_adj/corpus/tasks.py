@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import queue
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from typing import Any
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeAlias
 
 from hiero_adj.errors import require_range
 from hiero_adj.progress import Progress
 
+_Submit: TypeAlias = Callable[[Callable[[], Any]], Future[Any]]
+
 _BLOCKS_AHEAD = 8
+_SECONDS_TO_STOP = 0.5
 
 
 def run_readers(
@@ -34,22 +41,47 @@ def run_readers(
         with drawing:
             progress(task, done, total)
 
-    pool = ThreadPoolExecutor(jobs)
+    with _threads(min(jobs, len(readers)), stopped) as submit:
+        return [future.result() for future in [submit(partial(each, watched)) for each in readers]]
+
+
+def read_ahead(blocks: Iterator[bytes]) -> Generator[bytes, None, None]:
+    """The same blocks, decompressed in another thread while the caller works on earlier ones."""
+    with _threads(1, threading.Event()) as submit:
+        read_next = partial(submit, lambda: next(blocks, b""))
+        coming = deque(read_next() for _ in range(_BLOCKS_AHEAD))
+        while block := coming.popleft().result():
+            coming.append(read_next())
+            yield block
+
+
+@contextmanager
+def _threads(count: int, stopped: threading.Event) -> Iterator[_Submit]:
+    """Unlike a ThreadPoolExecutor's, a thread that waits on a silent pipe can be left behind."""
+    waiting: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
+
+    def work() -> None:
+        for task, future in iter(waiting.get, None):
+            try:
+                if not stopped.is_set():
+                    future.set_result(task())
+            except BaseException as error:
+                future.set_exception(error)
+
+    def submit(task: Callable[[], Any]) -> Future[Any]:
+        future: Future[Any] = Future()
+        waiting.put((task, future))
+        return future
+
+    threads = [threading.Thread(target=work, daemon=True) for _ in range(count)]
+    for thread in threads:
+        thread.start()
     try:
-        return [future.result() for future in [pool.submit(each, watched) for each in readers]]
+        yield submit
     finally:
         stopped.set()
-        pool.shutdown(cancel_futures=True)
-
-
-def read_ahead(blocks: Generator[bytes, None, None]) -> Generator[bytes, None, None]:
-    """The same blocks, decompressed in another thread while the caller works on earlier ones."""
-    pool = ThreadPoolExecutor(1)
-    try:
-        coming = deque(pool.submit(next, blocks, b"") for _ in range(_BLOCKS_AHEAD))
-        while block := coming.popleft().result():
-            coming.append(pool.submit(next, blocks, b""))
-            yield block
-    finally:
-        pool.shutdown(cancel_futures=True)
-        blocks.close()
+        for _ in threads:
+            waiting.put(None)
+        deadline = time.monotonic() + _SECONDS_TO_STOP
+        for thread in threads:
+            thread.join(max(0, deadline - time.monotonic()))

@@ -69,7 +69,7 @@ def align_corpus(
     too_long = lengths.max(axis=0) > _MAX_TOKENS
     if too_long.any():
         logger.warning(
-            "%d pairs, the first at line %d, are over eflomal's limit of %d tokens and get no links",
+            "no links for %d pairs, the first at line %d: eflomal takes at most %d tokens",
             *(too_long.sum(), too_long.argmax() + 1, _MAX_TOKENS),
         )
     usable = np.flatnonzero(lengths.all(axis=0) & ~too_long)

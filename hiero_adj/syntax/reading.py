@@ -35,8 +35,7 @@ def read_trees(
     Given ``text``, tree i has one node for each token of line i, and a tree that does not match
     its line is a fault. Without it, there is one node for each syntactic word.
     """
-    with closing(_blocks(path, text, encoding, faults)) as blocks:
-        trees = joined(_trees(blocks, display_name(path), text, faults, progress))
+    trees = read_parse(path, text, encoding=encoding, faults=faults, progress=progress)
     if trees.formalism == "penn":
         raise InputError(
             "Penn brackets give spans but no heads, and dependency trees are needed here",
@@ -44,6 +43,19 @@ def read_trees(
             remedy="Give a parse in CoNLL-U.",
         )
     return trees
+
+
+def read_parse(
+    path: PathLike,
+    text: Text | None = None,
+    *,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+) -> Trees:
+    """As `read_trees`, but also Penn brackets: words with tags and no heads, for `mark_spans`."""
+    with closing(_blocks(path, text, encoding, faults)) as blocks:
+        return joined(_trees(blocks, display_name(path), text, faults, progress))
 
 
 def annotate(

@@ -2,6 +2,10 @@ version: 1
 description: Penn Treebank brackets, by category and parent (Arnoult and Sima'an 2012, Table 1)
 trees: penn
 
+function_words:
+  tag: [CC, DT, EX, IN, POS, PRP, PRP$, RP, SYM, TO, WDT, WP, WP$, WRB,
+        ".", ",", ":", "``", "''", -LRB-, -RRB-]
+
 # A label is a phrase's category or a word's tag, and `head` is the parent.
 adjuncts:
   - {label: [ADJP, JJ, VP, S], head: {label: NP}}

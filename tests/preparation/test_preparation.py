@@ -1,0 +1,173 @@
+import json
+import sys
+
+import pytest
+
+from hiero_adj.corpus import Faults, read_links, read_text
+from hiero_adj.corpus.files import read_lines, write_lines
+from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.preparation import (
+    PreparationSettings,
+    Tokeniser,
+    align_corpus,
+    aligning,
+    batches,
+    parse_text,
+    prepare_corpus,
+    tokenise_corpus,
+    tokenise_file,
+)
+from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.syntax import read_annotated_corpus, read_trees
+
+PLAIN = Tokeniser("en", method="none")
+BOTH = {"source_tokeniser": PLAIN, "target_tokeniser": Tokeniser("fr", method="none")}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(name, *lines):
+        write_lines(lines, tmp_path / name)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def english_parser():
+    try:
+        return find_parser("en")
+    except MissingExtraError as error:
+        pytest.skip(str(error))
+
+
+@pytest.mark.parametrize(
+    ("module", "language", "method", "raw", "tokens"),
+    [
+        ("sacremoses", "en", "auto", "It's A & B (twice).", "It 's A & B ( twice ) ."),
+        ("sacremoses", "fr-CA", "auto", "L'eau, c'est bon.", "L' eau , c' est bon ."),
+        ("spacy", "en", "spacy", "Don't re-enter.", "Do n't re - enter ."),
+        ("fugashi", "ja", "auto", "京都はPure Landの3.5倍。", "京都 は Pure Land の 3 . 5 倍 。"),
+        ("rjieba", "zh", "auto", "我们喜欢北京，对吗？", "我们 喜欢 北京 ， 对 吗 ？"),
+    ],
+)
+def test_tokenising_can_be_undone(module, language, method, raw, tokens):
+    pytest.importorskip(module)
+    tokeniser = Tokeniser(language, method=method)
+    assert tokeniser.tokenise(raw, cased=True) == tokens
+    assert tokeniser.tokenise(raw) == tokens.lower()
+    assert tokeniser.detokenise(tokens) == raw
+    assert tokeniser.tokenise(" ") == tokeniser.detokenise("") == ""
+
+
+def test_normalising_gives_one_spelling_and_one_line():
+    raw = "\ufeffＡ１ ﬁn\u00a0e\u0301t\xade\u2028“½”\r\x00ｶﾞ"
+    assert PLAIN.tokenise(raw) == 'a1 fin éte "½" ガ'
+    assert Tokeniser("en", method="none", normalise=False).tokenise("a\u00a0b\tc") == "a\u00a0b c"
+
+
+def test_settings_can_be_stored():
+    tokeniser = Tokeniser("ja", lowercase=False)
+    stored = json.loads(json.dumps(tokeniser.to_dict()))
+    assert (stored["method"], Tokeniser.from_dict(stored)) == ("fugashi", tokeniser)
+    with pytest.raises(SettingsError, match="version 2"):
+        Tokeniser.from_dict(stored | {"version": 2})
+
+
+def test_filtering_keeps_all_files_in_step(file, tmp_path):
+    source = file("raw.en", "A b", "", "c " * 21, "d", "E\u2028f")
+    target = file("raw.fr.gz", "X", "y", "z " * 9, "w " * 10, "V")
+    made = tokenise_corpus(source, target, tmp_path, **BOTH, max_length=20)
+    paths = made.source, made.cased_source, made.target, made.lines
+    assert list(zip(*map(read_lines, paths), strict=True)) == [
+        ("a b", "A b", "x", "1"),
+        ("e f", "E f", "v", "5"),
+    ]
+    assert made.dropped == {"with an empty side": 1, "too long": 1, "too uneven": 1}
+    assert tokenise_corpus(source, target, tmp_path, **BOTH, keep_all=True).kept == 5
+
+
+def test_a_faulty_line_of_a_bitext_can_be_dropped(file, tmp_path):
+    made = tokenise_corpus(
+        file("raw", "a\tx", "b", "c\ty"), None, tmp_path, **BOTH, faults=Faults()
+    )
+    assert (list(read_lines(made.target)), made.dropped) == (["x", "y"], {"faulty": 1})
+
+
+def test_bad_raw_text_leaves_no_files(file, tmp_path):
+    with pytest.raises(InputError, match=r"b, line 2: it ends after 1 .* has 3"):
+        tokenise_corpus(file("a", *"xyz"), file("b", "x"), tmp_path / "out", **BOTH)
+    with pytest.raises(InputError, match="no pair is left"):
+        tokenise_corpus(file("a", ""), file("b", "x"), tmp_path / "out", **BOTH)
+    with pytest.raises(SettingsError, match="replace the raw text"):
+        tokenise_corpus(file("source.txt", "a"), file("b", "x"), tmp_path, **BOTH)
+    assert not list(tmp_path.glob("out/*"))
+
+
+def test_any_number_of_jobs_gives_the_same_lines(file, tmp_path, monkeypatch):
+    pytest.importorskip("joblib")
+    monkeypatch.setattr(batches, "_BATCH", 3)
+    lines = [f"Line {number}" if number % 7 else "" for number in range(50)]
+    tokenise_file(file("raw", *lines), tmp_path / "out", PLAIN, jobs=2)
+    assert list(read_lines(tmp_path / "out")) == [line.lower() for line in lines]
+
+
+def test_a_missing_extra_gives_the_command_that_installs_it(file, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "eflomal", None)
+    settings = PreparationSettings(source_language="en", target_language="fr")
+    with pytest.raises(MissingExtraError, match="pip install eflomal"):
+        prepare_corpus(file("a", "x"), file("b", "y"), tmp_path / "out", settings)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_missing_model_gives_the_command_that_installs_it():
+    pytest.importorskip("spacy")
+    with pytest.raises(MissingExtraError, match="spacy download sl_core_news_sm"):
+        find_parser("sl")
+
+
+def test_parsing_keeps_our_tokens_and_lines(file, tmp_path, english_parser):
+    lines = ["It rains . We don't go to New\u00a0York .", "", "# _ &amp; |||"]
+    parse_text(file("text", *lines), tmp_path / "parse", language="en", model=english_parser)
+    trees = read_trees(tmp_path / "parse")
+    assert [" ".join(word.form for word in tree) for tree in trees] == lines
+    assert trees[0][0].label == "nsubj"
+    assert [word.head for word in trees[0]].count(-1) == 1
+
+
+def test_eflomal_is_guarded_and_its_links_are_cached(file, tmp_path, monkeypatch, caplog):
+    pytest.importorskip("eflomal")
+    source = file(
+        "source", *["p\u00a0q\u3000r\u2028s a", "a", "p\u00a0q\u3000r\u2028s"] * 9, "", "a " * 1024
+    )
+    target = file("target", *["x y", "y", "x"] * 9, "x", "y")
+    align_corpus(source, target, tmp_path / "links")
+    links = list(read_links(tmp_path / "links"))
+    assert links.count([(0, 0), (1, 1)]) >= 5
+    assert links[27:] == [[], []]
+    assert "no links for 1 pairs, the first at line 29" in caplog.text
+    monkeypatch.setitem(sys.modules, "eflomal", None)
+    align_corpus(source, target, tmp_path / "again")
+    assert list(read_links(tmp_path / "again")) == links
+
+
+def test_a_silent_failure_of_the_aligner_is_noticed(file, tmp_path, monkeypatch):
+    monkeypatch.setattr(aligning, "require_aligner", lambda: None)
+    monkeypatch.setattr(aligning, "_PROGRAM", "open('forward', 'w'); open('reverse', 'w')")
+    with pytest.raises(HieroAdjError, match="eflomal did not align"):
+        align_corpus(file("a", "a b c d"), file("b", "x"), tmp_path / "links")
+
+
+def test_raw_text_becomes_a_corpus_that_reads(shared, file, tmp_path, english_parser):
+    for module in ("eflomal", "fugashi", "sacremoses"):
+        pytest.importorskip(module)
+    raw = [
+        file(language, *list(read_lines(shared / f"corpora/kyoto-en-ja/raw.tune.{language}"))[:12])
+        for language in ("en", "ja")
+    ]
+    settings = PreparationSettings(source_language="en", target_language="ja", max_length=30)
+    made = prepare_corpus(*raw, tmp_path / "out", settings)
+    read = read_annotated_corpus(made.source, made.target, made.align, parse=made.parse)
+    assert 0 < len(read.corpus) == made.kept < 12
+    assert read.spans.is_adjunct.any() and read.corpus.links.pairs.size
+    assert read_text(made.source).lengths.max() <= 30
