@@ -97,6 +97,30 @@ cdef class NgramTable:
                 length[i] = score_next(&self.model, &words[i], &context, &prob[i])
         return probs, lengths
 
+    def score_sentences(self, const uint32_t[::1] words not None, offsets):
+        """Each sentence's log10 probability, with <s> as context and </s> scored."""
+        if words.shape[0] and np.max(words) >= self.model.words:
+            raise ValueError("a word id is out of range")
+        cdef const int64_t[::1] bounds = checked_offsets(words, offsets)
+        totals = np.zeros(bounds.shape[0] - 1)
+        cdef double[::1] total = totals
+        cdef vector[uint32_t] sentence
+        cdef Context context
+        cdef Py_ssize_t i, k
+        cdef float prob
+        with nogil:
+            for i in range(total.shape[0]):
+                sentence.assign(1, self.model.begin)
+                for k in range(bounds[i], bounds[i + 1]):
+                    sentence.push_back(words[k])
+                sentence.push_back(self.model.end)
+                context.length = 0
+                score_next(&self.model, &sentence[0], &context, &prob)
+                for k in range(1, <Py_ssize_t>sentence.size()):
+                    score_next(&self.model, &sentence[k], &context, &prob)
+                    total[i] += prob
+        return totals
+
     def score_last(self, const uint32_t[:, ::1] ngrams not None):
         """The log10 probability of each row's last word after the rest of the row."""
         if ngrams.size and np.max(ngrams) >= self.model.words:

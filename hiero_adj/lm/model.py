@@ -63,11 +63,9 @@ class LanguageModel:
 
     def perplexity(self, sentences: Text | Iterable[str | Sequence[str]]) -> float:
         """Over all tokens, unknown ones included, and each sentence's </s>; NaN of no sentences."""
-        total, count = 0.0, 0
-        for sentence in sentences:
-            probs, _ = self.table.score(self._ids(sentence, True, True))
-            total += math.fsum(probs[1:].tolist())
-            count += len(probs) - 1
+        text = sentences if isinstance(sentences, Text) else Text.from_sentences(sentences)
+        ids = self.word_ids(text.vocabulary)[text.words]
+        total, count = self.table.score_sentences(ids, text.offsets).sum(), len(ids) + len(text)
         return math.pow(10, min(-total / count, 308)) if count else math.nan
 
     def save(self, path: PathLike) -> None:

@@ -1,0 +1,263 @@
+"""New sentence pairs, made by deleting adjunct pairs (Arnoult and Sima'an 2012, section 3.1)."""
+
+from __future__ import annotations
+
+import logging
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.augmentation.deletion import Deleter
+from hiero_adj.augmentation.linking import link_like
+from hiero_adj.augmentation.settings import DeletionSettings
+from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
+from hiero_adj.corpus.files import PathLike, atomic_output, tokens
+from hiero_adj.corpus.ragged import offsets_of
+from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.extraction.threads import map_ahead
+from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
+from hiero_adj.progress import Progress, silent
+from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax.spans import checked_spans
+
+logger = logging.getLogger(__name__)
+
+Model: TypeAlias = LanguageModel | PathLike
+
+_COMBINATIONS_IN_A_CHUNK = 1 << 16
+_SHARE_OF_THE = 0.005  # English text has from 2% to 7%
+_COUNTERS = ("adjuncts", "adjunct_pairs", "tried", "capped", "unrepairable", "repeated")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AugmentationSummary:
+    """Each combination tried is unrepairable, repeated, improbable or written."""
+
+    sentence_pairs: int
+    adjuncts: int
+    adjunct_pairs: int
+    """The adjuncts that agree with the links."""
+    capped: int
+    """Sentence pairs with more combinations than were tried."""
+    tried: int
+    unrepairable: int
+    """Left with faulty punctuation, or with no link."""
+    repeated: int
+    improbable: int
+    written: int
+
+    def __str__(self) -> str:
+        return (
+            f"{self.sentence_pairs:,} sentence pairs have {self.adjuncts:,} adjuncts, of which "
+            f"{self.adjunct_pairs:,} agree with the links; {self.capped:,} pairs reached the cap.\n"
+            f"Of {self.tried:,} combinations, {self.unrepairable:,} could not be repaired, "
+            f"{self.repeated:,} were repeats and {self.improbable:,} too improbable: "
+            f"{self.written:,} new pairs."
+        )
+
+
+def augment_corpus(
+    corpus: ParallelCorpus,
+    prefix: PathLike,
+    *,
+    spans: MarkedSpans | None = None,
+    target_spans: MarkedSpans | None = None,
+    settings: DeletionSettings | None = None,
+    source_lm: Model | None = None,
+    target_lm: Model | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> AugmentationSummary:
+    """Write the new pairs, without their originals, as they are made.
+
+    Adjuncts are those of ``spans``, or else of ``target_spans``. The files are ``prefix`` with
+    .source, .target, .align, .origin (the original's line), and .spans or .target-spans. A missing
+    language model is estimated from the corpus.
+    """
+    settings = settings or DeletionSettings()
+    require_range("jobs", jobs, 1)
+    marks = target_spans if spans is None else spans
+    if marks is None or (spans is not None and target_spans is not None):
+        raise SettingsError(
+            "deleting adjuncts needs the adjuncts of exactly one side",
+            remedy="Give one of --parse, --spans, --target-parse and --target-spans.",
+        )
+    step = 1 if marks is spans else -1  # the kernel takes the marked side first
+    checked_spans(marks, [corpus.source, corpus.target][::step][0])
+    sides = [
+        _Side(text, name, model, settings, progress)
+        for text, name, model in [
+            (corpus.source, "source", source_lm),
+            (corpus.target, "target", target_lm),
+        ][::step]
+    ]
+    oriented = corpus if step == 1 else corpus.reversed()
+    size = _COMBINATIONS_IN_A_CHUNK // settings.max_combinations + 1
+
+    def make(first: int) -> tuple[list[bytes], Counter[str]]:
+        part = slice(first, first + size)
+        return _make_chunk(oriented[part], marks[part], first, sides, step, settings)
+
+    totals: Counter[str] = Counter()
+    suffixes = ("source", "target", "align", "origin", "spans" if step == 1 else "target-spans")
+    with ExitStack() as stack:
+        files = [stack.enter_context(atomic_output(f"{os.fspath(prefix)}.{s}")) for s in suffixes]
+        chunks = map_ahead(make, range(0, len(corpus), size), jobs)
+        for done, (blocks, counts) in enumerate(chunks, 1):
+            for file, block in zip(files, blocks, strict=True):
+                file.write(block)
+            totals.update(counts)
+            progress("Deleting adjuncts", min(done * size, len(corpus)), len(corpus))
+    if not totals["written"]:
+        logger.warning("no new sentence pair was made; check the adjuncts, links and threshold")
+    return AugmentationSummary(
+        sentence_pairs=len(corpus) - corpus.skipped,
+        **{name: totals[name] for name in (*_COUNTERS, "improbable", "written")},
+    )
+
+
+def adjunct_poor_set(
+    source: Text,
+    target: Text,
+    spans: MarkedSpans,
+    prefix: PathLike,
+    *,
+    training: ParallelCorpus,
+    links: Links | None = None,
+    settings: DeletionSettings | None = None,
+    source_lm: Model | None = None,
+    target_lm: Model | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> AugmentationSummary:
+    """Make a test set by deleting the adjuncts of another, by default at a threshold of 1.
+
+    Missing links and language models are derived from ``training``. See `augment_corpus`.
+    """
+    settings = settings or DeletionSettings(threshold=1.0)
+    links = link_like(training, source, target) if links is None else links
+    if settings.threshold:
+        source_lm = _model(source_lm, training.source, progress)
+        target_lm = _model(target_lm, training.target, progress)
+    return augment_corpus(
+        ParallelCorpus(source, target, links),
+        prefix,
+        spans=spans,
+        settings=settings,
+        source_lm=source_lm,
+        target_lm=target_lm,
+        jobs=jobs,
+        progress=progress,
+    )
+
+
+def _model(model: Model | None, text: Text, progress: Progress) -> LanguageModel:
+    if model is not None:
+        return model if isinstance(model, LanguageModel) else load_lm(model, progress=progress)
+    with tempfile.TemporaryDirectory(prefix="hiero-adj-") as folder:
+        estimate_lm(text, Path(folder, "model"), progress=progress)
+        return load_lm(Path(folder, "model"), cache=False, progress=progress)
+
+
+class _Side:
+    """What is known of one language's words."""
+
+    def __init__(
+        self,
+        text: Text,
+        name: str,
+        model: Model | None,
+        settings: DeletionSettings,
+        progress: Progress,
+    ) -> None:
+        vocabulary = text.vocabulary.copy()
+        the = np.count_nonzero(text.words == vocabulary.get("the"))
+        guessed = settings.english == "auto" and the > _SHARE_OF_THE * len(text.words)
+        self.spellings = _spellings(vocabulary, settings, guessed or settings.english == name)
+        self.words = np.array([word.encode() for word in vocabulary], object)
+        self.model = _model(model, text, progress) if settings.threshold else None
+        if self.model:
+            self.ids = self.model.word_ids(vocabulary)
+            if 2 * np.count_nonzero(self.ids[text.words]) < len(text.words):
+                raise InputError(
+                    f"the {name} language model knows less than half of the tokens",
+                    path=text.path,
+                    remedy="Give a model of this language, tokenised and cased like the text.",
+                )
+
+    def fluency(self, words: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[Any]:
+        """The log10 of each sentence's probability per word: equations 1 and 2."""
+        assert self.model
+        totals = self.model.table.score_sentences(self.ids[words], offsets)
+        return totals / np.maximum(np.diff(offsets), 1)
+
+
+def _spellings(
+    vocabulary: Vocabulary, settings: DeletionSettings, english: bool
+) -> NDArray[np.int32]:
+    """A row of the kernel's `Spelling` for each word. Adds any article that may be needed."""
+    articles = [("a", "an"), ("A", "An")] if english else []
+    ids = [(vocabulary.add(short), vocabulary.add(long)) for short, long in articles]
+    table = np.zeros((len(vocabulary), 5), np.int32)
+    table[[vocabulary.get(m) for m in tokens(settings.punctuation) if m in vocabulary], 0] = 1
+    table[:, 1] = [2 * word[0].isalpha() - (word[0] in "aeiouAEIOU") for word in vocabulary]
+    table[:, 2:] = np.arange(len(vocabulary))[:, None]
+    for short, long in ids:
+        table[[short, long], 3:] = long, short
+    return table
+
+
+def _make_chunk(
+    corpus: ParallelCorpus,
+    marks: MarkedSpans,
+    first: int,
+    sides: Sequence[_Side],
+    step: int,
+    settings: DeletionSettings,
+) -> tuple[list[bytes], Counter[str]]:
+    """The next block of each file. With a ``step`` of -1, the files reverse ``corpus``."""
+    deleter = Deleter(
+        [side.spellings for side in sides],
+        settings.max_phrase_length - 1,
+        settings.max_combinations,
+        settings.unaligned,
+    )
+    rows, *columns = deleter.run(corpus, marks)
+    origins, offsets = rows[:, 0], [offsets_of(lengths) for lengths in rows.T[1:]]
+    probable = np.ones(len(rows), bool)
+    if settings.threshold:
+        for k, (side, old) in enumerate(zip(sides, (corpus.source, corpus.target), strict=True)):
+            least = side.fluency(old.words, old.offsets)[origins] + np.log10(settings.threshold)
+            probable &= side.fluency(columns[k], offsets[k]) >= least
+    kept = np.flatnonzero(probable)
+
+    texts = [_block(sides[k].words[columns[k]], offsets[k], kept) for k in (0, 1)][::step]
+    links = Links(columns[2].astype(np.int16), offsets[2]).take(kept)
+    links = links if step == 1 else links.reversed()
+    codes, ids = np.unique(links.pairs.astype(np.int32) @ [1 << 16, 1], return_inverse=True)
+    names = np.array([b"%d-%d" % divmod(code, 1 << 16) for code in codes.tolist()], object)
+    starts, ends, kinds = columns[3].T.astype(np.int16, order="C")
+    spans = MarkedSpans(starts, ends, kinds.astype(bool), offsets[3]).take(kept)
+    blocks = [
+        *texts,
+        _block(names[ids], links.offsets, np.arange(len(kept))),
+        b"".join(b"%d\n" % line for line in (origins[kept] + first + 1).tolist()),
+        "".join(f"{line}\n" for line in spans.lines()).encode(),
+    ]
+    counts = Counter({name: getattr(deleter, name) for name in _COUNTERS})
+    counts.update(improbable=len(rows) - len(kept), written=len(kept))
+    return blocks, counts
+
+
+def _block(words: NDArray[Any], offsets: NDArray[np.int64], lines: NDArray[Any]) -> bytes:
+    flat = words.tolist()
+    bounds = zip(offsets[lines].tolist(), offsets[lines + 1].tolist(), strict=True)
+    return b"".join(b" ".join(flat[start:end]) + b"\n" for start, end in bounds)

@@ -1,0 +1,85 @@
+"""Make new sentence pairs by deleting adjuncts, with their translations.
+
+  hiero-adj augment --source train.en --target train.fr --align train.align \\
+      --parse train.en.conllu -o generated
+
+This writes generated.source, .target, .align, .spans and .origin (each new pair's original line).
+For an adjunct-poor test set, give the test files, --threshold 1, and the training data's models.
+"""
+
+import argparse
+import logging
+
+from hiero_adj.cli._corpus import add_corpus_options, load_corpus
+from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._progress import show_progress
+
+logger = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_corpus_options(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="PREFIX", help="of the new files")
+    group = parser.add_argument_group("which pairs are made")
+    group.add_argument(
+        "--threshold",
+        type=float,
+        metavar="K",
+        help="share of the original's probability per word that each new sentence needs; "
+        "0 keeps all (default: 0.7)",
+    )
+    for side in ("source", "target"):
+        group.add_argument(
+            f"--{side}-lm", metavar="MODEL", help=f"default: a 4-gram model of --{side}"
+        )
+    group.add_argument(
+        "--max-phrase-length",
+        type=positive,
+        metavar="N",
+        help="delete adjuncts together only if such a phrase spans their junctions (default: 7)",
+    )
+    group.add_argument(
+        "--max-combinations",
+        type=positive,
+        metavar="N",
+        help="tried in one sentence pair, fewest adjuncts first (default: 256)",
+    )
+    group.add_argument(
+        "--unaligned",
+        action=argparse.BooleanOptionalAction,
+        help="also delete adjuncts that have no links (default: yes)",
+    )
+    group.add_argument(
+        "--punctuation",
+        metavar="MARKS",
+        help="the marks to repair, with spaces between (default: commas, stops and the like)",
+    )
+    group.add_argument(
+        "--english",
+        choices=("auto", "source", "target", "neither"),
+        help="the side on which to repair a and an (default: auto)",
+    )
+    add_jobs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from dataclasses import fields
+
+    from hiero_adj.augmentation import DeletionSettings, augment_corpus
+
+    given = {field.name: getattr(args, field.name) for field in fields(DeletionSettings)}
+    settings = DeletionSettings(**{key: value for key, value in given.items() if value is not None})
+    with show_progress(args.quiet) as progress:
+        data = load_corpus(args, progress)
+        summary = augment_corpus(
+            data.corpus,
+            args.output,
+            spans=data.spans,
+            target_spans=data.target_spans,
+            settings=settings,
+            source_lm=args.source_lm,
+            target_lm=args.target_lm,
+            jobs=args.jobs,
+            progress=progress,
+        )
+    logger.info("%s", summary)

@@ -1,0 +1,72 @@
+"""Smooth a grammar or phrase table with another, or mix two language models.
+
+  hiero-adj interpolate baseline.table generated.table --filter test.en -o smoothed.table
+  hiero-adj interpolate --lm baseline.arpa generated.arpa --weight 0.999 -o mixed.arpa
+
+Both grammars must be extracted with the same settings, and without --filter.
+"""
+
+import argparse
+import logging
+
+from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.errors import SettingsError
+
+logger = logging.getLogger(__name__)
+
+
+def _weight(text: str) -> float | str:
+    try:
+        return text if text == "good-turing" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected good-turing or a number, not {text!r}"
+        ) from None
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("baseline", metavar="BASELINE", help="the model to smooth")
+    parser.add_argument("generated", metavar="OTHER", help="the model to smooth it with")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the result")
+    parser.add_argument(
+        "--weight",
+        type=_weight,
+        default="good-turing",
+        help="the baseline's: between 0 and 1, or for phrase tables good-turing (the default)",
+    )
+    parser.add_argument("--lm", action="store_true", help="the files are ARPA language models")
+    parser.add_argument(
+        "--filter",
+        nargs="+",
+        action="extend",
+        metavar="TEXT",
+        help="keep only the rules that can apply to these source texts",
+    )
+    parser.add_argument(
+        "--format", metavar="NAME", help="as for `extract` (default: by the output's name)"
+    )
+    add_encoding(parser)
+    add_jobs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.augmentation import interpolate_grammars
+    from hiero_adj.corpus import read_text
+    from hiero_adj.grammar import load_grammar
+    from hiero_adj.lm import interpolate_lms
+
+    paths = args.baseline, args.generated
+    with show_progress(args.quiet) as progress:
+        options = {"weight": args.weight, "jobs": args.jobs, "progress": progress}
+        if args.lm:
+            if isinstance(args.weight, str) or args.filter or args.format:
+                raise SettingsError("--lm needs a number for --weight, and no --filter or --format")
+            interpolate_lms(*paths, args.output, encoding=args.encoding, **options)
+            return
+        texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
+        old, new = (load_grammar(path, encoding=args.encoding, progress=progress) for path in paths)
+        summary = interpolate_grammars(
+            old, new, args.output, filter=texts, format=args.format, **options
+        )
+    logger.info("%s", summary)
