@@ -1,0 +1,30 @@
+# Adjunct and argument labels on either side or both, and clustered (Arnoult and Sima'an 2015).
+#   hiero-adj run configs/multi30k-labels.yaml --out runs/labels --set data=FOLDER
+# The paper averages three tuning runs: --set defaults.tuning.runs=3
+title: Adjunct and argument labels on Multi30k English-French
+data: ../../shared/corpora/multi30k-en-fr
+
+train:
+  source: train.en.xz
+  target: train.fr.xz
+  align: train.align.xz
+  parse: train.en.conllu.xz
+  target_parse: train.fr.conllu.xz
+tune: {source: tune.en, target: tune.fr}
+test: {source: test.en, target: test.fr}
+
+defaults:
+  policy: hiero
+  scheme: spacy-2015
+  target_scheme: ud-2015
+  extraction: {touching_target_gaps: false}  # the paper's section 5.1.3
+  lm: {order: 4}
+  tuning: {runs: 1, pop_limit: 50}
+
+systems:
+  Hiero: {}
+  AA-Src: {extraction: {labels: source}}
+  AA-Trg: {extraction: {labels: target}}
+  AA-Bi: {extraction: {labels: bilingual}}
+  AA-Cn: {extends: AA-Bi, clusters: {size: 6, distance: normalized}}
+  AA-Cu: {extends: AA-Bi, clusters: {size: 6, distance: unnormalized}}
