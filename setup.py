@@ -11,6 +11,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("extensions")
+# Cython's support code is compiled once, here, rather than into every kernel.
+RUNTIME = "hiero_adj._kernels._runtime"
 SANITIZE = ["-fsanitize=address,undefined"]
 FLAGS = {
     "release": ["-O3", "-g0"],
@@ -22,22 +24,26 @@ if MODE not in FLAGS:
     raise SystemExit(f"HIERO_ADJ_BUILD must be one of {', '.join(FLAGS)}, not {MODE!r}")
 
 
+def extension(name: str, sources: list[Path]) -> Extension:
+    return Extension(
+        name,
+        [str(source) for source in sources],
+        language="c++",
+        include_dirs=[str(SOURCES), *(str(source.parent) for source in sources)],
+        # Without fused multiply-adds, scores are the same bits on every processor.
+        extra_compile_args=["-std=c++17", "-ffp-contract=off", *FLAGS[MODE]],
+        extra_link_args=SANITIZE if MODE == "asan" else [],
+    )
+
+
 def kernels() -> list[Extension]:
     wanted = tuple(os.environ.get("HIERO_ADJ_KERNELS", "").split(","))
-    names = [path.relative_to(SOURCES).with_suffix("") for path in sorted(SOURCES.rglob("*.pyx"))]
-    return [
-        Extension(
-            ".".join(("hiero_adj", "_kernels", *name.parts)),
-            [f"{SOURCES / name}.pyx"],
-            language="c++",
-            include_dirs=[str(SOURCES), str(SOURCES / name.parent)],
-            # Without fused multiply-adds, scores are the same bits on every processor.
-            extra_compile_args=["-std=c++17", "-ffp-contract=off", *FLAGS[MODE]],
-            extra_link_args=SANITIZE if MODE == "asan" else [],
-        )
-        for name in names
-        if name.as_posix().startswith(wanted)
-    ]
+    found = [extension(RUNTIME, [])]
+    for path in sorted(SOURCES.rglob("*.pyx")):
+        name = path.relative_to(SOURCES).with_suffix("")
+        if name.as_posix().startswith(wanted):
+            found.append(extension(".".join(("hiero_adj", "_kernels", *name.parts)), [path]))
+    return found
 
 
 class BuildKernels(build_ext):
@@ -58,24 +64,32 @@ class BuildKernels(build_ext):
             mounted.parent.mkdir(parents=True, exist_ok=True)
             mounted.symlink_to(os.path.relpath(SOURCES, mounted.parent))
         checked = MODE != "release"
-        for extension in self.extensions:
-            extension.sources = [str(mounted / Path(extension.sources[0]).relative_to(SOURCES))]
-            (translated,) = cythonize(
-                extension,
-                build_dir=str(root / "cpp"),
-                include_path=[str(root), str(mounted)],
-                compiler_directives={
-                    "language_level": 3,
-                    "boundscheck": checked,
-                    "initializedcheck": checked,
-                    "wraparound": False,
-                    "cdivision": True,
-                    "auto_pickle": False,
-                },
-            )
-            extension.sources = translated.sources
-            extension.depends = [str(header) for header in SOURCES.rglob("*.h")]
+        (root / "cpp" / "hiero_adj" / "_kernels").mkdir(parents=True, exist_ok=True)
+        for kernel in self.extensions:
+            kernel.sources = [str(mounted / Path(s).relative_to(SOURCES)) for s in kernel.sources]
+        runtime = Extension(RUNTIME, [f"{RUNTIME.replace('.', '/')}.cpp"])
+        translated = cythonize(
+            [runtime if kernel.name == RUNTIME else kernel for kernel in self.extensions],
+            build_dir=str(root / "cpp"),
+            include_path=[str(root), str(mounted)],
+            shared_utility_qualified_name=RUNTIME,
+            nthreads=min(self.parallel, len(self.extensions) // 8),
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": checked,
+                "initializedcheck": checked,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        )
+        sources = {module.name: module.sources for module in translated}
+        for kernel in self.extensions:
+            kernel.sources = sources[kernel.name]
+            kernel.depends = [str(h) for d in kernel.include_dirs for h in Path(d).glob("*.h")]
         super().build_extensions()
 
 
-setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels})
+# Translating in parallel may import this file again, in other processes.
+if __name__ == "__main__":
+    setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels})
