@@ -1,6 +1,16 @@
-"""Comparisons of systems, as tables, JSON and HTML pages."""
+"""Comparisons of systems and explanations of sentences, as tables, JSON, pictures and pages."""
 
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
+from hiero_adj.report.explanation import Explanation, explain_pair, explain_translation
 from hiero_adj.report.report import Report, build_report
 
-__all__ = ["Report", "Run", "SystemResult", "TestSet", "build_report"]
+__all__ = [
+    "Explanation",
+    "Report",
+    "Run",
+    "SystemResult",
+    "TestSet",
+    "build_report",
+    "explain_pair",
+    "explain_translation",
+]

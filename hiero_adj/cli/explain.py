@@ -1,0 +1,84 @@
+"""Show what policies make of a sentence pair, or how a sentence is translated.
+
+  hiero-adj explain pair --source F --target E --align A --parse P --line 7 -o pair.svg
+  hiero-adj explain translation --grammar G --lm MODEL "a tokenised sentence" -o rules.svg
+
+Both print a table; -o also writes a picture (.svg) or a page (.html).
+"""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from hiero_adj.cli._corpus import add_corpus_options, load_corpus
+from hiero_adj.cli._options import positive
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._search import add_search_options, search_settings
+from hiero_adj.errors import InputError
+
+if TYPE_CHECKING:
+    from hiero_adj.report import Explanation
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(required=True, metavar="WHAT")
+    pair = kinds.add_parser("pair", help="links, adjuncts and phrase pairs", allow_abbrev=False)
+    pair.set_defaults(explain=_pair)
+    add_corpus_options(pair, target_marks=False)
+    pair.add_argument("--line", type=positive, default=1, help="which pair, from 1 (default: 1)")
+    pair.add_argument(
+        "--policy", nargs="+", action="extend", help="default: hiero, and adj if there are marks"
+    )
+    pair.add_argument("--contested", action="store_true", help="hide pairs that all policies admit")
+
+    rules = kinds.add_parser("translation", help="a derivation's rules", allow_abbrev=False)
+    rules.set_defaults(explain=_translation)
+    rules.add_argument("sentence", help="tokenised, in quotes")
+    rules.add_argument("--grammar", required=True)
+    rules.add_argument("--lm", required=True, metavar="MODEL")
+    rules.add_argument("--weights", metavar="FILE")
+    add_search_options(rules)
+
+    for kind in (pair, rules):
+        kind.add_argument("--max-phrase-length", type=positive, default=10, metavar="N")
+        kind.add_argument("-o", "--output", metavar="FILE", help="ending in .svg or .html")
+        kind.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS)
+
+
+def run(args: argparse.Namespace) -> None:
+    explanation = args.explain(args)
+    if args.output:
+        explanation.write(args.output)
+    print(explanation.text())
+
+
+def _pair(args: argparse.Namespace) -> Explanation:
+    from hiero_adj.extraction import ExtractionSettings
+    from hiero_adj.report import explain_pair
+
+    with show_progress(args.quiet) as progress:
+        data = load_corpus(args, progress)
+    if args.line > len(data.corpus):
+        raise InputError(
+            f"there is no line {args.line:,}",
+            path=args.source or args.bitext,
+            remedy=f"Choose a --line up to {len(data.corpus):,}.",
+        )
+    return explain_pair(
+        data.corpus,
+        args.line - 1,
+        policies=args.policy or (["hiero"] if data.spans is None else ["hiero", "adj"]),
+        spans=data.spans,
+        settings=ExtractionSettings(max_phrase_length=args.max_phrase_length),
+        contested=args.contested,
+    )
+
+
+def _translation(args: argparse.Namespace) -> Explanation:
+    from hiero_adj.decoding import Decoder
+    from hiero_adj.report import explain_translation
+
+    decoder = Decoder(args.grammar, args.lm, args.weights, settings=search_settings(args))
+    best = decoder.translate(args.sentence, derivations=True)
+    return explain_translation(args.sentence, best, max_phrase_length=args.max_phrase_length)
