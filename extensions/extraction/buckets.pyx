@@ -1,10 +1,18 @@
-"""One thread's records, sorted into partitions as they are made."""
+"""Records by partition: in one thread's buckets as they are made, and in pieces afterwards."""
 
+cimport cython
+from libc.errno cimport EINTR, EIO, errno
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
+from posix.unistd cimport pread
+
+import os
 
 import numpy as np
+
+cdef enum:
+    SLACK = 32  # as in records.pxi
 
 
 cdef class Buckets:
@@ -42,3 +50,82 @@ cdef class Buckets:
                     memcpy(&out[at[i]], self.buffers[first + i].data, at[i + 1] - at[i])
                 self.buffers[first + i].size = 0
         return data, offsets
+
+
+cdef struct Piece:
+    const uint8_t* data  # NULL if the piece is in a file
+    int descriptor
+    const int64_t* offsets  # of its partitions, in the data or in the file
+
+
+@cython.final
+cdef class Pieces:
+    """What many drains of the same partitions gave. Any threads may read once all are added."""
+
+    cdef vector[Piece] pieces
+    cdef list owners
+    cdef Py_ssize_t partitions
+
+    def __init__(self, Py_ssize_t partitions):
+        self.partitions = partitions
+        self.owners = []
+
+    def __len__(self):
+        return self.pieces.size()
+
+    def add(self, const int64_t[::1] offsets, const uint8_t[::1] data=None, int descriptor=-1):
+        """A piece that is either in ``data`` or in an open file."""
+        if offsets.shape[0] != self.partitions + 1:
+            raise ValueError("the offsets are for other partitions")
+        if offsets[self.partitions] == offsets[0]:
+            return
+        cdef Piece piece
+        piece.data = NULL
+        piece.descriptor = descriptor
+        piece.offsets = &offsets[0]
+        if data is not None:
+            piece.data = &data[0]
+        self.owners.append((offsets, data))
+        self.pieces.push_back(piece)
+
+    def read(self, Py_ssize_t partition, size_t first, int64_t enough):
+        """Join a partition's records, from piece ``first`` until there are ``enough`` bytes.
+
+        Returns them, with 32 readable bytes beyond their end, and the piece to go on from.
+        """
+        if not 0 <= partition < self.partitions:
+            raise IndexError("no such partition")
+        cdef size_t i, last = first
+        cdef int64_t start, length, size = 0
+        cdef int error = 0
+        while last < self.pieces.size() and size < enough:
+            size += self.pieces[last].offsets[partition + 1] - self.pieces[last].offsets[partition]
+            last += 1
+        block = np.empty(size + SLACK, np.uint8)
+        cdef uint8_t[::1] view = block
+        cdef uint8_t* out = &view[0]
+        with nogil:
+            for i in range(first, last):
+                start = self.pieces[i].offsets[partition]
+                length = self.pieces[i].offsets[partition + 1] - start
+                if self.pieces[i].data != NULL:
+                    memcpy(out, self.pieces[i].data + start, length)
+                else:
+                    error = error or read_fully(self.pieces[i].descriptor, out, length, start)
+                out += length
+            memset(out, 0, SLACK)
+        if error:
+            raise OSError(error, f"cannot read spilled records: {os.strerror(error)}")
+        return block[:size], last
+
+
+cdef int read_fully(int descriptor, uint8_t* out, int64_t size, int64_t position) noexcept nogil:
+    """Returns 0 or an error number."""
+    cdef Py_ssize_t got
+    while size:
+        got = pread(descriptor, out, size, position)
+        if got > 0:
+            out, size, position = out + got, size - got, position + got
+        elif got == 0 or errno != EINTR:
+            return errno if got else EIO
+    return 0

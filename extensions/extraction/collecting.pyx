@@ -1,7 +1,10 @@
 """The third stage: sorts one range of source sides, and collects each rule with its counts."""
 
 cimport cython
+from libc.math cimport exp
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.extraction.buckets cimport Buffer
@@ -15,32 +18,53 @@ include "sorting.pxi"
 cdef enum:
     # Rows of the counts, in the order of hiero_adj.extraction.features.RuleCounts.
     JOINT, SOURCE, TARGET, FROM_LONG, FROM_CROSSING, LEX_E_GIVEN_F, LEX_F_GIVEN_E, GAPS, SWAPPED
-    ROWS
+    PLAIN_ROWS
+    OWN = PLAIN_ROWS
+    LABELLED_SOURCE, LABELLED_TARGET, LHS_SOURCE, LHS_TARGET, GROUP_SIZE, LABELLED_ROWS
+
+
+# A rule without its labels.
+cdef struct Plain:
+    const RuleRecord* best  # has the most frequent links
+    uint64_t joint, from_long, from_crossing
 
 
 @cython.final
 cdef class Collector:
-    """The rules of a block of merged records, which 32 readable bytes must follow."""
+    """The rules of a block of merged records, which 32 readable bytes must follow.
+
+    ``labels`` is the number of labels, or 0 if the records have none.
+    """
 
     cdef const uint8_t[::1] block
+    cdef size_t labels
     cdef vector[Entry] entries
     cdef size_t position
-    # c(f) of the source side whose entries stop at source_end.
-    cdef size_t source_end
+    # The source side whose entries lie from source_start to source_end: c(f) without labels,
+    # by the labels of the gaps, and by all three labels.
+    cdef size_t source_start, source_end
     cdef uint64_t source_total
+    cdef vector[uint64_t] by_gap_labels, by_all_labels
     cdef readonly size_t source_sides  # met so far
+    # The rule being written, and (labels, entry) for those of its records still to be written.
+    cdef Plain rule
+    cdef vector[pair[size_t, size_t]] variants
+    cdef size_t variant
     # The batch being filled.
     cdef Py_ssize_t size
-    cdef int32_t[::1] source, target
+    cdef int32_t[::1] lhs, source, target
     cdef uint8_t[:, ::1] links
     cdef int64_t[:, ::1] offsets  # of source, target and links
     cdef double[:, ::1] counts
 
-    def __init__(self, const uint8_t[::1] block):
+    def __init__(self, const uint8_t[::1] block, size_t labels):
         cdef vector[Entry] spare
         cdef Py_ssize_t place = 0
         self.block = block
+        self.labels = labels
         with nogil:
+            self.by_gap_labels.resize(labels * labels)
+            self.by_all_labels.resize(labels * labels * labels)
             while place < block.shape[0]:
                 self.entries.push_back(Entry(0, <const RuleRecord*>&block[place]))
                 place += self.entries.back().rule.size
@@ -49,30 +73,57 @@ cdef class Collector:
                 sort_from(self.entries.data(), spare.data(), self.entries.size(), 0)
 
     def take(self, size_t most, size_t source_symbols, size_t target_symbols):
-        """Up to ``most`` more rules, as (source, target, links, offsets, counts), or None."""
-        most = min(most, self.entries.size() - self.position)
+        """Up to ``most`` more rules, as (lhs, source, target, links, offsets, counts), or None."""
+        most = min(most, self.remaining())
         if most == 0:
             return None
         cdef size_t most_links = source_symbols * target_symbols
+        self.lhs = lhs = np.zeros(most, np.int32)
         self.source = source = np.empty(most * source_symbols, np.int32)
         self.target = target = np.empty(most * target_symbols, np.int32)
         self.links = links = np.empty((most * source_symbols + most_links, 2), np.uint8)
         self.offsets = offsets = np.empty((3, most + 1), np.int64)
-        self.counts = counts = np.empty((ROWS, most), np.float64)
+        self.counts = counts = np.empty((LABELLED_ROWS if self.labels else PLAIN_ROWS, most))
         offsets[:, 0] = self.size = 0
         with nogil:
-            while (self.position < self.entries.size() and <size_t>self.size < most
+            while (self.remaining() and <size_t>self.size < most
                    and <size_t>self.offsets[2, self.size] <= most * source_symbols):
-                if self.position == self.source_end:
-                    self.sum_source()
-                self.collect_rule()
+                if self.variant == self.variants.size():
+                    if self.position == self.source_end:
+                        self.sum_source()
+                    self.sum_rule()
+                self.add_rule()
+                if self.labels:
+                    self.add_labels()
+                self.size += 1
         ends = offsets[:, self.size]
-        return (source[:ends[0]], target[:ends[1]], links[:ends[2]], offsets[:, :self.size + 1],
-                counts[:, :self.size])
+        return (lhs[:self.size], source[:ends[0]], target[:ends[1]], links[:ends[2]],
+                offsets[:, :self.size + 1], counts[:, :self.size])
+
+    cdef inline size_t remaining(self) noexcept nogil:
+        return self.entries.size() - self.position + self.variants.size() - self.variant
+
+    cdef inline const Tail* tail_of(self, const RuleRecord* rule) noexcept nogil:
+        return <Tail*>(<uint8_t*>self.totals_of(rule) - tail_size(self.labels))
+
+    cdef inline const Totals* totals_of(self, const RuleRecord* rule) noexcept nogil:
+        return <Totals*>(<uint8_t*>rule + rule.size - totals_size(self.labels))
+
+    cdef inline size_t gap_labels(self, const RuleRecord* rule) noexcept nogil:
+        return self.tail_of(rule).gaps[0] * self.labels + self.tail_of(rule).gaps[1]
+
+    cdef inline size_t all_labels(self, const RuleRecord* rule) noexcept nogil:
+        return self.gap_labels(rule) * self.labels + self.tail_of(rule).lhs
 
     cdef void sum_source(self) noexcept nogil:
         cdef const RuleRecord* first = self.entries[self.position].rule
         cdef const RuleRecord* rule
+        cdef size_t i
+        if self.labels:
+            for i in range(self.source_start, self.source_end):
+                self.by_gap_labels[self.gap_labels(self.entries[i].rule)] = 0
+                self.by_all_labels[self.all_labels(self.entries[i].rule)] = 0
+        self.source_start = self.source_end
         self.source_total = 0
         self.source_sides += 1
         while self.source_end < self.entries.size():
@@ -83,43 +134,83 @@ cdef class Collector:
             if not same_start(rule, first, first.source_size + 1):
                 break
             self.source_total += rule.count
+            if self.labels:
+                self.by_gap_labels[self.gap_labels(rule)] += rule.count
+                self.by_all_labels[self.all_labels(rule)] += rule.count
             self.source_end += 1
 
-    cdef void collect_rule(self) noexcept nogil:
-        """Sums the records of one rule. Those with the same links lie together."""
-        cdef const RuleRecord* best = self.entries[self.position].rule
-        cdef const RuleRecord* previous = best
+    cdef int sum_rule(self) except -1 nogil:
+        """Sums the records of one rule, whatever their labels. Equal links lie together."""
+        cdef Plain total = Plain(self.entries[self.position].rule, 0, 0, 0)
+        cdef const RuleRecord* previous = NULL
         cdef const RuleRecord* rule
-        cdef size_t sides = best.source_size + best.target_size + 2
-        cdef uint64_t joint = 0, from_long = 0, from_crossing = 0, votes = 0, most_votes = 0
-        cdef uint64_t target_total
+        cdef size_t sides = total.best.source_size + total.best.target_size + 2
+        cdef uint64_t votes = 0, most_votes = 0
         cdef uint8_t traits
+        self.variants.clear()
+        self.variant = 0
         while self.position < self.source_end:
             rule = self.entries[self.position].rule
-            if joint and not same_start(rule, best, sides):
-                break
-            if joint and not same_start(rule, previous, traits_of(previous) - source_of(previous)):
-                votes = 0
+            if previous != NULL:
+                if not same_start(rule, previous, sides):
+                    break
+                if not same_start(rule, previous, <uint8_t*>self.tail_of(rule) - source_of(rule)):
+                    votes = 0
             votes += rule.count
             if votes >= most_votes:
-                best, most_votes = rule, votes
-            traits = traits_of(rule)[0]
-            joint += rule.count
-            from_long += rule.count if traits & LONG_RANGE else 0
-            from_crossing += rule.count if traits & CROSSING else 0
+                total.best, most_votes = rule, votes
+            traits = self.tail_of(rule).traits
+            total.joint += rule.count
+            total.from_long += rule.count if traits & LONG_RANGE else 0
+            total.from_crossing += rule.count if traits & CROSSING else 0
+            if self.labels:
+                self.variants.push_back(pair[size_t, size_t](self.all_labels(rule), self.position))
             previous = rule
             self.position += 1
-        memcpy(&target_total, traits_of(best) + 1, sizeof(target_total))
-        self.counts[JOINT, self.size] = joint / <double>ONE
-        self.counts[SOURCE, self.size] = self.source_total / <double>ONE
-        self.counts[TARGET, self.size] = target_total / <double>ONE
-        self.counts[FROM_LONG, self.size] = from_long / <double>ONE
-        self.counts[FROM_CROSSING, self.size] = from_crossing / <double>ONE
+        if self.variants.size() > 1:
+            sort(self.variants.begin(), self.variants.end())
+        self.rule = total
+        return 0
+
+    cdef inline void add_rule(self) noexcept nogil:
+        cdef const RuleRecord* best = self.rule.best
+        self.set_count(JOINT, self.rule.joint)
+        self.set_count(SOURCE, self.source_total)
+        self.set_count(TARGET, self.totals_of(best).plain)
+        self.set_count(FROM_LONG, self.rule.from_long)
+        self.set_count(FROM_CROSSING, self.rule.from_crossing)
         self.counts[LEX_E_GIVEN_F, self.size] = best.lexical[0]
         self.counts[LEX_F_GIVEN_E, self.size] = best.lexical[1]
         self.add_symbols(best)
         self.add_links(best)
-        self.size += 1
+
+    cdef void add_labels(self) noexcept nogil:
+        """Gives the rule just added the next of its sets of labels."""
+        cdef size_t labels = self.variants[self.variant].first
+        cdef const RuleRecord* rule = NULL
+        cdef uint64_t own = 0
+        cdef double sized = 0
+        cdef int64_t i
+        cdef int gap = 0
+        while self.variant < self.variants.size() and self.variants[self.variant].first == labels:
+            rule = self.entries[self.variants[self.variant].second].rule
+            own += rule.count
+            sized += rule.count * exp(1.0 - self.tail_of(rule).group_size)
+            self.variant += 1
+        self.set_count(OWN, own)
+        self.set_count(LABELLED_SOURCE, self.by_gap_labels[self.gap_labels(rule)])
+        self.set_count(LABELLED_TARGET, self.totals_of(rule).labelled)
+        self.set_count(LHS_SOURCE, self.by_all_labels[labels])
+        self.set_count(LHS_TARGET, self.totals_of(rule).with_lhs)
+        self.counts[GROUP_SIZE, self.size] = sized / own
+        self.lhs[self.size] = self.tail_of(rule).lhs
+        for i in range(self.offsets[0, self.size], self.offsets[0, self.size + 1]):
+            if self.source[i] < 0:
+                self.source[i] -= self.tail_of(rule).gaps[gap]
+                gap += 1
+
+    cdef inline void set_count(self, int row, uint64_t count) noexcept nogil:
+        self.counts[row, self.size] = count / <double>ONE
 
     cdef inline void add_symbols(self, const RuleRecord* rule) noexcept nogil:
         cdef const uint8_t* data = source_of(rule)
@@ -157,10 +248,6 @@ cdef class Collector:
             count += 1
             data += 2
         self.offsets[2, self.size + 1] = self.offsets[2, self.size] + count
-
-
-cdef inline const uint8_t* traits_of(const RuleRecord* rule) noexcept nogil:
-    return <uint8_t*>rule + rule.size - sizeof(uint64_t) - 1
 
 
 cdef inline bint same_start(const RuleRecord* a, const RuleRecord* b, size_t size) noexcept nogil:

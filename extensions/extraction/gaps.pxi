@@ -23,6 +23,7 @@ cdef struct Rule:
 cdef struct Rules:
     vector[Rule] room
     size_t size
+    size_t tried  # how many choices of gaps have ever been looked at
 
 
 cdef inline void add_if(bint wanted, Rules* rules, const PhrasePair* phrase,
@@ -64,7 +65,8 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
     cdef int target_distance = 0 if limits.touching_target_gaps else 1
     cdef int source_distance = 0 if limits.touching_source_gaps else 1
     cdef int symbols = limits.max_source_symbols
-    cdef int position, i, j, source_excess, target_excess, spare_links, last_start
+    cdef int position, i, j, low, high, source_excess, target_excess, spare_links, last_start
+    rules.tried += first_pair[min(end, start + symbols)] - first_pair[start] + 1
     make_room(rules, 1)
     add_if((end - start <= symbols) & (width(phrase.target) <= limits.max_target_symbols),
            rules, phrase, none, none)
@@ -90,8 +92,10 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
             if limits.max_gaps == 1:
                 continue
             last_start = end - 1 - max(source_excess, 0)
-            for j in range(first_pair[min(end, first.source.end + source_distance)],
-                           first_pair[last_start + 1]):
+            low = first_pair[min(end, first.source.end + source_distance)]
+            high = first_pair[last_start + 1]
+            rules.tried += max(high - low, 0)
+            for j in range(low, high):
                 second = pairs + j
                 add_if(
                     (second.source.end <= end)

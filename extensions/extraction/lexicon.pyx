@@ -19,14 +19,17 @@ cdef struct Side:
     vector[int64_t] links  # for each word: its links, and its occurrences without one
     vector[int64_t] unaligned  # for each word: its occurrences without a link
     int64_t all_unaligned
-    # For each token of one sentence: its links, and the sum of its probabilities given them.
+
+
+# For each token of one sentence: its links, and the sum of its probabilities given them.
+cdef struct Tokens:
     vector[int32_t] fertility
     vector[double] probability
 
 
 @cython.final
 cdef class Lexicon:
-    """Call ``count`` on every chunk of the corpus, and then ``weigh`` on each, in one thread."""
+    """Call ``count`` on every chunk in one thread, and then ``weigh`` on each in any threads."""
 
     cdef Side source, target
     # A word pair's slot holds its count in place of a number, which saves a cache miss.
@@ -42,6 +45,7 @@ cdef class Lexicon:
     def count(self, chunk):
         cdef ChunkView view = ChunkView(chunk)
         cdef Aligned pair
+        cdef Tokens source, target
         cdef Py_ssize_t sentence, i
         cdef uint64_t key
         cdef Numbered* slot
@@ -50,9 +54,9 @@ cdef class Lexicon:
                 pair = view.sentence(sentence)
                 if pair.link_count == 0:
                     continue
-                self.start(&pair)
-                count_words(&self.source, pair.source)
-                count_words(&self.target, pair.target)
+                self.start(&pair, &source, &target)
+                count_words(&self.source, &source, pair.source)
+                count_words(&self.target, &target, pair.target)
                 for i in range(pair.link_count):
                     key = linked_words(&pair, i)
                     slot = self.joint.slot(key)
@@ -66,6 +70,7 @@ cdef class Lexicon:
         """Fill the chunk's ``source_weights`` and ``target_weights``."""
         cdef ChunkView view = ChunkView(chunk)
         cdef Aligned pair
+        cdef Tokens source, target
         cdef Py_ssize_t sentence, i
         cdef int f, e
         cdef double together
@@ -74,25 +79,25 @@ cdef class Lexicon:
                 pair = view.sentence(sentence)
                 if pair.link_count == 0:
                     continue
-                self.start(&pair)
-                self.source.probability.assign(<size_t>pair.source_length, 0.0)
-                self.target.probability.assign(<size_t>pair.target_length, 0.0)
+                self.start(&pair, &source, &target)
+                source.probability.assign(<size_t>pair.source_length, 0.0)
+                target.probability.assign(<size_t>pair.target_length, 0.0)
                 for i in range(pair.link_count):
                     f, e = pair.links[2 * i], pair.links[2 * i + 1]
                     together = self.joint.slot(linked_words(&pair, i)).number
-                    self.source.probability[f] += together / self.target.links[pair.target[e]]
-                    self.target.probability[e] += together / self.source.links[pair.source[f]]
-                weigh_words(&self.source, pair.source, <int32_t*>pair.source_weights)
-                weigh_words(&self.target, pair.target, <int32_t*>pair.target_weights)
+                    source.probability[f] += together / self.target.links[pair.target[e]]
+                    target.probability[e] += together / self.source.links[pair.source[f]]
+                weigh_words(&self.source, &source, pair.source, <int32_t*>pair.source_weights)
+                weigh_words(&self.target, &target, pair.target, <int32_t*>pair.target_weights)
 
-    cdef int start(self, const Aligned* pair) except -1 nogil:
+    cdef int start(self, const Aligned* pair, Tokens* source, Tokens* target) except -1 nogil:
         cdef Py_ssize_t i
-        self.source.fertility.assign(<size_t>pair.source_length, 0)
-        self.target.fertility.assign(<size_t>pair.target_length, 0)
+        source.fertility.assign(<size_t>pair.source_length, 0)
+        target.fertility.assign(<size_t>pair.target_length, 0)
         for i in range(pair.link_count):
             prefetch(self.joint.home(linked_words(pair, i)))
-            self.source.fertility[pair.links[2 * i]] += 1
-            self.target.fertility[pair.links[2 * i + 1]] += 1
+            source.fertility[pair.links[2 * i]] += 1
+            target.fertility[pair.links[2 * i + 1]] += 1
         return 0
 
 
@@ -101,20 +106,21 @@ cdef inline uint64_t linked_words(const Aligned* pair, Py_ssize_t link) noexcept
             | <uint32_t>pair.target[pair.links[2 * link + 1]])
 
 
-cdef void count_words(Side* side, const int32_t* words) noexcept nogil:
+cdef void count_words(Side* side, const Tokens* tokens, const int32_t* words) noexcept nogil:
     cdef size_t i
-    for i in range(side.fertility.size()):
-        side.links[words[i]] += max(side.fertility[i], 1)
-        side.unaligned[words[i]] += side.fertility[i] == 0
-        side.all_unaligned += side.fertility[i] == 0
+    for i in range(tokens.fertility.size()):
+        side.links[words[i]] += max(tokens.fertility[i], 1)
+        side.unaligned[words[i]] += tokens.fertility[i] == 0
+        side.all_unaligned += tokens.fertility[i] == 0
 
 
-cdef void weigh_words(Side* side, const int32_t* words, int32_t* weights) noexcept nogil:
+cdef void weigh_words(const Side* side, const Tokens* tokens, const int32_t* words,
+                      int32_t* weights) noexcept nogil:
     cdef size_t i
     cdef double probability
-    for i in range(side.fertility.size()):
-        if side.fertility[i]:
-            probability = side.probability[i] / side.fertility[i]
+    for i in range(tokens.fertility.size()):
+        if tokens.fertility[i]:
+            probability = tokens.probability[i] / tokens.fertility[i]
         else:
             probability = <double>side.unaligned[words[i]] / side.all_unaligned
         weights[i] = <int32_t>(log(probability) * WEIGHT_SCALE - 0.5)

@@ -8,6 +8,8 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
+include "dependents.pxi"
+
 
 cdef struct Mark:
     int32_t start, end
@@ -133,25 +135,62 @@ cdef class Marks:
         cdef uint8_t[::1] out_mark = is_mark.view(np.uint8)
         cdef int32_t[::1] out_size = sizes
         cdef Py_ssize_t i
-        cdef int head, j, size
+        cdef int head
         self.sentence = -1
         with nogil:
             for i in range(sentence.shape[0]):
                 if sentence[i] != self.sentence:
                     self.load_sequences(sentence[i])
-                if end[i] > self.last:
-                    continue
-                for head in range(self.first[start[i]], self.first[start[i] + 1]):
-                    j, size = head, 1
-                    while self.marks[j].end < end[i] and self.marks[j].successor >= 0:
-                        j = self.marks[j].successor
-                        size += 1
-                    if self.marks[j].end == end[i]:
-                        if size == 1:
-                            out_mark[i] = True
-                        else:
-                            out_size[i] = size
+                if end[i] <= self.last:
+                    for head in range(self.first[start[i]], self.first[start[i] + 1]):
+                        out_mark[i] |= self.marks[head].end == end[i]
+                out_size[i] = self.sequence_size(start[i], end[i])
         return is_mark, sizes
+
+    cdef int sequence_size(self, int start, int end) noexcept nogil:
+        cdef int head, j, size
+        if end > self.last:
+            return 0
+        for head in range(self.first[start], self.first[start + 1]):
+            j, size = head, 1
+            while self.marks[j].end < end and self.marks[j].successor >= 0:
+                j = self.marks[j].successor
+                size += 1
+            if self.marks[j].end == end and size > 1:
+                return size
+        return 0
+
+    def removable(self, const int32_t[::1] sentence, const int32_t[::1] start,
+                  const int32_t[::1] end):
+        """Each span's top-level groups, or its members if it is a sequence: (rows, offsets)."""
+        offsets = np.zeros(sentence.shape[0] + 1, np.int64)
+        cdef int64_t[::1] out = offsets
+        cdef vector[int32_t] found
+        cdef Py_ssize_t i
+        self.sentence = -1
+        with nogil:
+            for i in range(sentence.shape[0]):
+                if sentence[i] != self.sentence:
+                    self.load_sequences(sentence[i])
+                self.add_removable(start[i], end[i], found)
+                out[i + 1] = found.size() // 2
+        return as_array(found).reshape(-1, 2), offsets
+
+    cdef int add_removable(self, int start, int end, vector[int32_t]& found) except -1 nogil:
+        cdef bint singly = self.sequence_size(start, end) > 0
+        cdef int head, j, reach = 0
+        cdef Mark mark
+        for head in range(self.first[min(start, self.last)], self.first[min(end, self.last)]):
+            mark = self.marks[head]
+            if not reach < mark.end <= end or mark.end - mark.start == end - start:
+                continue
+            reach, j = mark.end, head
+            while not singly and self.marks[j].successor >= 0:
+                j = self.marks[j].successor
+            if singly or (not mark.has_predecessor and self.marks[j].end <= end):
+                found.push_back(mark.start)
+                found.push_back(self.marks[j].end)
+        return 0
 
     def groups(self):
         """The maximal sequences, and the marks that are in none."""
@@ -176,4 +215,6 @@ cdef class Marks:
 
 
 cdef as_array(vector[int32_t]& values):
-    return np.array(<int32_t[:values.size()]>values.data()) if values.size() else []
+    if values.empty():
+        return np.empty(0, np.int32)
+    return np.array(<int32_t[:values.size()]>values.data())

@@ -25,9 +25,11 @@ cdef class Merger:
     cdef Buckets buckets
     cdef vector[uint64_t] boundaries
     cdef Tally rules, targets
-    cdef vector[size_t] target_places  # for each merged rule
+    cdef bint labelled
+    cdef vector[size_t] target_places  # for each merged rule, one for each of its Totals
 
-    def __init__(self, Buckets buckets not None, boundaries):
+    def __init__(self, Buckets buckets not None, boundaries, bint labelled):
+        self.labelled = labelled
         self.buckets = buckets
         self.boundaries = [0, *boundaries]
         if self.boundaries.size() != buckets.buffers.size():
@@ -48,43 +50,67 @@ cdef class Merger:
         """The rules of a filtered grammar are not all that count towards c(e), so none does."""
         cdef size_t place = 0
         cdef RuleRecord* rule
+        cdef uint64_t count
         with nogil:
             self.targets.clear(self.rules.size)
             self.target_places.clear()
             while place < self.rules.records.size:
                 rule = <RuleRecord*>self.rules.at(place)
-                self.target_places.push_back(self.targets.add(
-                    target_of(rule), rule.target_size, 0 if filtered else rule.count))
+                count = 0 if filtered else rule.count
+                self.target_places.push_back(
+                    self.targets.add(target_of(rule), rule.target_size, count))
+                if self.labelled:
+                    self.sum_labelled(rule, count)
                 place += rule.size
+
+    cdef int sum_labelled(self, const RuleRecord* rule, uint64_t count) except -1 nogil:
+        cdef uint8_t[LONGEST_SIDES] key
+        cdef const Tail* tail = <Tail*>(<uint8_t*>rule + rule.size - sizeof(Tail))
+        cdef int swapped = target_of(rule)[rule.target_size]
+        cdef uint8_t* out = copy_bytes(key, target_of(rule), rule.target_size)
+        out[0], out[1], out[2], out[3] = 0, tail.gaps[swapped], tail.gaps[1 - swapped], tail.lhs
+        self.target_places.push_back(self.targets.add(key, rule.target_size + 3, count))
+        self.target_places.push_back(self.targets.add(key, rule.target_size + 4, count))
+        return 0
 
     def add_targets(self, const uint8_t[::1] block):
         cdef Py_ssize_t place = 0
         cdef const Record* record
-        cdef Record* total
         with nogil:
             while place < block.shape[0]:
                 record = <const Record*>&block[place]
-                total = self.targets.find(key_of(record), record.size - sizeof(Record))
-                if total != NULL:
-                    total.count += record.count
+                self.add_if_wanted(record, 0)
+                if self.labelled:
+                    self.add_if_wanted(record, 1)
+                    self.add_if_wanted(record, 4)
                 place += record.size
 
+    cdef inline void add_if_wanted(self, const Record* record, size_t dropped) noexcept nogil:
+        cdef Record* total = self.targets.find(key_of(record),
+                                               record.size - sizeof(Record) - dropped)
+        if total != NULL:
+            total.count += record.count
+
     def emit(self):
-        cdef size_t i, place = 0
+        cdef size_t i = 0, place = 0, extra = totals_size(self.labelled)
         cdef RuleRecord* rule
         cdef Buffer* bucket
         cdef uint8_t* out
-        cdef uint64_t total
+        cdef Totals* totals
         with nogil:
-            for i in range(self.target_places.size()):
+            while place < self.rules.records.size:
                 rule = <RuleRecord*>self.rules.at(place)
                 place += rule.size
-                total = self.targets.at(self.target_places[i]).count
                 bucket = &self.buckets.buffers[self.range_of(source_prefix(rule))]
-                out = reserve(bucket, rule.size + sizeof(total))
-                memcpy(copy_bytes(out, <uint8_t*>rule, rule.size), &total, sizeof(total))
-                (<Record*>out).size = rule.size + sizeof(total)
-                bucket.size += rule.size + sizeof(total)
+                out = reserve(bucket, rule.size + extra)
+                totals = <Totals*>copy_bytes(out, <uint8_t*>rule, rule.size)
+                totals.plain = self.targets.at(self.target_places[i]).count
+                if self.labelled:
+                    totals.labelled = self.targets.at(self.target_places[i + 1]).count
+                    totals.with_lhs = self.targets.at(self.target_places[i + 2]).count
+                i += extra // 8
+                (<Record*>out).size = rule.size + extra
+                bucket.size += rule.size + extra
                 prefetch(bucket.data + bucket.size + 64)
 
     cdef inline size_t range_of(self, uint64_t prefix) noexcept nogil:

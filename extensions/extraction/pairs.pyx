@@ -7,6 +7,10 @@ from libcpp.vector cimport vector
 import numpy as np
 
 
+cdef enum:
+    ENOUGH = 1 << 18
+
+
 cdef struct Found:
     int32_t sentence, start, end, target_start, target_end
 
@@ -30,16 +34,16 @@ cdef class PairFinder:
 
     def find(self, const int64_t[::1] source_offsets, const int64_t[::1] target_offsets,
              const int16_t[:, ::1] links, const int64_t[::1] link_offsets, Py_ssize_t first):
-        """Pairs of the sentences from ``first`` on, until ``max_pairs`` are found.
+        """Pairs of the sentences from ``first`` on, until there are enough for one table.
 
         Returns five rows (sentence, start, end, target start, target end) ordered by the first
-        three, and the next sentence, which is ``first`` if that one alone has too many pairs.
+        three, and the next sentence, which is ``first`` if that one alone has over ``max_pairs``.
         """
         cdef Py_ssize_t sentence = first
         cdef size_t i, complete = 0
         self.found.clear()
         with nogil:
-            while sentence < source_offsets.shape[0] - 1:
+            while sentence < source_offsets.shape[0] - 1 and complete < ENOUGH:
                 if link_offsets[sentence + 1] > link_offsets[sentence]:
                     self.read_links(
                         source_offsets[sentence + 1] - source_offsets[sentence],

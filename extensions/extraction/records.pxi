@@ -2,11 +2,14 @@
 #
 # A rule's record is a RuleRecord followed by its key:
 #
-#     source symbols, 0, target symbols, 1 if the gaps swap else 0, links, 0, traits
+#     source symbols, 0, target symbols, 1 if the gaps swap else 0, links, 0, Tail
 #
 # Symbols are written so that keys compare, byte by byte, in the order that grammar writers want.
-# The second stage appends c(e), as eight bytes after the key. Filtered extraction also has plain
-# Records that count a target side, whose symbols follow.
+# The second stage appends Totals. Without labels, only the first field of each is there.
+#
+# Filtered extraction also has plain Records that count a target side. Their key is
+#
+#     target symbols [, 0, the gaps' labels in target order, the left-hand side]
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport realloc
@@ -26,6 +29,20 @@ cdef packed struct RuleRecord:
     float lexical[2]  # ln lex(e|f) and ln lex(f|e) under this record's links
 
 
+cdef packed struct Tail:
+    uint8_t traits
+    uint8_t lhs
+    uint8_t gaps[2]  # labels, in source order
+    uint8_t group_size
+
+
+# c(e): without labels, with those of the gaps, and with the left-hand side as well.
+cdef packed struct Totals:
+    uint64_t plain
+    uint64_t labelled
+    uint64_t with_lhs
+
+
 cdef enum:
     GAP = 2  # the byte for a gap, on either side
     FIRST_WORD = 3
@@ -39,6 +56,8 @@ cdef enum:
     # Bits of the traits byte.
     LONG_RANGE = 1
     CROSSING = 2
+    MAX_LABELS = 64
+    LONGEST_SIDES = 640  # bytes: more than a record needs besides its links
     # Every buffer of records may be read this far past its end.
     SLACK = 32
 
@@ -96,6 +115,14 @@ cdef inline uint8_t* target_of(const RuleRecord* rule) noexcept nogil:
 
 cdef inline uint8_t* links_of(const RuleRecord* rule) noexcept nogil:
     return target_of(rule) + rule.target_size + 1
+
+
+cdef inline size_t tail_size(bint labelled) noexcept nogil:
+    return sizeof(Tail) if labelled else 1
+
+
+cdef inline size_t totals_size(bint labelled) noexcept nogil:
+    return sizeof(Totals) if labelled else 8
 
 
 cdef inline uint64_t source_prefix(const RuleRecord* rule) noexcept nogil:

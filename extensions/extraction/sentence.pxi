@@ -12,8 +12,7 @@ cdef struct Span:
 cdef struct PhrasePair:
     Span source, target
     int32_t links  # how many it holds
-    int32_t row  # in the policy's table
-    uint8_t traits
+    uint8_t traits, label, group_size
 
 
 # What the tokens before a position add up to.
@@ -71,6 +70,7 @@ cdef class Sentence:
                       - self.source.before[pair.source.start].links)
         self.pairs.push_back(pair)
         pair.source.start, pair.target.start = pair.source.end, pair.target.end
+        pair.label = 0
         self.no_gaps.push_back(pair)
         return 0
 

@@ -78,7 +78,8 @@ cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* sour
     return out
 
 
-cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rule) noexcept nogil:
+cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rule,
+                          bint labelled) noexcept nogil:
     cdef Runs source, target
     cut_source(&source, rule)
     cut_target(&target, rule)
@@ -92,8 +93,25 @@ cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rul
     out[0] = swaps(rule)
     out = put_links(out + 1, sentence, &source, &target)
     out[0] = 0
-    out[1] = rule.phrase.traits
+    cdef Tail* tail = <Tail*>(out + 1)
+    tail.traits, tail.lhs = rule.phrase.traits, rule.phrase.label
+    tail.gaps[0], tail.gaps[1] = rule.gaps[0].label, rule.gaps[1].label
+    tail.group_size = rule.phrase.group_size
     record.count = rule.share
-    record.size = out + 2 - <uint8_t*>record
+    record.size = out + 1 + tail_size(labelled) - <uint8_t*>record
     record.lexical[0] = side_weight(&sentence.target, &target)
     record.lexical[1] = side_weight(&sentence.source, &source)
+
+
+cdef inline void put_target(Record* record, Sentence sentence, const Rule* rule,
+                            bint labelled) noexcept nogil:
+    cdef Runs target
+    cut_target(&target, rule)
+    cdef uint8_t* out = put_side(key_of(record), &sentence.target, &target)
+    if labelled:
+        out[0] = 0
+        out[1], out[2] = rule.gaps[swaps(rule)].label, rule.gaps[1 - swaps(rule)].label
+        out[3] = rule.phrase.label
+        out += 4
+    record.count = rule.share
+    record.size = out - <uint8_t*>record

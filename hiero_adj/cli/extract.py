@@ -1,29 +1,36 @@
-"""Extract a scored grammar from a word-aligned corpus.
+"""Extract scored grammars from a word-aligned corpus.
 
 A policy says which source spans yield rules: hiero, adj, hiero-or-adj, hiero-and-adj, cmp, con,
-adj-groups or moses; a formula such as 'hiero & no-crossing(complements)'; or FILE.py:NAME. All
-the named ones but hiero and moses need --parse or --spans.
+adj-groups, moses or phrase; a formula such as 'hiero & no-crossing(complements)'; or FILE.py:NAME.
+All the named ones but hiero, moses and phrase need --parse or --spans.
+
+For several grammars from one reading, repeat --policy, and either repeat -o or put {policy} in it.
 """
 
 import argparse
 import logging
+import os
+import re
 
+from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
+from hiero_adj.cli._grammar import size
 from hiero_adj.cli._options import add_jobs
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.errors import SettingsError
 
 _NUMBERS = {
-    "max_phrase_length": "the length, and effective length, that policies admit (10)",
-    "max_target_length": "the longest target span (no limit; moses: 10)",
-    "max_source_symbols": "words and gaps on a rule's source side (5)",
-    "max_target_symbols": "words and gaps on a rule's target side (10; moses: 50)",
-    "max_gaps": "0, 1 or 2; with 0 the grammar is a phrase table (2)",
+    "max_phrase_length": "the length, and effective length, that policies admit (10; phrase: 7)",
+    "max_target_length": "the longest target span (no limit; moses, phrase: as the source)",
+    "max_source_symbols": "words and gaps on a rule's source side (5; phrase: 50)",
+    "max_target_symbols": "words and gaps on a rule's target side (10; moses, phrase: 50)",
+    "max_gaps": "0, 1 or 2; with 0 the grammar is a phrase table (2; phrase: 0)",
     "min_gap_length": "the fewest source tokens that a gap may replace (1; moses: 2)",
     "max_sentence_length": "skip pairs with a longer side (1000)",
     "max_sentence_rules": "stop at a sentence pair that gives more rules (5000000)",
 }
 _SWITCHES = {
-    "loose": "let phrase pairs have unaligned words at their edges (no; moses: yes)",
+    "loose": "let phrase pairs have unaligned words at their edges (no; moses, phrase: yes)",
     "touching_source_gaps": "allow two gaps side by side in the source (no)",
     "touching_target_gaps": "allow two gaps side by side in the target (yes)",
     "abstract_rules": "keep rules in which no link joins two words (no)",
@@ -32,7 +39,25 @@ _SWITCHES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus_options(parser)
-    parser.add_argument("--policy", default="hiero", metavar="NAME", help="default: %(default)s")
+    parser.add_argument(
+        "--policy", action="extend", nargs="+", metavar="NAME", help="default: hiero"
+    )
+    parser.add_argument(
+        "--labels",
+        metavar="NAME",
+        help="none (the default), adjunct, adjunct-sized, source, target or bilingual",
+    )
+    parser.add_argument(
+        "--clusters", metavar="FILE", help="merge the labels by a table from `hiero-adj cluster`"
+    )
+    parser.add_argument(
+        "--factor",
+        action="store_true",
+        help="also extract from phrases with an adjunct group removed",
+    )
+    parser.add_argument(
+        "--adjunct-features", action="store_true", help="add the features LongRange and Crossing"
+    )
     parser.add_argument(
         "--filter",
         action="extend",
@@ -43,14 +68,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
+        action="append",
         required=True,
         metavar="GRAMMAR",
         help="text if it ends in .txt (or .txt.gz, .txt.xz, .txt.zst) or is -, else packed",
     )
     parser.add_argument(
-        "--format", metavar="NAME", help="packed, text or moses (default: by the output's name)"
+        "--format",
+        metavar="NAME",
+        help="such as packed, text, moses or moses-phrases (default: by the output's name)",
     )
     add_jobs(parser)
+    parser.add_argument(
+        "--memory",
+        type=size,
+        metavar="SIZE",
+        help="such as 4G; what does not fit is spilled (default: half the machine's)",
+    )
+    parser.add_argument(
+        "--spill-folder",
+        metavar="DIR",
+        help="default: the system's temporary folder; with --scheduler, the output's folder",
+    )
+    add_scheduler(parser)
     limits = parser.add_argument_group("limits (defaults in brackets)")
     for name, meaning in _NUMBERS.items():
         limits.add_argument(f"--{name.replace('_', '-')}", type=int, metavar="N", help=meaning)
@@ -62,29 +102,78 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_text
-    from hiero_adj.extraction import ExtractionSettings, extract_grammar, load_policy
-    from hiero_adj.extraction.spans import no_marks_error
+    from hiero_adj.extraction import ExtractionSettings, Extractor, load_clusters
+    from hiero_adj.extraction.recipe import Recipe
     from hiero_adj.grammar.writing import output_format
 
     # Whatever can fail at once does so before the corpus is read.
-    given = {name: getattr(args, name) for name in (*_NUMBERS, *_SWITCHES)}
+    names = ("labels", "factor", "adjunct_features", *_NUMBERS, *_SWITCHES)
+    given = {name: getattr(args, name) for name in names}
     settings = ExtractionSettings(**{name: v for name, v in given.items() if v is not None})
-    policy = load_policy(args.policy)
-    if policy.needs_marks and not (args.parse or args.spans):
-        raise no_marks_error(f"the policy {policy}")
-    output_format(args.output, args.format)
-    texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
-    with show_progress(args.quiet) as progress:
-        data = load_corpus(args, progress)
-        summary = extract_grammar(
-            data.corpus,
-            args.output,
-            policy=policy,
-            spans=data.spans,
-            settings=settings,
-            filter=texts,
-            format=args.format,
-            jobs=args.jobs,
-            progress=progress,
+    clusters = None if args.clusters is None else load_clusters(args.clusters)
+    recipes = [Recipe(policy, settings, clusters) for policy in args.policy or ["hiero"]]
+    outputs = _outputs(args.output, [str(recipe.policy) for recipe in recipes])
+    for recipe, output in zip(recipes, outputs, strict=True):
+        recipe.require_marks(
+            source=bool(args.parse or args.spans),
+            target=bool(args.target_parse or args.target_spans),
         )
-    logging.getLogger(__name__).info("%s", summary)
+        output_format(output, args.format)
+        _check_writable(output)
+    texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
+    with open_executor(args) as executor, show_progress(args.quiet) as progress:
+        data = load_corpus(args, progress)
+        extractor = Extractor(
+            data.corpus,
+            spans=data.spans,
+            target_spans=data.target_spans,
+            filter=texts,
+            jobs=args.jobs,
+            memory=args.memory,
+            spill_folder=args.spill_folder,
+            executor=executor,
+        )
+        for recipe, output in zip(recipes, outputs, strict=True):
+            summary = extractor.extract(
+                output,
+                policy=recipe.policy,
+                settings=settings,
+                clusters=clusters,
+                format=args.format,
+                progress=progress,
+            )
+            logging.getLogger(__name__).info("%s", summary)
+
+
+def _outputs(given: list[str], policies: list[str]) -> list[str]:
+    patterns = given * len(policies) if len(given) == 1 else given
+    outputs = [
+        pattern.replace("{policy}", _file_name(policy))
+        for pattern, policy in zip(patterns, policies, strict=False)
+    ]
+    if not len(patterns) == len(policies) == len(set(map(os.path.abspath, outputs))):
+        raise SettingsError(
+            "each policy needs one output of its own",
+            remedy="Give as many -o as policies, or one such as -o '{policy}.grammar'.",
+        )
+    return outputs
+
+
+def _file_name(policy: str) -> str:
+    spelt = policy.replace("|", "or").replace("&", "and")
+    return re.sub(r"\W+", "-", spelt).strip("-")
+
+
+def _check_writable(output: str) -> None:
+    """The grammar is written last, so a wrong name would otherwise cost the whole run."""
+    if output == "-":
+        return
+    existing = os.path.abspath(output)
+    if os.path.isdir(existing):
+        raise SettingsError(f"the output {output} is a folder", remedy="Give a file's name.")
+    if os.path.exists(existing):
+        return
+    while not os.path.exists(existing):
+        existing = os.path.dirname(existing)
+    if not (os.path.isdir(existing) and os.access(existing, os.W_OK | os.X_OK)):
+        raise SettingsError(f"cannot write {output}: {existing} is not a writable folder")

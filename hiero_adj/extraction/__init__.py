@@ -1,7 +1,9 @@
 """Rule extraction: policies, fractional counts, features and filtering."""
 
 from hiero_adj.extraction.catalogue import POLICIES, load_policy
-from hiero_adj.extraction.pipeline import extract_grammar
+from hiero_adj.extraction.clusters import LabelClusters, cluster_labels, load_clusters
+from hiero_adj.extraction.inspection import JudgedPair, SpanTable, judge_pairs, span_table
+from hiero_adj.extraction.pipeline import Extractor, extract_grammar
 from hiero_adj.extraction.policies import (
     MaxEffectiveLength,
     MaxLength,
@@ -18,6 +20,9 @@ __all__ = [
     "POLICIES",
     "ExtractionSettings",
     "ExtractionSummary",
+    "Extractor",
+    "JudgedPair",
+    "LabelClusters",
     "MaxEffectiveLength",
     "MaxLength",
     "NoCrossing",
@@ -26,6 +31,11 @@ __all__ = [
     "Predicate",
     "SourceSpan",
     "SourceSpans",
+    "SpanTable",
+    "cluster_labels",
     "extract_grammar",
+    "judge_pairs",
+    "load_clusters",
     "load_policy",
+    "span_table",
 ]

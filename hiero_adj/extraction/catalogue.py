@@ -19,7 +19,7 @@ from hiero_adj.extraction.policies import (
     Policy,
     Predicate,
 )
-from hiero_adj.extraction.settings import MAX_SYMBOLS
+from hiero_adj.extraction.settings import AS_SOURCE, MAX_SYMBOLS
 from hiero_adj.extraction.spans import Kind
 
 
@@ -29,8 +29,17 @@ def _fits(kind: Kind) -> Policy:
 
 _MOSES = {
     "loose": True,
-    "max_target_length": 10,
+    "max_target_length": AS_SOURCE,
     "min_gap_length": 2,
+    "max_target_symbols": MAX_SYMBOLS,
+}
+# A pair has one rule, itself, so counts are whole.
+_PHRASE = {
+    "loose": True,
+    "max_gaps": 0,
+    "max_phrase_length": 7,
+    "max_target_length": AS_SOURCE,
+    "max_source_symbols": MAX_SYMBOLS,
     "max_target_symbols": MAX_SYMBOLS,
 }
 
@@ -48,6 +57,7 @@ POLICIES: Mapping[str, Policy] = MappingProxyType(
                 "adj-groups", MaxLength() | _fits("adjuncts") & NoCrossing("groups") & NoMasking()
             ),
             Named("moses", MaxLength(), _MOSES),
+            Named("phrase", MaxLength(), _PHRASE),
         ]
     }
 )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.lexicon import Lexicon
 from hiero_adj.corpus import Links, ParallelCorpus, Text
+from hiero_adj.extraction.threads import Supply, share_out
 from hiero_adj.progress import Progress
 from hiero_adj.syntax import MarkedSpans
 
@@ -28,6 +29,7 @@ class Chunk:
     target: Text
     links: Links
     spans: MarkedSpans | None
+    target_spans: MarkedSpans | None
     source_weights: NDArray[np.int32]
     target_weights: NDArray[np.int32]
 
@@ -49,30 +51,60 @@ def without_long_pairs(corpus: ParallelCorpus, max_length: int) -> ParallelCorpu
     return corpus.skipping(long)
 
 
-def cut(corpus: ParallelCorpus, spans: MarkedSpans | None) -> list[Chunk]:
-    """Chunks whose weights are still zero."""
+def chunk_of(
+    corpus: ParallelCorpus,
+    spans: MarkedSpans | None,
+    target_spans: MarkedSpans | None,
+    first: int,
+    last: int,
+) -> Chunk:
+    """Its weights are still zero."""
+    source, target = corpus.source[first:last], corpus.target[first:last]
+    return Chunk(
+        first=first,
+        source=source,
+        target=target,
+        links=corpus.links[first:last],
+        spans=None if spans is None else spans[first:last],
+        target_spans=None if target_spans is None else target_spans[first:last],
+        source_weights=np.zeros_like(source.words),
+        target_weights=np.zeros_like(target.words),
+    )
+
+
+def weighed_chunks(
+    corpus: ParallelCorpus,
+    spans: MarkedSpans | None,
+    target_spans: MarkedSpans | None,
+    jobs: int,
+    progress: Progress,
+) -> list[Chunk]:
+    """The whole corpus, weighed by word translation probabilities from all its links."""
     offsets = corpus.source.offsets
     starts = np.searchsorted(offsets, np.arange(0, offsets[-1], CHUNK_TOKENS))
-    chunks = []
-    for first, last in pairwise(np.unique([*starts, len(corpus)]).tolist()):
-        source, target = corpus.source[first:last], corpus.target[first:last]
-        chunk = Chunk(
-            first=first,
-            source=source,
-            target=target,
-            links=corpus.links[first:last],
-            spans=None if spans is None else spans[first:last],
-            source_weights=np.zeros_like(source.words),
-            target_weights=np.zeros_like(target.words),
-        )
-        chunks.append(chunk)
+    edges = sorted({*starts.tolist(), len(corpus)})
+    chunks = [chunk_of(corpus, spans, target_spans, *edge) for edge in pairwise(edges)]
+    lexicon = Lexicon(len(corpus.source.vocabulary), len(corpus.target.vocabulary))
+    for chunk in chunks:
+        lexicon.count(chunk)
+        progress("Counting links", chunk.first + len(chunk), len(corpus))
+
+    def weigh(supply: Supply[Chunk]) -> None:
+        for chunk in supply:
+            lexicon.weigh(chunk)
+
+    share_out(weigh, chunks, jobs, lambda done: progress("Weighing words", edges[done], edges[-1]))
     return chunks
 
 
-def weigh(corpus: ParallelCorpus, chunks: list[Chunk], progress: Progress) -> None:
-    """Estimate word translation probabilities from all the links, and fill in the weights."""
-    lexicon = Lexicon(len(corpus.source.vocabulary), len(corpus.target.vocabulary))
-    for task, step in (("Counting links", lexicon.count), ("Weighing words", lexicon.weigh)):
-        for chunk in chunks:
-            step(chunk)
-            progress(task, chunk.first + len(chunk), len(corpus))
+def bytes_held(chunks: list[Chunk]) -> int:
+    """The memory that the corpus takes, with its marks, weights and vocabularies."""
+    columns = [
+        column
+        for chunk in chunks
+        for part in (chunk, *vars(chunk).values())
+        for column in getattr(part, "__dict__", {}).values()
+        if isinstance(column, np.ndarray)
+    ]
+    words = len(chunks[0].source.vocabulary) + len(chunks[0].target.vocabulary)
+    return sum(column.nbytes for column in columns) + 64 * words

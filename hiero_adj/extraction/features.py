@@ -3,43 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Column: TypeAlias = NDArray[np.float64]
+
+class RuleCounts:
+    """Names for the rows that extensions/extraction/collecting.pyx fills, a column for each rule.
+
+    ``joint``, ``source`` and ``target`` are c(f,e), c(f) and c(e) without labels. ``own`` is the
+    count of the rule with its labels.
+    """
+
+    def __init__(
+        self,
+        rows: NDArray[np.float64],
+        offsets: NDArray[np.int64],
+        lhs: NDArray[np.int32],
+        pairs_by_label: NDArray[np.int64],
+    ) -> None:
+        self.joint, self.source, self.target, self.from_long, self.from_crossing = rows[:5]
+        self.lex_e_given_f, self.lex_f_given_e, self.gaps, self.swapped = rows[5:9]
+        self.offsets = offsets
+        self.own = self.joint
+        if len(pairs_by_label):
+            self.own, self.labelled_source, self.labelled_target = rows[9:12]
+            self.lhs_and_source, self.lhs_and_target, self.group_size = rows[12:]
+            self.lhs = pairs_by_label[lhs]
 
 
-class RuleCounts(NamedTuple):
-    """The rows that extensions/extraction/collecting.pyx fills, with a column for each rule."""
+Features: TypeAlias = dict[str, Callable[[RuleCounts], Any]]
 
-    joint: Column
-    source: Column
-    target: Column
-    from_long: Column
-    from_crossing: Column
-    lex_e_given_f: Column
-    lex_f_given_e: Column
-    gaps: Column
-    swapped: Column
-
-
-FEATURES: dict[str, Callable[[RuleCounts], Any]] = {
+USUAL: Features = {
     "EgivenF": lambda c: np.log(c.joint / c.source),
     "FgivenE": lambda c: np.log(c.joint / c.target),
     "LexEgivenF": lambda c: c.lex_e_given_f,
     "LexFgivenE": lambda c: c.lex_f_given_e,
-    "Count": lambda c: c.joint,
+    "Count": lambda c: c.own,
     "Rule": lambda c: 1.0,
     "Lexical": lambda c: c.gaps == 0,
     "Swap": lambda c: c.swapped,
     "Rarity": lambda c: np.exp(1 - np.maximum(1, c.joint)),
 }
+# Arnoult (2021), 4.3.3 and equation 4.1.
+ADJUNCT: Features = {
+    "LongRange": lambda c: c.from_long / c.joint,
+    "Crossing": lambda c: c.from_crossing / c.joint,
+}
+SIZE: Features = {"GroupSize": lambda c: c.group_size}
+# Arnoult and Sima'an (2015), section 3.
+LABELLED: Features = {
+    "LabelledEgivenF": lambda c: np.log(c.own / c.labelled_source),
+    "LabelledFgivenE": lambda c: np.log(c.own / c.labelled_target),
+    "RuleGivenLhs": lambda c: np.log(c.own / c.lhs),
+    "FgivenLhs": lambda c: np.log(c.lhs_and_source / c.lhs),
+    "EgivenLhs": lambda c: np.log(c.lhs_and_target / c.lhs),
+}
+ABSTRACT: Features = {
+    "Abstract": lambda c: np.diff(c.offsets[0]) == c.gaps,
+    "AbstractTarget": lambda c: np.diff(c.offsets[1]) == c.gaps,
+}
+_ALL = USUAL | ADJUNCT | SIZE | LABELLED | ABSTRACT
 
 
 def compute_features(names: Sequence[str], counts: RuleCounts) -> NDArray[np.float32]:
-    values = np.empty((len(counts.joint), len(names)), np.float32)
-    for column, name in enumerate(names):
-        values[:, column] = FEATURES[name](counts)
-    return values
+    rows = np.empty((len(names), len(counts.joint)), np.float32)
+    for row, name in zip(rows, names, strict=True):
+        row[:] = _ALL[name](counts)
+    return np.ascontiguousarray(rows.T)

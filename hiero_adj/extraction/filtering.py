@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import logging
 import os
+import threading
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from hiero_adj._kernels.extraction.occurrences import FilterIndex
 from hiero_adj.corpus import Text, Vocabulary, read_text
 from hiero_adj.corpus.files import PathLike
 from hiero_adj.corpus.ragged import offsets_of
@@ -16,6 +18,33 @@ from hiero_adj.corpus.ragged import offsets_of
 logger = logging.getLogger(__name__)
 
 FilterTexts: TypeAlias = PathLike | Text | Iterable[PathLike | Text]
+
+
+_building = threading.Lock()
+
+
+class SourceFilter:
+    """A filter text for runs of up to ``order`` words. It is pickled without its index."""
+
+    def __init__(self, text: Text, order: int, corpus_tokens: int) -> None:
+        self.order = order
+        # The Bloom filter of wanted target sides has eight bits for each token of the corpus.
+        self.bloom_words = min(corpus_tokens // 8 + 64, 1 << 23)
+        self._words, self._offsets = text.words, text.offsets
+        self._index: FilterIndex | None = None
+
+    def index(self) -> FilterIndex:
+        with _building:
+            if self._index is None:
+                self._index = FilterIndex(self._words, self._offsets, self.order)
+            return self._index
+
+    def bytes(self, jobs: int) -> int:
+        """Roughly what the index and the Bloom filters take."""
+        return 80 * self.order * len(self._words) + 8 * self.bloom_words * (jobs + 1)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_index": None}
 
 
 def read_filter(texts: FilterTexts, vocabulary: Vocabulary) -> Text:

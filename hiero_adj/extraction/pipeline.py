@@ -1,49 +1,227 @@
-"""Extracts a grammar: plans the partitions, runs the stages, and hands the rules to a writer."""
+"""Extracts grammars: plans the partitions, runs the stages, and hands the rules to a writer."""
 
 from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Generator
-from contextlib import closing
-from dataclasses import asdict
-from functools import partial, reduce
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.occurrences import FilterIndex
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.corpus.files import PathLike
-from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.errors import InputError, require_range
-from hiero_adj.extraction.catalogue import load_policy
-from hiero_adj.extraction.chunks import cut, weigh, without_long_pairs
-from hiero_adj.extraction.features import FEATURES
-from hiero_adj.extraction.filtering import FilterTexts, read_filter
+from hiero_adj.extraction.chunks import Chunk, bytes_held, weighed_chunks, without_long_pairs
+from hiero_adj.extraction.clusters import LabelClusters
+from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, read_filter
+from hiero_adj.extraction.local import LocalRunner
 from hiero_adj.extraction.policies import Policy
+from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import ExtractionSettings
-from hiero_adj.extraction.shuffle import Shuffle
-from hiero_adj.extraction.spans import no_marks_error
-from hiero_adj.extraction.stages import (
-    Collected,
-    Enumerated,
-    collect_range,
-    enumerate_rules,
-    merge_partitions,
-)
+from hiero_adj.extraction.shards import ShardRunner
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
-from hiero_adj.extraction.threads import map_ahead, share_out
+from hiero_adj.extraction.threads import Report
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
+from hiero_adj.grammar.writing import output_format
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax.spans import checked_spans
 
 logger = logging.getLogger(__name__)
 
-# Partitions are meant to fit in a core's cache.
+# Partitions and ranges are meant to fit in a core's cache.
 PARTITION_TOKENS = 2048
 RANGE_BYTES = 1 << 20
 MAX_PARTITIONS = 2048
+
+Records = TypeVar("Records")
+
+
+class Runner(Protocol[Records]):
+    """Where the stages run. ``Records`` has the ``sizes`` of its partitions."""
+
+    bucket_bytes: int
+
+    @property
+    def spilled_bytes(self) -> int: ...
+
+    def enumerate(
+        self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
+    ) -> tuple[Records, Enumerated]: ...
+
+    def merge(
+        self, stage: Merge, rules: Records, targets: Records | None, report: Report
+    ) -> Records: ...
+
+    def collect(self, stage: Collect, ranges: Records, report: Report) -> Iterator[Collected]: ...
+
+
+class Extractor:
+    """A corpus to extract grammars from. They share its lexical weights and the filter's index.
+
+    Args:
+        spans: the source side's adjuncts and complements, for whatever needs them.
+        target_spans: the target side's, for the labels ``target`` and ``bilingual``.
+        filter: one or more source texts. Only rules that can apply to them are written; no
+            feature value changes.
+        jobs: threads.
+        memory: bytes for the corpus and the work; by default half the machine's. Beyond that,
+            records go to ``spill_folder``, by default the system's temporary folder.
+        executor: runs the stages as tasks. Its workers must see ``spill_folder``, which then
+            defaults to the output's folder.
+
+    The output depends on none of the last four.
+    """
+
+    def __init__(
+        self,
+        corpus: ParallelCorpus,
+        *,
+        spans: MarkedSpans | None = None,
+        target_spans: MarkedSpans | None = None,
+        filter: FilterTexts | None = None,
+        jobs: int = 1,
+        memory: int | None = None,
+        spill_folder: PathLike | None = None,
+        executor: Executor | None = None,
+    ) -> None:
+        require_range("jobs", jobs, 1)
+        if memory is not None:
+            require_range("memory", memory, 1)
+        self._whole = corpus
+        self._spans = None if spans is None else checked_spans(spans, corpus.source)
+        self._target_spans = (
+            None if target_spans is None else checked_spans(target_spans, corpus.target)
+        )
+        self._text = None if filter is None else read_filter(filter, corpus.source.vocabulary)
+        self._jobs = jobs
+        self._memory = memory
+        self._folder = None if spill_folder is None else Path(spill_folder)
+        self._executor = executor
+        self._filter: SourceFilter | None = None
+        self._max_length: int | None = None
+        self._corpus = corpus
+        self._chunks: list[Chunk] = []
+
+    def extract(
+        self,
+        output: PathLike,
+        *,
+        policy: str | Policy = "hiero",
+        settings: ExtractionSettings | None = None,
+        clusters: LabelClusters | PathLike | None = None,
+        format: str | None = None,
+        progress: Progress = silent,
+    ) -> ExtractionSummary:
+        """Extract, score and write one grammar.
+
+        Args:
+            output: text if it ends in ``.txt`` (perhaps compressed), and otherwise packed.
+            policy: a name, a formula or a ``Policy``.
+            clusters: a table that merges the labels that ``settings`` asks for.
+            format: overrides the choice by suffix; ``moses`` gives a Moses rule table.
+        """
+        recipe = Recipe(policy, settings, clusters)
+        recipe.require_marks(source=self._spans is not None, target=self._target_spans is not None)
+        format = output_format(output, format)
+        self._prepare(recipe, progress)
+        with ExitStack() as stack:
+            runner = self._runner(stack, output)
+            found, collected = self._run(runner, recipe, progress)
+            totals: Counter[str] = Counter()
+            header = self._header(recipe, found)
+            batches = _counted(collected, totals)
+            written = write_grammar(header, batches, output, format=format, jobs=self._jobs)
+        if not written:
+            logger.warning("The grammar has no rules.")
+        return ExtractionSummary(
+            policy=str(recipe.policy),
+            sentence_pairs=len(self._corpus) - self._corpus.skipped,
+            skipped_pairs=self._corpus.skipped,
+            phrase_pairs=int(found.pairs_by_label.sum()),
+            rule_occurrences=found.occurrences,
+            rules=written,
+            source_sides=totals["sides"],
+            long_range_rules=totals["long"],
+            crossing_rules=None if self._spans is None else totals["crossing"],
+            spilled_bytes=runner.spilled_bytes,
+        )
+
+    def _prepare(self, recipe: Recipe, progress: Progress) -> None:
+        limits = recipe.limits
+        if self._max_length != limits.max_sentence_length:
+            corpus = without_long_pairs(self._whole, limits.max_sentence_length)
+            if corpus.skipped == len(corpus):
+                raise InputError("no sentence pair has any links", path=corpus.links.path)
+            marks = self._spans, self._target_spans
+            self._chunks = weighed_chunks(corpus, *marks, self._jobs, progress)
+            self._corpus, self._max_length = corpus, limits.max_sentence_length
+        order = min(limits.max_source_symbols, recipe.longest or limits.max_source_symbols)
+        if self._text is not None and (self._filter is None or self._filter.order < order):
+            self._filter = SourceFilter(self._text, order, len(self._whole.source.words))
+
+    def _runner(self, stack: ExitStack, output: PathLike) -> Runner[Any]:
+        if self._executor is not None:
+            return ShardRunner(
+                stack, executor=self._executor, folder=self._folder or Path(output).parent
+            )
+        held = bytes_held(self._chunks) + (self._filter.bytes(self._jobs) if self._filter else 0)
+        return LocalRunner(
+            stack, jobs=self._jobs, memory=self._memory, held=held, folder=self._folder
+        )
+
+    def _run(
+        self, runner: Runner[Any], recipe: Recipe, progress: Progress
+    ) -> tuple[Enumerated, Iterator[Collected]]:
+        starts = [*(chunk.first for chunk in self._chunks), len(self._corpus)]
+
+        def by_sentence(task: str) -> Report:
+            return lambda done: progress(task, starts[done], starts[-1])
+
+        def by_partition(task: str, total: int) -> Report:
+            return lambda done: progress(task, done, total)
+
+        first = Enumerate(
+            recipe=recipe,
+            partitions=min(len(self._corpus.source.words) // PARTITION_TOKENS + 1, MAX_PARTITIONS),
+            bucket_bytes=runner.bucket_bytes,
+            filter=self._filter,
+        )
+        rules, found = runner.enumerate(first, self._chunks, by_sentence("Extracting rules"))
+        targets = None
+        if self._filter is not None:
+            again = replace(first, filter=None, wanted=found.wanted)
+            targets, _ = runner.enumerate(again, self._chunks, by_sentence("Counting target sides"))
+        merge = Merge(
+            labelled=recipe.labelled,
+            boundaries=_boundaries(found.sample, int(rules.sizes.sum())),
+            bucket_bytes=runner.bucket_bytes,
+        )
+        ranges = runner.merge(merge, rules, targets, by_partition("Merging", first.partitions))
+        collect = Collect(
+            max_source_symbols=recipe.limits.max_source_symbols,
+            max_target_symbols=recipe.limits.max_target_symbols,
+            feature_names=recipe.feature_names,
+            pairs_by_label=found.pairs_by_label[: found.labels if recipe.labelled else 0],
+        )
+        return found, runner.collect(collect, ranges, by_partition("Writing", merge.partitions))
+
+    def _header(self, recipe: Recipe, found: Enumerated) -> GrammarHeader:
+        return GrammarHeader(
+            source_vocabulary=self._corpus.source.vocabulary,
+            target_vocabulary=self._corpus.target.vocabulary,
+            feature_names=recipe.feature_names,
+            labels=recipe.label_names[: found.labels],
+            long_range=found.long_pairs > 0,
+            metadata=recipe.metadata() | {"filtered": self._filter is not None},
+        )
 
 
 def extract_grammar(
@@ -51,110 +229,49 @@ def extract_grammar(
     output: PathLike,
     *,
     policy: str | Policy = "hiero",
-    spans: MarkedSpans | None = None,
     settings: ExtractionSettings | None = None,
+    spans: MarkedSpans | None = None,
+    target_spans: MarkedSpans | None = None,
+    clusters: LabelClusters | PathLike | None = None,
     filter: FilterTexts | None = None,
     format: str | None = None,
     jobs: int = 1,
+    memory: int | None = None,
+    spill_folder: PathLike | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> ExtractionSummary:
-    """Extract, score and write the grammar of a corpus.
-
-    Args:
-        output: text if it ends in ``.txt`` (perhaps compressed), and otherwise packed.
-        policy: a name, a formula or a ``Policy``.
-        spans: the source side's adjuncts and complements, for the policies that need them.
-        filter: one or more source texts. Only rules that can apply to them are written; no
-            feature value changes.
-        format: overrides the choice by suffix; ``moses`` gives a Moses rule table.
-        jobs: threads. The output is the same for any number.
-    """
-    policy = load_policy(policy)
-    limits = (settings or ExtractionSettings()).limits(policy.defaults)
-    require_range("jobs", jobs, 1)
-    if spans is None and policy.needs_marks:
-        raise no_marks_error(f"the policy {policy}")
-    if spans is not None:
-        require_same_count(corpus.source, spans)
-    corpus = without_long_pairs(corpus, limits.max_sentence_length)
-    if corpus.skipped == len(corpus):
-        raise InputError("no sentence pair has any links", path=corpus.links.path)
-    index = wanted = None
-    tokens = len(corpus.source.words)
-    if filter is not None:
-        text = read_filter(filter, corpus.source.vocabulary)
-        index = FilterIndex(text.words, text.offsets, limits.max_source_symbols)
-        wanted = np.zeros(min(tokens // 8 + 64, 1 << 24), np.uint64)
-    chunks = cut(corpus, spans)
-    weigh(corpus, chunks, progress)
-
-    def by_sentence(task: str) -> Callable[[int], None]:
-        starts = [*(chunk.first for chunk in chunks), len(corpus)]
-        return lambda done: progress(task, starts[done], len(corpus))
-
-    rules = Shuffle(min(tokens // PARTITION_TOKENS + 1, MAX_PARTITIONS))
-    enumerate_into = partial(enumerate_rules, policy=policy, limits=limits)
-    work = partial(enumerate_into, out=rules, index=index, wanted=wanted)
-    found = share_out(work, chunks, jobs, by_sentence("Extracting rules"))
-    targets = None
-    if index is not None:
-        targets = Shuffle(rules.partitions)
-        wanted = reduce(np.bitwise_or, [each.wanted for each in found if each.wanted is not None])
-        work = partial(enumerate_into, out=targets, wanted=wanted)
-        share_out(work, chunks, jobs, by_sentence("Counting target sides"))
-
-    boundaries = _boundaries(found, int(rules.sizes.sum()))
-    ranges = Shuffle(len(boundaries) + 1)
-    share_out(
-        partial(merge_partitions, rules=rules, targets=targets, out=ranges, boundaries=boundaries),
-        range(rules.partitions),
-        jobs,
-        lambda done: progress("Merging rules", done, rules.partitions),
+    """Extract, score and write the grammar of a corpus. ``Extractor`` explains the arguments."""
+    extractor = Extractor(
+        corpus,
+        spans=spans,
+        target_spans=target_spans,
+        filter=filter,
+        jobs=jobs,
+        memory=memory,
+        spill_folder=spill_folder,
+        executor=executor,
     )
-
-    header = GrammarHeader(
-        source_vocabulary=corpus.source.vocabulary,
-        target_vocabulary=corpus.target.vocabulary,
-        feature_names=list(FEATURES),
-        long_range=any(each.long_pairs for each in found),
-        metadata={"policy": str(policy), "settings": asdict(limits), "filtered": index is not None},
-    )
-    totals: Counter[str] = Counter()
-
-    def collect(number: int) -> list[Collected]:
-        (block,) = ranges.take(number)
-        return list(collect_range(block, limits, header.feature_names))
-
-    def batches() -> Generator[RuleBatch, None, None]:
-        for done, parts in enumerate(map_ahead(collect, range(ranges.partitions), jobs), 1):
-            for part in parts:
-                totals.update(
-                    sides=part.source_sides,
-                    long=part.long_range_rules,
-                    crossing=part.crossing_rules,
-                )
-                yield part.batch
-            progress("Writing rules", done, ranges.partitions)
-
-    with closing(batches()) as stream:
-        written = write_grammar(header, stream, output, format=format, jobs=jobs)
-    if not written:
-        logger.warning("The grammar has no rules.")
-    return ExtractionSummary(
-        policy=str(policy),
-        sentence_pairs=len(corpus) - corpus.skipped,
-        skipped_pairs=corpus.skipped,
-        phrase_pairs=sum(each.phrase_pairs for each in found),
-        rule_occurrences=sum(each.occurrences for each in found),
-        rules=written,
-        source_sides=totals["sides"],
-        long_range_rules=totals["long"],
-        crossing_rules=None if spans is None else totals["crossing"],
+    return extractor.extract(
+        output,
+        policy=policy,
+        settings=settings,
+        clusters=clusters,
+        format=format,
+        progress=progress,
     )
 
 
-def _boundaries(found: list[Enumerated], size: int) -> list[int]:
+def _boundaries(sample: NDArray[np.uint64], size: int) -> list[int]:
     """Source prefixes that cut the records into ranges of about equal size."""
-    sample: NDArray[np.uint64] = np.sort(np.concatenate([each.sample for each in found]))
+    sample = np.sort(sample)
     ranges = min(size // RANGE_BYTES + 1, MAX_PARTITIONS, len(sample))
     return sorted({int(sample[len(sample) * i // ranges]) for i in range(1, ranges)})
+
+
+def _counted(parts: Iterator[Collected], totals: Counter[str]) -> Iterator[RuleBatch]:
+    for part in parts:
+        totals["sides"] += part.source_sides
+        totals["long"] += part.long_range_rules
+        totals["crossing"] += part.crossing_rules
+        yield part.batch

@@ -45,6 +45,10 @@ class Policy(ABC):
             )
         return Verdict(admitted, np.zeros(len(spans), np.uint8))
 
+    def refusals(self, spans: SourceSpans) -> dict[str, NDArray[np.bool_]]:
+        """For each constraint, the refused spans that it is a reason for."""
+        return {str(self): ~self.judge(spans).admitted}
+
     def longest(self, max_phrase_length: int) -> int | None:
         """A length beyond which nothing is admitted, if there is one. It only saves time."""
         return None
@@ -169,6 +173,12 @@ class _Combined(Policy):
     def admits(self, spans: SourceSpans) -> NDArray[np.bool_]:
         return self.judge(spans).admitted
 
+    def refusals(self, spans: SourceSpans) -> dict[str, NDArray[np.bool_]]:
+        refused, reasons = ~self.admits(spans), self.left.refusals(spans)
+        for name, objects in self.right.refusals(spans).items():
+            reasons[name] = objects | reasons.get(name, False)
+        return {name: objects & refused for name, objects in reasons.items()}
+
     @property
     def needs_marks(self) -> bool:
         return self.left.needs_marks or self.right.needs_marks
@@ -227,6 +237,9 @@ class Named(Policy):
 
     def judge(self, spans: SourceSpans) -> Verdict:
         return self.policy.judge(spans)
+
+    def refusals(self, spans: SourceSpans) -> dict[str, NDArray[np.bool_]]:
+        return self.policy.refusals(spans)
 
     def longest(self, max_phrase_length: int) -> int | None:
         return self.policy.longest(max_phrase_length)

@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from hiero_adj.errors import require_range
+from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.extraction.labels import LABELLINGS
 
 MAX_SYMBOLS = 50
 """On each side of a rule. A record keeps the size of a side, five bytes a word, in one byte."""
 
 MAX_LENGTH = 2**15 - 1
 
+AS_SOURCE = "max_phrase_length"
+"""A policy's default for ``max_target_length`` that follows the source side's limit."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExtractionSettings:
     """Everything but the policy that shapes a grammar.
 
-    A setting left at None takes the policy's default if it has one (``moses`` does), and otherwise
-    the value in brackets.
+    A setting left at None takes the policy's default if it has one (``moses`` and ``phrase`` do),
+    and otherwise the value in brackets.
 
     Attributes:
+        labels: none, adjunct, adjunct-sized, source, target or bilingual.
+        factor: also extract from copies of each phrase pair that lack one group of adjuncts.
+        adjunct_features: add the features LongRange and Crossing.
         max_phrase_length: the length, and effective length, that policies admit [10].
         max_target_length: the longest target span [no limit].
         max_source_symbols: words and gaps on the source side of a rule [5].
@@ -36,6 +43,9 @@ class ExtractionSettings:
         max_sentence_rules: a sentence pair that gives more rules or phrase pairs is an error.
     """
 
+    labels: str = "none"
+    factor: bool = False
+    adjunct_features: bool = False
     max_phrase_length: int | None = None
     max_target_length: int | None = None
     max_source_symbols: int | None = None
@@ -50,19 +60,36 @@ class ExtractionSettings:
     max_sentence_rules: int = 5_000_000
 
     def __post_init__(self) -> None:
+        if self.labels not in LABELLINGS:
+            raise SettingsError(
+                f"there are no labels called {self.labels!r}",
+                remedy=f"Choose from {', '.join(LABELLINGS)}.",
+            )
         for name, (low, high) in _RANGES.items():
             if getattr(self, name) is not None:
                 require_range(name, getattr(self, name), low, high)
 
+    @property
+    def needs_spans(self) -> bool:
+        """Whether these settings need the source side's marks, whatever the policy."""
+        return self.factor or self.adjunct_features or LABELLINGS[self.labels].needs_source
+
+    @property
+    def needs_target_spans(self) -> bool:
+        return LABELLINGS[self.labels].needs_target
+
     def limits(self, defaults: Mapping[str, Any]) -> Limits:
-        """These settings, with those left open taken from a policy's ``defaults``."""
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        return Limits(**{**defaults, **given})
+        """The limits, with those left open taken from a policy's ``defaults``."""
+        given = {each.name: getattr(self, each.name) for each in fields(Limits)}
+        chosen = {**defaults, **{name: value for name, value in given.items() if value is not None}}
+        if chosen.get("max_target_length") == AS_SOURCE:
+            chosen["max_target_length"] = chosen.get("max_phrase_length", Limits.max_phrase_length)
+        return Limits(**chosen)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """``ExtractionSettings`` with nothing left open."""
+    """The limits of ``ExtractionSettings``, with nothing left open."""
 
     max_phrase_length: int = 10
     max_target_length: int = MAX_LENGTH

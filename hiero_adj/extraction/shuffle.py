@@ -1,57 +1,153 @@
-"""Holds records between two stages, by partition."""
+"""Holds records between two stages, by partition: in memory while there is room, then in files."""
 
 from __future__ import annotations
 
+import tempfile
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from pathlib import Path
+from typing import IO, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets
+from hiero_adj._kernels.extraction.buckets import Buckets, Pieces
 
 BANDS = 8
-_SLACK = np.zeros(32, np.uint8)  # kernels read this far past the last record
+BLOCK_BYTES = 8 << 20
+
+Block: TypeAlias = NDArray[np.uint8]
 
 
-class Piece(NamedTuple):
-    """Records of consecutive partitions, cut by ``offsets``."""
-
-    data: NDArray[np.uint8]
-    offsets: NDArray[np.int64]
-
-
-class Shuffle:
-    """Written by any threads, and then read once for each partition.
-
-    Partitions are kept in bands, so that memory is given back while the next stage fills its own.
-    """
-
-    def __init__(self, partitions: int) -> None:
-        self.partitions = partitions
-        self._width = -(-partitions // BANDS)
-        self._bands = list(pairwise([*range(0, partitions, self._width), partitions]))
-        self._pieces: list[list[Piece]] = [[] for _ in self._bands]
-        self._unread = [last - first for first, last in self._bands]
-        self._lock = threading.Lock()
-        self.sizes = np.zeros(partitions, np.int64)
+class Sink(Protocol):
+    partitions: int
 
     def add(self, buckets: Buckets) -> None:
         """Take over what the buckets hold."""
-        for band, (first, last) in enumerate(self._bands):
-            piece = Piece(*buckets.drain(first, last))
-            with self._lock:
-                self._pieces[band].append(piece)
-                self.sizes[first:last] += np.diff(piece.offsets)
 
-    def take(self, partition: int) -> Iterator[NDArray[np.uint8]]:
-        """The partition's records, in blocks."""
-        band, i = divmod(partition, self._width)
-        parts = [data[offsets[i] : offsets[i + 1]] for data, offsets in self._pieces[band]]
-        yield np.concatenate([*parts, _SLACK])[: -len(_SLACK)]
+
+class Source(Protocol):
+    def size(self, partition: int) -> int:
+        """In bytes."""
+
+    def take(self, partition: int, *, whole: bool = False) -> Iterator[Block]:
+        """A partition's records, in one block if ``whole``. Each partition is taken once."""
+
+
+class Allowance:
+    """The bytes that all shuffles together may keep in memory, and the folder for the rest."""
+
+    def __init__(self, size: int, folder: Path) -> None:
+        self.folder = folder
+        self.spilled = 0
+        self._free = size
+        self._lock = threading.Lock()
+
+    def claim(self, size: int) -> bool:
         with self._lock:
-            self._unread[band] -= 1
-            if not self._unread[band]:
-                self._pieces[band].clear()
+            if size > self._free:
+                self.spilled += size
+                return False
+            self._free -= size
+            return True
+
+    def release(self, size: int) -> None:
+        with self._lock:
+            self._free += size
+
+
+@dataclass
+class _Band:
+    first: int
+    last: int
+    pieces: Pieces
+    unread: int
+    held: int = 0
+    file: IO[bytes] | None = None
+
+
+class Shuffle:
+    """A Sink for any threads, and afterwards a Source.
+
+    Partitions are kept in bands, so that memory and disk are given back while the next stage fills
+    its own. Spill files have no name, so they vanish however the process ends.
+    """
+
+    def __init__(self, partitions: int, allowance: Allowance) -> None:
+        self.partitions = partitions
+        self.sizes = np.zeros(partitions, np.int64)
+        self._allowance = allowance
+        self._width = -(-partitions // BANDS)
+        self._bands = [
+            _Band(first, last, Pieces(last - first), last - first)
+            for first, last in pairwise([*range(0, partitions, self._width), partitions])
+        ]
+        self._locks = [threading.Lock() for _ in self._bands]
+
+    def add(self, buckets: Buckets) -> None:
+        for band, lock in zip(self._bands, self._locks, strict=True):
+            data, offsets = buckets.drain(band.first, band.last)
+            with lock:
+                self.sizes[band.first : band.last] += np.diff(offsets)
+                if self._allowance.claim(len(data)):
+                    band.held += len(data)
+                    band.pieces.add(offsets, data)
+                    continue
+                with blaming(self._allowance.folder):
+                    if band.file is None:
+                        band.file = tempfile.TemporaryFile(  # noqa: SIM115
+                            dir=self._allowance.folder, buffering=0
+                        )
+                    band.pieces.add(append(band.file, data, offsets), None, band.file.fileno())
+
+    def size(self, partition: int) -> int:
+        return int(self.sizes[partition])
+
+    def take(self, partition: int, *, whole: bool = False) -> Iterator[Block]:
+        band = self._bands[partition // self._width]
+        yield from blocks(band.pieces, partition - band.first, whole)
+        with self._locks[partition // self._width]:
+            band.unread -= 1
+            if not band.unread:
+                self._discard(band)
+
+    def close(self) -> None:
+        for band in self._bands:
+            self._discard(band)
+
+    def _discard(self, band: _Band) -> None:
+        band.pieces = Pieces(0)
+        self._allowance.release(band.held)
+        band.held = 0
+        if band.file is not None:
+            band.file.close()
+
+
+def blocks(pieces: Pieces, partition: int, whole: bool) -> Iterator[Block]:
+    block, done = pieces.read(partition, 0, 1 << 62 if whole else BLOCK_BYTES)
+    yield block
+    while done < len(pieces):
+        block, done = pieces.read(partition, done, BLOCK_BYTES)
+        yield block
+
+
+def append(file: IO[bytes], data: Block, offsets: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Write to an unbuffered file, and give the offsets as places in it."""
+    places = offsets + file.tell()
+    written = 0
+    while written < len(data):
+        written += file.write(data[written:].data)
+    return places
+
+
+@contextmanager
+def blaming(folder: Path) -> Iterator[None]:
+    """Names the folder in an error such as a full disk, which names no file that users know."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = f"the spill folder {folder}"
+        raise

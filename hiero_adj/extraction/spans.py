@@ -85,33 +85,41 @@ class SourceSpans:
     def crosses(self, kind: Kind = "adjuncts") -> NDArray[np.bool_]:
         """Whether each span overlaps a mark with neither containing the other."""
         if kind not in self._crossings:
-            self._crossings[kind] = self._marks_of(kind).crossed_by(*self._columns)
+            self._crossings[kind] = self._kernel(kind).crossed_by(*self._columns)
             self._crossings[kind].flags.writeable = False
         return self._crossings[kind]
 
     def effective_length(self, kind: Kind = "adjuncts") -> NDArray[np.int32]:
         """Each span's length, less the tokens inside the marks that it contains."""
-        return self.length - self._marks_of(kind).covered(*self._columns)
+        return self.length - self._kernel(kind).covered(*self._columns)
 
     def is_marked(self, kind: Kind = "adjuncts") -> NDArray[np.bool_]:
         """Whether each span is itself a mark."""
-        return self._marks_of(kind).members(*self._columns)[0]
+        return self._kernel(kind).members(*self._columns)[0]
 
     def sequence_size(self) -> NDArray[np.int32]:
         """The number of adjuncts in the sequence that each span is, or 0 if it is none."""
-        return self._marks_of("adjuncts").members(*self._columns)[1]
+        return self._kernel("adjuncts").members(*self._columns)[1]
 
     @property
     def _columns(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
         return self.sentence, self.start, self.end
 
-    def _marks_of(self, kind: Kind) -> Marks:
+    def _moved_to(self, columns: NDArray[np.int32]) -> SourceSpans:
+        """Other spans of the same sentences."""
+        other = SourceSpans(
+            self.text, self.marked, *columns, max_phrase_length=self.max_phrase_length
+        )
+        other._marks = self._marks
+        return other
+
+    def _kernel(self, kind: Kind) -> Marks:
         if kind not in self._marks:
             check_kind(kind)
             if self.marked is None:
                 raise no_marks_error("the policy")
             if kind == "groups":
-                self._marks[kind] = self._marks_of("adjuncts").groups()
+                self._marks[kind] = self._kernel("adjuncts").groups()
             else:
                 chosen = self.marked
                 if kind != "constituents":

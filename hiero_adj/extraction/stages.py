@@ -1,4 +1,4 @@
-"""The three stages, each as the work of one thread.
+"""The three stages, each as the work of one thread or one task.
 
 1. Enumerate: chunks of the corpus give records, partitioned by a hash of the target side.
 2. Merge: a partition holds all records of its target sides, so it can sum c(e). Its merged records
@@ -20,29 +20,122 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.extraction.buckets import Buckets
 from hiero_adj._kernels.extraction.collecting import Collector
 from hiero_adj._kernels.extraction.merging import Merger
-from hiero_adj._kernels.extraction.occurrences import Enumerator, FilterIndex
+from hiero_adj._kernels.extraction.occurrences import Enumerator, Recorder
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.features import RuleCounts, compute_features
-from hiero_adj.extraction.policies import Policy
-from hiero_adj.extraction.settings import Limits
-from hiero_adj.extraction.shuffle import Shuffle
+from hiero_adj.extraction.filtering import SourceFilter
+from hiero_adj.extraction.recipe import Recipe
+from hiero_adj.extraction.shuffle import Sink, Source
 from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.extraction.threads import Supply
 from hiero_adj.grammar import RuleBatch
 
-BUCKET_BYTES = 32 << 20
-BATCH_RULES = 1 << 15
+BATCH_RULES = 1 << 14
 
 
 @dataclass(frozen=True, kw_only=True)
 class Enumerated:
-    """What one worker's share of the first stage found, besides its records."""
+    """What a share of the first stage found, besides its records.
 
-    phrase_pairs: int
+    Attributes:
+        labels: one more than the greatest label of any admitted pair.
+        sample: source prefixes of some records, from which the ranges are chosen.
+        wanted: a Bloom filter of the recorded target sides, if the rules were filtered.
+    """
+
+    pairs_by_label: NDArray[np.int64]
     long_pairs: int
     occurrences: int
+    labels: int
     sample: NDArray[np.uint64]
     wanted: NDArray[np.uint64] | None
+
+    def __add__(self, other: Enumerated) -> Enumerated:
+        wanted = None if self.wanted is None or other.wanted is None else self.wanted | other.wanted
+        return Enumerated(
+            pairs_by_label=self.pairs_by_label + other.pairs_by_label,
+            long_pairs=self.long_pairs + other.long_pairs,
+            occurrences=self.occurrences + other.occurrences,
+            labels=max(self.labels, other.labels),
+            sample=np.concatenate([self.sample, other.sample]),
+            wanted=wanted,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Enumerate:
+    """Records all rules, or those that pass ``filter``, or only the ``wanted`` target sides."""
+
+    recipe: Recipe
+    partitions: int
+    bucket_bytes: int
+    filter: SourceFilter | None = None
+    wanted: NDArray[np.uint64] | None = None
+
+    def __call__(self, chunks: Supply[Chunk], out: Sink) -> Enumerated:
+        limits = self.recipe.limits
+        index = noted = None
+        if self.filter is not None:
+            index, noted = self.filter.index(), np.zeros(self.filter.bloom_words, np.uint64)
+        buckets = Buckets(out.partitions)
+        wanted = self.wanted if noted is None else noted
+        recorder = Recorder(buckets, self.recipe.labelled, index, wanted)
+        enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder)
+        labels = 1
+        for chunk in chunks:
+            for table in tables(chunk, self.recipe):
+                labels = max(labels, int(table.labels.max(initial=0)) + 1)
+                enumerator.start(chunk, table)
+                unfinished = True
+                while unfinished:
+                    chunks.check()
+                    unfinished = enumerator.advance()
+                    if enumerator.overflowed >= 0:
+                        raise too_many("rules", chunk, enumerator.overflowed, limits)
+                    if buckets.size >= self.bucket_bytes:
+                        out.add(buckets)
+        recorder.flush()
+        out.add(buckets)
+        return Enumerated(
+            pairs_by_label=np.array(enumerator.pairs_by_label, np.int64),
+            long_pairs=enumerator.long_pairs,
+            occurrences=enumerator.occurrences,
+            labels=labels,
+            sample=np.array(recorder.sample, np.uint64),
+            wanted=noted,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Merge:
+    """``boundaries`` are the source prefixes at which the second and later ranges begin."""
+
+    labelled: bool
+    boundaries: Sequence[int]
+    bucket_bytes: int
+
+    @property
+    def partitions(self) -> int:
+        return len(self.boundaries) + 1
+
+    def __call__(
+        self, partitions: Iterable[int], rules: Source, targets: Source | None, out: Sink
+    ) -> None:
+        """c(e) comes from ``targets`` if the rules were filtered."""
+        buckets = Buckets(out.partitions)
+        merger = Merger(buckets, self.boundaries, self.labelled)
+        for partition in partitions:
+            merger.start(rules.size(partition))
+            for block in rules.take(partition):
+                merger.add_rules(block)
+            merger.sum_targets(targets is not None)
+            if targets is not None:
+                for block in targets.take(partition):
+                    merger.add_targets(block)
+            merger.emit()
+            if buckets.size >= self.bucket_bytes:
+                out.add(buckets)
+        out.add(buckets)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,90 +148,39 @@ class Collected:
     crossing_rules: int
 
 
-def enumerate_rules(
-    chunks: Supply[Chunk],
-    out: Shuffle,
-    policy: Policy,
-    limits: Limits,
-    *,
-    index: FilterIndex | None = None,
-    wanted: NDArray[np.uint64] | None = None,
-) -> Enumerated:
-    """See ``Enumerator`` for the meaning of ``index`` and ``wanted``."""
-    if index is not None and wanted is not None:
-        wanted = np.zeros_like(wanted)  # each worker sets bits in its own
-    buckets = Buckets(out.partitions)
-    enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, buckets, index, wanted)
-    for chunk in chunks:
-        for table in tables(chunk, policy, limits):
-            row = 0
-            while row < len(table):
-                chunks.check()
-                row = enumerator.visit(chunk, table, row)
-                if enumerator.overflowed >= 0:
-                    raise too_many("rules", chunk, enumerator.overflowed, limits)
-                if buckets.size >= BUCKET_BYTES:
-                    out.add(buckets)
-    enumerator.flush()
-    out.add(buckets)
-    return Enumerated(
-        phrase_pairs=enumerator.phrase_pairs,
-        long_pairs=enumerator.long_pairs,
-        occurrences=enumerator.occurrences,
-        sample=np.array(enumerator.sample, np.uint64),
-        wanted=wanted,
-    )
+@dataclass(frozen=True, kw_only=True)
+class Collect:
+    """``pairs_by_label`` has an entry for each label in use, and is empty without labels."""
 
+    max_source_symbols: int
+    max_target_symbols: int
+    feature_names: Sequence[str]
+    pairs_by_label: NDArray[np.int64]
 
-def merge_partitions(
-    partitions: Iterable[int],
-    rules: Shuffle,
-    targets: Shuffle | None,
-    out: Shuffle,
-    boundaries: Sequence[int],
-) -> None:
-    """c(e) comes from ``targets`` if the rules were filtered."""
-    buckets = Buckets(out.partitions)
-    merger = Merger(buckets, boundaries)
-    for partition in partitions:
-        merger.start(rules.sizes[partition])
-        for block in rules.take(partition):
-            merger.add_rules(block)
-        merger.sum_targets(targets is not None)
-        if targets is not None:
-            for block in targets.take(partition):
-                merger.add_targets(block)
-        merger.emit()
-        if buckets.size >= BUCKET_BYTES:
-            out.add(buckets)
-    out.add(buckets)
-
-
-def collect_range(
-    block: NDArray[np.uint8], limits: Limits, feature_names: Sequence[str]
-) -> Iterator[Collected]:
-    collector = Collector(block)
-    sides = 0
-    while taken := collector.take(
-        BATCH_RULES, limits.max_source_symbols, limits.max_target_symbols
-    ):
-        source, target, links, offsets, rows = taken
-        counts = RuleCounts(*rows)
-        batch = RuleBatch(
-            lhs=np.zeros(len(counts.joint), np.int32),
-            source=source,
-            source_offsets=offsets[0],
-            target=target,
-            target_offsets=offsets[1],
-            features=compute_features(feature_names, counts),
-            links=links,
-            link_offsets=offsets[2],
-            counts=np.stack([counts.target, counts.source, counts.joint], axis=1),
-        )
-        yield Collected(
-            batch=batch,
-            source_sides=collector.source_sides - sides,
-            long_range_rules=int(np.count_nonzero(counts.from_long)),
-            crossing_rules=int(np.count_nonzero(counts.from_crossing)),
-        )
-        sides = collector.source_sides
+    def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
+        (block,) = ranges.take(number, whole=True)
+        collector = Collector(block, len(self.pairs_by_label))
+        sides = 0
+        while taken := collector.take(
+            BATCH_RULES, self.max_source_symbols, self.max_target_symbols
+        ):
+            lhs, source, target, links, offsets, rows = taken
+            counts = RuleCounts(rows, offsets, lhs, self.pairs_by_label)
+            batch = RuleBatch(
+                lhs=lhs,
+                source=source,
+                source_offsets=offsets[0],
+                target=target,
+                target_offsets=offsets[1],
+                features=compute_features(self.feature_names, counts),
+                links=links,
+                link_offsets=offsets[2],
+                counts=np.stack([counts.target, counts.source, counts.joint], axis=1),
+            )
+            yield Collected(
+                batch=batch,
+                source_sides=collector.source_sides - sides,
+                long_range_rules=int(np.count_nonzero(counts.from_long > 0)),
+                crossing_rules=int(np.count_nonzero(counts.from_crossing > 0)),
+            )
+            sides = collector.source_sides

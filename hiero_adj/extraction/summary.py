@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,13 +12,15 @@ class ExtractionSummary:
     Attributes:
         sentence_pairs: those that were used.
         skipped_pairs: those without links, or over the length limit.
-        phrase_pairs: occurrences of admitted phrase pairs that gave at least one rule.
+        phrase_pairs: occurrences of admitted phrase pairs that gave at least one rule, with their
+            factored copies.
         rule_occurrences: the rules that these gave, before merging and filtering.
         rules: distinct rules.
-        source_sides: distinct source sides.
+        source_sides: distinct source sides, without labels.
         long_range_rules: rules found at least once in a phrase over ``max_phrase_length``.
         crossing_rules: rules found at least once in a phrase that crosses an adjunct; None when
             no adjuncts were given.
+        spilled_bytes: what passed through temporary files.
     """
 
     policy: str
@@ -30,6 +32,7 @@ class ExtractionSummary:
     source_sides: int
     long_range_rules: int
     crossing_rules: int | None
+    spilled_bytes: int = field(default=0, compare=False)
 
     @property
     def long_range_share(self) -> float:

@@ -11,39 +11,45 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.extraction.pairs import PairFinder
 from hiero_adj.errors import InputError
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.policies import GUARD_BITS, Policy
+from hiero_adj.extraction.labels import PairSpans, adjunct_counts
+from hiero_adj.extraction.policies import GUARD_BITS
+from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import MAX_LENGTH, Limits
 from hiero_adj.extraction.spans import SourceSpans
 
 # As in extensions/extraction/records.pxi.
 LONG_RANGE, CROSSING = np.uint8(1), np.uint8(2)
 
+_NO_SPANS = np.empty((0, 3), np.int32), np.empty(0, np.int64)
+
 
 @dataclass(frozen=True, kw_only=True)
 class PairTable:
-    """One entry for each phrase pair that agrees with the links.
+    """One entry for each admitted phrase pair.
 
     Attributes:
         pairs: five rows: sentence in the chunk, source start and end, target start and end.
-        admitted: whether the pair yields rules and may be a gap.
         traits: the bits LONG_RANGE and CROSSING, which its rules inherit.
+        labels: its label, as a left-hand side and as a gap.
+        group_sizes: the adjuncts in it, if it is a sequence and that is a feature; otherwise 1.
         guards: bits for the kinds of mark that its gaps must contain or avoid.
         marks: rows of start, end and kind's bit, cut into sentences by ``mark_offsets``.
+        holes: rows of start and end, cut into pairs by ``hole_offsets``: what may be factored out.
     """
 
     pairs: NDArray[np.int32]
-    admitted: NDArray[np.bool_]
     traits: NDArray[np.uint8]
+    labels: NDArray[np.uint8]
+    group_sizes: NDArray[np.uint8]
     guards: NDArray[np.uint8]
     marks: NDArray[np.int32]
     mark_offsets: NDArray[np.int64]
-
-    def __len__(self) -> int:
-        return len(self.admitted)
+    holes: NDArray[np.int32]
+    hole_offsets: NDArray[np.int64]
 
 
 def find_pairs(chunk: Chunk, limits: Limits, longest: int | None) -> Iterator[NDArray[np.int32]]:
-    """The chunk's phrase pairs, in as many parts as keep each below ``max_sentence_rules``."""
+    """The chunk's phrase pairs, in several parts if they are many."""
     finder = PairFinder(
         min(longest or MAX_LENGTH, MAX_LENGTH),
         limits.max_target_length,
@@ -61,31 +67,42 @@ def find_pairs(chunk: Chunk, limits: Limits, longest: int | None) -> Iterator[ND
         yield pairs
 
 
-def tables(chunk: Chunk, policy: Policy, limits: Limits) -> Iterator[PairTable]:
-    for pairs in find_pairs(chunk, limits, policy.longest(limits.max_phrase_length)):
-        spans = SourceSpans(
-            chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limits.max_phrase_length
-        )
-        admitted, guards = policy.judge(spans)
-        traits = (spans.length > limits.max_phrase_length) * LONG_RANGE
+def tables(chunk: Chunk, recipe: Recipe) -> Iterator[PairTable]:
+    limit = recipe.limits.max_phrase_length
+    for pairs in find_pairs(chunk, recipe.limits, recipe.longest):
+        spans = SourceSpans(chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limit)
+        admitted, guards = recipe.policy.judge(spans)
+        if not admitted.all():
+            rows = np.flatnonzero(admitted)
+            pairs, guards = pairs.take(rows, axis=1), guards[rows]
+            spans = spans._moved_to(pairs[:3])
+        traits = (spans.length > limit) * LONG_RANGE
         if chunk.spans is not None:
             traits |= spans.crosses("adjuncts") * CROSSING
-        marks, mark_offsets = np.empty((0, 3), np.int32), np.zeros(len(chunk) + 1, np.int64)
-        if guards.any():
-            marks, mark_offsets = _guarded_marks(spans)
+        group_sizes = np.ones(len(spans), np.uint8)
+        if recipe.settings.labels == "adjunct":
+            group_sizes = np.maximum(adjunct_counts(spans), 1)
+        marks, mark_offsets = _guarded_marks(spans) if guards.any() else _NO_SPANS
+        holes, hole_offsets = _NO_SPANS
+        if recipe.settings.factor:
+            holes, hole_offsets = spans._kernel("adjuncts").removable(*spans._columns)
         yield PairTable(
             pairs=pairs,
-            admitted=admitted,
             traits=traits,
+            labels=recipe.label(PairSpans(spans, chunk.target_spans, pairs[3], pairs[4])),
+            group_sizes=group_sizes,
             guards=guards,
             marks=marks,
             mark_offsets=mark_offsets,
+            holes=holes,
+            hole_offsets=hole_offsets,
         )
 
 
 def too_many(what: str, chunk: Chunk, sentence: int, limits: Limits) -> InputError:
     return InputError(
-        f"the sentence pair gives more than {limits.max_sentence_rules:,} {what}",
+        f"the sentence pair has too many possible {what} for the limit of "
+        f"{limits.max_sentence_rules:,}",
         path=chunk.source.path,
         line=chunk.first + sentence + 1,
         remedy="Skip long pairs with --max-sentence-length, or raise --max-sentence-rules.",
@@ -96,7 +113,7 @@ def _guarded_marks(spans: SourceSpans) -> tuple[NDArray[np.int32], NDArray[np.in
     rows, sentences = [], []
     offsets = np.zeros(len(spans.text) + 1, np.int64)
     for kind, bit in GUARD_BITS.items():
-        marks = spans._marks_of(kind)
+        marks = spans._kernel(kind)
         rows.append(np.stack([marks.starts, marks.ends, np.full_like(marks.starts, bit)], axis=1))
         sentences.append(np.repeat(np.arange(len(spans.text)), np.diff(marks.offsets)))
         offsets += marks.offsets

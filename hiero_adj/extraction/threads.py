@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from typing import Generic, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+Report: TypeAlias = Callable[[int], None]
+"""Hears how many items are done."""
 
 
 class Stopped(Exception):
@@ -19,7 +22,7 @@ class Stopped(Exception):
 class Supply(Generic[T]):
     """Items that several workers draw from, each item once."""
 
-    def __init__(self, items: Sequence[T], on_draw: Callable[[int], None] | None = None) -> None:
+    def __init__(self, items: Sequence[T], on_draw: Report | None = None) -> None:
         self._items = items
         self._on_draw = on_draw
         self._lock = threading.Lock()
@@ -45,9 +48,9 @@ class Supply(Generic[T]):
 
 
 def share_out(
-    work: Callable[[Supply[T]], R], items: Sequence[T], jobs: int, report: Callable[[int], None]
+    work: Callable[[Supply[T]], R], items: Sequence[T], jobs: int, report: Report
 ) -> list[R]:
-    """Run ``work`` once in each thread. ``report`` hears, in this one, how many items are done."""
+    """Run ``work`` once in each thread. ``report`` is called in this one."""
     jobs = min(jobs, len(items))
     if jobs <= 1:
         results = [work(Supply(items, report))]
@@ -68,7 +71,9 @@ def share_out(
     return results
 
 
-def map_ahead(function: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterator[R]:
+def map_ahead(
+    function: Callable[[T], R], items: Iterable[T], jobs: int
+) -> Generator[R, None, None]:
     """``map``, with at most ``jobs`` results made before they are asked for."""
     if jobs == 1:
         yield from map(function, items)

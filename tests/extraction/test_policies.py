@@ -10,7 +10,7 @@ from hiero_adj.extraction import (
     Predicate,
     load_policy,
 )
-from tests.extraction.cases import extract, random_corpus, sentence
+from tests.extraction.cases import extract, random_corpus, sentence, written
 from tests.twins.marks import crosses
 
 SHORT = ExtractionSettings(max_phrase_length=3)
@@ -70,7 +70,7 @@ def test_a_policy_from_a_file_sees_the_words(tmp_path):
     (tmp_path / "mine.py").write_text("def no_comma(span):\n    return ',' not in span.words\n")
     policy = f"{tmp_path / 'mine.py'}:no_comma"
     rules, summary = extract(tmp_path, [sentence("a , b", "x y z")], policy=policy, spans=None)
-    assert set(rules) == {(("a",), ("x",)), (("b",), ("z",))}
+    assert written(rules) == {"X -> a | x", "X -> b | z"}
     assert (summary.policy, summary.crossing_share) == ("no_comma", None)
     with pytest.raises(InputError, match="no policy or function called 'other'"):
         load_policy(f"{tmp_path / 'mine.py'}:other")
@@ -102,3 +102,11 @@ def test_a_policy_that_needs_marks_asks_for_them(tmp_path):
 def test_a_given_limit_overrides_the_default_of_the_policy():
     limits = ExtractionSettings(min_gap_length=1).limits(load_policy("moses & adj").defaults)
     assert (limits.min_gap_length, limits.loose) == (1, True)
+
+
+def test_the_phrase_policy_gives_loose_gapless_rules_of_seven_words_with_whole_counts(tmp_path):
+    rules, _ = extract(tmp_path, random_corpus(2, pairs=40, longest=12), policy="phrase")
+    assert {len(labels) for *_, labels in rules} == {1}
+    assert max(len(f) for f, *_ in rules) == max(len(e) for _, e, _ in rules) == 7
+    assert all(rule.features["Count"].is_integer() for rule in rules.values())
+    assert any(rule.links[0][0] > 0 for rule in rules.values())

@@ -8,7 +8,7 @@ from hiero_adj.grammar import load_grammar
 from hiero_adj.syntax import read_spans
 
 
-@pytest.mark.parametrize("policy", [name for name in POLICIES if name != "moses"])
+@pytest.mark.parametrize("policy", [name for name in POLICIES if name not in ("moses", "phrase")])
 def test_each_policy_gives_the_reference_rules_and_counts(shared, tmp_path, policy):
     folder = shared / "reference/policies"
     corpus = read_corpus(folder / "corpus.en", folder / "corpus.ja", folder / "corpus.align")

@@ -5,6 +5,7 @@ import pytest
 
 from hiero_adj.corpus import Text
 from hiero_adj.extraction import POLICIES, ExtractionSettings, SourceSpans
+from hiero_adj.extraction.labels import LABELLINGS
 from hiero_adj.syntax import MarkedSpans
 from tests.extraction.cases import extract, random_corpus, random_marks
 from tests.twins import extraction as twin
@@ -14,6 +15,7 @@ from tests.twins import marks as twin_marks
 def random_settings(seed):
     rng = random.Random(seed)
     choices = {
+        "adjunct_features": [True],
         "max_target_length": [3, 6],
         "max_source_symbols": [1, 2, 3, 7],
         "max_target_symbols": [2, 4],
@@ -25,6 +27,8 @@ def random_settings(seed):
         "abstract_rules": [True],
     }
     chosen = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.3}
+    chosen["factor"] = rng.random() < 0.5
+    chosen["labels"] = rng.choice(["none", *LABELLINGS])
     return ExtractionSettings(max_phrase_length=rng.randint(2, 6), **chosen)
 
 
@@ -33,6 +37,7 @@ def assert_same(rules, expected):
     for sides, (features, links, _) in expected.items():
         rule = rules[sides]
         assert rule.links == links
+        assert rule.features.keys() <= features.keys()
         found = {name: rule.features.get(name, 0) for name in features}
         assert found == pytest.approx(features, rel=1e-5, abs=1e-6)
 
@@ -41,13 +46,17 @@ def assert_same(rules, expected):
 @pytest.mark.parametrize("seed", range(8))
 def test_rules_features_and_summary_equal_the_twin(tmp_path, policy, seed):
     sentences, settings = random_corpus(f"{policy}{seed}"), random_settings(f"{seed}{policy}")
-    expected = twin.grammar(sentences, policy, settings.limits(POLICIES[policy].defaults))
+    limits = settings.limits(POLICIES[policy].defaults)
+    if limits.loose:  # brute force is slow on these
+        sentences = random_corpus(f"{policy}{seed}", longest=6)
+    expected = twin.grammar(sentences, policy, settings, limits)
     rules, summary = extract(tmp_path, sentences, policy=policy, settings=settings)
     assert_same(rules, expected)
     found = [occurrences for _, _, occurrences in expected.values()]
-    assert summary.rule_occurrences == sum(map(len, found))
-    assert summary.phrase_pairs == sum(each.count for rule in found for each in rule)
-    assert summary.source_sides == len({source for source, _ in expected})
+    every = [each for key, (*_, rule) in expected.items() for each in rule if each.labels == key[2]]
+    assert summary.rule_occurrences == len(every)
+    assert summary.phrase_pairs == sum(each.count for each in every)
+    assert summary.source_sides == len({source for source, *_ in expected})
     assert summary.long_range_rules == sum(any(e.long_range for e in rule) for rule in found)
     assert summary.crossing_rules == sum(any(e.crossing for e in rule) for rule in found)
 

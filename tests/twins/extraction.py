@@ -1,7 +1,7 @@
 """Rule extraction and scoring by brute force, in exact fractions.
 
-A sentence pair is (source words, target words, links, marks). A side of a rule is a tuple of words
-and gap numbers.
+A sentence pair is (source words, target words, links, source marks, target marks). A side of a rule
+is a tuple of words and gap numbers, and its labels are those of the left-hand side and the gaps.
 """
 
 import math
@@ -10,13 +10,16 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from tests.twins.marks import Marks, admits, allows_gap, crosses, disjoint, inside
+from tests.twins.labels import group_size, label
+from tests.twins.marks import Marks, admits, allows_gap, crosses, disjoint, inside, removable
 
 
 class Occurrence(NamedTuple):
     source: tuple
     target: tuple
     links: tuple
+    labels: tuple
+    group_size: int
     count: Fraction
     long_range: bool
     crossing: bool
@@ -37,10 +40,10 @@ def phrase_pairs(source, target, links, limits):
             yield f, e
 
 
-def symbols(span, gaps):
+def symbols(span, gaps, removed):
     """Token positions, with each gap's tokens replaced by minus its number."""
     number = {gap[0]: -n for n, gap in enumerate(gaps, 1)}
-    hidden = {token for gap in gaps for token in range(gap[0] + 1, gap[1])}
+    hidden = {token for gap in gaps for token in range(gap[0] + 1, gap[1])} | {*range(*removed)}
     return [number.get(token, token) for token in range(*span) if token not in hidden]
 
 
@@ -48,12 +51,12 @@ def gaps_touch(side):
     return any(a < 0 and b < 0 for a, b in pairwise(side))
 
 
-def rules_of(pair, candidates, source, target, links, limits):
+def rules_of(pair, hole, candidates, source, target, links, limits):
     for count in range(limits.max_gaps + 1):
         for gaps in combinations(sorted(candidates), count):
             if count == 2 and not all(map(disjoint, *gaps)):
                 continue
-            f, e = (symbols(pair[side], [gap[side] for gap in gaps]) for side in (0, 1))
+            f, e = (symbols(pair[side], [gap[side] for gap in gaps], hole[side]) for side in (0, 1))
             kept = tuple((f.index(i), e.index(j)) for i, j in sorted(links) if i in f)
             if (
                 len(f) <= limits.max_source_symbols
@@ -63,37 +66,57 @@ def rules_of(pair, candidates, source, target, links, limits):
                 and (limits.abstract_rules or kept)
                 and f != [-1]
             ):
-                yield spelt(f, source), spelt(e, target), kept
+                yield spelt(f, source), spelt(e, target), kept, gaps
 
 
 def spelt(side, words):
     return tuple(-s if s < 0 else words[s] for s in side)
 
 
-def occurrences(sentence, policy, limits):
-    source, target, links, marked = sentence
+def holes(pair, links, marks):
+    """The pairs of spans whose removal makes a copy of the phrase pair."""
+    for group in removable(pair[0], marks):
+        linked = [j for i, j in links if group[0] <= i < group[1]]
+        cover = (min(linked), max(linked) + 1) if linked else (0, 0)
+        covered = [j for _, j in links if cover[0] <= j < cover[1]]
+        if len(covered) == len(linked) < sum(pair[0][0] <= i < pair[0][1] for i, _ in links):
+            yield group, cover
+
+
+def occurrences(sentence, policy, settings, limits):
+    source, target, links, marked, target_marked = sentence
     marks, limit = Marks(marked), limits.max_phrase_length
+    target_marks = Marks(target_marked)
     pairs = phrase_pairs(source, target, links, limits)
     admitted = [(f, e) for f, e in pairs if admits(policy, f, marks, limit)]
+    labels = {pair: label(settings.labels, pair, marks, target_marks) for pair in admitted}
     for f, e in admitted:
-        candidates = [
-            (g, h)
-            for g, h in admitted
-            if inside(g, f)
-            and inside(h, e)
-            and g[1] - g[0] >= limits.min_gap_length
-            and allows_gap(policy, g, f, marks, limit)
-        ]
-        rules = list(rules_of((f, e), candidates, source, target, links, limits))
-        for rule in rules:
-            share = Fraction(1, len(rules))
-            yield Occurrence(*rule, share, f[1] - f[0] > limit, crosses(f, marks.adjuncts))
+        for hole in [((0, 0), (0, 0)), *(holes((f, e), links, marks) if settings.factor else ())]:
+            candidates = [
+                (g, h)
+                for g, h in admitted
+                if inside(g, f)
+                and inside(h, e)
+                and disjoint(g, hole[0])
+                and g[1] - g[0] >= limits.min_gap_length
+                and allows_gap(policy, g, f, marks, limit)
+            ]
+            rules = list(rules_of((f, e), hole, candidates, source, target, links, limits))
+            for *rule, gaps in rules:
+                yield Occurrence(
+                    *rule,
+                    labels=tuple(labels[pair] for pair in ((f, e), *gaps)),
+                    group_size=max(group_size(f, marks), 1),
+                    count=Fraction(1, len(rules)),
+                    long_range=f[1] - f[0] > limit,
+                    crossing=crosses(f, marks.adjuncts),
+                )
 
 
 def word_pairs(sentences):
     """Counts of linked words; None stands beside an unaligned word."""
     counts = Counter()
-    for source, target, links, _ in sentences:
+    for source, target, links, *_ in sentences:
         if links:
             left, right = zip(*links, strict=True)
             counts.update((source[i], target[j]) for i, j in links)
@@ -132,32 +155,69 @@ def best_links(found, target):
     return max(votes, key=lambda links: (votes[links], order(links)))
 
 
-def grammar(sentences, policy, limits):
-    """(source, target) -> (features, links, occurrences)"""
-    rules, source_counts, target_counts = defaultdict(list), Counter(), Counter()
+def conditions(each):
+    """All that a rule's count is compared with."""
+    lhs = each.labels[0]
+    source, target = (
+        tuple(s if isinstance(s, str) else (each.labels[s],) for s in side)
+        for side in (each.source, each.target)
+    )
+    keys = {
+        "f": each.source,
+        "e": unordered(each.target),
+        "labelled f": source,
+        "labelled e": target,
+        "lhs": lhs,
+        "lhs f": (lhs, source),
+        "lhs e": (lhs, target),
+    }
+    return keys.items()
+
+
+def grammar(sentences, policy, settings, limits):
+    """(source, target, labels) -> (features, links, occurrences whatever their labels)"""
+    rules, totals = defaultdict(list), Counter()
     for sentence in sentences:
-        for each in occurrences(sentence, policy, limits):
+        for each in occurrences(sentence, policy, settings, limits):
             rules[each.source, each.target].append(each)
-            source_counts[each.source] += each.count
-            target_counts[unordered(each.target)] += each.count
+            totals.update(dict.fromkeys(conditions(each), each.count))
     forward = word_pairs(sentences)
     backward = Counter({(e, f): n for (f, e), n in forward.items()})
     scored = {}
     for (f, e), found in rules.items():
         count, links = sum(each.count for each in found), best_links(found, e)
         gaps = [s for s in e if isinstance(s, int)]
-        features = {
-            "EgivenF": math.log(count / source_counts[f]),
-            "FgivenE": math.log(count / target_counts[unordered(e)]),
-            "LexEgivenF": lexical_weight(f, e, links, forward),
-            "LexFgivenE": lexical_weight(e, f, [(j, i) for i, j in links], backward),
-            "Count": float(count),
-            "Rule": 1,
-            "Lexical": int(not gaps),
-            "Swap": int(gaps == [2, 1]),
-            "Rarity": math.exp(1 - max(1, count)),
-        }
-        scored[f, e] = features, links, found
+        for labels in {each.labels for each in found}:
+            mine = [each for each in found if each.labels == labels]
+            own = sum(each.count for each in mine)
+            c = {name: totals[name, key] for name, key in conditions(mine[0])}
+            features = {
+                "EgivenF": math.log(count / c["f"]),
+                "FgivenE": math.log(count / c["e"]),
+                "LexEgivenF": lexical_weight(f, e, links, forward),
+                "LexFgivenE": lexical_weight(e, f, [(j, i) for i, j in links], backward),
+                "Count": own,
+                "Rule": 1,
+                "Lexical": not gaps,
+                "Swap": gaps == [2, 1],
+                "Rarity": math.exp(1 - max(1, count)),
+            }
+            if settings.adjunct_features:
+                features["LongRange"] = sum(o.count for o in found if o.long_range) / count
+                features["Crossing"] = sum(o.count for o in found if o.crossing) / count
+            if settings.labels != "none":
+                features["LabelledEgivenF"] = math.log(own / c["labelled f"])
+                features["LabelledFgivenE"] = math.log(own / c["labelled e"])
+                features["RuleGivenLhs"] = math.log(own / c["lhs"])
+                features["FgivenLhs"] = math.log(c["lhs f"] / c["lhs"])
+                features["EgivenLhs"] = math.log(c["lhs e"] / c["lhs"])
+            if settings.labels == "adjunct":
+                sized = sum(o.count * math.exp(1 - o.group_size) for o in mine)
+                features["GroupSize"] = sized / own
+            if limits.abstract_rules:
+                features["Abstract"] = len(f) == len(gaps)
+                features["AbstractTarget"] = len(e) == len(gaps)
+            scored[f, e, labels] = {k: float(v) for k, v in features.items()}, links, found
     return scored
 
 

@@ -29,9 +29,8 @@ class Marks:
         for chain in chains:
             chains += [[*chain, b] for b in self.adjuncts if self._follows(b, chain[-1])]
         self.sequences = {(c[0][0], c[-1][1]): c for c in chains if len(c) > 1}
-        self.groups = {
-            (c[0][0], c[-1][1]) for c in chains if not any(set(c) < set(d) for d in chains)
-        }
+        self.chains = [c for c in chains if not any(set(c) < set(d) for d in chains)]
+        self.groups = {(c[0][0], c[-1][1]) for c in self.chains}
 
     def _follows(self, second, first):
         return second[0] == first[1] and self._enclosing(first) == self._enclosing(second)
@@ -49,6 +48,7 @@ def admits(policy, span, marks, limit):
     return {
         "hiero": short,
         "moses": short,
+        "phrase": short,
         "adj": fits(marks.adjuncts),
         "hiero-or-adj": short or fits(marks.adjuncts),
         "hiero-and-adj": short and fits(marks.adjuncts),
@@ -64,3 +64,13 @@ def allows_gap(policy, gap, span, marks, limit):
     guarded = marks.adjuncts if span in marks.sequences else marks.adjuncts | marks.groups
     within = [m for m in guarded if inside(m, span) and m != span]
     return all(inside(m, gap) or disjoint(m, gap) for m in within)
+
+
+def removable(span, marks):
+    """What may be factored out of a span (4.4.1): a sequence's members, or the top-level groups."""
+    if span in marks.sequences:
+        return marks.sequences[span]
+    within = [a for a in marks.adjuncts if inside(a, span) and a != span]
+    top = [a for a in within if not any(inside(a, b) and a != b for b in within)]
+    groups = {(c[0][0], c[-1][1]) for c in marks.chains if c[0] in top}
+    return [group for group in groups if inside(group, span)]

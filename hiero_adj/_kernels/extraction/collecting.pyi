@@ -3,11 +3,12 @@ from numpy.typing import NDArray
 
 class Collector:
     source_sides: int
-    def __init__(self, block: NDArray[np.uint8]) -> None: ...
+    def __init__(self, block: NDArray[np.uint8], labels: int) -> None: ...
     def take(
         self, most: int, source_symbols: int, target_symbols: int
     ) -> (
         tuple[
+            NDArray[np.int32],
             NDArray[np.int32],
             NDArray[np.int32],
             NDArray[np.uint8],

@@ -3,6 +3,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hiero_adj.syntax import MarkedSpans
+
 _Column: TypeAlias = NDArray[np.int32]
 
 class Marks:
@@ -16,3 +18,10 @@ class Marks:
         self, sentence: _Column, start: _Column, end: _Column
     ) -> tuple[NDArray[np.bool_], _Column]: ...
     def groups(self) -> Marks: ...
+    def removable(
+        self, sentence: _Column, start: _Column, end: _Column
+    ) -> tuple[_Column, NDArray[np.int64]]: ...
+
+def phrase_labels(
+    marked: MarkedSpans, sentence: _Column, start: _Column, end: _Column
+) -> NDArray[np.uint8]: ...

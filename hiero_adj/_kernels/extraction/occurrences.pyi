@@ -13,20 +13,22 @@ class FilterIndex:
         self, words: NDArray[np.int32], offsets: NDArray[np.int64], order: int
     ) -> None: ...
 
-class Enumerator:
+class Recorder:
     sample: list[int]
-    phrase_pairs: int
-    long_pairs: int
-    occurrences: int
-    records: int
-    overflowed: int
     def __init__(
         self,
-        limits: Mapping[str, Any],
-        max_rules: int,
         buckets: Buckets,
+        labelled: bool,
         index: FilterIndex | None,
         wanted: NDArray[np.uint64] | None,
     ) -> None: ...
-    def visit(self, chunk: Chunk, table: PairTable, row: int) -> int: ...
     def flush(self) -> None: ...
+
+class Enumerator:
+    pairs_by_label: list[int]
+    long_pairs: int
+    occurrences: int
+    overflowed: int
+    def __init__(self, limits: Mapping[str, Any], max_rules: int, recorder: Recorder) -> None: ...
+    def start(self, chunk: Chunk, table: PairTable) -> None: ...
+    def advance(self) -> bool: ...

@@ -1,0 +1,102 @@
+# A copy of a phrase pair without one group of adjuncts (Arnoult 2021, 4.4.1).
+#
+# The copy is laid out as a sentence pair of its own, so the limits on symbols and on touching gaps
+# apply after the removal, and the code that lists and spells rules needs no special case.
+
+cimport cython
+
+
+# What remains of one side: ``whole`` less ``hole``, which may be empty.
+cdef struct Remainder:
+    Span whole, hole
+
+
+cdef inline int moved(const Remainder* side, int position) noexcept nogil:
+    """Where a token outside the hole stands in the copy."""
+    return position - side.whole.start - (position >= side.hole.end) * width(side.hole)
+
+
+cdef inline Span moved_span(const Remainder* side, Span span) noexcept nogil:
+    return Span(moved(side, span.start), moved(side, span.start) + width(span))
+
+
+cdef inline int32_t* copy_tokens(const Remainder* side, const int32_t* values,
+                                 int32_t* out) noexcept nogil:
+    cdef int before = side.hole.start - side.whole.start, after = side.whole.end - side.hole.end
+    memcpy(out, values + side.whole.start, before * sizeof(int32_t))
+    memcpy(out + before, values + side.hole.end, after * sizeof(int32_t))
+    return out + before + after
+
+
+@cython.final
+cdef class Factorer:
+    cdef Sentence copy
+    cdef Aligned text
+    cdef vector[int32_t] tokens
+    cdef vector[int16_t] links
+
+    def __cinit__(self):
+        self.copy = Sentence()
+
+    cdef int excise(self, const Aligned* text, Sentence original, const PhrasePair* phrase,
+                    Span hole, const uint8_t* guarded) except -1 nogil:
+        """Returns whether the hole can be removed. If so, the last pair of ``copy`` is the copy."""
+        cdef const Prefix* before = original.source.before.data()
+        cdef int i, first = before[hole.start].links, last = before[hole.end].links
+        cdef Remainder source, target
+        cdef PhrasePair pair
+        source.whole, source.hole, target.whole = phrase.source, hole, phrase.target
+        target.hole.start = target.hole.end = phrase.target.end
+        if last - first == phrase.links:
+            return False
+        if last > first:
+            target.hole.end = 0
+            for i in range(first, last):
+                target.hole.start = min(target.hole.start, <int>text.links[2 * i + 1])
+                target.hole.end = max(target.hole.end, text.links[2 * i + 1] + 1)
+            if (original.target.before[target.hole.end].links
+                    - original.target.before[target.hole.start].links != last - first):
+                return False
+        self.copy_text(text, &source, &target, before)
+        self.copy.load(&self.text)
+        for i in range(original.first_pair[phrase.source.start],
+                       original.first_pair[phrase.source.end]):
+            pair = original.pairs[i]
+            if ((pair.source.end <= phrase.source.end)
+                    & ((pair.source.end <= hole.start) | (pair.source.start >= hole.end))
+                    & (pair.target.start >= phrase.target.start)
+                    & (pair.target.end <= phrase.target.end)
+                    & ((guarded[pair.source.start] | guarded[pair.source.end]) == 0)):
+                pair.source = moved_span(&source, pair.source)
+                pair.target = moved_span(&target, pair.target)
+                self.copy.add_pair(pair)
+        self.copy.index_pairs()
+        pair = phrase[0]
+        pair.source = Span(0, self.text.source_length)
+        pair.target = Span(0, self.text.target_length)
+        self.copy.add_pair(pair)
+        return True
+
+    cdef int copy_text(self, const Aligned* text, const Remainder* source, const Remainder* target,
+                       const Prefix* before) except -1 nogil:
+        cdef int i
+        self.text.source_length = width(source.whole) - width(source.hole)
+        self.text.target_length = width(target.whole) - width(target.hole)
+        self.tokens.resize(2 * (text.source_length + text.target_length))
+        self.links.resize(2 * text.link_count)
+        cdef int32_t* out = self.tokens.data()
+        self.text.source = out
+        out = copy_tokens(source, text.source, out)
+        self.text.source_weights = out
+        out = copy_tokens(source, text.source_weights, out)
+        self.text.target = out
+        out = copy_tokens(target, text.target, out)
+        self.text.target_weights = out
+        copy_tokens(target, text.target_weights, out)
+        self.text.links, self.text.link_count = self.links.data(), 0
+        for i in range(before[source.whole.start].links, before[source.whole.end].links):
+            if not source.hole.start <= text.links[2 * i] < source.hole.end:
+                self.links[2 * self.text.link_count] = moved(source, text.links[2 * i])
+                self.links[2 * self.text.link_count + 1] = moved(target, text.links[2 * i + 1])
+                self.text.link_count += 1
+        return 0

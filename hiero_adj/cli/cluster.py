@@ -1,0 +1,30 @@
+"""Merge a labelled grammar's labels, and save a table for `extract --clusters`.
+
+Labels that rewrite alike are merged two at a time (Arnoult and Sima'an 2015, section 4).
+"""
+
+import argparse
+
+from hiero_adj.cli._options import positive
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", metavar="GRAMMAR", help="such as one with --labels bilingual")
+    parser.add_argument(
+        "--size", type=positive, default=6, metavar="N", help="labels to keep (default: 6)"
+    )
+    parser.add_argument(
+        "--distance",
+        choices=("normalized", "unnormalized"),
+        default="unnormalized",
+        help="the paper's equation 4 or 5 (default: %(default)s)",
+    )
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="TABLE", help="default: standard output"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.extraction import cluster_labels
+
+    cluster_labels(args.grammar, size=args.size, distance=args.distance).save(args.output)

@@ -1,0 +1,100 @@
+"""Runs the stages on this machine's threads, within a bound on memory."""
+
+from __future__ import annotations
+
+import logging
+import operator
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from functools import reduce
+from pathlib import Path
+
+from hiero_adj.extraction.chunks import Chunk
+from hiero_adj.extraction.shuffle import Allowance, Shuffle, blaming
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
+from hiero_adj.extraction.threads import Report, map_ahead, share_out
+
+logger = logging.getLogger(__name__)
+
+BUCKET_BYTES = 32 << 20
+_FEWEST_BUCKET_BYTES = 2 << 20
+# Python, its libraries and the writer.
+_BASE_BYTES = 120 << 20
+# A thread's tallies, tables and batches.
+_THREAD_BYTES = 48 << 20
+# The allocator does not hand back at once all that is freed.
+_USABLE = 0.75
+
+
+def default_memory() -> int:
+    """Half of what the machine, or the container, has."""
+    total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
+    return total // 2
+
+
+class LocalRunner:
+    """``held`` is what the corpus takes in memory. Spill files go when ``stack`` closes."""
+
+    def __init__(
+        self, stack: ExitStack, *, jobs: int, memory: int | None, held: int, folder: Path | None
+    ) -> None:
+        self._stack = stack
+        self._jobs = jobs
+        bound = memory or default_memory()
+        self.bucket_bytes = min(BUCKET_BYTES, max(bound // (32 * jobs), _FEWEST_BUCKET_BYTES))
+        needed = _BASE_BYTES + held + jobs * (_THREAD_BYTES + 3 * self.bucket_bytes)
+        if memory is not None and needed > memory:
+            logger.warning(
+                "The corpus and %d thread(s) need about %d MB before any rule is kept, which is "
+                "over the memory limit. All rules will be spilled.",
+                jobs,
+                needed // 10**6,
+            )
+        if folder is not None:
+            with blaming(folder):
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+        self._allowance = Allowance(
+            int(max(bound - needed, 0) * _USABLE), folder or Path(tempfile.gettempdir())
+        )
+
+    @property
+    def spilled_bytes(self) -> int:
+        return self._allowance.spilled
+
+    def enumerate(
+        self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
+    ) -> tuple[Shuffle, Enumerated]:
+        out = self._shuffle(stage.partitions)
+        shares = share_out(lambda supply: stage(supply, out), chunks, self._jobs, report)
+        return out, reduce(operator.add, shares)
+
+    def merge(
+        self, stage: Merge, rules: Shuffle, targets: Shuffle | None, report: Report
+    ) -> Shuffle:
+        out = self._shuffle(stage.partitions)
+        numbers = range(rules.partitions)
+        share_out(lambda supply: stage(supply, rules, targets, out), numbers, self._jobs, report)
+        return out
+
+    def collect(self, stage: Collect, ranges: Shuffle, report: Report) -> Iterator[Collected]:
+        def begin(number: int) -> tuple[list[Collected], Iterator[Collected]]:
+            # A range that one source side makes huge is finished lazily, to bound its batches.
+            parts = stage(number, ranges)
+            return [part for _, part in zip(range(8), parts, strict=False)], parts
+
+        begun = self._stack.enter_context(
+            closing(map_ahead(begin, range(ranges.partitions), self._jobs))
+        )
+        for done, (first, rest) in enumerate(begun, 1):
+            yield from first
+            yield from rest
+            report(done)
+
+    def _shuffle(self, partitions: int) -> Shuffle:
+        return self._stack.enter_context(closing(Shuffle(partitions, self._allowance)))
