@@ -1,1 +1,8 @@
-"""Whole experiments, from a corpus to scores."""
+"""Whole experiments: one config, cached stages, and a report."""
+
+from hiero_adj.experiment.cluster import connect
+from hiero_adj.experiment.config import load_config
+from hiero_adj.experiment.runner import Experiment, Step
+from hiero_adj.experiment.translator import Translator
+
+__all__ = ["Experiment", "Step", "Translator", "connect", "load_config"]

@@ -113,12 +113,15 @@ def _english(word: _Word, head: _Word | None = None) -> list[tuple[_Word, _Word 
 
 
 def _japanese(word: _Word) -> list[tuple[str, _Word | None]]:
-    """The head-final translation of a subtree; particles have no English word."""
+    """The head-final translation of a subtree. Of the particles only "wa" is linked, to "the"."""
     stops = [child for child in word.right if child.label == "punct"]
     mirrored = [child for child in reversed(word.right) if child not in stops]
     children = [*word.left, *mirrored] if word.tag == "VBD" else [*mirrored, *word.left]
     words = [item for child in children for item in _japanese(child)]
-    words += [(word.translation, word), (word.particle, None)]
+    words += [
+        (word.translation, word),
+        (word.particle, word.left[0] if word.particle == "wa" else None),
+    ]
     words += [item for child in stops for item in _japanese(child)]
     return [item for item in words if item[0]]
 
@@ -160,3 +163,13 @@ def write_sample(folder: Path, *, seed: int = 1) -> None:
         for ending in pairs[0]:
             with atomic_output(folder / f"{part}.{ending}") as output:
                 output.write("".join(f"{pair[ending]}\n" for pair in pairs).encode())
+
+
+def write_demo(folder: Path) -> Path:
+    """Write the sample and a config for it, and return the config. An edited one is kept."""
+    write_sample(folder)
+    config = folder / "demo.yaml"
+    if not config.exists():
+        with atomic_output(config) as output:
+            output.write(Path(__file__).with_name("demo.yaml").read_bytes())
+    return config

@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -12,12 +13,27 @@ def demo(cli, tmp_path_factory):
     return folder, cli("demo", "--out", folder).stdout
 
 
-def test_demo_scores_both_grammars_and_says_what_its_sample_is(demo):
-    _, output = demo
-    bleu = dict(map(reversed, re.findall(r"^ *([\d.]+) .* (\w+)\.out$", output, re.MULTILINE)))
-    assert set(bleu) == {"hiero", "adj"}
-    assert all(float(value) > 40 for value in bleu.values())
+def test_demo_reports_tuned_systems_and_says_what_its_sample_is(demo):
+    folder, output = demo
+    systems = json.loads((folder / "run/report.json").read_text())["test_sets"][0]["systems"]
+    assert list(systems) == ["hiero", "adj", "hiero-or-adj"]
+    for system in systems.values():
+        bleu = system["scores"]["BLEU"]["mean"]
+        assert bleu > 40 and f"{bleu:.2f}" in output
+        assert system["tuning_curves"]
     assert "not quality" in output
+
+
+def test_a_dry_run_lists_what_a_new_system_needs(demo, cli):
+    arguments = "demo.yaml", "--out", "run", "--dry-run", "--set", "systems.con.policy=con"
+    listed = cli("run", *arguments, "--systems", "con", cwd=demo[0]).stdout.splitlines()
+    assert "cached  read test" in listed
+    assert [line.split()[2] for line in listed if line.startswith("to run")] == [
+        "extract",
+        "tune",
+        "translate",
+        "score",
+    ]
 
 
 def test_the_api_pages_example_runs(demo):

@@ -1,0 +1,22 @@
+# A quick ablation on Multi30k English-French (Elliott et al. 2016), with links and parses given.
+#   hiero-adj run configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
+# multi30k-download.yaml needs no files.
+title: Multi30k English-French
+data: ../../shared/corpora/multi30k-en-fr
+
+train:
+  source: train.en.xz
+  target: train.fr.xz
+  align: train.align.xz
+  parse: train.en.conllu.xz
+tune: {source: tune.en, target: tune.fr}
+test: {source: test.en, target: test.fr}
+
+defaults:
+  lm: {order: 4}
+  tuning: {runs: 1, pop_limit: 100}
+
+systems:
+  hiero: {policy: hiero}
+  adj: {policy: adj}
+  hiero-or-adj: {policy: hiero-or-adj}

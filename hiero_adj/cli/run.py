@@ -1,0 +1,59 @@
+"""Run the experiment that a YAML file describes, from the corpus to the report.
+
+  hiero-adj run configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
+  hiero-adj run CONFIG --out DIR --set train.head=20000 --dry-run
+
+Stages are cached by the content of their inputs and settings: run the command again to resume,
+or after a change, and only what is missing is computed.
+"""
+
+import argparse
+import logging
+import os
+
+from hiero_adj.cli._cluster import add_scheduler, open_executor
+from hiero_adj.cli._grammar import size
+from hiero_adj.cli._options import add_jobs
+from hiero_adj.cli._progress import show_progress
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("config", metavar="CONFIG", help="a YAML file; `hiero-adj demo` writes an example")
+    add("-o", "--out", required=True, metavar="DIR", help="the run folder")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a key, such as defaults.tuning.runs=3; may be repeated",
+    )
+    add("--systems", action="extend", nargs="+", metavar="NAME", help="run and report only these")
+    add("--cache", metavar="DIR", help="where to keep the stages (default: stages/ in the folder)")
+    add("--dry-run", action="store_true", help="check the config and list the stages; run nothing")
+    add(
+        "--memory",
+        type=size,
+        metavar="SIZE",
+        help="for each extraction, such as 4G; the rest is spilled (default: half the machine's)",
+    )
+    add_jobs(parser)
+    add_scheduler(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.experiment import Experiment, load_config
+    from hiero_adj.experiment.documents import parse_override
+
+    config = load_config(args.config, dict(map(parse_override, args.set)))
+    experiment = Experiment(config, args.out, systems=args.systems, cache=args.cache)
+    if args.dry_run:
+        for step in experiment.steps():
+            print(f"{'cached' if step.cached else 'to run'}  {step.title}")
+        return
+    with open_executor(args) as executor, show_progress(args.quiet) as progress:
+        report = experiment.run(
+            jobs=args.jobs, memory=args.memory, executor=executor, progress=progress
+        )
+    print(report.text())
+    logging.getLogger(__name__).info("The report is %s", os.path.join(args.out, "report.html"))

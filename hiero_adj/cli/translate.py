@@ -1,0 +1,42 @@
+"""Translate raw text with a system from a finished run.
+
+  hiero-adj translate runs/multi30k --system adj < news.en > news.fr
+  hiero-adj translate runs/multi30k/exports/adj < news.en > news.fr
+
+Reads a sentence a line. The first use of a run's system extracts its whole grammar into
+exports/NAME in the run folder; that folder holds all it needs, and can be moved.
+"""
+
+import argparse
+import sys
+from contextlib import closing
+
+from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._progress import show_progress
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="FOLDER", help="a run folder, or an exported system")
+    add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
+    add("-i", "--input", default="-", metavar="TEXT", help="default: standard input")
+    add("--tokenised", action="store_true", help="read and write tokens, not raw text")
+    add_encoding(parser)
+    add_jobs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from hiero_adj.corpus.files import read_lines, require_readable
+    from hiero_adj.experiment import Translator
+
+    require_readable(args.input)
+    with show_progress(args.quiet) as progress:
+        translator = Translator(
+            args.folder, args.system, tokenised=args.tokenised, jobs=args.jobs, progress=progress
+        )
+    # A bar would get in the way of translations on the same terminal.
+    with show_progress(args.quiet or sys.stdout.isatty()) as progress:
+        lines = read_lines(args.input, encoding=args.encoding)
+        with closing(translator.translate_all(lines, jobs=args.jobs, progress=progress)) as found:
+            for line in found:
+                print(line, flush=True)

@@ -1,0 +1,212 @@
+"""Reads a config: applies overrides, writes out the systems, and says where a fault is."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import itertools
+import json
+import os
+import re
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from hiero_adj.corpus.files import PathLike, display_name
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.experiment.documents import (
+    Document,
+    Key,
+    fault_at,
+    merged,
+    nested,
+    place_of,
+    plain,
+    read_document,
+    stored_key,
+    without,
+    without_nulls,
+)
+from hiero_adj.experiment.schema import CONFIG_VERSION, Config, System, require_name
+
+MAX_SYSTEMS = 10_000
+
+# These keys are used up before the schema sees the config.
+_SHORTHANDS: dict[type, tuple[str, ...]] = {
+    Config: ("defaults", "extends"),
+    System: ("extends", "grid"),
+}
+_JSON_WORDS = {"an object": "a mapping", "a valid array": "a list", "valid ": ""}
+
+
+def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read and check a YAML config. ``overrides`` has dotted keys, such as ``train.head``.
+
+    ``data`` is taken from the config's folder, or from the current one if it is an override.
+    """
+    document = read_document(path)
+    for key, value in (overrides or {}).items():
+        document = merged(document, nested(key, plain(value), document))
+    version = document.get("version")
+    if isinstance(version, int) and version > CONFIG_VERSION:
+        raise InputError(
+            f"the config has version {version}, and this release reads up to {CONFIG_VERSION}",
+            path=display_name(path),
+            remedy="Upgrade hiero-adj.",
+        )
+    try:
+        document = without_nulls(_with_systems(document))
+        config = Config.model_validate_json(json.dumps(document, default=str))
+    except ValidationError as error:
+        raise _explained(error, document, display_name(path)) from None
+    # Files are found from the config that names them, whichever extends it.
+    place = place_of(stored_key(document, "data" if "data" in document else "train"))
+    base = Path(place[0]).parent if place and os.path.isfile(place[0]) else Path()
+    return config.model_copy(update={"data": (base / os.path.expanduser(config.data)).resolve()})
+
+
+def _with_systems(document: Document) -> Document:
+    """The config with each system in full."""
+    if document.get("systems") is None:
+        return without(document, ["defaults"])
+    defaults = _mapping(document, "defaults")
+    own: Document = {}
+    entries = _mapping(document, "systems")
+    for entry in entries:
+        for name, settings in _cells(entry, _mapping(entries, entry)):
+            if name in own:
+                raise fault_at(
+                    entry,
+                    f"two systems are called {name}",
+                    remedy="The name of a grid must mention each key that varies, or none.",
+                )
+            own[name] = settings
+
+    def inherited(name: str, heirs: tuple[str, ...] = ()) -> Document:
+        parent = own[name].get("extends")
+        if parent is None:
+            return merged(defaults, own[name])
+        try:
+            require_name(str(parent), own, f"what {name} extends")
+            if parent in (name, *heirs):
+                raise SettingsError(f"extends goes round: {', '.join([*heirs, name, parent])}")
+        except SettingsError as error:
+            raise fault_at(name, error.cause, remedy=error.remedy) from None
+        base = inherited(stored_key(own, parent), (*heirs, name))
+        return merged(without(base, ["report"]), own[name])
+
+    systems = {name: without(inherited(name), ["extends"]) for name in own}
+    return without(document, ["defaults"]) | {"systems": systems}
+
+
+def _mapping(document: Document, key: str) -> Document:
+    value = document.get(key)
+    if value is not None and not isinstance(value, dict):
+        cause = f"{key} must hold keys with their values, not {value!r}"
+        raise fault_at(stored_key(document, key), cause)
+    return value or {}
+
+
+def _cells(name: str, settings: Document) -> Iterator[tuple[str, Document]]:
+    """The systems of a grid, with the last key varying fastest; or the one system."""
+    grid = _mapping(settings, "grid")
+    size = 1
+    for key, values in grid.items():
+        if not isinstance(values, list) or not values:
+            raise fault_at(
+                key,
+                f"{key} in a grid needs a list of values",
+                remedy="For example: grid: {policy: [hiero, adj], search.max_span: [10, 100]}",
+            )
+        if (size := size * len(values)) > MAX_SYSTEMS:
+            raise fault_at(name, f"the grid has over {MAX_SYSTEMS:,} systems")
+    for unknown in set(re.findall(r"{(.*?)}", name)) - set(grid):
+        raise fault_at(name, f"{unknown} is not a key of the grid of {name}")
+    template = name if "{" in name else "-".join([name, *(f"{{{key}}}" for key in grid)])
+    for values in itertools.product(*grid.values()):
+        cell = template
+        for key, value in zip(grid, values, strict=True):
+            cell = cell.replace(f"{{{key}}}", _spelt(value))
+        layers = itertools.starmap(nested, zip(grid, values, strict=True))
+        yield Key.at(cell, place_of(name)), merged(without(settings, ["grid"]), *layers)
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, dict):
+        value = list(itertools.chain(*value.items()))
+    if isinstance(value, list):
+        return "+".join(map(_spelt, value)) or "none"
+    return value.rpartition("/")[2] if isinstance(value, str) else str(value).lower()
+
+
+def _explained(failure: ValidationError, document: Document, path: str) -> InputError:
+    """The first fault, in plain words. A misspelt key comes first: it causes the others."""
+    unknown = ("extra_forbidden", "unexpected_keyword_argument")
+    fault = min(failure.errors(), key=lambda each: each["type"] not in unknown)
+    # pydantic puts the tag of a union's member into the location.
+    place = [key for key in fault["loc"] if not re.fullmatch(r"<\w+>|\[key]", str(key))]
+    dotted = ".".join(map(str, place))
+    original = fault.get("ctx", {}).get("error")
+    remedy = None
+    if fault["type"] in unknown:
+        cause, remedy = f"unknown key {dotted}", _suggestion(place)
+    elif fault["type"] == "missing":
+        cause = f"the key {dotted} is missing"
+    elif isinstance(original, SettingsError):
+        cause, remedy = f"{dotted}: " * bool(dotted) + original.cause, original.remedy
+    else:
+        expected = fault["msg"].removeprefix("Input ")
+        for theirs, ours in _JSON_WORDS.items():
+            expected = expected.replace(theirs, ours)
+        expected = expected.replace("a integer", "a whole number")
+        expected = expected.replace("a boolean", "true or false")
+        joint = " " if expected.startswith("should") else ": "
+        cause = f"{dotted}{joint}{expected}, not {fault['input']!r}"
+    key = _innermost(document, place)
+    if key is None:
+        return InputError(cause, path=path, remedy=remedy)
+    return fault_at(key, cause, remedy=remedy)
+
+
+def _innermost(document: Any, place: Sequence[str | int]) -> str | None:
+    """The last key on this path that the document has."""
+    key = None
+    for step in place:
+        if not isinstance(document, dict) or step not in document:
+            break
+        key, document = stored_key(document, step), document[step]
+    return key
+
+
+def _suggestion(place: Sequence[str | int]) -> str:
+    section: Any = Config
+    for step in place[:-1]:
+        section = _keys(section).get(str(step)) or section
+    keys = [*_keys(section), *_SHORTHANDS.get(section, ())]
+    typed = str(place[-1]).replace("-", "_")
+    inner = [f"{key}.{typed}" for key, kind in _keys(section).items() if typed in _keys(kind)]
+    if section is Config and typed in _keys(System):
+        inner.insert(0, f"defaults.{typed}")
+    close = difflib.get_close_matches(typed, keys, 1, 0.8) or inner
+    close = close or difflib.get_close_matches(typed, keys, 1)
+    return f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(keys)}."
+
+
+def _keys(section: type | None) -> dict[str, type | None]:
+    """The keys of a section, each with the section that it holds, if it holds one."""
+    if section is None:
+        return {}
+    if issubclass(section, BaseModel):
+        hints = {name: field.annotation for name, field in section.model_fields.items()}
+    else:
+        hints = typing.get_type_hints(section)
+    return {name: _section_in(hint) for name, hint in hints.items()}
+
+
+def _section_in(hint: Any) -> type | None:
+    if isinstance(hint, type) and (issubclass(hint, BaseModel) or dataclasses.is_dataclass(hint)):
+        return hint
+    return next(filter(None, map(_section_in, typing.get_args(hint))), None)

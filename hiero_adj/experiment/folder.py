@@ -1,0 +1,115 @@
+"""A run folder: its record, and the files that are laid out in it for people to use."""
+
+from __future__ import annotations
+
+import os
+import platform
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hiero_adj._version import __version__
+from hiero_adj.corpus.files import PathLike, atomic_output, write_lines
+from hiero_adj.errors import InputError
+from hiero_adj.experiment.locks import locked
+from hiero_adj.experiment.plan import SystemPlan
+from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
+from hiero_adj.experiment.schema import Config
+from hiero_adj.experiment.stage import Output
+from hiero_adj.experiment.stages.decoding import Tune
+from hiero_adj.experiment.store import Store
+from hiero_adj.report import Report
+
+_OWN = ("systems", EXPORTS, *(f"report.{form}" for form in ("html", "json", "tex", "txt")))
+_PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "eflomal", "distributed")
+
+
+class RunFolder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path).absolute()
+
+    def record(self) -> dict[str, Any]:
+        """The content of run.json, or nothing if there is none yet."""
+        return RUN.read(self.path) or {}
+
+    def lock(self) -> AbstractContextManager[None]:
+        return locked(self.path / ".lock")
+
+    def claim(self) -> None:
+        """Make the folder, or check that it is one that a run may write into."""
+        with self.lock():
+            if self.record():
+                return
+            for taken in filter(Path.exists, (self.path / name for name in _OWN)):
+                raise InputError(
+                    "this is not from a run, and would be overwritten",
+                    path=taken,
+                    remedy="Choose another folder for --out.",
+                )
+            RUN.write(self.path, {"files": []})
+
+    def publish(
+        self,
+        config: Config,
+        plans: Sequence[SystemPlan],
+        store: Store,
+        report: Report,
+        record: dict[str, Any],
+    ) -> None:
+        """Lay out a finished run, in place of any earlier one. Call it under `lock`."""
+        files = {
+            f"systems/{plan.name}/{name}": file for plan in plans for name, file in _files(plan)
+        }
+        for stale in set(self.record().get("files", ())) - set(files):
+            if Path(stale).parts[:1] == ("systems",) and ".." not in Path(stale).parts:
+                with suppress(OSError):
+                    (self.path / stale).unlink()
+                    (self.path / stale).parent.rmdir()
+        for name, file in files.items():
+            self._place(
+                store.path(file),
+                self.path / name,
+                link=file.name in ("grammar", "lm", "preorderer"),
+            )
+        settings = config.model_dump(mode="json", exclude_none=True)
+        text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
+        write_lines([text.rstrip("\n")], self.path / RESOLVED_CONFIG)
+        report.write(self.path)
+        RUN.write(self.path, record | {"files": list(files)})
+
+    def _place(self, source: Path, destination: Path, *, link: bool) -> None:
+        if link:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            destination.unlink(missing_ok=True)
+            destination.symlink_to(os.path.relpath(source.resolve(), destination.parent.resolve()))
+            return
+        with open(source, "rb") as original, atomic_output(destination, compress=False) as copy:
+            shutil.copyfileobj(original, copy)
+
+
+def _files(plan: SystemPlan) -> Iterator[tuple[str, Output]]:
+    yield "grammar", plan.grammar / "grammar"
+    yield "lm", plan.components.lm / "lm"
+    if isinstance(plan.components.clusters, Output):
+        yield "clusters", plan.components.clusters
+    if plan.components.preorderer:
+        yield "preorderer", plan.components.preorderer / "preorderer"
+    for number, run in enumerate(plan.runs, 1):
+        yield f"weights.{number}", run.weights / "weights"
+        if isinstance(run.weights, Tune):
+            yield f"tuning.{number}.json", run.weights / "history.json"
+        for name, stage in run.translations.items():
+            yield f"{name}.{number}.txt", stage / "translations"
+
+
+def versions() -> dict[str, str]:
+    found = {"hiero-adj": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found | {"system": f"{platform.system()} {platform.machine()}"}

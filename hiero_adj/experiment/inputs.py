@@ -1,0 +1,94 @@
+"""The user's files, known by the SHA-256 of their bytes."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from hiero_adj.errors import InputError
+from hiero_adj.experiment.downloads import cached_path, download
+from hiero_adj.experiment.schema import Download
+
+
+@dataclass(frozen=True)
+class Input:
+    """``state`` is the file's size and time when it was hashed. One with a ``url`` has none."""
+
+    path: Path
+    sha256: str
+    state: tuple[int, int] | None = None
+    url: str | None = None
+
+    def fetched(self) -> Path:
+        return download(self.url, self.sha256) if self.url else self.path
+
+    def require_unchanged(self) -> None:
+        """A result must not be filed under the hash of bytes that it was not made from."""
+        if self.state is not None and _state(self.path) != self.state:
+            raise InputError(
+                "the file changed during the run", path=self.path, remedy="Run the command again."
+            )
+
+
+class Inputs:
+    """Finds and hashes each file once. A pipe can be read only once, so it is kept in ``spool``."""
+
+    def __init__(self, data: Path, spool: Path) -> None:
+        self._data, self._spool = data, spool
+        self._found: dict[str | Download, Input] = {}
+
+    def __call__(self, name: str | Download) -> Input:
+        if name not in self._found:
+            self._found[name] = self._find(name)
+        return self._found[name]
+
+    def hashes(self) -> dict[str, str]:
+        return {each.url or str(each.path): each.sha256 for each in self._found.values()}
+
+    def _find(self, name: str | Download) -> Input:
+        if isinstance(name, Download):
+            return Input(
+                cached_path(name.url, name.sha256.lower()), name.sha256.lower(), url=name.url
+            )
+        path = self._data / os.path.expanduser(name)
+        if "://" in name:
+            raise InputError(
+                "an address needs the hash of its file",
+                path=name,
+                remedy="Write {url: ADDRESS, sha256: HASH}.",
+            )
+        if not os.path.exists(path):
+            raise InputError(
+                "there is no such file",
+                path=path,
+                remedy="Check its name in the config, or name its folder with --set data=FOLDER.",
+            )
+        if stat.S_ISFIFO(path.stat().st_mode):
+            path = self._spooled(path)
+        state = _state(path)
+        return Input(path, sha256_of(path), state)
+
+    def _spooled(self, pipe: Path) -> Path:
+        self._spool.mkdir(parents=True, exist_ok=True)
+        with open(pipe, "rb") as source, NamedTemporaryFile(dir=self._spool) as copy:
+            shutil.copyfileobj(source, copy)
+            copy.flush()
+            kept = self._spool / sha256_of(Path(copy.name))
+            if not kept.exists():
+                os.link(copy.name, kept)
+        return kept
+
+
+def sha256_of(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _state(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,292 @@
+"""Turns a config's data sections into the files and stages that all of its systems share."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar, cast
+
+from hiero_adj.augmentation import DeletionSettings
+from hiero_adj.errors import SettingsError
+from hiero_adj.experiment.inputs import Input, Inputs
+from hiero_adj.experiment.schema import (
+    ADD_PREPARE,
+    ADJUNCT_POOR,
+    AdjunctPoorSection,
+    Config,
+    HeldOutSet,
+    Sentences,
+    narrowed,
+)
+from hiero_adj.experiment.stage import File, Stage, identity
+from hiero_adj.experiment.stages.corpora import Annotate, Corpus, Lines, Marks, Select
+from hiero_adj.experiment.stages.preparation import (
+    Align,
+    Parse,
+    SplitBitext,
+    Tokenise,
+    TokeniseCorpus,
+)
+from hiero_adj.experiment.stages.smoothing import AdjunctPoor
+from hiero_adj.preparation import Tokeniser
+from hiero_adj.syntax import load_scheme, scheme_names
+
+AnyStage = TypeVar("AnyStage", bound=Stage)
+Side = Literal["source", "target"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Texts:
+    """The tokenised files of the config's ``section``, and the ``lines`` still to be cut out.
+
+    ``cased`` is the text that a parser should see, for each side.
+    """
+
+    section: str
+    given: Sentences
+    source: File
+    targets: list[File]
+    cased: dict[Side, File]
+    lines: Lines
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class HeldOut:
+    """A tuning or test set, as far as it is used. A generated one has no ``whole``."""
+
+    name: str
+    whole: Texts | None
+    stage: Stage
+    source: File
+    references: list[File]
+    links: File | None
+
+
+class Materials:
+    def __init__(self, config: Config, inputs: Inputs) -> None:
+        self.config, self.inputs = config, inputs
+        self._stages: dict[str, Stage] = {}
+        self.train = self._training_texts()
+        self.tune = config.tune and self._held_out("tune", "tune", config.tune)
+        self.tests = [
+            self._held_out(name, f"tests.{name}" if name in config.tests else name, given)
+            for name, given in config.test_sets.items()
+        ]
+        if config.adjunct_poor:
+            self.tests.append(self._adjunct_poor(config.adjunct_poor))
+
+    @property
+    def held_out(self) -> list[HeldOut]:
+        return [self.tune, *self.tests] if self.tune else self.tests
+
+    def shared(self, stage: AnyStage) -> AnyStage:
+        """The first stage that was planned with these settings and inputs."""
+
+        def name_file(file: File) -> Any:
+            return file.sha256 if isinstance(file, Input) else [id(file.stage), file.name]
+
+        key = json.dumps(identity(stage, name_file), sort_keys=True)
+        return cast(AnyStage, self._stages.setdefault(key, stage))
+
+    def encoding(self, file: File) -> str | None:
+        """What stages write is UTF-8, whatever the user's files are in."""
+        return self.config.encoding if isinstance(file, Input) else None
+
+    def corpus(self, *, marks: Marks | None = None, target_marks: Marks | None = None) -> Corpus:
+        return Corpus(
+            source=self.train.source,
+            target=self.train.targets[0],
+            links=self._training_links(),
+            marks=marks,
+            target_marks=target_marks,
+            lines=self.train.lines,
+            encoding=self.encoding(self.train.source),
+            skip_faulty=self.config.skip_faulty,
+        )
+
+    def marks(self, texts: Texts, side: Side, scheme: str | None) -> Marks:
+        key = f"{texts.section}.{'target_' * (side == 'target')}"
+        parse, spans = (
+            getattr(texts.given, f"target_{name}" if side == "target" else name)
+            for name in ("parse", "spans")
+        )
+        if spans is not None:
+            if scheme is not None:
+                raise SettingsError(
+                    f"a scheme needs a parse, but the config gives {key}spans",
+                    remedy=f"Give {key}parse, or drop the scheme.",
+                )
+            return Marks(file=self.inputs(spans), is_parse=False, encoding=self.config.encoding)
+        if parse is None and self.config.prepare is None:
+            raise SettingsError(
+                f"the adjuncts of the {side} side of {texts.section} are needed",
+                remedy=f"Give {key}parse or {key}spans; or add prepare, to have it parsed.",
+            )
+        file = self._parsed(texts, side) if parse is None else self.inputs(parse)
+        marks = Marks(file=file, is_parse=True, encoding=self.encoding(file))
+        if scheme is None:
+            return marks
+        if scheme not in scheme_names() and (self.config.data / scheme).exists():
+            scheme = str(self.inputs(scheme).path)
+        return replace(marks, scheme=scheme, scheme_text=load_scheme(scheme).source)
+
+    def spans(self, part: HeldOut, scheme: str | None) -> File:
+        """The marked spans of a held-out set's source sentences."""
+        if part.whole is None:
+            return part.stage / "new.spans"
+        stage = Annotate(
+            title=f"annotate {part.name}",
+            text=part.whole.source,
+            marks=self.marks(part.whole, "source", scheme),
+            numbers=part.stage / "numbers",
+            encoding=self.encoding(part.whole.source),
+        )
+        return self.shared(stage) / "spans"
+
+    def _as_given(self, section: str, given: Sentences) -> Texts:
+        source: File
+        targets: list[File]
+        if given.bitext is not None:
+            stage = SplitBitext(
+                title=f"split {section}",
+                bitext=self.inputs(given.bitext),
+                encoding=self.config.encoding,
+                skip_faulty=self.config.skip_faulty and section == "train",
+            )
+            source, targets = self.shared(stage) / "source", [self.shared(stage) / "target"]
+        else:
+            assert given.source is not None and given.target is not None
+            names = given.target if isinstance(given.target, list) else [given.target]
+            source, targets = self.inputs(given.source), [self.inputs(name) for name in names]
+        return Texts(
+            section=section,
+            given=given,
+            source=source,
+            targets=targets,
+            cased={"source": source, "target": targets[0]},
+            lines=Lines(skip=given.skip, head=given.head),
+        )
+
+    def _training_texts(self) -> Texts:
+        texts, prepare = self._as_given("train", self.config.train), self.config.prepare
+        if prepare is None or texts.given.annotated:
+            return texts
+        source, target = prepare.tokenisers()
+        if texts.given.tokenised:  # it is still filtered, for the aligner's sake
+            source, target = (
+                Tokeniser(each.language, method="none", normalise=False, lowercase=False)
+                for each in (source, target)
+            )
+        stage = self.shared(
+            TokeniseCorpus(
+                title="filter train" if texts.given.tokenised else "tokenise train",
+                source=texts.source,
+                target=texts.targets[0],
+                tokenisers=(source, target),
+                lines=texts.lines,
+                max_length=prepare.max_length,
+                max_ratio=prepare.max_ratio,
+                encoding=self.encoding(texts.source),
+                skip_faulty=self.config.skip_faulty,
+            )
+        )
+        return replace(
+            texts,
+            source=stage / "source.txt",
+            targets=[stage / "target.txt"],
+            cased={"source": stage / "source.cased.txt", "target": stage / "target.cased.txt"},
+            lines=Lines(),
+        )
+
+    def _training_links(self) -> File:
+        if self.config.train.align is not None:
+            return self.inputs(self.config.train.align)
+        if self.config.prepare is None:
+            raise SettingsError(
+                "the training text has no links",
+                remedy=f"Give train.align, or have it aligned. {ADD_PREPARE}",
+            )
+        stage = Align(
+            title="align train",
+            source=self.train.source,
+            target=self.train.targets[0],
+            symmetrisation=self.config.prepare.symmetrisation,
+            encoding=self.encoding(self.train.source),
+        )
+        return self.shared(stage) / "links"
+
+    def _parsed(self, texts: Texts, side: Side) -> File:
+        prepare = self.config.prepare
+        assert prepare is not None
+        stage = Parse(
+            title=f"parse the {side} side of {texts.section}",
+            text=texts.cased[side],
+            language=prepare.tokenisers()[side == "target"].language,
+            model=prepare.target_model if side == "target" else prepare.source_model,
+            encoding=self.encoding(texts.cased[side]),
+        )
+        return self.shared(stage) / "trees.conllu"
+
+    def _tokenised(self, texts: Texts) -> Texts:
+        prepare = self.config.prepare
+        if prepare is None or texts.given.annotated or texts.given.tokenised:
+            return texts
+        source, *targets = (
+            self.shared(
+                Tokenise(
+                    title=f"tokenise the {'target' if place else 'source'} side of {texts.section}",
+                    text=file,
+                    tokeniser=prepare.tokenisers()[place > 0],
+                    encoding=self.encoding(file),
+                )
+            )
+            for place, file in enumerate([texts.source, *texts.targets])
+        )
+        return replace(
+            texts,
+            source=source / "text",
+            targets=[target / "text" for target in targets],
+            cased={"source": source / "cased"},
+        )
+
+    def _held_out(self, name: str, section: str, given: HeldOutSet) -> HeldOut:
+        whole = self._tokenised(self._as_given(section, given))
+        stage = self.shared(
+            Select(
+                title=f"read {name}",
+                source=whole.source,
+                references=whole.targets,
+                links=None if given.align is None else self.inputs(given.align),
+                lines=whole.lines,
+                max_length=given.max_length,
+                encoding=self.encoding(whole.source),
+            )
+        )
+        return HeldOut(
+            name=name,
+            whole=whole,
+            stage=stage,
+            source=stage / "source",
+            references=[stage / f"reference.{n}" for n, _ in enumerate(whole.targets, 1)],
+            links=None if given.align is None else stage / "links",
+        )
+
+    def _adjunct_poor(self, section: AdjunctPoorSection) -> HeldOut:
+        part = next(part for part in self.tests if part.name == section.of)
+        stage = AdjunctPoor(
+            title=f"delete the adjuncts of {part.name}",
+            corpus=self.corpus(),
+            settings=narrowed(section, DeletionSettings),
+            source=part.source,
+            target=part.references[0],
+            spans=self.spans(part, section.scheme),
+            links=part.links,
+        )
+        return HeldOut(
+            name=ADJUNCT_POOR,
+            whole=None,
+            stage=stage,
+            source=stage / "new.source",
+            references=[stage / "new.target"],
+            links=None,
+        )

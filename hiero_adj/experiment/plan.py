@@ -1,0 +1,165 @@
+"""Plans the tuning, translating and scoring of each system. Nothing is computed here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.errors import SettingsError
+from hiero_adj.experiment.components import Components
+from hiero_adj.experiment.materials import HeldOut, Materials
+from hiero_adj.experiment.schema import System, narrowed
+from hiero_adj.experiment.stage import Stage
+from hiero_adj.experiment.stages.decoding import Linked, Models, Score, Translate, Tune
+from hiero_adj.experiment.stages.models import StartWeights
+from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
+from hiero_adj.tuning import TuningSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunPlan:
+    """One set of weights, and what it makes of each test set."""
+
+    weights: Stage
+    translations: dict[str, Translate]
+    scores: dict[str, Score]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SystemPlan:
+    """``traces`` say, for each test set, what smoothing did to the first run."""
+
+    name: str
+    settings: System
+    components: Components
+    grammar: Stage
+    runs: list[RunPlan]
+    traces: dict[str, Stage]
+
+    def goals(self) -> list[Stage]:
+        scores = [score for run in self.runs for score in run.scores.values()]
+        return [self.components.lm, self.grammar, *scores, *self.traces.values()]
+
+
+class Planner:
+    def __init__(self, materials: Materials) -> None:
+        self._materials, self._config = materials, materials.config
+        self._shared = materials.shared
+        self._plans: dict[str, SystemPlan] = {}
+
+    def system(self, name: str) -> SystemPlan:
+        plan = self._untraced(name)
+        if not isinstance(plan.grammar, Interpolate):
+            return plan
+        other = self._config.baseline_of(name)
+        traces: dict[str, Stage] = {}
+        for part in self._materials.tests:
+            own, baseline = (
+                self._untraced(each).runs[0].translations[part.name] for each in (name, other)
+            )
+            stage = TraceSmoothing(
+                title=f"trace the rules of {name} on {part.name}",
+                smoothed=(own.models, own.source),
+                baseline=None if other == name else (baseline.models, baseline.source),
+                original=plan.grammar.original,
+                generated=plan.grammar.generated,
+                references=part.references,
+            )
+            traces[part.name] = self._shared(stage)
+        return replace(plan, traces=traces)
+
+    def _untraced(self, name: str) -> SystemPlan:
+        if name not in self._plans:
+            origin = self._config.systems[name].weights_from
+            inherited = [] if origin is None or origin == name else self._untraced(origin).runs
+            try:
+                self._plans[name] = self._plan(Components(name, self._materials), inherited)
+            except SettingsError as error:
+                raise SettingsError(f"systems.{name}: {error.cause}", remedy=error.remedy) from None
+        return self._plans[name]
+
+    def _plan(self, components: Components, inherited: list[RunPlan]) -> SystemPlan:
+        name, system, tune = components.name, components.system, self._materials.tune
+        # One that is not tuned still covers the tuning set, to share a tuned twin's grammar. But
+        # preordering that set for nothing would cost more than it saves.
+        untuned = not system.tuning.runs and system.preorder is not False
+        parts = self._materials.tests if untuned else self._materials.held_out
+        grammar = components.grammar([components.text(part) for part in parts])
+        count = system.tuning.runs or len(inherited) or 1
+        runs = []
+        for index in range(count):
+            title = f"{name}, run {index + 1}" if count > 1 else name
+            origin = inherited[index % len(inherited)] if inherited else None
+            weights = self._start(title, system, origin)
+            models = Models(
+                grammar=grammar / "grammar",
+                lm=components.lm / "lm",
+                weights=weights / "weights",
+                search=system.search,
+            )
+            if tune and system.tuning.runs:
+                weights = self._tune(title, components, models, tune, index)
+                models = replace(models, weights=weights / "weights")
+            run = RunPlan(weights=weights, translations={}, scores={})
+            for part in self._materials.tests:
+                translate = self._translate(title, components, models, part)
+                run.translations[part.name] = translate
+                run.scores[part.name] = self._score(title, translate, part)
+            runs.append(run)
+        return SystemPlan(
+            name=name, settings=system, components=components, grammar=grammar, runs=runs, traces={}
+        )
+
+    def _start(self, title: str, system: System, origin: RunPlan | None) -> Stage:
+        given = system.weights or {}
+        stage = StartWeights(
+            title=f"set the weights of {title}",
+            defaults={} if isinstance(given, str) else dict(DEFAULT_WEIGHTS),
+            given=self._materials.inputs(given) if isinstance(given, str) else given,
+            inherited=origin.weights / "weights" if origin else None,
+        )
+        return self._shared(stage)
+
+    def _tune(
+        self, title: str, components: Components, models: Models, part: HeldOut, index: int
+    ) -> Tune:
+        tuning, search = components.system.tuning, models.search
+        settings = replace(
+            narrowed(tuning, TuningSettings),
+            seed=self._config.seed + tuning.seed + index,
+            parse_memory=TuningSettings.parse_memory,
+        )
+        search = replace(search, pop_limit=tuning.pop_limit or search.pop_limit)
+        stage = Tune(
+            title=f"tune {title}",
+            models=replace(models, search=search),
+            source=components.source(part),
+            references=part.references,
+            settings=settings,
+            parse_memory=tuning.parse_memory,
+        )
+        return self._shared(stage)
+
+    def _translate(
+        self, title: str, components: Components, models: Models, part: HeldOut
+    ) -> Translate:
+        stage = Translate(
+            title=f"translate {part.name} with {title}",
+            models=models,
+            source=components.source(part),
+            with_links=part.links is not None,
+        )
+        return self._shared(stage)
+
+    def _score(self, title: str, translate: Translate, part: HeldOut) -> Score:
+        links = part.links and Linked(
+            source=part.source, to_translations=translate / "links", to_reference=part.links
+        )
+        stage = Score(
+            title=f"score {title} on {part.name}",
+            translations=translate / "translations",
+            references=part.references,
+            metrics=self._config.evaluation.metrics,
+            links=links,
+        )
+        return self._shared(stage)

@@ -1,0 +1,48 @@
+"""The JSON files that say what a run folder or a system folder is, and in which version."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hiero_adj.corpus.files import write_lines
+from hiero_adj.errors import InputError
+
+RESOLVED_CONFIG = "config.resolved.yaml"
+EXPORTS = "exports"
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    format: str
+    version: int
+
+    def read(self, folder: Path) -> dict[str, Any] | None:
+        """The folder's record, or None if it has none."""
+        path = folder / self.name
+        try:
+            stored = json.loads(path.read_bytes())
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except ValueError:
+            stored = None
+        if not isinstance(stored, dict) or stored.get("format") != self.format:
+            raise InputError(f"this is not the record of a {self.format}", path=path)
+        if not isinstance(stored.get("version"), int) or stored["version"] > self.version:
+            raise InputError(
+                f"it has version {stored.get('version')}; this release reads up to {self.version}",
+                path=path,
+                remedy="Upgrade hiero-adj.",
+            )
+        return stored
+
+    def write(self, folder: Path, content: dict[str, Any]) -> None:
+        header = {"format": self.format, "version": self.version}
+        write_lines([json.dumps(header | content, indent=2)], folder / self.name)
+
+
+RUN = Record("run.json", "hiero-adj run", 1)
+SYSTEM = Record("system.json", "hiero-adj system", 1)

@@ -1,0 +1,169 @@
+"""Runs an experiment from its config to its report."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from hiero_adj.corpus.files import PathLike
+from hiero_adj.errors import require_range
+from hiero_adj.experiment.config import load_config
+from hiero_adj.experiment.exporting import Export
+from hiero_adj.experiment.folder import RunFolder, versions
+from hiero_adj.experiment.inputs import Inputs
+from hiero_adj.experiment.materials import Materials
+from hiero_adj.experiment.plan import Planner
+from hiero_adj.experiment.records import EXPORTS
+from hiero_adj.experiment.results import gather_report
+from hiero_adj.experiment.scheduling import build_here, build_on
+from hiero_adj.experiment.schema import Config, require_name
+from hiero_adj.experiment.stage import Resources, Stage, in_order
+from hiero_adj.experiment.stages.corpora import forget_corpus
+from hiero_adj.experiment.stages.decoding import Tune
+from hiero_adj.experiment.store import Store
+from hiero_adj.progress import Progress, silent
+from hiero_adj.report import Report
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stage of an experiment, and whether its result is in the cache."""
+
+    title: str
+    cached: bool
+
+
+class Experiment:
+    """A config, planned for a run folder. Making one checks the config and hashes its files.
+
+    Args:
+        config: a YAML file, or what `load_config` made of one.
+        systems: run and report only these, like the config's ``compare``.
+        cache: where stages are kept, if not in ``out/stages``. Experiments may share one.
+    """
+
+    def __init__(
+        self,
+        config: Config | PathLike,
+        out: PathLike,
+        *,
+        systems: Sequence[str] | None = None,
+        cache: PathLike | None = None,
+    ) -> None:
+        self.config = config if isinstance(config, Config) else load_config(config)
+        for name in systems or ():
+            require_name(name, self.config.systems, "a system to run")
+        if systems:
+            self.config = self.config.model_copy(update={"compare": list(systems)})
+        self._folder = RunFolder(out)
+        self._folder.record()
+        self._root = Path(cache).absolute() if cache else self._folder.path / "stages"
+        self._inputs = Inputs(self.config.data, self._root / "piped")
+        self._materials = Materials(self.config, self._inputs)
+        planner = Planner(self._materials)
+        self._plans = [planner.system(name) for name in self.config.reported]
+        self._exports = {plan.name: Export(plan, self.config) for plan in self._plans}
+        # The small sets come first, so that a fault in one shows before any long work.
+        goals = [part.stage for part in self._materials.held_out]
+        for plan in self._plans:
+            goals += plan.goals()
+            goals += self._exports[plan.name].goals() if plan.settings.export else []
+        self._stages = in_order(goals)
+
+    def steps(self) -> list[Step]:
+        """What `run` would do. A step that waits for another counts as not cached."""
+        store = Store(self._root)
+        return [Step(stage.title, store.find(stage) is not None) for stage in self._stages]
+
+    def run(
+        self,
+        *,
+        jobs: int = 1,
+        memory: int | None = None,
+        executor: Executor | None = None,
+        progress: Progress = silent,
+    ) -> Report:
+        """Build what is not cached, fill the run folder, and return the report.
+
+        ``memory`` bounds each extraction, in bytes. With an ``executor``, each stage is one of its
+        tasks, and uses ``jobs`` threads there.
+        """
+        store = Store(self._root)
+        ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
+        provenance = self._provenance()
+        report = gather_report(self._materials, self._plans, store, provenance)
+        record = provenance | {
+            "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+            "cache": None if self._root == self._folder.path / "stages" else str(self._root),
+            "systems": {
+                name: export.listing(store) if export.possible else {}
+                for name, export in self._exports.items()
+            },
+            "stages": [_entry(stage, store, stage in ran) for stage in self._stages],
+        }
+        with self._folder.lock():
+            self._folder.publish(self.config, self._plans, store, report, record)
+        for plan in self._plans:
+            if plan.settings.export:
+                self._write_export(plan.name, store)
+        return report
+
+    def export(
+        self, system: str, *, jobs: int = 1, memory: int | None = None, progress: Progress = silent
+    ) -> Path:
+        """Put a system, with its whole grammar, in a folder for `Translator`, and return that."""
+        require_name(system, self._exports, "the system to export")
+        export, store = self._exports[system], Store(self._root)
+        stages = in_order([export.plan.grammar, *export.goals()])
+        self._build(stages, store, Resources(jobs, memory), None, progress)
+        return self._write_export(system, store)
+
+    def _write_export(self, system: str, store: Store) -> Path:
+        folder = self._folder.path / EXPORTS / system
+        with self._folder.lock():
+            self._exports[system].write(store, folder)
+        return folder
+
+    def _build(
+        self,
+        stages: list[Stage],
+        store: Store,
+        resources: Resources,
+        executor: Executor | None,
+        progress: Progress,
+    ) -> list[Stage]:
+        require_range("jobs", resources.jobs, 1)
+        self._folder.claim()
+        store.sweep()
+        pending = [stage for stage in stages if not store.find(stage)]
+        if len(pending) < len(stages):
+            logger.info("%d of %d stages are cached", len(stages) - len(pending), len(stages))
+        if executor is not None:
+            return build_on(executor, stages, store, resources)
+        for stage in pending:
+            stage.require_tools()
+        try:
+            return build_here(stages, store, resources, progress)
+        finally:
+            forget_corpus()
+
+    def _provenance(self) -> dict[str, Any]:
+        tunings = [stage for stage in self._stages if isinstance(stage, Tune)]
+        return {
+            "versions": versions(),
+            "inputs": self._inputs.hashes(),
+            "seeds": {"significance": self.config.seed}
+            | {stage.title: stage.settings.seed for stage in tunings},
+        }
+
+
+def _entry(stage: Stage, store: Store, ran: bool) -> dict[str, Any]:
+    built = store[stage]
+    return {"title": stage.title, "folder": built.folder.name, "cached": not ran, **built.usage}

@@ -1,0 +1,323 @@
+"""What a config may say, once its defaults, grids and ``extends`` are written out."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar, get_type_hints
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    FiniteFloat,
+    PositiveInt,
+    Tag,
+    model_validator,
+)
+
+from hiero_adj.augmentation import DeletionSettings
+from hiero_adj.decoding import SearchSettings
+from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.extraction import ExtractionSettings
+from hiero_adj.preordering import PreorderSettings
+from hiero_adj.preparation import PreparationSettings
+from hiero_adj.tuning import TuningSettings
+
+CONFIG_VERSION = 1
+ADJUNCT_POOR = "adjunct-poor"
+ADD_PREPARE = "Add prepare: {source_language: CODE, target_language: CODE}."
+
+Settings = TypeVar("Settings")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    def _refuse_both(self, first: str, second: str) -> None:
+        if getattr(self, first) is not None and getattr(self, second) is not None:
+            raise SettingsError(f"give {first} or {second}, not both")
+
+
+def _shape(value: Any) -> str:
+    """Picks a member of a union by the value's shape, so that an error speaks of that one only."""
+    shapes = {bool: "<switch>", int: "<number>", float: "<number>", str: "<text>", list: "<list>"}
+    return shapes.get(type(value), "<mapping>")
+
+
+def _by_shape(expected: str) -> Discriminator:
+    return Discriminator(
+        _shape, custom_error_type="shape", custom_error_message=f"Input should be {expected}"
+    )
+
+
+def _folder_name(name: str) -> str:
+    if name[:1] in ("", ".") or "/" in name or not name.isprintable() or len(name.encode()) > 100:
+        raise SettingsError(
+            "a name becomes part of a file name: at most 100 bytes, no / and no leading dot"
+        )
+    return name
+
+
+class Download(Section):
+    url: Annotated[str, Field(pattern=r"^https?://")]
+    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+
+
+Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
+FileName: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Download, Tag("<mapping>")],
+    _by_shape("a file name, or a url with its sha256"),
+]
+FileNames: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")]
+    | Annotated[Download, Tag("<mapping>")]
+    | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
+    _by_shape("one or more files"),
+]
+Weights: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
+    _by_shape("a file name, or features with their weights"),
+]
+
+
+class Sentences(Section):
+    bitext: FileName | None = None
+    source: FileName | None = None
+    target: FileNames | None = None
+    align: FileName | None = None
+    parse: FileName | None = None
+    spans: FileName | None = None
+    tokenised: bool | None = None
+    skip: Annotated[int, Field(ge=0)] = 0
+    head: PositiveInt | None = None
+
+    @property
+    def annotated(self) -> bool:
+        """Whether some file counts the text's tokens and lines, which must then stay."""
+        return bool(self.align or self.parse or self.spans)
+
+    @model_validator(mode="after")
+    def _files_fit(self) -> Self:
+        self._refuse_both("parse", "spans")
+        for side in ("source", "target"):
+            self._refuse_both("bitext", side)
+            if self.bitext is None and getattr(self, side) is None:
+                raise SettingsError(f"the key {side} is missing")
+        if self.annotated and self.tokenised is False:
+            raise SettingsError("text that comes with links, trees or spans must be tokenised")
+        return self
+
+
+class TrainingSet(Sentences):
+    target: FileName | None = None
+    target_parse: FileName | None = None
+    target_spans: FileName | None = None
+
+    @property
+    def annotated(self) -> bool:
+        return super().annotated or bool(self.target_parse or self.target_spans)
+
+    @model_validator(mode="after")
+    def _one_kind_of_target_marks(self) -> Self:
+        self._refuse_both("target_parse", "target_spans")
+        return self
+
+
+class HeldOutSet(Sentences):
+    """``skip`` counts lines, and ``head`` the later sentences that ``max_length`` lets by."""
+
+    max_length: PositiveInt | None = None
+
+
+class LanguageModelSection(Section):
+    order: PositiveInt = 4
+    prune: list[Annotated[int, Field(ge=0)]] = []
+    text: FileName | None = None
+    file: FileName | None = None
+
+    @model_validator(mode="after")
+    def _estimated_or_given(self) -> Self:
+        self._refuse_both("text", "file")
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuningSection(TuningSettings):
+    runs: int = 1
+    pop_limit: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_range("runs", self.runs, 0, 1000)
+        if self.pop_limit is not None:
+            SearchSettings(pop_limit=self.pop_limit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothingSection(DeletionSettings):
+    """The weights are those of the original data."""
+
+    weight: Annotated[
+        Annotated[float, Tag("<number>")] | Annotated[Literal["good-turing"], Tag("<text>")],
+        _by_shape("a number or good-turing"),
+    ] = "good-turing"
+    lm_weight: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("weight", "lm_weight"):
+            if isinstance(getattr(self, name), float):
+                require_range(name, getattr(self, name), 0, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdjunctPoorSection(DeletionSettings):
+    threshold: float = 1.0
+    of: str = "test"
+    scheme: str | None = None
+
+
+class Clustering(Section):
+    size: PositiveInt = 6
+    distance: Literal["normalized", "unnormalized"] = "unnormalized"
+
+
+Clusters: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Clustering, Tag("<mapping>")],
+    _by_shape("a file name, or a size and a distance"),
+]
+
+
+def narrowed(section: Any, kind: type[Settings]) -> Settings:
+    """The library's settings, out of a section that adds keys to them."""
+    return kind(**{name: getattr(section, name) for name in get_type_hints(kind)})
+
+
+class System(Section):
+    policy: str | None = None
+    grammar: FileName | None = None
+    scheme: str | None = None
+    target_scheme: str | None = None
+    extraction: ExtractionSettings = ExtractionSettings()
+    lm: LanguageModelSection = LanguageModelSection()
+    search: SearchSettings = SearchSettings()
+    guided: Annotated[
+        Annotated[bool, Tag("<switch>")] | Annotated[str, Tag("<text>")],
+        _by_shape("true, false or a policy"),
+    ] = False
+    clusters: Clusters | None = None
+    smoothing: SmoothingSection | None = None
+    preorder: Annotated[
+        Annotated[bool, Tag("<switch>")]
+        | Annotated[Literal["gold"], Tag("<text>")]
+        | Annotated[PreorderSettings, Tag("<mapping>")],
+        _by_shape("true, false, gold or settings"),
+    ] = False
+    weights: Weights | None = None
+    weights_from: str | None = None
+    tuning: TuningSection = TuningSection()
+    baseline: str | None = None
+    report: bool = True
+    export: bool = False
+
+    @model_validator(mode="after")
+    def _has_rules(self) -> Self:
+        if self.policy is None and self.grammar is None:
+            raise SettingsError("a system needs a policy, such as hiero or adj, or a grammar")
+        if self.clusters is not None and self.extraction.labels == "none":
+            raise SettingsError("there are no labels to cluster", remedy="Set extraction.labels.")
+        self._refuse_both("grammar", "smoothing")
+        self._refuse_both("grammar", "clusters")
+        return self
+
+
+class Evaluation(Section):
+    metrics: Annotated[list[Literal["bleu", "ter", "chrf"]], Field(min_length=1)] = ["bleu", "ter"]
+    max_lengths: list[PositiveInt] = []
+
+
+class Config(Section):
+    """An experiment. `load_config` reads one; docs/experiments.md describes the keys."""
+
+    version: Literal[1] = 1
+    title: str = "Experiment"
+    data: Path = Path()
+    seed: Annotated[int, Field(ge=0)] = 0
+    encoding: str | None = None
+    skip_faulty: bool = False
+    prepare: PreparationSettings | None = None
+    train: TrainingSet
+    tune: HeldOutSet | None = None
+    test: HeldOutSet | None = None
+    tests: dict[Name, HeldOutSet] = {}
+    adjunct_poor: AdjunctPoorSection | None = None
+    evaluation: Evaluation = Evaluation()
+    systems: Annotated[dict[Name, System], Field(min_length=1)]
+    compare: Annotated[list[str], Field(min_length=1)] | None = None
+
+    @property
+    def reported(self) -> list[str]:
+        names = self.compare or [name for name, system in self.systems.items() if system.report]
+        return list(dict.fromkeys(names))
+
+    def baseline_of(self, system: str) -> str:
+        named = self.systems[system].baseline
+        return named if named is not None and named in self.reported else self.reported[0]
+
+    @property
+    def test_sets(self) -> dict[str, HeldOutSet]:
+        return ({"test": self.test} if self.test else {}) | self.tests
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if not self.test_sets:
+            raise SettingsError("there is no test set", remedy="Give test, or tests.")
+        for name, section in {"test": self.test, ADJUNCT_POOR: self.adjunct_poor}.items():
+            if section and name in self.tests:
+                raise SettingsError(f"two test sets are called {name}")
+        if self.adjunct_poor:
+            require_name(self.adjunct_poor.of, self.test_sets, "adjunct_poor.of")
+        if self.prepare is None and any(
+            given and given.tokenised is False
+            for given in (self.train, self.tune, *self.test_sets.values())
+        ):
+            raise SettingsError("raw text needs its languages", remedy=ADD_PREPARE)
+        return self
+
+    @model_validator(mode="after")
+    def _systems_fit_together(self) -> Self:
+        for name in self.reported:
+            require_name(name, self.systems, "a system to compare")
+        if not self.reported:
+            raise SettingsError("every system has report: false")
+        for name, system in self.systems.items():
+            if system.baseline is not None:
+                require_name(system.baseline, self.systems, f"the baseline of {name}")
+            chain = [name]
+            # A system that names itself, as one does under `defaults`, starts the chain.
+            while (origin := self.systems[chain[-1]].weights_from) not in (None, chain[-1]):
+                assert origin is not None
+                require_name(origin, self.systems, f"weights_from of {chain[-1]}")
+                if origin in chain:
+                    raise SettingsError(f"weights_from goes round: {', '.join([*chain, origin])}")
+                chain.append(origin)
+            if system.tuning.runs and self.tune is None:
+                raise SettingsError(
+                    f"{name} is to be tuned, but there is no tuning set",
+                    remedy="Give tune, or set defaults.tuning.runs to 0.",
+                )
+        return self
+
+
+def require_name(name: str, names: Collection[str], role: str) -> None:
+    if name not in names:
+        close = difflib.get_close_matches(name, names, 1)
+        raise SettingsError(
+            f"{role} is {name!r}, which is not among {', '.join(names)}",
+            remedy=f"Did you mean {close[0]}?" if close else None,
+        )

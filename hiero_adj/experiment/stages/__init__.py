@@ -1,0 +1,1 @@
+"""The steps that an experiment is made of."""

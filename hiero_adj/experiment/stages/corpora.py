@@ -1,0 +1,203 @@
+"""The training corpus as stages see it, and the parts of held-out sets that they use."""
+
+from __future__ import annotations
+
+import functools
+import logging
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
+from hiero_adj.corpus.files import read_lines, write_lines
+from hiero_adj.corpus.parallel import check_links, require_same_count
+from hiero_adj.errors import InputError
+from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.preordering import gold_reordered
+from hiero_adj.syntax import (
+    AnnotatedCorpus,
+    MarkedSpans,
+    annotate,
+    read_annotated_corpus,
+    read_spans,
+    write_spans,
+)
+from hiero_adj.syntax.annotated import describe_marks
+
+logger = logging.getLogger(__name__)
+
+LinkList: TypeAlias = list[tuple[int, int]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Marks:
+    """A parse or a spans file. A scheme is known by its text, whatever it is called."""
+
+    file: File
+    is_parse: bool
+    scheme: str | None = field(default=None, metadata=UNKEYED)
+    scheme_text: str | None = None
+    encoding: str | None = None
+
+    def read(self, work: Work, text: Text, faults: Faults | None = None) -> MarkedSpans:
+        shared: dict[str, Any] = {
+            "encoding": self.encoding,
+            "faults": faults,
+            "progress": work.progress,
+        }
+        path = work.path(self.file)
+        if not self.is_parse:
+            return read_spans(path, text, **shared)
+        spans = annotate(path, text, scheme=self.scheme, jobs=work.jobs, **shared)
+        logger.info("%s: %s", path, describe_marks(spans))
+        return spans
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lines:
+    """The first ``head`` lines after ``skip``."""
+
+    skip: int = 0
+    head: int | None = None
+
+    def of(self, text: Text) -> slice:
+        if self.skip >= len(text):
+            raise InputError(
+                f"it has {len(text):,} lines, so none is left after skip"
+                if self.skip
+                else "it is empty",
+                path=text.path,
+            )
+        return self.as_slice()
+
+    def as_slice(self) -> slice:
+        return slice(self.skip, None if self.head is None else self.skip + self.head)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Corpus:
+    source: File
+    target: File
+    links: File
+    marks: Marks | None = None
+    target_marks: Marks | None = None
+    lines: Lines = Lines()
+    encoding: str | None = None
+    skip_faulty: bool = False
+    gold_order: bool = False
+
+    def read(self, work: Work) -> AnnotatedCorpus:
+        """The corpus in memory. The stages of one process share the reading of each file."""
+        with _READING:
+            files = [_state(work.path(file)) for file in (self.source, self.target, self.links)]
+            kept = _kept((*files, self.encoding, self.skip_faulty))
+            if "corpus" not in kept:
+                kept["corpus"] = read_annotated_corpus(
+                    *(path for path, _ in files),
+                    encoding=self.encoding,
+                    faults=Faults() if self.skip_faulty else None,
+                    jobs=work.jobs,
+                    progress=work.progress,
+                ).corpus
+            corpus: ParallelCorpus = kept["corpus"]
+            lines = self.lines.of(corpus.source)
+            sides: list[MarkedSpans | None] = []
+            for side, marks in {"source": self.marks, "target": self.target_marks}.items():
+                if marks is None:
+                    sides.append(None)
+                    continue
+                key = side, _state(work.path(marks.file)), marks.is_parse, marks.scheme_text
+                if key not in kept:
+                    kept[key] = self._marked(work, marks, getattr(corpus, side))
+                spans, faulty = kept[key]
+                corpus = corpus.skipping(faulty)
+                sides.append(spans[lines])
+        corpus = corpus[lines]
+        return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
+
+    def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:
+        faults = Faults()
+        spans = marks.read(work, text, faults if self.skip_faulty else None)
+        faults.warn()
+        return spans, sorted(faults.sentences)
+
+
+_READING = threading.Lock()
+
+
+@functools.lru_cache(maxsize=1)
+def _kept(corpus: tuple[Any, ...]) -> dict[Any, Any]:
+    """What has been read of the latest corpus."""
+    return {}
+
+
+def forget_corpus() -> None:
+    _kept.cache_clear()
+
+
+def _state(path: Path) -> tuple[Path, int]:
+    return path, path.stat().st_ctime_ns
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Select(Stage):
+    """Checks a held-out set, and writes the sentences that are used, with their line numbers."""
+
+    source: File
+    references: list[File]
+    links: File | None = None
+    lines: Lines
+    max_length: int | None = None
+    encoding: str | None = None
+
+    def run(self, work: Work) -> Summary:
+        source, *references = (
+            read_text(work.path(file), encoding=self.encoding)
+            for file in (self.source, *self.references)
+        )
+        require_same_count(source, *references)
+        chosen = np.arange(self.lines.of(source).start, len(source))
+        if self.max_length is not None:
+            chosen = chosen[source.lengths[chosen] <= self.max_length]
+        chosen = chosen[: self.lines.head]
+        if not len(chosen):
+            raise InputError(
+                f"no sentence has at most {self.max_length} words",
+                path=source.path,
+                remedy="Raise max_length.",
+            )
+        write_lines(map(str, chosen + 1), work.folder / "numbers")
+        write_lines(source.take(chosen).lines(), work.folder / "source")
+        for number, reference in enumerate(references, 1):
+            write_lines(reference.take(chosen).lines(), work.folder / f"reference.{number}")
+        if self.links is not None:
+            links = read_links(work.path(self.links), encoding=self.encoding)
+            check_links(links, source, references[0])
+            write_lines(map(link_line, links.take(chosen)), work.folder / "links")
+        return {"sentences": len(chosen), "of": len(source)}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['sentences']:,} of {summary['of']:,} sentences"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Annotate(Stage):
+    """The marked spans of the sentences that `Select` chose."""
+
+    text: File
+    marks: Marks
+    numbers: File
+    encoding: str | None = None
+
+    def run(self, work: Work) -> Summary:
+        text = read_text(work.path(self.text), encoding=self.encoding)
+        chosen = [int(line) - 1 for line in read_lines(work.path(self.numbers))]
+        write_spans(self.marks.read(work, text).take(chosen), work.folder / "spans")
+        return {}
+
+
+def link_line(links: LinkList) -> str:
+    return " ".join(f"{source}-{target}" for source, target in links)

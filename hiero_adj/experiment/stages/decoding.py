@@ -1,0 +1,159 @@
+"""Stages that use a system: tuning, translating and scoring."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hiero_adj.corpus import read_links, read_text
+from hiero_adj.corpus.files import read_lines, tokens, write_lines
+from hiero_adj.decoding import Decoder, SearchSettings, guide, write_weights
+from hiero_adj.evaluation import Metric, WordOrder, measure
+from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import LinkList, link_line
+from hiero_adj.experiment.stages.models import PolicyName
+from hiero_adj.syntax import read_spans
+from hiero_adj.tuning import TuningSettings, tune
+
+
+@dataclass(frozen=True, kw_only=True)
+class Models:
+    grammar: File
+    lm: File
+    weights: File
+    search: SearchSettings
+
+    def decoder(self, work: Work) -> Decoder:
+        return Decoder(*map(work.path, (self.grammar, self.lm, self.weights)), settings=self.search)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """What the decoder reads. With ``spans`` it is guided, by ``policy`` or else the grammar's.
+
+    A preordered text comes with its ``permutations``: the original position of each word.
+    """
+
+    text: File
+    spans: File | None = None
+    policy: PolicyName | None = None
+    permutations: File | None = None
+
+    def read(self, work: Work) -> Sequence[Any]:
+        lines = list(read_lines(work.path(self.text)))
+        if self.spans is None:
+            return lines
+        policy = self.policy.load(work) if self.policy else None
+        return guide(lines, read_spans(work.path(self.spans)), policy)
+
+    def in_original_order(self, work: Work, links: list[LinkList]) -> list[LinkList]:
+        if self.permutations is None:
+            return links
+        orders = map(tokens, read_lines(work.path(self.permutations)))
+        return [
+            sorted((int(order[source]), target) for source, target in pairs)
+            for order, pairs in zip(orders, links, strict=True)
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tune(Stage):
+    models: Models
+    source: Source
+    references: list[File]
+    settings: TuningSettings
+    parse_memory: int = field(metadata=UNKEYED)
+
+    def run(self, work: Work) -> Summary:
+        result = tune(
+            self.models.decoder(work),
+            self.source.read(work),
+            [list(read_lines(work.path(file))) for file in self.references],
+            settings=replace(self.settings, parse_memory=self.parse_memory),
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        write_weights(result.weights, work.folder / "weights")
+        write_lines([json.dumps(result.to_json(), indent=1)], work.folder / "history.json")
+        curve = [iteration.bleu for iteration in result.history]
+        return {"seed": result.seed, "bleu": result.bleu, "curve": curve}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Translate(Stage):
+    models: Models
+    source: Source
+    with_links: bool = False
+
+    def run(self, work: Work) -> Summary:
+        decoder = self.models.decoder(work)
+        texts, links, total = [], [], 0.0
+        translations = decoder.translate_all(
+            self.source.read(work),
+            derivations=self.with_links,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        with closing(translations):
+            for translation in translations:
+                texts.append(translation.text)
+                total += translation.score
+                if self.with_links:
+                    links.append(list(translation.links))
+        write_lines(texts, work.folder / "translations")
+        if self.with_links:
+            write_lines(
+                map(link_line, self.source.in_original_order(work, links)), work.folder / "links"
+            )
+        return {"max_span": decoder.max_span, "mean_score": total / len(texts)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Linked:
+    """A source text with its links to the translations and to the first reference."""
+
+    source: File
+    to_translations: File
+    to_reference: File
+
+    def read(self, work: Work) -> WordOrder:
+        return WordOrder(
+            read_text(work.path(self.source)).lengths.tolist(),
+            list(read_links(work.path(self.to_translations))),
+            list(read_links(work.path(self.to_reference))),
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Score(Stage):
+    """Statistics for each sentence, from which the report draws scores and significance."""
+
+    translations: File
+    references: list[File]
+    metrics: list[str]
+    links: Linked | None = None
+
+    def run(self, work: Work) -> Summary:
+        translations, *references = (
+            list(read_lines(work.path(file))) for file in (self.translations, *self.references)
+        )
+        statistics: dict[str, Any] = measure(
+            translations,
+            references,
+            metrics=self.metrics,
+            order=self.links.read(work) if self.links else None,
+            jobs=work.jobs,
+        )
+        np.savez(work.folder / "statistics.npz", **statistics)
+        return {"bleu": Metric("bleu", references).from_totals(statistics["BLEU"].sum(0)).score}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"BLEU {summary['bleu']:.2f}"

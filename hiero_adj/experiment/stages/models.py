@@ -1,0 +1,141 @@
+"""Stages that make a system's language model, grammar and starting weights."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from hiero_adj.corpus import read_text
+from hiero_adj.decoding import read_weights, write_weights
+from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Corpus, Lines
+from hiero_adj.extraction import (
+    ExtractionSettings,
+    Policy,
+    cluster_labels,
+    extract_grammar,
+    load_policy,
+)
+from hiero_adj.grammar import convert_grammar, load_grammar
+from hiero_adj.lm import estimate_lm, load_lm
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyName:
+    """A policy's name or formula, or its name in a Python ``file``."""
+
+    name: str
+    file: File | None = None
+
+    def load(self, work: Work) -> Policy:
+        return load_policy(f"{work.path(self.file)}:{self.name}" if self.file else self.name)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EstimateLm(Stage):
+    text: File
+    lines: Lines
+    order: int
+    prune: list[int]
+    encoding: str | None = None
+
+    def run(self, work: Work) -> Summary:
+        text = read_text(work.path(self.text), encoding=self.encoding, progress=work.progress)
+        arpa = work.folder / "lm.arpa"
+        summary = estimate_lm(
+            text[self.lines.of(text)],
+            arpa,
+            order=self.order,
+            prune=self.prune,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        load_lm(arpa, cache=False, progress=work.progress).save(work.folder / "lm")
+        return {"sentences": summary.sentences, "ngrams": summary.ngrams}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{sum(summary['ngrams']):,} n-grams"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PackLm(Stage):
+    model: File
+
+    def run(self, work: Work) -> Summary:
+        load_lm(work.path(self.model), cache=False, progress=work.progress).save(work.folder / "lm")
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Extract(Stage):
+    """Without ``filter``, the whole grammar."""
+
+    corpus: Corpus
+    policy: PolicyName
+    settings: ExtractionSettings
+    clusters: File | None = None
+    filter: list[File] | None = None
+
+    def run(self, work: Work) -> Summary:
+        data = self.corpus.read(work)
+        summary = extract_grammar(
+            data.corpus,
+            work.folder / "grammar",
+            policy=self.policy.load(work),
+            spans=data.spans,
+            settings=self.settings,
+            filter=self.filter and [work.path(file) for file in self.filter],
+            jobs=work.jobs,
+            progress=work.progress,
+            target_spans=data.target_spans,
+            clusters=work.optional(self.clusters),
+            memory=work.memory,
+            spill_folder=work.folder,
+        )
+        return asdict(summary)
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['rules']:,} rules"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ClusterLabels(Stage):
+    grammar: File
+    size: int
+    distance: str
+
+    def run(self, work: Work) -> Summary:
+        clusters = cluster_labels(work.path(self.grammar), size=self.size, distance=self.distance)
+        clusters.save(work.folder / "clusters")
+        return {name: list(labels) for name, labels in clusters.members.items()}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PackGrammar(Stage):
+    grammar: File
+
+    def run(self, work: Work) -> Summary:
+        convert_grammar(
+            work.path(self.grammar),
+            work.folder / "grammar",
+            format="packed",
+            progress=work.progress,
+        )
+        return {"rules": len(load_grammar(work.folder / "grammar"))}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StartWeights(Stage):
+    """``given`` overrides ``defaults``. Weights ``inherited`` from another system override both,
+    except where they are 0, as they are for a feature which that system does not use."""
+
+    defaults: dict[str, float]
+    given: dict[str, float] | File
+    inherited: File | None = None
+
+    def run(self, work: Work) -> Summary:
+        given = self.given if isinstance(self.given, dict) else read_weights(work.path(self.given))
+        inherited = read_weights(work.path(self.inherited)) if self.inherited else {}
+        fresh = {name: value for name, value in given.items() if not inherited.get(name)}
+        weights = self.defaults | inherited | fresh
+        write_weights(dict(sorted(weights.items())), work.folder / "weights")
+        return {}

@@ -1,0 +1,68 @@
+"""Stages that put the source in the target's order before a system (Arnoult 2021, 5.3.2)."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from hiero_adj.corpus import read_links, read_text
+from hiero_adj.corpus.files import write_lines
+from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Corpus
+from hiero_adj.preordering import (
+    Preorderer,
+    PreorderSettings,
+    gold_permutations,
+    train_reordering_grammar,
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TrainPreorderer(Stage):
+    corpus: Corpus
+    settings: PreorderSettings
+
+    def run(self, work: Work) -> Summary:
+        data = self.corpus.read(work)
+        grammar = train_reordering_grammar(
+            data.corpus.source,
+            data.corpus.links,
+            data.spans,
+            settings=self.settings,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        grammar.save(work.folder / "preorderer")
+        return asdict(grammar.summary)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Preorder(Stage):
+    """Reorders by ``model``, or else as ``links`` say. With links, the order is also scored."""
+
+    text: File
+    model: File | None
+    links: File | None
+
+    def run(self, work: Work) -> Summary:
+        from hiero_adj.preordering.scoring import score_permutations
+
+        text = read_text(work.path(self.text))
+        links = read_links(work.path(self.links)) if self.links else None
+        if self.model is not None:
+            preorderer = Preorderer(work.path(self.model))
+            found = preorderer.permute_all(text, jobs=work.jobs, progress=work.progress)
+            orders = [order for _, order in found]
+        else:
+            assert links is not None
+            orders = gold_permutations(text, links)
+        lines = (
+            " ".join(words[i] for i in order) for words, order in zip(text, orders, strict=True)
+        )
+        write_lines(lines, work.folder / "source")
+        write_lines((" ".join(map(str, order)) for order in orders), work.folder / "permutations")
+        return {} if links is None else asdict(score_permutations(orders, text, links))
+
+    def outcome(self, summary: Summary) -> str:
+        if not summary:
+            return ""
+        return f"tau {summary['source_to_gold']:.3f} -> {summary['predicted_to_gold']:.3f}"

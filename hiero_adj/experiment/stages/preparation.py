@@ -1,0 +1,158 @@
+"""Stages that make tokens, trees and links from raw text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import islice
+
+from hiero_adj.corpus import Faults
+from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.files import atomic_output, read_lines, write_lines
+from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Lines
+from hiero_adj.preparation import (
+    Tokeniser,
+    align_corpus,
+    parse_text,
+    tokenise_corpus,
+    tokenise_file,
+)
+from hiero_adj.preparation.aligning import require_aligner
+from hiero_adj.preparation.parsing import find_parser
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SplitBitext(Stage):
+    bitext: File
+    encoding: str | None = None
+    skip_faulty: bool = False
+
+    def run(self, work: Work) -> Summary:
+        faults = Faults() if self.skip_faulty else None
+        pairs = bitext_blocks(work.path(self.bitext), encoding=self.encoding, faults=faults)
+        with (
+            atomic_output(work.folder / "source") as source,
+            atomic_output(work.folder / "target") as target,
+        ):
+            for source_block, target_block in pairs:
+                source.write(source_block)
+                target.write(target_block)
+        if faults is not None:
+            faults.warn()
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TokeniseCorpus(Stage):
+    """Tokenises and filters the training pairs. ``lines`` is applied first, to save the work."""
+
+    source: File
+    target: File
+    tokenisers: tuple[Tokeniser, Tokeniser]
+    lines: Lines
+    max_length: int
+    max_ratio: float
+    encoding: str | None = None
+    skip_faulty: bool = False
+
+    def require_tools(self) -> None:
+        for tokeniser in self.tokenisers:
+            tokeniser.load()
+
+    def run(self, work: Work) -> Summary:
+        raw, encoding = [work.path(self.source), work.path(self.target)], self.encoding
+        if self.lines != Lines():
+            cut = [work.folder / "raw.source", work.folder / "raw.target"]
+            rows = self.lines.as_slice()
+            for whole, part in zip(raw, cut, strict=True):
+                lines = read_lines(whole, encoding=encoding)
+                write_lines(islice(lines, rows.start, rows.stop), part)
+            raw, encoding = cut, None
+        prepared = tokenise_corpus(
+            raw[0],
+            raw[1],
+            work.folder,
+            source_tokeniser=self.tokenisers[0],
+            target_tokeniser=self.tokenisers[1],
+            max_length=self.max_length,
+            max_ratio=self.max_ratio,
+            encoding=encoding,
+            faults=Faults() if self.skip_faulty else None,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return {"kept": prepared.kept, "dropped": prepared.dropped}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tokenise(Stage):
+    """Tokenises held-out text, of which no line is dropped."""
+
+    text: File
+    tokeniser: Tokeniser
+    encoding: str | None = None
+
+    def require_tools(self) -> None:
+        self.tokeniser.load()
+
+    def run(self, work: Work) -> Summary:
+        tokenise_file(
+            work.path(self.text),
+            work.folder / "text",
+            self.tokeniser,
+            cased_output=work.folder / "cased",
+            encoding=self.encoding,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Parse(Stage):
+    text: File
+    language: str
+    model: str | None = None
+    encoding: str | None = None
+
+    def require_tools(self) -> None:
+        find_parser(self.language, self.model)
+
+    def run(self, work: Work) -> Summary:
+        model = find_parser(self.language, self.model)
+        parse_text(
+            work.path(self.text),
+            work.folder / "trees.conllu",
+            language=self.language,
+            model=model,
+            encoding=self.encoding,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return {"model": model}
+
+    def outcome(self, summary: Summary) -> str:
+        return str(summary["model"])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Align(Stage):
+    source: File
+    target: File
+    symmetrisation: str
+    encoding: str | None = None
+
+    def require_tools(self) -> None:
+        require_aligner()
+
+    def run(self, work: Work) -> Summary:
+        align_corpus(
+            work.path(self.source),
+            work.path(self.target),
+            work.folder / "links",
+            symmetrisation=self.symmetrisation,
+            encoding=self.encoding,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return {}

@@ -1,0 +1,149 @@
+"""Stages for data made by deleting adjuncts (Arnoult and Sima'an 2012)."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+from hiero_adj.augmentation import (
+    DeletionSettings,
+    adjunct_poor_set,
+    augment_corpus,
+    count_changes,
+    interpolate_grammars,
+    used_origins,
+)
+from hiero_adj.corpus import read_links, read_text
+from hiero_adj.corpus.files import read_lines
+from hiero_adj.decoding import Translation
+from hiero_adj.errors import SettingsError
+from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Corpus
+from hiero_adj.experiment.stages.decoding import Models, Source
+from hiero_adj.grammar import load_grammar
+from hiero_adj.lm import interpolate_lms, load_lm
+from hiero_adj.syntax import read_spans
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Deletion(Stage):
+    corpus: Corpus
+    settings: DeletionSettings
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['written']:,} new pairs"
+
+    def _checked(self, summary: Summary) -> Summary:
+        if not summary["written"]:
+            raise SettingsError(
+                f"{self.title}: of {summary['tried']:,} deletions tried, none gave a new pair",
+                remedy="Lower the threshold, or use more sentences.",
+            )
+        return summary
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Augment(_Deletion):
+    def run(self, work: Work) -> Summary:
+        data = self.corpus.read(work)
+        summary = augment_corpus(
+            data.corpus,
+            work.folder / "new",
+            spans=data.spans,
+            settings=self.settings,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return self._checked(asdict(summary))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AdjunctPoor(_Deletion):
+    source: File
+    target: File
+    spans: File
+    links: File | None = None
+
+    def run(self, work: Work) -> Summary:
+        summary = adjunct_poor_set(
+            read_text(work.path(self.source)),
+            read_text(work.path(self.target)),
+            read_spans(work.path(self.spans)),
+            work.folder / "new",
+            training=self.corpus.read(work).corpus,
+            links=read_links(work.path(self.links)) if self.links else None,
+            settings=self.settings,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return self._checked(asdict(summary))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Interpolate(Stage):
+    original: File
+    generated: File
+    weight: float | Literal["good-turing"]
+    filter: list[File] | None = None
+
+    def run(self, work: Work) -> Summary:
+        summary = interpolate_grammars(
+            work.path(self.original),
+            work.path(self.generated),
+            work.folder / "grammar",
+            weight=self.weight,
+            filter=self.filter and [work.path(file) for file in self.filter],
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        return {"rules": summary.rules, "origins": asdict(summary)}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['rules']:,} rules"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class InterpolateLm(Stage):
+    original: File
+    generated: File
+    weight: float
+
+    def run(self, work: Work) -> Summary:
+        arpa = work.folder / "lm.arpa"
+        interpolate_lms(
+            work.path(self.original),
+            work.path(self.generated),
+            arpa,
+            weight=self.weight,
+            jobs=work.jobs,
+            progress=work.progress,
+        )
+        load_lm(arpa, cache=False, progress=work.progress).save(work.folder / "lm")
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TraceSmoothing(Stage):
+    """Where the rules used come from, and which outputs change (the paper's Tables 8 and 9)."""
+
+    smoothed: tuple[Models, Source]
+    baseline: tuple[Models, Source] | None
+    original: File
+    generated: File
+    references: list[File]
+
+    def run(self, work: Work) -> Summary:
+        def translations(models: Models, source: Source) -> list[Translation]:
+            found = models.decoder(work).translate_all(
+                source.read(work), derivations=True, jobs=work.jobs, progress=work.progress
+            )
+            return list(found)
+
+        smoothed = translations(*self.smoothed)
+        tables = (load_grammar(work.path(file)) for file in (self.original, self.generated))
+        summary = {"rules_used": asdict(used_origins(smoothed, *tables))}
+        if self.baseline:
+            references = [list(read_lines(work.path(file))) for file in self.references]
+            changes = count_changes(translations(*self.baseline), smoothed, references)
+            summary["changes"] = asdict(changes)
+        return summary

@@ -1,0 +1,165 @@
+"""The cache of finished stages, each in a folder named for its settings and its inputs' contents.
+
+A stage is built under its lock in a hidden folder, which is renamed when all is on disk. So a
+folder that is there is complete, whenever a run was killed and however many share the store.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from hiero_adj._version import __version__
+from hiero_adj.experiment.inputs import Input, sha256_of
+from hiero_adj.experiment.locks import Busy, locked
+from hiero_adj.experiment.stage import File, Resources, Stage, Summary, Work, identity
+from hiero_adj.experiment.usage import measured
+from hiero_adj.progress import Progress, silent
+
+STORE_VERSION = 1
+MANIFEST = "stage.json"
+
+
+@dataclass(frozen=True)
+class Built:
+    """A finished stage."""
+
+    folder: Path
+    manifest: dict[str, Any]
+
+    @property
+    def summary(self) -> Summary:
+        return dict(self.manifest["summary"])
+
+    @property
+    def usage(self) -> dict[str, float]:
+        return dict(self.manifest["usage"])
+
+
+class _NotBuilt(Exception):
+    pass
+
+
+class Store:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._built: dict[Stage, Built] = {}
+
+    def name(self, stage: Stage) -> str | None:
+        """The stage's folder name, or None until the stages that it needs are built."""
+        try:
+            text = json.dumps([STORE_VERSION, identity(stage, self._digest)], sort_keys=True)
+        except _NotBuilt:
+            return None
+        return f"{stage.kind}-{hashlib.sha256(text.encode()).hexdigest()[:20]}"
+
+    def find(self, stage: Stage) -> Built | None:
+        if stage not in self._built:
+            name = self.name(stage)
+            built = name and _intact(self.root / name)
+            if not built:
+                return None
+            self._built[stage] = built
+        return self._built[stage]
+
+    def __getitem__(self, stage: Stage) -> Built:
+        built = self.find(stage)
+        if built is None:
+            raise FileNotFoundError(2, f"the result of '{stage.title}' has gone", str(self.root))
+        return built
+
+    def path(self, file: File) -> Path:
+        return file.fetched() if isinstance(file, Input) else self[file.stage].folder / file.name
+
+    def build(
+        self, stage: Stage, resources: Resources, *, progress: Progress = silent, wait: bool = True
+    ) -> bool:
+        """Run a stage unless it is built, and say whether it ran. What it needs must be built.
+
+        Raises `Busy` if another process is running it and ``wait`` is false.
+        """
+        for needed in stage.needs():
+            self[needed]
+        name = self.name(stage)
+        assert name is not None
+        with locked(self._lock(name), wait=wait):
+            if self.find(stage):
+                return False
+            partial = self.root / f".{name}.partial"
+            shutil.rmtree(partial, ignore_errors=True)
+            if (self.root / name).exists():  # someone has removed or changed a file in it
+                os.rename(self.root / name, partial)
+                shutil.rmtree(partial)
+            try:
+                partial.mkdir()
+                self._run(
+                    stage, Work(partial, self.path, resources.jobs, resources.memory, progress)
+                )
+                os.rename(partial, self.root / name)
+            finally:
+                shutil.rmtree(partial, ignore_errors=True)
+        return True
+
+    def sweep(self) -> None:
+        """Remove what killed runs have left half made."""
+        for partial in self.root.glob(".*.partial"):
+            with suppress(Busy), locked(self._lock(partial.stem[1:]), wait=False):
+                shutil.rmtree(partial, ignore_errors=True)
+
+    def _run(self, stage: Stage, work: Work) -> None:
+        with measured() as usage:
+            summary = stage.run(work)
+        for file in stage.files():
+            if isinstance(file, Input):
+                file.require_unchanged()
+        written = sorted(path for path in work.folder.iterdir() if path.is_file())
+        manifest = {
+            "version": STORE_VERSION,
+            "title": stage.title,
+            "key": identity(stage, self._digest),
+            "hiero_adj": __version__,
+            "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+            "usage": {**usage, "jobs": work.jobs},
+            "summary": summary,
+            "files": {
+                path.name: {"bytes": path.stat().st_size, "sha256": sha256_of(path)}
+                for path in written
+            },
+        }
+        (work.folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n")
+        for path in [*written, work.folder / MANIFEST]:
+            with open(path, "rb") as finished:
+                os.fsync(finished.fileno())
+
+    def _digest(self, file: File) -> str:
+        if isinstance(file, Input):
+            return file.sha256
+        built = self.find(file.stage)
+        if built is None:
+            raise _NotBuilt
+        return str(built.manifest["files"][file.name]["sha256"])
+
+    def _lock(self, name: str) -> Path:
+        return self.root / ".locks" / name
+
+
+def _intact(folder: Path) -> Built | None:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        for name, recorded in manifest["files"].items():
+            size = (folder / name).stat().st_size
+            # Hashing every grammar would slow each run; small files are the ones that get edited.
+            if size != recorded["bytes"] or (
+                size < 1 << 20 and sha256_of(folder / name) != recorded["sha256"]
+            ):
+                return None
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
+    return Built(folder, manifest)

@@ -1,0 +1,175 @@
+import gzip
+import hashlib
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from hiero_adj import InputError
+from hiero_adj.experiment import Experiment
+from hiero_adj.experiment.locks import locked
+
+
+def command(study, out, *options):
+    return [sys.executable, "-m", "hiero_adj", "run", study.config, "--out", out, "-j1", *options]
+
+
+def test_only_what_a_change_affects_is_run_again(study):
+    assert not any(step.cached for step in study.plan().steps())
+    assert not study.out.exists()
+    study.run()
+    assert all(step.cached for step in study.plan().steps())
+    study.run(
+        {"title": "Other", "defaults.search.rule_limit": 50, "systems.hiero.scheme": "ud"}, jobs=2
+    )
+    assert study.ran() == []
+
+    study.run({"systems.con.policy": "con"})
+    assert study.ran()[:2] == ["extract con", "tune con"]
+    assert all("con" in title for title in study.ran())
+
+    study.run({"systems.adj.tuning.runs": 2})
+    assert study.ran()[0] == "tune adj, run 2"
+    assert all("adj, run 2" in title for title in study.ran())
+    assert not (study.out / "systems/con").exists()
+
+    study.run({"systems.adj.search.max_span": 5})
+    assert study.ran()[0] == "tune adj"
+
+
+def test_files_are_known_by_content_and_equal_results_end_the_rerun(study, sample, tmp_path):
+    study.run()
+    moved = shutil.copytree(sample, tmp_path / "moved")
+    study.run({"data": str(moved)})
+    assert study.ran() == []
+
+    (moved / "train.align").write_bytes(gzip.compress((sample / "train.align").read_bytes()))
+    study.run({"data": str(moved)})
+    assert study.ran() == ["extract hiero", "extract adj"]
+
+    (moved / "test.ja").write_text("x " + (sample / "test.ja").read_text())
+    study.run({"data": str(moved)})
+    assert {title.split()[0] for title in study.ran()} == {"read", "score"}
+
+
+def test_a_stage_with_a_lost_or_edited_file_is_built_again(study):
+    study.run()
+    before = study.results()
+    (study.out / "systems/adj/grammar").resolve().unlink()
+    weights = next((study.out / "stages").glob("tune-*/weights"))
+    weights.write_text(weights.read_text().replace("Glue", "Glux"))
+    study.run()
+    assert len(study.ran()) == 2
+    assert study.results() == before
+
+
+def test_the_folder_records_its_origin_and_can_be_moved_and_repeated(study, sample, tmp_path):
+    study.run({"seed": 5, "systems.adj.tuning.runs": 2})
+    record = json.loads((study.out / "run.json").read_text())
+    digest = hashlib.sha256((sample / "train.en").read_bytes()).hexdigest()
+    assert record["inputs"][str(sample / "train.en")] == digest
+    assert (record["seeds"]["tune adj, run 1"], record["seeds"]["tune adj, run 2"]) == (5, 6)
+    assert {"hiero-adj", "python", "sacrebleu"} <= set(record["versions"])
+    assert all(
+        stage["peak_megabytes"] > 10 and "cpu_seconds" in stage for stage in record["stages"]
+    )
+
+    before = study.results()
+    moved = study.out.rename(tmp_path / "moved")
+    assert study.results(moved) == before
+    Experiment(moved / "config.resolved.yaml", moved).run()
+    assert study.ran(moved) == []
+
+    (moved / "run.json").write_text(json.dumps(record | {"version": 2}))
+    with pytest.raises(InputError, match="Upgrade"):
+        study.plan(out=moved)
+
+
+def test_a_folder_with_someone_elses_report_is_left_alone(study):
+    study.out.mkdir()
+    (study.out / "report.tex").write_text("mine")
+    with pytest.raises(InputError, match="would be overwritten"):
+        study.run()
+    assert (study.out / "report.tex").read_text() == "mine"
+
+
+def test_a_killed_run_resumes_to_the_same_results(study, tmp_path):
+    systems = {"hiero": {"policy": "hiero"}, "short": {"policy": study.fatal_policy()}}
+    study.write(systems=systems)
+    assert subprocess.run(command(study, study.out, "-q")).returncode == -signal.SIGKILL
+    assert list(study.out.glob("stages/.*.partial"))
+    study.run(systems=systems)
+    assert study.ran()[0] == "extract short"
+    assert not list(study.out.glob("stages/.*.partial"))
+    study.run(systems=systems, out=tmp_path / "unbroken", jobs=2)
+    assert study.results() == study.results(tmp_path / "unbroken")
+
+
+def test_a_run_that_cannot_write_says_so_and_resumes(study, tmp_path, stages):
+    study.write()
+    stopped = subprocess.run(
+        command(study, study.out, "-q"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert stopped.returncode == 2 and "File too large" in stopped.stderr
+    assert not list(study.out.glob("stages/.*.partial"))
+    study.run()
+    assert "read test" not in study.ran()
+    study.run(out=tmp_path / "unbroken", cache=stages)
+    assert study.results() == study.results(tmp_path / "unbroken")
+
+
+def test_two_runs_on_one_folder_build_each_stage_once(study, tmp_path, stages):
+    study.write()
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    runs = [subprocess.Popen(command(study, study.out), **options) for _ in range(2)]
+    log = "".join(run.communicate()[1] for run in runs)
+    assert [run.returncode for run in runs] == [0, 0], log
+    assert log.count("s of CPU") == len(list(study.out.glob("stages/*/stage.json")))
+    study.run(out=tmp_path / "alone", cache=stages)
+    assert study.results() == study.results(tmp_path / "alone")
+
+
+def test_a_stage_that_is_taken_is_put_off(study):
+    study.run()
+    taken = (study.out / "systems/hiero/grammar").resolve().parent
+    for folder in (taken, (study.out / "systems/adj/grammar").resolve().parent):
+        shutil.rmtree(folder)
+    experiment, other_done = study.plan(), threading.Event()
+
+    def watch(task, done, total):
+        if task.startswith("extract adj"):
+            other_done.set()
+
+    thread = threading.Thread(target=experiment.run, kwargs={"progress": watch})
+    with locked(study.out / "stages/.locks" / taken.name):
+        thread.start()
+        assert other_done.wait(120)
+        assert not taken.exists()
+    thread.join()
+    assert study.ran() == ["extract hiero", "extract adj"]
+
+
+def test_a_file_that_changes_during_a_run_is_not_cached_under_its_old_hash(study, sample, tmp_path):
+    copy = shutil.copy(sample / "test.ja", tmp_path)
+    experiment = study.plan({"test.target": copy})
+    (tmp_path / "test.ja").write_text("x " + (sample / "test.ja").read_text())
+    with pytest.raises(InputError, match="changed during the run"):
+        experiment.run()
+
+
+def test_a_pipe_counts_as_its_content(study, sample, tmp_path, stages):
+    study.run(cache=stages)
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[(sample / "train.ja").read_bytes()]).start()
+    study.run({"train.target": str(pipe)}, cache=stages)
+    assert study.ran() == []

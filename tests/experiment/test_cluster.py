@@ -1,0 +1,51 @@
+import socket
+
+import pytest
+
+from hiero_adj import InputError, SettingsError
+from hiero_adj.cli import main
+from hiero_adj.experiment import connect
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Two worker processes on loopback. One that dies is replaced."""
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        local_directory=tmp_path_factory.mktemp("dask"),
+    ) as cluster:
+        yield cluster
+
+
+def test_a_run_that_loses_a_worker_equals_a_local_one(study, cluster, tmp_path):
+    systems = {
+        "adj": {"policy": "adj", "tuning": {"runs": 2}},
+        "short": {"policy": study.fatal_policy()},
+    }
+    config = study.write(systems=systems)
+    arguments = [config, "--out", study.out, "--scheduler", cluster.scheduler_address, "-j1"]
+    assert main(["run", *map(str, arguments)]) == 0
+    assert (tmp_path / "died").exists()
+    study.run(systems=systems, out=tmp_path / "local")
+    assert study.results() == study.results(tmp_path / "local")
+
+
+def test_a_fault_found_by_a_worker_keeps_its_file_and_line(study, cluster):
+    with connect(cluster.scheduler_address) as executor, pytest.raises(InputError) as caught:
+        study.plan({"test.target": "tune.ja"}).run(executor=executor)
+    assert caught.value.path.endswith("tune.ja") and caught.value.line == 101
+
+
+def test_a_scheduler_that_does_not_answer_is_explained():
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(SettingsError, match="cannot reach"), connect(address, timeout=0.2):
+            pass

@@ -1,0 +1,166 @@
+from pathlib import Path
+
+import pytest
+
+from hiero_adj import HieroAdjError, InputError
+from hiero_adj.experiment import load_config
+from hiero_adj.experiment.documents import parse_override
+
+DATA = """\
+train: {source: a, target: b, align: c}
+tune: {source: d, target: e}
+test: {source: f, target: [g, h]}
+"""
+ONE = "systems: {a: {policy: adj}}\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, *overrides):
+        (tmp_path / "config.yaml").write_text(DATA + text)
+        return load_config(tmp_path / "config.yaml", dict(map(parse_override, overrides)))
+
+    return load
+
+
+def test_a_system_is_its_defaults_then_what_it_extends_then_its_own_keys(load):
+    systems = load(
+        "defaults: {search: {pop_limit: 7, max_span: 9}, tuning: {step: 1e-3}}\n"
+        "systems:\n"
+        "  a: {policy: adj, search: {pop_limit: 8, rule_limit: 3}, report: false}\n"
+        "  b: {extends: a, search: {rule_limit: 4, max_span: null}}\n"
+    ).systems
+    b = systems["b"]
+    assert (b.policy, b.search.pop_limit, b.search.rule_limit) == ("adj", 8, 4)
+    assert (systems["a"].search.max_span, b.search.max_span) == (9, None)
+    assert b.report and b.tuning.step == 0.001
+
+
+def test_a_grid_gives_every_combination_a_name(load):
+    systems = load(
+        "systems:\n"
+        "  '{policy}@{search.max_span}': {grid: {policy: [adj, con], search.max_span: [10, 99]}}\n"
+        "  f: {extends: con@99, grid: {extraction.factor: [false, true]}}\n"
+    ).systems
+    assert list(systems) == ["adj@10", "adj@99", "con@10", "con@99", "f-false", "f-true"]
+    last = systems["f-true"]
+    assert (last.policy, last.search.max_span, last.extraction.factor) == ("con", 99, True)
+
+
+def test_overrides_are_typed_and_reach_names_with_dots(load):
+    config = load(
+        "systems: {k0.7: {policy: adj}}",
+        "train.head=20",
+        "systems.k0.7.lm.prune=[0, 1]",
+        "systems.new={policy: con}",
+        "title=no",
+    )
+    assert (config.train.head, config.train.source, config.title) == (20, "a", "no")
+    assert config.systems["k0.7"].lm.prune == [0, 1]
+    assert list(config.systems) == ["k0.7", "new"]
+
+
+def test_a_config_extends_another_and_chooses_what_to_compare(load, tmp_path):
+    load("data: x\nsystems: {a: {policy: adj}, b: {policy: con, baseline: a}, c: {policy: cmp}}")
+    heir = tmp_path / "tables/heir.yaml"
+    heir.parent.mkdir()
+    heir.write_text("extends: ../config.yaml\ncompare: [c, b]\nsystems: {c: {scheme: ud}}")
+    config = load_config(heir)
+    assert (config.reported, config.baseline_of("b")) == (["c", "b"], "c")
+    assert (config.data, config.systems["c"].policy) == (tmp_path / "x", "cmp")
+    (tmp_path / "config.yaml").write_text(DATA + "sead: 1")
+    with pytest.raises(InputError, match=r"config\.yaml, line 4: unknown key sead"):
+        load_config(heir)
+    (tmp_path / "config.yaml").write_text("extends: tables/heir.yaml")
+    with pytest.raises(InputError, match="goes round"):
+        load_config(heir)
+
+
+def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path):
+    assert load(ONE + "data: x").data == tmp_path / "x"
+    assert load(ONE + "data: x", "data=y").data == Path.cwd() / "y"
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "message"),
+    [
+        ("sytems: {a: {policy: adj}}", 4, "unknown key sytems. Did you mean systems?"),
+        ("systems:\n  a:\n    polcy: adj", 6, "systems.a.polcy. Did you mean policy?"),
+        (ONE + "defaults:\n  search: {pop-limit: 3}", 6, "Did you mean pop_limit?"),
+        ("systems: {a: {policy: adj, max_span: 3}}", 4, "Did you mean search.max_span?"),
+        ("systems: {a: {policy: adj, extend: b}}", 4, "Did you mean extends?"),
+        (ONE + "lm: {order: 3}", 5, "Did you mean defaults.lm?"),
+        ("systems:\n  a:\n    grid: {policy: [adj], search.span: [1]}", 6, "mean max_span?"),
+        (ONE + "defaults: {preorder: {splt: none}}", 5, "Did you mean split?"),
+        (ONE + "seed: many", 5, "seed should be a whole number, not 'many'"),
+        (ONE + "defaults: {search: {pop_limit: true}}", 5, "should be a whole number"),
+        (ONE + "defaults: {search: {pop_limit: 0}}", 5, "pop_limit must be from 1"),
+        (ONE + "defaults: {weights: [1]}", 5, "should be a file name, or features"),
+        (ONE + "defaults: {weights: {Glue: .nan}}", 5, "should be a finite number"),
+        (ONE + "tests: {x: {source: a}}", 5, "tests.x: the key target is missing"),
+        (ONE + "tests: {x: {source: {url: 'http://a/b'}}}", 5, "x.source.sha256 is missing"),
+        (ONE + ONE, 5, "the key systems is given twice"),
+        ("systems: [a", 4, "not valid YAML"),
+        ("systems: [a]", 4, "systems must hold keys"),
+        ("systems:\n  a:", 5, "needs a policy"),
+        ("systems: {../a: {policy: adj}}", 4, "part of a file name"),
+        ("systems: {a: {grid: {policy: adj}}}", 4, "needs a list"),
+        ("systems: {'{polcy}': {grid: {policy: [adj]}}}", 4, "polcy is not a key of the grid"),
+        ("systems: {a: {grid: {policy: [adj, adj]}}}", 4, "two systems are called a-adj"),
+        ("systems: {a: {extends: b}, b: {extends: a}}", 4, "goes round"),
+        ("systems: {adj: {policy: adj}, b: {extends: adjj}}", 4, "Did you mean adj?"),
+        ("systems: {a: {policy: adj, baseline: b}}", None, "the baseline of a is 'b'"),
+        (
+            "systems: {a: {policy: adj, weights_from: b}, b: {extends: a, weights_from: a}}",
+            None,
+            "round",
+        ),
+        (ONE + "version: 2", None, "Upgrade"),
+    ],
+)
+def test_a_fault_is_named_with_its_line(load, text, line, message):
+    with pytest.raises(InputError) as caught:
+        load(text)
+    assert message in str(caught.value)
+    assert (Path(caught.value.path).name, caught.value.line) == ("config.yaml", line)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("train.hed=3", "--set: unknown key train.hed. Did you mean head?"),
+        ("train.head", "Write key=value"),
+        ("title=[", "not valid YAML"),
+        ("tune=null", "there is no tuning set"),
+    ],
+)
+def test_a_faulty_override_is_named(load, override, message):
+    with pytest.raises(HieroAdjError) as caught:
+        load(ONE, override)
+    assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"train.source": "absent"}, "absent: there is no such file"),
+        ({"systems.adj.policy": "adjj"}, "systems.adj: .* Did you mean adj"),
+        ({"systems.adj.scheme": "spacey"}, "Did you mean spacy"),
+        ({"train.parse": None}, "systems.adj: .* Give train.parse or train.spans"),
+        ({"train.align": None}, "Give train.align, or have it aligned"),
+        ({"systems.adj.guided": True}, "Give tune.parse"),
+        ({"systems.adj.preorder": True}, "the policy adj cannot follow preordering"),
+        ({"systems.hiero.preorder": "gold"}, "need the links of tune"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_anything_is_written(study, overrides, message):
+    with pytest.raises(HieroAdjError, match=message):
+        study.plan(overrides)
+    assert not study.out.exists()
+
+
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parents[2] / "configs").glob("*.yaml")), ids=lambda p: p.name
+)
+def test_the_shipped_configs_are_valid(path):
+    assert len(load_config(path).systems) > 1

@@ -1,0 +1,59 @@
+import hashlib
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+
+from hiero_adj import InputError
+from hiero_adj.experiment.downloads import download
+
+
+@pytest.fixture
+def server(sample, tmp_path, monkeypatch):
+    """Serves the sample on loopback; gives its address and the paths that were asked for."""
+    monkeypatch.setenv("HIERO_ADJ_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    requests = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *_):
+            requests.append(self.path)
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=sample)) as httpd:
+        threading.Thread(target=httpd.serve_forever, args=[0.01]).start()
+        yield f"http://127.0.0.1:{httpd.server_port}", requests
+        httpd.shutdown()
+
+
+def digest(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def test_a_file_is_downloaded_once_and_only_when_a_stage_needs_it(study, sample, server, tmp_path):
+    address, requests = server
+    remote = {"train.target": {"url": f"{address}/train.ja", "sha256": digest(sample / "train.ja")}}
+    study.plan(remote).steps()
+    assert requests == []
+    study.run(remote)
+    study.run(remote | {"defaults.lm.order": 2}, out=tmp_path / "second")
+    assert requests == ["/train.ja"]
+    study.run()
+    assert study.ran() == []
+
+
+def test_a_damaged_copy_is_fetched_again(sample, server):
+    arguments = f"{server[0]}/test.en", digest(sample / "test.en")
+    download(*arguments).write_text("damaged")
+    assert download(*arguments).read_bytes() == (sample / "test.en").read_bytes()
+
+
+def test_a_wrong_hash_or_address_is_explained_and_nothing_is_kept(sample, server, tmp_path):
+    with pytest.raises(InputError, match=f"SHA-256 is {digest(sample / 'test.en')}, not 0000"):
+        download(f"{server[0]}/test.en", "0" * 64)
+    with pytest.raises(InputError, match=r"download failed \(404"):
+        download(f"{server[0]}/absent", "0" * 64)
+    assert not any(path.stat().st_size for path in (tmp_path / "cache/downloads").iterdir())
