@@ -7,7 +7,7 @@ baseline. Give a system one file for each tuning run.
 import argparse
 from typing import Any
 
-from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._options import add_encoding, positive
 from hiero_adj.cli._scoring import add_scoring
 from hiero_adj.errors import SettingsError
 
@@ -31,7 +31,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=positive, default=1, help="default: %(default)s")
     parser.add_argument("--out", metavar="DIR", help="write report.html, .json, .tex and .txt here")
     add_encoding(parser)
-    add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -48,7 +47,6 @@ def run(args: argparse.Namespace) -> None:
         tokenize=args.tokenize,
         lowercase=args.lowercase,
         encoding=args.encoding,
-        jobs=args.jobs,
     )
     report = build_report([test], max_lengths=args.max_length, trials=args.trials, seed=args.seed)
     if args.out:

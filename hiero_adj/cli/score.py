@@ -6,7 +6,7 @@ Text is scored as it is tokenised, unless --tokenize asks otherwise.
 import argparse
 import json
 
-from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._options import add_encoding
 from hiero_adj.cli._scoring import add_scoring
 
 
@@ -17,7 +17,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_scoring(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_encoding(parser)
-    add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -32,7 +31,6 @@ def run(args: argparse.Namespace) -> None:
             metrics=args.metrics.split(","),
             tokenize=args.tokenize,
             lowercase=args.lowercase,
-            jobs=args.jobs,
         )
         for lines in files[len(args.ref) :]
     ]

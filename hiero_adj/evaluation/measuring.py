@@ -41,7 +41,7 @@ def measure(
     """A row of statistics for each sentence, by metric name. BLEU is always among them."""
     names = dict.fromkeys(["bleu", *(name.lower() for name in metrics)])
     bound = [Metric(name, references, tokenize=tokenize, lowercase=lowercase) for name in names]
-    found = {metric.name: metric.statistics(hypotheses, jobs=jobs) for metric in bound}
+    found = {metric.name: metric.statistics(hypotheses) for metric in bound}
     return found | (order_statistics(order, found["BLEU"]) if order else {})
 
 

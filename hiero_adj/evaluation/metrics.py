@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,14 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus.files import read_lines
-from hiero_adj.errors import InputError, MissingExtraError, SettingsError, require_range
+from hiero_adj.errors import InputError, MissingExtraError, SettingsError
 
 METRICS = {"bleu": "BLEU", "ter": "TER", "chrf": "chrF"}
 # sacrebleu's other tokenisers download a model.
 TOKENIZERS = ("none", "13a", "intl", "char", "zh", "ja-mecab", "ko-mecab")
-
-# TER's search for shifts is slow enough to be worth processes; the other metrics are not.
-_SENTENCES_PER_TASK = 64
 
 
 @dataclass(frozen=True)
@@ -56,31 +51,15 @@ class Metric:
         self._metric.num_refs = len(references)
         self.signature = str(self._metric.get_signature())
 
-    def statistics(self, hypotheses: Sequence[str], *, jobs: int = 1) -> NDArray[np.float64]:
+    def statistics(self, hypotheses: Sequence[str]) -> NDArray[np.float64]:
         """One row for each sentence; the sum of any rows gives those sentences' score."""
-        require_range("jobs", jobs, 1)
         count = len(self._references[0])
         if isinstance(hypotheses, str) or len(hypotheses) != count:
             raise InputError(
                 f"expected a list of {count} translations, one for each reference sentence"
             )
-        tasks = [
-            (
-                list(hypotheses[start : start + _SENTENCES_PER_TASK]),
-                [lines[start : start + _SENTENCES_PER_TASK] for lines in self._references],
-            )
-            for start in range(0, count, _SENTENCES_PER_TASK)
-        ]
-        measure = self._metric._extract_corpus_statistics
-        if self.name == "TER" and jobs > 1 and len(tasks) > jobs:
-            quiet_on_interrupt = (signal.SIGINT, signal.SIG_IGN)
-            with multiprocessing.get_context("spawn").Pool(
-                jobs, signal.signal, quiet_on_interrupt
-            ) as pool:
-                parts = pool.starmap(measure, tasks, chunksize=1)
-        else:
-            parts = [measure(*task) for task in tasks]
-        return np.array([row for part in parts for row in part], dtype=np.float64)
+        rows = self._metric._extract_corpus_statistics(list(hypotheses), self._references)
+        return np.array(rows, dtype=np.float64)
 
     def from_totals(self, totals: NDArray[np.float64]) -> Score:
         """The score of summed statistics."""
@@ -95,7 +74,6 @@ def score(
     metrics: Sequence[str] = tuple(METRICS),
     tokenize: str = "none",
     lowercase: bool = False,
-    jobs: int = 1,
 ) -> dict[str, Score]:
     """Score translations, by metric name. The text is taken as tokenised unless ``tokenize`` says.
 
@@ -103,7 +81,7 @@ def score(
     """
     bound = [Metric(name, references, tokenize=tokenize, lowercase=lowercase) for name in metrics]
     return {
-        metric.name: metric.from_totals(metric.statistics(hypotheses, jobs=jobs).sum(axis=0))
+        metric.name: metric.from_totals(metric.statistics(hypotheses).sum(axis=0))
         for metric in bound
     }
 
@@ -127,13 +105,15 @@ def read_parallel_lines(
 
 
 def _sacrebleu_metric(name: str, tokenize: str, lowercase: bool) -> Any:
-    from sacrebleu.metrics import BLEU, CHRF, TER
+    from sacrebleu.metrics import BLEU, CHRF
+
+    from hiero_adj.evaluation.ter import FastTER
 
     if name == "chrF":
         return CHRF(lowercase=lowercase)
     if name == "TER":
         # TER has only its own tokeniser, which stands in for whichever was asked for.
-        return TER(
+        return FastTER(
             case_sensitive=not lowercase,
             normalized=tokenize != "none",
             asian_support=tokenize in ("char", "zh", "ja-mecab", "ko-mecab"),

@@ -24,7 +24,6 @@ def read_test_set(
     tokenize: str,
     lowercase: bool,
     encoding: str | None,
-    jobs: int,
 ) -> TestSet:
     """``outputs`` and ``links`` give each system a file for each of its runs."""
     if (reference_links or links) and not (reference_links and _shape(links) == _shape(outputs)):
@@ -53,7 +52,6 @@ def read_test_set(
             order=order,
             tokenize=tokenize,
             lowercase=lowercase,
-            jobs=jobs,
         )
         return Run(lines[path], statistics)
 

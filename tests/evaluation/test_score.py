@@ -3,7 +3,9 @@ import random
 
 import pytest
 from sacrebleu.metrics import BLEU, CHRF, TER
+from sacrebleu.metrics.lib_ter import BeamEditDistance
 
+from hiero_adj._kernels.evaluation.edits import BandedDistance
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import score
 
@@ -13,14 +15,25 @@ def sentences(seed, count=200):
     return [" ".join(rng.choices(["a", "B", "c,", "d"], k=rng.randint(4, 8))) for _ in range(count)]
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_scores_and_signatures_are_sacrebleus(jobs):
+def test_scores_and_signatures_are_sacrebleus():
     hypotheses, references = sentences(1), [sentences(2), sentences(3)]
-    ours = score(hypotheses, references, jobs=jobs)
+    ours = score(hypotheses, references)
     theirs = {"BLEU": BLEU(tokenize="none"), "TER": TER(case_sensitive=True), "chrF": CHRF()}
     for name, metric in theirs.items():
         assert ours[name].score == pytest.approx(metric.corpus_score(hypotheses, references).score)
         assert ours[name].signature == str(metric.get_signature())
+
+
+@pytest.mark.parametrize(
+    "lengths", [(0, 4), (5, 5), (9, 3), (70, 60), (90, 20), (2, 130), (40, 95)]
+)
+def test_the_edit_distance_kernel_takes_sacrebleus_path(lengths):
+    rng = random.Random(1)
+    for _ in range(20):
+        hypothesis, reference = (rng.choices("abcdef", k=length) for length in lengths)
+        if rng.random() < 0.5:  # the best path then leaves the band
+            hypothesis[30:] = reference[: len(hypothesis[30:])]
+        assert BandedDistance(reference)(hypothesis) == BeamEditDistance(reference)(hypothesis)
 
 
 def test_text_is_retokenised_only_when_asked():
