@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hiero_adj.corpus import read_corpus
     from hiero_adj.decoding import Decoder, SearchSettings
     from hiero_adj.evaluation import score
+    from hiero_adj.experiment import Experiment, Translator, load_config
     from hiero_adj.extraction import ExtractionSettings, extract_grammar
     from hiero_adj.grammar import load_grammar
     from hiero_adj.lm import estimate_lm, load_lm
@@ -21,10 +22,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Decoder": "decoding",
+    "Experiment": "experiment",
     "ExtractionSettings": "extraction",
     "SearchSettings": "decoding",
+    "Translator": "experiment",
     "estimate_lm": "lm",
     "extract_grammar": "extraction",
+    "load_config": "experiment",
     "load_grammar": "grammar",
     "load_lm": "lm",
     "read_annotated_corpus": "syntax",
@@ -34,15 +38,18 @@ _HOMES = {
 
 __all__ = [
     "Decoder",
+    "Experiment",
     "ExtractionSettings",
     "HieroAdjError",
     "InputError",
     "MissingExtraError",
     "SearchSettings",
     "SettingsError",
+    "Translator",
     "__version__",
     "estimate_lm",
     "extract_grammar",
+    "load_config",
     "load_grammar",
     "load_lm",
     "read_annotated_corpus",
