@@ -12,6 +12,7 @@ import logging
 import os
 
 from hiero_adj.cli._cluster import add_scheduler, open_executor
+from hiero_adj.cli._corpus import add_reading_options
 from hiero_adj.cli._grammar import size
 from hiero_adj.cli._options import add_jobs
 from hiero_adj.cli._progress import show_progress
@@ -37,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help="for each extraction, such as 4G; the rest is spilled (default: half the machine's)",
     )
+    add_reading_options(parser)
     add_jobs(parser)
     add_scheduler(parser)
 
@@ -45,7 +47,8 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.experiment import Experiment, load_config
     from hiero_adj.experiment.documents import parse_override
 
-    config = load_config(args.config, dict(map(parse_override, args.set)))
+    overrides = {key: value for key in ("encoding", "skip_faulty") if (value := getattr(args, key))}
+    config = load_config(args.config, overrides | dict(map(parse_override, args.set)))
     experiment = Experiment(config, args.out, systems=args.systems, cache=args.cache)
     if args.dry_run:
         for step in experiment.steps():

@@ -25,7 +25,7 @@ def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise MissingExtraError(
-            "a scheduler needs Dask", remedy="Run: pip install 'hiero-adj[dask]'"
+            "a scheduler needs Dask", remedy="Install it with: python -m pip install distributed"
         ) from error
 
     where: dict[str, Any] = {"scheduler_file" if os.path.isfile(address) else "address": address}

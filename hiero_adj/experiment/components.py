@@ -210,6 +210,7 @@ class Components:
             order=lm.order,
             prune=lm.prune,
             encoding=self._materials.encoding(text),
+            skip_faulty=self._materials.config.skip_faulty,
         )
         return self._shared(stage)
 

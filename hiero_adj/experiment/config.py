@@ -13,9 +13,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import yaml
 from pydantic import BaseModel, ValidationError
 
-from hiero_adj.corpus.files import PathLike, display_name
+from hiero_adj.corpus.files import PathLike, display_name, write_lines
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.experiment.documents import (
     Document,
@@ -66,6 +67,12 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     place = place_of(stored_key(document, "data" if "data" in document else "train"))
     base = Path(place[0]).parent if place and os.path.isfile(place[0]) else Path()
     return config.model_copy(update={"data": (base / os.path.expanduser(config.data)).resolve()})
+
+
+def write_config(config: Config, path: PathLike) -> None:
+    """Write a config in full, so that it means the same if a later release has other defaults."""
+    settings = config.model_dump(mode="json", exclude_none=True)
+    write_lines([yaml.safe_dump(settings, sort_keys=False, allow_unicode=True).rstrip("\n")], path)
 
 
 def _with_systems(document: Document) -> Document:

@@ -25,12 +25,11 @@ def cached_path(url: str, sha256: str) -> Path:
     return cache_folder("downloads") / f"{sha256}-{name[-100:]}"
 
 
-def download(url: str, sha256: str) -> Path:
-    """The cached file. It is fetched if it is missing or no longer has the right hash."""
-    import pooch
+def download(url: str, sha256: str, path: Path) -> None:
+    """Fetch the file, unless ``path`` has it with the right hash."""
+    import pooch  # type: ignore[import-untyped, unused-ignore]
     import requests
 
-    path = cached_path(url, sha256)
     pooch.get_logger().setLevel(logging.WARNING)
     with locked(path.with_name(f".{sha256}.lock")):
         if not path.exists():
@@ -51,4 +50,3 @@ def download(url: str, sha256: str) -> Path:
                 path=url,
                 remedy="It was discarded. Check the hash, and that the address is of the raw file.",
             ) from None
-    return path

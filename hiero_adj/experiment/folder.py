@@ -11,11 +11,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from hiero_adj._version import __version__
-from hiero_adj.corpus.files import PathLike, atomic_output, write_lines
+from hiero_adj.corpus.files import PathLike, atomic_output
 from hiero_adj.errors import InputError
+from hiero_adj.experiment.config import write_config
 from hiero_adj.experiment.locks import locked
 from hiero_adj.experiment.plan import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
@@ -76,9 +75,7 @@ class RunFolder:
                 self.path / name,
                 link=file.name in ("grammar", "lm", "preorderer"),
             )
-        settings = config.model_dump(mode="json", exclude_none=True)
-        text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
-        write_lines([text.rstrip("\n")], self.path / RESOLVED_CONFIG)
+        write_config(config, self.path / RESOLVED_CONFIG)
         report.write(self.path)
         RUN.write(self.path, record | {"files": list(files)})
 

@@ -25,7 +25,9 @@ class Input:
     url: str | None = None
 
     def fetched(self) -> Path:
-        return download(self.url, self.sha256) if self.url else self.path
+        if self.url:
+            download(self.url, self.sha256, self.path)
+        return self.path
 
     def require_unchanged(self) -> None:
         """A result must not be filed under the hash of bytes that it was not made from."""

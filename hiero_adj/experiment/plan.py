@@ -152,14 +152,15 @@ class Planner:
         return self._shared(stage)
 
     def _score(self, title: str, translate: Translate, part: HeldOut) -> Score:
-        links = part.links and Linked(
-            source=part.source, to_translations=translate / "links", to_reference=part.links
-        )
+        links = None
+        if part.links is not None:
+            own = translate / "links"
+            links = Linked(source=part.source, to_translations=own, to_reference=part.links)
         stage = Score(
             title=f"score {title} on {part.name}",
             translations=translate / "translations",
             references=part.references,
-            metrics=self._config.evaluation.metrics,
+            metrics=list(self._config.evaluation.metrics),
             links=links,
         )
         return self._shared(stage)

@@ -53,6 +53,8 @@ def gather_report(
         tests,
         title=config.title,
         max_lengths=config.evaluation.max_lengths,
+        trials=config.evaluation.trials,
+        samples=config.evaluation.samples,
         seed=config.seed,
         provenance=provenance,
     )

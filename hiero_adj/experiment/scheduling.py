@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import logging
+import time
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from pathlib import Path
 
+from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.inputs import Input
 from hiero_adj.experiment.locks import Busy
 from hiero_adj.experiment.stage import Resources, Stage
@@ -14,6 +16,8 @@ from hiero_adj.experiment.store import Store
 from hiero_adj.progress import Progress
 
 logger = logging.getLogger(__name__)
+
+VISIBLE_WITHIN_SECONDS = 90
 
 
 def build_here(
@@ -73,11 +77,19 @@ def build_on(
 
 
 def _collect(future: Future[bool], stage: Stage, store: Store, ran: list[Stage]) -> None:
-    if future.result():
+    was_run = future.result()
+    # A network file system may go on saying that the folder is missing, from its cache.
+    deadline = time.monotonic() + VISIBLE_WITHIN_SECONDS
+    while not store.find(stage):
+        if time.monotonic() > deadline:
+            raise SettingsError(
+                f"a worker finished '{stage.title}', but its result is not in {store.root}",
+                remedy="Put the run folder on a file system that the workers share.",
+            )
+        time.sleep(1)
+    if was_run:
         ran.append(stage)
         _announce(stage, store)
-    else:
-        store[stage]  # fails if the worker's store is not this one
 
 
 def _build(stage: Stage, root: Path, resources: Resources) -> bool:

@@ -239,6 +239,8 @@ class System(Section):
 class Evaluation(Section):
     metrics: Annotated[list[Literal["bleu", "ter", "chrf"]], Field(min_length=1)] = ["bleu", "ter"]
     max_lengths: list[PositiveInt] = []
+    trials: PositiveInt = 10_000
+    samples: PositiveInt = 1000
 
 
 class Config(Section):

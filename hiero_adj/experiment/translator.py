@@ -58,7 +58,7 @@ class Translator:
             self.name = str(record["name"])
             search, preorder = SearchSettings(**record["search"]), record["preorder"]
             stored = None if tokenised else record["tokenisers"]
-            self._tokenisers = stored and [Tokeniser.from_dict(stored[side]) for side in (0, 1)]
+            self._tokenisers = [Tokeniser.from_dict(stored[side]) for side in (0, 1) if stored]
         except (LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"the record is damaged ({error})",

@@ -5,6 +5,7 @@ import yaml
 
 from hiero_adj.experiment import Experiment, load_config
 from hiero_adj.experiment.sample import write_sample
+from hiero_adj.report import Report
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +32,7 @@ class Study:
             "train": files | {"parse": "train.en.conllu", "head": 150},
             "tune": {"source": "tune.en", "target": "tune.ja", "head": 8, "max_length": 14},
             "test": {"source": "test.en", "target": "test.ja", "head": 12},
-            "evaluation": {"metrics": ["bleu"]},
+            "evaluation": {"metrics": ["bleu"], "trials": 20, "samples": 20},
             "defaults": {
                 "lm": {"order": 3},
                 "search": {"pop_limit": 10},
@@ -80,5 +81,7 @@ class Study:
 
 
 @pytest.fixture
-def study(tmp_path, sample):
+def study(tmp_path, sample, monkeypatch):
+    # Drawing the charts takes longer than all the stages. The demo's test draws them.
+    monkeypatch.setattr(Report, "html", lambda report: "")
     return Study(tmp_path, sample)

@@ -4,6 +4,7 @@ import pytest
 
 from hiero_adj import HieroAdjError, InputError
 from hiero_adj.experiment import load_config
+from hiero_adj.experiment.config import write_config
 from hiero_adj.experiment.documents import parse_override
 
 DATA = """\
@@ -162,5 +163,14 @@ def test_what_cannot_work_is_refused_before_anything_is_written(study, overrides
 @pytest.mark.parametrize(
     "path", sorted((Path(__file__).parents[2] / "configs").glob("*.yaml")), ids=lambda p: p.name
 )
-def test_the_shipped_configs_are_valid(path):
-    assert len(load_config(path).systems) > 1
+@pytest.mark.filterwarnings("error")
+def test_the_shipped_configs_are_valid_and_survive_being_written_out(path, tmp_path):
+    config = load_config(path)
+    write_config(config, tmp_path / "resolved.yaml")
+    assert load_config(tmp_path / "resolved.yaml").model_dump() == config.model_dump()
+
+
+def test_the_manuals_example_is_valid(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text()
+    (tmp_path / "example.yaml").write_text(page.split("```")[1].removeprefix("yaml"))
+    assert load_config(tmp_path / "example.yaml").reported[:3] == ["hiero", "adj-10", "adj-100"]

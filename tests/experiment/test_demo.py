@@ -22,6 +22,7 @@ def test_demo_reports_tuned_systems_and_says_what_its_sample_is(demo):
         assert bleu > 40 and f"{bleu:.2f}" in output
         assert system["tuning_curves"]
     assert "not quality" in output
+    assert "<svg" in (folder / "run/report.html").read_text()
 
 
 def test_a_dry_run_lists_what_a_new_system_needs(demo, cli):

@@ -45,15 +45,15 @@ def test_a_file_is_downloaded_once_and_only_when_a_stage_needs_it(study, sample,
     assert study.ran() == []
 
 
-def test_a_damaged_copy_is_fetched_again(sample, server):
-    arguments = f"{server[0]}/test.en", digest(sample / "test.en")
-    download(*arguments).write_text("damaged")
-    assert download(*arguments).read_bytes() == (sample / "test.en").read_bytes()
+def test_a_damaged_copy_is_fetched_again(sample, server, tmp_path):
+    (tmp_path / "copy").write_text("damaged")
+    download(f"{server[0]}/test.en", digest(sample / "test.en"), tmp_path / "copy")
+    assert (tmp_path / "copy").read_bytes() == (sample / "test.en").read_bytes()
 
 
 def test_a_wrong_hash_or_address_is_explained_and_nothing_is_kept(sample, server, tmp_path):
     with pytest.raises(InputError, match=f"SHA-256 is {digest(sample / 'test.en')}, not 0000"):
-        download(f"{server[0]}/test.en", "0" * 64)
+        download(f"{server[0]}/test.en", "0" * 64, tmp_path / "copy")
     with pytest.raises(InputError, match=r"download failed \(404"):
-        download(f"{server[0]}/absent", "0" * 64)
-    assert not any(path.stat().st_size for path in (tmp_path / "cache/downloads").iterdir())
+        download(f"{server[0]}/absent", "0" * 64, tmp_path / "copy")
+    assert not any(path.stat().st_size for path in tmp_path.iterdir())

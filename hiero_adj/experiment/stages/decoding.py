@@ -150,7 +150,6 @@ class Score(Stage):
             references,
             metrics=self.metrics,
             order=self.links.read(work) if self.links else None,
-            jobs=work.jobs,
         )
         np.savez(work.folder / "statistics.npz", **statistics)
         return {"bleu": Metric("bleu", references).from_totals(statistics["BLEU"].sum(0)).score}

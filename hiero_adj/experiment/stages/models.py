@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 
-from hiero_adj.corpus import read_text
+from hiero_adj.corpus import Faults, read_text
 from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
@@ -37,9 +37,13 @@ class EstimateLm(Stage):
     order: int
     prune: list[int]
     encoding: str | None = None
+    skip_faulty: bool = False
 
     def run(self, work: Work) -> Summary:
-        text = read_text(work.path(self.text), encoding=self.encoding, progress=work.progress)
+        faults = Faults() if self.skip_faulty else None
+        text = read_text(
+            work.path(self.text), encoding=self.encoding, faults=faults, progress=work.progress
+        )
         arpa = work.folder / "lm.arpa"
         summary = estimate_lm(
             text[self.lines.of(text)],
@@ -83,7 +87,7 @@ class Extract(Stage):
             policy=self.policy.load(work),
             spans=data.spans,
             settings=self.settings,
-            filter=self.filter and [work.path(file) for file in self.filter],
+            filter=None if self.filter is None else list(map(work.path, self.filter)),
             jobs=work.jobs,
             progress=work.progress,
             target_spans=data.target_spans,

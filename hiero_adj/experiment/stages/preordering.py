@@ -14,6 +14,7 @@ from hiero_adj.preordering import (
     gold_permutations,
     train_reordering_grammar,
 )
+from hiero_adj.preordering.scoring import score_permutations
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,8 +45,6 @@ class Preorder(Stage):
     links: File | None
 
     def run(self, work: Work) -> Summary:
-        from hiero_adj.preordering.scoring import score_permutations
-
         text = read_text(work.path(self.text))
         links = read_links(work.path(self.links)) if self.links else None
         if self.model is not None:

@@ -92,7 +92,7 @@ class Interpolate(Stage):
             work.path(self.generated),
             work.folder / "grammar",
             weight=self.weight,
-            filter=self.filter and [work.path(file) for file in self.filter],
+            filter=None if self.filter is None else list(map(work.path, self.filter)),
             jobs=work.jobs,
             progress=work.progress,
         )
