@@ -75,7 +75,7 @@ def synchrony(runs: dict[str, dict]) -> None:
 def categories(run: dict) -> None:
     cases = "nc/A", "nc/P", "f0", "c/P", "UB", "LB", "adjuncts"
     rows = [
-        [name, figures["r"], *(cell(figures | {"intervals": figures}, case) for case in cases)]
+        [name, figures["r"], *(f"{figures[case]:.1f}" for case in cases)]
         for name, figures in run["categories"][FORTH].items()
     ]
     print_table(["Category", "r", *cases], rows)
@@ -116,7 +116,8 @@ def main() -> None:
     pairing(runs["pairing"] | {name: analyze("pairing", *v) for name, v in variants.items()})
     synchrony(runs["synchrony"])
     brackets = "--source-parse", root / "hansards-gold/test.etrees"
-    categories(analyze("synchrony", *inputs["Hansards, all"], *brackets))
+    for name in ("Hansards, sure", "Hansards, all"):
+        categories(analyze("synchrony", *inputs[name], *brackets, "--top", 5))
     divergence(runs["divergence"])
     used = {kind: each["Multi30k"]["usage"] for kind, each in runs.items()}
     rows = [(kind, usage.cpu, round(usage.peak_mb)) for kind, usage in used.items()]

@@ -38,6 +38,8 @@ class Tree:
         return [(child, parent) for child, parent in self.parents.items() if parent >= 0]
 
     def children_of(self, nodes: int) -> int:
+        if nodes.bit_count() == 1:
+            return self._children[nodes.bit_length() - 1]
         return union(self._children[node] for node in members(nodes))
 
     def remove(self, node: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hiero_adj.analysis.projection import Alignment, covered, hull, members
+from hiero_adj.analysis.projection import Projection, hull, members
 from hiero_adj.analysis.results import Key, Topic
 from hiero_adj.analysis.sides import DIRECTIONS
 from hiero_adj.analysis.tally import PAIRS, Formula, Share, Tally
@@ -21,53 +21,51 @@ def category(span: Span) -> str:
 def count_categories(
     tally: Tally,
     backward: bool,
-    spans: Sequence[Span],
-    others: Sequence[Span],
+    spans: Sequence[Projection],
+    others: Sequence[Projection],
     tags: Sequence[str] | None,
-    links: Alignment,
 ) -> None:
     """``others`` and ``tags`` are the other side's constituents and parts of speech."""
     way = DIRECTIONS[backward]
-    # Unlinked words at a constituent's edges may fall on either side of a phrase's boundary.
-    trimmed = [
-        (linked, span) for span in others if (linked := covered(span) & links.target_aligned)
-    ]
-    for span in (span for span in spans if span.is_adjunct):
-        name, image = category(span), links.project(span)
+    for each in spans:
+        if not each.span.is_adjunct:
+            continue
+        name, image = category(each.span), each.image
+        # Only linked words count: others may fall on either side of a phrase's boundary.
+        touched = [other for other in others if other.linked & image]
         if not image:
             case = "f0"
-        elif links.agreement(span) == "fail":
+        elif each.agreement == "fail":
             case = "nc/A"
         elif not others:
             case = "f?"
-        elif any(linked & image not in (0, linked, image) for linked, _ in trimmed):
+        elif any(other.linked & ~image and image & ~other.linked for other in touched):
             case = "nc/P"
         else:
             case = "c/P"
-            parts = _parts(image, trimmed)
+            parts = _parts(image, [other for other in touched if not other.linked & ~image])
             names = [
                 category(part) if isinstance(part, Span) else tags[part] if tags else "word"
                 for part in parts
             ]
             key = "projections", way, name, " ".join(names)
-            tally.see(key, covered(span), hull(image), backward)
+            tally.see(key, each.words, hull(image), backward)
             if all(isinstance(part, Span) and part.is_adjunct for part in parts):
                 tally.add(("adjuncts", way, name))
         tally.add(("category", way, name))
         tally.add(("cases", way, name, case))
-        tally.see(("categories", way, case), covered(span), image, backward)
+        tally.see(("categories", way, case), each.words, image, backward)
 
 
-def _parts(image: int, trimmed: Sequence[tuple[int, Span]]) -> list[Span | int]:
+def _parts(image: int, inside: list[Projection]) -> list[Span | int]:
     """The largest constituents inside an image, and the linked words that are in none of them."""
-    inside = [(linked, span) for linked, span in trimmed if not linked & ~image]
     # Of constituents with the same linked words, an adjunct is preferred, and then the shortest.
-    inside.sort(key=lambda each: (-each[0].bit_count(), not each[1].is_adjunct, covered(each[1])))
+    inside.sort(key=lambda each: (-each.linked.bit_count(), not each.span.is_adjunct, each.words))
     parts: dict[int, Span | int] = {}
-    for linked, span in inside:
-        if not linked & ~image:
-            parts[next(members(linked))] = span
-            image &= ~linked
+    for each in inside:
+        if not each.linked & ~image:
+            parts[each.linked.bit_length() - 1] = each.span
+            image &= ~each.linked
     parts.update((word, word) for word in members(image))
     return [parts[word] for word in sorted(parts)]
 

@@ -20,9 +20,9 @@ _TITLES = {
 
 
 def as_text(analysis: Analysis, *, examples: bool) -> str:
-    parts = [textwrap.fill(printable(_summary(analysis)), 100)]
+    parts = [_wrapped(_summary(analysis))]
     for topic in analysis.topics:
-        heading = f"{topic.title}\n{'=' * len(topic.title)}\n{textwrap.fill(topic.about, 100)}"
+        heading = f"{topic.title}\n{'=' * len(topic.title)}\n{_wrapped(topic.about)}"
         parts += [heading, _table(analysis, topic).text() if topic.rows else "There are none."]
         if _has_trend(analysis, topic):
             parts.append(_length_table(analysis, topic).text())
@@ -48,6 +48,10 @@ def as_html(analysis: Analysis) -> str:
             blocks += [Markup("<h3>Examples</h3>"), *shown]
         sections.append(Section(topic.title, blocks))
     return render_page(_TITLES[analysis.measure], sections)
+
+
+def _wrapped(paragraph: str) -> str:
+    return textwrap.fill(printable(paragraph), 100, break_on_hyphens=False)
 
 
 def _summary(analysis: Analysis) -> str:
@@ -92,7 +96,8 @@ def _length_table(analysis: Analysis, topic: Topic) -> Table:
         for name, key in topic.trend.items()
     ]
     rows.append(["sentence pairs", *(each.pairs for each in classes)])
-    return Table(["source length", *(each.name for each in classes)], rows)
+    header = ["source tokens", *(each.name for each in classes)]
+    return Table(header, rows, caption="By sentence length")
 
 
 def _bars(analysis: Analysis, topic: Topic) -> Markup:

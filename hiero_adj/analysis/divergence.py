@@ -112,9 +112,9 @@ def _pair(corpus: AlignedSides, trees: Sequence[Trees], number: int) -> TreePair
 def _count_matches(tally: Tally, pair: TreePair, stage: str) -> None:
     for side, way in enumerate(DIRECTIONS):
         edges = list(pair.matches(side))
-        tally.add(("edges", way, stage), len(edges))
+        tally.add_many(("edges", way, stage), len(edges))
         if stage in OPERATIONS[:-1]:
-            tally.add((way, stage), sum(matched for _, _, matched in edges))
+            tally.add_many((way, stage), sum(matched for _, _, matched in edges))
             continue
         links = pair.trees[side].links
         for child, parent, matched in edges:

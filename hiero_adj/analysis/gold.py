@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from hiero_adj.analysis.projection import covered, members, union
+from hiero_adj.analysis.projection import Projection, covered, union
 from hiero_adj.analysis.results import Key, Topic
 from hiero_adj.analysis.tally import Formula, HarmonicMean, Share, Tally
 from hiero_adj.corpus import Faults
@@ -46,11 +46,11 @@ class GoldPairs:
         return len(self.sentences)
 
     def synchronous(
-        self, number: int, source: Sequence[Span], target: Sequence[Span]
-    ) -> dict[Span, Span]:
+        self, number: int, source: Sequence[Projection], target: Sequence[Projection]
+    ) -> dict[Projection, Projection]:
         """The pairs that are one to one and keep their role."""
         pairs = set(self.sentences[number])
-        known = [{(span.start, span.end): span for span in side} for side in (source, target)]
+        known = [{each.span[:2]: each for each in side} for side in (source, target)]
         uses = Counter((side, bounds) for pair in pairs for side, bounds in enumerate(pair))
         for side, (start, end) in sorted(uses):
             if (start, end) not in known[side]:
@@ -61,7 +61,7 @@ class GoldPairs:
                     remedy="Pairs join the gold spans, or the marked ones of a side without any.",
                 )
         single = [(known[0][a], known[1][b]) for a, b in pairs if uses[0, a] == uses[1, b] == 1]
-        return {span: partner for span, partner in single if role(span) == role(partner)}
+        return {a: b for a, b in single if role(a.span) == role(b.span)}
 
 
 def read_gold_pairs(
@@ -115,7 +115,7 @@ def match_spans(
             difference = covered(span) ^ covered(other)
             explained = marks | union(piece for piece in pieces if not piece & ~difference)
             if not difference & ~explained:
-                rank = not _heads(span.head, other, gold), len(list(members(difference)))
+                rank = not _heads(span.head, other, gold), difference.bit_count()
                 candidates.append(((*rank, span[:2], other[:2]), span, other))
     for _, span, other in sorted(candidates, key=lambda candidate: candidate[0]):
         if span not in matches and other in free:
@@ -156,7 +156,7 @@ def count_gold(
 def gold_figures(side: str) -> tuple[dict[Key, Formula], Topic]:
     """Table 3.7. As there, unlabelled recall is over both roles together."""
     formulas: dict[Key, Formula] = {}
-    rows = []
+    rows: list[list[str | Key]] = []
     for criterion in _CRITERIA:
         top = "gold", side, criterion
         matched = {name: [(*top, name, "right"), (*top, name, "role")] for name in ROLES}

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
-from hiero_adj.analysis.projection import Alignment, covered, union
+from hiero_adj.analysis.projection import Alignment, Projection, union
 from hiero_adj.analysis.results import Analysis, Key, Topic
 from hiero_adj.analysis.sides import DIRECTIONS, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, HarmonicMean, Share, Tally
@@ -16,6 +16,8 @@ from hiero_adj.syntax import Span
 TYPES = ("null", "div", "we-nm", "we-11", "eq-nm", "eq-11")
 _CLASSES = {"divergent": TYPES[:2], "weakly_equivalent": TYPES[2:4], "equivalent": TYPES[4:]}
 _COLUMNS = (*DIRECTIONS, "harmonic_mean")
+
+_Run: TypeAlias = tuple[Projection, ...]
 
 
 class Pairing(NamedTuple):
@@ -45,56 +47,72 @@ def pair_adjuncts(
         max([0, *(span.end for span in spans), *(link[at] + 1 for link in links)])
         for at, spans in enumerate(sides)
     ]
-    return pair_spans(sides[0], sides[1], Alignment.of(links, *lengths))
+    forward = Alignment.of(links, *lengths)
+    here, there = forward.project(sides[0]), forward.reversed().project(sides[1])
+    return [
+        Pairing(each.span, kind, *(tuple(one.span for one in side) for side in both))
+        for each, kind, *both in pair_spans(here, there)
+    ]
 
 
-def pair_spans(source: Sequence[Span], target: Sequence[Span], links: Alignment) -> list[Pairing]:
-    """The procedure of section 2.2.1, for spans ordered by start and then longest first."""
+def pair_spans(
+    source: Sequence[Projection], target: Sequence[Projection]
+) -> Iterator[tuple[Projection, str, _Run, _Run]]:
+    """The procedure of section 2.2.1, for spans ordered by start and then longest first.
+
+    It gives each source span with its type, its group and their partners.
+    """
     # A target span overlaps a projection more than its children do just when one of its own words,
     # those in no child, is in the projection. That spares the search through the tree.
     own, taken = {}, 0
-    for span in sorted(target, key=lambda span: span.end - span.start):
-        own[span] = covered(span) & ~taken
-        taken |= own[span]
-    own_words = [(span, own[span]) for span in target]
-    images = {span: links.project(span) for span in source}
-    suitors: dict[tuple[Span, ...], list[Span]] = {}
-    for span, image in images.items():
-        if image & taken:
-            partners = _outermost([each for each, words in own_words if words & image])
-            suitors.setdefault(partners, []).append(span)
+    for each in sorted(target, key=lambda each: each.words.bit_count()):
+        own[each] = each.words & ~taken
+        taken |= each.words
+    suitors: dict[_Run, list[Projection]] = {}
+    for each in source:
+        if each.image & taken:
+            partners = _outermost([other for other in target if own[other] & each.image])
+            suitors.setdefault(partners, []).append(each)
 
     found = {}
-    for partners, spans in suitors.items():
-        wanted = union(map(covered, partners)) & links.target_aligned
-        group = _outermost([span for span in spans if _adds(span, spans, images, wanted)])
-        bijective = (
-            union(images[span] for span in group) == wanted
-            and union(map(links.project_back, partners))
-            == union(map(covered, group)) & links.source_aligned
-        )
-        shape = "11" if len(group) == len(partners) == 1 else "nm"
-        for span in group:
-            found[span] = Pairing(span, f"{'eq' if bijective else 'we'}-{shape}", group, partners)
-    return [found.get(span) or Pairing(span, "div" if images[span] else "null") for span in source]
+    for partners, rivals in suitors.items():
+        wanted, returned = _together(partners)
+        if len(rivals) > 1:
+            rivals = [each for each in rivals if _adds(each, rivals, wanted)]
+        group = _outermost(rivals)
+        one_to_one = len(group) == len(partners) == 1
+        if _together(group) == (returned, wanted):
+            kind = "eq-11" if one_to_one else "eq-nm"
+        else:
+            kind = "we-11" if one_to_one else "we-nm"
+        for each in group:
+            found[each] = each, kind, group, partners
+    return (found.get(each) or (each, "div" if each.image else "null", (), ()) for each in source)
 
 
-def _outermost(spans: Iterable[Span]) -> tuple[Span, ...]:
-    kept: list[Span] = []
-    for span in spans:
-        if not kept or span.end > kept[-1].end:
-            kept.append(span)
+def _outermost(spans: list[Projection]) -> _Run:
+    kept = spans[:1]
+    for each in spans:
+        if each.words & ~kept[-1].words:
+            kept.append(each)
     return tuple(kept)
 
 
-def _adds(span: Span, rivals: Sequence[Span], images: dict[Span, int], wanted: int) -> bool:
+def _together(spans: _Run) -> tuple[int, int]:
+    """Their linked words, and the image of those."""
+    linked = image = 0
+    for each in spans:
+        linked |= each.linked
+        image |= each.image
+    return linked, image
+
+
+def _adds(span: Projection, rivals: Sequence[Projection], wanted: int) -> bool:
     """Whether a span reaches more of its partners than the rivals inside it do together."""
     inner = union(
-        images[each]
-        for each in rivals
-        if each is not span and span.start <= each.start and each.end <= span.end
+        each.image for each in rivals if each is not span and not each.words & ~span.words
     )
-    return bool(images[span] & wanted & ~inner)
+    return bool(span.image & wanted & ~inner)
 
 
 def measure_pairing(
@@ -119,30 +137,38 @@ def measure_pairing(
     adjuncts = [spans.where(spans.is_adjunct) for spans in marks]
     tally = Tally(corpus, settings)
     for number in tally.sentences("Pairing adjuncts", progress):
-        here, there, links = adjuncts[0][number], adjuncts[1][number], corpus.alignment(number)
+        links = corpus.alignment(number)
+        here, there = (
+            links.project(adjuncts[0][number]),
+            links.reversed().project(adjuncts[1][number]),
+        )
         for backward, direction in enumerate(DIRECTIONS):
-            for span, kind, group, partners in pair_spans(here, there, links):
+            for span, kind, group, partners in pair_spans(here, there):
                 tally.see(
                     (direction, kind),
-                    union(map(covered, group)) or covered(span),
-                    union(map(covered, partners)) or links.project(span),
+                    union(each.words for each in group) or span.words,
+                    union(each.words for each in partners) or span.image,
                     bool(backward),
                 )
-            here, there, links = there, here, links.reversed()
+            here, there = there, here
     options = {"drop_function_links": drop_function_links} if drop_function_links else {}
     return tally.finish("pairing", _formulas(), _topics(), options)
 
 
 def _formulas() -> dict[Key, Formula]:
     formulas: dict[Key, Formula] = {}
-    for prefix, classes in [((), {name: (name,) for name in TYPES}), (("classes",), _CLASSES)]:
+    tables: dict[Key, Mapping[str, Sequence[str]]] = {
+        (): {name: [name] for name in TYPES},
+        ("classes",): _CLASSES,
+    }
+    for prefix, classes in tables.items():
         for name, types in classes.items():
             both = [
                 Share([(way, kind) for kind in types], [(way, kind) for kind in TYPES])
                 for way in DIRECTIONS
             ]
-            for column, formula in zip(_COLUMNS, [*both, HarmonicMean(*both)], strict=True):
-                formulas[(*prefix, column, name)] = formula
+            row: list[Formula] = [*both, HarmonicMean(*both)]
+            formulas.update(zip([(*prefix, column, name) for column in _COLUMNS], row, strict=True))
     return formulas
 
 
@@ -153,7 +179,7 @@ def _topics() -> list[Topic]:
             title="Types of pairing",
             about="Percent of adjuncts. null: no links. div: paired with no adjunct. we: paired, "
             "but some links leave the pair. eq: paired, and none do. 11 is one to one, nm any "
-            "other shape.",
+            "other shape. The breakdown by length is of the harmonic mean.",
             header=["type", *columns],
             rows=[[name, *((column, name) for column in _COLUMNS)] for name in TYPES],
             bars="rows",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -33,6 +34,28 @@ def hull(positions: int) -> int:
     return positions and (1 << positions.bit_length()) - (positions & -positions)
 
 
+@dataclass(eq=False, slots=True)
+class Projection:
+    """A span's ``words``, those of them that are ``linked``, and their ``image`` on the other side.
+
+    ``agreement`` is one of ONE_SIDED (Arnoult 2021, 3.3.1).
+    """
+
+    span: Span
+    words: int
+    linked: int
+    image: int
+    agreement: str
+
+    def agreement_with(self, partner: Projection) -> str:
+        """One of TWO_SIDED, given the span that translates this one."""
+        if self.agreement in ("null", "fail"):
+            return "src-fail"
+        if partner.linked != self.image:
+            return "trg-fail"
+        return "tight" if self.agreement == partner.agreement == "tight" else "loose"
+
+
 class Alignment(NamedTuple):
     """One pair's links. ``ahead[i]`` holds the target positions of source word i."""
 
@@ -54,33 +77,23 @@ class Alignment(NamedTuple):
     def reversed(self) -> Alignment:
         return Alignment(self.back, self.ahead, self.target_aligned, self.source_aligned)
 
-    def project(self, span: Span) -> int:
-        """The target positions that are linked to the span."""
-        return union(self.ahead[span.start : span.end])
+    def project(self, spans: Iterable[Span]) -> list[Projection]:
+        """These source spans, each with what the links make of it.
 
-    def project_back(self, span: Span) -> int:
-        return union(self.back[span.start : span.end])
-
-    def agreement(self, span: Span) -> str:
-        """One of ONE_SIDED (Arnoult 2021, 3.3.1).
-
-        The nodes of a permutation tree and their runs of sisters are just the tight phrase pairs,
-        so the tree need not be built.
+        The nodes of the thesis' permutation tree and their runs of sisters are just the tight
+        phrase pairs, so that tree need not be built.
         """
-        image = self.project(span)
-        if not image:
-            return "null"
-        first = (image & -image).bit_length() - 1
-        if union(self.back[first : image.bit_length()]) & ~covered(span):
-            return "fail"
-        return "tight" if self.ahead[span.start] and self.ahead[span.end - 1] else "loose"
-
-    def pair_agreement(self, span: Span, partner: Span) -> str:
-        """One of TWO_SIDED, for a source span and the target span that translates it."""
-        own = self.agreement(span)
-        if own in ("null", "fail"):
-            return "src-fail"
-        if covered(partner) & self.target_aligned != self.project(span):
-            return "trg-fail"
-        tight = own == "tight" and self.back[partner.start] and self.back[partner.end - 1]
-        return "tight" if tight else "loose"
+        ahead, back, aligned, _ = self
+        projections = []
+        for span in spans:
+            start, end = span.start, span.end
+            words, image = (1 << end) - (1 << start), reduce(or_, ahead[start:end], 0)
+            first = (image & -image).bit_length() - 1
+            if not image:
+                agreement = "null"
+            elif reduce(or_, back[first : image.bit_length()]) & ~words:
+                agreement = "fail"
+            else:
+                agreement = "tight" if ahead[start] and ahead[end - 1] else "loose"
+            projections.append(Projection(span, words, words & aligned, image, agreement))
+        return projections

@@ -100,7 +100,7 @@ class AlignedSides:
     @cached_property
     def measured(self) -> NDArray[np.int64]:
         """The numbers of the pairs that are not left out."""
-        kept = self.lengths.any(axis=1)
+        kept = self.lengths.sum(axis=1) > 0
         for side in self.sides:
             for part in (side.text, side.trees):
                 if part is not None:

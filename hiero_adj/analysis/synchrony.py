@@ -10,7 +10,7 @@ import numpy as np
 from hiero_adj.analysis.categories import category_figures, count_categories
 from hiero_adj.analysis.gold import ROLES, GoldPairs, count_gold, gold_figures, role
 from hiero_adj.analysis.pairing import pair_spans
-from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Alignment, covered
+from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Projection
 from hiero_adj.analysis.results import Analysis, Key, SentenceScores, Topic
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally, shares
@@ -104,84 +104,81 @@ def _count_pair(
     marked: Sequence[int],
     gold_pairs: GoldPairs | None,
 ) -> None:
-    spans = [[] if side.spans is None else side.spans[number] for side in corpus.sides]
-    lengths = corpus.lengths[number].tolist()
     forward = corpus.alignment(number)
-    judged, given = spans, None
-    if gold_pairs is not None:
-        judged = [
-            own if side.gold is None else side.gold[number]
-            for side, own in zip(corpus.sides, spans, strict=True)
+    links = forward, forward.reversed()
+    lengths = corpus.lengths[number].tolist()
+    spans = [[] if side.spans is None else side.spans[number] for side in corpus.sides]
+    gold = [None if side.gold is None else side.gold[number] for side in corpus.sides]
+    parsed = [links[at].project(spans[at]) for at in (0, 1)]
+    dependents = [[p for p in parsed[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
+    if gold_pairs is None:
+        judged = dependents
+        partners = [_paired(*dependents), _paired(*dependents[::-1])]
+    else:
+        both = [
+            parsed[at] if (own := gold[at]) is None else links[at].project(own) for at in (0, 1)
         ]
-        pairs = gold_pairs.synchronous(number, *judged)
-        given = pairs, {partner: span for span, partner in pairs.items()}
-    judged = list(map(_dependents, judged, lengths))
+        judged = [[p for p in both[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
+        pairs = gold_pairs.synchronous(number, *both)
+        partners = [pairs, {partner: each for each, partner in pairs.items()}]
     for at in marked:
-        backward, links = bool(at), forward.reversed() if at else forward
-        partners = given[at] if given else _paired(judged[at], judged[1 - at], links)
-        _count_agreement(tally, backward, judged[at], partners, links)
-        others = spans[1 - at] if len(marked) == 2 else None
-        _count_counterparts(tally, backward, _dependents(spans[at], lengths[at]), others, links)
-        tags = corpus.sides[1 - at].tags(number)
-        count_categories(tally, backward, spans[at], spans[1 - at], tags, links)
+        backward, others = bool(at), parsed[1 - at]
+        _count_agreement(tally, backward, judged[at], partners[at])
+        _count_counterparts(tally, backward, dependents[at], others if len(marked) == 2 else None)
+        count_categories(tally, backward, parsed[at], others, corpus.sides[1 - at].tags(number))
         _count_gold(tally, corpus, at, number, spans[at])
 
 
-def _dependents(spans: Sequence[Span], length: int) -> list[Span]:
-    """Less the whole sentence, which is a complement of nothing and always agrees."""
-    return [span for span in spans if span.is_adjunct or span.end - span.start < length]
+def _depends(span: Span, length: int) -> bool:
+    """False for the whole sentence, which is a complement of nothing and always agrees."""
+    return span.is_adjunct or span.end - span.start < length
 
 
-def _paired(source: Sequence[Span], target: Sequence[Span], links: Alignment) -> dict[Span, Span]:
-    partners = {}
-    for adjunct in (True, False) if target else ():
-        here, there = ([s for s in side if s.is_adjunct == adjunct] for side in (source, target))
-        for pairing in pair_spans(here, there, links):
-            if pairing.type.endswith("-11"):
-                partners[pairing.span] = pairing.partners[0]
-    return partners
+def _paired(
+    source: Sequence[Projection], target: Sequence[Projection]
+) -> dict[Projection, Projection]:
+    found = {}
+    for adjunct in (True, False) if source and target else ():
+        here, there = (
+            [p for p in side if p.span.is_adjunct == adjunct] for side in (source, target)
+        )
+        for each, kind, _, partners in pair_spans(here, there):
+            if kind in ("eq-11", "we-11"):
+                found[each] = partners[0]
+    return found
 
 
 def _count_agreement(
     tally: Tally,
     backward: bool,
-    spans: Sequence[Span],
-    partners: Mapping[Span, Span],
-    links: Alignment,
+    spans: Sequence[Projection],
+    partners: Mapping[Projection, Projection],
 ) -> None:
     way = DIRECTIONS[backward]
-    for span in spans:
-        name, case, partner = role(span), links.agreement(span), partners.get(span)
-        words = covered(span)
-        tally.see(("one_sided", way, name, "all", case), words, links.project(span), backward)
+    for each in spans:
+        name, case, partner = role(each.span), each.agreement, partners.get(each)
+        tally.see(("one_sided", way, name, "all", case), each.words, each.image, backward)
         tally.add(("one_sided", way, name, "synchronous" if partner else "other", case))
         if partner:
-            key = "two_sided", way, name, links.pair_agreement(span, partner)
-            tally.see(key, words, covered(partner), backward)
+            key = "two_sided", way, name, each.agreement_with(partner)
+            tally.see(key, each.words, partner.words, backward)
 
 
 def _count_counterparts(
-    tally: Tally,
-    backward: bool,
-    spans: Sequence[Span],
-    others: Sequence[Span] | None,
-    links: Alignment,
+    tally: Tally, backward: bool, spans: Sequence[Projection], others: Sequence[Projection] | None
 ) -> None:
     way = DIRECTIONS[backward]
-    by_links = {(covered(s) & links.target_aligned, s.is_adjunct): s for s in others or ()}
-    for span in spans:
-        tally.add(("marked", way, role(span)))
-        if links.agreement(span) != "tight":
+    by_links = {(each.linked, each.span.is_adjunct): each for each in others or ()}
+    for each in spans:
+        if each.agreement != "tight":
             continue
-        image = links.project(span)
-        same, opposite = (
-            by_links.get((image, span.is_adjunct == alike)) for alike in (True, False)
-        )
+        image, adjunct = each.image, each.span.is_adjunct
+        same = by_links.get((image, adjunct))
+        found = same or by_links.get((image, not adjunct))
         # Where the other side has no marks, being extractable is all that can be asked.
-        case = "synchronous" if same or others is None else "switch" if opposite else "none"
-        found = same or opposite
-        key = "counterparts", way, role(span), case
-        tally.see(key, covered(span), covered(found) if found else image, backward)
+        case = "synchronous" if same or others is None else "switch" if found else "none"
+        key = "counterparts", way, role(each.span), case
+        tally.see(key, each.words, found.words if found else image, backward)
 
 
 def _count_gold(
@@ -191,13 +188,17 @@ def _count_gold(
     if side.gold is not None:
         length = int(corpus.lengths[number, at])
         words = [] if side.words is None else side.words[number]
-        parsed, gold = _dependents(spans, length), _dependents(side.gold[number], length)
+        parsed, gold = (
+            [s for s in each if _depends(s, length)] for each in (spans, side.gold[number])
+        )
         count_gold(tally, SIDES[at], parsed, gold, words)
 
 
 def _scores(tally: Tally, corpus: AlignedSides, ways: Sequence[str]) -> SentenceScores:
     good = tally.by_sentence([("counterparts", way, "adjunct", "synchronous") for way in ways])
-    adjuncts = tally.by_sentence([("marked", way, "adjunct") for way in ways])
+    adjuncts = tally.by_sentence(
+        [key for way in ways for key in tally.commonest(("category", way))]
+    )
     scores = np.zeros(len(corpus))
     mean = good.sum() / max(adjuncts.sum(), 1)
     scores[corpus.measured] = ((good + mean) / (adjuncts + 1))[corpus.measured]

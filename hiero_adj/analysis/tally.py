@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import math
 from array import array
 from bisect import insort
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,6 +28,7 @@ PAIRS: Key = ("pairs",)
 # Sums over random groups of pairs are as independent as the pairs, so resampling them estimates
 # the same interval, at a cost that does not grow with the corpus.
 _MAX_GROUPS = 2000
+_PAIRS_IN_A_BLOCK = 4096
 _READABLE_LENGTHS = 6, 20
 
 
@@ -79,6 +82,15 @@ class _Sighting(NamedTuple):
     target: int
 
 
+@dataclass(slots=True)
+class _Kind:
+    """A kind of event. Its examples are the pairs of lowest rank: of a readable length, by lot."""
+
+    id: int
+    best: list[_Sighting] = field(default_factory=list)
+    to_beat: float = math.inf
+
+
 class Tally:
     """Events of the pair that `sentences` last gave, and a few examples of each kind."""
 
@@ -90,56 +102,66 @@ class Tally:
                 remedy="Check that the files are not empty, and that they belong together.",
             )
         self.settings = settings or AnalysisSettings()
-        self.totals: Counter[Key] = Counter()
         self._corpus = corpus
-        self._ids: dict[Key, int] = {}
-        self._events = array("i"), array("i"), array("i")
-        self._current: dict[Key, int] = {}
-        self._sightings: dict[Key, list[_Sighting]] = {}
+        self._kinds: defaultdict[Key, _Kind] = defaultdict(lambda: _Kind(len(self._kinds)))
+        self._events = array("i")
+        self._ends = np.zeros(len(corpus) + 1, dtype=np.int64)
         self._luck = np.random.default_rng(self.settings.seed).random(len(corpus))
         self._number, self._rank = 0, 0.0
 
     def sentences(self, task: str, progress: Progress) -> Iterator[int]:
         measured = self._corpus.measured.tolist()
         shortest, longest = _READABLE_LENGTHS
+        lengths = self._corpus.lengths.max(axis=1)
+        ranks = abs(lengths - lengths.clip(shortest, longest)) + self._luck
         for done, number in enumerate(measured):
             if done % 512 == 0:
                 progress(task, done, len(measured))
-            length = int(self._corpus.lengths[number].max())
-            self._number, self._current = number, {PAIRS: 1}
-            self._rank = max(shortest - length, length - longest, 0) + float(self._luck[number])
+            self._number, self._rank = number, float(ranks[number])
+            self.add(PAIRS)
             yield number
-            numbers, ids, amounts = self._events
-            numbers.extend([number] * len(self._current))
-            ids.extend([self._ids.setdefault(key, len(self._ids)) for key in self._current])
-            amounts.extend(self._current.values())
-            self.totals.update(self._current)
+            self._ends[number + 1] = len(self._events)
+        np.maximum.accumulate(self._ends, out=self._ends)
         progress(task, len(measured), len(measured))
 
-    def add(self, key: Key, amount: int = 1) -> None:
-        self._current[key] = self._current.get(key, 0) + amount
+    def add(self, key: Key) -> None:
+        self._events.append(self._kinds[key].id)
+
+    def add_many(self, key: Key, amount: int) -> None:
+        self._events.extend([self._kinds[key].id] * amount)
 
     def see(self, key: Key, here: int, there: int, backward: bool = False) -> None:
         """Count one event, and offer it as an example with these positions marked."""
-        seen_before = key in self._current
-        self.add(key)
-        if seen_before or not self.settings.examples:
-            return
-        best = self._sightings.setdefault(key, [])
-        if len(best) < self.settings.examples or self._rank < best[-1].rank:
+        kind = self._kinds[key]
+        self._events.append(kind.id)
+        if self._rank < kind.to_beat and all(each.number != self._number for each in kind.best):
             marks = (there, here) if backward else (here, there)
-            insort(best, _Sighting(self._rank, self._number, *marks))
-            del best[self.settings.examples :]
+            insort(kind.best, _Sighting(self._rank, self._number, *marks))
+            if len(kind.best) >= self.settings.examples:
+                del kind.best[self.settings.examples :]
+                kind.to_beat = kind.best[-1].rank if kind.best else 0.0
 
-    def commonest(self, prefix: Key, limit: int) -> list[Key]:
-        """The most frequent events that continue ``prefix``."""
-        keys = [key for key in self.totals if key[: len(prefix)] == prefix and key != prefix]
-        return sorted(keys, key=lambda key: (-self.totals[key], key))[:limit]
+    @cached_property
+    def _totals(self) -> list[int]:
+        counts = (np.bincount(ids, minlength=len(self._kinds)) for _, ids in self._blocks())
+        return list(np.asarray(sum(counts)).tolist())
+
+    def _blocks(self) -> Iterator[tuple[NDArray[np.int64], NDArray[np.int32]]]:
+        """The pair and the kind of each event, for a few pairs at a time."""
+        events = np.asarray(self._events)
+        for start in range(0, len(self._corpus), _PAIRS_IN_A_BLOCK):
+            ends = self._ends[start : start + _PAIRS_IN_A_BLOCK + 1]
+            numbers = np.repeat(np.arange(start, start + len(ends) - 1), np.diff(ends))
+            yield numbers, events[ends[0] : ends[-1]]
+
+    def commonest(self, prefix: Key, limit: int | None = None) -> list[Key]:
+        """The most frequent events that continue ``prefix``, once all pairs are counted."""
+        keys = [key for key in self._kinds if key[: len(prefix)] == prefix and key != prefix]
+        return sorted(keys, key=lambda key: (-self._totals[self._kinds[key].id], key))[:limit]
 
     def by_sentence(self, keys: Sequence[Key]) -> NDArray[np.float64]:
-        numbers, ids, amounts = map(np.asarray, self._events)
-        wanted = np.isin(ids, [self._ids[key] for key in keys if key in self._ids])
-        return np.bincount(numbers[wanted], amounts[wanted], len(self._corpus)).astype(np.float64)
+        everywhere = np.arange(len(self._corpus))
+        return self._sums(everywhere, dict.fromkeys(keys, 0), (len(self._corpus), 1))[:, 0]
 
     def finish(
         self,
@@ -169,7 +191,9 @@ class Tally:
             skipped=len(corpus) - len(corpus.measured),
             figures=self._estimates(formulas, corpus.measured),
             by_length=by_length,
-            examples={key: list(map(self._example, self._sightings.get(key, []))) for key in shown},
+            examples={
+                key: list(map(self._example, self._kinds.get(key, _Kind(-1)).best)) for key in shown
+            },
             topics=topics,
             settings={
                 **schemes,
@@ -229,13 +253,18 @@ class Tally:
         count = min(len(chosen), _MAX_GROUPS)
         group_of = np.full(len(self._corpus), -1)
         group_of[chosen[np.argsort(self._luck[chosen])]] = np.arange(len(chosen)) % count
-        column_of = np.array([columns.get(key, -1) for key in self._ids])
-        numbers, ids, amounts = map(np.asarray, self._events)
-        row, column = group_of[numbers], column_of[ids]
-        kept = (row >= 0) & (column >= 0)
-        cells = (row * len(columns) + column)[kept]
-        sums = np.bincount(cells, amounts[kept], count * len(columns))
-        return sums.astype(np.float64).reshape(count, len(columns))
+        return self._sums(group_of, columns, (count, len(columns)))
+
+    def _sums(
+        self, row_of: NDArray[np.int64], columns: Mapping[Key, int], shape: tuple[int, int]
+    ) -> NDArray[np.float64]:
+        """Events by the row of their pair and the column of their kind; row -1 is left out."""
+        column_of = np.array([columns.get(key, -1) for key in self._kinds])
+        sums = np.zeros(shape[0] * shape[1])
+        for numbers, ids in self._blocks():
+            row, column = row_of[numbers], column_of[ids]
+            np.add.at(sums, (row * shape[1] + column)[(row >= 0) & (column >= 0)], 1.0)
+        return sums.reshape(shape)
 
 
 def _estimate(

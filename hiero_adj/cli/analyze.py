@@ -212,6 +212,7 @@ def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
     )
     if args.altered:
         altered = analysis.alter_trees(corpus, progress=progress)
-        for part, suffix in zip(altered, ("source.conllu", "target.conllu", "align"), strict=True):
-            write_lines(part.lines(), f"{args.altered}.{suffix}")
+        write_lines(altered.source.lines(), f"{args.altered}.source.conllu")
+        write_lines(altered.target.lines(), f"{args.altered}.target.conllu")
+        write_lines(altered.links.lines(), f"{args.altered}.align")
     return result

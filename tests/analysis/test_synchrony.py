@@ -77,12 +77,14 @@ def test_agreement_is_extractability(links):
         extracted = any(source == pair[0] for pair in pairs)
         failure = "fail" if any(i in range(*source) for i, _ in links) else "null"
         expected = ("tight" if tight(source, 0) else "loose") if extracted else failure
-        assert alignment.agreement(Span(*source, True)) == expected
+        [here] = alignment.project([Span(*source, True)])
+        assert here.agreement == expected
         for target in spans:
             expected = "trg-fail" if extracted else "src-fail"
             if (source, target) in pairs:
                 expected = "tight" if tight(source, 0) and tight(target, 1) else "loose"
-            assert alignment.pair_agreement(Span(*source, True), Span(*target, True)) == expected
+            [there] = alignment.reversed().project([Span(*target, True)])
+            assert here.agreement_with(there) == expected
 
 
 @pytest.mark.parametrize(
