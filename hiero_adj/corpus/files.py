@@ -98,7 +98,7 @@ def decode_blocks(
 ) -> Generator[bytes, None, None]:
     """`read_blocks`, for a reader that has already looked into the file with `read_chunks`."""
     lines_before = 0
-    for block in _whole_lines(_as_utf8(chunks, encoding, name)):
+    for block in _whole_lines(_as_utf8(chunks, encoding, name), name):
         if block is None:
             raise InputError(
                 f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MB",
@@ -256,21 +256,25 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
-def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes | None]:
+def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes | None]:
     """Regroups chunks at line ends. None stands for a line over the limit."""
     pending: list[bytes | memoryview] = []
-    size = 0
+    size, any_line_feed = 0, False
     for chunk in chunks:
         cut = chunk.rfind(b"\n") + 1
         if size + (chunk.find(b"\n") if cut else len(chunk)) > MAX_LINE_BYTES:
             yield None
         if cut:
             yield b"".join([*pending, memoryview(chunk)[:cut]])
-            pending, size = [], 0
+            pending, size, any_line_feed = [], 0, True
         pending.append(chunk[cut:])
         size += len(chunk) - cut
     if size:
-        yield b"".join([*pending, b"\n"])
+        last = b"".join([*pending, b"\n"])
+        if not any_line_feed and last.endswith(b"\r\n") and last.count(b"\r") > 1:
+            remedy = "Convert it with: tr '\\r' '\\n'"
+            raise InputError("its lines end in CR alone", path=name, remedy=remedy)
+        yield last
 
 
 @contextmanager

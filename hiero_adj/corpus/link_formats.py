@@ -102,7 +102,7 @@ def _from_json(content: bytes, name: str, faults: Faults | None) -> bytes:
     """As Nikolaev et al. (2020) publish them: [{"3": ["7", "5"], "9": ["X"]}, ...], by word ID."""
     remedy = 'Give a list with an object for each pair, such as {"1": ["2", "3"], "2": ["X"]}.'
     try:
-        pairs = json.loads(content, parse_int=str)
+        pairs = json.loads(content.decode(), parse_int=str)
     except (json.JSONDecodeError, RecursionError) as error:
         line = getattr(error, "lineno", None)
         raise InputError("this is not valid JSON", path=name, line=line, remedy=remedy) from None

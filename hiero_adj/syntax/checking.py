@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -92,7 +92,7 @@ def check_corpus(
     pairs = 0
     if len(texts) == 2:
         links = None if links is None else padded(links, len(texts[0]))
-        others = [texts[1]] if links is None else [texts[1], links]
+        others: list[Sized] = [texts[1]] if links is None else [texts[1], links]
         for other in others:
             with recording("different numbers of sentences"):
                 require_same_count(texts[0], other)

@@ -95,6 +95,12 @@ def test_compressed_output_reads_back_and_is_refused_when_cut(tmp_path, suffix):
         list(read_lines(path))
 
 
+def test_a_file_whose_lines_end_in_cr_is_not_taken_for_one_line(tmp_path):
+    (tmp_path / "text").write_bytes(b"a\rb\r")
+    with pytest.raises(InputError, match="CR alone"):
+        list(read_lines(tmp_path / "text"))
+
+
 def test_a_line_over_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "_BLOCK_BYTES", 4)
     monkeypatch.setattr(files, "MAX_LINE_BYTES", 10)

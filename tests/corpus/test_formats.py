@@ -47,6 +47,7 @@ def test_link_formats_are_told_from_the_content(file, content, lines):
         ("1 1 1\n1 1\n", "line 2: '1 1' is not a link"),
         ("999999999 1 1\n", "far beyond"),
         ('[{"1": ["2"]},\n', "line 2: this is not valid JSON"),
+        ("[\0{}]", "not valid JSON"),
         ('[{}, {"1": "23"}]', "pair 2 is unreadable"),
         ('[{}, {"0": ["1"]}]', "in pair 2, '-1-0' is not a link"),
     ],

@@ -5,8 +5,10 @@ def is_adjunct(label, parent, left, right):
     return (
         (label in ("ADJP", "JJ", "VP", "S") and parent == "NP")
         or (label in ("NN", "NNS", "NNP", "NNPS") and parent == "NP" and right in ("NN", "NNS"))
-        or ((label, parent) not in (("PP", "PP"), ("SBAR", "VP"), ("RB", "ADVP"))
-        and label in ("PP", "SBAR", "RB", "ADVP", "PRN"))
+        or (
+            (label, parent) not in (("PP", "PP"), ("SBAR", "VP"), ("RB", "ADVP"))
+            and label in ("PP", "SBAR", "RB", "ADVP", "PRN")
+        )
         or (label == "NP" and left == right == ",")
     )
 
