@@ -1,0 +1,197 @@
+"""CKY+ over the whole grammar, and the exact probability that two words change places.
+
+A cell holds, for each nonterminal, every run of consecutive children that may cover its span: the
+dotted items of Chappelier and Rajman 1998, and those that start after the first child. The chance
+that a node swaps two words is a signed sum of the chances that such runs cover both (see
+``items.py``), so no tree is ever sampled, and the time is cubic in the length at any arity.
+"""
+
+cimport cython
+from libc.math cimport M_LN2, log
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+import numpy as np
+
+include "arithmetic.pxi"
+
+
+cdef struct Step:
+    # Items `whole` are items `rest` beside the single children `child`, `width` of each.
+    int32_t whole, rest, child, width
+
+
+@cython.final
+cdef class Chart:
+    """One sentence's scores. A cell starts with the slots, followed by the nonterminals.
+
+    Inside scores are kept times 2**-exponent, and outside scores so that the product of the two
+    is a posterior probability.
+    """
+
+    cdef readonly double log_probability
+    cdef const double[:, ::1] rules, transposed, words
+    cdef const int32_t[:, ::1] rightward, leftward
+    cdef const double[::1] signs
+    cdef int length, slots, nonterminals
+    cdef size_t size
+    cdef vector[double] inside, outside
+    cdef vector[int] exponents
+
+    def __init__(self, rules, transposed, rightward, leftward, signs):
+        self.rules = rules
+        self.transposed = transposed
+        self.rightward = rightward
+        self.leftward = leftward
+        self.signs = signs
+        self.nonterminals = rules.shape[0]
+        self.slots = rules.shape[1] - 1
+        self.size = signs.shape[0]
+
+    def swaps(self, const double[:, ::1] words):
+        """Entry (i, j), for i < j, is the probability that word j comes before word i.
+
+        ``words`` holds the grammar's row for each of two or more words.
+        """
+        cdef int start, width, n = words.shape[0]
+        cdef size_t cells = n * (n + 1) // 2
+        found = np.zeros((n, n))
+        cdef double[:, ::1] swaps = found
+        self.words, self.length = words, n
+        with nogil:
+            self.inside.assign(cells * self.size, 0)
+            self.outside.assign(cells * self.size, 0)
+            self.exponents.assign(cells, 0)
+            for start in range(n - 1, -1, -1):
+                add_scaled(self.inner(start, start + 1), &words[start, 0], 1, self.slots)
+                for width in range(2, n - start + 1):
+                    self.fill_inside(start, start + width)
+            self.start_outside()
+            for start in range(n - 1):
+                for width in range(n - start, 1, -1):
+                    swaps[start, start + width - 1] = self.fill_outside(start, start + width)
+            sum_over_covers(swaps)
+        return found
+
+    cdef inline size_t cell(self, int start, int end) noexcept nogil:
+        return end * (end - 1) // 2 + start
+
+    cdef inline double* inner(self, int start, int end) noexcept nogil:
+        return &self.inside[self.cell(start, end) * self.size]
+
+    cdef inline double* outer(self, int start, int end) noexcept nogil:
+        return &self.outside[self.cell(start, end) * self.size]
+
+    cdef inline int exponent(self, int start, int end) noexcept nogil:
+        return self.exponents[self.cell(start, end)]
+
+    cdef inline double factor(self, int start, int split, int end) noexcept nogil:
+        return power_of_two(
+            self.exponent(start, split) + self.exponent(split, end) - self.exponent(start, end))
+
+    cdef void fill_inside(self, int start, int end) noexcept nogil:
+        cdef double* total = self.inner(start, end)
+        cdef const Step* steps = <const Step*>&self.rightward[0, 0]
+        cdef int split, i, shift = self.exponent(start + 1, end)
+        cdef double factor
+        for split in range(start + 2, end):
+            shift = max(shift, self.exponent(start, split) + self.exponent(split, end))
+        self.exponents[self.cell(start, end)] = shift
+        for split in range(start + 1, end):
+            factor = self.factor(start, split, end)
+            for i in range(self.rightward.shape[0]):
+                add_products(total + steps[i].whole, self.inner(start, split) + steps[i].rest,
+                             self.inner(split, end) + steps[i].child, factor, steps[i].width)
+        shift = magnitude(total + self.slots, self.nonterminals)
+        scale(total, power_of_two(-shift), self.size)
+        self.exponents[self.cell(start, end)] += shift
+        add_rows(total, total + self.slots, &self.rules[0, 0], self.nonterminals, self.slots + 1,
+                 self.slots)
+
+    cdef void start_outside(self) noexcept nogil:
+        cdef const double* top = self.inner(0, self.length) + self.slots
+        cdef const double* starts = &self.transposed[self.slots, 0]
+        cdef double total = 0
+        cdef int i
+        for i in range(self.nonterminals):
+            total += starts[i] * top[i]
+        add_scaled(self.outer(0, self.length) + self.slots, starts, 1 / total, self.nonterminals)
+        self.log_probability = log(total) + M_LN2 * self.exponent(0, self.length)
+
+    cdef double fill_outside(self, int start, int end) noexcept nogil:
+        """Returns the signed sum of the posteriors of the span's items."""
+        cdef double* total = self.outer(start, end)
+        cdef const double* own = self.inner(start, end)
+        cdef const Step* steps = <const Step*>&self.rightward[0, 0]
+        cdef int other, i
+        cdef double factor, swapped = 0
+        for other in range(end + 1, self.length + 1):
+            factor = self.factor(start, end, other)
+            for i in range(self.rightward.shape[0]):
+                add_products(total + steps[i].rest, self.outer(start, other) + steps[i].whole,
+                             self.inner(end, other) + steps[i].child, factor, steps[i].width)
+        steps = <const Step*>&self.leftward[0, 0]
+        for other in range(start):
+            factor = self.factor(other, start, end)
+            for i in range(self.leftward.shape[0]):
+                add_products(total + steps[i].rest, self.outer(other, end) + steps[i].whole,
+                             self.inner(other, start) + steps[i].child, factor, steps[i].width)
+        add_rows(total + self.slots, total, &self.transposed[0, 0], self.slots, self.nonterminals,
+                 self.nonterminals)
+        for i in range(<int>self.size):
+            swapped += self.signs[i] * own[i] * total[i]
+        return swapped
+
+
+cdef void sum_over_covers(double[:, ::1] table) noexcept nogil:
+    """Turns a value for each first and last word into the sum over all spans that hold both."""
+    cdef Py_ssize_t first, last, n = table.shape[0]
+    cdef double row
+    for first in range(n):
+        row = 0
+        for last in range(n - 1, first, -1):
+            row += table[first, last]
+            table[first, last] = row + (table[first - 1, last] if first else 0)
+
+
+def best_bracketing(const double[:, ::1] gains):
+    """The order, among those of straight and inverted brackets, that gains most.
+
+    ``gains[i, j]``, for i < j, is gained if j comes before i (Tromble and Eisner 2009). Returns
+    the positions in their new order, and the gain.
+    """
+    cdef int start, end, split, n = gains.shape[0]
+    cdef double total, crossing
+    order = np.empty(n, np.int32)
+    cdef int32_t[::1] out = order
+    # The gain of reversing a span; its best gain; and its best split, negative if inverted.
+    cdef double[:, ::1] within = np.zeros((n + 1, n + 1)), best = np.zeros((n + 1, n + 1))
+    cdef int32_t[:, ::1] splits = np.zeros((n + 1, n + 1), np.int32)
+    with nogil:
+        for start in range(n - 2, -1, -1):
+            total = 0
+            for end in range(start + 2, n + 1):
+                total += gains[start, end - 1]
+                within[start, end] = within[start + 1, end] + total
+            for end in range(start + 2, n + 1):
+                best[start, end] = -1
+                for split in range(start + 1, end):
+                    crossing = within[start, end] - within[start, split] - within[split, end]
+                    total = best[start, split] + best[split, end] + max(crossing, 0)
+                    if total > best[start, end]:
+                        best[start, end] = total
+                        splits[start, end] = -split if crossing > 0 else split
+        read_order(splits, 0, n, &out[0])
+    return order, best[0, n]
+
+
+cdef void read_order(const int32_t[:, ::1] splits, int start, int end, int32_t* out) noexcept nogil:
+    cdef int split = splits[start, end]
+    if split == 0:
+        out[0] = start
+    elif split > 0:
+        read_order(splits, start, split, out)
+        read_order(splits, split, end, out + split - start)
+    else:
+        read_order(splits, -split, end, out)
+        read_order(splits, start, -split, out + end + split)

@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Chart:
+    def __init__(
+        self,
+        rules: NDArray[np.float64],
+        transposed: NDArray[np.float64],
+        rightward: NDArray[np.int32],
+        leftward: NDArray[np.int32],
+        signs: NDArray[np.float64],
+    ) -> None: ...
+    @property
+    def log_probability(self) -> float: ...
+    def swaps(self, words: NDArray[np.float64]) -> NDArray[np.float64]: ...
+
+def best_bracketing(gains: NDArray[np.float64]) -> tuple[NDArray[np.int32], float]: ...

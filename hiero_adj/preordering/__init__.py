@@ -1,0 +1,25 @@
+"""Preordering with a latent reordering grammar (Arnoult 2021, chapter 5)."""
+
+from hiero_adj.preordering.gold import gold_permutations, gold_reordered
+from hiero_adj.preordering.grammar import ReorderingGrammar, TrainingSummary
+from hiero_adj.preordering.inspection import rule_entropy, top_rewritings
+from hiero_adj.preordering.parsing import Preorderer
+from hiero_adj.preordering.reading import read_linked_source
+from hiero_adj.preordering.scoring import PreorderingScores, evaluate_preordering
+from hiero_adj.preordering.settings import PreorderSettings
+from hiero_adj.preordering.training import train_reordering_grammar
+
+__all__ = [
+    "PreorderSettings",
+    "Preorderer",
+    "PreorderingScores",
+    "ReorderingGrammar",
+    "TrainingSummary",
+    "evaluate_preordering",
+    "gold_permutations",
+    "gold_reordered",
+    "read_linked_source",
+    "rule_entropy",
+    "top_rewritings",
+    "train_reordering_grammar",
+]

@@ -1,0 +1,101 @@
+"""Gold reorderings: the source words in the order of their translations (Arnoult 2021, 5.3.2)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.corpus import Links, ParallelCorpus, Text
+from hiero_adj.corpus.faults import Faults, report
+from hiero_adj.corpus.parallel import link_reach, require_same_count
+from hiero_adj.errors import InputError
+
+_SENTENCES_IN_A_BLOCK = 2048
+
+
+def gold_ranks(source: Text, links: Links) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+    """For every token of a corpus: its place in its reordered sentence, and whether it has links.
+
+    This is `evaluation.word_order.target_ranks`, for thousands of sentences at a time.
+    """
+    links = checked_links(source, links)
+    ranks = np.empty(len(source.words), np.int32)
+    aligned = np.empty(len(source.words), np.bool_)
+    for start in range(0, len(source), _SENTENCES_IN_A_BLOCK):
+        block = slice(start, start + _SENTENCES_IN_A_BLOCK)
+        text = source[block]
+        rows = slice(source.offsets[start], source.offsets[start] + len(text.words))
+        ranks[rows], aligned[rows] = _block_ranks(text, links[block])
+    return ranks, aligned
+
+
+def _block_ranks(text: Text, links: Links) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    size = len(text.words)
+    tokens = _linked_tokens(text, links)
+    counts = np.bincount(tokens, minlength=size)
+    means = np.bincount(tokens, links.pairs[:, 1], size) / np.maximum(counts, 1)
+    own, starts = np.arange(size), np.repeat(text.offsets[:-1], text.lengths)
+    right = np.minimum.accumulate(np.where(counts, own, size)[::-1])[::-1]
+    left = np.maximum.accumulate(np.where(counts, own, -1))
+    anchors = np.where(
+        right < np.repeat(text.offsets[1:], text.lengths),
+        right,
+        np.where(left >= starts, left, own),
+    )
+    ranks = np.empty(size, np.int64)
+    ranks[np.lexsort((means[anchors], starts))] = own - starts
+    return ranks, counts > 0
+
+
+def _linked_tokens(text: Text, links: Links) -> NDArray[np.int64]:
+    return np.repeat(text.offsets[:-1], links.lengths) + links.pairs[:, 0]
+
+
+def _places(source: Text, ranks: NDArray[np.int32]) -> NDArray[np.int64]:
+    return np.repeat(source.offsets[:-1], source.lengths) + ranks
+
+
+def gold_permutations(source: Text, links: Links) -> list[list[int]]:
+    """For each sentence, the positions of its words in gold order. One without links stays."""
+    ranks, _ = gold_ranks(source, links)
+    bounds = map(slice, source.offsets[:-1], source.offsets[1:])
+    return [np.argsort(ranks[rows]).tolist() for rows in bounds]
+
+
+def gold_reordered(corpus: ParallelCorpus) -> ParallelCorpus:
+    """The corpus with its source in gold order, and links to match."""
+    source, links = corpus.source, corpus.links
+    ranks, _ = gold_ranks(source, links)
+    words = np.empty_like(source.words)
+    words[_places(source, ranks)] = source.words
+    pairs = links.pairs.copy()
+    pairs[:, 0] = ranks[_linked_tokens(source, links)]
+    order = np.argsort(_linked_tokens(source, replace(links, pairs=pairs)), kind="stable")
+    sure = None if links.sure is None else links.sure[order]
+    return ParallelCorpus(
+        replace(source, words=words), corpus.target, replace(links, pairs=pairs[order], sure=sure)
+    )
+
+
+def checked_links(source: Text, links: Links, *, faults: Faults | None = None) -> Links:
+    """Report links beyond the end of their source sentence, and leave those sentences without."""
+    require_same_count(source, links)
+    lengths, reach = source.lengths, link_reach(links)
+    outside = np.flatnonzero(reach[:, 0] > lengths)
+    remedy = "Check that the links were made from this very text and tokenisation."
+    if len(outside) and links.pairs.min() >= 1:
+        remedy = "The links seem to count from 1; they must count from 0."
+    elif (reach[:, 1] <= lengths).all():
+        remedy = "The links seem to be reversed; they must be source-target."
+    for pair in outside[lengths[outside] > 0].tolist():
+        i, j = links[pair][-1]
+        error = InputError(
+            f"the link {i}-{j} is out of range: the sentence has {lengths[pair]} source tokens",
+            path=links.path,
+            line=pair + 1,
+            remedy=remedy,
+        )
+        report(faults, "link out of range", pair, error)
+    return links.emptied(outside)

@@ -1,0 +1,59 @@
+"""What a cell of the parser's chart holds, and how it yields the chance that two words swap.
+
+An item (a, b) of a nonterminal is the run of its children a to b - 1. Let a node's children meet at
+the positions k[0] < k[1] < ... < k[r]. Word x lies in child c if k[c] <= x but not k[c + 1] <= x,
+and a later word y lies in child d if k[d + 1] > y but not k[d] > y. Multiplied out, "x is in c and
+y in d" is a signed sum of four events k[a] <= x and y < k[b], each of which says that item (a, b)
+covers both words. Summing over the pairs of children that the operator swaps gives each item a
+sign, and the probability that x and y swap is the signed sum of the posteriors of all items that
+cover them.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj.preordering.symbols import Symbols
+
+
+class Items(NamedTuple):
+    """The kernel's steps, which add a child to the right or left of a run, and the items' signs."""
+
+    rightward: NDArray[np.int32]
+    leftward: NDArray[np.int32]
+    signs: NDArray[np.float64]
+
+
+def chart_items(symbols: Symbols) -> Items:
+    # Where the runs of each arity and length start: by first child, then by nonterminal.
+    starts: dict[tuple[int, int], int] = {}
+    size = symbols.slots + len(symbols.nonterminals)
+    rightward, leftward = [], []
+    for arity, first, width, first_slot in symbols.groups.values():
+        starts[arity, 1], starts[arity, arity] = first_slot, symbols.slots + first
+        for length in range(2, arity + 1):
+            runs = arity - length + 1
+            if runs > 1:
+                starts[arity, length] = size
+                size += runs * width
+            whole, rest = starts[arity, length], starts[arity, length - 1]
+            rightward.append((whole, rest, first_slot + (length - 1) * width, runs * width))
+            # Only a run that ends with the last child is reached from the left.
+            skipped = (runs - 1) * width
+            leftward.append((whole + skipped, rest + skipped + width, first_slot + skipped, width))
+
+    signs = np.zeros(size)
+    for number, nonterminal in enumerate(symbols.nonterminals):
+        places = nonterminal.operator
+        group = symbols.groups[len(places)]
+        for c, d in combinations(range(group.arity), 2):
+            if places[c] > places[d] != "0":
+                for a, b, sign in ((c, d + 1, 1), (c, d, -1), (c + 1, d + 1, -1), (c + 1, d, 1)):
+                    if a < b:
+                        at = starts[group.arity, b - a] + a * group.size
+                        signs[at + number - group.first] += sign
+    return Items(np.array(rightward, np.int32), np.array(leftward, np.int32), signs)
