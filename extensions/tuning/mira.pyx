@@ -83,7 +83,7 @@ cdef class Mira:
             ))
 
     def learn(self, vector[size_t] order):
-        """Visit these sentences in turn. Returns the mean of the weights after all visits so far."""
+        """Visit these sentences in turn. Returns the mean weights over all visits so far."""
         cdef size_t sentence, i
         for sentence in order:
             if sentence >= self._lists.size():

@@ -32,7 +32,7 @@ cdef class References:
             raise ValueError("a sentence needs a reference")
 
     def statistics(self, list translations not None):
-        """A row for each: its length, the nearest reference's, 4 counts of matches, 4 of n-grams."""
+        """A row each: its length, the nearest reference's, 4 counts of matches, 4 of n-grams."""
         rows = np.zeros((len(translations), WIDTH), np.int32)
         cdef int32_t* row = <int32_t*><size_t>rows.ctypes.data
         cdef vector[int32_t] words

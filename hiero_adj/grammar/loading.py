@@ -24,6 +24,7 @@ from hiero_adj.progress import Progress, silent
 SORT_MEMORY = 512 << 20
 _SORTER_BYTES_PER_RULE = 72
 _RULES_HELD_PER_RUN = 8192
+_MOST_RUNS = 64  # each keeps a file open
 # Whether bare values are cdec's shows only in a rule with a gap, which need not come first.
 _LOOK_AHEAD = 1 << 20
 
@@ -106,6 +107,8 @@ def _sorted(
         if size > memory:
             runs.append(_packed_on_disk(reader.header, sort_rules(reader.header, held), folder))
             held, size = [], 0
+        if len(runs) == _MOST_RUNS:
+            runs = [_packed_on_disk(reader.header, _merged(reader.header, runs, []), folder)]
         held.append(batch)
         columns = [column for column in vars(batch).values() if column is not None]
         size += sum(column.nbytes for column in columns) + _SORTER_BYTES_PER_RULE * len(batch)
@@ -113,10 +116,14 @@ def _sorted(
         progress("reading rules", done, None)
     progress("reading rules", done, done)
     header = reader.header
-    if not runs:
-        return header, sort_rules(header, held), False
+    return header, _merged(header, runs, held) if runs else sort_rules(header, held), bool(runs)
+
+
+def _merged(
+    header: GrammarHeader, runs: Iterable[Grammar], held: Iterable[RuleBatch]
+) -> Iterator[RuleBatch]:
     streams = [run.batches(size=_RULES_HELD_PER_RUN) for run in runs]
-    return header, merge_rules(header, [*streams, sort_rules(header, held)]), True
+    return merge_rules(header, [*streams, sort_rules(header, held)])
 
 
 def _packed_on_disk(

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from hiero_adj._kernels.grammar.scanner import Scanner
+from hiero_adj.decoding import Decoder
 from hiero_adj.errors import InputError
 from hiero_adj.grammar import Gap, Grammar, Rule, convert_grammar, load_grammar, write_grammar
 from hiero_adj.grammar.packed import PackedFile
 from hiero_adj.grammar.rules import RuleBatch, number_rules
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
+from hiero_adj.lm import estimate_lm, load_lm
 from tests.twins.grammar import AWKWARD, by_source, random_rules, text_line
 
 
@@ -89,7 +91,8 @@ def test_merging_runs_equals_one_stable_sort(seed):
     assert merged.tolist() == sorted(range(300), key=batch.source_key)
 
 
-def test_spilling_changes_no_byte_and_leaves_no_file(tmp_path):
+def test_spilling_changes_no_byte_and_leaves_no_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("hiero_adj.grammar.loading._MOST_RUNS", 2)
     lines = [text_line(rule) for rule in random_rules(random.Random(1), 2000)] * 16
     (tmp_path / "g.txt").write_text("\n".join([*lines, "[B] ||| late ||| word ||| Late=2"]))
     (tmp_path / "spill").mkdir()
@@ -174,6 +177,25 @@ def test_a_walk_without_checksums_meets_only_well_formed_rules(packed):
             header.check(RuleBatch(**fields))
         noticed += trie.damaged
     assert noticed > 1500
+
+
+def test_the_decoder_translates_or_names_the_damage(packed, tmp_path):
+    (tmp_path / "text").write_text("a b c d\n")
+    estimate_lm(tmp_path / "text", tmp_path / "lm.arpa", order=2)
+    lm, rng, whole = load_lm(tmp_path / "lm.arpa"), random.Random(0), packed.read_bytes()
+    start, stop, _ = PackedFile(memoryview(whole), None).directory.trie
+    refused = 0
+    for _ in range(300):
+        changed = bytearray(whole)
+        for _ in range(rng.choice([1, 3, 30])):
+            changed[rng.randrange(start, stop)] = rng.choice([0, 1, 128, 255, rng.randrange(256)])
+        decoder = Decoder(Grammar(PackedFile(memoryview(changed), "g")), lm)
+        try:
+            assert len(list(decoder.nbest("a b c d a c", 3, derivations=True))) > 0
+        except InputError as error:
+            assert "damaged" in str(error)
+            refused += 1
+    assert 30 < refused < 270
 
 
 def test_a_compressed_or_piped_packed_grammar_reads(packed, cli, tmp_path):
