@@ -16,12 +16,26 @@ cdef enum:
 
 
 cdef class Buckets:
-    def __cinit__(self, size_t partitions):
+    """The buckets start in one slab with room for ``expected`` bytes, and leave it if they must.
+
+    numpy asks for huge pages, without which nearly every record costs a miss in the TLB.
+    """
+
+    def __cinit__(self, size_t partitions, size_t expected=0):
+        # An odd number of cache lines, so that the buckets' ends fall into different cache sets.
+        cdef size_t i, capacity = (expected * 3 // 2 // partitions // 64 | 1) * 64
+        self.slab = np.empty(partitions * capacity, np.uint8)
+        cdef uint8_t[::1] slab = self.slab
         self.buffers.resize(partitions)
+        for i in range(partitions):
+            self.buffers[i].data = &slab[i * capacity]
+            self.buffers[i].capacity = capacity
+            self.buffers[i].borrowed = True
 
     def __dealloc__(self):
         for i in range(self.buffers.size()):
-            free(self.buffers[i].data)
+            if not self.buffers[i].borrowed:
+                free(self.buffers[i].data)
 
     cdef size_t filled(self) noexcept nogil:
         cdef size_t i, total = 0

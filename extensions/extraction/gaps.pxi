@@ -17,7 +17,7 @@ cdef struct Limits:
 cdef struct Rule:
     const PhrasePair* phrase
     const PhrasePair* gaps[2]  # in source order
-    uint32_t share  # of the phrase pair's count
+    uint64_t share  # of the phrase pair's count
 
 
 cdef struct Rules:

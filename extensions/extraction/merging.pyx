@@ -13,6 +13,9 @@ include "hashing.pxi"
 include "records.pxi"
 include "tally.pxi"
 
+cdef enum:
+    GROUP = 32  # records whose destinations are fetched together
+
 
 @cython.final
 cdef class Merger:
@@ -92,31 +95,41 @@ cdef class Merger:
             total.count += record.count
 
     def emit(self):
-        cdef size_t i = 0, place = 0, extra = totals_size(self.labelled)
-        cdef RuleRecord* rule
-        cdef Buffer* bucket
-        cdef uint8_t* out
-        cdef Totals* totals
+        cdef size_t i, size, place = 0, done = 0
+        cdef RuleRecord* rules[GROUP]
+        cdef Buffer* buckets[GROUP]
+        cdef size_t places = totals_size(self.labelled) // 8
         with nogil:
             while place < self.rules.records.size:
-                rule = <RuleRecord*>self.rules.at(place)
-                place += rule.size
-                bucket = &self.buckets.buffers[self.range_of(source_prefix(rule))]
-                out = reserve(bucket, rule.size + extra)
-                totals = <Totals*>copy_bytes(out, <uint8_t*>rule, rule.size)
-                totals.plain = self.targets.at(self.target_places[i]).count
-                if self.labelled:
-                    totals.labelled = self.targets.at(self.target_places[i + 1]).count
-                    totals.with_lhs = self.targets.at(self.target_places[i + 2]).count
-                i += extra // 8
-                (<Record*>out).size = rule.size + extra
-                bucket.size += rule.size + extra
-                prefetch(bucket.data + bucket.size + 64)
+                size = 0
+                while size < GROUP and place < self.rules.records.size:
+                    rules[size] = <RuleRecord*>self.rules.at(place)
+                    buckets[size] = &self.buckets.buffers[self.range_of(source_prefix(rules[size]))]
+                    prefetch_end(buckets[size])
+                    prefetch(self.targets.at(self.target_places[done + size * places]))
+                    place += rules[size].size
+                    size += 1
+                for i in range(size):
+                    self.move(rules[i], &self.target_places[done], buckets[i])
+                    done += places
+
+    cdef inline int move(self, const RuleRecord* rule, const size_t* places,
+                         Buffer* bucket) except -1 nogil:
+        cdef size_t size = rule.size + totals_size(self.labelled)
+        cdef uint8_t* out = reserve(bucket, size)
+        cdef Totals* totals = <Totals*>copy_bytes(out, <uint8_t*>rule, rule.size)
+        totals.plain = self.targets.at(places[0]).count
+        if self.labelled:
+            totals.labelled = self.targets.at(places[1]).count
+            totals.with_lhs = self.targets.at(places[2]).count
+        (<Record*>out).size = size
+        bucket.size += size
+        return 0
 
     cdef inline size_t range_of(self, uint64_t prefix) noexcept nogil:
         cdef size_t half, first = 0, size = self.boundaries.size()
         while size > 1:
             half = size // 2
-            first += half * (self.boundaries[first + half] <= prefix)
+            first += half & -<size_t>(self.boundaries[first + half] <= prefix)
             size -= half
         return first

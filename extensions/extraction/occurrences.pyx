@@ -20,10 +20,11 @@ include "sentence.pxi"
 include "gaps.pxi"
 include "factoring.pxi"
 include "spelling.pxi"
+include "repeats.pxi"
 include "recording.pxi"
 
 cdef enum:
-    BATCH = 512  # rules that go through each step together, so that cache misses overlap
+    BATCH = 2048  # rules that go through each step together, so that cache misses overlap
     # The search for gaps gets this many tries for each rule that it may find.
     TRIES_A_RULE = 200
     RULES_A_CALL = 1 << 17

@@ -4,6 +4,7 @@ cimport cython
 
 cdef enum:
     SAMPLE_EVERY = 512
+    BUCKETS_AHEAD = 8
     TALLIED = 1 << 18
 
 
@@ -24,6 +25,7 @@ cdef class Recorder:
     # Until then each ends with the two bytes of its partition.
     cdef Buffer staged
     cdef Tally tally
+    cdef Repeats repeats
     cdef vector[uint64_t] codes
     cdef size_t records
     cdef readonly vector[uint64_t] sample  # source prefixes of some of the records
@@ -36,6 +38,7 @@ cdef class Recorder:
         self.targets_only = index is None and wanted is not None
         if self.filtering or self.targets_only:
             self.wanted = wanted
+        self.repeats = Repeats()
         self.tally = Tally()
         self.tally.clear(0)
 
@@ -58,6 +61,8 @@ cdef class Recorder:
         cdef size_t i, size = listed.size
         cdef Runs target
         listed.size = 0
+        if size and rules[0].phrase != rules[size - 1].phrase:
+            size = self.repeats.merge(rules, size)
         if self.filtering:
             size = keep_applicable(self.index, sentence, rules, size)
         self.codes.resize(max(size, self.codes.size()))
@@ -67,6 +72,8 @@ cdef class Recorder:
             codes[i] = side_hash(&sentence.target, &target)
             if self.filtering or self.targets_only:
                 prefetch(self.bloom_word(codes[i]))
+            elif i < BUCKETS_AHEAD:
+                prefetch_end(&self.buckets.buffers[self.partition(codes[i])])
         if self.targets_only:
             self.record_targets(sentence, rules, codes, size)
         else:
@@ -82,6 +89,8 @@ cdef class Recorder:
         cdef size_t i
         for i in range(size):
             if not self.filtering:
+                if i + BUCKETS_AHEAD < size:
+                    prefetch_end(&self.buckets.buffers[self.partition(codes[i + BUCKETS_AHEAD])])
                 out = &self.buckets.buffers[self.partition(codes[i])]
             record = <RuleRecord*>reserve(out, LONGEST_SIDES + 2 * rules[i].phrase.links)
             put_rule(record, sentence, rules + i, self.labelled)
@@ -90,7 +99,6 @@ cdef class Recorder:
                 self.stage(<Record*>record, codes[i])
             else:
                 out.size += record.size
-                prefetch(out.data + out.size + 64)
                 self.take_sample(record)
         return 0
 

@@ -158,10 +158,19 @@ cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:
     return buffer.data + buffer.size
 
 
+cdef inline void prefetch_end(const Buffer* buffer) noexcept nogil:
+    """With thousands of buckets, the next record's place is in neither the cache nor the TLB."""
+    prefetch(buffer.data + buffer.size)
+    prefetch(buffer.data + buffer.size + 63)
+
+
 cdef int enlarge(Buffer* buffer, size_t capacity) except -1 nogil:
-    cdef void* data = realloc(buffer.data, capacity)
+    cdef void* data = realloc(NULL if buffer.borrowed else <void*>buffer.data, capacity)
     if data == NULL:
         raise MemoryError()
+    if buffer.borrowed:
+        memcpy(data, buffer.data, buffer.size)
+    buffer.borrowed = False
     buffer.data = <uint8_t*>data
     buffer.capacity = capacity
     return 0

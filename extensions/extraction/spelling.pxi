@@ -58,23 +58,30 @@ cdef inline uint8_t* put_side(uint8_t* out, const Side* side, const Runs* runs) 
     return out
 
 
+cdef inline int symbol_at(const Runs* runs, int position) noexcept nogil:
+    """Where a token outside the gaps stands among the symbols."""
+    return (position - runs.words[0].start
+            - (position >= runs.words[1].start) * (runs.words[1].start - runs.words[0].end - 1)
+            - (position >= runs.words[2].start) * (runs.words[2].start - runs.words[1].end - 1))
+
+
 cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* source,
                                const Runs* target) noexcept nogil:
+    """One loop jumps over the gaps' links: each loop's end costs a mispredicted branch."""
     cdef const Prefix* before = sentence.target.before.data()
     cdef const Link* links = sentence.links.data()
-    # How many positions each source gap takes out.
-    cdef int first_loss = source.words[1].start - source.words[0].end - 1
-    cdef int second_loss = source.words[2].start - source.words[1].end - 1
-    cdef int run, i, position, symbols = 0
-    for run in range(target.gaps + 1):
-        for i in range(before[target.words[run].start].links, before[target.words[run].end].links):
-            position = links[i].source
-            out[0] = LAST_BYTE - (symbols + links[i].target - target.words[run].start)
-            out[1] = (position - source.words[0].start
-                      - (position >= source.words[1].start) * first_loss
-                      - (position >= source.words[2].start) * second_loss)
-            out += 2
-        symbols += width(target.words[run]) + 1
+    cdef int first_gap = before[target.words[0].end].links
+    cdef int second_gap = before[target.words[1].end].links
+    cdef int first_jump = before[target.words[1].start].links - first_gap
+    cdef int second_jump = before[target.words[2].start].links - second_gap
+    cdef int i, at
+    for i in range(before[target.words[0].start].links,
+                   before[target.words[2].end].links - first_jump - second_jump):
+        at = i + (i >= first_gap) * first_jump
+        at += (at >= second_gap) * second_jump
+        out[0] = LAST_BYTE - symbol_at(target, links[at].target)
+        out[1] = symbol_at(source, links[at].source)
+        out += 2
     return out
 
 

@@ -30,7 +30,8 @@ from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.extraction.threads import Supply
 from hiero_adj.grammar import RuleBatch
 
-BATCH_RULES = 1 << 14
+# Not a power of two: the rows of a batch's counts would share cache sets.
+BATCH_RULES = 15_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Enumerate:
         index = noted = None
         if self.filter is not None:
             index, noted = self.filter.index(), np.zeros(self.filter.bloom_words, np.uint64)
-        buckets = Buckets(out.partitions)
+        buckets = Buckets(out.partitions, self.bucket_bytes)
         wanted = self.wanted if noted is None else noted
         recorder = Recorder(buckets, self.recipe.labelled, index, wanted)
         enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder)
@@ -122,7 +123,7 @@ class Merge:
         self, partitions: Iterable[int], rules: Source, targets: Source | None, out: Sink
     ) -> None:
         """c(e) comes from ``targets`` if the rules were filtered."""
-        buckets = Buckets(out.partitions)
+        buckets = Buckets(out.partitions, self.bucket_bytes)
         merger = Merger(buckets, self.boundaries, self.labelled)
         for partition in partitions:
             merger.start(rules.size(partition))
