@@ -1,31 +1,49 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
 BUILD := $(BIN)/python setup.py --quiet build_ext --inplace
 KERNELS := $(shell find extensions -type f)
 
-.PHONY: install demo test lint debug clean
+# For `make bench`: the folder with corpora/ and reference/, and one with the peers' programs.
+DATA ?= ../shared
+PEERS ?=
+BENCHMARKS ?= extraction decoding lm
+
+.PHONY: install demo test lint bench debug clean
 
 install: .venv/.built
 
-$(BIN)/python:
+.venv/.created:
 	$(PYTHON) -m venv .venv
+	$(PIP) 'pip>=25.1'
+	touch $@
+
+.venv/.group-%: pyproject.toml | .venv/.created
+	$(PIP) --group $*
+	touch $@
 
 # pip builds the kernels too, so it runs again only when the dependencies may have changed.
-.venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(if $(filter pyproject.toml,$?),$(BIN)/python -m pip install --quiet --editable '.[dev]',$(BUILD))
+.venv/.built: pyproject.toml setup.py $(KERNELS) | .venv/.group-build
+	$(if $(filter pyproject.toml,$?),$(PIP) --no-build-isolation --editable .,$(BUILD))
 	touch $@
 
 demo: install
 	$(BIN)/hiero-adj demo --out demo
 
-test: install
+test: install .venv/.group-test
 	$(BIN)/python -m pytest --numprocesses auto
 
-lint: install
+lint: install .venv/.group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $(filter %.pyx %.pxd %.pxi,$(KERNELS))
+	@echo cython-lint extensions
+	@find extensions -name '*.pyx' -o -name '*.px[di]' | PATH="$(BIN):$$PATH" xargs -P 4 -n 16 cython-lint
 	$(BIN)/mypy
+
+bench: install .venv/.group-test
+	for name in $(BENCHMARKS); do \
+	    $(BIN)/python benchmarks/$$name.py --data "$(DATA)" $(if $(PEERS),--peers "$(PEERS)") || exit; \
+	done
 
 # Kernels with bounds checks and symbols; the next `make install` restores the fast ones.
 debug: install

@@ -36,7 +36,6 @@ def measure(
     order: WordOrder | None = None,
     tokenize: str = "none",
     lowercase: bool = False,
-    jobs: int = 1,
 ) -> dict[str, NDArray[np.float64]]:
     """A row of statistics for each sentence, by metric name. BLEU is always among them."""
     names = dict.fromkeys(["bleu", *(name.lower() for name in metrics)])
