@@ -15,17 +15,19 @@ cdef double RIGHT_WORD_LOSS = 0.1  # for each of its words
 
 
 cdef struct State:
-    # Twice the number of a LeftBoundary, plus OPEN if that and the right boundary are both the
+    # Twice the number of a left boundary, plus OPEN if that and the right boundary are both the
     # whole string, so that words on its right may yet depend on words on its left.
     uint32_t left
     uint32_t right  # the number of a RightBoundary
 
 
-cdef struct LeftBoundary:  # the first words of a string, while context could change their scores
-    LmEntry entry  # of the n-gram that they make
+# A left boundary is the first words of a string, while context could change their scores. Its words
+# lie side by side, and its number is the place of the last; 0 is the empty one.
+cdef struct LeftWord:
+    LmEntry entry  # of the n-gram that the boundary makes up to here
     uint64_t code
-    float estimate  # what the last of them has been charged for the time being
-    uint32_t shorter  # the boundary without that word; 0 is the empty one
+    float estimate  # what the word has been charged for the time being
+    int32_t length  # of that n-gram
 
 
 cdef struct RightBoundary:  # the last words of a string, while they could change later scores
@@ -33,6 +35,11 @@ cdef struct RightBoundary:  # the last words of a string, while they could chang
     float estimate  # what it has been charged for the time being
     uint32_t words[LM_MAX_ORDER - 1]  # the last one first
     float backoffs[LM_MAX_ORDER - 1]  # of the last 1, 2, ... words
+
+
+cdef struct Single:  # a string of one word
+    double charge  # NAN until it is known
+    State state
 
 
 cdef struct Junction:
@@ -56,9 +63,10 @@ cdef class Boundaries:
 
     cdef NgramTable table
     cdef LmModel model
-    cdef vector[LeftBoundary] lefts
+    cdef vector[LeftWord] lefts
     cdef vector[RightBoundary] rights
     cdef Index left_numbers, right_numbers  # by the n-gram's hash
+    cdef vector[Single] singles  # by word
     cdef vector[Junction] junctions
     cdef int64_t joins, misses, probes
 
@@ -72,6 +80,9 @@ cdef class Boundaries:
         cdef Junction unused
         unused.key, unused.change, unused.state = ~0ULL, 0, empty_state()
         self.junctions.assign(1 << JUNCTION_BITS, unused)
+        cdef Single unknown
+        unknown.charge, unknown.state = NAN, empty_state()
+        self.singles.assign(self.model.words, unknown)
         self.left_numbers.clear()
         self.right_numbers.clear()
         self.lefts.resize(1)
@@ -97,9 +108,11 @@ cdef class Boundaries:
         return 0
 
     cdef inline int append_word(self, State* state, uint32_t word, double* score) except -1 nogil:
-        cdef State alone
-        score[0] += self.word_state(word, &alone)
-        return self.append(state, alone, score)
+        cdef Single* single = &self.singles[word]
+        if isnan(single.charge):
+            single.charge = self.word_state(word, &single.state)
+        score[0] += single.charge
+        return self.append(state, single.state, score)
 
     cdef inline int append(self, State* state, State following, double* score) except -1 nogil:
         """Put another string after this one, and add the change in probability to `score`."""
@@ -137,22 +150,21 @@ cdef class Boundaries:
     cdef int join(self, State first, State second, Junction* result) except -1 nogil:
         """Score the left boundary of the second string again, after the right one of the first."""
         cdef RightBoundary context = self.rights[first.right]
-        cdef LeftBoundary waiting[LM_MAX_ORDER]
-        cdef float passed[LM_MAX_ORDER]
-        cdef int length = 0, usable = context.length, matched, kept, i, k
         cdef uint32_t number = second.left >> 1, left = first.left >> 1
+        cdef int length = self.lefts[number].length, usable = context.length, matched, kept, i, k
+        cdef LeftWord word
+        cdef float passed[LM_MAX_ORDER]
         cdef bint growing = first.left & OPEN
         cdef const LmEntry* entry
         cdef const LmEntry* longer
         cdef uint64_t code, kept_code = 0
         cdef double change = -context.estimate
         self.misses += 1
-        while number and length < LM_MAX_ORDER:
-            waiting[length] = self.lefts[number]
-            number = waiting[length].shorter
-            length += 1
         for i in range(length):
-            entry, code = &waiting[length - 1 - i].entry, waiting[length - 1 - i].code
+            word = self.lefts[number - length + 1 + i]
+            entry, code = &word.entry, word.code
+            if i == 0 and usable and lm_may_extend_left(entry, context.words[0]):
+                self.prefetch(&context, &self.lefts[number - length + 1], length)
             matched = kept = 0
             while matched < usable and lm_may_extend_left(entry, context.words[matched]):
                 self.probes += 1
@@ -164,7 +176,7 @@ cdef class Boundaries:
                 matched += 1
                 if lm_extends_right(entry) and i + 1 + matched < self.model.order:
                     kept, kept_code = matched, code
-            change += <double>entry.prob - waiting[length - 1 - i].estimate
+            change += <double>entry.prob - word.estimate
             for k in range(matched, usable):
                 change += context.backoffs[k]
             if growing:
@@ -188,6 +200,17 @@ cdef class Boundaries:
         result.change, result.state = change, State(2 * left + growing, number)
         return 0
 
+    cdef inline void prefetch(
+        self, const RightBoundary* context, const LeftWord* words, int length
+    ) noexcept nogil:
+        """Fetch the two trigrams that a join may go on to, while it waits for the bigram."""
+        cdef uint64_t code = lm_extend(words.code, context.words[0])
+        lm_prefetch(&self.model, code)
+        if context.length > 1:
+            lm_prefetch(&self.model, lm_extend(code, context.words[1]))
+        if length > 1 and lm_may_extend_left(&words[1].entry, context.words[0]):
+            lm_prefetch(&self.model, lm_extend(words[1].code, context.words[0]))
+
     cdef inline uint32_t lengthen(
         self, uint32_t number, const RightBoundary* before, int more, uint64_t code
     ) except 0 nogil:
@@ -206,8 +229,13 @@ cdef class Boundaries:
         cdef Slot* slot = self.left_numbers.find(code)
         if self.left_numbers.holds(slot):
             return slot.value
-        cdef LeftBoundary left
-        left.entry, left.code, left.shorter = entry[0], code, shorter
+        cdef LeftWord left
+        cdef int length = self.lefts[shorter].length, k
+        if shorter + 1 != self.lefts.size():
+            for k in range(length):
+                left = self.lefts[shorter - length + 1 + k]
+                self.lefts.push_back(left)
+        left.entry, left.code, left.length = entry[0], code, length + 1
         left.estimate = entry.prob + LATER_WORD_GAIN if shorter else entry.prob * FIRST_WORD_SHARE
         self.lefts.push_back(left)
         self.left_numbers.fill(slot, code, self.lefts.size() - 1)

@@ -65,7 +65,7 @@ cdef class Chart:
         if self.forest.length == 0:
             self.end_sentence(rule)
         self.cubes.begin(0)
-        self.cubes.offer(rule, NULL, 0)
+        self.cubes.offer(rule, NULL)
         self.cubes.pop_all(1, False)
         return self.cubes.finish(&self.beginnings[0], 0, 0)
 
@@ -157,12 +157,14 @@ cdef class Chart:
             return NULL
         return cell.by_label[self.cubes.any_label]
 
-    cdef int offer_pair(self, const Rule* rule, Hypothesis* first, Hypothesis* last) except -1 nogil:
+    cdef int offer_pair(
+        self, const Rule* rule, Hypothesis* first, Hypothesis* last
+    ) except -1 nogil:
         cdef Hypothesis* children[2]
         if first == NULL or last == NULL:
             return 0
         children[0], children[1] = first, last
-        return self.cubes.offer(rule, children, 0)
+        return self.cubes.offer(rule, children)
 
     cdef Rule* copy_rule(self, int32_t position) except NULL nogil:
         cdef Rule* rule = self.new_rule(COPY_RULE, 0, position)

@@ -1,6 +1,14 @@
 # Cube pruning (Chiang 2007) for one span: a single queue and a single pop limit, whatever the
 # number of labels.
 
+# Good derivations are lost less often to the pop limit than behind a poor corner of their cube, or
+# to a crowd of variants from another. These put corners in the queue in a better order than their
+# scores would; the amounts are in log10, and no score changes.
+cdef double JUNCTION_DISCOUNT = 0.3  # this share of a corner's junctions says little of the next's
+cdef double DEPTH_HANDICAP = 0.6  # times about ln(1 + steps away from the best children)
+cdef double LOSER_HANDICAP = 0.3  # times the margin by which an earlier corner lost its state
+
+
 cdef struct Edge
 
 
@@ -34,13 +42,25 @@ cdef struct Cell:
     Hypothesis** by_label  # each list best first, or NULL
 
 
-cdef struct Candidate:
-    # Either an edge that has been scored, and the first axis along which its cube may go on...
+cdef struct Path:  # from the first corner of a cube
+    int32_t axis  # the last one taken: RULES, or a child. Earlier ones are not taken again
+    int32_t depth  # steps along children
+    double handicap
+
+
+cdef enum:
+    RULES = -1
+
+
+cdef struct Corner:  # an edge that has been scored
     Edge* edge
-    int64_t axis
-    # ...or groups of rules over cells, whose cubes have not been opened.
+    Path path
+
+
+cdef struct Seed:  # a group of rules over cells, whose cube has not been opened
     const Group* group
     const int32_t* cells
+    bint leads  # whether it stands for the side's later groups too
 
 
 cdef struct Contender:  # a hypothesis of the span at hand
@@ -62,8 +82,9 @@ cdef class Cubes:
     cdef double bonus  # for any rule over the span at hand
     cdef Arena chart, scratch
 
-    cdef vector[Candidate] candidates
-    cdef vector[uint64_t] queue
+    cdef vector[Corner] corners
+    cdef vector[Seed] seeds
+    cdef vector[uint64_t] queue  # of both: corners have even numbers, and seeds odd ones
     cdef vector[Contender] contenders
     cdef Index recombination
     cdef vector[uint64_t] order
@@ -80,7 +101,8 @@ cdef class Cubes:
 
     cdef void begin(self, double bonus) noexcept nogil:
         self.bonus = bonus
-        self.candidates.clear()
+        self.corners.clear()
+        self.seeds.clear()
         self.queue.clear()
         self.contenders.clear()
         self.recombination.clear()
@@ -88,28 +110,47 @@ cdef class Cubes:
 
     cdef inline int seed(self, const Group* group, const int32_t* cells) except -1 nogil:
         """Queue a match by an estimate that costs no look-up. Most are never opened."""
-        cdef double estimate = group.hope + self.bonus
+        cdef double estimate = self.bonus
         cdef int32_t i
         if group.rules == NULL:
             return 0
         for i in range(group.rules.arity):
             estimate += self.cells[cells[i]].best
-        if estimate > -INFINITY:
-            heap_push(&self.queue, ranked(estimate, self.candidates.size()))
-            self.candidates.push_back(Candidate(NULL, 0, group, cells))
+        if estimate == -INFINITY:
+            return 0
+        while self.any_label and not self.has_labels(group, cells):
+            group += 1
+            if group.rules == NULL:
+                return 0
+        heap_push(&self.queue, ranked(estimate + group.hope, 2 * self.seeds.size() + 1))
+        self.seeds.push_back(Seed(group, cells, True))
         return 0
 
-    cdef inline int open(self, const Group* group, const int32_t* cells) except -1 nogil:
-        cdef Hypothesis* children[MAX_GAPS]
+    cdef inline bint has_labels(self, const Group* group, const int32_t* cells) noexcept nogil:
         cdef int32_t i
-        self.seed(group + 1, cells)
         for i in range(group.rules.arity):
-            children[i] = self.cells[cells[i]].by_label[group.labels[i]]
-            if children[i] == NULL:
-                return 0
-        return self.offer(group.rules, children, 0)
+            if self.cells[cells[i]].by_label[group.labels[i]] == NULL:
+                return False
+        return True
 
-    cdef inline Edge* combine(self, const Rule* rule, Hypothesis** children) except NULL nogil:
+    cdef inline int open(self, Seed seed) except -1 nogil:
+        cdef Hypothesis* children[MAX_GAPS]
+        cdef double estimate = self.bonus + seed.group.hope
+        cdef int32_t i
+        for i in range(seed.group.rules.arity):
+            children[i] = self.cells[seed.cells[i]].by_label[seed.group.labels[i]]
+            estimate += children[i].score
+        if self.any_label and seed.leads:
+            # It came up on its cells' best scores, which may be far above those of its labels.
+            self.seed(seed.group + 1, seed.cells)
+            heap_push(&self.queue, ranked(estimate, 2 * self.seeds.size() + 1))
+            self.seeds.push_back(Seed(seed.group, seed.cells, False))
+            return 0
+        return self.offer(seed.group.rules, children)
+
+    cdef inline Edge* combine(
+        self, const Rule* rule, Hypothesis** children, double* junctions
+    ) except NULL nogil:
         cdef Edge* edge = <Edge*>self.scratch.take(edge_size(rule))
         cdef const Hypothesis* child
         cdef State state = rule.runs[0]
@@ -121,56 +162,68 @@ cdef class Cubes:
             score += child.score
             self.boundaries.append(&state, child.state, &change)
             self.boundaries.append(&state, rule.runs[i + 1], &change)
-        edge.score = score + self.lm_weight * change
+        junctions[0] = self.lm_weight * change
+        edge.score = score + junctions[0]
         edge.state, edge.rule = state, rule
         edge.next = NULL
         self.scored += 1
         return edge
 
-    cdef int offer(self, const Rule* rule, Hypothesis** children, int32_t axis) except -1 nogil:
-        cdef Edge* edge = self.combine(rule, children)
-        heap_push(&self.queue, ranked(edge.score, self.candidates.size()))
-        self.candidates.push_back(Candidate(edge, axis, NULL, NULL))
+    cdef inline int offer(self, const Rule* rule, Hypothesis** children) except -1 nogil:
+        """Open the cube whose first corner this is."""
+        return self.queue_corner(rule, children, Path(RULES, 0, 0))
+
+    cdef int queue_corner(self, const Rule* rule, Hypothesis** children, Path path) except -1 nogil:
+        cdef Corner corner
+        cdef double junctions = 0
+        corner.edge, corner.path = self.combine(rule, children, &junctions), path
+        cdef double priority = corner.edge.score - JUNCTION_DISCOUNT * junctions - path.handicap
+        heap_push(&self.queue, ranked(priority, 2 * self.corners.size()))
+        self.corners.push_back(corner)
         return 0
 
     cdef int pop_all(self, int64_t limit, bint is_goal) except -1 nogil:
-        cdef Candidate candidate
-        cdef Edge* edge
+        cdef Corner corner
+        cdef uint32_t number
         while limit and not self.queue.empty():
             self.pulse.beat(1)
-            candidate = self.candidates[number_of(heap_pop(&self.queue))]
-            edge = candidate.edge
-            if edge == NULL:
-                self.open(candidate.group, candidate.cells)
+            number = number_of(heap_pop(&self.queue))
+            if number & 1:
+                self.open(self.seeds[number >> 1])
                 continue
+            corner = self.corners[number >> 1]
             limit -= 1
             self.pops += 1
             if is_goal:
-                edge.state = empty_state()
-            if edge.rule.lhs != self.any_label:
-                self.accept(self.copy(edge), self.any_label)
-            self.accept(edge, edge.rule.lhs)
+                corner.edge.state = empty_state()
+            if corner.edge.rule.lhs != self.any_label:
+                self.accept(self.copy(corner.edge), self.any_label)
+            corner.path.handicap += LOSER_HANDICAP * self.accept(corner.edge, corner.edge.rule.lhs)
             if limit:
-                self.offer_neighbours(edge, candidate.axis)
+                self.queue_neighbours(corner.edge, corner.path)
         return 0
 
-    cdef inline int offer_neighbours(self, const Edge* edge, int32_t axis) except -1 nogil:
+    cdef inline int queue_neighbours(self, const Edge* edge, Path path) except -1 nogil:
         """Axes are only ever taken in order, so each corner is reached once and needs no mark."""
         cdef Hypothesis** children = children_of(edge)
         cdef int32_t i
-        for i in range(axis, edge.rule.arity):
+        if path.axis == RULES and not edge.rule.is_last:
+            self.queue_corner(edge.rule + 1, children, path)
+        path.depth += 1
+        path.handicap += DEPTH_HANDICAP * abs(self.lm_weight) / (path.depth + 0.5)
+        for i in range(max(0, path.axis), edge.rule.arity):
             if not children[i].is_last:
+                path.axis = i
                 children[i] += 1
-                self.offer(edge.rule, children, i)
+                self.queue_corner(edge.rule, children, path)
                 children[i] -= 1
-        if not edge.rule.is_last:
-            self.offer(edge.rule + 1, children, edge.rule.arity)
         return 0
 
     cdef int accept_under_every_label(self, const Rule* rule) except -1 nogil:
         cdef int32_t label
+        cdef double junctions = 0
         for label in range(self.any_label + 1):
-            self.accept(self.combine(rule, NULL), label)
+            self.accept(self.combine(rule, NULL, &junctions), label)
         return 0
 
     cdef int accept_again(self, const Cell* cell) except -1 nogil:
@@ -195,7 +248,8 @@ cdef class Cubes:
         twin.next = NULL
         return twin
 
-    cdef inline int accept(self, Edge* edge, int32_t label) except -1 nogil:
+    cdef inline double accept(self, Edge* edge, int32_t label) except -1 nogil:
+        """Recombine; returns by how much the edge trails the best one with its label and state."""
         cdef uint64_t key = state_key(edge.state) + scramble(label)
         cdef Slot* slot = self.recombination.find(key)
         cdef Contender* rival
@@ -208,7 +262,7 @@ cdef class Cubes:
             edge.next, rival.edges = rival.edges, edge
         else:
             edge.next, rival.edges.next = rival.edges.next, edge
-        return 0
+        return rival.edges.score - edge.score
 
     cdef int finish(self, Cell* cell, int32_t start, int32_t end) except -1 nogil:
         """Move the hypotheses into the chart, by label and best first."""

@@ -6,7 +6,7 @@ cdef enum:
     UNSEEN = -2
     BARRED = 1  # a span's flag: no grammar rule may cover it
     CROSSING = 2  # a span's flag: it crosses an adjunct
-    MOST_STEPS = 1 << 25  # for one sentence; Hiero's rules take far fewer, but touching gaps may not
+    MOST_STEPS = 1 << 25  # for one sentence; only rules with many touching gaps come near it
 
 
 class TooManyMatches(Exception):

@@ -2,7 +2,7 @@
 
 # Words mostly score better in context than alone. Without this allowance, in log10, cubes that
 # would do well are never opened.
-cdef double JUNCTION_GAIN = 1.0
+cdef double JUNCTION_GAIN = 0.5
 
 
 cdef enum Kind:  # derivations.py knows these numbers

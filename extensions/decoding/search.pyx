@@ -1,7 +1,7 @@
 """The chart decoder. Its pieces are included, in the order of a sentence's way through them, so
 that the compiler can inline across them."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN, isnan
 from libcpp.algorithm cimport sort
 from libcpp.deque cimport deque
 from libcpp.queue cimport priority_queue
