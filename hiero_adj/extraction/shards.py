@@ -58,7 +58,8 @@ class Runs:
 
     @property
     def sizes(self) -> NDArray[np.int64]:
-        return np.diff(np.sum([run.offsets.sum(axis=0) for run in self.runs], axis=0))
+        ends: NDArray[np.int64] = np.sum([run.offsets.sum(axis=0) for run in self.runs], axis=0)
+        return ends[1:] - ends[:-1]
 
     def part(self, numbers: range) -> Runs:
         cut = slice(numbers.start, numbers.stop + 1)
@@ -122,7 +123,8 @@ def merge_partitions(
 ) -> Run:
     with ExitStack() as stack:
         out = _new_run(folder, stage.partitions, stack)
-        stage(numbers, _RunReader(rules, stack), targets and _RunReader(targets, stack), out)
+        counted = None if targets is None else _RunReader(targets, stack)
+        stage(numbers, _RunReader(rules, stack), counted, out)
         return out.run()
 
 
