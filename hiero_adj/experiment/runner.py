@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.corpus.files import PathLike
-from hiero_adj.errors import require_range
+from hiero_adj.errors import InputError, require_range
 from hiero_adj.experiment.config import load_config
 from hiero_adj.experiment.exporting import Export
 from hiero_adj.experiment.folder import RunFolder, versions
@@ -120,6 +120,14 @@ class Experiment:
     ) -> Path:
         """Put a system, with its whole grammar, in a folder for `Translator`, and return that."""
         require_name(system, self._exports, "the system to export")
+        recorded = self._folder.record().get("inputs", {})
+        for path, sha256 in self._inputs.hashes().items():
+            if recorded.get(path, sha256) != sha256:
+                raise InputError(
+                    "the file has changed since the run",
+                    path=path,
+                    remedy="Run the experiment again, so that the system is the one reported.",
+                )
         export, store = self._exports[system], Store(self._root)
         stages = in_order([export.plan.grammar, *export.goals()])
         self._build(stages, store, Resources(jobs, memory), None, progress)

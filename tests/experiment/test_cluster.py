@@ -1,8 +1,9 @@
+import json
 import socket
 
 import pytest
 
-from hiero_adj import InputError, SettingsError
+from hiero_adj import InputError, SettingsError, estimate_lm
 from hiero_adj.cli import main
 from hiero_adj.experiment import connect
 
@@ -35,6 +36,24 @@ def test_a_run_that_loses_a_worker_equals_a_local_one(study, cluster, tmp_path):
     assert (tmp_path / "died").exists()
     study.run(systems=systems, out=tmp_path / "local")
     assert study.results() == study.results(tmp_path / "local")
+
+
+def test_extract_and_decode_give_the_local_results(sample, cluster, tmp_path, capsys):
+    (tmp_path / "dask.json").write_text(json.dumps({"address": cluster.scheduler_address}))
+    (tmp_path / "input").write_text("".join((sample / "test.en").read_text().splitlines(True)[:40]))
+    estimate_lm(sample / "train.ja", tmp_path / "lm", order=2)
+    corpus = ["--source", sample / "train.en", "--target", sample / "train.ja"]
+    corpus += ["--align", sample / "train.align", "--filter", tmp_path / "input"]
+    results = []
+    for name, where in {"here": [], "there": ["--scheduler", tmp_path / "dask.json"]}.items():
+        models = ["--grammar", tmp_path / name, "--lm", tmp_path / "lm", "--pop-limit", 10]
+        for words in (
+            ["extract", *corpus, "-o", tmp_path / name],
+            ["decode", *models, "-i", tmp_path / "input"],
+        ):
+            assert main(list(map(str, words + where))) == 0
+        results.append(((tmp_path / name).read_bytes(), capsys.readouterr().out))
+    assert results[0] == results[1] and results[0][1].count("\n") == 40
 
 
 def test_a_fault_found_by_a_worker_keeps_its_file_and_line(study, cluster):

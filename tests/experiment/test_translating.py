@@ -33,6 +33,13 @@ def test_a_run_exports_on_first_use_and_again_after_a_change(study, stages):
     assert Translator(study.out, "hiero").decoder.settings.pop_limit == 11
 
 
+def test_a_system_is_not_exported_from_other_data_than_its_runs(study, sample, tmp_path, stages):
+    study.run({"train.target": shutil.copy(sample / "train.ja", tmp_path)}, cache=stages)
+    (tmp_path / "train.ja").write_text((sample / "train.ja").read_text().upper())
+    with pytest.raises(InputError, match=r"train\.ja: the file has changed since the run"):
+        Translator(study.out)
+
+
 def test_the_default_is_the_best_on_the_tuning_set(study, stages):
     words = {"policy": "max-length(1)"}
     study.run(systems={"words": words, "adj": {"policy": "adj"}, "too": words}, cache=stages)
