@@ -17,7 +17,8 @@ cdef class BandedDistance:
 
     cdef dict numbers
     cdef vector[int] reference, above, row
-    cdef vector[char] steps
+    cdef vector[char] steps  # of the cells in the band, row after row
+    cdef vector[Py_ssize_t] origins  # where each row's column 0 would be among the steps
 
     def __init__(self, list reference not None):
         self.numbers = {}
@@ -26,24 +27,32 @@ cdef class BandedDistance:
 
     def __call__(self, list hypothesis not None):
         cdef Py_ssize_t height = len(hypothesis), width = self.reference.size() + 1
-        cdef Py_ssize_t i, j, centre, stop, reach = HALF_BAND
+        cdef Py_ssize_t i, j, centre, reach = HALF_BAND
+        cdef Py_ssize_t start = 0, stop = width, stale_start = 0, stale_stop = 0
         cdef double slope = (width - 1.0) / height if height else 1.0
         if slope / 2 > HALF_BAND:  # so steep that one row's band would miss the next
             reach = <Py_ssize_t>ceil(slope / 2 + HALF_BAND)
-        self.steps.assign((height + 1) * width, c'i')
+        self.steps.assign(width, c'i')
+        self.origins.assign(height + 1, 0)
+        self.above.assign(width, UNREACHED)
         self.row.resize(width)
         for j in range(width):
             self.row[j] = j
         for i in range(1, height + 1):
             centre = <Py_ssize_t>floor(i * slope)
-            stop = width if i == height else min(width, centre + reach)
             self.above.swap(self.row)
-            self.row.assign(width, UNREACHED)
+            for j in range(stale_start, stale_stop):  # the band of two rows back
+                self.row[j] = UNREACHED
+            stale_start, stale_stop = start, stop
+            start = max(0, centre - reach)
+            stop = width if i == height else min(width, centre + reach)
+            self.origins[i] = <Py_ssize_t>self.steps.size() - start
+            self.steps.resize(self.origins[i] + stop)
             self.fill(
                 self.numbers.get(hypothesis[i - 1], -1),
-                max(0, centre - reach),
+                start,
                 stop,
-                &self.steps[i * width],
+                self.steps.data() + self.origins[i],
             )
         return self.row[width - 1], self.path(height, width)
 
@@ -68,7 +77,7 @@ cdef class BandedDistance:
         letters.resize(end + 1)
         while i or j:
             at -= 1
-            letters[at] = self.steps[i * width + j]
+            letters[at] = self.steps[self.origins[i] + j]
             i -= letters[at] != c'i'
             j -= letters[at] != c'd'
         return letters.data()[at:end].decode("ascii")

@@ -3,11 +3,12 @@ import random
 
 import pytest
 from sacrebleu.metrics import BLEU, CHRF, TER
-from sacrebleu.metrics.lib_ter import BeamEditDistance
+from sacrebleu.metrics.lib_ter import BeamEditDistance, _find_shifted_pairs
 
 from hiero_adj._kernels.evaluation.edits import BandedDistance
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import score
+from hiero_adj.evaluation.ter import _nearby_matches
 
 
 def sentences(seed, count=200):
@@ -34,6 +35,23 @@ def test_the_edit_distance_kernel_takes_sacrebleus_path(lengths):
         if rng.random() < 0.5:  # the best path then leaves the band
             hypothesis[30:] = reference[: len(hypothesis[30:])]
         assert BandedDistance(reference)(hypothesis) == BeamEditDistance(reference)(hypothesis)
+
+
+def test_one_kernel_serves_hypotheses_of_any_length_in_turn():
+    rng = random.Random(2)
+    reference = rng.choices("abcdef", k=120)
+    distance = BandedDistance(reference)
+    for length in (150, 1, 0, 60, 120, 3):
+        hypothesis = rng.choices("abcdef", k=length)
+        assert distance(hypothesis) == BeamEditDistance(reference)(hypothesis)
+
+
+@pytest.mark.parametrize("lengths", [(0, 3), (30, 30), (140, 70), (70, 140)])
+def test_shifts_are_tried_in_sacrebleus_order(lengths):
+    rng = random.Random(3)
+    hypothesis, reference = (rng.choices("ab", [9, 1], k=length) for length in lengths)
+    expected = list(_find_shifted_pairs(hypothesis, reference))
+    assert list(_nearby_matches(hypothesis, reference)) == expected
 
 
 def test_text_is_retokenised_only_when_asked():
