@@ -6,6 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._options import add_encoding
+from hiero_adj.cli._paths import Input
 from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress, silent
 
@@ -24,6 +25,7 @@ def add_corpus_options(
     add_text_options(group, "tokenised")
     group.add_argument(
         "--align",
+        type=Input,
         required=not checking,
         metavar="FILE",
         help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
@@ -32,9 +34,11 @@ def add_corpus_options(
     group.add_argument("--links-from-one", action="store_true", help="the links count from 1")
     for side, prefix in [("source", "--"), ("target", "--target-")][: 1 + target_marks]:
         marks = group.add_mutually_exclusive_group()
-        marks.add_argument(f"{prefix}parse", metavar="FILE", help=f"trees of the {side} text")
         marks.add_argument(
-            f"{prefix}spans", metavar="FILE", help=f"marked spans of the {side} text"
+            f"{prefix}parse", type=Input, metavar="FILE", help=f"trees of the {side} text"
+        )
+        marks.add_argument(
+            f"{prefix}spans", type=Input, metavar="FILE", help=f"marked spans of the {side} text"
         )
         group.add_argument(
             f"{prefix}scheme",
@@ -47,11 +51,14 @@ def add_corpus_options(
 def add_text_options(group: argparse._ActionsContainer, state: str) -> None:
     """Two files or a bitext. `text_paths` gives them."""
     either = group.add_mutually_exclusive_group(required=True)
-    either.add_argument("--source", metavar="FILE", help=f"{state} source text")
+    either.add_argument("--source", type=Input, metavar="FILE", help=f"{state} source text")
     either.add_argument(
-        "--bitext", metavar="FILE", help="both sides, as `source ||| target` or separated by a tab"
+        "--bitext",
+        type=Input,
+        metavar="FILE",
+        help="both sides, as `source ||| target` or separated by a tab",
     )
-    group.add_argument("--target", metavar="FILE", help=f"{state} target text")
+    group.add_argument("--target", type=Input, metavar="FILE", help=f"{state} target text")
 
 
 def text_paths(args: argparse.Namespace) -> tuple[str, str | None]:

@@ -1,17 +1,9 @@
 """Options of the commands that rewrite a grammar."""
 
 import argparse
-import re
 from typing import Any
 
-from hiero_adj.cli._options import add_encoding
-
-
-def size(text: str) -> int:
-    found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])I?B?", text.upper())
-    if not found:
-        raise argparse.ArgumentTypeError(f"expected a size such as 500M or 4G, not {text!r}")
-    return int(float(found[1]) * 1024 ** (1 + "KMGT".index(found[2])))
+from hiero_adj.cli._options import add_encoding, size
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

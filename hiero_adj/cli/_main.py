@@ -13,13 +13,17 @@ from collections.abc import Sequence
 from types import FrameType
 
 from hiero_adj._version import __version__
+from hiero_adj.cli._paths import check_paths
 from hiero_adj.errors import HieroAdjError
 
 BAD_INPUT = 2
+_QUIET = ("-q", "--quiet")
 
 _REMEDIES = {
     errno.ENOENT: "Check the path.",
     errno.EISDIR: "Name a file, not a folder.",
+    errno.ENOTDIR: "Check the path.",
+    errno.EEXIST: "A folder is needed there; choose another place.",
     errno.EACCES: "Check its permissions.",
     errno.ENOSPC: "Free some disk space and run the command again.",
 }
@@ -30,14 +34,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Nothing here gains from BLAS threads, which spin at start-up and ignore --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = _parser(words[0] if words else None)
-    args = parser.parse_args(words)
+    parser = _parser(next((word for word in words if word not in _QUIET), None))
+    args, unknown = parser.parse_known_args(words)
+    if unknown:
+        command = " ".join(filter(None, [parser.prog, args.command]))
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}. See `{command} --help`.")
     if args.command is None:
         parser.print_help()
         return 0
     _set_up_streams(quiet=args.quiet)
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
+        check_paths(args)
         status: int | None = args.run(args)
         sys.stdout.flush()
         return status or 0
@@ -67,6 +75,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hiero-adj {__version__}")
+    parser.add_argument(*_QUIET, action="store_true", help="show only warnings")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
     found = pkgutil.iter_modules([os.path.dirname(__file__)])
     names = [module.name for module in found if not module.name.startswith("_")]
@@ -82,7 +91,9 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.configure(command)
-        command.add_argument("-q", "--quiet", action="store_true", help="show only warnings")
+        command.add_argument(
+            *_QUIET, action="store_true", default=argparse.SUPPRESS, help="show only warnings"
+        )
         command.set_defaults(run=module.run)
     return parser
 
@@ -97,7 +108,8 @@ class _Messages(logging.Handler):
 
 def _set_up_streams(*, quiet: bool) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        # A file's name need not be UTF-8.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     logger = logging.getLogger("hiero_adj")
     logger.handlers = [_Messages()]
     logger.setLevel(logging.WARNING if quiet else logging.INFO)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 
 
 def positive(text: str) -> int:
@@ -9,6 +10,14 @@ def positive(text: str) -> int:
     if not (text.isascii() and text.isdigit() and int(text) > 0):
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
     return int(text)
+
+
+def size(text: str) -> int:
+    """An argparse type: a number of bytes, from a size with its unit."""
+    found = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?([KMGT])I?B?", text.upper())
+    if not found:
+        raise argparse.ArgumentTypeError(f"expected a size such as 500M or 4G, not {text!r}")
+    return int(float(found[1]) * 1024 ** (1 + "KMGT".index(found[2])))
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:

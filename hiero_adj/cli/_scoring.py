@@ -2,10 +2,17 @@
 
 import argparse
 
+from hiero_adj.cli._paths import Input
+
 
 def add_scoring(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--ref", action="append", required=True, metavar="FILE", help="a reference; repeat for more"
+        "--ref",
+        type=Input,
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="a reference; repeat for more",
     )
     parser.add_argument(
         "--metrics", default="bleu,ter,chrf", metavar="LIST", help="default: %(default)s"

@@ -6,6 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from hiero_adj.cli._options import positive
+from hiero_adj.cli._paths import Input
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -48,8 +49,8 @@ def add_guidance_options(parser: argparse.ArgumentParser) -> None:
     """The input's marks, which `input_lines` reads."""
     group = parser.add_argument_group("guided decoding: long spans only where a policy admits them")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--parse", metavar="FILE", help="trees of the input")
-    add("--spans", metavar="FILE", help="marked spans of the input")
+    add("--parse", type=Input, metavar="FILE", help="trees of the input")
+    add("--spans", type=Input, metavar="FILE", help="marked spans of the input")
     add = group.add_argument
     add("--scheme", metavar="NAME", help="adjunct scheme for --parse (default: detected)")
     add("--policy", metavar="NAME", help="default: the grammar's if that uses marks, else adj")

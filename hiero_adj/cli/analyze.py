@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from hiero_adj.cli._corpus import add_reading_options
 from hiero_adj.cli._options import positive
+from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress
@@ -45,15 +46,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     for side in _SIDES:
         own["synchrony"].add_argument(
-            f"--{side}-gold", metavar="FILE", help=f"gold spans to compare the {side} marks with"
+            f"--{side}-gold",
+            type=Input,
+            metavar="FILE",
+            help=f"gold spans to compare the {side} marks with",
         )
     own["synchrony"].add_argument(
         "--gold-pairs",
+        type=Input,
         metavar="FILE",
         help="spans that translate each other, such as 1-2=3-5 (default: found by pairing)",
     )
     own["synchrony"].add_argument(
-        "--scores", metavar="FILE", help="write a score for each pair, to select training data by"
+        "--scores",
+        type=Output,
+        metavar="FILE",
+        help="write a score for each pair, to select training data by",
     )
     own["divergence"].add_argument(
         "--tags",
@@ -63,6 +71,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     own["divergence"].add_argument(
         "--altered",
+        type=prefix_of(".source.conllu", ".target.conllu", ".align"),
         metavar="PREFIX",
         help="write the altered pairs to PREFIX.source.conllu, .target.conllu and .align",
     )
@@ -73,13 +82,17 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
     for side in _SIDES:
         group.add_argument(
             f"--{side}-parse",
+            type=Input,
             required=measure == "divergence",
             metavar="FILE",
             help=f"trees of the {side}",
         )
         if measure != "divergence":
             group.add_argument(
-                f"--{side}-spans", metavar="FILE", help="marked spans, in place of a scheme's"
+                f"--{side}-spans",
+                type=Input,
+                metavar="FILE",
+                help="marked spans, in place of a scheme's",
             )
             group.add_argument(
                 f"--{side}-scheme",
@@ -87,10 +100,14 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
                 help="adjunct scheme, built-in or a YAML file (default: detected)",
             )
         group.add_argument(
-            f"--{side}", metavar="FILE", help="tokenised text (default: the words of the trees)"
+            f"--{side}",
+            type=Input,
+            metavar="FILE",
+            help="tokenised text (default: the words of the trees)",
         )
     group.add_argument(
         "--align",
+        type=Input,
         required=measure != "synchrony",
         metavar="FILE",
         help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
@@ -104,7 +121,9 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
 def _add_output(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print JSON in place of tables")
-    group.add_argument("--html", metavar="FILE", help="also write a page with plots and examples")
+    group.add_argument(
+        "--html", type=Output, metavar="FILE", help="also write a page with plots and examples"
+    )
     group.add_argument(
         "--examples",
         type=int,
@@ -134,17 +153,16 @@ def _lengths(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.files import require_readable, write_lines
+    from hiero_adj.corpus.files import write_lines
 
     names = [*(side + kind for side in _SIDES for kind in _FILES), "align", "gold_pairs"]
-    given = {name: path for name in names if (path := vars(args).get(name)) is not None}
+    given = [name for name in names if vars(args).get(name) is not None]
     if args.align is None and (
         "source_gold" not in given or args.scores or any(not n.startswith("source") for n in given)
     ):
         raise SettingsError(
             "--align is required", remedy="Only --source-gold can be compared without links."
         )
-    require_readable(*given.values())
     with show_progress(args.quiet) as progress:
         analysis = _analyse(args, progress)
     if args.json:

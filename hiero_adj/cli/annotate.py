@@ -11,28 +11,34 @@ import logging
 
 from hiero_adj.cli._corpus import add_reading_options
 from hiero_adj.cli._options import add_jobs
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     task = parser.add_mutually_exclusive_group(required=True)
-    task.add_argument("parse", nargs="?", metavar="PARSE", help="a file of trees, or -")
+    task.add_argument("parse", type=Input, nargs="?", metavar="PARSE", help="a file of trees, or -")
     task.add_argument("--list", action="store_true", help="list the built-in schemes")
     task.add_argument("--show-scheme", metavar="NAME", help="print a scheme, to copy and edit")
     parser.add_argument(
         "--scheme", metavar="NAME", help="a built-in scheme or a YAML file (default: detected)"
     )
     parser.add_argument(
-        "--text", metavar="FILE", help="check the trees against this text, and count its tokens"
+        "--text",
+        type=Input,
+        metavar="FILE",
+        help="check the trees against this text, and count its tokens",
     )
-    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="(default: stdout)")
+    parser.add_argument(
+        "-o", "--output", type=Output, default="-", metavar="FILE", help="(default: stdout)"
+    )
     add_reading_options(parser)
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import Faults, read_text
-    from hiero_adj.corpus.files import require_readable, write_lines
+    from hiero_adj.corpus.files import write_lines
     from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
     from hiero_adj.syntax.annotated import describe_marks
     from hiero_adj.syntax.scheme import scheme_path
@@ -43,7 +49,6 @@ def run(args: argparse.Namespace) -> None:
     if args.show_scheme:
         write_lines([scheme_path(args.show_scheme).read_text("utf-8").rstrip()], args.output)
         return
-    require_readable(args.parse, args.text)
     faults = Faults() if args.skip_faulty else None
     with show_progress(args.quiet) as progress:
         text = args.text and read_text(

@@ -8,16 +8,21 @@ import argparse
 from typing import Any
 
 from hiero_adj.cli._options import add_encoding, positive
+from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._scoring import add_scoring
-from hiero_adj.errors import SettingsError
+from hiero_adj.errors import SettingsError, require_range
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--source", required=True, metavar="TEXT", help="what was translated")
+    parser.add_argument(
+        "--source", type=Input, required=True, metavar="TEXT", help="what was translated"
+    )
     named: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "FILE")}
     parser.add_argument("--system", required=True, help="a name, then its outputs", **named)
     add_scoring(parser)
-    parser.add_argument("--ref-links", metavar="FILE", help="links to the first reference")
+    parser.add_argument(
+        "--ref-links", type=Input, metavar="FILE", help="links to the first reference"
+    )
     parser.add_argument("--links", default=[], help="a name, then each output's links", **named)
     parser.add_argument(
         "--max-length",
@@ -28,8 +33,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="also score the sentences of at most N words",
     )
     parser.add_argument("--trials", type=positive, default=10_000, help="default: %(default)s")
-    parser.add_argument("--seed", type=positive, default=1, help="default: %(default)s")
-    parser.add_argument("--out", metavar="DIR", help="write report.html, .json, .tex and .txt here")
+    parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
+    parser.add_argument(
+        "--out", type=Folder, metavar="DIR", help="write report.html, .json, .tex and .txt here"
+    )
     add_encoding(parser)
 
 
@@ -37,6 +44,7 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.report import build_report
     from hiero_adj.report.outputs import read_test_set
 
+    require_range("seed", args.seed, 0)
     test = read_test_set(
         args.source,
         args.ref,

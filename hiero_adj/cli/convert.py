@@ -14,6 +14,7 @@ import logging
 
 from hiero_adj.cli._grammar import add_reading_options, reading_options
 from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
 
@@ -24,8 +25,8 @@ _PEERS = ("cdec", "joshua", "moses", "moses-phrases")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("grammar", metavar="GRAMMAR", help="the grammar, or - for standard input")
-    add("-o", "--output", required=True, metavar="FILE", help="the grammar to write")
+    add("grammar", type=Input, metavar="GRAMMAR", help="the grammar, or - for standard input")
+    add("-o", "--output", type=Output, required=True, metavar="FILE", help="the grammar to write")
     add(
         "--format",
         choices=("packed", "text", *_PEERS),
@@ -35,13 +36,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_jobs(parser)
     source = parser.add_mutually_exclusive_group().add_argument
     source(
-        "--weights", metavar="FILE", help="our weights, for the other decoder (default: built-in)"
+        "--weights",
+        type=Input,
+        metavar="FILE",
+        help="our weights, for the other decoder (default: built-in)",
     )
-    source("--peer-config", metavar="FILE", help="the input's weights: moses.ini or joshua.config")
+    source(
+        "--peer-config",
+        type=Input,
+        metavar="FILE",
+        help="the input's weights: moses.ini or joshua.config",
+    )
     source("--grammar-only", action="store_true", help="write no glue, weights or configuration")
 
     add = parser.add_argument_group("in the other decoder's configuration").add_argument
-    add("--lm", default="lm.arpa", metavar="MODEL", help="ARPA or KenLM (default: %(default)s)")
+    add("--lm", metavar="MODEL", help="ARPA or KenLM (default: lm.arpa)")
     add("--max-span", type=positive, metavar="N", help="default: 10, or 100 with long-range rules")
 
 
@@ -51,6 +60,11 @@ def run(args: argparse.Namespace) -> None:
 
     if args.peer_config and args.output == "-":
         raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
+    if (args.lm or args.max_span) and (args.format not in _PEERS or args.grammar_only):
+        raise SettingsError(
+            "--lm and --max-span go into another decoder's configuration, and none is written",
+            remedy=f"Use them with --format {', '.join(_PEERS)}, and without --grammar-only.",
+        )
     imported = read_peer_weights(args.peer_config) if args.peer_config else None
     weights = read_weights(args.weights) if args.weights else None
     if args.format in _PEERS and not args.grammar_only:
@@ -61,7 +75,7 @@ def run(args: argparse.Namespace) -> None:
             args.output,
             format=args.format,
             weights=weights,
-            lm=args.lm,
+            lm=args.lm or "lm.arpa",
             max_span=args.max_span,
             jobs=args.jobs,
             progress=progress,

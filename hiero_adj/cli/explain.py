@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import positive
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import add_search_options, search_settings
 from hiero_adj.errors import InputError
@@ -34,19 +35,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     rules = kinds.add_parser("translation", help="a derivation's rules", allow_abbrev=False)
     rules.set_defaults(explain=_translation)
-    rules.add_argument("sentence", help="tokenised, in quotes")
-    rules.add_argument("--grammar", required=True)
-    rules.add_argument("--lm", required=True, metavar="MODEL")
-    rules.add_argument("--weights", metavar="FILE")
+    rules.add_argument("sentence", type=_sentence, help="tokenised, in quotes")
+    rules.add_argument("--grammar", type=Input, required=True)
+    rules.add_argument("--lm", type=Input, required=True, metavar="MODEL")
+    rules.add_argument("--weights", type=Input, metavar="FILE")
     add_search_options(rules)
 
     for kind in (pair, rules):
         kind.add_argument("--max-phrase-length", type=positive, default=10, metavar="N")
-        kind.add_argument("-o", "--output", metavar="FILE", help="ending in .svg or .html")
-        kind.add_argument("-q", "--quiet", action="store_true", default=argparse.SUPPRESS)
+        kind.add_argument(
+            "-o", "--output", type=Output, metavar="FILE", help="ending in .svg or .html"
+        )
+        kind.add_argument(
+            "-q",
+            "--quiet",
+            action="store_true",
+            default=argparse.SUPPRESS,
+            help="show only warnings",
+        )
+
+
+def _sentence(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise argparse.ArgumentTypeError("the sentence is not valid UTF-8") from None
+    return text
 
 
 def run(args: argparse.Namespace) -> None:
+    from hiero_adj.report.explanation import picture_format
+
+    if args.output:
+        picture_format(args.output)
     explanation = args.explain(args)
     if args.output:
         explanation.write(args.output)
@@ -61,9 +82,9 @@ def _pair(args: argparse.Namespace) -> Explanation:
         data = load_corpus(args, progress)
     if args.line > len(data.corpus):
         raise InputError(
-            f"there is no line {args.line:,}",
+            f"there is no line {args.line:,}: the corpus has {len(data.corpus):,}",
             path=args.source or args.bitext,
-            remedy=f"Choose a --line up to {len(data.corpus):,}.",
+            remedy="Choose another --line.",
         )
     return explain_pair(
         data.corpus,

@@ -11,6 +11,7 @@ import logging
 
 from hiero_adj.cli._corpus import add_reading_options, add_text_options, text_paths
 from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
 
 
@@ -18,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_text_options(parser, "raw")
     add = parser.add_argument
     add("--languages", nargs=2, required=True, metavar=("SOURCE", "TARGET"), help="such as en ja")
-    add("-o", "--output", required=True, metavar="FOLDER")
+    add("-o", "--output", type=Folder, required=True, metavar="FOLDER")
     for side in ("source", "target"):
         add(
             f"--{side}-tokeniser",

@@ -13,15 +13,20 @@ import os
 
 from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_reading_options
-from hiero_adj.cli._grammar import size
-from hiero_adj.cli._options import add_jobs
+from hiero_adj.cli._options import add_jobs, size
+from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._progress import show_progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("config", metavar="CONFIG", help="a YAML file; `hiero-adj demo` writes an example")
-    add("-o", "--out", required=True, metavar="DIR", help="the run folder")
+    add(
+        "config",
+        type=Input,
+        metavar="CONFIG",
+        help="a YAML file; `hiero-adj demo` writes an example",
+    )
+    add("-o", "--out", type=Folder, required=True, metavar="DIR", help="the run folder")
     add(
         "--set",
         action="append",
@@ -30,7 +35,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="override a key, such as defaults.tuning.runs=3; may be repeated",
     )
     add("--systems", action="extend", nargs="+", metavar="NAME", help="run and report only these")
-    add("--cache", metavar="DIR", help="where to keep the stages (default: stages/ in the folder)")
+    add(
+        "--cache",
+        type=Folder,
+        metavar="DIR",
+        help="where to keep the stages (default: stages/ in the folder)",
+    )
     add("--dry-run", action="store_true", help="check the config and list the stages; run nothing")
     add(
         "--memory",

@@ -7,12 +7,17 @@ import argparse
 import json
 
 from hiero_adj.cli._options import add_encoding
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._scoring import add_scoring
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "hypotheses", nargs="*", default=["-"], help="translations (default: standard input)"
+        "hypotheses",
+        type=Input,
+        nargs="*",
+        default=[Input("-")],
+        help="translations (default: standard input)",
     )
     add_scoring(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")

@@ -9,11 +9,12 @@ target-source, which needs --swap.
 import argparse
 
 from hiero_adj.cli._options import add_encoding
+from hiero_adj.cli._paths import Input, Output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("forward", metavar="FORWARD")
-    parser.add_argument("reverse", metavar="REVERSE")
+    parser.add_argument("forward", type=Input, metavar="FORWARD")
+    parser.add_argument("reverse", type=Input, metavar="REVERSE")
     parser.add_argument(
         "--method",
         default="grow-diag-final-and",
@@ -21,16 +22,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="intersection, union, grow-diag, grow-diag-final or grow-diag-final-and (the default)",
     )
     parser.add_argument("--swap", action="store_true", help="REVERSE is target-source")
-    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="(default: stdout)")
+    parser.add_argument(
+        "-o", "--output", type=Output, default="-", metavar="FILE", help="(default: stdout)"
+    )
     add_encoding(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_links
-    from hiero_adj.corpus.files import require_readable, write_lines
+    from hiero_adj.corpus.files import write_lines
     from hiero_adj.preparation import symmetrise
 
-    require_readable(args.forward, args.reverse)
     forward = read_links(args.forward, encoding=args.encoding)
     reverse = read_links(args.reverse, reverse=args.swap, encoding=args.encoding)
     write_lines(symmetrise(forward, reverse, method=args.method).lines(), args.output)

@@ -12,6 +12,7 @@ import sys
 from contextlib import closing
 
 from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 
 
@@ -19,17 +20,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="a run folder, or an exported system")
     add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
-    add("-i", "--input", default="-", metavar="TEXT", help="default: standard input")
+    add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add("--tokenised", action="store_true", help="read and write tokens, not raw text")
     add_encoding(parser)
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.files import read_lines, require_readable
+    from hiero_adj.corpus.files import read_lines
     from hiero_adj.experiment import Translator
 
-    require_readable(args.input)
     with show_progress(args.quiet) as progress:
         translator = Translator(
             args.folder, args.system, tokenised=args.tokenised, jobs=args.jobs, progress=progress

@@ -9,8 +9,8 @@ to WEIGHTS.1, WEIGHTS.2 and so on.
 import argparse
 import json
 
-from hiero_adj.cli._grammar import size
-from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._options import add_encoding, add_jobs, positive, size
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import (
     add_guidance_options,
@@ -23,13 +23,33 @@ from hiero_adj.errors import InputError, SettingsError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--grammar", required=True, help="must have the rules for the tuning set")
-    add("--lm", required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
-    add("--source", required=True, metavar="TEXT", help="the tuning set, tokenised")
-    add("--ref", required=True, action="append", metavar="TEXT", help="repeat for more references")
+    add("--grammar", type=Input, required=True, help="must have the rules for the tuning set")
+    add("--lm", type=Input, required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
+    add("--source", type=Input, required=True, metavar="TEXT", help="the tuning set, tokenised")
+    add(
+        "--ref",
+        type=Input,
+        required=True,
+        action="append",
+        metavar="TEXT",
+        help="repeat for more references",
+    )
+    # Not an Input, so that tuning can carry on in one file. It is read before the models are.
     add("--weights", metavar="FILE", help="where to start (default: built-in weights)")
-    add("-o", "--output", default="-", metavar="WEIGHTS", help="default: standard output")
-    add("--history", metavar="FILE", help="write each iteration's BLEU and weights, as JSON")
+    add(
+        "-o",
+        "--output",
+        type=Output,
+        default="-",
+        metavar="WEIGHTS",
+        help="default: standard output",
+    )
+    add(
+        "--history",
+        type=Output,
+        metavar="FILE",
+        help="write each iteration's BLEU and weights, as JSON",
+    )
     add_encoding(parser)
     add_jobs(parser)
 
@@ -53,8 +73,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
-    from hiero_adj.corpus.files import write_lines
-    from hiero_adj.decoding import Decoder, write_weights
+    from hiero_adj.corpus.files import display_name, write_lines
+    from hiero_adj.decoding import Decoder, read_weights, write_weights
     from hiero_adj.evaluation.metrics import read_parallel_lines
     from hiero_adj.grammar import load_grammar
     from hiero_adj.lm import load_lm
@@ -65,19 +85,21 @@ def run(args: argparse.Namespace) -> None:
     given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
     search = search_settings(args)
+    start = read_weights(args.weights) if args.weights else None
     sources = list(input_lines(args, args.source))
     references = read_parallel_lines(args.ref, encoding=args.encoding)
     if len(sources) != len(references[0]):
         raise InputError(
-            f"it has {len(sources):,} lines, but {args.ref[0]} has {len(references[0]):,}",
-            path=args.source,
+            f"it has {len(sources):,} lines, but {display_name(args.ref[0])} "
+            f"has {len(references[0]):,}",
+            path=display_name(args.source),
             remedy="Give one line for each sentence, in the same order.",
         )
     with show_progress(args.quiet) as progress:
         grammar = load_grammar(args.grammar, progress=progress)
         lm = load_lm(args.lm, progress=progress)
         results = tune_runs(
-            Decoder(grammar, lm, args.weights, settings=search),
+            Decoder(grammar, lm, start, settings=search),
             sources,
             references,
             runs=args.runs,

@@ -44,6 +44,15 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+# Told apart so that a file given to the wrong option is not blamed on its encoding.
+_NOT_TEXT = {
+    rb"\x89HADJG\r\n": "a packed grammar",
+    rb"\x89hiero-adj lm\r\n": "a packed language model",
+    rb"mmap lm http://kheafield\.com/code format version \d+\n\0": "a KenLM binary",
+    rb"hiero-adj reordering grammar \d+\n": "a reordering grammar",
+    rb"PK\x03\x04": "a zip archive",
+    rb"(?s).{257}ustar(\0|  \0)": "a tar archive",
+}
 # Quick levels: grammars run to gigabytes, and xz's default packs about 2 MB a second.
 _LEVELS = {"gz": 1, "xz": 1, "bz2": 9, "zst": 3}
 _TOKEN = re.compile(r"[^ \t\n]+")
@@ -203,6 +212,7 @@ def _decompressed(raw: _Rewound, compression: _Compression, name: str) -> Iterat
 def _as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterator[bytes]:
     codec = _codec(encoding) if encoding else None
     head = _head(chunks, _BYTE_ORDER_MARKS)
+    _require_text(head, name)
     for mark, marked in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             head, codec = head[len(mark) :], marked
@@ -230,6 +240,15 @@ def _as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterat
             ) from error
         lines_before += recoded.count(b"\n")
         yield recoded
+
+
+def _require_text(head: bytes, name: str) -> None:
+    for start, kind in _NOT_TEXT.items():
+        if re.match(start, head):
+            remedy = (
+                "Unpack it." if "archive" in kind else "Check which file goes with each option."
+            )
+            raise InputError(f"this is {kind}, which cannot be read here", path=name, remedy=remedy)
 
 
 def _codec(encoding: str) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import read_lines
+from hiero_adj.corpus.files import PathLike, display_name, read_lines, require_readable
 from hiero_adj.errors import InputError, MissingExtraError, SettingsError
 
 METRICS = {"bleu": "BLEU", "ter": "TER", "chrf": "chrF"}
@@ -87,17 +86,19 @@ def score(
 
 
 def read_parallel_lines(
-    paths: Sequence[str | os.PathLike[str]], *, encoding: str | None = None
+    paths: Sequence[PathLike], *, encoding: str | None = None
 ) -> list[list[str]]:
     """The lines of files that must have one line for each sentence."""
+    require_readable(*paths)
+    first = display_name(paths[0])
     files = [list(read_lines(path, encoding=encoding)) for path in paths]
     if not files[0]:
-        raise InputError("the file is empty", path=paths[0], remedy="Give one sentence a line.")
+        raise InputError("the file is empty", path=first, remedy="Give one sentence a line.")
     for path, lines in zip(paths, files, strict=True):
         if len(lines) != len(files[0]):
             raise InputError(
-                f"it has {len(lines):,} lines, but {os.fspath(paths[0])} has {len(files[0]):,}",
-                path=path,
+                f"it has {len(lines):,} lines, but {first} has {len(files[0]):,}",
+                path=display_name(path),
                 line=min(len(lines), len(files[0])) + 1,
                 remedy="Give one line for each sentence, in the same order.",
             )

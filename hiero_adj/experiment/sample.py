@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hiero_adj.corpus.files import atomic_output
+from hiero_adj.errors import InputError
 
 SIZES = {"train": 3000, "tune": 100, "test": 200}
 
@@ -149,7 +150,10 @@ def _pair(rng: random.Random) -> dict[str, str]:
 
 
 def write_sample(folder: Path, *, seed: int = 1) -> None:
-    """Write ``train``, ``tune`` and ``test`` files; no English sentence occurs twice."""
+    """Write ``train``, ``tune`` and ``test`` files, unless they are there already.
+
+    No English sentence occurs twice.
+    """
     rng = random.Random(seed)
     folder.mkdir(parents=True, exist_ok=True)
     seen: set[str] = set()
@@ -161,15 +165,22 @@ def write_sample(folder: Path, *, seed: int = 1) -> None:
                 seen.add(pair["en"])
                 pairs.append(pair)
         for ending in pairs[0]:
-            with atomic_output(folder / f"{part}.{ending}") as output:
-                output.write("".join(f"{pair[ending]}\n" for pair in pairs).encode())
+            if not (path := folder / f"{part}.{ending}").exists():
+                with atomic_output(path) as output:
+                    output.write("".join(f"{pair[ending]}\n" for pair in pairs).encode())
 
 
 def write_demo(folder: Path) -> Path:
-    """Write the sample and a config for it, and return the config. An edited one is kept."""
-    write_sample(folder)
+    """Write the sample and a config for it, and return the config. Edited files are kept."""
     config = folder / "demo.yaml"
     if not config.exists():
+        if taken := [path for part in SIZES for path in folder.glob(f"{part}.*")]:
+            raise InputError(
+                "this is not from the demo, whose sample has such names",
+                path=min(taken),
+                remedy="Choose another folder for --out.",
+            )
         with atomic_output(config) as output:
             output.write(Path(__file__).with_name("demo.yaml").read_bytes())
+    write_sample(folder)
     return config

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
+import logging
 import mmap
 import os
 import tempfile
@@ -12,7 +13,7 @@ from contextlib import closing
 from typing import IO
 
 from hiero_adj.corpus.files import PathLike, decode_blocks, display_name, read_chunks
-from hiero_adj.errors import require_range
+from hiero_adj.errors import InputError, require_range
 from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
 from hiero_adj.grammar.reading import RuleReader
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
@@ -20,6 +21,8 @@ from hiero_adj.grammar.sidecar import read_long_range
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
 
 SORT_MEMORY = 512 << 20
 _SORTER_BYTES_PER_RULE = 72
@@ -52,12 +55,22 @@ def load_grammar(
         spill_folder=spill_folder,
         progress=progress,
     )
-    if isinstance(found, Grammar):
-        return found
-    header, batches, spilled = found
     name = display_name(path)
+    grammar = found if isinstance(found, Grammar) else _packed(*found, spill_folder, name)
+    if not len(grammar):
+        logger.warning("%s: the grammar has no rules", name)
+    return grammar
+
+
+def _packed(
+    header: GrammarHeader,
+    batches: Iterable[RuleBatch],
+    spilled: bool,
+    folder: PathLike | None,
+    name: str,
+) -> Grammar:
     if spilled:
-        return _packed_on_disk(header, batches, spill_folder, name)
+        return _packed_on_disk(header, batches, folder, name)
     stream = io.BytesIO()
     write_packed(header, batches, stream)
     return Grammar(PackedFile(stream.getbuffer(), name))
@@ -79,6 +92,8 @@ def read_grammar(
         with open(path, "rb") as file:
             if file.read(len(MAGIC)) == MAGIC:
                 return _mapped(file, name)
+    if spill_folder is not None:
+        os.makedirs(spill_folder, exist_ok=True)
     with closing(read_chunks(path)) as chunks:
         head = b""
         while len(head) < _LOOK_AHEAD and (chunk := next(chunks, None)):
@@ -89,8 +104,14 @@ def read_grammar(
                 file.writelines(content)
                 return _mapped(file, name)
         reader = RuleReader(name, format, read_long_range(path))
-        batches = reader.read(decode_blocks(content, name, encoding=encoding))
-        return _sorted(reader, batches, memory, spill_folder, progress)
+        blocks = decode_blocks(content, name, encoding=encoding, undecodable=_refuse_encoding)
+        return _sorted(reader, reader.read(blocks), memory, spill_folder, progress)
+
+
+def _refuse_encoding(error: InputError) -> None:
+    """The decoder's --encoding is that of its input, so the usual remedy would not help."""
+    error.remedy = "Pack it first with `hiero-adj pack --encoding NAME`, such as latin-1."
+    raise error
 
 
 def _sorted(

@@ -15,6 +15,7 @@ INPUT_FORMATS = ("text", "cdec", "joshua", "moses", "moses-phrases")
 
 _LABEL = re.compile(r"\[[^\[\]]+\]")
 _FIRST_RULE = re.compile(rb"[^ \t\n][^\n]*")
+_ARPA = re.compile(rb"\s*\\data\\[ \t]*\n")
 _BARE_TARGET_GAP = re.compile(rb"[ \t]\[[0-9]+\][ \t\n]")
 
 
@@ -68,6 +69,12 @@ class RuleReader:
         blank_lines = 0
         for block in blocks:
             if self._format is None:
+                if _ARPA.match(block):
+                    raise InputError(
+                        "this is an ARPA language model, not a grammar",
+                        path=self._name,
+                        remedy="Check which file goes with each option.",
+                    )
                 self._format = detect_format(block)
                 if self._format is None:
                     blank_lines += block.count(b"\n")

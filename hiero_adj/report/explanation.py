@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.corpus.files import PathLike, tokens, write_lines
-from hiero_adj.errors import SettingsError
+from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.grammar import Gap
 from hiero_adj.report.page import Block, Section, render_page
 from hiero_adj.report.picture import Band, Bar, Style, draw
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hiero_adj.extraction import ExtractionSettings, JudgedPair, Policy
 
 _WORDS_SHOWN = 6
+_LONGEST_SOURCE = 200  # the phrase pairs, a bar each, grow with its square
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,20 @@ class Explanation:
 
     def write(self, path: PathLike) -> None:
         """Write the picture (``.svg``), or a page with picture and table (``.html``)."""
-        ending = Path(path).suffix.lower()
-        if ending not in (".svg", ".html"):
-            raise SettingsError(f"cannot write {path}", remedy="End the name in .svg or .html.")
+        ending = picture_format(path)
         blocks: list[Block] = [Markup('<div class="table">{}</div>').format(Markup(self.svg))]
         page = render_page("Explanation", [Section(self.table.caption, [*blocks, self.table])])
         write_lines([self.svg if ending == ".svg" else page], path)
 
     def _repr_svg_(self) -> str:
         return self.svg
+
+
+def picture_format(path: PathLike) -> str:
+    ending = Path(path).suffix.lower()
+    if ending not in (".svg", ".html"):
+        raise SettingsError(f"cannot write {path}", remedy="End the name in .svg or .html.")
+    return ending
 
 
 def explain_pair(
@@ -63,6 +69,13 @@ def explain_pair(
     """
     from hiero_adj.extraction import judge_pairs  # here, so that tables load no extractor
 
+    if 0 <= sentence < len(corpus) and len(corpus.source[sentence]) > _LONGEST_SOURCE:
+        raise InputError(
+            f"the sentence has over {_LONGEST_SOURCE} tokens, too many to draw",
+            path=corpus.source.path,
+            line=sentence + 1,
+            remedy="Choose a shorter one.",
+        )
     named = policies if isinstance(policies, Mapping) else {name: name for name in policies}
     verdicts = {
         name: {

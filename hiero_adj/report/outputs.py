@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
-from hiero_adj.corpus import read_corpus
-from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.corpus import Text, read_links
+from hiero_adj.corpus.files import PathLike, display_name, tokens
+from hiero_adj.corpus.parallel import checked_corpus
 from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation import WordOrder, measure
 from hiero_adj.evaluation.metrics import read_parallel_lines
@@ -37,8 +40,14 @@ def read_test_set(
     reference_lines = [lines[path] for path in references]
     lengths = [len(tokens(line)) for line in lines[source]]
 
+    # A pipe can be read only once.
+    read = cache(lambda path: read_links(path, encoding=encoding))
+
+    def text(path: PathLike) -> Text:
+        return replace(Text.from_sentences(lines[path]), path=display_name(path))
+
     def checked(target: PathLike, path: PathLike) -> list[SentenceLinks]:
-        return list(read_corpus(source, target, path, encoding=encoding).links)
+        return list(checked_corpus(text(source), text(target), read(path)).links)
 
     gold = checked(references[0], reference_links) if reference_links else None
 

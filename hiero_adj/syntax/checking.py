@@ -107,6 +107,13 @@ def _pair_findings(
     source: Text, target: Text, links: Links | None, faults: Faults
 ) -> Iterator[Finding]:
     yield from pair_notes(source, target, links)
+    usable = (source.lengths > 0) & (target.lengths > 0)
+    if not usable.any():
+        remedy = "Check that the files are not empty."
+        yield Finding("fault", "no pair has words on both sides", source.path, 1, remedy=remedy)
+    elif links is not None and not links.lengths[usable].any():
+        remedy = "Check that the aligner finished."
+        yield Finding("fault", "no pair has links", links.path, 1, remedy=remedy)
     if links is None:
         return
     links = links.emptied(np.flatnonzero((source.lengths == 0) | (target.lengths == 0)))

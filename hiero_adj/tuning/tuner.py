@@ -10,7 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from hiero_adj.decoding import Decoder
-from hiero_adj.decoding.decoder import Line
+from hiero_adj.decoding.decoder import Line, ParsedSentence
 from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.progress import Progress, silent
 from hiero_adj.tuning.history import Iteration, TuningResult
@@ -63,6 +63,7 @@ def tune_runs(
         )
     free = _free_features(decoder.feature_names, settings.fixed)
     lines = _parsed(decoder, sources, settings.parse_memory, jobs, progress)
+    _warn_of_unknown_words(decoder, lines)
     tuner = _Tuner(decoder, lines, free, settings, jobs, progress)
     start = [float(decoder.weights.get(name, 0)) for name in decoder.feature_names]
     pool, first = tuner.decode(empty, start, 0, None)
@@ -138,6 +139,18 @@ def _free_features(names: Sequence[str], fixed: Sequence[str]) -> list[bool]:
                 remedy=f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(names)}.",
             )
     return [name != _NEVER_TUNED and name not in fixed for name in names]
+
+
+def _warn_of_unknown_words(decoder: Decoder, lines: Sequence[Line]) -> None:
+    words = [word for line in lines if isinstance(line, ParsedSentence) for word in line.tokens]
+    known = decoder.grammar.source_vocabulary
+    unknown = sum(word not in known for word in words)
+    if 2 * unknown > len(words):
+        logger.warning(
+            f"the grammar lacks {unknown / len(words):.0%} of the tuning set's source tokens. "
+            "Check that source and reference are not swapped, and are tokenised and cased like "
+            "the corpus."
+        )
 
 
 def _parsed(

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from hiero_adj.experiment import sample
+
 
 @pytest.fixture(scope="module")
 def demo(cli, tmp_path_factory):
@@ -42,3 +44,11 @@ def test_the_api_pages_example_runs(demo):
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     printed = subprocess.check_output([sys.executable, "-c", example], cwd=demo[0])
     assert float(printed) > 40
+
+
+def test_the_demo_keeps_files_that_were_edited(tmp_path, monkeypatch):
+    monkeypatch.setattr(sample, "SIZES", {"train": 2})
+    sample.write_demo(tmp_path)
+    (tmp_path / "train.en").write_text("mine\n")
+    sample.write_demo(tmp_path)
+    assert (tmp_path / "train.en").read_text() == "mine\n"

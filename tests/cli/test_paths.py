@@ -1,0 +1,91 @@
+import os
+from pathlib import Path
+
+import pytest
+
+MODELS = "--grammar g.txt --lm lm.arpa"
+CORPUS = "--source f --target e --align train.align"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "annotate f -o f",
+        "pack g.txt -o ./g.txt",
+        "convert g.txt -o alias",
+        f"tune {MODELS} --source f --ref e -o e",
+        f"tune {MODELS} --source f --ref e --history lm.arpa",
+        "symmetrise train.align train.align -o train.align",
+        f"analyze synchrony {CORPUS} --source-spans spans --scores spans",
+        "analyze divergence --source-parse f --target-parse e --align train.align --altered train",
+    ],
+)
+def test_an_output_never_replaces_an_input(command, line):
+    os.symlink("g.txt", "alias")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert "would replace an input" in command(line, status=2).err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-o f/weights", "f is not a writable folder"),
+        ("-o .", "is a folder"),
+        ("-o new/", "is a folder"),
+        ("-o ''", "a path is empty"),
+        ("-o w --history ./w", "two outputs go to"),
+        ("--ref nowhere", "nowhere: No such file"),
+        ("--ref - --ref -", "only one file can come from standard input"),
+    ],
+)
+def test_a_bad_path_is_found_before_any_work(command, options, message):
+    (only_line,) = command(f"tune {MODELS} --source f --ref e {options}", 2).err.splitlines()
+    assert message in only_line
+
+
+@pytest.mark.parametrize(
+    "line", ["compare --source f --ref e --system one e --out f", "run e --out f", "demo --out f"]
+)
+def test_a_file_is_refused_as_an_output_folder(command, line):
+    assert "f is not a writable folder" in command(line, status=2).err
+
+
+def test_missing_folders_are_made(command):
+    command("pack g.txt -o new/deep/g --spill-folder spill")
+    assert Path("new/deep/g").is_file()
+    assert Path("spill").is_dir()
+
+
+def test_tuning_can_carry_on_in_one_weights_file(command):
+    Path("w").write_text("EgivenF 1\n")
+    command(f"tune {MODELS} --source f --ref e --iterations 0 --weights w -o w")
+    assert "EgivenF 1" in Path("w").read_text()
+
+
+def test_the_demo_leaves_a_users_corpus_alone(command):
+    Path("train.en").write_text("mine\n")
+    assert "not from the demo" in command("demo --out .", status=2).err
+    assert Path("train.en").read_text() == "mine\n"
+    assert not Path("demo.yaml").exists()
+
+
+def test_a_file_name_that_is_not_utf8_is_printed(command):
+    name = os.fsdecode(b"caf\xe9")
+    Path(name).write_text(Path("e").read_text())
+    assert "100.00  caf" in command(f"score --ref e --metrics bleu {name}").out
+
+
+def test_compare_reads_texts_and_links_from_pipes(command):
+    line = "compare --trials 5 --source {0} --ref {1} --system s {1} --ref-links {2} --links s {2}"
+    names, pipes = ("f", "e", "train.align"), []
+    for name in names:
+        reading, writing = os.pipe()
+        os.write(writing, Path(name).read_bytes())
+        os.close(writing)
+        pipes.append(reading)
+    piped = command(line.format(*(f"/dev/fd/{pipe}" for pipe in pipes))).out
+    for pipe in pipes:
+        os.close(pipe)
+    assert "LR-KB1" in piped
+    assert piped == command(line.format(*names)).out
