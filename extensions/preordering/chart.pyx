@@ -30,7 +30,8 @@ cdef class Chart:
     """
 
     cdef readonly double log_probability
-    cdef const double[:, ::1] rules, transposed, words
+    cdef const double[:, ::1] rules, transposed
+    cdef double total
     cdef const int32_t[:, ::1] rightward, leftward
     cdef const double[::1] signs
     cdef int length, slots, nonterminals
@@ -53,25 +54,61 @@ cdef class Chart:
 
         ``words`` holds the grammar's row for each of two or more words.
         """
-        cdef int start, width, n = words.shape[0]
-        cdef size_t cells = n * (n + 1) // 2
+        cdef int start, end, n = words.shape[0]
         found = np.zeros((n, n))
         cdef double[:, ::1] swaps = found
-        self.words, self.length = words, n
         with nogil:
-            self.inside.assign(cells * self.size, 0)
-            self.outside.assign(cells * self.size, 0)
-            self.exponents.assign(cells, 0)
-            for start in range(n - 1, -1, -1):
-                add_scaled(self.inner(start, start + 1), &words[start, 0], 1, self.slots)
-                for width in range(2, n - start + 1):
-                    self.fill_inside(start, start + width)
-            self.start_outside()
-            for start in range(n - 1):
-                for width in range(n - start, 1, -1):
-                    swaps[start, start + width - 1] = self.fill_outside(start, start + width)
+            self.parse(words)
+            for start in range(n):
+                for end in range(start + 2, n + 1):
+                    swaps[start, end - 1] = self.signed_posterior(start, end)
             sum_over_covers(swaps)
         return found
+
+    def gradients(self, const double[:, ::1] words, double[:, ::1] of_rules,
+                  double[:, ::1] of_words):
+        """Adds the gradient of the log-probability of the words, summed over all their orders."""
+        cdef int start, end, row, n = words.shape[0], cells = n * (n - 1) // 2, at = 0
+        # The spans' scores side by side, so that a row of the gradient is one vector product.
+        cdef double[:, ::1] below = np.empty((self.nonterminals, cells))
+        cdef double[:, ::1] above = np.empty((cells, self.slots))
+        cdef const double* top
+        with nogil:
+            self.parse(words)
+            for start in range(n):
+                self.gather_outside(start, start + 1)
+                add_scaled(&of_words[start, 0], self.outer(start, start + 1), 1, self.slots)
+                for end in range(start + 2, n + 1):
+                    memcpy(&above[at, 0], self.outer(start, end), self.slots * sizeof(double))
+                    for row in range(self.nonterminals):
+                        below[row, at] = self.inner(start, end)[self.slots + row]
+                    at += 1
+            top = self.inner(0, n) + self.slots
+            for row in range(self.nonterminals):
+                add_rows(&of_rules[row, 0], &below[row, 0], &above[0, 0], cells, self.slots,
+                         self.slots)
+                of_rules[row, self.slots] += top[row] / self.total
+
+    cdef int parse(self, const double[:, ::1] words) except -1 nogil:
+        cdef int start, end, n = words.shape[0]
+        cdef size_t cells = n * (n + 1) // 2
+        cdef double* total
+        self.length = n
+        self.inside.assign(cells * self.size, 0)
+        self.outside.assign(cells * self.size, 0)
+        self.exponents.assign(cells, 0)
+        for start in range(n - 1, -1, -1):
+            add_scaled(self.inner(start, start + 1), &words[start, 0], 1, self.slots)
+            for end in range(start + 2, n + 1):
+                self.fill_inside(start, end)
+        self.start_outside()
+        for start in range(n - 1):
+            for end in range(n, start + 1, -1):
+                self.gather_outside(start, end)
+                total = self.outer(start, end)
+                add_rows(total + self.slots, total, &self.transposed[0, 0], self.slots,
+                         self.nonterminals, self.nonterminals)
+        return 0
 
     cdef inline size_t cell(self, int start, int end) noexcept nogil:
         return end * (end - 1) // 2 + start
@@ -111,20 +148,20 @@ cdef class Chart:
     cdef void start_outside(self) noexcept nogil:
         cdef const double* top = self.inner(0, self.length) + self.slots
         cdef const double* starts = &self.transposed[self.slots, 0]
-        cdef double total = 0
         cdef int i
+        self.total = 0
         for i in range(self.nonterminals):
-            total += starts[i] * top[i]
-        add_scaled(self.outer(0, self.length) + self.slots, starts, 1 / total, self.nonterminals)
-        self.log_probability = log(total) + M_LN2 * self.exponent(0, self.length)
+            self.total += starts[i] * top[i]
+        add_scaled(self.outer(0, self.length) + self.slots, starts, 1 / self.total,
+                   self.nonterminals)
+        self.log_probability = log(self.total) + M_LN2 * self.exponent(0, self.length)
 
-    cdef double fill_outside(self, int start, int end) noexcept nogil:
-        """Returns the signed sum of the posteriors of the span's items."""
+    cdef void gather_outside(self, int start, int end) noexcept nogil:
+        """The outside scores of all items but whole nonterminals."""
         cdef double* total = self.outer(start, end)
-        cdef const double* own = self.inner(start, end)
         cdef const Step* steps = <const Step*>&self.rightward[0, 0]
         cdef int other, i
-        cdef double factor, swapped = 0
+        cdef double factor
         for other in range(end + 1, self.length + 1):
             factor = self.factor(start, end, other)
             for i in range(self.rightward.shape[0]):
@@ -136,8 +173,12 @@ cdef class Chart:
             for i in range(self.leftward.shape[0]):
                 add_products(total + steps[i].rest, self.outer(other, end) + steps[i].whole,
                              self.inner(other, start) + steps[i].child, factor, steps[i].width)
-        add_rows(total + self.slots, total, &self.transposed[0, 0], self.slots, self.nonterminals,
-                 self.nonterminals)
+
+    cdef double signed_posterior(self, int start, int end) noexcept nogil:
+        cdef const double* own = self.inner(start, end)
+        cdef const double* total = self.outer(start, end)
+        cdef double swapped = 0
+        cdef int i
         for i in range(<int>self.size):
             swapped += self.signs[i] * own[i] * total[i]
         return swapped

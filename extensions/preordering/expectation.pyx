@@ -28,7 +28,6 @@ cdef struct Scores:
     # product of the two is a posterior probability.
     Category category
     int label, exponent, at, first_use
-    double weight
 
 
 cdef struct Use:
@@ -86,15 +85,11 @@ cdef class Expectation:
     cdef vector[Scores] scores
     cdef vector[Use] uses
     cdef vector[int] child_uses, marks
-    # For each gap between words, the latest start and the earliest end of the marks over it.
-    cdef vector[int] latest_start, earliest_end
     cdef vector[double] inside, outside, scratch
     cdef const int32_t* words
     cdef int length, filled
-    cdef double crossing_weight
 
-    def __init__(self, operators, categories, rules, transposed, emissions, crossing_weight):
-        self.crossing_weight = crossing_weight
+    def __init__(self, operators, categories, rules, transposed, emissions):
         self.forest = Forest(operators)
         self.categories = categories
         self.rules = rules
@@ -108,7 +103,7 @@ cdef class Expectation:
                 const uint8_t[::1] aligned, const int64_t[::1] offsets,
                 const int32_t[:, ::1] marks, const int64_t[::1] mark_offsets):
         """Take in sentences that have forests. A mark is a start, end, hard label and emission."""
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, row
         cdef int64_t first
         with nogil:
             for i in range(offsets.shape[0] - 1):
@@ -116,7 +111,9 @@ cdef class Expectation:
                 self.words = &words[first]
                 self.length = offsets[i + 1] - first
                 self.forest.build(&ranks[first], &aligned[first], self.length)
-                self.index_marks(marks, mark_offsets[i], mark_offsets[i + 1])
+                self.marks.assign(self.length * self.length, -1)
+                for row in range(mark_offsets[i], mark_offsets[i + 1]):
+                    self.marks[marks[row, 0] * self.length + marks[row, 1] - 1] = row
                 self.lay_out(marks)
                 self.pass_up()
                 self.pass_down()
@@ -136,21 +133,6 @@ cdef class Expectation:
                            &self.word_gradient[at], 1, self.word_runs[run + 2])
                 at += self.word_runs[run + 2]
 
-    cdef int index_marks(self, const int32_t[:, ::1] marks, int first, int last) except -1 nogil:
-        cdef int row, gap
-        self.marks.assign(self.length * self.length, -1)
-        self.latest_start.assign(self.length + 1, 0)
-        self.earliest_end.assign(self.length + 1, self.length)
-        for row in range(first, last):
-            self.marks[marks[row, 0] * self.length + marks[row, 1] - 1] = row
-            for gap in range(marks[row, 0] + 1, marks[row, 1]):
-                self.latest_start[gap] = max(self.latest_start[gap], marks[row, 0])
-                self.earliest_end[gap] = min(self.earliest_end[gap], marks[row, 1])
-        return 0
-
-    cdef inline bint crosses(self, int start, int end) noexcept nogil:
-        return self.earliest_end[start] < end or self.latest_start[end] > start
-
     cdef int lay_out(self, const int32_t[:, ::1] marks) except -1 nogil:
         """Gives each node its category, and room to it and to each of its uses."""
         cdef int number, child, row, mark, position, count = self.forest.nodes.size()
@@ -169,7 +151,6 @@ cdef class Expectation:
             mark = marks[row, 2] if row >= 0 else 0
             own.label = marks[row, 3] if row >= 0 else 0
             own.category = (<const Category*>&self.categories[node.operator_id, mark, 0])[0]
-            own.weight = self.crossing_weight if self.crosses(node.start, node.end) else 1
             own.at = self.filled
             self.filled += own.category.width
             position = 0
@@ -251,7 +232,7 @@ cdef class Expectation:
                            power_of_two(min(shift, 0)), width)
             child += node.arity
         for lane in range(width):
-            total[lane] *= own.weight * self.emissions[own.label, own.category.first + lane]
+            total[lane] *= self.emissions[own.label, own.category.first + lane]
         shift = magnitude(total, width)
         scale(total, power_of_two(-shift), width)
         own.exponent += shift
@@ -293,7 +274,7 @@ cdef class Expectation:
         add_products(&self.emission_counts[own.label, own.category.first], weights,
                      &self.inside[own.at], 1, width)
         for lane in range(width):
-            weights[lane] *= own.weight * self.emissions[own.label, own.category.first + lane]
+            weights[lane] *= self.emissions[own.label, own.category.first + lane]
         while child < node.last_child:
             factor = power_of_two(self.split_exponent(child, node.arity) - own.exponent)
             for i in range(node.arity):

@@ -20,7 +20,10 @@ LONGEST_SENTENCE = 200
 
 @dataclass(frozen=True, kw_only=True)
 class PreorderSettings:
-    """None stands for the thesis' choice: RG-A(8,1) given marked spans, else RG(16,2)."""
+    """None stands for the thesis' choice: RG-A(8,1) given marked spans, else RG(16,2).
+
+    The thesis trains by ``iterations`` of EM alone: set ``warm_up`` and ``conditional_steps`` to 0.
+    """
 
     split: str | None = None
     latent_splits: int | None = None
@@ -29,16 +32,13 @@ class PreorderSettings:
     max_labels: int = 12
     label_splits: int | None = None
     emissions: str = "none"
+    warm_up: int = 300
     iterations: int = 10
+    conditional_steps: int = 500
     seed: int = 0
-    min_count: int = 3
+    min_count: int = 30
     smoothing: float = 5.0
     max_length: int = 100
-    noise: float = 1.0
-    crossing_weight: float = 1.0
-    warm_up: int = 0
-    step: float = 0.5
-    batch: int = 1000
 
     def __post_init__(self) -> None:
         for name, choices in (("split", (None, *SPLITS)), ("emissions", EMISSIONS)):
@@ -52,7 +52,8 @@ class PreorderSettings:
                 require_range(name, getattr(self, name), 1, high)
         require_range("max_labels", self.max_labels, 1, 32)
         require_range("iterations", self.iterations, 1)
-        require_range("seed", self.seed, 0)
+        for name in ("warm_up", "conditional_steps", "seed"):
+            require_range(name, getattr(self, name), 0)
         require_range("min_count", self.min_count, 1)
         require_range("smoothing", self.smoothing, 0, 1e6)
         require_range("max_length", self.max_length, 2, LONGEST_SENTENCE)

@@ -101,3 +101,9 @@ class Symbols:
                 first = self.nonterminals.index(Nonterminal(name, operator, 0))
                 entry[:] = first, width, self.slot(first, 0), self.groups[len(operator)].size
         return table
+
+    def unlabelled_categories(self) -> NDArray[np.int32]:
+        """The same with one label, whose variants are those of all hard labels."""
+        table = self.categories()[:, :1].copy()
+        table[:, 0, 1] = np.diff(table[:, 0, 0], append=len(self.nonterminals))
+        return table

@@ -19,7 +19,6 @@ class Expectation:
         rules: NDArray[np.float64],
         transposed: NDArray[np.float64],
         emissions: NDArray[np.float64],
-        crossing_weight: float,
     ) -> None: ...
     @property
     def log_likelihood(self) -> float: ...

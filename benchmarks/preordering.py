@@ -1,0 +1,76 @@
+"""Kendall's tau and the speed of reordering grammars, trained on the first 100,000 Kyoto pairs."""
+
+import os
+import time
+from dataclasses import replace
+
+import numpy as np
+from measure import arguments, print_table
+
+from hiero_adj.preordering import (
+    Preorderer,
+    PreorderSettings,
+    evaluate_preordering,
+    read_linked_source,
+    train_reordering_grammar,
+)
+from hiero_adj.preordering.conditional import maximise_conditional_likelihood
+from hiero_adj.preordering.sentences import training_set
+
+GRAMMARS = {"none": "RG(16,2)", "adjunct": "RG-A(8,1)", "constituent": "RG-C(8,1)"}
+TRAINING = slice(100_000)
+# The test set of configs/kyoto-preordering.yaml. No setting was chosen on it.
+HELD_OUT = slice(102_000, 104_000)
+
+
+def timed(function, *args, **options):
+    """The result, and seconds of CPU and of wall clock."""
+    cpu, wall = time.process_time(), time.perf_counter()
+    result = function(*args, **options)
+    return result, time.process_time() - cpu, time.perf_counter() - wall
+
+
+def trained(data, split, conditional, jobs):
+    """Each way to train, with its grammar and times. The third continues from the second."""
+    settings = PreorderSettings(split=split, conditional_steps=0)
+    plain = replace(settings, warm_up=0)
+    yield "EM", *timed(train_reordering_grammar, *data, settings=plain, jobs=jobs)
+    grammar, cpu, wall = timed(train_reordering_grammar, *data, settings=settings, jobs=jobs)
+    yield "warm-up, EM", grammar, cpu, wall
+    if conditional:
+        sentences = training_set(*data, grammar.settings)
+        steps = PreorderSettings().conditional_steps
+        rules, *more = timed(maximise_conditional_likelihood, sentences, grammar.rules, steps, jobs)
+        yield "all three", replace(grammar, rules=rules), cpu + more[0], wall + more[1]
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--splits", nargs="+", choices=GRAMMARS, default=list(GRAMMARS))
+    parser.add_argument("--no-conditional", action="store_true", help="skip the slowest phase")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    args = parser.parse_args()
+    stem = args.data / "corpora/kyoto-en-ja/train"
+    source, links, spans = read_linked_source(
+        f"{stem}.en.xz", f"{stem}.align.xz", parse=f"{stem}.en.conllu.xz", jobs=args.jobs
+    )
+    data = source[TRAINING], links[TRAINING], spans[TRAINING]
+    source, links = source[HELD_OUT], links[HELD_OUT]
+    long = source.take(np.flatnonzero(source.lengths == 40))
+    for split in args.splits:
+        rows = []
+        for name, grammar, cpu, wall in trained(data, split, not args.no_conditional, args.jobs):
+            preorderer = Preorderer(grammar)
+            scores, parsing, _ = timed(
+                evaluate_preordering, preorderer, source, links, jobs=args.jobs
+            )
+            slowest = timed(list, preorderer.permute_all(long))[1]
+            taus = (f"{tau:.4f}" for tau in (scores.predicted_to_gold, scores.predicted_to_source))
+            rows.append((name, *taus, cpu, wall, len(source) / parsing, len(long) / slowest))
+        print(f"{GRAMMARS[split]}; tau without reordering is {scores.source_to_gold:.4f}\n")
+        header = ["Training", "Tau to gold", "Tau to source", "CPU s", "Wall s"]
+        print_table([*header, "Sentences a CPU second", "Those of 40 words"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,249 @@
+"""Learn to put source text in the target's word order, and apply what was learned.
+
+  hiero-adj preorder train --source train.en --align train.align --parse train.conllu -o en.rg
+  hiero-adj preorder apply en.rg < test.en > test.reordered
+  hiero-adj preorder gold --source train.en --target train.ja --align train.align \\
+      -o train.reordered --links train.reordered.align
+  hiero-adj preorder evaluate en.rg --source held.en --align held.align
+  hiero-adj preorder inspect en.rg --category A21
+
+`hiero-adj preorder ACTION --help` lists the options of each.
+"""
+
+import argparse
+import dataclasses
+import json
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+
+from hiero_adj.cli._corpus import add_reading_options
+from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._progress import show_progress
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    def action(function: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        name, summary = function.__name__.removeprefix("_"), function.__doc__
+        added = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(action=function)
+        added.add_argument(
+            "-q",
+            "--quiet",
+            action="store_true",
+            default=argparse.SUPPRESS,
+            help="show only warnings",
+        )
+        return added
+
+    _configure_train(action(_train))
+
+    apply = action(_apply)
+    _add_model(apply)
+    apply.add_argument(
+        "-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input"
+    )
+    apply.add_argument(
+        "--permutations",
+        type=Output,
+        metavar="FILE",
+        help="write each line's old positions in their new order",
+    )
+    add_encoding(apply)
+
+    gold = action(_gold)
+    _add_linked_source(gold)
+    gold.add_argument(
+        "--target", type=Input, required=True, metavar="FILE", help="tokenised target text"
+    )
+    gold.add_argument(
+        "-o", "--output", type=Output, default="-", metavar="TEXT", help="default: standard output"
+    )
+    gold.add_argument(
+        "--links", type=Output, metavar="FILE", help="write the links of the reordered text"
+    )
+    gold.add_argument(
+        "--permutations", type=Output, metavar="FILE", help="write the permutations, as in apply"
+    )
+
+    evaluate = action(_evaluate)
+    _add_model(evaluate)
+    _add_linked_source(evaluate)
+    evaluate.add_argument("--json", action="store_true", help="print JSON")
+
+    add = action(_inspect).add_argument
+    add("model", type=Input, metavar="MODEL")
+    add("--category", nargs="+", metavar="NAME", help="such as P12 or A21 (default: all)")
+    add("--top", type=positive, default=8, metavar="N", help="rewritings to show (default: 8)")
+    add("--json", action="store_true", help="print JSON, with the probabilities")
+
+
+def run(args: argparse.Namespace) -> None:
+    args.action(args)
+
+
+def _add_linked_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--source", type=Input, required=True, metavar="FILE", help="tokenised source text"
+    )
+    parser.add_argument(
+        "--align", type=Input, required=True, metavar="FILE", help="links, such as 0-0 1-2"
+    )
+    add_reading_options(parser)
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=Input, metavar="MODEL", help="made by `preorder train`")
+    parser.add_argument(
+        "--max-length",
+        type=positive,
+        default=100,
+        metavar="N",
+        help="longer sentences are reordered in pieces (default: 100, at most 200)",
+    )
+    add_jobs(parser)
+
+
+def _configure_train(parser: argparse.ArgumentParser) -> None:
+    _add_linked_source(parser)
+    marks = parser.add_mutually_exclusive_group()
+    marks.add_argument("--parse", type=Input, metavar="FILE", help="trees of the source text")
+    marks.add_argument(
+        "--spans", type=Input, metavar="FILE", help="marked spans of the source text"
+    )
+    parser.add_argument("--scheme", metavar="NAME", help="adjunct scheme (default: detected)")
+    parser.add_argument("-o", "--output", type=Output, required=True, metavar="MODEL")
+    add_jobs(parser)
+
+    add = parser.add_argument_group("grammar").add_argument
+    add(
+        "--split",
+        metavar="NAME",
+        help="none, adjunct, complement, constituent or three-way "
+        "(default: adjunct with --parse or --spans, else none)",
+    )
+    add("--refine", action="store_true", help="split marked spans by dependency label as well")
+    add("--emissions", metavar="ORDER", help="of labels: none (default), zero-order, first-order")
+    for name, meaning in (
+        ("latent-splits", "variants of a binary operator (default: 8, or 16 with --split none)"),
+        ("complex-splits", "variants of a longer operator (default: 1, or 2 with --split none)"),
+        ("label-splits", "variants of a refined label (default: 3 with --split adjunct, else 1)"),
+        ("max-labels", "refined labels of a kind; the rarest share one (default: 12)"),
+        ("min-count", "rarer words count as their class (default: 30)"),
+    ):
+        add(f"--{name}", type=positive, metavar="N", help=meaning)
+
+    add = parser.add_argument_group("training").add_argument
+    add("--warm-up", type=int, metavar="N", help="small-batch updates before EM (default: 300)")
+    add("--iterations", type=positive, metavar="N", help="of EM (default: 10)")
+    add("--conditional-steps", type=int, metavar="N", help="gradient steps after EM (default: 500)")
+    add("--smoothing", type=float, metavar="X", help="of a word by its class (default: 5)")
+    add("--max-length", type=positive, metavar="N", help="skip longer sentences (default: 100)")
+    add("--seed", type=int, metavar="N", help="default: 0")
+
+
+def _train(args: argparse.Namespace) -> None:
+    """train a reordering grammar"""
+    from hiero_adj.corpus import Faults
+    from hiero_adj.preordering import PreorderSettings, read_linked_source, train_reordering_grammar
+    from hiero_adj.preordering.marks import require_marks
+
+    given = {each.name: getattr(args, each.name) for each in dataclasses.fields(PreorderSettings)}
+    settings = PreorderSettings(**{key: value for key, value in given.items() if value is not None})
+    require_marks(settings, spans=bool(args.parse or args.spans), labels=bool(args.parse))
+    with show_progress(args.quiet) as progress:
+        data = read_linked_source(
+            args.source,
+            args.align,
+            parse=args.parse,
+            spans=args.spans,
+            scheme=args.scheme,
+            encoding=args.encoding,
+            faults=Faults() if args.skip_faulty else None,
+            jobs=args.jobs,
+            progress=progress,
+        )
+        grammar = train_reordering_grammar(
+            *data, settings=settings, jobs=args.jobs, progress=progress
+        )
+    grammar.save(args.output)
+
+
+def _apply(args: argparse.Namespace) -> None:
+    """reorder tokenised text, one line for each line of input"""
+    from hiero_adj.corpus.files import atomic_output, read_lines
+    from hiero_adj.preordering import Preorderer
+
+    preorderer = Preorderer(args.model, max_length=args.max_length)
+    with ExitStack() as stack:
+        orders = args.permutations and stack.enter_context(atomic_output(args.permutations))
+        progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
+        lines = read_lines(args.input, encoding=args.encoding)
+        results = preorderer.permute_all(lines, jobs=args.jobs, progress=progress)
+        for words, order in stack.enter_context(closing(results)):
+            print(" ".join(words[position] for position in order), flush=True)
+            if orders:
+                orders.write(" ".join(map(str, order)).encode() + b"\n")
+
+
+def _gold(args: argparse.Namespace) -> None:
+    """reorder a corpus by its own links, to train a system on"""
+    from hiero_adj.cli._corpus import load_corpus
+    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.preordering import gold_permutations, gold_reordered
+
+    with show_progress(args.quiet) as progress:
+        corpus = load_corpus(args, progress).corpus
+    reordered = gold_reordered(corpus)
+    write_lines(reordered.source.lines(), args.output)
+    if args.links:
+        write_lines(reordered.links.lines(), args.links)
+    if args.permutations:
+        orders = gold_permutations(corpus.source, corpus.links)
+        write_lines((" ".join(map(str, order)) for order in orders), args.permutations)
+
+
+def _evaluate(args: argparse.Namespace) -> None:
+    """give Kendall's tau against the gold order and against the source order"""
+    from hiero_adj.corpus import Faults
+    from hiero_adj.preordering import Preorderer, evaluate_preordering, read_linked_source
+
+    preorderer = Preorderer(args.model, max_length=args.max_length)
+    faults = Faults() if args.skip_faulty else None
+    with show_progress(args.quiet) as progress:
+        source, links, _ = read_linked_source(
+            args.source, args.align, encoding=args.encoding, faults=faults, progress=progress
+        )
+        scores = evaluate_preordering(preorderer, source, links, jobs=args.jobs, progress=progress)
+    if args.json:
+        print(json.dumps(dataclasses.asdict(scores), indent=2))
+        return
+    print(f"Kendall's tau over {scores.sentences:,} sentences")
+    print(f"source to gold       {scores.source_to_gold:.3f}")
+    print(f"predicted to gold    {scores.predicted_to_gold:.3f} ({scores.gain:+.3f})")
+    print(f"predicted to source  {scores.predicted_to_source:.3f}")
+
+
+def _inspect(args: argparse.Namespace) -> None:
+    """show a grammar's rule entropy and top rewritings"""
+    from hiero_adj.preordering import ReorderingGrammar, rule_entropy, top_rewritings
+    from hiero_adj.report.tables import Table
+
+    grammar = ReorderingGrammar.load(args.model)
+    entropies = rule_entropy(grammar, categories=args.category)
+    rewritings = top_rewritings(grammar, top=args.top, categories=args.category)
+    if args.json:
+        found = {
+            "settings": dataclasses.asdict(grammar.settings),
+            "training": dataclasses.asdict(grammar.summary),
+            "entropy": [each._asdict() for each in entropies],
+            "rewritings": [each._asdict() for each in rewritings],
+        }
+        print(json.dumps(found, indent=2, ensure_ascii=False))
+        return
+    rows = [(name, child, " ".join(dict(symbols))) for name, child, symbols in rewritings]
+    print(Table(["Category", "Child", "Mean entropy", "Deviation"], entropies).text(), end="\n\n")
+    print(Table(["Nonterminal", "Child", "Top rewritings"], rows).text())
