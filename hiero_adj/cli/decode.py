@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import (
     add_guidance_options,
@@ -38,10 +39,15 @@ logger = logging.getLogger(__name__)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--grammar", required=True, help="packed, text, cdec, Moses or Joshua")
-    add("--lm", required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
-    add("--weights", metavar="FILE", help='one "Name value" a line (default: built-in weights)')
-    add("-i", "--input", default="-", metavar="TEXT", help="default: standard input")
+    add("--grammar", type=Input, required=True, help="packed, text, cdec, Moses or Joshua")
+    add("--lm", type=Input, required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
+    add(
+        "--weights",
+        type=Input,
+        metavar="FILE",
+        help='one "Name value" a line (default: built-in weights)',
+    )
+    add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add_encoding(parser)
     add_jobs(parser)
     add_scheduler(parser)
@@ -51,8 +57,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--nbest", type=positive, metavar="K", help="the K best distinct texts, with features")
     add("--all-derivations", action="store_true", help="let --nbest repeat a text")
-    add("--links", metavar="FILE", help="write the word links of each line printed")
-    add("--derivations", metavar="FILE", help="write the rules of each line printed, as JSON")
+    add("--links", type=Output, metavar="FILE", help="write the word links of each line printed")
+    add(
+        "--derivations",
+        type=Output,
+        metavar="FILE",
+        help="write the rules of each line printed, as JSON",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -103,4 +114,5 @@ def _start(args: argparse.Namespace, stack: ExitStack) -> Generator[NBestList, N
         return decode_on(executor, lines, **system, **wanted)
     grammar = load_grammar(args.grammar, progress=progress)
     decoder = Decoder(grammar, load_lm(args.lm, progress=progress), weights, settings=settings)
+    logger.info(f"{len(grammar):,} rules, span limit {decoder.max_span}")
     return decoder.nbest_all(lines, jobs=args.jobs, **wanted)

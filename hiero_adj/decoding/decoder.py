@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -91,6 +92,11 @@ class Decoder:
     def max_span(self) -> int:
         """The span limit in force."""
         return self.settings.max_span or (LONG_SPAN if self.grammar.long_range else SHORT_SPAN)
+
+    @property
+    def counters(self) -> dict[str, int]:
+        """The work of the calls that have returned, such as "pops" and "lm_probes"."""
+        return dict(sum((Counter(searcher.counters) for searcher in self._idle), Counter()))
 
     def replace(
         self, *, weights: Mapping[str, float] | None = None, settings: SearchSettings | None = None

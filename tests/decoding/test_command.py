@@ -12,7 +12,9 @@ def decode(cli, toy):
 
 
 def test_prints_one_line_for_each_line_of_input(decode):
-    assert decode().stdout == "le chat noir dort\n\nle chat de Tom\n"
+    done = decode()
+    assert done.stdout == "le chat noir dort\n\nle chat de Tom\n"
+    assert "span limit 10" in done.stderr
 
 
 def test_nbest_of_one_has_the_nbest_format(decode):
@@ -37,8 +39,9 @@ def test_links_and_derivations_keep_step_with_the_output(decode, tmp_path):
     assert [piece["target"] for piece in trees[0]] == [["le", "chat", 1], ["dort"]]
 
 
-def test_bad_input_exits_with_status_2(decode, tmp_path):
+def test_bad_input_exits_with_status_2(decode, toy, tmp_path):
     assert "line 2" in decode(stdin=b"cat\ncaf\xe9\n", status=2).stderr
+    assert "input" in decode("--links", toy["weights"], status=2).stderr
     assert "absent" in decode("--weights", tmp_path / "absent", status=2).stderr
 
 

@@ -1,0 +1,161 @@
+"""The decoder's score against its time, beside Moses2 and cdec; threads; guidance; labels.
+
+Times leave out loading. Each run starts with empty caches, so ranking the rules is counted.
+"""
+
+from __future__ import annotations
+
+import statistics
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import sacrebleu
+from decoding_peers import run_peer
+from measure import arguments, head, peer, print_table, yardstick
+
+from hiero_adj.corpus import read_text
+from hiero_adj.corpus.files import read_lines
+from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
+from hiero_adj.extraction import ExtractionSettings, Extractor
+from hiero_adj.lm import estimate_lm, load_lm
+from hiero_adj.syntax import annotate, read_annotated_corpus
+
+PARTS = ("curve", "threads", "labels", "guided")
+SPANS = (10, 100)
+POP_LIMITS = (10, 30, 100, 150, 175, 200, 500, 1000)
+# Yardsticks and mean scores at pop limit 200, measured once on a 2.6 GHz Xeon.
+RECORDED = {
+    ("moses2", 10): (1.8, -123.99),
+    ("moses2", 100): (4.4, -121.78),
+    ("cdec", 10): (14, -124.23),
+    ("cdec", 100): (45, -121.71),
+}
+
+
+class Run(NamedTuple):
+    cpu: float
+    wall: float
+    score: float
+    texts: list[str]
+    counters: dict[str, int]
+
+
+def run(decoder: Decoder, lines: Sequence[str | GuidedLine], jobs: int = 1, **limits: int) -> Run:
+    fresh = decoder.replace(settings=SearchSettings(**limits))
+    cpu, wall = time.process_time(), time.perf_counter()
+    found = list(fresh.translate_all(lines, jobs=jobs))
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    score = statistics.fmean(each.score for each in found)
+    return Run(cpu, wall, score, [each.text for each in found], fresh.counters)
+
+
+def curve(
+    decoder: Decoder, lines: list[str], files: Sequence[Path], peers: Path | None, unit: float
+) -> None:
+    rows, theirs = [], dict(RECORDED)
+    measured = [name for name in ("moses2", "cdec") if peer(peers, name)]
+    for span in SPANS:
+        for name in measured:
+            seconds, score = run_peer(peers / name, decoder, *files, lines, span)
+            theirs[name, span] = seconds / unit, score
+        moses_seconds = theirs["moses2", span][0] * unit
+        for pop_limit in POP_LIMITS:
+            ours = run(decoder, lines, max_span=span, pop_limit=pop_limit)
+            timing = [ours.cpu, ours.cpu / unit, moses_seconds / ours.cpu]
+            probes = ours.counters["lm_probes"] / 1e6
+            rows.append([span, "hiero-adj", pop_limit, ours.score, *timing, probes])
+        for name in "moses2", "cdec":
+            sticks, score = theirs[name, span]
+            shown = name if name in measured else f"{name} (recorded)"
+            timing = [sticks * unit, float(sticks), moses_seconds / (sticks * unit)]
+            rows.append([span, shown, 200, score, *timing, ""])
+    header = ["Span", "Decoder", "Pop limit", "Mean score", "CPU s", "Yardsticks"]
+    print_table([*header, "Times Moses2's speed", "Million LM probes"], rows)
+
+
+def threads(decoder: Decoder, lines: list[str]) -> None:
+    rows = []
+    for span in SPANS:
+        one, two = (
+            min(run(decoder, lines, jobs, max_span=span).wall for _ in range(3)) for jobs in (1, 2)
+        )
+        rows.append([span, one, two, one / two])
+    print_table(["Span", "Wall s, one thread", "Two threads", "Throughput"], rows)
+
+
+def labels(data: Path, folder: Path) -> None:
+    """Multi30k's test set, with no labels and with the 36 bilingual ones."""
+    corpus = data / "corpora/multi30k-en-fr"
+    train = read_annotated_corpus(
+        *(corpus / f"train.{name}.xz" for name in ("en", "fr", "align")),
+        parse=corpus / "train.en.conllu.xz",
+        target_parse=corpus / "train.fr.conllu.xz",
+    )
+    lines = list(read_lines(corpus / "test.en"))
+    estimate_lm(train.corpus.target, folder / "fr.arpa", order=4)
+    lm = load_lm(folder / "fr.arpa", cache=False)
+    extractor = Extractor(
+        train.corpus, spans=train.spans, target_spans=train.target_spans, filter=corpus / "test.en"
+    )
+    rows = []
+    for name in "none", "bilingual":
+        settings = ExtractionSettings(labels=name, touching_target_gaps=False)
+        extractor.extract(folder / name, policy="hiero", settings=settings)
+        decoder = Decoder(folder / name, lm)
+        cpu = run(decoder, lines).cpu
+        rows.append([name, f"{len(decoder.grammar):,}", cpu, cpu / rows[0][2] if rows else 1.0])
+    print_table(["Labels", "Rules", "CPU s", "Times the unlabelled"], rows)
+
+
+def guided(data: Path, decoder: Decoder, policies: Sequence[str]) -> None:
+    corpus = data / "corpora/kyoto-en-ja"
+    text, references = read_text(corpus / "test.en"), list(read_lines(corpus / "test.ja"))
+    spans = annotate(corpus / "test.en.conllu.xz", text)
+    rows = []
+    for policy in None, *policies:
+        lines = guide(text, spans, policy) if policy else list(text.lines())
+        done = run(decoder, lines, max_span=100)
+        bleu = sacrebleu.corpus_bleu(done.texts, [references], tokenize="none", force=True).score
+        share = done.cpu / rows[0][1] if rows else 1.0
+        rows.append([policy or "none", done.cpu, share, done.score, bleu])
+    print_table(["Guide", "CPU s", "Share", "Mean score", "BLEU"], rows)
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument(
+        "--kyoto",
+        nargs="+",
+        metavar="FILE",
+        help="GRAMMAR LM [WEIGHTS] for Kyoto's test set, to measure guided decoding",
+    )
+    parser.add_argument("--guides", nargs="+", default=["adj"], metavar="POLICY")
+    args = parser.parse_args()
+    reference = args.data / "reference/decoder"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if {"curve", "threads"} & set(args.only):
+            grammar = head(reference / "grammar.txt.xz", None, folder / "grammar.txt")
+            arpa = head(reference / "lm.arpa.xz", None, folder / "lm.arpa")
+            decoder = Decoder(grammar, load_lm(arpa, cache=False), reference / "weights")
+            lines = list(read_lines(reference / "input.en"))
+        if "curve" in args.only:
+            unit = yardstick(args.data)
+            print(f"A yardstick is {unit:.2f} s.")
+            curve(decoder, lines, (grammar, arpa), args.peers, unit)
+        if "threads" in args.only:
+            threads(decoder, lines)
+        if "labels" in args.only:
+            labels(args.data, folder)
+    if "guided" in args.only and args.kyoto:
+        guided(args.data, Decoder(*args.kyoto), args.guides)
+    elif "guided" in args.only:
+        print("No --kyoto system given: guided decoding is not measured.")
+
+
+if __name__ == "__main__":
+    main()
