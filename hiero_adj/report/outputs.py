@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -47,7 +48,7 @@ def read_test_set(
         return replace(Text.from_sentences(lines[path]), path=display_name(path))
 
     def checked(target: PathLike, path: PathLike) -> list[SentenceLinks]:
-        return list(checked_corpus(text(source), text(target), read(path)).links)
+        return list(checked_corpus(text(source), text(target), read(os.fspath(path))).links)
 
     gold = checked(references[0], reference_links) if reference_links else None
 
