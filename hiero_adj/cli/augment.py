@@ -12,6 +12,7 @@ import logging
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._paths import Input, prefix_of
 from hiero_adj.cli._progress import show_progress
 
 logger = logging.getLogger(__name__)
@@ -19,7 +20,14 @@ logger = logging.getLogger(__name__)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_corpus_options(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="PREFIX", help="of the new files")
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        type=prefix_of(".source", ".target", ".align", ".origin", ".spans", ".target-spans"),
+        metavar="PREFIX",
+        help="of the new files",
+    )
     group = parser.add_argument_group("which pairs are made")
     group.add_argument(
         "--threshold",
@@ -30,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     for side in ("source", "target"):
         group.add_argument(
-            f"--{side}-lm", metavar="MODEL", help=f"default: a 4-gram model of --{side}"
+            f"--{side}-lm", type=Input, metavar="MODEL", help=f"default: a 4-gram model of --{side}"
         )
     group.add_argument(
         "--max-phrase-length",

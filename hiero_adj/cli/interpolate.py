@@ -10,6 +10,7 @@ import argparse
 import logging
 
 from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
 
@@ -26,9 +27,13 @@ def _weight(text: str) -> float | str:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("baseline", metavar="BASELINE", help="the model to smooth")
-    parser.add_argument("generated", metavar="OTHER", help="the model to smooth it with")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the result")
+    parser.add_argument("baseline", type=Input, metavar="BASELINE", help="the model to smooth")
+    parser.add_argument(
+        "generated", type=Input, metavar="OTHER", help="the model to smooth it with"
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, type=Output, metavar="FILE", help="the result"
+    )
     parser.add_argument(
         "--weight",
         type=_weight,
@@ -38,6 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lm", action="store_true", help="the files are ARPA language models")
     parser.add_argument(
         "--filter",
+        type=Input,
         nargs="+",
         action="extend",
         metavar="TEXT",

@@ -11,14 +11,17 @@ import argparse
 import logging
 
 from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import SettingsError
+from hiero_adj.errors import InputError, SettingsError
 
 logger = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--text", metavar="TEXT", help="tokenised text, one sentence a line")
+    parser.add_argument(
+        "--text", type=Input, metavar="TEXT", help="tokenised text, one sentence a line"
+    )
     parser.add_argument("--order", type=positive, metavar="N", help="from 1 to 6 (default: 4)")
     parser.add_argument(
         "--prune",
@@ -28,13 +31,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="for each order, leave out n-grams seen this often or less, e.g. 0 0 1",
     )
     parser.add_argument(
-        "-o", "--output", metavar="MODEL", help="compressed if it ends in .gz, .xz, .bz2 or .zst"
+        "-o",
+        "--output",
+        type=Output,
+        metavar="MODEL",
+        help="compressed if it ends in .gz, .xz, .bz2 or .zst",
     )
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument(
-        "--convert", metavar="MODEL", help="pack an ARPA file or KenLM binary, to open at once"
+        "--convert",
+        type=Input,
+        metavar="MODEL",
+        help="pack an ARPA file or KenLM binary, to open at once",
     )
-    instead.add_argument("--evaluate", metavar="MODEL", help="print its perplexity on --text")
+    instead.add_argument(
+        "--evaluate", type=Input, metavar="MODEL", help="print its perplexity on --text"
+    )
     add_encoding(parser)
     add_jobs(parser)
 
@@ -51,6 +63,10 @@ def run(args: argparse.Namespace) -> None:
         elif args.evaluate:
             _check(args, "--evaluate", needed=["text"], unused=["output", "order", "prune"])
             text = read_text(args.text, encoding=args.encoding)
+            if not len(text):
+                raise InputError(
+                    "the text is empty", path=text.path, remedy="Give a sentence a line."
+                )
             model = load_lm(args.evaluate, progress=progress)
             unknown = (model.word_ids(text.vocabulary)[text.words] == 0).sum()
             print(

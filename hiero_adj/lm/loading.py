@@ -76,8 +76,16 @@ def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTabl
         return packed.open_packed(b"".join([head, *chunks]), name)
     if head.startswith(kenlm_binary.MAGIC):
         return kenlm_binary.read_kenlm(b"".join([head, *chunks]), name, progress)
-    blocks = decode_blocks(itertools.chain([head], chunks), name, encoding=encoding)
+    blocks = decode_blocks(
+        itertools.chain([head], chunks), name, encoding=encoding, undecodable=_refuse
+    )
     return build_table(parse_arpa(blocks, name), progress=progress)
+
+
+def _refuse(error: InputError) -> None:
+    """The decoder's --encoding is that of its input, so the usual remedy would not help."""
+    error.remedy = "Pack it first with `hiero-adj lm --convert --encoding NAME`, such as latin-1."
+    raise error
 
 
 def _cache_entry(path: PathLike, status: os.stat_result, encoding: str | None) -> Path | None:

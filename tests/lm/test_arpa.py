@@ -126,6 +126,12 @@ def test_faults_are_named_with_their_line(old, new, line, cause, load):
     assert caught.value.line == line and caught.value.path.endswith("model")
 
 
+def test_a_legacy_encoding_is_named_and_then_read(load, tmp_path):
+    with pytest.raises(InputError, match=r"line 9: .* --convert --encoding"):
+        load(SMALL.replace("\ta", "\té").replace(" a\n", " é\n").encode("latin-1"))
+    assert scores(load_lm(tmp_path / "model", encoding="latin-1"), "é") == [-0.125, -0.5]
+
+
 def test_every_truncation_is_refused(load):
     for size in range(len(SMALL) - 1):
         with pytest.raises(InputError):
