@@ -19,9 +19,12 @@ defaults:
   target_scheme: ud-2015
   extraction: {touching_target_gaps: false}  # the paper's section 5.1.3
   lm: {order: 4}
-  tuning: {runs: 1, pop_limit: 50}
+  # Every system gets the same few iterations, from the weights of a fully tuned pilot.
+  tuning: {runs: 1, pop_limit: 50, iterations: 4}
+  weights_from: pilot
 
 systems:
+  pilot: {tuning: {iterations: 20}, report: false}
   Hiero: {}
   AA-Src: {extraction: {labels: source}}
   AA-Trg: {extraction: {labels: target}}
