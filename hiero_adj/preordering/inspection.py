@@ -68,9 +68,22 @@ def _distributions(
         if category not in known:
             remedy = f"Choose from {', '.join(known)}."
             raise SettingsError(f"the grammar has no category {category!r}", remedy=remedy)
-    for number, nonterminal in enumerate(symbols.nonterminals):
-        # Nothing rewrites to a category that training never met.
-        if nonterminal.category in wanted and grammar.rules[number].max() > _NEGLIGIBLE:
+    for number in _reachable(grammar):
+        nonterminal = symbols.nonterminals[number]
+        if nonterminal.category in wanted:
             for position in range(len(nonterminal.operator)):
                 column = grammar.rules[:, symbols.slot(number, position)]
                 yield nonterminal, position, column.astype(np.float64)
+
+
+def _reachable(grammar: ReorderingGrammar) -> list[int]:
+    """The start symbol does not lead to a category that training never met."""
+    symbols, found = grammar.symbols, set[int]()
+    slots = [symbols.slots]
+    while slots:
+        rules = grammar.rules[: len(symbols.nonterminals), slots.pop()]
+        for number in set(np.flatnonzero(rules > _NEGLIGIBLE).tolist()) - found:
+            found.add(number)
+            arity = len(symbols.nonterminals[number].operator)
+            slots += [symbols.slot(number, position) for position in range(arity)]
+    return sorted(found)
