@@ -90,13 +90,13 @@ def filtered(args: argparse.Namespace, unit: float) -> None:
 
 
 def bounded(args: argparse.Namespace, unit: float) -> None:
-    """The unfiltered grammar from a tenth of Kyoto and from all, with and without spilling."""
+    """The unfiltered grammar from a tenth of Kyoto and from all; with 1G most records spill."""
     parse = args.data / "corpora/kyoto-en-ja/train.en.conllu.xz"
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         measure([*HIERO_ADJ, "annotate", parse], stdout=work / "all.spans")
-        for pairs, memory in ((36_971, "4GB"), (None, "4GB"), (None, args.plenty)):
+        for pairs, memory in ((36_971, "4G"), (None, "4G"), (None, "1G")):
             files = plain_corpus(args.data, "kyoto-en-ja", "ja", pairs, work)
             used = extract(
                 files,
@@ -117,7 +117,6 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--pairs", type=int, help="a quick trial of the full tables")
-    parser.add_argument("--plenty", default="12G", help="a --memory that needs no spilling")
     args = parser.parse_args()
     unit = yardstick(args.data)
     print(f"One yardstick is {unit:.2f} s.\n")

@@ -6,10 +6,13 @@ Labels that rewrite alike are merged two at a time (Arnoult and Sima'an 2015, se
 import argparse
 
 from hiero_adj.cli._options import positive
+from hiero_adj.cli._paths import Input, Output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("grammar", metavar="GRAMMAR", help="such as one with --labels bilingual")
+    parser.add_argument(
+        "grammar", type=Input, metavar="GRAMMAR", help="such as one with --labels bilingual"
+    )
     parser.add_argument(
         "--size", type=positive, default=6, metavar="N", help="labels to keep (default: 6)"
     )
@@ -20,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the paper's equation 4 or 5 (default: %(default)s)",
     )
     parser.add_argument(
-        "-o", "--output", default="-", metavar="TABLE", help="default: standard output"
+        "-o", "--output", type=Output, default="-", metavar="TABLE", help="default: standard output"
     )
 
 

@@ -15,9 +15,20 @@ import re
 from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import add_jobs, size
+from hiero_adj.cli._paths import Folder, Input, Output, check_outputs
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
 
+_INPUTS = (
+    "source",
+    "target",
+    "align",
+    "parse",
+    "spans",
+    "target_parse",
+    "target_spans",
+    "clusters",
+)
 _NUMBERS = {
     "max_phrase_length": "the length, and effective length, that policies admit (10; phrase: 7)",
     "max_target_length": "the longest target span (no limit; moses, phrase: as the source)",
@@ -47,7 +58,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="none (the default), adjunct, adjunct-sized, source, target or bilingual",
     )
     parser.add_argument(
-        "--clusters", metavar="FILE", help="merge the labels by a table from `hiero-adj cluster`"
+        "--clusters",
+        type=Input,
+        metavar="FILE",
+        help="merge the labels by a table from `hiero-adj cluster`",
     )
     parser.add_argument(
         "--factor",
@@ -59,6 +73,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--filter",
+        type=Input,
         action="extend",
         nargs="+",
         metavar="TEXT",
@@ -67,6 +82,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
+        type=Output,
         action="append",
         required=True,
         metavar="GRAMMAR",
@@ -86,6 +102,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--spill-folder",
+        type=Folder,
         metavar="DIR",
         help="default: the system's temporary folder; with --scheduler, the output's folder",
     )
@@ -118,7 +135,8 @@ def run(args: argparse.Namespace) -> None:
             target=bool(args.target_parse or args.target_spans),
         )
         output_format(output, args.format)
-        _check_writable(output)
+    inputs = [*(getattr(args, name) for name in _INPUTS), *(args.filter or ())]
+    check_outputs(outputs, filter(None, inputs))
     texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
     with open_executor(args) as executor, show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)
@@ -161,18 +179,3 @@ def _outputs(given: list[str], policies: list[str]) -> list[str]:
 def _file_name(policy: str) -> str:
     spelt = policy.replace("|", "or").replace("&", "and")
     return re.sub(r"\W+", "-", spelt).strip("-")
-
-
-def _check_writable(output: str) -> None:
-    """The grammar is written last, so a wrong name would otherwise cost the whole run."""
-    if output == "-":
-        return
-    existing = os.path.abspath(output)
-    if os.path.isdir(existing):
-        raise SettingsError(f"the output {output} is a folder", remedy="Give a file's name.")
-    if os.path.exists(existing):
-        return
-    while not os.path.exists(existing):
-        existing = os.path.dirname(existing)
-    if not (os.path.isdir(existing) and os.access(existing, os.W_OK | os.X_OK)):
-        raise SettingsError(f"cannot write {output}: {existing} is not a writable folder")

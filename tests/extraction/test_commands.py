@@ -28,10 +28,12 @@ def test_extract_takes_limits_and_several_policies_and_filters(folder, cli):
         (("--policy", "adj", "-o", "g"), "--parse or --spans"),
         (("--policy", "hiero", "moses", "-o", "g"), "one output of its own"),
         (("-o", "t1/g"), "not a writable folder"),
+        (("--filter", "adj", "--spans", "s", "--policy", "adj", "-o", "{policy}"), "an input"),
     ],
 )
 def test_extract_refuses_before_it_reads_the_corpus(folder, cli, options, message):
-    (folder / "f").unlink()
+    (folder / "adj").touch()
+    (folder / "a").write_text("not links\n")
     assert message in cli(*CORPUS, *options, cwd=folder, status=2).stderr
 
 
