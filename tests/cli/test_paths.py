@@ -12,6 +12,11 @@ CORPUS = "--source f --target e --align train.align"
     [
         "annotate f -o f",
         "pack g.txt -o ./g.txt",
+        f"extract {CORPUS} -o f",
+        "lm --text e -o e",
+        f"decode {MODELS} -i f --links f",
+        f"augment {CORPUS} --spans spans -o train",
+        "interpolate g.txt g.txt --weight 0.5 -o g.txt",
         "convert g.txt -o alias",
         f"tune {MODELS} --source f --ref e -o e",
         f"tune {MODELS} --source f --ref e --history lm.arpa",
