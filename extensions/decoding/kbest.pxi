@@ -18,6 +18,11 @@ cdef inline uint32_t* ranks_of(const Derivation* derivation) noexcept nogil:
 ctypedef pair[double, int64_t] Priority  # the score, and minus the derivation's number
 
 
+cdef struct Request:
+    Hypothesis* node
+    size_t rank
+
+
 cdef cppclass Ranking:
     vector[Derivation*] found
     priority_queue[Priority] frontier
@@ -33,6 +38,7 @@ cdef class KBest:
     cdef Arena arena
     cdef deque[Ranking] rankings  # which must not move while others are added
     cdef vector[Derivation*] derivations
+    cdef vector[Request] requests  # a stack of our own: glue nests as deep as the line is long
     cdef Index yields  # of (hypothesis, words)
     cdef RuleView view
     cdef vector[float] features
@@ -46,17 +52,31 @@ cdef class KBest:
         self.arena.reset()
         self.rankings.clear()
         self.derivations.clear()
+        self.requests.clear()
         self.yields.clear()
 
     cdef inline const Derivation* get(self, const Hypothesis* node, size_t rank) noexcept nogil:
         """A derivation that `reach` has found."""
         return self.rankings[node.ranking].found[rank]
 
-    cdef bint reach(self, Hypothesis* node, size_t rank) except -1 nogil:
+    cdef inline bint has(self, const Hypothesis* node, size_t rank) noexcept nogil:
+        return self.rankings[node.ranking].found.size() > rank
+
+    cdef bint reach(self, Hypothesis* goal, size_t rank) except -1 nogil:
         """Find derivations up to this rank, from 0; false if there are too few."""
+        cdef Request request
+        self.must_wait(goal, rank)
+        while not self.requests.empty():
+            self.pulse.beat(1)
+            request = self.requests.back()
+            self.requests.pop_back()
+            if self.must_wait(request.node, request.rank):
+                self.advance(request.node)
+        return self.has(goal, rank)
+
+    cdef bint must_wait(self, Hypothesis* node, size_t rank) except -1 nogil:
+        """Whether it is still unknown if there is such a derivation; if so, it is requested."""
         cdef const Edge* edge = node.edges
-        cdef Derivation* best
-        cdef int32_t i
         if node.ranking == NOTHING:
             node.ranking = self.rankings.size()
             self.rankings.resize(node.ranking + 1)
@@ -65,19 +85,30 @@ cdef class KBest:
                 self.propose(&self.rankings.back(), edge, edge.score)
                 edge = edge.next
         cdef Ranking* ranking = &self.rankings[node.ranking]
-        while ranking.found.size() <= rank:
-            self.pulse.beat(1)
-            if ranking.unexpanded != NULL:
-                self.expand(ranking)
-            if ranking.frontier.empty():
-                return False
-            best = ranking.unexpanded = self.derivations[-ranking.frontier.top().second]
-            ranking.frontier.pop()
-            for i in range(best.edge.rule.arity):
-                self.reach(children_of(best.edge)[i], ranks_of(best)[i])
-            if not self.distinct or self.is_new(best, node.ranking):
-                ranking.found.push_back(best)
+        if ranking.found.size() > rank or ranking.unexpanded == NULL and ranking.frontier.empty():
+            return False
+        self.requests.push_back(Request(node, rank))
         return True
+
+    cdef int advance(self, const Hypothesis* node) except -1 nogil:
+        """Take one step towards the node's next derivation, or request what that step needs."""
+        cdef Ranking* ranking = &self.rankings[node.ranking]
+        cdef Derivation* best = ranking.unexpanded
+        cdef int32_t i
+        if best != NULL:
+            for i in range(best.axis, best.edge.rule.arity):
+                if self.must_wait(children_of(best.edge)[i], ranks_of(best)[i] + 1):
+                    return 0
+            return self.expand(ranking)
+        best = self.derivations[-ranking.frontier.top().second]
+        for i in range(best.edge.rule.arity):
+            if self.must_wait(children_of(best.edge)[i], ranks_of(best)[i]):
+                return 0
+        ranking.frontier.pop()
+        ranking.unexpanded = best
+        if not self.distinct or self.is_new(best, node.ranking):
+            ranking.found.push_back(best)
+        return 0
 
     cdef Derivation* propose(
         self, Ranking* ranking, const Edge* edge, double score
@@ -100,7 +131,7 @@ cdef class KBest:
         ranking.unexpanded = NULL
         for i in range(last.axis, arity):
             child, rank = children_of(last.edge)[i], ranks_of(last)[i]
-            if self.reach(child, rank + 1):
+            if self.has(child, rank + 1):
                 loss = self.get(child, rank).score - self.get(child, rank + 1).score
                 successor = self.propose(ranking, last.edge, last.score - loss)
                 memcpy(ranks_of(successor), ranks_of(last), arity * sizeof(uint32_t))

@@ -16,6 +16,12 @@ cdef struct StepLink:  # between two symbols of a step's rule
     int32_t target
 
 
+cdef struct Visit:  # to a rule whose target side is being written
+    const Derivation* derivation
+    int32_t step
+    size_t floor  # the height of the stack of symbols, below its own
+
+
 @cython.final
 cdef class Readout:
     """Collects the derivations of one sentence, a row for each."""
@@ -34,7 +40,8 @@ cdef class Readout:
 
     cdef double* row
     cdef vector[uint32_t] lm_words
-    cdef vector[int32_t] symbols  # the target sides of the rules that are being walked
+    cdef vector[Visit] visits
+    cdef vector[int32_t] symbols  # those that the visits have yet to write, the next one on top
 
     def __cinit__(self, Model model, KBest kbest, Boundaries boundaries):
         self.model, self.kbest, self.boundaries = model, kbest, boundaries
@@ -47,6 +54,7 @@ cdef class Readout:
         self.steps.clear()
         self.step_features.clear()
         self.links.clear()
+        self.visits.clear()
         self.symbols.clear()
 
     cdef int add(self, const Hypothesis* goal, size_t rank) except -1 nogil:
@@ -57,34 +65,40 @@ cdef class Readout:
         self.features.resize(self.features.size() + width)
         self.row = &self.features[self.features.size() - width]
         self.lm_words.clear()
-        self.walk(goal, derivation, NOTHING)
+        self.enter(goal, derivation, NOTHING)
+        while not self.visits.empty():
+            self.advance()
         self.text.push_back(c'\n')
         return self.score_words()
 
-    cdef int walk(
+    cdef int enter(
         self, const Hypothesis* node, const Derivation* derivation, int32_t parent
     ) except -1 nogil:
-        cdef const Rule* rule = derivation.edge.rule
         cdef RuleView* view = &self.kbest.view
-        cdef size_t first = self.symbols.size(), at
-        cdef int32_t step = self.steps.size(), i, symbol
-        self.kbest.read(rule, view)
-        self.count_features(node, rule)
+        cdef int32_t i
+        self.visits.push_back(Visit(derivation, self.steps.size(), self.symbols.size()))
+        self.kbest.read(derivation.edge.rule, view)
+        self.count_features(node, derivation.edge.rule)
         if self.with_steps:
             self.add_step(node, derivation.edge, parent)
-        for i in range(view.length):
+        for i in range(view.length - 1, -1, -1):
             self.symbols.push_back(view.target[i])
-        for at in range(first, self.symbols.size()):
-            symbol = self.symbols[at]
-            if symbol < 0:
-                i = -1 - symbol
-                self.walk(children_of(derivation.edge)[i], self.kbest.child(derivation, i), step)
-            else:
-                self.add_word(rule, symbol)
-        self.symbols.resize(first)
-        if self.with_steps:
-            self.steps[step].target_end = self.lm_words.size()
         return 0
+
+    cdef inline int advance(self) except -1 nogil:
+        cdef Visit visit = self.visits.back()
+        cdef const Edge* edge = visit.derivation.edge
+        if self.symbols.size() == visit.floor:
+            self.visits.pop_back()
+            if self.with_steps:
+                self.steps[visit.step].target_end = self.lm_words.size()
+            return 0
+        cdef int32_t symbol = self.symbols.back()
+        self.symbols.pop_back()
+        if symbol >= 0:
+            return self.add_word(edge.rule, symbol)
+        cdef int32_t i = -1 - symbol
+        return self.enter(children_of(edge)[i], self.kbest.child(visit.derivation, i), visit.step)
 
     cdef inline int add_word(self, const Rule* rule, int32_t word) except -1 nogil:
         cdef int64_t start
@@ -145,8 +159,9 @@ cdef class Readout:
         self.steps.push_back(
             Step(parent, rule.kind, rule.lhs, node.start, node.end, self.lm_words.size(), 0)
         )
-        for i in range(trie.n_features):
-            self.step_features.push_back(self.kbest.features[i] if rule.kind == GRAMMAR_RULE else 0)
+        self.step_features.resize(self.steps.size() * trie.n_features)
+        for i in range(trie.n_features if rule.kind == GRAMMAR_RULE else 0):
+            self.step_features[<size_t>link.step * trie.n_features + i] = self.kbest.features[i]
         for i in range(rule.arity):
             symbols -= children_of(edge)[i].end - children_of(edge)[i].start - 1
         if rule.kind == COPY_RULE:

@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 
 FULLY_SEARCHED = 200
 MOST_SPANS = 20_000
-MOST_WORDS = 10_000  # which also bounds the depth of the kernel's recursion
+MOST_WORDS = 10_000
 
 
 def span_limit(words: Sequence[str], max_span: int) -> int:

@@ -47,7 +47,11 @@ def test_odd_tokens_are_plain_words(tmp_path, decoder):
 def test_a_huge_line_is_translated_with_short_spans_and_costs_no_other(decoder, caplog):
     wide = decoder.replace(settings=SearchSettings(max_span=100))
     lists = wide.nbest_all(["the black cat sleeps " * 2500, "cat"], 3, derivations=True, jobs=2)
-    huge, after = (found[0] for found in lists)
+    usual = threading.stack_size(1 << 18)  # too small for a frame for each of 5,000 pieces
+    try:
+        huge, after = (found[0] for found in lists)
+    finally:
+        threading.stack_size(usual)
     assert huge.text == " ".join(["le chat noir dort"] * 2500)
     assert (len(huge.links), after.text) == (10_000, "chat")
     assert "10,000 words" in caplog.text
