@@ -89,7 +89,8 @@ def expected_counts(
 
 def normalised(counts: Matrix) -> Matrix:
     """Each column as probabilities."""
-    return np.maximum(counts / np.maximum(counts.sum(axis=0), FLOOR), FLOOR)
+    shares: Matrix = counts / np.maximum(counts.sum(axis=0), FLOOR)
+    return np.maximum(shares, FLOOR, out=shares)
 
 
 def _tasks(data: TrainingSet, sentences: range) -> list[range]:
