@@ -53,3 +53,15 @@ def require_range(name: str, value: Any, low: float, high: float | None = None) 
     if not (value >= low and (high is None or value <= high)):
         bounds = f"at least {low}" if high is None else f"from {low} to {high}"
         raise SettingsError(f"{name} must be {bounds}, not {value}")
+
+
+def require_version(
+    what: str, found: object, newest: int, *, path: str | os.PathLike[str] | None = None
+) -> None:
+    """Refuse something stored unless its version, a number or its digits, is 1 to ``newest``."""
+    if str(found) not in map(str, range(1, newest + 1)):
+        raise InputError(
+            f"{what} has version {found}; this release reads up to {newest}",
+            path=path,
+            remedy="Upgrade hiero-adj.",
+        )

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import HieroAdjError, MissingExtraError, SettingsError
+from hiero_adj.errors import HieroAdjError, SettingsError
+from hiero_adj.extras import import_extra
 
 logger = logging.getLogger(__name__)
 
@@ -21,18 +22,12 @@ def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
 
     The task of a worker that dies goes to another. Leaving the block cancels what has not started.
     """
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError as error:
-        raise MissingExtraError(
-            "a scheduler needs Dask", remedy="Install it with: python -m pip install distributed"
-        ) from error
-
+    dask = import_extra("distributed", "a Dask scheduler")
     where: dict[str, Any] = {"scheduler_file" if os.path.isfile(address) else "address": address}
     try:
         if not address.strip():  # Dask would start a cluster of its own
             raise ValueError("the address is empty")
-        client = Client(**where, timeout=timeout, set_as_default=False)
+        client = dask.Client(**where, timeout=timeout, set_as_default=False)
     except (OSError, ValueError, KeyError) as error:
         raise SettingsError(
             f"cannot reach a Dask scheduler at {address!r} ({error})",
@@ -51,7 +46,7 @@ def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
         try:
             # Tasks write files, so two calls with equal arguments are not one task.
             yield client.get_executor(pure=False)
-        except KilledWorker as error:
+        except dask.KilledWorker as error:
             raise HieroAdjError(
                 f"every worker that tried the task {error.task} died",
                 remedy="Give the workers more memory or time, and run the command again.",

@@ -17,7 +17,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from hiero_adj.corpus.files import PathLike, display_name, write_lines
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import InputError, SettingsError, require_version
 from hiero_adj.experiment.documents import (
     Document,
     Key,
@@ -51,13 +51,8 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     document = read_document(path)
     for key, value in (overrides or {}).items():
         document = merged(document, nested(key, plain(value), document))
-    version = document.get("version")
-    if isinstance(version, int) and version > CONFIG_VERSION:
-        raise InputError(
-            f"the config has version {version}, and this release reads up to {CONFIG_VERSION}",
-            path=display_name(path),
-            remedy="Upgrade hiero-adj.",
-        )
+    if isinstance(version := document.get("version"), int):
+        require_version("the config", version, CONFIG_VERSION, path=display_name(path))
     try:
         document = without_nulls(_with_systems(document))
         config = Config.model_validate_json(json.dumps(document, default=str))

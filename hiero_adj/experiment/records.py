@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.corpus.files import write_lines
-from hiero_adj.errors import InputError
+from hiero_adj.errors import InputError, require_version
 
 RESOLVED_CONFIG = "config.resolved.yaml"
 EXPORTS = "exports"
@@ -31,12 +31,7 @@ class Record:
             stored = None
         if not isinstance(stored, dict) or stored.get("format") != self.format:
             raise InputError(f"this is not the record of a {self.format}", path=path)
-        if not isinstance(stored.get("version"), int) or stored["version"] > self.version:
-            raise InputError(
-                f"it has version {stored.get('version')}; this release reads up to {self.version}",
-                path=path,
-                remedy="Upgrade hiero-adj.",
-            )
+        require_version(f"the {self.format}", stored.get("version"), self.version, path=path)
         return stored
 
     def write(self, folder: Path, content: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_lines
-from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.errors import InputError, SettingsError, require_range, require_version
 from hiero_adj.extraction.labels import LABELLINGS, MAX_LABELS
 from hiero_adj.grammar import Grammar, load_grammar
 
@@ -80,9 +80,7 @@ def load_clusters(path: PathLike) -> LabelClusters:
         raise fault("this is not YAML", mark and mark.line + 1) from None
     if not isinstance(table, dict) or table.get("format") != FORMAT:
         raise fault("this is not a table of label clusters")
-    if table.get("version") != str(VERSION):
-        cause = f"the table has version {table.get('version')}, and this program reads {VERSION}"
-        raise fault(cause, remedy="Upgrade hiero-adj, or cluster the labels again.")
+    require_version("the table", table.get("version"), VERSION, path=display_name(path))
     clusters = table.get("clusters")
     if not isinstance(clusters, dict) or not all(
         isinstance(labels, list) and all(isinstance(label, str) for label in labels)

@@ -18,7 +18,7 @@ import numpy as np
 from hiero_adj._kernels.grammar.packer import Packer
 from hiero_adj._kernels.grammar.trie import Trie
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import InputError
+from hiero_adj.errors import InputError, require_version
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 
 MAGIC = b"\x89HADJG\r\n"
@@ -157,14 +157,9 @@ class PackedFile:
         if end < _SIGNATURE.size:
             raise self.damage("its end is missing")
         _, version = _SIGNATURE.unpack_from(self.data)
-        if version > VERSION:
-            raise InputError(
-                f"the packed grammar has format version {version}; this release reads {VERSION}",
-                path=self.name,
-                remedy="Upgrade hiero-adj, or pack the grammar again with this release.",
-            )
+        require_version("the packed grammar", version, VERSION, path=self.name)
         start, checksum, magic = _TRAILER.unpack_from(self.data, end)
-        if magic != MAGIC or version == 0 or start >= end:
+        if magic != MAGIC or start >= end:
             raise self.damage("its end is missing")
         directory = Directory(**json.loads(bytes(self.section([start, end, checksum]))))
         for first, last, _ in (directory.trie, directory.source_words, directory.target_words):

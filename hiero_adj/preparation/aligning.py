@@ -23,7 +23,7 @@ from hiero_adj.corpus.files import PathLike, cache_folder, require_readable, wri
 from hiero_adj.corpus.parallel import check_links, require_same_count
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.errors import HieroAdjError, InputError, require_range
-from hiero_adj.preparation.extras import import_extra
+from hiero_adj.extras import import_extra
 from hiero_adj.preparation.symmetrisation import require_method, symmetrise
 from hiero_adj.progress import Progress, silent
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from hiero_adj.errors import require_range
-from hiero_adj.preparation.extras import import_extra
+from hiero_adj.extras import import_extra
 from hiero_adj.progress import Progress
 
 Item = TypeVar("Item")

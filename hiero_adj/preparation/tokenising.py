@@ -13,7 +13,7 @@ from typing import Any
 
 from hiero_adj.corpus.files import tokens
 from hiero_adj.errors import MissingExtraError, SettingsError
-from hiero_adj.preparation.extras import import_extra
+from hiero_adj.extras import import_extra
 
 METHODS = ("auto", "moses", "spacy", "fugashi", "jieba", "none")
 _SEGMENTERS = {"ja": "fugashi", "zh": "jieba"}

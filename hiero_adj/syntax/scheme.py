@@ -13,7 +13,7 @@ from typing import Any, get_args
 import yaml
 
 from hiero_adj.corpus.files import PathLike, read_blocks
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import InputError, SettingsError, require_version
 from hiero_adj.syntax.patterns import (
     PatternCompiler,
     PatternError,
@@ -150,12 +150,8 @@ def _read(path: Path, extending: tuple[Path, ...]) -> tuple[dict[str, Any], str]
             line=mark.line + 1 if mark else None,
             remedy='Put names with punctuation in quotes, as in [",", "PRP$"].',
         ) from None
-    if isinstance(settings, dict) and settings.get("version", str(_VERSION)) != str(_VERSION):
-        raise InputError(
-            f"the scheme has version {settings['version']}, and this release reads {_VERSION}",
-            path=path,
-            remedy="Upgrade hiero-adj.",
-        )
+    if isinstance(settings, dict):
+        require_version("the scheme", settings.get("version", 1), _VERSION, path=path)
     require_keys(settings, _KEYS, "a scheme")
     if "extends" not in settings:
         return dict(settings), source

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from hiero_adj.errors import InputError
+from hiero_adj.errors import require_version
 
 VERSION = 1
 
@@ -59,10 +59,6 @@ class TuningResult:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> TuningResult:
-        if stored["version"] > VERSION:
-            raise InputError(
-                f"the tuning history has version {stored['version']}; this release reads {VERSION}",
-                remedy="Upgrade hiero-adj, or tune again.",
-            )
+        require_version("the tuning history", stored.get("version"), VERSION)
         history = tuple(Iteration(**iteration) for iteration in stored["history"])
         return cls(seed=stored["seed"], history=history)
