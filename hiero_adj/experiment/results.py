@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hiero_adj.corpus.files import read_lines
+from hiero_adj.experiment.findings import finding_tables
 from hiero_adj.experiment.materials import HeldOut, Materials
 from hiero_adj.experiment.plan import RunPlan, SystemPlan
 from hiero_adj.experiment.stage import File, Output
@@ -18,6 +19,7 @@ from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
 def gather_report(
     materials: Materials, plans: Sequence[SystemPlan], store: Store, provenance: dict[str, Any]
 ) -> Report:
+    details = {plan.name: _details(plan, materials, store) for plan in plans}
 
     def lines(file: File) -> list[str]:
         return list(read_lines(store.path(file)))
@@ -35,7 +37,7 @@ def gather_report(
             plan.name,
             [run(each, part) for each in plan.runs],
             rules=store[plan.grammar].summary["rules"],
-            details=_details(plan, materials, store),
+            details=details[plan.name],
             baseline=materials.config.baseline_of(plan.name),
         )
 
@@ -57,6 +59,7 @@ def gather_report(
         samples=config.evaluation.samples,
         seed=config.seed,
         provenance=provenance,
+        tables=finding_tables(details),
     )
 
 

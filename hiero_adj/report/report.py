@@ -12,6 +12,7 @@ from hiero_adj.corpus.files import PathLike, atomic_output
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
 from hiero_adj.report.page import render_page
+from hiero_adj.report.tables import Table
 
 FORMAT_VERSION = 1
 
@@ -55,10 +56,12 @@ def build_report(
     samples: int = 1000,
     seed: int = 1,
     provenance: Mapping[str, Any] | None = None,
+    tables: Mapping[str, Sequence[Table]] | None = None,
 ) -> Report:
     """Test each system against ``baseline`` (by default the first) on each test set.
 
     Each of ``max_lengths`` adds a table for the sentences of at most that many source words.
+    ``tables`` are further ones for the page, by heading, with text, numbers or None in their cells.
     """
     resampling = Resampling(trials, samples, seed)
     compared = [
@@ -73,6 +76,7 @@ def build_report(
             "title": title,
             "resampling": asdict(resampling),
             "test_sets": compared,
+            "tables": {name: list(map(asdict, group)) for name, group in (tables or {}).items()},
             "provenance": dict(provenance or {}),
         }
     )

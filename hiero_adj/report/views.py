@@ -51,6 +51,10 @@ def sections(report: Data) -> list[Section]:
         Section("Grammar size", [chart for test in whole for chart in _size_chart(test)]),
         Section("Sentence length", [block for test in whole for block in _by_length(test)]),
         Section("Tuning", [chart for test in whole[:1] for chart in _tuning_chart(test)]),
+        *(
+            Section(heading, [Table(**table) for table in tables])
+            for heading, tables in report["tables"].items()
+        ),
         Section("Largest differences", [block for test in whole for block in _examples(test)]),
         Section("Settings", _settings(report)),
     ]

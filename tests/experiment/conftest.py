@@ -57,6 +57,11 @@ class Study:
         record = json.loads(((out or self.out) / "run.json").read_text())
         return [stage["title"] for stage in record["stages"] if not stage["cached"]]
 
+    def tables(self, heading):
+        """The rows of each of the report's further tables, by column."""
+        tables = json.loads((self.out / "report.json").read_text())["tables"][heading]
+        return [[dict(zip(t["header"], row, strict=True)) for row in t["rows"]] for t in tables]
+
     def results(self, out=None):
         """The bytes of every grammar, model, weights file and translation."""
         files = ((out or self.out) / "systems").glob("*/*")

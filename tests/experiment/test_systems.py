@@ -3,6 +3,7 @@ import pytest
 import hiero_adj as ha
 from hiero_adj.decoding import read_weights
 from hiero_adj.experiment.stages import corpora
+from hiero_adj.extraction import load_clusters
 from hiero_adj.tuning import TuningSettings, tune
 
 UNTUNED = {"defaults.tuning.runs": 0}
@@ -128,6 +129,9 @@ def test_labels_are_clustered_and_the_table_can_be_used_again(study, tmp_path, s
     systems = study.run(UNTUNED, systems={"two": system}, cache=stages)
     assert len(systems["two"]["details"]["clusters"]) == 2
     made = study.out / "systems/two"
+    (rows,) = study.tables("Label clusters")
+    shown = {row["cluster"]: tuple(row["labels"].split()) for row in rows}
+    assert shown == load_clusters(made / "clusters").members
     assert {rule.lhs for rule in ha.load_grammar(made / "grammar")} == {"K1", "K2"}
     again = system | {"clusters": str(made / "clusters")}
     study.run(UNTUNED, systems={"two": again}, cache=stages, out=tmp_path / "again")
@@ -144,10 +148,19 @@ def test_smoothing_adds_rules_and_is_traced_on_both_test_sets(study, stages):
     systems = ordinary["systems"]
     assert systems["smooth"]["rules"] > systems["base"]["rules"]
     assert study.results()["smooth/lm"] != study.results()["base/lm"]
-    for test in (ordinary, poor):
+    origins, changes = study.tables("Smoothing")
+    assert [row["rules"] for row in origins][1:] == [
+        "filtered",
+        "used on test",
+        "used on adjunct-poor",
+    ]
+    assert origins[1]["number"] == systems["smooth"]["rules"]
+    known = origins[1]["number"] * (origins[1]["baseline only"] + origins[1]["shared"]) / 100
+    assert known == pytest.approx(systems["base"]["rules"])
+    for test, row in zip((ordinary, poor), changes, strict=True):
         trace = systems["smooth"]["details"]["smoothing"][test["name"]]
         outputs = (lines(study.out / f"systems/{name}/{test['name']}.1.txt") for name in systems)
-        assert trace["changes"]["different"] == sum(map(str.__ne__, *outputs))
+        assert row["different"] == sum(map(str.__ne__, *outputs))
         assert trace["rules_used"]["shared"] > 0
 
 
@@ -163,3 +176,5 @@ def test_predicted_and_gold_orders_help_a_monotone_system(study, stages):
         none, predicted, gold = (each["scores"][metric]["mean"] for each in systems.values())
         assert none < min(predicted, gold)
     assert systems["gold"]["details"]["preordering"]["test"]["predicted_to_gold"] == 1
+    ((predicted, gold),) = study.tables("Preordering")
+    assert gold["source to gold"] < predicted["predicted to gold"] <= gold["predicted to gold"] == 1

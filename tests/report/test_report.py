@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from hiero_adj.report.tables import Table
+from hiero_adj.report import Report, Table, build_report
 from tests.report.conftest import MARKUP, NAME
 
 
@@ -56,6 +56,14 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.texts.append(data)
+
+
+def test_further_tables_are_drawn_again_from_the_json():
+    table = Table(["system", "seconds"], [[NAME, 1.239], ["other", None]], "Decoding", digits=2)
+    stored = json.dumps(build_report([], tables={"Speed": [table]}).data)
+    page = Page(Report(json.loads(stored)).html())
+    assert {"Speed", "Decoding", "seconds", NAME, "1.24", "–"} <= set(page.texts)
+    assert "b" not in page.tags
 
 
 def test_a_browser_shows_the_page_with_corpus_text_as_text(report, tmp_path):
