@@ -1,7 +1,9 @@
 import gzip
 import random
 import struct
+import tempfile
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -95,16 +97,17 @@ def test_spilling_changes_no_byte_and_leaves_no_file(tmp_path, monkeypatch):
     monkeypatch.setattr("hiero_adj.grammar.loading._MOST_RUNS", 2)
     lines = [text_line(rule) for rule in random_rules(random.Random(1), 2000)] * 16
     (tmp_path / "g.txt").write_text("\n".join([*lines, "[B] ||| late ||| word ||| Late=2"]))
-    (tmp_path / "spill").mkdir()
     convert_grammar(tmp_path / "g.txt", tmp_path / "whole")
+    opened = Mock(wraps=tempfile.TemporaryFile)
+    monkeypatch.setattr(tempfile, "TemporaryFile", opened)
     convert_grammar(
         tmp_path / "g.txt", tmp_path / "runs", memory=1, spill_folder=tmp_path / "spill"
     )
+    assert opened.call_count > 2
+    assert {call.kwargs["dir"] for call in opened.call_args_list} == {tmp_path / "spill"}
     assert (tmp_path / "whole").read_bytes() == (tmp_path / "runs").read_bytes()
     assert not list((tmp_path / "spill").iterdir())
     assert len(load_grammar(tmp_path / "g.txt", memory=1)) == 32_001
-    with pytest.raises(FileNotFoundError):  # which shows that the runs above were spilled
-        load_grammar(tmp_path / "g.txt", memory=1, spill_folder=tmp_path / "missing")
 
 
 @pytest.mark.parametrize("sources", [["b", "a"], ["ab", "a"], ["ab", "aa"]])
