@@ -1,0 +1,42 @@
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+# A subpackage, and its kernels, may import only those before it. Single modules come before all.
+LAYERS = [
+    *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "decoding", "evaluation"),
+    *("tuning", "report", "analysis", "augmentation", "preordering", "experiment", "cli"),
+]
+IMPORT = re.compile(r"^ *(?:from|c?import) hiero_adj\.(?:_kernels\.)?(\w+)", re.M)
+# These would get past IMPORT.
+INDIRECT = re.compile(r"^ *from (?:\.|hiero_adj import )", re.M)
+
+
+def sources(layer):
+    folders = (ROOT / place / layer for place in ("hiero_adj", "hiero_adj/_kernels", "extensions"))
+    endings = (".py", ".pyi", ".pyx", ".pxd", ".pxi")
+    return [path for folder in folders for path in folder.rglob("*") if path.suffix in endings]
+
+
+def wrong_imports(paths, forbidden):
+    assert paths
+    texts = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in paths}
+    assert [path for path, text in texts.items() if INDIRECT.search(text)] == []
+    found = ((path, name) for path, text in texts.items() for name in IMPORT.findall(text))
+    return [f"{path} imports {name}" for path, name in found if name in forbidden]
+
+
+def test_every_subpackage_has_a_place_in_the_order():
+    packages = {path.parent.name for path in ROOT.glob("hiero_adj/*/__init__.py")}
+    assert packages == {*LAYERS, "_kernels"}
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_a_subpackage_imports_only_those_before_it(layer):
+    assert wrong_imports(sources(layer), LAYERS[LAYERS.index(layer) + 1 :]) == []
+
+
+def test_single_modules_import_no_subpackage():
+    assert wrong_imports(list(ROOT.glob("hiero_adj/[a-z]*.py")), LAYERS) == []
