@@ -179,7 +179,7 @@ class _Side:
         progress: Progress,
     ) -> None:
         vocabulary = text.vocabulary.copy()
-        the = np.count_nonzero(text.words == vocabulary.get("the"))
+        the = int(np.count_nonzero(text.words == vocabulary.get("the")))
         guessed = settings.english == "auto" and the > _SHARE_OF_THE * len(text.words)
         self.spellings = _spellings(vocabulary, settings, guessed or settings.english == name)
         self.words = np.array([word.encode() for word in vocabulary], object)
