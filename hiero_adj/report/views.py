@@ -127,7 +127,7 @@ def _tuning_chart(test: Data) -> list[Block]:
     }
     if not curves:
         return []
-    steps = [str(step + 1) for step in range(max(map(len, curves.values())))]
+    steps = [str(step) for step in range(max(map(len, curves.values())))]
     return [
         plots.line_chart(steps, curves, title="Tuning set", x_label="iteration", y_label="BLEU")
     ]
