@@ -61,10 +61,11 @@ class Table:
     digits: int = 1
 
     def text(self) -> str:
+        cells = self._cells()
         lines = [[printable(title) for title in self.header]]
-        lines += [[cell.text + ARROWS[cell.mark] for cell in row] for row in self._cells()]
+        lines += [[cell.text + ARROWS[cell.mark] for cell in row] for row in cells]
         for column in range(len(self.header)):
-            marks = [0, *(row[column].mark for row in self._cells())]
+            marks = [0, *(row[column].mark for row in cells)]
             for line, mark in zip(lines, marks, strict=True):
                 line[column] += " " if any(marks) and not mark else ""
         widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
