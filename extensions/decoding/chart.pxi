@@ -1,9 +1,7 @@
 # The search over one sentence: every span by the grammar's rules, then glue from left to right.
 
 cdef enum:
-    # Beyond these, a thread's caches are emptied before its next sentence.
-    MOST_BOUNDARIES = 1 << 21
-    MOST_RULE_BYTES = 1 << 27
+    BOUNDARY_BYTES = 64  # roughly, with its slot in an index
 
 
 @cython.final
@@ -15,6 +13,7 @@ cdef class Chart:
     cdef Arena arena
     cdef int64_t pop_limit
     cdef int32_t distortion_limit
+    cdef size_t cache_bytes  # if either cache outgrows this, both are emptied between sentences
 
     cdef Sentence sentence
     cdef Forest forest
@@ -34,7 +33,7 @@ cdef class Chart:
     cdef Hypothesis* search(self, bint keeps_alternatives) except NULL nogil:
         """The one hypothesis that covers the sentence, valid until the next search."""
         cdef int32_t length = self.forest.length, start, end
-        if self.boundaries.count() > MOST_BOUNDARIES or self.rules.arena.size > MOST_RULE_BYTES:
+        if max(self.boundaries.count() * BOUNDARY_BYTES, self.rules.arena.size) > self.cache_bytes:
             self.boundaries.forget()
             self.rules.forget()
         self.arena.reset()

@@ -4,6 +4,10 @@
 # would do well are never opened.
 cdef double JUNCTION_GAIN = 0.5
 
+cdef enum:
+    SHORTLIST_SAVING = 4  # a side is shortlisted if it has this many times the limit's rules
+    MOST_SHORTLISTED = 1 << 22
+
 
 cdef enum Kind:  # derivations.py knows these numbers
     GRAMMAR_RULE
@@ -44,6 +48,12 @@ cdef class RuleCache:
     cdef Arena arena
     cdef Index numbers  # of the trie nodes that have been ranked
     cdef vector[Group*] sides
+    cdef int64_t scored
+
+    # The places of the rules that a crowded side keeps. They hold no states, so they outlive
+    # `forget`, and a side with thousands of rules is ranked in full only once.
+    cdef Index shortlist_starts  # by trie node
+    cdef vector[int64_t] shortlists  # each in the grammar's order, and ended by NOTHING
 
     # Room to work in, for one side at a time.
     cdef vector[Draft] drafts
@@ -58,6 +68,7 @@ cdef class RuleCache:
     def __cinit__(self, Model model, Boundaries boundaries, Pulse pulse, size_t limit):
         self.model, self.boundaries, self.pulse, self.limit = model, boundaries, pulse, limit
         self.arena, self.numbers, self.group_numbers = Arena(), Index(), Index()
+        self.shortlist_starts = Index()
         self.features.resize(model.trie.view.n_features + 1)
 
     cdef void forget(self) noexcept nogil:
@@ -70,35 +81,73 @@ cdef class RuleCache:
         cdef Slot* slot = self.numbers.find(side.node)
         if self.numbers.holds(slot):
             return self.sides[slot.value]
-        self.read_side(side)
-        self.sides.push_back(self.rank(side.arity))
+        self.sides.push_back(self.read_side(side))
         self.numbers.fill(slot, side.node, self.sides.size() - 1)
         return self.sides.back()
 
-    cdef int read_side(self, SourceSide side) except -1 nogil:
-        cdef TrieView* trie = &self.model.trie.view
+    cdef Group* read_side(self, SourceSide side) except NULL nogil:
+        cdef Slot* slot = self.shortlist_starts.find(side.node)
         cdef NodeView node
-        cdef RuleView view
-        cdef Draft draft
-        open_node(trie, side.node, &node)
-        cdef int64_t place = node.first_rule, following
+        cdef int64_t place
+        cdef size_t at
         self.drafts.clear()
         self.runs.clear()
         self.labels.clear()
         self.sizes.clear()
         self.group_numbers.clear()
+        if self.shortlist_starts.holds(slot):
+            at = slot.value
+            while self.shortlists[at] != NOTHING:
+                self.draft(self.shortlists[at], side.arity)
+                at += 1
+            return self.rank(side.arity)
+        open_node(&self.model.trie.view, side.node, &node)
+        place = node.first_rule
         for _ in range(node.n_rules):
-            following = read_rule(trie, place, side.arity, &view, self.features.data())
-            if following < 0:
+            place = self.draft(place, side.arity)
+            if place < 0:
                 break
-            draft.rule = Rule(0, NULL, 0, place, view.lhs, side.arity, GRAMMAR_RULE, False)
-            self.score(&view, &draft.rule)
-            draft.group = self.group_number(view.gap_labels, side.arity)
-            self.sizes[draft.group] += 1
-            self.drafts.push_back(draft)
-            place = following
-            self.pulse.beat(1)
-        return 0
+        cdef Group* groups = self.rank(side.arity)
+        at = self.shortlists.size()
+        if self.shortlist(groups):
+            self.shortlist_starts.fill(slot, side.node, at)
+        return groups
+
+    cdef inline int64_t draft(self, int64_t place, int32_t arity) except -2 nogil:
+        """Score the rule at this place. Returns that of the next, or -1 if it is damaged."""
+        cdef RuleView view
+        cdef Draft draft
+        cdef int64_t following = read_rule(
+            &self.model.trie.view, place, arity, &view, self.features.data()
+        )
+        if following < 0:
+            return -1
+        draft.rule = Rule(0, NULL, 0, place, view.lhs, arity, GRAMMAR_RULE, False)
+        self.score(&view, &draft.rule)
+        draft.group = self.group_number(view.gap_labels, arity)
+        self.sizes[draft.group] += 1
+        self.drafts.push_back(draft)
+        self.scored += 1
+        self.pulse.beat(1)
+        return following
+
+    cdef bint shortlist(self, const Group* group) except -1 nogil:
+        """Note the places of the side just ranked, if that will save enough and there is room."""
+        cdef size_t start = self.shortlists.size()
+        cdef const Rule* rule
+        if self.drafts.size() // SHORTLIST_SAVING < self.limit or start > MOST_SHORTLISTED:
+            return False
+        while group.rules != NULL:
+            rule = group.rules
+            self.shortlists.push_back(rule.place)
+            while not rule.is_last:
+                rule += 1
+                self.shortlists.push_back(rule.place)
+            group += 1
+        # Ties go to the earlier rule, so this order ranks them as before.
+        sort(self.shortlists.begin() + start, self.shortlists.end())
+        self.shortlists.push_back(NOTHING)
+        return True
 
     cdef inline int score(self, const RuleView* view, Rule* rule) except -1 nogil:
         cdef State run = empty_state()

@@ -42,12 +42,20 @@ cdef class Searcher:
     cdef KBest kbest
     cdef Readout readout
 
-    def __cinit__(self, Model model not None, *, size_t rule_limit, int32_t distortion_limit):
+    def __cinit__(
+        self,
+        Model model not None,
+        *,
+        size_t rule_limit,
+        int32_t distortion_limit,
+        size_t cache_bytes,
+    ):
         if rule_limit < 1 or distortion_limit < 0:
             raise ValueError("a limit is too low")
         self.model, self.pulse = model, Pulse()
         self.parser = Parser(model.trie, self.pulse)
         self.chart = Chart(model, self.pulse, rule_limit, distortion_limit)
+        self.chart.cache_bytes = cache_bytes
         self.kbest = KBest(model, self.pulse)
         self.readout = Readout(model, self.kbest, self.chart.boundaries)
 
@@ -94,6 +102,7 @@ cdef class Searcher:
     def counters(self):
         """The work done so far."""
         return {
+            "rules": self.chart.rules.scored,
             "pops": self.chart.cubes.pops,
             "edges": self.chart.cubes.scored,
             "junctions": self.chart.boundaries.joins,

@@ -35,6 +35,9 @@ from hiero_adj.progress import Progress, silent
 
 Result = TypeVar("Result")
 
+# For each thread, and each of its two caches: ranked rules and language model states.
+_CACHE_BYTES = 1 << 27
+
 
 @dataclass(frozen=True, eq=False)
 class ParsedSentence:
@@ -173,6 +176,7 @@ class Decoder:
                 self._model,
                 rule_limit=self.settings.rule_limit,
                 distortion_limit=self.settings.distortion_limit,
+                cache_bytes=_CACHE_BYTES,
             )
         yield searcher
         # Not reached after an error, which may have left the caches half written.

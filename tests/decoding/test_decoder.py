@@ -1,5 +1,6 @@
 import itertools
 import math
+import random
 import threading
 
 import pytest
@@ -136,3 +137,25 @@ def test_a_readers_error_follows_the_lines_before_it(decoder):
 def test_bad_arguments_are_named(decoder, call, message):
     with pytest.raises(SettingsError, match=message):
         call(decoder)
+
+
+@pytest.mark.parametrize("labels", [("X",), ("X", "A")])
+def test_emptying_the_caches_changes_nothing_and_ranks_no_crowded_side_twice(
+    decoder, monkeypatch, labels
+):
+    rng = random.Random(0)
+    words = ["le", "chat", "noir", "dort", "unknown", "unheard"]  # the last two tie
+    sides = [("a",), ("b",), *(("a", Gap(1, label)) for label in labels)]
+    rules = [
+        Rule(rng.choice(labels), side, (*target, *side[1:]), {"EgivenF": -rng.randint(1, 2)})
+        for side in sides
+        for target in itertools.product(words, repeat=2)
+    ]
+    roomy = Decoder(Grammar.from_rules(rules), decoder.lm, settings=SearchSettings(rule_limit=8))
+    expected = list(roomy.nbest("a b a", 300))
+    assert roomy.counters["rules"] == len(rules)
+
+    monkeypatch.setattr("hiero_adj.decoding.decoder._CACHE_BYTES", 0)
+    cramped = roomy.replace()
+    assert [list(cramped.nbest("a b a", 300)) for _ in range(3)] == [expected] * 3
+    assert cramped.counters["rules"] == len(rules) + 2 * 8 * len(sides)
