@@ -85,6 +85,11 @@ def score(
     }
 
 
+def length_ratio(totals: Sequence[float] | NDArray[np.float64]) -> float:
+    """The output's length over the references', from BLEU's summed statistics."""
+    return float(totals[0] / max(totals[1], 1))
+
+
 def read_parallel_lines(
     paths: Sequence[PathLike], *, encoding: str | None = None
 ) -> list[list[str]]:

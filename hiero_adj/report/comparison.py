@@ -15,6 +15,7 @@ from hiero_adj.corpus.files import tokens
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.measuring import Scorer, scorer
+from hiero_adj.evaluation.metrics import length_ratio
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
 _EXAMPLES_EACH_WAY = 5
@@ -106,6 +107,7 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
             "scores": {
                 name: _scores(system, rival, name, one, resampling) for name, one in scorers.items()
             },
+            "length_ratio": significance.mean_score(bleu, length_ratio),
             "bleu_by_length": [
                 significance.mean_score([rows[members] for rows in bleu], value)
                 for members in bins.values()

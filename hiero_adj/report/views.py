@@ -27,6 +27,8 @@ def score_table(test: Data) -> Table:
             columns[title] = [system[title] for system in systems.values()]
     for name, metric in test["metrics"].items():
         columns[name] = [_score(s["scores"][name], metric["digits"]) for s in systems.values()]
+    if all("length_ratio" in system for system in systems.values()):
+        columns["length"] = [Number(f"{s['length_ratio']:.3f}") for s in systems.values()]
     notes = []
     if baselines:
         columns["p (BLEU)"] = [_p(s["scores"]["BLEU"].get("p")) for s in systems.values()]

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.decoder import Line, ParsedSentence
 from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.progress import Progress, silent
 from hiero_adj.tuning.history import Iteration, TuningResult
 from hiero_adj.tuning.mira import learn_weights
@@ -110,7 +111,7 @@ class _Tuner:
             number=number,
             bleu=pool.bleu(totals),
             expected_bleu=expected,
-            length_ratio=totals[0] / max(totals[1], 1),
+            length_ratio=length_ratio(totals),
             pool_size=len(larger),
             new_candidates=len(larger) - len(pool),
             weights=named,

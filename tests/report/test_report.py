@@ -6,7 +6,8 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from hiero_adj.report import Report, Table, build_report
+from hiero_adj.evaluation import measure
+from hiero_adj.report import Report, Run, SystemResult, Table, TestSet, build_report
 from tests.report.conftest import MARKUP, NAME
 
 
@@ -32,6 +33,16 @@ def test_a_length_limit_scores_the_same_sentences_as_its_bin(report):
     assert short["systems"]["base"]["scores"]["BLEU"]["mean"] == pytest.approx(
         whole["systems"]["base"]["bleu_by_length"][0]
     )
+
+
+def test_length_is_the_output_over_the_references_averaged_over_runs():
+    references = [["a b c d", "e f g h i j"]]
+    outputs = [["a b c d", "e f"], ["a b c d x x", "e f g h i j x"]]
+    system = SystemResult("one", [Run(lines, measure(lines, references)) for lines in outputs])
+    report = build_report([TestSet("test", ["s", "t"], references, [system])], samples=10)
+    assert report.data["test_sets"][0]["systems"]["one"]["length_ratio"] == pytest.approx(0.95)
+    header, _, row = report.text().split("\n")[1:4]
+    assert (header.split()[-1], row.split()[-1]) == ("length", "0.950")
 
 
 def test_latex_escapes_names_and_marks_significance(report):
