@@ -259,6 +259,7 @@ class Materials:
                 links=None if given.align is None else self.inputs(given.align),
                 lines=whole.lines,
                 max_length=given.max_length,
+                for_tuning=section == "tune",
                 encoding=self.encoding(whole.source),
             )
         )

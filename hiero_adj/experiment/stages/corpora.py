@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
 from hiero_adj.corpus.files import read_lines, write_lines
@@ -30,6 +31,9 @@ from hiero_adj.syntax.annotated import describe_marks
 logger = logging.getLogger(__name__)
 
 LinkList: TypeAlias = list[tuple[int, int]]
+
+# Each 1% by which the output is too long or too short costs 0.1 to 0.2 BLEU at a score of 20.
+_TOLERABLE_SKEW = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +155,7 @@ class Select(Stage):
     links: File | None = None
     lines: Lines
     max_length: int | None = None
+    for_tuning: bool = False
     encoding: str | None = None
 
     def run(self, work: Work) -> Summary:
@@ -169,6 +174,8 @@ class Select(Stage):
                 path=source.path,
                 remedy="Raise max_length.",
             )
+        if self.for_tuning:
+            _warn_of_skewed_lengths(source, references[0], chosen)
         write_lines(map(str, chosen + 1), work.folder / "numbers")
         write_lines(source.take(chosen).lines(), work.folder / "source")
         for number, reference in enumerate(references, 1):
@@ -181,6 +188,19 @@ class Select(Stage):
 
     def outcome(self, summary: Summary) -> str:
         return f"{summary['sentences']:,} of {summary['of']:,} sentences"
+
+
+def _warn_of_skewed_lengths(source: Text, reference: Text, chosen: NDArray[np.int64]) -> None:
+    """Tuning sets the output's length, so a part of a set must be as wordy as the whole."""
+    part = int(reference.lengths[chosen].sum()) * int(source.lengths.sum())
+    whole = int(reference.lengths.sum()) * int(source.lengths[chosen].sum())
+    if whole and abs(skew := part / whole - 1) > _TOLERABLE_SKEW:
+        more, longer = ("more", "longer") if skew > 0 else ("fewer", "shorter")
+        logger.warning(
+            f"the {len(chosen):,} tuning sentences in use have {abs(skew):.0%} {more} reference "
+            f"words per source word than all {len(source):,}, so tuning will make translations "
+            f"{longer}. To tune on all, leave skip, head and max_length out of `tune`."
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
