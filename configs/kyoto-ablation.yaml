@@ -9,7 +9,7 @@ train:
   target: train.ja.xz
   align: train.align.xz
   parse: train.en.conllu.xz
-tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz, max_length: 40}
+tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}
 test: {source: test.en, target: test.ja, parse: test.en.conllu.xz}
 evaluation: {metrics: [bleu, ter], max_lengths: [40]}
 
