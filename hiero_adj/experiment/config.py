@@ -40,6 +40,7 @@ _SHORTHANDS: dict[type, tuple[str, ...]] = {
     Config: ("defaults", "extends"),
     System: ("extends", "grid"),
 }
+_UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 _JSON_WORDS = {"an object": "a mapping", "a valid array": "a list", "valid ": ""}
 
 
@@ -50,18 +51,20 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     """
     document = read_document(path)
     for key, value in (overrides or {}).items():
+        if key == "extends":
+            raise fault_at(key, "extends cannot be overridden", remedy="Write it in the config.")
         document = merged(document, nested(key, plain(value), document))
     if isinstance(version := document.get("version"), int):
         require_version("the config", version, CONFIG_VERSION, path=display_name(path))
     try:
-        document = without_nulls(_with_systems(document))
-        config = Config.model_validate_json(json.dumps(document, default=str))
+        document = _with_systems(document)
+        _require_known_keys(document)
+        document = without_nulls(document)
+        config = _validated(document)
     except ValidationError as error:
         raise _explained(error, document, display_name(path)) from None
-    # Files are found from the config that names them, whichever extends it.
-    place = place_of(stored_key(document, "data" if "data" in document else "train"))
-    base = Path(place[0]).parent if place and os.path.isfile(place[0]) else Path()
-    return config.model_copy(update={"data": (base / os.path.expanduser(config.data)).resolve()})
+    data = _home(document) / os.path.expanduser(config.data)
+    return config.model_copy(update={"data": data.resolve()})
 
 
 def write_config(config: Config, path: PathLike) -> None:
@@ -70,11 +73,38 @@ def write_config(config: Config, path: PathLike) -> None:
     write_lines([yaml.safe_dump(settings, sort_keys=False, allow_unicode=True).rstrip("\n")], path)
 
 
+def _validated(document: Document) -> Config:
+    return Config.model_validate_json(json.dumps(document, default=str))
+
+
+def _require_known_keys(document: Document) -> None:
+    """A key without a value is about to be dropped, and a misspelt one must not go unseen."""
+    try:
+        _validated(document)
+    except ValidationError as error:
+        if any(fault["type"] in _UNKNOWN_KEY for fault in error.errors()):
+            raise
+
+
+def _home(document: Document) -> Path:
+    """The folder of the config that names ``data`` or the training text, whichever extends it."""
+    if "data" in document:
+        keys = [stored_key(document, "data")]
+    else:
+        keys = [key for key in document["train"] if key in ("source", "target", "bitext")]
+        keys.append(stored_key(document, "train"))
+    place = next(filter(None, map(place_of, keys)), None)
+    return Path(place[0]).parent if place and os.path.isfile(place[0]) else Path()
+
+
 def _with_systems(document: Document) -> Document:
     """The config with each system in full."""
     if document.get("systems") is None:
         return without(document, ["defaults"])
     defaults = _mapping(document, "defaults")
+    for key in defaults:
+        if key in _SHORTHANDS[System]:
+            raise fault_at(key, f"{key} cannot be a default", remedy="Give it to each system.")
     own: Document = {}
     entries = _mapping(document, "systems")
     for entry in entries:
@@ -88,11 +118,11 @@ def _with_systems(document: Document) -> Document:
             own[name] = settings
 
     def inherited(name: str, heirs: tuple[str, ...] = ()) -> Document:
-        parent = own[name].get("extends")
-        if parent is None:
+        if own[name].get("extends") is None:
             return merged(defaults, own[name])
+        parent = str(own[name]["extends"])
         try:
-            require_name(str(parent), own, f"what {name} extends")
+            require_name(parent, own, f"what {name} extends")
             if parent in (name, *heirs):
                 raise SettingsError(f"extends goes round: {', '.join([*heirs, name, parent])}")
         except SettingsError as error:
@@ -146,14 +176,13 @@ def _spelt(value: Any) -> str:
 
 def _explained(failure: ValidationError, document: Document, path: str) -> InputError:
     """The first fault, in plain words. A misspelt key comes first: it causes the others."""
-    unknown = ("extra_forbidden", "unexpected_keyword_argument")
-    fault = min(failure.errors(), key=lambda each: each["type"] not in unknown)
+    fault = min(failure.errors(), key=lambda each: each["type"] not in _UNKNOWN_KEY)
     # pydantic puts the tag of a union's member into the location.
     place = [key for key in fault["loc"] if not re.fullmatch(r"<\w+>|\[key]", str(key))]
     dotted = ".".join(map(str, place))
     original = fault.get("ctx", {}).get("error")
     remedy = None
-    if fault["type"] in unknown:
+    if fault["type"] in _UNKNOWN_KEY:
         cause, remedy = f"unknown key {dotted}", _suggestion(place)
     elif fault["type"] == "missing":
         cause = f"the key {dotted} is missing"
@@ -167,6 +196,8 @@ def _explained(failure: ValidationError, document: Document, path: str) -> Input
         expected = expected.replace("a boolean", "true or false")
         joint = " " if expected.startswith("should") else ": "
         cause = f"{dotted}{joint}{expected}, not {fault['input']!r}"
+        if fault["type"] == "string_type" and isinstance(fault["input"], int | float):
+            remedy = "Put it in quotes."
     key = _innermost(document, place)
     if key is None:
         return InputError(cause, path=path, remedy=remedy)

@@ -46,10 +46,15 @@ def fault_at(key: str, cause: str, *, remedy: str | None = None) -> InputError:
 class _Loader(yaml.SafeLoader):
     def keyed_mapping(self, node: yaml.MappingNode) -> Document:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(
                     problem="a key with braces needs quotes", problem_mark=key.start_mark
+                )
+            if node.flow_style and ":" in key.value and value.value == "":
+                raise yaml.MarkedYAMLError(
+                    problem=f"{key.value} needs a space after its colon",
+                    problem_mark=key.start_mark,
                 )
             if key.value in seen:
                 raise yaml.MarkedYAMLError(

@@ -77,6 +77,21 @@ def test_a_config_extends_another_and_chooses_what_to_compare(load, tmp_path):
         load_config(heir)
 
 
+def test_files_are_found_from_the_config_that_names_them_though_its_heir_cuts_them(load, tmp_path):
+    load(ONE)
+    heir = tmp_path / "small/heir.yaml"
+    heir.parent.mkdir()
+    heir.write_text("extends: ../config.yaml\ntrain: {head: 100}")
+    assert load_config(heir).data == tmp_path
+    assert load_config(heir, {"train.source": "x"}).data == tmp_path
+    heir.write_text("extends: ../config.yaml\ntrain: {source: x, target: y}")
+    assert load_config(heir).data == heir.parent
+
+
+def test_a_system_can_extend_one_that_is_named_by_a_number(load):
+    assert load("systems: {10: {policy: con}, b: {extends: 10}}").systems["b"].policy == "con"
+
+
 def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path):
     assert load(ONE + "data: x").data == tmp_path / "x"
     assert load(ONE + "data: x", "data=y").data == Path.cwd() / "y"
@@ -93,6 +108,13 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         (ONE + "lm: {order: 3}", 5, "Did you mean defaults.lm?"),
         ("systems:\n  a:\n    grid: {policy: [adj], search.span: [1]}", 6, "mean max_span?"),
         (ONE + "defaults: {preorder: {splt: none}}", 5, "Did you mean split?"),
+        (ONE + "defaults: {search: {max_span:10}}", 5, "max_span:10 needs a space after"),
+        (ONE + "defaults: {weights: {Glue:1}}", 5, "Glue:1 needs a space after"),
+        (ONE + "defaults:\n  search:\n    max_spam:", 7, "Did you mean max_span?"),
+        (ONE + "tests: {x: {source: a, target: b, c}}", 5, "unknown key tests.x.c"),
+        (ONE + "defaults: {grid: {policy: [adj]}}", 5, "grid cannot be a default"),
+        (ONE + "defaults: {extends: a}", 5, "extends cannot be a default"),
+        (ONE + "title: 2021", 5, "not 2021. Put it in quotes."),
         (ONE + "seed: many", 5, "seed should be a whole number, not 'many'"),
         (ONE + "defaults: {search: {pop_limit: true}}", 5, "should be a whole number"),
         (ONE + "defaults: {search: {pop_limit: 0}}", 5, "pop_limit must be from 1"),
@@ -130,6 +152,8 @@ def test_a_fault_is_named_with_its_line(load, text, line, message):
     ("override", "message"),
     [
         ("train.hed=3", "--set: unknown key train.hed. Did you mean head?"),
+        ("train.hed=null", "--set: unknown key train.hed. Did you mean head?"),
+        ("extends=other.yaml", "--set: extends cannot be overridden"),
         ("train.head", "Write key=value"),
         ("title=[", "not valid YAML"),
         ("tune=null", "there is no tuning set"),
