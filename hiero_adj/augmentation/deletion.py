@@ -22,11 +22,11 @@ from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.corpus.files import PathLike, atomic_output, tokens
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.errors import InputError, SettingsError, require_range
-from hiero_adj.extraction.threads import map_ahead
 from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
+from hiero_adj.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 

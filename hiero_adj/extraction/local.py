@@ -14,7 +14,8 @@ from pathlib import Path
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.shuffle import Allowance, Shuffle, blaming
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
-from hiero_adj.extraction.threads import Report, map_ahead, share_out
+from hiero_adj.extraction.threads import Report, share_out
+from hiero_adj.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Generic, TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -69,20 +68,3 @@ def share_out(
         results = [future.result() for future in futures]
     report(len(items))
     return results
-
-
-def map_ahead(
-    function: Callable[[T], R], items: Iterable[T], jobs: int
-) -> Generator[R, None, None]:
-    """``map``, with at most ``jobs`` results made before they are asked for."""
-    if jobs == 1:
-        yield from map(function, items)
-        return
-    with ThreadPoolExecutor(jobs) as pool:
-        pending: deque[Future[R]] = deque()
-        for item in items:
-            pending.append(pool.submit(function, item))
-            if len(pending) > jobs:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import IO
 
 from hiero_adj._kernels.grammar.printer import (
@@ -23,6 +22,7 @@ from hiero_adj.grammar.packed import write_packed
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import write_long_range
 from hiero_adj.progress import Progress, silent
+from hiero_adj.threads import map_ahead
 
 FORMATS = ("packed", "text", "cdec", "joshua", "moses", "moses-phrases")
 
@@ -51,11 +51,13 @@ def write_grammar(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> int:
-    """Write rules as they come, and return their number. See `output_format` for ``format``.
+    """Write rules as they come, and return their number.
 
-    For the packed format they must come in order of `RuleBatch.source_key`. A batch may be read
-    after later ones have been asked for, so its arrays must not be reused. ``scores`` names the
-    features that Moses or Joshua get, in order, since their formats have no names.
+    Without ``format``, NAME.txt (compressed or not) and "-" are text, and all else is packed.
+    For the packed format they must come as from `Grammar.batches`: in order of their source
+    sides' ids, with -1 for every gap. A batch may be read after later ones have been asked for, so
+    its arrays must not be reused. ``scores`` names the features that Moses or Joshua get, in order,
+    since their formats have no names.
     """
     format = output_format(path, format)
     require_range("jobs", jobs, 1)
@@ -91,29 +93,23 @@ def _print_rules(
 ) -> int:
     """Format pages of rules on ``jobs`` threads, and write them in order."""
     n_rules = 0
-    pending: deque[tuple[Future[None], Page]] = deque()
+    drained: list[Page] = []
 
-    def write_oldest() -> Page:
-        printed, page = pending.popleft()
-        printed.result()
-        page.drain(stream.write)
-        return page
+    def fill(task: tuple[RuleBatch, Page]) -> tuple[RuleBatch, Page]:
+        printer.print(*task)
+        return task
 
-    only_page = Page()
+    tasks = (
+        (batch[start : start + _RULES_PER_PAGE], drained.pop() if drained else Page())
+        for batch in batches
+        for start in range(0, len(batch), _RULES_PER_PAGE)
+    )
     try:
-        with ThreadPoolExecutor(jobs) as pool:
-            for batch in batches:
-                n_rules += len(batch)
-                for start in range(0, len(batch), _RULES_PER_PAGE):
-                    rules = batch[start : start + _RULES_PER_PAGE]
-                    if jobs == 1:
-                        printer.print(rules, only_page)
-                        only_page.drain(stream.write)
-                    else:
-                        page = write_oldest() if len(pending) > 2 * jobs else Page()
-                        pending.append((pool.submit(printer.print, rules, page), page))
-            while pending:
-                write_oldest()
+        with closing(map_ahead(fill, tasks, jobs, ahead=2 * jobs)) as filled:
+            for rules, page in filled:
+                page.drain(stream.write)
+                drained.append(page)
+                n_rules += len(rules)
     except GapInPhraseTable:
         raise SettingsError(
             "a phrase table cannot hold rules with gaps",

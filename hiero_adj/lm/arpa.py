@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import logging
 import re
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_b
 from hiero_adj.errors import InputError
 from hiero_adj.lm.ngrams import BEGIN, END, UNKNOWN, NgramBatch, NgramStream
 from hiero_adj.progress import Progress, silent
+from hiero_adj.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 
@@ -172,28 +173,19 @@ def write_arpa(
     stream: NgramStream, path: PathLike, *, jobs: int = 1, progress: Progress = silent
 ) -> None:
     """Write a model, compressed if the name asks for it."""
-    with atomic_output(path) as output, ThreadPoolExecutor(jobs) as pool:
+
+    def spell(batch: NgramBatch) -> tuple[int, bytes]:
+        backoffs = batch.backoffs if batch.order < stream.order else None
+        return batch.order, format_ngrams(batch.words, batch.probs, backoffs, stream.vocabulary)
+
+    batches = stream.reporting("Writing the language model", progress)
+    with atomic_output(path) as output, closing(map_ahead(spell, batches, jobs)) as pages:
         output.write(b"\\data\\\n")
         for order, count in enumerate(stream.counts, 1):
             output.write(b"ngram %d=%d\n" % (order, count))
-        pending: deque[Future[bytes]] = deque()
         begun = 0
-
-        def begin_sections(order: int) -> None:
-            nonlocal begun
-            while pending:
-                output.write(pending.popleft().result())
+        # An order without n-grams has its heading too.
+        for order, lines in chain(pages, [(stream.order, b"\n\\end\\\n")]):
             output.write(b"".join(b"\n\\%d-grams:\n" % (n + 1) for n in range(begun, order)))
+            output.write(lines)
             begun = order
-
-        for batch in stream.reporting("Writing the language model", progress):
-            if batch.order > begun:
-                begin_sections(batch.order)
-            backoffs = batch.backoffs if batch.order < stream.order else None
-            pending.append(
-                pool.submit(format_ngrams, batch.words, batch.probs, backoffs, stream.vocabulary)
-            )
-            if len(pending) >= 2 * jobs - 1:
-                output.write(pending.popleft().result())
-        begin_sections(stream.order)
-        output.write(b"\n\\end\\\n")
