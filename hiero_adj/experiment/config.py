@@ -110,11 +110,12 @@ def _with_systems(document: Document) -> Document:
     for entry in entries:
         for name, settings in _cells(entry, _mapping(entries, entry)):
             if name in own:
-                raise fault_at(
-                    entry,
-                    f"two systems are called {name}",
-                    remedy="The name of a grid must mention each key that varies, or none.",
+                remedy = (
+                    "One system of a grid cannot be changed; give this another name, and extends."
+                    if name == entry
+                    else "The name of a grid must mention each key that varies, or none."
                 )
+                raise fault_at(entry, f"two systems are called {name}", remedy=remedy)
             own[name] = settings
 
     def inherited(name: str, heirs: tuple[str, ...] = ()) -> Document:

@@ -9,10 +9,18 @@ from typing import Any, TypeAlias
 
 import yaml
 
-from hiero_adj.corpus.files import PathLike, display_name, read_lines
+from hiero_adj.corpus.files import PathLike, display_name, read_blocks
 from hiero_adj.errors import InputError, SettingsError
 
 Document: TypeAlias = dict[str, Any]
+
+# By words of PyYAML's message.
+_REMEDIES = {
+    r"'\t'": "Indent with spaces, not tabs.",
+    "escape": "Put text with backslashes in single quotes.",
+    "mapping values": "Check the indentation, and put text that holds a colon in quotes.",
+    "<block end>": "Check the indentation, and put a name that starts with a brace in quotes.",
+}
 
 
 class Key(str):
@@ -90,7 +98,7 @@ def read_document(path: PathLike, heirs: tuple[str, ...] = ()) -> Document:
     """A file's content, laid over that of the file which it ``extends``."""
     document = _read(path)
     if document.get("extends") is None:
-        return document
+        return without(document, ["extends"])
     key, heirs = stored_key(document, "extends"), (*heirs, os.path.realpath(path))
     base = os.path.join(os.path.dirname(path), str(document.pop(key)))
     if not os.path.isfile(base):
@@ -102,14 +110,21 @@ def read_document(path: PathLike, heirs: tuple[str, ...] = ()) -> Document:
 
 def _read(path: PathLike) -> Document:
     name = display_name(path)
-    text = "\n".join(read_lines(path))
+
+    def refuse(error: InputError) -> None:  # --encoding, the usual remedy, is for the data
+        raise InputError(error.cause, path=name, line=error.line, remedy="Save it as UTF-8.")
+
+    text = b"".join(read_blocks(path, undecodable=refuse)).decode().removesuffix("\n")
     try:
         loader = _Loader(text)
         loader.name = name
         document = loader.get_single_data()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
-        raise InputError(f"not valid YAML: {error.problem}", path=name, line=line) from None
+        remedies = (remedy for sign, remedy in _REMEDIES.items() if sign in str(error.problem))
+        raise InputError(
+            f"not valid YAML: {error.problem}", path=name, line=line, remedy=next(remedies, None)
+        ) from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"not valid YAML: {error}", path=name) from None
     if not isinstance(document, dict):

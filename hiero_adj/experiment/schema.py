@@ -24,6 +24,7 @@ from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.extraction import ExtractionSettings
+from hiero_adj.lm.estimation import MAX_ORDER
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
 from hiero_adj.tuning import TuningSettings
@@ -135,7 +136,7 @@ class HeldOutSet(Sentences):
 
 
 class LanguageModelSection(Section):
-    order: PositiveInt = 4
+    order: Annotated[int, Field(ge=1, le=MAX_ORDER)] = 4
     prune: list[Annotated[int, Field(ge=0)]] = []
     text: FileName | None = None
     file: FileName | None = None

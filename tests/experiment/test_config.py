@@ -92,6 +92,21 @@ def test_a_system_can_extend_one_that_is_named_by_a_number(load):
     assert load("systems: {10: {policy: con}, b: {extends: 10}}").systems["b"].policy == "con"
 
 
+def test_a_config_from_windows_is_read_unless_it_is_in_a_code_page(tmp_path):
+    path, text = tmp_path / "config.yaml", DATA + ONE + "title: Café\n"
+    for encoding in ("utf-8-sig", "utf-16"):
+        path.write_text(text, encoding, newline="\r\n")
+        assert load_config(path).title == "Café"
+    path.write_text(text, "cp1252")
+    with pytest.raises(InputError, match=r"line 5: the byte 0xE9 .* Save it as UTF-8"):
+        load_config(path)
+
+
+def test_a_known_key_without_a_value_is_as_good_as_absent(load):
+    bare = "extends:\ndefaults:\nprepare:\nsystems: {a: {policy: adj, grid: , extends: , lm: }}"
+    assert load(bare) == load(ONE)
+
+
 def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path):
     assert load(ONE + "data: x").data == tmp_path / "x"
     assert load(ONE + "data: x", "data=y").data == Path.cwd() / "y"
@@ -124,12 +139,18 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         (ONE + "tests: {x: {source: {url: 'http://a/b'}}}", 5, "x.source.sha256 is missing"),
         (ONE + ONE, 5, "the key systems is given twice"),
         ("systems: [a", 4, "not valid YAML"),
+        ("systems:\n\ta: {policy: adj}", 5, "Indent with spaces"),
+        (ONE + r'data: "C:\Users"', 5, "backslashes in single quotes"),
+        (ONE + "title: Table 1: spans", 5, "holds a colon in quotes"),
+        ("systems:\n  a:\n  {policy}-x: {}", 6, "starts with a brace in quotes"),
+        (ONE + "defaults: {lm: {order: 7}}", 5, "order should be less than or equal to 6"),
         ("systems: [a]", 4, "systems must hold keys"),
         ("systems:\n  a:", 5, "needs a policy"),
         ("systems: {../a: {policy: adj}}", 4, "part of a file name"),
         ("systems: {a: {grid: {policy: adj}}}", 4, "needs a list"),
         ("systems: {'{polcy}': {grid: {policy: [adj]}}}", 4, "polcy is not a key of the grid"),
         ("systems: {a: {grid: {policy: [adj, adj]}}}", 4, "two systems are called a-adj"),
+        ("systems: {a: {grid: {policy: [adj]}}, a-adj: {}}", 4, "give this another name"),
         ("systems: {a: {extends: b}, b: {extends: a}}", 4, "goes round"),
         ("systems: {adj: {policy: adj}, b: {extends: adjj}}", 4, "Did you mean adj?"),
         ("systems: {a: {policy: adj, baseline: b}}", None, "the baseline of a is 'b'"),
