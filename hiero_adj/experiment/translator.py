@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -12,6 +13,7 @@ from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.files import PathLike, tokens
 from hiero_adj.decoding import Decoder, SearchSettings
 from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.experiment.config import load_config
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
 from hiero_adj.experiment.schema import require_name
@@ -147,7 +149,20 @@ def _exported(
     record = SYSTEM.read(exported)
     if not record or record.get("fingerprint") != systems[system].get("fingerprint"):
         logger.info("Exporting %s to %s; this is done once", system, exported)
-        config = folder / RESOLVED_CONFIG
-        experiment = Experiment(config, folder, systems=[system], cache=run.get("cache"))
-        experiment.export(system, jobs=jobs, progress=progress)
+        _planned(folder, system, run.get("cache")).export(system, jobs=jobs, progress=progress)
     return _exported(exported, system, jobs, progress)
+
+
+def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
+    path = folder / RESOLVED_CONFIG
+    config = load_config(path)
+    try:
+        return Experiment(config, folder, systems=[system], cache=cache)
+    except InputError as error:
+        if error.path is None or os.path.exists(error.path):
+            raise
+        raise InputError(
+            "exporting needs this file of the run, and it has gone",
+            path=error.path,
+            remedy=f"If the data has moved, give its folder as data in {path}.",
+        ) from None

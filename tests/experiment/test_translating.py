@@ -40,6 +40,18 @@ def test_a_system_is_not_exported_from_other_data_than_its_runs(study, sample, t
         Translator(study.out)
 
 
+def test_a_run_whose_data_has_moved_says_how_to_export(study, sample, tmp_path, stages):
+    old, new = shutil.copytree(sample, tmp_path / "old"), tmp_path / "new"
+    study.run({"data": str(old)}, cache=stages)
+    old.rename(new)
+    with pytest.raises(InputError, match=r"old/train\.en: .* as data in .*config\.resolved\.yaml"):
+        Translator(study.out, "adj")
+    resolved = study.out / "config.resolved.yaml"
+    resolved.write_text(resolved.read_text().replace(str(old), str(new)))
+    found = Translator(study.out, "adj").translate(lines(sample / "test.en")[0])
+    assert found == lines(study.out / "systems/adj/test.1.txt")[0]
+
+
 def test_the_default_is_the_best_on_the_tuning_set(study, stages):
     words = {"policy": "max-length(1)"}
     study.run(systems={"words": words, "adj": {"policy": "adj"}, "too": words}, cache=stages)
