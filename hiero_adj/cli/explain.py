@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    kinds = parser.add_subparsers(required=True, metavar="WHAT")
+    kinds = parser.add_subparsers(required=True, metavar="{pair,translation}")
     pair = kinds.add_parser("pair", help="links, adjuncts and phrase pairs", allow_abbrev=False)
     pair.set_defaults(explain=_pair)
     add_corpus_options(pair, target_marks=False)
