@@ -1,31 +1,13 @@
 """Scans blocks of whole lines: their UTF-8, their tokens and their links."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
-from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
-
-cdef inline bint separates(char letter) noexcept nogil:
-    return <uint8_t>letter <= 32 and (letter == c' ' or letter == c'\t' or letter == c'\n')
-
-
-cdef inline bint is_digit(char letter) noexcept nogil:
-    return c'0' <= letter <= c'9'
-
-
-cdef bytes packed(const void* data, size_t size):
-    return PyBytes_FromStringAndSize(<const char*>data, size)
-
-
-cdef require_whole_lines(bytes block):
-    # The scanners rely on the last LF as a sentinel.
-    if block and not block.endswith(b"\n"):
-        raise ValueError("a block must end with a line feed")
+include "corpus/tokens.pxi"
 
 
 cdef inline int sequence_length(const uint8_t* at, Py_ssize_t left) noexcept nogil:
@@ -107,15 +89,6 @@ def scan_text(bytes block not None, Vocabulary vocabulary not None):
     return packed(words.data(), 4 * words.size()), packed(lengths.data(), 4 * lengths.size())
 
 
-cdef inline const char* read_position(const char* at, int32_t* position) noexcept nogil:
-    """Sets -1 if there are no digits. Too large a number stays too large, without overflow."""
-    position[0] = 0 if is_digit(at[0]) else -1
-    while is_digit(at[0]):
-        position[0] = min(10 * position[0] + at[0] - c'0', INT16_MAX)
-        at += 1
-    return at
-
-
 cdef inline bint read_link(const char* at, const char* end, uint32_t* link) noexcept nogil:
     """Packs source, target and a last bit for 'only possible', so that sure links sort first."""
     cdef int32_t source, target
@@ -137,48 +110,15 @@ cdef inline bint read_link(const char* at, const char* end, uint32_t* link) noex
 def scan_links(bytes block not None):
     """Returns sorted, distinct int16 pairs, a byte for each that says whether it is sure, the
     int32 number of links in each line, and (line from 0, token) for lines that cannot be read."""
-    require_whole_lines(block)
-    cdef const char* at = block
-    cdef const char* end = at + len(block)
-    cdef const char* start
-    cdef vector[uint32_t] line
+    cdef vector[uint32_t] keys
     cdef vector[int16_t] pairs
     cdef vector[uint8_t] sure
-    cdef vector[int32_t] lengths
-    cdef uint32_t link = 0
-    cdef size_t i, before = 0
-    cdef bint faulty = False, ordered = True
-    faults = []
+    cdef size_t i
+    lengths, faults = scan_keys(block, read_link, keys)
     with nogil:
-        while at < end:
-            start = at
-            while not separates(at[0]):
-                at += 1
-            if at > start and not faulty:
-                if read_link(start, at, &link):
-                    ordered = ordered and (line.empty() or line.back() <= link)
-                    line.push_back(link)
-                else:
-                    faulty = True
-                    line.clear()
-                    with gil:
-                        faults.append((lengths.size(), packed(start, at - start)))
-            if at[0] == c'\n':
-                if not ordered:
-                    sort(line.begin(), line.end())
-                for i in range(line.size()):
-                    if i == 0 or line[i] >> 1 != line[i - 1] >> 1:
-                        pairs.push_back(line[i] >> 16)
-                        pairs.push_back(line[i] >> 1 & INT16_MAX)
-                        sure.push_back(not line[i] & 1)
-                lengths.push_back(sure.size() - before)
-                before = sure.size()
-                line.clear()
-                faulty, ordered = False, True
-            at += 1
-    return (
-        packed(pairs.data(), 2 * pairs.size()),
-        packed(sure.data(), sure.size()),
-        packed(lengths.data(), 4 * lengths.size()),
-        faults,
-    )
+        pairs.resize(2 * keys.size())
+        sure.resize(keys.size())
+        for i in range(keys.size()):
+            pairs[2 * i], pairs[2 * i + 1] = keys[i] >> 16, keys[i] >> 1 & INT16_MAX
+            sure[i] = not keys[i] & 1
+    return packed(pairs.data(), 2 * pairs.size()), packed(sure.data(), sure.size()), lengths, faults
