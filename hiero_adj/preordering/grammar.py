@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_chunks
-from hiero_adj.errors import InputError
+from hiero_adj.errors import InputError, require_version
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols
 from hiero_adj.preordering.terminals import Terminals
@@ -60,6 +60,7 @@ class ReorderingGrammar:
         )
 
     def save(self, path: PathLike) -> None:
+        """Write the grammar's file, compressed if the name asks for it."""
         header = {
             "labels": self.symbols.labels,
             "complex_splits": self.symbols.complex_splits,
@@ -77,6 +78,7 @@ class ReorderingGrammar:
 
     @classmethod
     def load(cls, path: PathLike) -> ReorderingGrammar:
+        """Read a file from `save` or `hiero-adj preorder train`."""
         name, data = display_name(path), bytearray()
         for chunk in read_chunks(path):
             data += chunk
@@ -86,12 +88,7 @@ class ReorderingGrammar:
         if not first:
             remedy = "`hiero-adj preorder train` makes one."
             raise InputError("not a reordering grammar", path=name, remedy=remedy)
-        if int(first[1]) > _VERSION:
-            raise InputError(
-                f"its format is version {int(first[1])}, and this release reads up to {_VERSION}",
-                path=name,
-                remedy="Upgrade hiero-adj.",
-            )
+        require_version("the reordering grammar", int(first[1]), _VERSION, path=name)
         try:
             if zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "little"):
                 raise ValueError("wrong checksum")
@@ -115,6 +112,8 @@ class ReorderingGrammar:
             raise ValueError("not probabilities")
         symbols = Symbols(labels, header["complex_splits"])
         terminals = Terminals(header["endings"], header["words"])
+        if not all(isinstance(each, str) for each in (*terminals.endings, *terminals.words)):
+            raise ValueError("not words")
         return cls(
             symbols,
             terminals,

@@ -1,12 +1,15 @@
 import json
 import zlib
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hiero_adj.errors import InputError
 from hiero_adj.preordering import Preorderer, ReorderingGrammar
+from hiero_adj.preordering.grammar import FLOOR
 
 WORDS = ["cat", "saw", "of", "big", ",", "|||", "<unk>", "1868", "京都", "a\u00a0b", "a\u2028b"]
 
@@ -25,6 +28,13 @@ def test_a_long_line_is_cut_at_punctuation(grammar):
     clause = "old cat saw big gate ,"
     assert preorderer.reorder(clause) != clause
     assert preorderer.reorder(f"{clause} " * 50) == " ".join([preorderer.reorder(clause)] * 50)
+
+
+@pytest.mark.parametrize("value", [FLOOR, 1])
+def test_the_most_extreme_rules_neither_overflow_nor_vanish(grammar, value):
+    extreme = replace(grammar, rules=np.full_like(grammar.rules, value))
+    swaps = Preorderer(extreme).swap_probabilities("cat " * 40)[np.triu_indices(40, 1)]
+    assert ((swaps > 0) & (swaps < 1)).all()
 
 
 @pytest.mark.parametrize("name", ["model", "model.gz"])
@@ -47,7 +57,9 @@ def resealed(data):
         (lambda data: b"", "not a reordering grammar"),
         (lambda data: b"the cat\n", "not a reordering grammar"),
         (lambda data: data.replace(b"grammar 1\n", b"grammar 2\n"), "version 2.*Upgrade"),
+        (lambda data: resealed(data.replace(b"grammar 1\n", b"grammar 0\n")), "version 0"),
         (lambda data: data[:-40], "damaged"),
+        (lambda data: resealed(data.replace(b'"cat"', b"null")), "damaged"),
         (lambda data: data.replace(b'"cat"', b'"cot"'), "damaged"),
         (lambda data: resealed(data.replace(b'["A", 8]', b'["A", 9]')), "damaged"),
         (lambda data: resealed(data.replace(b'["A", 8]', b'["A", 99999999999]')), "damaged"),

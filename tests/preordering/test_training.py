@@ -112,6 +112,16 @@ def test_the_seed_decides_the_grammar_and_the_threads_do_not(toy, grammar):
     assert toy.train(seed=1).rules.tobytes() != grammar.rules.tobytes()
 
 
+@pytest.mark.parametrize(("length", "linked"), [(1, 0), (200, 0), (200, 100), (200, 199)])
+def test_one_link_is_enough_to_learn_that_nothing_moves(length, linked):
+    data = Text.from_sentences([["a"] * length]), Links.from_sentences([[(linked, 0)]])
+    settings = PreorderSettings(latent_splits=1, iterations=2, max_length=200, **EM_ALONE)
+    grammar = train_reordering_grammar(*data, settings=settings)
+    assert (grammar.summary.sentences, grammar.summary.tokens) == (1, length)
+    assert np.isfinite(grammar.summary.log_likelihoods).all()
+    assert Preorderer(grammar).swap_probabilities("a a a").max() < 0.5
+
+
 def test_skipped_sentences_are_counted():
     text = Text.from_sentences(["a b", "a b", "a b c d e f g", "a b c d e f"])
     links = Links.from_sentences(["0-1 1-0", "", "0-0", "0-1 1-3 2-5 3-0 4-2 5-4"])
