@@ -12,7 +12,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from hiero_adj.corpus.files import tokens
-from hiero_adj.errors import MissingExtraError, SettingsError
+from hiero_adj.errors import MissingExtraError, SettingsError, require_version
 from hiero_adj.extras import import_extra
 
 METHODS = ("auto", "moses", "spacy", "fugashi", "jieba", "none")
@@ -90,12 +90,9 @@ class Tokeniser:
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Tokeniser:
+        """The inverse of `to_dict`."""
         settings = dict(stored)
-        if (version := settings.pop("version", _VERSION)) != _VERSION:
-            raise SettingsError(
-                f"the tokeniser settings have version {version}, and this release reads {_VERSION}",
-                remedy="Upgrade hiero-adj.",
-            )
+        require_version("the stored tokeniser", settings.pop("version", 1), _VERSION)
         try:
             return cls(**settings)
         except TypeError as error:
