@@ -4,7 +4,7 @@ from hiero_adj.analysis.divergence import AlteredTrees, alter_trees, measure_div
 from hiero_adj.analysis.gold import GoldPairs, read_gold_pairs
 from hiero_adj.analysis.pairing import Pairing, measure_pairing, pair_adjuncts
 from hiero_adj.analysis.reading import align_sides, read_side
-from hiero_adj.analysis.results import Analysis, Estimate, SentenceScores
+from hiero_adj.analysis.results import Analysis, Estimate, Example, LengthClass, SentenceScores
 from hiero_adj.analysis.sides import AlignedSides, Side
 from hiero_adj.analysis.synchrony import compare_with_gold, measure_synchrony
 from hiero_adj.analysis.tally import AnalysisSettings
@@ -15,7 +15,9 @@ __all__ = [
     "Analysis",
     "AnalysisSettings",
     "Estimate",
+    "Example",
     "GoldPairs",
+    "LengthClass",
     "Pairing",
     "SentenceScores",
     "Side",

@@ -134,6 +134,7 @@ class SentenceScores:
         return np.sort(np.argsort(-self.scores, kind="stable")[: max(count, 0)])
 
     def lines(self) -> list[str]:
+        """A pair's score, synchronous adjuncts and adjuncts, with tabs between."""
         columns = self.scores.tolist(), self.synchronous.tolist(), self.adjuncts.tolist()
         return [f"{score:.4f}\t{some}\t{of}" for score, some, of in zip(*columns, strict=True)]
 

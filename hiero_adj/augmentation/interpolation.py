@@ -28,6 +28,8 @@ _UNSEEN = {"Count": 0.0, "Rarity": 1.0}
 
 @dataclass(frozen=True)
 class InterpolationSummary:
+    """Which of the two grammars the rules came from."""
+
     training: Origins
     """Of all rules."""
     filtered: Origins | None

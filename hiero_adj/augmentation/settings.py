@@ -12,6 +12,8 @@ English: TypeAlias = Literal["auto", "source", "target", "neither"]
 
 @dataclass(frozen=True, kw_only=True)
 class DeletionSettings:
+    """Which adjuncts are deleted, how the rest is repaired, and which new pairs are kept."""
+
     threshold: float = 0.7
     """On each side, a new sentence needs this share of its original's probability per word."""
     max_phrase_length: int = 7

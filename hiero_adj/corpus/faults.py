@@ -36,6 +36,7 @@ class Faults:
         self._lock = threading.Lock()
 
     def add(self, kind: str, sentence: int, error: InputError) -> None:
+        """Record a fault in a sentence, which is counted from 0."""
         with self._lock:
             self.sentences.add(sentence)
             seen = self._kinds.setdefault((error.path or "", kind), FaultKind(kind, error.path))

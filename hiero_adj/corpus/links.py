@@ -43,6 +43,7 @@ class Links(Ragged[list[tuple[int, int]]]):
         return self.format == "pharaoh"
 
     def only_sure(self) -> Links:
+        """Without the links that are merely possible."""
         return self if self.sure is None else replace(self.where(self.sure), sure=None)
 
     def reversed(self) -> Links:

@@ -38,6 +38,7 @@ class Text(Ragged[list[str]]):
         return cls(vocabulary, np.array(words, np.int32), offsets_of([len(s) for s in split]))
 
     def lines(self) -> Iterator[str]:
+        """Each sentence's tokens, with spaces between."""
         return map(" ".join, self)
 
     def _sentence(self, rows: slice) -> list[str]:

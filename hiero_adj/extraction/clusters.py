@@ -57,6 +57,7 @@ class LabelClusters:
         return np.array([cluster.get(name, 0) for name in names], np.uint8)
 
     def save(self, path: PathLike) -> None:
+        """Write the table as YAML, for `load_clusters` and ``extract --clusters``."""
         import yaml
 
         clusters = {name: list(labels) for name, labels in self.members.items()}
@@ -66,6 +67,7 @@ class LabelClusters:
 
 
 def load_clusters(path: PathLike) -> LabelClusters:
+    """Read a table from `LabelClusters.save` or `hiero-adj cluster`."""
     import yaml
 
     def fault(cause: str, line: int | None = None, remedy: str | None = None) -> InputError:

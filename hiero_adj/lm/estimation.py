@@ -33,6 +33,8 @@ _BEGIN_ID, _END_ID = _MARKERS.index(BEGIN), _MARKERS.index(END)
 
 @dataclass(frozen=True)
 class EstimationSummary:
+    """What `estimate_lm` read and wrote. Each order has discounts for counts of 1, 2 and more."""
+
     sentences: int
     tokens: int
     ngrams: tuple[int, ...]

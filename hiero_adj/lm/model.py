@@ -16,6 +16,8 @@ from hiero_adj.lm.packed import write_packed
 
 
 class WordScore(NamedTuple):
+    """A word's probability, and the length of the longest n-gram that the model has for it."""
+
     log10_prob: float
     ngram_length: int
     unknown: bool

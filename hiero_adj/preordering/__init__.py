@@ -2,7 +2,7 @@
 
 from hiero_adj.preordering.gold import gold_permutations, gold_reordered
 from hiero_adj.preordering.grammar import ReorderingGrammar, TrainingSummary
-from hiero_adj.preordering.inspection import rule_entropy, top_rewritings
+from hiero_adj.preordering.inspection import Entropy, Rewritings, rule_entropy, top_rewritings
 from hiero_adj.preordering.parsing import Preorderer
 from hiero_adj.preordering.reading import read_linked_source
 from hiero_adj.preordering.scoring import PreorderingScores, evaluate_preordering
@@ -10,10 +10,12 @@ from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.training import train_reordering_grammar
 
 __all__ = [
+    "Entropy",
     "PreorderSettings",
     "Preorderer",
     "PreorderingScores",
     "ReorderingGrammar",
+    "Rewritings",
     "TrainingSummary",
     "evaluate_preordering",
     "gold_permutations",

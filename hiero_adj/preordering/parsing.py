@@ -91,6 +91,7 @@ class Preorderer:
     def reorder_all(
         self, lines: Iterable[str], *, jobs: int = 1, progress: Progress = silent
     ) -> Generator[str, None, None]:
+        """`reorder` for each line, as soon as it is known."""
         with closing(self.permute_all(lines, jobs=jobs, progress=progress)) as results:
             for words, order in results:
                 yield " ".join(words[position] for position in order)

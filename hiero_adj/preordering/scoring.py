@@ -37,6 +37,7 @@ def evaluate_preordering(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> PreorderingScores:
+    """Reorder ``source``, and compare with its own order and with the one that its links give."""
     predictions = preorderer.permute_all(source, jobs=jobs, progress=progress)
     return score_permutations((order for _, order in predictions), source, links)
 

@@ -6,12 +6,13 @@ from hiero_adj.syntax.marking import function_words, mark_spans
 from hiero_adj.syntax.reading import annotate, read_trees
 from hiero_adj.syntax.scheme import Scheme, load_scheme, scheme_names
 from hiero_adj.syntax.spans import MarkedSpans, Span, read_spans, write_spans
-from hiero_adj.syntax.trees import Trees, Word
+from hiero_adj.syntax.trees import Names, Trees, Word
 
 __all__ = [
     "AnnotatedCorpus",
     "CorpusReport",
     "MarkedSpans",
+    "Names",
     "Scheme",
     "Span",
     "Trees",

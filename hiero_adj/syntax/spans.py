@@ -97,6 +97,7 @@ def read_spans(
 
 
 def write_spans(spans: MarkedSpans, path: PathLike) -> None:
+    """Write a spans file: a line such as "C:0-5 A:1-2" for each sentence."""
     with atomic_output(path) as output:
         for block in spans._blocks():
             output.write(block)

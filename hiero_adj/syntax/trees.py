@@ -62,6 +62,7 @@ class Trees(Ragged[list[Word]]):
     def from_sentences(
         cls, sentences: Iterable[Sequence[Word]], *, names: Names | None = None
     ) -> Trees:
+        """From lists of words. Trees that are given the same ``names`` share their ids."""
         names = names or Names()
         rows, lengths = [], []
         for number, sentence in enumerate(sentences, 1):

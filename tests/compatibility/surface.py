@@ -17,37 +17,52 @@ from pydantic import BaseModel
 
 import hiero_adj
 from hiero_adj.cli._main import _parser
+from hiero_adj.decoding.weights import DECODER_FEATURES
+from hiero_adj.evaluation.metrics import METRICS, TOKENIZERS
 from hiero_adj.experiment.config import _SHORTHANDS
 from hiero_adj.experiment.schema import Config, Download
+from hiero_adj.extraction import POLICIES, features
+from hiero_adj.extraction.catalogue import _CONSTRAINTS
+from hiero_adj.extraction.labels import LABELLINGS
+from hiero_adj.grammar.writing import FORMATS
+from hiero_adj.preordering.settings import EMISSIONS, SPLITS
+from hiero_adj.preparation import symmetrisation, tokenising
+from hiero_adj.syntax import scheme_names
 
 RECORD = Path(__file__).with_name("surface.txt")
 HEADING = """\
 # What programs may rely on. To add to it: python -m tests.compatibility.surface
 # [x] is optional, and order counts only before *. After a flag come its choices, or _ for a value.
 # "CLASS has" lists attributes. A class with no parameters is one that only the library makes.
+# "names of" lists the words that flags, configs and weights may use for one kind of thing.
 """
 
 # Results and loaded data. Their attributes are promised, and their constructors are not.
 MADE_BY_THE_LIBRARY = """
     AlignedSides AlteredTrees Analysis AnnotatedCorpus AugmentationSummary Changes CorpusReport
-    Derivation Estimate EstimationSummary ExtractionSummary Explanation GoldPairs Grammar GuidedLine
-    InterpolationSummary Iteration JudgedPair LanguageModel NBestList Origins Pairing ParsedSentence
-    PreorderingScores PreparedCorpus ReorderingGrammar Scheme Score SentenceScores SourceSpan
-    SourceSpans SpanTable Step TrainingSummary Translation TuningResult WordScore
+    Derivation Entropy Estimate EstimationSummary Example Explanation ExtractionSummary FaultKind
+    Finding GoldPairs Grammar GuidedLine InterpolationSummary Iteration JudgedPair LanguageModel
+    LengthClass NBestList Origins Pairing ParsedSentence PreorderingScores PreparedCorpus
+    ReorderingGrammar Rewritings Scheme Score SentenceScores SourceSpan SourceSpans SpanTable Step
+    TrainingSummary Translation TuningResult WordScore
 """
 # Members that lack an underscore only because other modules of the package use them.
 INTERNAL = """
-    Analysis.topics Decoder.counters ExtractionSettings.limits Grammar.trie LabelClusters.numbers
-    LanguageModel.table PreorderSettings.completed ReorderingGrammar.rules ReorderingGrammar.symbols
-    ReorderingGrammar.terminals RuleBatch.source_key Scheme.lists Scheme.patterns Side.parts
-    Table.html *.emptied *.judge *.longest *.one_per_line *.refusals *.where
+    AlignedSides.alignment Analysis.topics Decoder.counters ExtractionSettings.limits
+    Finding.of_faults GoldPairs.synchronous Grammar.check Grammar.trie GrammarHeader.check
+    LabelClusters.numbers LanguageModel.table LanguageModel.word_id LanguageModel.word_ids
+    ParallelCorpus.skipping Policy.judge Policy.longest Policy.refusals PreorderSettings.completed
+    Ragged.emptied Ragged.one_per_line Ragged.where ReorderingGrammar.rules
+    ReorderingGrammar.symbols ReorderingGrammar.terminals RuleBatch.source_key Scheme.lists
+    Scheme.patterns Scheme.unknown_labels Side.lengths Side.parts Side.tags Table.html
+    Vocabulary.blob Vocabulary.from_arrays Vocabulary.offsets
 """
 OPERATORS = {f"__{name}__" for name in ("and", "call", "contains", "getitem", "iter", "len", "or")}
 
 
 def current():
     """Each public thing's parameters, spelt as in the record."""
-    return dict(_names()) | dict(_commands(_parser(None))) | dict(_keys(Config, "config"))
+    return dict([*_names(), *_commands(_parser(None)), *_keys(Config, "config"), *_choices()])
 
 
 def parse(text):
@@ -124,7 +139,7 @@ def _class(title, kind):
     yield title, [] if kind.__name__ in MADE_BY_THE_LIBRARY.split() else _signature(kind)
     attributes = set()
     for name in sorted({name for base in own for name in _members(base)}):
-        internal = {f"{kind.__name__}.{name}", f"*.{name}"} & set(INTERNAL.split())
+        internal = {f"{base.__name__}.{name}" for base in own} & set(INTERNAL.split())
         if internal or (name.startswith("_") and name not in OPERATORS):
             continue
         member = getattr(kind, name, None)
@@ -176,6 +191,25 @@ def _commands(parser):
     yield parser.prog, [*positional, "*", *flags]
     for command in commands:
         yield from _commands(command)
+
+
+def _choices():
+    """Those that the library checks, so that no parser lists them."""
+    for kind, names in {
+        "constraints": _CONSTRAINTS,
+        "emissions": EMISSIONS,
+        "features": [*features._ALL, *DECODER_FEATURES],
+        "grammar formats": FORMATS,
+        "labels": LABELLINGS,
+        "metrics": METRICS,
+        "metrics' tokenisers": TOKENIZERS,
+        "policies": POLICIES,
+        "schemes": scheme_names(),
+        "splits": SPLITS,
+        "symmetrisations": symmetrisation.METHODS,
+        "tokenisers": tokenising.METHODS,
+    }.items():
+        yield f"names of {kind}", ["*", *(f"[{name}]" for name in sorted(names))]
 
 
 def _keys(section, title):
