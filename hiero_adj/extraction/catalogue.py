@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import ast
 import difflib
-import runpy
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import SettingsError
 from hiero_adj.extraction.policies import (
     MaxEffectiveLength,
     MaxLength,
@@ -17,8 +16,8 @@ from hiero_adj.extraction.policies import (
     NoCrossing,
     NoMasking,
     Policy,
-    Predicate,
 )
+from hiero_adj.extraction.policy_files import load_policy_file
 from hiero_adj.extraction.settings import AS_SOURCE, MAX_SYMBOLS
 from hiero_adj.extraction.spans import Kind
 
@@ -83,7 +82,7 @@ def load_policy(policy: str | Policy) -> Policy:
         )
     path, _, name = policy.rpartition(":")
     if path.endswith(".py"):
-        return _from_file(Path(path), name)
+        return load_policy_file(Path(path), name)
     try:
         return _build(ast.parse(policy.strip().replace("-", "_"), mode="eval").body)
     except SettingsError:
@@ -132,16 +131,3 @@ def _constraint(name: str) -> Callable[..., Policy]:
             + f"The policies are {', '.join(POLICIES)}.",
         )
     return _CONSTRAINTS[name]
-
-
-def _from_file(path: Path, name: str) -> Policy:
-    if not path.is_file():
-        raise InputError("there is no such file", path=path)
-    found = runpy.run_path(str(path)).get(name)
-    if isinstance(found, type) and issubclass(found, Policy):
-        return found()
-    if isinstance(found, Policy):
-        return found
-    if callable(found):
-        return Predicate(found)
-    raise InputError(f"it defines no policy or function called {name!r}", path=path)

@@ -110,3 +110,18 @@ def test_the_phrase_policy_gives_loose_gapless_rules_of_seven_words_with_whole_c
     assert max(len(f) for f, *_ in rules) == max(len(e) for _, e, _ in rules) == 7
     assert all(rule.features["Count"].is_integer() for rule in rules.values())
     assert any(rule.links[0][0] > 0 for rule in rules.values())
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("x = 1\ndef mine(span)\n", "line 2: the policy failed with SyntaxError"),
+        ("\n\nimport no_such_module\n", "line 3: the policy failed with ModuleNotFoundError"),
+        ("def mine(span):\n    return span.lenght < 3\n", "line 2: .* AttributeError: .*lenght"),
+        ("def mine():\n    return True\n", "mine.py: the policy failed with TypeError"),
+    ],
+)
+def test_an_error_in_a_policy_file_is_reported_by_its_line(tmp_path, code, message):
+    (tmp_path / "mine.py").write_text(code)
+    with pytest.raises(InputError, match=message):
+        rules_under(tmp_path, f"{tmp_path / 'mine.py'}:mine")
