@@ -35,7 +35,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--trials", type=positive, default=10_000, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
     parser.add_argument(
-        "--out", type=Folder, metavar="DIR", help="write report.html, .json, .tex and .txt here"
+        "-o",
+        "--out",
+        type=Folder,
+        metavar="DIR",
+        help="write report.html, .json, .tex and .txt here",
     )
     add_encoding(parser)
 

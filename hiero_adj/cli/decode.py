@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> None:
                 if links:
                     links.write(" ".join(f"{i}-{j}" for i, j in translation.links).encode() + b"\n")
                 if trees:
-                    pieces = [piece.as_dict() for piece in translation.derivation]
+                    pieces = [piece.to_dict() for piece in translation.derivation]
                     trees.write(json.dumps(pieces, ensure_ascii=False).encode() + b"\n")
             count, total = count + 1, total + found.scores[0]
     seconds = time.perf_counter() - started

@@ -13,7 +13,7 @@ from hiero_adj.cli._paths import Folder, check_paths
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Folder, default="demo", help="default: %(default)s")
+    parser.add_argument("-o", "--out", type=Folder, default="demo", help="default: %(default)s")
     add_jobs(parser)
 
 

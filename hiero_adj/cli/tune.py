@@ -111,4 +111,4 @@ def run(args: argparse.Namespace) -> None:
     for number, result in enumerate(results if args.runs > 1 else [], 1):
         write_weights(result.weights, f"{args.output}.{number}")
     if args.history:
-        write_lines([json.dumps([result.to_json() for result in results], indent=1)], args.history)
+        write_lines([json.dumps([result.to_dict() for result in results], indent=1)], args.history)

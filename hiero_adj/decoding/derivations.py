@@ -47,7 +47,7 @@ class Derivation:
             found += [(source[i], target[j]) for i, j in node.rule.links]
         return sorted(found)
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The tree as JSON can hold it; a gap is its number, and a word a string."""
 
         def plain(symbols: Sequence[str | Gap]) -> list[str | int]:
@@ -61,7 +61,7 @@ class Derivation:
             "source": plain(self.rule.source),
             "target": plain(self.rule.target),
             "features": {name: float(f"{v:.7g}") for name, v in self.rule.features.items() if v},
-            "children": [child.as_dict() for child in self.children],
+            "children": [child.to_dict() for child in self.children],
         }
 
     def _placed(self) -> list[Derivation]:

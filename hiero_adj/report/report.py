@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.corpus.files import PathLike, atomic_output
+from hiero_adj.errors import require_version
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
 from hiero_adj.report.page import render_page
 from hiero_adj.report.tables import Table
 
-FORMAT_VERSION = 1
+VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,19 @@ class Report:
 
     data: dict[str, Any]
 
+    def __post_init__(self) -> None:
+        require_version("the report", self.data.get("version"), VERSION)
+
     def text(self) -> str:
+        """The tables of scores, for a terminal."""
         return "\n\n".join(views.score_table(test).text() for test in self.data["test_sets"])
 
     def latex(self) -> str:
+        """The tables of scores; they need the booktabs package."""
         return "\n\n".join(views.score_table(test).latex() for test in self.data["test_sets"])
 
     def html(self) -> str:
+        """A whole page that needs no other file."""
         return render_page(self.data["title"], views.sections(self.data))
 
     def write(self, folder: PathLike) -> None:
@@ -72,7 +79,7 @@ def build_report(
     ]
     return Report(
         {
-            "format_version": FORMAT_VERSION,
+            "version": VERSION,
             "title": title,
             "resampling": asdict(resampling),
             "test_sets": compared,

@@ -47,7 +47,7 @@ class TuningResult:
     def bleu(self) -> float:
         return self.history[self.best_iteration].bleu
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "version": VERSION,
             "seed": self.seed,
@@ -58,7 +58,7 @@ class TuningResult:
         }
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> TuningResult:
+    def from_dict(cls, stored: Mapping[str, Any]) -> TuningResult:
         require_version("the tuning history", stored.get("version"), VERSION)
         history = tuple(Iteration(**iteration) for iteration in stored["history"])
         return cls(seed=stored["seed"], history=history)

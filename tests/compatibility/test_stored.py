@@ -79,7 +79,7 @@ def test_a_scheme_marks_the_adjuncts_that_it_names(stored):
 
 def test_a_tuning_history_holds_the_weights_beside_it(stored):
     folder = stored / "run/systems/adj"
-    result = TuningResult.from_json(json.loads((folder / "tuning.1.json").read_bytes()))
+    result = TuningResult.from_dict(json.loads((folder / "tuning.1.json").read_bytes()))
     assert [iteration.new_candidates for iteration in result.history] == [10, 0]
     assert result.weights == read_weights(folder / "weights.1")
     assert (result.weights["LanguageModel"], len(result.weights)) == (2.75, 16)

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
+from hiero_adj.errors import InputError
 from hiero_adj.evaluation import measure
 from hiero_adj.report import Report, Run, SystemResult, Table, TestSet, build_report
 from tests.report.conftest import MARKUP, NAME
@@ -75,6 +76,11 @@ def test_further_tables_are_drawn_again_from_the_json():
     page = Page(Report(json.loads(stored)).html())
     assert {"Speed", "Decoding", "seconds", NAME, "1.24", "–"} <= set(page.texts)
     assert "b" not in page.tags
+
+
+def test_a_later_releases_report_is_refused(report):
+    with pytest.raises(InputError, match="the report has version 2"):
+        Report(report.data | {"version": 2})
 
 
 def test_a_browser_shows_the_page_with_corpus_text_as_text(report, tmp_path):

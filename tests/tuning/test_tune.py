@@ -97,8 +97,8 @@ def test_the_command_writes_weights_and_history(task, folder, cli, tmp_path):
     )
     runs = tune_runs(*task, runs=2, settings=QUICK)
     stored = json.loads((tmp_path / "history").read_text())
-    assert [TuningResult.from_json(run) for run in stored] == runs
+    assert [TuningResult.from_dict(run) for run in stored] == runs
     assert read_weights(tmp_path / "w.2") == runs[1].weights
     assert read_weights(tmp_path / "w") == max(runs, key=lambda run: run.bleu).weights
     with pytest.raises(InputError, match="version 2"):
-        TuningResult.from_json(stored[0] | {"version": 2})
+        TuningResult.from_dict(stored[0] | {"version": 2})

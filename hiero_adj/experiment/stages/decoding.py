@@ -79,7 +79,7 @@ class Tune(Stage):
             progress=work.progress,
         )
         write_weights(result.weights, work.folder / "weights")
-        write_lines([json.dumps(result.to_json(), indent=1)], work.folder / "history.json")
+        write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
         curve = [iteration.bleu for iteration in result.history]
         return {"seed": result.seed, "bleu": result.bleu, "curve": curve}
 
