@@ -17,7 +17,7 @@ defaults:
   lm: {order: 4}
   search: {max_span: 100, pop_limit: 200}
   # A short budget, the same for all. The thesis has runs: 3 and iterations: 20.
-  tuning: {runs: 1, iterations: 4, pop_limit: 50}
+  tuning: {runs: 1, iterations: 4, patience: 3, pop_limit: 50}
 
 systems:
   hiero: {policy: hiero, tuning: {runs: 3}}

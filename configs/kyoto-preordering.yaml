@@ -19,7 +19,7 @@ defaults:
   policy: phrase
   search: {distortion_limit: 6}
   lm: {order: 4}
-  tuning: {runs: 1, iterations: 8, pop_limit: 50}
+  tuning: {runs: 1, iterations: 8, patience: 3, pop_limit: 50}
 
 systems:
   baseline: {}

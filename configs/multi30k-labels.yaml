@@ -20,7 +20,7 @@ defaults:
   extraction: {touching_target_gaps: false}  # the paper's section 5.1.3
   lm: {order: 4}
   # Every system gets the same few iterations, from the weights of a fully tuned pilot.
-  tuning: {runs: 1, pop_limit: 50, iterations: 4}
+  tuning: {runs: 1, patience: 3, pop_limit: 50, iterations: 4}
   weights_from: pilot
 
 systems:

@@ -16,7 +16,7 @@ defaults:
   policy: phrase
   search: {distortion_limit: 6}
   lm: {order: 4}
-  tuning: {runs: 1, pop_limit: 50}
+  tuning: {runs: 1, patience: 3, pop_limit: 50}
 
 systems:
   baseline: {}

@@ -14,7 +14,7 @@ test: {source: test.en, target: test.fr}
 
 defaults:
   lm: {order: 4}
-  tuning: {runs: 1, pop_limit: 100}
+  tuning: {runs: 1, patience: 3, pop_limit: 100}
 
 systems:
   hiero: {policy: hiero}

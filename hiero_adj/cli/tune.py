@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, metavar="N", help="of the first run (default: 0)")
     add("--iterations", type=int, metavar="N", help="at most (default: 20)")
-    add("--patience", type=int, metavar="N", help="iterations without a gain (default: 3)")
+    add("--patience", type=int, metavar="N", help="iterations without a gain (default: 5)")
     add("--tolerance", type=float, metavar="BLEU", help="what is not yet a gain (default: 0.05)")
     add("--nbest", type=int, metavar="K", help="texts for a sentence and iteration (default: 100)")
     add("--epochs", type=int, metavar="N", help="MIRA's passes over the pool (default: 30)")

@@ -18,7 +18,7 @@ class TuningSettings:
 
     iterations: int = 20
     nbest: int = 100
-    patience: int = 3
+    patience: int = 5
     tolerance: float = 0.05
     epochs: int = 30
     step: float = 0.01
