@@ -81,11 +81,15 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def peer(folder: Path | None, *names: str) -> bool:
+def peer(
+    folder: Path | None,
+    *names: str,
+    otherwise: str = "comparing with recorded times, through the yardstick",
+) -> bool:
     """Whether these programs are there to run beside ours; says so when they are not."""
     if folder and all((folder / name).is_file() for name in names):
         return True
-    print(f"No {', '.join(names)} given: comparing with recorded times, through the yardstick.")
+    print(f"No {', '.join(names)} given: {otherwise}.")
     return False
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from measure import HIERO_ADJ, arguments, measure, print_table
+from measure import HIERO_ADJ, arguments, measure, peer, print_table
 
 from hiero_adj.corpus.files import read_lines, write_lines
 from hiero_adj.decoding import Decoder, NBestList
@@ -89,10 +89,8 @@ def main() -> None:
         halves = slice(len(lists) // 2), slice(len(lists) // 2, None)
         task = lists[halves[0]], references[halves[0]], start
         runs = {"start": [(start, 0.0)], "hiero-adj": list(ours(*task))}
-        if args.peers and all((args.peers / each).is_file() for each in ("extractor", "kbmira")):
+        if peer(args.peers, "extractor", "kbmira", otherwise="only our tuner is run"):
             runs["kbmira"] = list(kbmira(*task, args.peers, Path(name)))
-        else:
-            print("No extractor, kbmira given: only our tuner is run.")
     pools = [Pool([references[half]]).extended(lists[half])[0] for half in halves]
     rows = []
     for tuner, learnt in runs.items():

@@ -6,22 +6,12 @@ import pytest
 from hiero_adj import InputError, SettingsError, estimate_lm
 from hiero_adj.cli import main
 from hiero_adj.experiment import connect
-
-distributed = pytest.importorskip("distributed")
+from tests.clusters import local_cluster
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """Two worker processes on loopback. One that dies is replaced."""
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path_factory.mktemp("dask"),
-    ) as cluster:
+    with local_cluster(tmp_path_factory.mktemp("dask")) as cluster:
         yield cluster
 
 

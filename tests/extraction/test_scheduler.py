@@ -1,12 +1,9 @@
 import os
 
-import pytest
-
 from hiero_adj.cli import main
 from hiero_adj.extraction import chunks, pipeline
+from tests.clusters import local_cluster
 from tests.extraction.cases import as_corpus, random_corpus
-
-distributed = pytest.importorskip("distributed")
 
 # The first worker to reach the marked sentence dies, with its shard half done.
 POLICY = """
@@ -40,14 +37,7 @@ def test_extraction_on_a_cluster_that_loses_a_worker_equals_the_local_one(tmp_pa
         POLICY.format(parent=os.getpid(), died=str(tmp_path / "died"))
     )
     command = "extract --source f --target e --align a --spans s --policy mine.py:policy --filter f"
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path / "dask",
-    ) as cluster:
+    with local_cluster(tmp_path / "dask") as cluster:
         remote = ["-o", "out/remote", "--scheduler", cluster.scheduler_address]
         assert main([*command.split(), *remote]) == 0
     assert (tmp_path / "died").exists()
