@@ -67,7 +67,7 @@ class Materials:
         self.config, self.inputs = config, inputs
         self._stages: dict[str, Stage] = {}
         self.train = self._training_texts()
-        self.tune = config.tune and self._held_out("tune", "tune", config.tune)
+        self.tune = self._held_out("tune", "tune", config.tune) if config.tune else None
         self.tests = [
             self._held_out(name, f"tests.{name}" if name in config.tests else name, given)
             for name, given in config.test_sets.items()
