@@ -6,8 +6,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A subpackage, and its kernels, may import only those before it. Single modules come before all.
 LAYERS = [
-    *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "decoding", "evaluation"),
-    *("tuning", "report", "analysis", "augmentation", "preordering", "experiment", "cli"),
+    *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "features", "decoding"),
+    *("evaluation", "tuning", "report", "analysis", "augmentation", "preordering", "experiment"),
+    "cli",
 ]
 IMPORT = re.compile(r"^ *(?:from|c?import) hiero_adj\.(?:_kernels\.)?(\w+)", re.M)
 # These would get past IMPORT.

@@ -1,0 +1,32 @@
+"""The base of stateful features, which scores nothing. edge.pxd describes each method."""
+
+
+cdef class EdgeScorer:
+    def begin(self, sentence):
+        """Take note of a `Sentence`, before any of its edges."""
+
+    @property
+    def counters(self):
+        """The work done so far, by name."""
+        return {}
+
+    cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil:
+        return 0
+
+    cdef double combine(
+        self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
+    ) except? -1 nogil:
+        state[0] = 0
+        return 0
+
+    cdef double optimism(self, const Rule* rule) noexcept nogil:
+        return 0
+
+    cdef double spread(self) noexcept nogil:
+        return 0
+
+    cdef size_t nbytes(self) noexcept nogil:
+        return 0
+
+    cdef int forget(self) except -1 nogil:
+        return 0

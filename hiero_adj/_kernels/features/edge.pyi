@@ -1,0 +1,6 @@
+from typing import Any
+
+class EdgeScorer:
+    def begin(self, sentence: Any) -> None: ...
+    @property
+    def counters(self) -> dict[str, int]: ...
