@@ -17,9 +17,9 @@ from decoding_peers import run_peer
 from measure import arguments, head, peer, print_table, yardstick
 
 from hiero_adj.corpus import read_text
-from hiero_adj.corpus.files import read_lines
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
 from hiero_adj.extraction import ExtractionSettings, Extractor
+from hiero_adj.files import read_lines
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.syntax import annotate, read_annotated_corpus
 

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder
 from hiero_adj.grammar import convert_grammar
 

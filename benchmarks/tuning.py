@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from measure import HIERO_ADJ, arguments, measure, peer, print_table
 
-from hiero_adj.corpus.files import read_lines, write_lines
 from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
+from hiero_adj.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.mira import learn_weights
 from hiero_adj.tuning.pool import Pool

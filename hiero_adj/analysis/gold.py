@@ -14,8 +14,9 @@ from hiero_adj.analysis.results import Key, Topic
 from hiero_adj.analysis.tally import Formula, HarmonicMean, Share, Tally
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.faults import quoted, report
-from hiero_adj.corpus.files import PathLike, display_name, read_lines, tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, display_name, read_lines
 from hiero_adj.syntax import Span
 
 ROLES = ("adjunct", "complement")

@@ -9,8 +9,8 @@ import numpy as np
 
 from hiero_adj.analysis.sides import AlignedSides, Side, checked_links
 from hiero_adj.corpus import Faults, read_links, read_text
-from hiero_adj.corpus.files import PathLike, require_readable
 from hiero_adj.errors import SettingsError
+from hiero_adj.files import PathLike, require_readable
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import Scheme, load_scheme, mark_spans, read_spans
 from hiero_adj.syntax.annotated import describe_marks

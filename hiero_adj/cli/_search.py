@@ -59,8 +59,8 @@ def add_guidance_options(parser: argparse.ArgumentParser) -> None:
 def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLine]:
     """Plain input is streamed. Guided input is read whole, to be checked against its marks."""
     from hiero_adj.corpus import read_text
-    from hiero_adj.corpus.files import read_lines
     from hiero_adj.decoding import guide
+    from hiero_adj.files import read_lines
     from hiero_adj.syntax import annotate, read_spans
 
     if args.scheme and not args.parse:

@@ -153,7 +153,7 @@ def _lengths(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.files import write_lines
 
     names = [*(side + kind for side in _SIDES for kind in _FILES), "align", "gold_pairs"]
     given = [name for name in names if vars(args).get(name) is not None]
@@ -178,7 +178,7 @@ def run(args: argparse.Namespace) -> None:
 def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
     from hiero_adj import analysis
     from hiero_adj.corpus import Faults
-    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.files import write_lines
 
     options = {name: value for name, value in vars(args).items() if value is not None}
     chosen = options.keys() & {"lengths", "samples", "seed", "examples", "top"}

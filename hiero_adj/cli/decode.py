@@ -67,7 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.files import atomic_output
+    from hiero_adj.files import atomic_output
 
     if args.all_derivations and not args.nbest:
         raise SettingsError("--all-derivations needs --nbest")

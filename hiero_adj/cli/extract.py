@@ -15,7 +15,7 @@ import re
 from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import add_jobs, size
-from hiero_adj.cli._paths import Folder, Input, Output, check_outputs
+from hiero_adj.cli._paths import Folder, Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
 
@@ -120,6 +120,7 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_text
     from hiero_adj.extraction import ExtractionSettings, Extractor, load_clusters
     from hiero_adj.extraction.recipe import Recipe
+    from hiero_adj.files import check_outputs
     from hiero_adj.grammar.writing import output_format
 
     # Whatever can fail at once does so before the corpus is read.

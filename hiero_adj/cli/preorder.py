@@ -174,7 +174,7 @@ def _train(args: argparse.Namespace) -> None:
 
 def _apply(args: argparse.Namespace) -> None:
     """reorder tokenised text, one line for each line of input"""
-    from hiero_adj.corpus.files import atomic_output, read_lines
+    from hiero_adj.files import atomic_output, read_lines
     from hiero_adj.preordering import Preorderer
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
@@ -192,7 +192,7 @@ def _apply(args: argparse.Namespace) -> None:
 def _gold(args: argparse.Namespace) -> None:
     """reorder a corpus by its own links, to train a system on"""
     from hiero_adj.cli._corpus import load_corpus
-    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.files import write_lines
     from hiero_adj.preordering import gold_permutations, gold_reordered
 
     with show_progress(args.quiet) as progress:

@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_links
-    from hiero_adj.corpus.files import write_lines
+    from hiero_adj.files import write_lines
     from hiero_adj.preparation import symmetrise
 
     forward = read_links(args.forward, encoding=args.encoding)

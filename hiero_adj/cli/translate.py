@@ -27,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.files import read_lines
     from hiero_adj.experiment import Translator
+    from hiero_adj.files import read_lines
 
     with show_progress(args.quiet) as progress:
         translator = Translator(

@@ -73,9 +73,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
-    from hiero_adj.corpus.files import display_name, write_lines
     from hiero_adj.decoding import Decoder, read_weights, write_weights
     from hiero_adj.evaluation.metrics import read_parallel_lines
+    from hiero_adj.files import display_name, write_lines
     from hiero_adj.grammar import load_grammar
     from hiero_adj.lm import load_lm
     from hiero_adj.tuning import TuningSettings, tune_runs

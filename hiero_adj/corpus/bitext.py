@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from hiero_adj.corpus.faults import Faults, report, undecodable_lines
-from hiero_adj.corpus.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.corpus.text import Text, TextBuilder
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.progress import Progress, silent
 
 _SEPARATORS = {

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.corpus.lines import scan_links
 from hiero_adj.corpus.faults import Faults, quoted, report
-from hiero_adj.corpus.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.corpus.link_formats import link_format, rewritten
 from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.progress import Progress, silent
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,9 +12,16 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.corpus.lines import scan_text
 from hiero_adj._kernels.corpus.vocabulary import Vocabulary
 from hiero_adj.corpus.faults import Faults, undecodable_lines
-from hiero_adj.corpus.files import PathLike, display_name, read_blocks, tokens
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
+from hiero_adj.files import PathLike, display_name, read_blocks
 from hiero_adj.progress import Progress, silent
+
+_TOKEN = re.compile(r"[^ \t\n]+")
+
+
+def tokens(line: str) -> list[str]:
+    """Split at ASCII spaces and tabs, and at nothing else that Unicode calls a space."""
+    return _TOKEN.findall(line)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from hiero_adj._kernels.decoding.search import Forest, Model, Searcher, Sentence, TooManyMatches
-from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.derivations import StepTables
 from hiero_adj.decoding.guidance import GuidedLine, span_flags
@@ -29,6 +29,7 @@ from hiero_adj.decoding.weights import (
     weight_vector,
 )
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel, load_lm
 from hiero_adj.progress import Progress, silent

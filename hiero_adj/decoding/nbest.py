@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding.derivations import Derivation, StepTables
 from hiero_adj.errors import SettingsError
 

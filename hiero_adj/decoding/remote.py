@@ -11,13 +11,13 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import lru_cache
 
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.decoding.decoder import Decoder
 from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import NBestList
 from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike
 from hiero_adj.progress import Progress, silent
 
 _LINES_IN_A_TASK = 16

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import PathLike, display_name, read_lines, require_readable
 from hiero_adj.errors import InputError, MissingExtraError, SettingsError
+from hiero_adj.files import PathLike, display_name, read_lines, require_readable
 
 METRICS = {"bleu": "BLEU", "ter": "TER", "chrf": "chrF"}
 # sacrebleu's other tokenisers download a model.

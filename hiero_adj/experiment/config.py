@@ -16,7 +16,6 @@ from typing import Any
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from hiero_adj.corpus.files import PathLike, display_name, write_lines
 from hiero_adj.errors import InputError, SettingsError, require_version
 from hiero_adj.experiment.documents import (
     Document,
@@ -32,6 +31,7 @@ from hiero_adj.experiment.documents import (
     without_nulls,
 )
 from hiero_adj.experiment.schema import CONFIG_VERSION, Config, System, require_name
+from hiero_adj.files import PathLike, display_name, write_lines
 
 MAX_SYSTEMS = 10_000
 

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import yaml
 
-from hiero_adj.corpus.files import PathLike, display_name, read_blocks
 from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.files import PathLike, display_name, read_blocks
 
 Document: TypeAlias = dict[str, Any]
 

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.corpus.files import PathLike, atomic_output
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.config import write_config
 from hiero_adj.experiment.locks import locked
@@ -22,6 +21,7 @@ from hiero_adj.experiment.schema import Config
 from hiero_adj.experiment.stage import Output
 from hiero_adj.experiment.stages.decoding import Tune
 from hiero_adj.experiment.store import Store
+from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.report import Report
 
 _OWN = ("systems", EXPORTS, *(f"report.{form}" for form in ("html", "json", "tex", "txt")))

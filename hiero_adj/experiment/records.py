@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.corpus.files import write_lines
 from hiero_adj.errors import InputError, require_version
+from hiero_adj.files import write_lines
 
 RESOLVED_CONFIG = "config.resolved.yaml"
 EXPORTS = "exports"

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hiero_adj.corpus.files import read_lines
 from hiero_adj.experiment.findings import finding_tables
 from hiero_adj.experiment.materials import HeldOut, Materials
 from hiero_adj.experiment.plan import RunPlan, SystemPlan
 from hiero_adj.experiment.stage import File, Output
 from hiero_adj.experiment.store import Store
+from hiero_adj.files import read_lines
 from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
 
 

@@ -10,7 +10,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.errors import InputError, require_range
 from hiero_adj.experiment.config import load_config
 from hiero_adj.experiment.exporting import Export
@@ -26,6 +25,7 @@ from hiero_adj.experiment.stage import Resources, Stage, in_order
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.decoding import Tune
 from hiero_adj.experiment.store import Store
+from hiero_adj.files import PathLike
 from hiero_adj.progress import Progress, silent
 from hiero_adj.report import Report
 

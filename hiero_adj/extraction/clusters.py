@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_lines
 from hiero_adj.errors import InputError, SettingsError, require_range, require_version
 from hiero_adj.extraction.labels import LABELLINGS, MAX_LABELS
+from hiero_adj.files import PathLike, atomic_output, display_name, read_lines
 from hiero_adj.grammar import Grammar, load_grammar
 
 logger = logging.getLogger(__name__)

@@ -12,8 +12,8 @@ import numpy as np
 
 from hiero_adj._kernels.extraction.occurrences import FilterIndex
 from hiero_adj.corpus import Text, Vocabulary, read_text
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.corpus.ragged import offsets_of
+from hiero_adj.files import PathLike
 
 logger = logging.getLogger(__name__)
 

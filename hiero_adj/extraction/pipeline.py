@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.errors import InputError, require_range
 from hiero_adj.extraction.chunks import Chunk, bytes_held, weighed_chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
@@ -28,6 +27,7 @@ from hiero_adj.extraction.shards import ShardRunner
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.threads import Report
+from hiero_adj.files import PathLike
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.progress import Progress, silent

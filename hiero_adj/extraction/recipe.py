@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import features
 from hiero_adj.extraction.catalogue import load_policy
@@ -14,6 +13,7 @@ from hiero_adj.extraction.labels import LABELLINGS, Labels, PairSpans
 from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.spans import no_marks_error
+from hiero_adj.files import PathLike
 
 
 class Recipe:

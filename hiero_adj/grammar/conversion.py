@@ -7,8 +7,8 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hiero_adj.corpus.files import PathLike, write_lines
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.files import PathLike, write_lines
 from hiero_adj.grammar.features import MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.peer_files import PEER_FILES, System

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import IO
 
-from hiero_adj.corpus.files import PathLike, decode_blocks, display_name, read_chunks
 from hiero_adj.errors import InputError, require_range
+from hiero_adj.files import PathLike, decode_blocks, display_name, read_chunks
 from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
 from hiero_adj.grammar.reading import RuleReader
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.grammar.columns import Columns
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 
 
 @dataclass(frozen=True, kw_only=True)

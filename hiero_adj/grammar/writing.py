@@ -15,8 +15,8 @@ from hiero_adj._kernels.grammar.printer import (
     Printer,
     TextPrinter,
 )
-from hiero_adj.corpus.files import PathLike, atomic_output
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.packed import write_packed
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.lm.counting import NgramCounter, words_ending_at
 from hiero_adj._kernels.lm.table import escape
 from hiero_adj.corpus import Text, Vocabulary, read_text
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.files import PathLike
 from hiero_adj.lm.arpa import write_arpa
 from hiero_adj.lm.ngrams import BATCH_ROWS, BEGIN, END, UNKNOWN, NgramBatch, NgramStream
 from hiero_adj.progress import Progress, silent

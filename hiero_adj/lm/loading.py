@@ -13,8 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from hiero_adj._kernels.lm.table import NgramTable
-from hiero_adj.corpus.files import PathLike, cache_folder, decode_blocks, display_name, read_chunks
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, cache_folder, decode_blocks, display_name, read_chunks
 from hiero_adj.lm import kenlm_binary, packed
 from hiero_adj.lm.arpa import parse_arpa
 from hiero_adj.lm.model import LanguageModel

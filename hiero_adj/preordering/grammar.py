@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_chunks
 from hiero_adj.errors import InputError, require_version
+from hiero_adj.files import PathLike, atomic_output, display_name, read_chunks
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols
 from hiero_adj.preordering.terminals import Terminals

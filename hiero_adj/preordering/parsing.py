@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.chart import Chart, best_bracketing
-from hiero_adj.corpus.files import PathLike, tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding.threads import map_in_order
 from hiero_adj.errors import require_range
+from hiero_adj.files import PathLike
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.items import chart_items
 from hiero_adj.preordering.settings import LONGEST_SENTENCE

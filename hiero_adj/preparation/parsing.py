@@ -6,9 +6,10 @@ import functools
 import os
 from typing import Any
 
-from hiero_adj.corpus.files import PathLike, display_name, read_lines, tokens, write_lines
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.extras import import_extra
+from hiero_adj.files import PathLike, display_name, read_lines, write_lines
 from hiero_adj.preparation.batches import map_batches
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from hiero_adj.corpus import Faults
-from hiero_adj.corpus.files import PathLike, require_readable
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.files import PathLike, require_readable
 from hiero_adj.preparation.aligning import align_corpus, require_aligner
 from hiero_adj.preparation.parsing import find_parser, parse_text
 from hiero_adj.preparation.symmetrisation import require_method

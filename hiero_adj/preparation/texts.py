@@ -15,7 +15,8 @@ from pathlib import Path
 
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.faults import Faults, undecodable_lines
-from hiero_adj.corpus.files import (
+from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.files import (
     PathLike,
     atomic_output,
     display_name,
@@ -24,7 +25,6 @@ from hiero_adj.corpus.files import (
     require_readable,
     write_lines,
 )
-from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.preparation.batches import map_batches
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.progress import Progress, silent

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import MissingExtraError, SettingsError, require_version
 from hiero_adj.extras import import_extra
 

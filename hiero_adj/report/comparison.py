@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.measuring import Scorer, scorer

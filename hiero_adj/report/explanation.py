@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from markupsafe import Markup
 
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.corpus.files import PathLike, tokens, write_lines
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.files import PathLike, write_lines
 from hiero_adj.grammar import Gap
 from hiero_adj.report.page import Block, Section, render_page
 from hiero_adj.report.picture import Band, Bar, Style, draw

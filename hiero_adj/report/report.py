@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.corpus.files import PathLike, atomic_output
 from hiero_adj.errors import require_version
+from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
 from hiero_adj.report.page import render_page

@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from hiero_adj.corpus.files import tokens
+from hiero_adj.corpus.text import tokens
 from hiero_adj.report import plots
 from hiero_adj.report.page import Block, Section, example, folded, highlight
 from hiero_adj.report.tables import Cell, Number, Table

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiero_adj.corpus import Faults, Links, Text, read_links
-from hiero_adj.corpus.files import PathLike, require_readable
 from hiero_adj.corpus.findings import Finding, pair_notes, text_notes
 from hiero_adj.corpus.parallel import (
     check_links,
@@ -19,6 +18,7 @@ from hiero_adj.corpus.parallel import (
     text_readers,
 )
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, require_readable
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.annotated import MarkFiles
 from hiero_adj.syntax.scheme import Scheme

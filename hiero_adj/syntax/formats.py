@@ -10,9 +10,9 @@ import numpy as np
 
 from hiero_adj._kernels.syntax.brackets import BracketReader
 from hiero_adj._kernels.syntax.conll import ConllReader
-from hiero_adj.corpus.files import peek
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
 from hiero_adj.errors import InputError
+from hiero_adj.files import peek
 from hiero_adj.syntax.ccg import ccg_blocks
 from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.syntax.marking import Marker
 from hiero_adj.corpus import Faults, Vocabulary
 from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.files import PathLike
 from hiero_adj.corpus.ragged import Columns, offsets_of
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike
 from hiero_adj.syntax.patterns import Test, listed
 from hiero_adj.syntax.scheme import Scheme, detect_scheme, load_scheme
 from hiero_adj.syntax.spans import MarkedSpans

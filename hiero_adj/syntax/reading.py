@@ -8,9 +8,9 @@ from contextlib import closing
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.files import PathLike, display_name, read_blocks
 from hiero_adj.corpus.tasks import read_ahead
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, display_name, read_blocks
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.fitting import fitted
 from hiero_adj.syntax.formats import tree_blocks

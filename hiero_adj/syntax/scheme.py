@@ -12,8 +12,8 @@ from typing import Any, get_args
 
 import yaml
 
-from hiero_adj.corpus.files import PathLike, read_blocks
 from hiero_adj.errors import InputError, SettingsError, require_version
+from hiero_adj.files import PathLike, read_blocks
 from hiero_adj.syntax.patterns import (
     PatternCompiler,
     PatternError,

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.syntax.spanfile import format_spans, scan_spans
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
-from hiero_adj.corpus.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
 from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.progress import Progress, silent
 
 _SENTENCES_IN_A_BLOCK = 8192

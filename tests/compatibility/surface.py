@@ -123,7 +123,7 @@ def _names():
     seen = set()
     for package in [*(f"hiero_adj.{name}" for name in packages if name[0] != "_"), "hiero_adj"]:
         module = importlib.import_module(package)
-        for name in sorted(module.__all__):
+        for name in sorted(getattr(module, "__all__", ())):
             value, title = getattr(module, name), f"{package}.{name}"
             if id(value) in seen or not callable(value):
                 yield title, []

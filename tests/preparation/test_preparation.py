@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from hiero_adj.corpus import Faults, read_links, read_text
-from hiero_adj.corpus.files import read_lines, write_lines
 from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.files import read_lines, write_lines
 from hiero_adj.preparation import (
     PreparationSettings,
     Tokeniser,

@@ -2,8 +2,9 @@ import random
 
 import pytest
 
-from hiero_adj.corpus import Faults, Text, files
+from hiero_adj.corpus import Faults, Text
 from hiero_adj.errors import InputError
+from hiero_adj.files import compression
 from hiero_adj.syntax import Trees, Word, annotate, read_trees
 from tests.syntax.notation import conll, words
 
@@ -56,7 +57,7 @@ def test_sentences_may_straddle_blocks(parse, monkeypatch, size):
     path = parse(conll(CAT) + FRENCH + "\n" + conll(DOG))
     lines = text("", "the big cat", "chat du voisin", "", "dogs bark loudly", "")
     whole = list(read_trees(path, lines))
-    monkeypatch.setattr(files, "_BLOCK_BYTES", size)
+    monkeypatch.setattr(compression, "_BLOCK_BYTES", size)
     assert list(read_trees(path, lines)) == whole
     assert [len(tree) for tree in whole] == [0, 3, 3, 0, 3, 0]
 

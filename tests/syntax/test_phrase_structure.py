@@ -2,8 +2,9 @@ import random
 
 import pytest
 
-from hiero_adj.corpus import Faults, Text, files, read_text
+from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.errors import InputError
+from hiero_adj.files import compression
 from hiero_adj.syntax import annotate, read_trees
 from tests.twins import brackets
 
@@ -52,7 +53,7 @@ def test_penn_spans_equal_those_of_the_twin(parse):
     ],
 )
 def test_treebank_layouts_give_the_same_spans(parse, monkeypatch, tree):
-    monkeypatch.setattr(files, "_BLOCK_BYTES", 16)
+    monkeypatch.setattr(compression, "_BLOCK_BYTES", 16)
     spans = annotate(parse("", tree, tree), Text.from_sentences([LINE, LINE]))
     assert list(spans.lines()) == [PENN_SPANS] * 2
 

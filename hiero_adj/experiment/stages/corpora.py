@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
-from hiero_adj.corpus.files import read_lines, write_lines
 from hiero_adj.corpus.parallel import check_links, require_same_count
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.files import read_lines, write_lines
 from hiero_adj.preordering import gold_reordered
 from hiero_adj.syntax import (
     AnnotatedCorpus,

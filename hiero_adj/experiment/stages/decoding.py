@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from hiero_adj.corpus import read_links, read_text
-from hiero_adj.corpus.files import read_lines, tokens, write_lines
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, SearchSettings, guide, write_weights
 from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import LinkList, link_line
 from hiero_adj.experiment.stages.models import PolicyName
+from hiero_adj.files import read_lines, write_lines
 from hiero_adj.syntax import read_spans
 from hiero_adj.tuning import TuningSettings, tune
 

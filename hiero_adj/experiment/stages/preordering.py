@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 
 from hiero_adj.corpus import read_links, read_text
-from hiero_adj.corpus.files import write_lines
 from hiero_adj.experiment.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
+from hiero_adj.files import write_lines
 from hiero_adj.preordering import (
     Preorderer,
     PreorderSettings,

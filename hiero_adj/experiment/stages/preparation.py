@@ -7,9 +7,9 @@ from itertools import islice
 
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.bitext import bitext_blocks
-from hiero_adj.corpus.files import atomic_output, read_lines, write_lines
 from hiero_adj.experiment.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
+from hiero_adj.files import atomic_output, read_lines, write_lines
 from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,

@@ -14,12 +14,12 @@ from hiero_adj.augmentation import (
     used_origins,
 )
 from hiero_adj.corpus import read_links, read_text
-from hiero_adj.corpus.files import read_lines
 from hiero_adj.decoding import Translation
 from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.decoding import Models, Source
+from hiero_adj.files import read_lines
 from hiero_adj.grammar import load_grammar
 from hiero_adj.lm import interpolate_lms, load_lm
 from hiero_adj.syntax import read_spans

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hiero_adj._kernels.corpus.lines import inspect_block
-from hiero_adj.corpus import files
-from hiero_adj.corpus.files import atomic_output, read_lines, tokens, write_lines
+from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.files import atomic_output, compression, read_lines, reading, write_lines
 
 LINES = ["BZh9 été 京都", "", "a\u00a0b c\u2028d e\rf \x0c \x85"]
 CLEAN = "".join(line + "\n" for line in LINES)
@@ -33,7 +33,7 @@ VARIANTS = {
 @pytest.mark.parametrize("block_bytes", [1, 5, 1 << 20])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_variant_reads_as_the_clean_file(tmp_path, monkeypatch, variant, block_bytes):
-    monkeypatch.setattr(files, "_BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(compression, "_BLOCK_BYTES", block_bytes)
     (tmp_path / "misnamed.gz").write_bytes(VARIANTS[variant])
     assert list(read_lines(tmp_path / "misnamed.gz")) == LINES
 
@@ -102,8 +102,8 @@ def test_a_file_whose_lines_end_in_cr_is_not_taken_for_one_line(tmp_path):
 
 
 def test_a_line_over_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "_BLOCK_BYTES", 4)
-    monkeypatch.setattr(files, "MAX_LINE_BYTES", 10)
+    monkeypatch.setattr(compression, "_BLOCK_BYTES", 4)
+    monkeypatch.setattr(reading, "MAX_LINE_BYTES", 10)
     (tmp_path / "text").write_text("a" * 10 + "\n" + "b" * 11 + "\n")
     with pytest.raises(InputError, match="line 2: the line is longer"):
         list(read_lines(tmp_path / "text"))

@@ -1,0 +1,75 @@
+"""Atomic writing: a file is written under a temporary name, and renamed when it is complete."""
+
+from __future__ import annotations
+
+import errno
+import itertools
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, BinaryIO, cast
+
+from hiero_adj.files.compression import Compression
+from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike
+
+# Quick levels: grammars run to gigabytes, and xz's default packs about 2 MB a second.
+_LEVELS = {"gz": 1, "xz": 1, "bz2": 9, "zst": 3}
+
+
+@contextmanager
+def atomic_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO]:
+    """A binary file that appears under its name only once it is complete.
+
+    It is compressed if the name ends in .gz, .xz, .bz2 or .zst, and seekable if it is not. Missing
+    folders are made. "-" (standard output), pipes and devices are written directly.
+    """
+    suffix = Path(path).suffix[1:]
+    with ExitStack() as stack:
+        stream = stack.enter_context(_destination(path))
+        if compress and suffix in _LEVELS:
+            from xopen import xopen
+
+            compression = cast(Compression, suffix)
+            stream = stack.enter_context(
+                xopen(stream, "wb", _LEVELS[suffix], threads=0, format=compression)
+            )
+        yield cast(BinaryIO, stream)
+
+
+@contextmanager
+def _destination(path: PathLike) -> Iterator[IO[bytes]]:
+    if os.fspath(path) in STANDARD_OUTPUT:
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    if os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode):
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    final = Path(os.path.realpath(path))
+    partial = final.with_name(f".{final.name[:60]}.{os.urandom(4).hex()}.partial")
+    try:
+        final.parent.mkdir(parents=True, exist_ok=True)
+        with open(partial, "xb+") as stream:
+            yield stream
+        os.replace(partial, final)
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT) and not error.filename
+        if full or error.filename == str(partial):
+            error.filename = os.fspath(path)
+        raise
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_lines(lines: Iterable[str], path: PathLike) -> None:
+    """Write lines, given without their line ends, through `atomic_output`."""
+    remaining = iter(lines)
+    with atomic_output(path) as output:
+        while batch := list(itertools.islice(remaining, 1024)):
+            output.write("\n".join([*batch, ""]).encode())
