@@ -1,7 +1,7 @@
 """Builds ``extensions/AREA/NAME.pyx`` into ``hiero_adj._kernels.AREA.NAME``.
 
 HIERO_ADJ_BUILD    release (the default), debug (bounds checks and symbols) or asan
-HIERO_ADJ_KERNELS  build only these, e.g. ``lm,decoding/search``
+HIERO_ADJ_KERNELS  build only these and ``common``, e.g. ``lm,decoding/search``
 """
 
 import os
@@ -37,7 +37,7 @@ def extension(name: str, sources: list[Path]) -> Extension:
 
 
 def kernels() -> list[Extension]:
-    wanted = tuple(os.environ.get("HIERO_ADJ_KERNELS", "").split(","))
+    wanted = ("common", *os.environ.get("HIERO_ADJ_KERNELS", "").split(","))
     found = [extension(RUNTIME, [])]
     for path in sorted(SOURCES.rglob("*.pyx")):
         name = path.relative_to(SOURCES).with_suffix("")

@@ -23,7 +23,7 @@ cdef class Chart:
     cdef vector[Cell] straight, inverted  # by `glue_cell`
     cdef vector[Cell] beginnings  # by end: translations of the sentence up to there
 
-    def __cinit__(self, Model model, Pulse pulse, size_t rule_limit, int32_t distortion_limit):
+    def __cinit__(self, Model model, Interrupts pulse, size_t rule_limit, int32_t distortion_limit):
         self.model, self.distortion_limit = model, distortion_limit
         self.arena = Arena()
         self.boundaries = Boundaries(model.table)

@@ -73,7 +73,7 @@ cdef class Cubes:
     """Fills one cell at a time: `begin`, any `seed` and `offer`, `pop_all`, then `finish`."""
 
     cdef Boundaries boundaries
-    cdef Pulse pulse
+    cdef Interrupts pulse
     cdef double lm_weight
     cdef int32_t labels
     cdef int32_t any_label  # the list, for glue, of a cell's hypotheses whatever their labels
@@ -92,7 +92,7 @@ cdef class Cubes:
     cdef vector[Hypothesis*] cursors
     cdef int64_t pops, scored
 
-    def __cinit__(self, Model model, Boundaries boundaries, Pulse pulse, Arena chart):
+    def __cinit__(self, Model model, Boundaries boundaries, Interrupts pulse, Arena chart):
         self.boundaries, self.pulse, self.chart = boundaries, pulse, chart
         self.lm_weight = model.added[<int>LANGUAGE_MODEL]
         self.labels = model.trie.view.n_labels
@@ -186,7 +186,7 @@ cdef class Cubes:
         cdef Corner corner
         cdef uint32_t number
         while limit and not self.queue.empty():
-            self.pulse.beat(1)
+            self.pulse.check(1)
             number = number_of(heap_pop(&self.queue))
             if number & 1:
                 self.open(self.seeds[number >> 1])

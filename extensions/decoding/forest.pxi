@@ -63,7 +63,7 @@ cdef class Parser:
     """
 
     cdef Trie trie
-    cdef Pulse pulse
+    cdef Interrupts pulse
     cdef Forest forest
     cdef const int32_t* words
     cdef vector[Prefix] prefixes
@@ -75,7 +75,7 @@ cdef class Parser:
     cdef int64_t steps
     cdef int32_t match[1 + MAX_GAPS]
 
-    def __cinit__(self, Trie trie not None, Pulse pulse not None):
+    def __cinit__(self, Trie trie not None, Interrupts pulse not None):
         self.trie, self.pulse, self.after_word = trie, pulse, Index()
 
     cdef Forest parse(self, const int32_t[::1] words, const uint8_t[:, ::1] flags):
@@ -149,7 +149,7 @@ cdef class Parser:
         if self.steps > MOST_STEPS:
             with gil:
                 raise TooManyMatches
-        self.pulse.beat(1)
+        self.pulse.check(1)
         if reached.side != NOTHING and not self.flags[end - self.start - 1] & BARRED:
             if reached.side == UNSEEN:
                 reached.side = self.forest.sides.size()

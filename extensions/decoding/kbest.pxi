@@ -32,7 +32,7 @@ cdef cppclass Ranking:
 @cython.final
 cdef class KBest:
     cdef Model model
-    cdef Pulse pulse
+    cdef Interrupts pulse
     cdef Sentence sentence
     cdef bint distinct
     cdef Arena arena
@@ -43,7 +43,7 @@ cdef class KBest:
     cdef RuleView view
     cdef vector[float] features
 
-    def __cinit__(self, Model model, Pulse pulse):
+    def __cinit__(self, Model model, Interrupts pulse):
         self.model, self.pulse, self.arena, self.yields = model, pulse, Arena(), Index()
         self.features.resize(model.trie.view.n_features + 1)
 
@@ -67,7 +67,7 @@ cdef class KBest:
         cdef Request request
         self.must_wait(goal, rank)
         while not self.requests.empty():
-            self.pulse.beat(1)
+            self.pulse.check(1)
             request = self.requests.back()
             self.requests.pop_back()
             if self.must_wait(request.node, request.rank):

@@ -60,7 +60,7 @@ cdef class Readout:
     cdef int add(self, const Hypothesis* goal, size_t rank) except -1 nogil:
         cdef const Derivation* derivation = self.kbest.get(goal, rank)
         cdef size_t width = self.model.weights.size()
-        self.kbest.pulse.beat(self.sentence.tokens.size())
+        self.kbest.pulse.check(self.sentence.tokens.size())
         self.scores.push_back(derivation.score)
         self.features.resize(self.features.size() + width)
         self.row = &self.features[self.features.size() - width]
@@ -188,11 +188,3 @@ cdef class Readout:
             to_array(self.step_features.data(), (count, width), np.float32),
             to_array(self.links.data(), (self.links.size(), sizeof(StepLink) // 4), np.int32),
         )
-
-
-cdef to_array(const void* data, tuple shape, dtype):
-    array = np.empty(shape, dtype)
-    cdef uint8_t[::1] raw = array.reshape(-1).view(np.uint8)
-    if raw.shape[0]:
-        memcpy(&raw[0], data, raw.shape[0])
-    return array

@@ -43,7 +43,7 @@ cdef struct Draft:  # a rule that may yet fall to the limit
 cdef class RuleCache:
     cdef Model model
     cdef Boundaries boundaries
-    cdef Pulse pulse
+    cdef Interrupts pulse
     cdef size_t limit
     cdef Arena arena
     cdef Index numbers  # of the trie nodes that have been ranked
@@ -65,7 +65,7 @@ cdef class RuleCache:
     cdef Index group_numbers
     cdef vector[float] features
 
-    def __cinit__(self, Model model, Boundaries boundaries, Pulse pulse, size_t limit):
+    def __cinit__(self, Model model, Boundaries boundaries, Interrupts pulse, size_t limit):
         self.model, self.boundaries, self.pulse, self.limit = model, boundaries, pulse, limit
         self.arena, self.numbers, self.group_numbers = Arena(), Index(), Index()
         self.shortlist_starts = Index()
@@ -128,7 +128,7 @@ cdef class RuleCache:
         self.sizes[draft.group] += 1
         self.drafts.push_back(draft)
         self.scored += 1
-        self.pulse.beat(1)
+        self.pulse.check(1)
         return following
 
     cdef bint shortlist(self, const Group* group) except -1 nogil:

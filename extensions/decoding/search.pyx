@@ -1,22 +1,38 @@
 """The chart decoder. Its pieces are included, in the order of a sentence's way through them, so
 that the compiler can inline across them."""
 
+cimport cython
 from libc.math cimport INFINITY, NAN, isnan
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort
 from libcpp.deque cimport deque
 from libcpp.queue cimport priority_queue
 from libcpp.string cimport string
 from libcpp.utility cimport pair
+from libcpp.vector cimport vector
 
-from hiero_adj._kernels.grammar.trie cimport Trie
-from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, NgramTable
+from hiero_adj._kernels.common.arena cimport Arena
+from hiero_adj._kernels.common.arrays cimport to_array
+from hiero_adj._kernels.common.hashing cimport scramble
+from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, number_of, ranked
+from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.interrupts cimport Interrupts
+from hiero_adj._kernels.common.intrinsics cimport prefetch
+from hiero_adj._kernels.grammar.cursor cimport (
+    find_child, gap_child, open_node, read_link, read_rule,
+)
+from hiero_adj._kernels.grammar.trie cimport (
+    MAX_GAPS, MAX_SYMBOLS, Node, NodeView, RuleView, Trie, TrieView,
+)
+from hiero_adj._kernels.lm.lookup cimport (
+    lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_prefetch, lm_seed,
+    lm_unigram,
+)
+from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, LmEntry, LmModel, NgramTable
 
 import numpy as np
 
-include "grammar/cursor.pxi"
-include "lm/lookup.pxi"
-
-include "containers.pxi"
 include "forest.pxi"
 include "model.pxi"
 include "boundaries.pxi"
@@ -36,7 +52,7 @@ cdef class Searcher:
     """
 
     cdef Model model
-    cdef Pulse pulse
+    cdef Interrupts pulse
     cdef Parser parser
     cdef Chart chart
     cdef KBest kbest
@@ -52,7 +68,7 @@ cdef class Searcher:
     ):
         if rule_limit < 1 or distortion_limit < 0:
             raise ValueError("a limit is too low")
-        self.model, self.pulse = model, Pulse()
+        self.model, self.pulse = model, Interrupts()
         self.parser = Parser(model.trie, self.pulse)
         self.chart = Chart(model, self.pulse, rule_limit, distortion_limit)
         self.chart.cache_bytes = cache_bytes

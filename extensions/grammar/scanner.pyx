@@ -1,11 +1,15 @@
 """Reads rules back from a packed trie, in order of source side."""
 
 cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from hiero_adj._kernels.grammar.columns cimport Builder, Row
-from hiero_adj._kernels.grammar.trie cimport MAX_FEATURES, Trie
-
-include "cursor.pxi"
+from hiero_adj._kernels.grammar.cursor cimport (
+    _damaged, child, child_at, child_symbol, open_node, read_link, read_rule,
+)
+from hiero_adj._kernels.grammar.trie cimport (
+    GAP, MAX_FEATURES, MAX_SYMBOLS, NO_NODE, Node, NodeView, RuleView, Trie, TrieView,
+)
 
 
 cdef struct Step:

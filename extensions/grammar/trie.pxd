@@ -1,5 +1,5 @@
 # A packed grammar as the decoder sees it: a trie over source sides, with rules at its nodes.
-# The functions that walk it are in cursor.pxi, to be included where they must be inlined.
+# The functions that walk it are in cursor.pxd.
 #
 # A word is >= 0. The trie is blind to labels: every source gap is GAP, and each rule holds the
 # labels of its own gaps. A target gap is -(its number in source order, from 1).

@@ -88,9 +88,9 @@ cdef class TableBuilder:
                 self.make_room(LOOK_AHEAD * length * length)
                 for ahead in range(row, min(row + LOOK_AHEAD, rows)):
                     code = hash_ngram(&words[ahead, 1], length - 1)
-                    lm_prefetch_line(lm_home(&self.table, code))
-                    lm_prefetch_line(lm_home(&self.table, lm_extend(code, words[ahead, 0])))
-                    lm_prefetch_line(lm_home(&self.table, hash_ngram(&words[ahead, 0], length - 1)))
+                    prefetch(lm_home(&self.table, code))
+                    prefetch(lm_home(&self.table, lm_extend(code, words[ahead, 0])))
+                    prefetch(lm_home(&self.table, hash_ngram(&words[ahead, 0], length - 1)))
             code = hash_ngram(&words[row, 0], length)
             if lm_probe(&self.table, code) != NULL:
                 return row
@@ -114,7 +114,7 @@ cdef class TableBuilder:
         self.make_room(rows)
         for row in range(rows):
             if row + LOOK_AHEAD < rows:
-                lm_prefetch_line(lm_home(&self.table, codes[row + LOOK_AHEAD]))
+                prefetch(lm_home(&self.table, codes[row + LOOK_AHEAD]))
             entry = self.new_entry(codes[row])
             entry.key |= flags[row]
             entry.prob = probs[row]

@@ -1,4 +1,4 @@
-# The n-gram table as kernels see it. The look-up itself is in lookup.pxi, so that it inlines.
+# The n-gram table as kernels see it. The look-up itself is in lookup.pxd.
 #
 # Every prefix and every suffix of a stored n-gram is stored too; where a pruned model left one
 # out, it holds the backed-off probability and a backoff of 0. All values are log10.
@@ -8,7 +8,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 
 cdef enum:
-    LM_MAX_ORDER = 8
+    LM_MAX_ORDER = 10
     LM_UNKNOWN = 0  # the id of every word that the model does not know
     LM_BUCKET = 4  # entries in a bucket, which is one cache line
 

@@ -4,11 +4,16 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from hiero_adj._kernels.common.intrinsics cimport prefetch
+from hiero_adj._kernels.lm.lookup cimport (
+    lm_extend, lm_extends_right, lm_find, lm_fingerprint, lm_home, lm_left_bit, lm_may_extend_left,
+    lm_probe, lm_seed, lm_unigram,
+)
+
 import numpy as np
 
-include "lm/lookup.pxi"
-include "lm/spelling.pxi"
-include "lm/building.pxi"
+include "spelling.pxi"
+include "building.pxi"
 
 MAX_ORDER = LM_MAX_ORDER
 ENTRY = np.dtype([("key", "<u8"), ("prob", "<f4"), ("backoff", "<f4")])

@@ -102,7 +102,7 @@ def test_a_probability_above_one_is_one_with_a_warning(load, caplog):
         (SMALL, "", None, "not a language model"),
         ("\\data\\", "text", None, "not a language model"),
         ("ngram 2=2", "ngram 3=2", 3, "expected ngram 2=COUNT"),
-        ("ngram 2=2", "\n".join(f"ngram {n}=1" for n in range(2, 10)), 10, "limit of 8"),
+        ("ngram 2=2", "\n".join(f"ngram {n}=1" for n in range(2, 10)), 10, "limit of 10"),
         ("2=2", "2=3", 15, "promises 3 2-grams, but there are 2"),
         ("\\2-grams:", "\\3-grams:", 11, "expected \\2-grams:"),
         ("-0.125", "nan", 12, "expected a log probability"),

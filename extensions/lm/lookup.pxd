@@ -1,4 +1,4 @@
-# The n-gram look-up, to be included by kernels: include "lm/lookup.pxi".
+# The n-gram look-up, as functions that inline into any kernel.
 #
 # An n-gram is hashed from its last word leftwards, and a hash needs no memory access, so all the
 # probes for a word can be prefetched before the first is made. To score w after ... u v:
@@ -15,19 +15,11 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
+from hiero_adj._kernels.common.intrinsics cimport high_product, prefetch, trailing_zeros
 from hiero_adj._kernels.lm.table cimport (
     LM_BUCKET, LM_EXTENDS_RIGHT, LM_FLAG_BITS, LM_LEFT_FILTER, LM_OVERFLOW,
     LmBuckets, LmEntry, LmModel,
 )
-
-
-cdef extern from * nogil:
-    """
-    #define lm_high_product(a, b) ((uint64_t)(((unsigned __int128)(a) * (b)) >> 64))
-    """
-    uint64_t lm_high_product(uint64_t a, uint64_t b)
-    void lm_prefetch_line "__builtin_prefetch"(const void* address)
-    int lm_lowest_bit "__builtin_ctz"(unsigned int bits)
 
 
 cdef inline uint64_t lm_seed(uint32_t word) noexcept nogil:
@@ -46,7 +38,7 @@ cdef inline const LmEntry* lm_unigram(const LmModel* model, uint32_t word) noexc
 
 
 cdef inline void lm_prefetch(const LmModel* model, uint64_t code) noexcept nogil:
-    lm_prefetch_line(lm_home(&model.ngrams, code))
+    prefetch(lm_home(&model.ngrams, code))
 
 
 cdef inline const LmEntry* lm_find(const LmModel* model, uint64_t code) noexcept nogil:
@@ -78,7 +70,7 @@ cdef inline uint64_t lm_fingerprint(uint64_t code) noexcept nogil:
 
 
 cdef inline LmEntry* lm_home(const LmBuckets* table, uint64_t code) noexcept nogil:
-    return table.slots + LM_BUCKET * lm_high_product(code, table.homes)
+    return table.slots + LM_BUCKET * high_product(code, table.homes)
 
 
 cdef inline LmEntry* lm_probe(const LmBuckets* table, uint64_t code) noexcept nogil:
@@ -94,7 +86,7 @@ cdef inline LmEntry* lm_probe(const LmBuckets* table, uint64_t code) noexcept no
             | <unsigned int>(bucket[3].key >> LM_FLAG_BITS == wanted) << 3
         )
         if found:
-            return bucket + lm_lowest_bit(found)
+            return bucket + trailing_zeros(found)
         if not bucket.key & LM_OVERFLOW:
             return NULL
         bucket += LM_BUCKET
