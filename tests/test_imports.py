@@ -43,5 +43,12 @@ def test_a_subpackage_imports_only_those_before_it(layer):
     assert wrong_imports(sources(layer), LAYERS[LAYERS.index(layer) + 1 :]) == []
 
 
+def test_the_engine_of_experiments_knows_nothing_of_translation():
+    paths = list(ROOT.glob("hiero_adj/experiment/engine/*.py"))
+    assert wrong_imports(paths, set(LAYERS) - {"experiment", "files"}) == []
+    text = "".join(path.read_text(encoding="utf-8") for path in paths)
+    assert set(re.findall(r"hiero_adj\.experiment\b\.?(\w*)", text)) == {"engine"}
+
+
 def test_single_modules_import_no_subpackage():
     assert wrong_imports(list(ROOT.glob("hiero_adj/[a-z]*.py")), LAYERS) == []

@@ -21,6 +21,6 @@ def add_scheduler(parser: argparse.ArgumentParser) -> None:
 def open_executor(args: argparse.Namespace) -> AbstractContextManager[Executor | None]:
     if args.scheduler is None:
         return nullcontext()
-    from hiero_adj.experiment.cluster import connect
+    from hiero_adj.experiment.engine.dask import connect
 
     return connect(args.scheduler)

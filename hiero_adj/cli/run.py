@@ -55,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.experiment import Experiment, load_config
-    from hiero_adj.experiment.documents import parse_override
+    from hiero_adj.experiment.config.documents import parse_override
 
     overrides = {key: value for key in ("encoding", "skip_faulty") if (value := getattr(args, key))}
     config = load_config(args.config, overrides | dict(map(parse_override, args.set)))

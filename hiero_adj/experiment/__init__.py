@@ -1,7 +1,7 @@
 """Whole experiments: one config, cached stages, and a report."""
 
-from hiero_adj.experiment.cluster import connect
-from hiero_adj.experiment.config import load_config
+from hiero_adj.experiment.config.loading import load_config
+from hiero_adj.experiment.engine.dask import connect
 from hiero_adj.experiment.runner import Experiment, Step
 from hiero_adj.experiment.translator import Translator
 

@@ -13,11 +13,11 @@ from typing import Any
 
 from hiero_adj._version import __version__
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.plan import SystemPlan
+from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.engine.stage import Output, Stage
+from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import SYSTEM
-from hiero_adj.experiment.schema import Config
-from hiero_adj.experiment.stage import Output, Stage
-from hiero_adj.experiment.store import Store
 
 logger = logging.getLogger(__name__)
 
@@ -34,8 +34,8 @@ class Export:
             raise SettingsError(
                 f"{self.plan.name} reads gold reorderings, which new text does not come with"
             )
-        components = self.plan.components
-        needed = [components.lm, components.grammar(None), components.preorderer]
+        training = self.plan.training
+        needed = [training.lm, training.grammar(None), training.preorderer]
         return [*filter(None, needed), *(run.weights for run in self.plan.runs)]
 
     def listing(self, store: Store) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class Export:
         shutil.rmtree(partial, ignore_errors=True)
         try:
             partial.mkdir(parents=True)
-            for file in self._files(store, self.plan.components.grammar(None)).values():
+            for file in self._files(store, self.plan.training.grammar(None)).values():
                 _link_or_copy(store.path(file), partial / file.name)
             record = {"name": self.plan.name, "hiero_adj": __version__}
             SYSTEM.write(partial, record | self.listing(store) | self._settings())
@@ -69,14 +69,9 @@ class Export:
         return max(runs, key=lambda weights: store[weights].summary.get("bleu", 0))
 
     def _files(self, store: Store, grammar: Stage) -> dict[str, Output]:
-        components = self.plan.components
-        stages = {
-            "grammar": grammar,
-            "lm": components.lm,
-            "weights": self._best(store),
-            "preorderer": components.preorderer,
-        }
-        return {name: stage / name for name, stage in stages.items() if stage}
+        files = self.plan.training.files(grammar) | {"weights": self._best(store) / "weights"}
+        # Stored fingerprints depend on this order.
+        return dict(sorted(files.items(), key=lambda item: item[0] == "preorderer"))
 
     def _settings(self) -> dict[str, Any]:
         prepare = self._config.prepare

@@ -13,14 +13,14 @@ from typing import Any
 
 from hiero_adj._version import __version__
 from hiero_adj.errors import InputError
-from hiero_adj.experiment.config import write_config
-from hiero_adj.experiment.locks import locked
-from hiero_adj.experiment.plan import SystemPlan
+from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.engine.locks import locked
+from hiero_adj.experiment.engine.stage import Output
+from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
-from hiero_adj.experiment.schema import Config
-from hiero_adj.experiment.stage import Output
 from hiero_adj.experiment.stages.decoding import Tune
-from hiero_adj.experiment.store import Store
 from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.report import Report
 
@@ -90,12 +90,9 @@ class RunFolder:
 
 
 def _files(plan: SystemPlan) -> Iterator[tuple[str, Output]]:
-    yield "grammar", plan.grammar / "grammar"
-    yield "lm", plan.components.lm / "lm"
-    if isinstance(plan.components.clusters, Output):
-        yield "clusters", plan.components.clusters
-    if plan.components.preorderer:
-        yield "preorderer", plan.components.preorderer / "preorderer"
+    yield from plan.training.files(plan.grammar).items()
+    if isinstance(plan.training.clusters, Output):
+        yield "clusters", plan.training.clusters
     for number, run in enumerate(plan.runs, 1):
         yield f"weights.{number}", run.weights / "weights"
         if isinstance(run.weights, Tune):

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from hiero_adj.experiment.findings import finding_tables
-from hiero_adj.experiment.materials import HeldOut, Materials
-from hiero_adj.experiment.plan import RunPlan, SystemPlan
-from hiero_adj.experiment.stage import File, Output
-from hiero_adj.experiment.store import Store
+from hiero_adj.experiment.engine.stage import File, Output
+from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
+from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
+from hiero_adj.experiment.tables import detail_tables
 from hiero_adj.files import read_lines
 from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
 
 
 def gather_report(
-    materials: Materials, plans: Sequence[SystemPlan], store: Store, provenance: dict[str, Any]
+    datasets: Datasets, plans: Sequence[SystemPlan], store: Store, provenance: dict[str, Any]
 ) -> Report:
-    details = {plan.name: _details(plan, materials, store) for plan in plans}
+    details = {plan.name: _details(plan, datasets, store) for plan in plans}
 
     def lines(file: File) -> list[str]:
         return list(read_lines(store.path(file)))
@@ -38,7 +38,7 @@ def gather_report(
             [run(each, part) for each in plan.runs],
             rules=store[plan.grammar].summary["rules"],
             details=details[plan.name],
-            baseline=materials.config.baseline_of(plan.name),
+            baseline=datasets.config.baseline_of(plan.name),
         )
 
     tests = [
@@ -48,9 +48,9 @@ def gather_report(
             [lines(reference) for reference in part.references],
             [system(plan, part) for plan in plans],
         )
-        for part in materials.tests
+        for part in datasets.tests
     ]
-    config = materials.config
+    config = datasets.config
     return build_report(
         tests,
         title=config.title,
@@ -59,11 +59,11 @@ def gather_report(
         samples=config.evaluation.samples,
         seed=config.seed,
         provenance=provenance,
-        tables=finding_tables(details),
+        tables=detail_tables(details),
     )
 
 
-def _details(plan: SystemPlan, materials: Materials, store: Store) -> dict[str, Any]:
+def _details(plan: SystemPlan, datasets: Datasets, store: Store) -> dict[str, Any]:
     def run(each: RunPlan) -> dict[str, Any]:
         weights = store[each.weights]
         tuning = {key: weights.summary[key] for key in ("seed", "bleu") if key in weights.summary}
@@ -75,21 +75,21 @@ def _details(plan: SystemPlan, materials: Materials, store: Store) -> dict[str, 
             },
         }
 
-    grammar, components = store[plan.grammar], plan.components
+    grammar, training = store[plan.grammar], plan.training
     details: dict[str, Any] = {
         "settings": plan.settings.model_dump(mode="json", exclude_defaults=True),
         "grammar": grammar.summary | {"usage": grammar.usage},
         "runs": [run(each) for each in plan.runs],
     }
-    if isinstance(components.clusters, Output):
-        details["clusters"] = store[components.clusters.stage].summary
-    if components.augmentation:
-        details["augmentation"] = store[components.augmentation].summary
+    if isinstance(training.clusters, Output):
+        details["clusters"] = store[training.clusters.stage].summary
+    if training.augmentation:
+        details["augmentation"] = store[training.augmentation].summary
         details["smoothing"] = {name: store[stage].summary for name, stage in plan.traces.items()}
-    if components.preorderer:
-        trained = store[components.preorderer]
+    if training.preorderer:
+        trained = store[training.preorderer]
         details["preorderer"] = trained.summary | {"usage": trained.usage}
-    for part in materials.tests:
-        if part.links and (stage := components.preordering(part)):
+    for part in datasets.tests:
+        if part.links and (stage := training.preordering(part)):
             details.setdefault("preordering", {})[part.name] = store[stage].summary
     return details

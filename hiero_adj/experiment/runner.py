@@ -11,20 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.errors import InputError, require_range
-from hiero_adj.experiment.config import load_config
+from hiero_adj.experiment.config.loading import load_config
+from hiero_adj.experiment.config.schema import Config, require_name
+from hiero_adj.experiment.engine.inputs import Inputs
+from hiero_adj.experiment.engine.scheduling import build_here, build_on
+from hiero_adj.experiment.engine.stage import Resources, Stage, in_order
+from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.exporting import Export
 from hiero_adj.experiment.folder import RunFolder, versions
-from hiero_adj.experiment.inputs import Inputs
-from hiero_adj.experiment.materials import Materials
-from hiero_adj.experiment.plan import Planner
+from hiero_adj.experiment.planning.datasets import Datasets
+from hiero_adj.experiment.planning.systems import Planner
 from hiero_adj.experiment.records import EXPORTS
 from hiero_adj.experiment.results import gather_report
-from hiero_adj.experiment.scheduling import build_here, build_on
-from hiero_adj.experiment.schema import Config, require_name
-from hiero_adj.experiment.stage import Resources, Stage, in_order
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.decoding import Tune
-from hiero_adj.experiment.store import Store
 from hiero_adj.files import PathLike
 from hiero_adj.progress import Progress, silent
 from hiero_adj.report import Report
@@ -66,12 +66,12 @@ class Experiment:
         self._folder.record()
         self._root = Path(cache).absolute() if cache else self._folder.path / "stages"
         self._inputs = Inputs(self.config.data, self._root / "piped")
-        self._materials = Materials(self.config, self._inputs)
-        planner = Planner(self._materials)
+        self._datasets = Datasets(self.config, self._inputs)
+        planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
         self._exports = {plan.name: Export(plan, self.config) for plan in self._plans}
         # The small sets come first, so that a fault in one shows before any long work.
-        goals = [part.stage for part in self._materials.held_out]
+        goals = [part.stage for part in self._datasets.held_out]
         for plan in self._plans:
             goals += plan.goals()
             goals += self._exports[plan.name].goals() if plan.settings.export else []
@@ -98,7 +98,7 @@ class Experiment:
         store = Store(self._root)
         ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
         provenance = self._provenance()
-        report = gather_report(self._materials, self._plans, store, provenance)
+        report = gather_report(self._datasets, self._plans, store, provenance)
         record = provenance | {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "cache": None if self._root == self._folder.path / "stages" else str(self._root),

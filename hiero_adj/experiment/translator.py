@@ -13,10 +13,10 @@ from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, SearchSettings
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.experiment.config import load_config
+from hiero_adj.experiment.config.loading import load_config
+from hiero_adj.experiment.config.schema import require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
-from hiero_adj.experiment.schema import require_name
 from hiero_adj.files import PathLike
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser

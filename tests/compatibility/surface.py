@@ -19,8 +19,8 @@ import hiero_adj
 from hiero_adj.cli._main import _parser
 from hiero_adj.decoding.weights import DECODER_FEATURES
 from hiero_adj.evaluation.metrics import METRICS, TOKENIZERS
-from hiero_adj.experiment.config import _SHORTHANDS
-from hiero_adj.experiment.schema import Config, Download
+from hiero_adj.experiment.config.loading import _SHORTHANDS
+from hiero_adj.experiment.config.schema import Config, Download
 from hiero_adj.extraction import POLICIES, features
 from hiero_adj.extraction.catalogue import _CONSTRAINTS
 from hiero_adj.extraction.labels import LABELLINGS

@@ -13,7 +13,7 @@ import pytest
 
 from hiero_adj import InputError
 from hiero_adj.experiment import Experiment
-from hiero_adj.experiment.locks import locked
+from hiero_adj.experiment.engine.locks import locked
 
 
 def command(study, out, *options):

@@ -4,8 +4,8 @@ import pytest
 
 from hiero_adj import HieroAdjError, InputError
 from hiero_adj.experiment import load_config
-from hiero_adj.experiment.config import write_config
-from hiero_adj.experiment.documents import parse_override
+from hiero_adj.experiment.config.documents import parse_override
+from hiero_adj.experiment.config.loading import write_config
 
 DATA = """\
 train: {source: a, target: b, align: c}

@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from hiero_adj import InputError
-from hiero_adj.experiment.downloads import download
+from hiero_adj.experiment.engine.downloads import download
 
 
 @pytest.fixture

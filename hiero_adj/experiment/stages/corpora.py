@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
 from hiero_adj.corpus.parallel import check_links, require_same_count
 from hiero_adj.errors import InputError
-from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
-from hiero_adj.files import read_lines, write_lines
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.files import write_lines
 from hiero_adj.preordering import gold_reordered
 from hiero_adj.syntax import (
     AnnotatedCorpus,
@@ -103,8 +103,7 @@ class Corpus:
                     *(path for path, _ in files),
                     encoding=self.encoding,
                     faults=Faults() if self.skip_faulty else None,
-                    jobs=work.jobs,
-                    progress=work.progress,
+                    **work.running,
                 ).corpus
             corpus: ParallelCorpus = kept["corpus"]
             lines = self.lines.of(corpus.source)
@@ -146,7 +145,6 @@ def _state(path: Path) -> tuple[Path, int]:
     return path, path.stat().st_ctime_ns
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Select(Stage):
     """Checks a held-out set, and writes the sentences that are used, with their line numbers."""
 
@@ -203,7 +201,6 @@ def _warn_of_skewed_lengths(source: Text, reference: Text, chosen: NDArray[np.in
         )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Annotate(Stage):
     """The marked spans of the sentences that `Select` chose."""
 
@@ -214,7 +211,7 @@ class Annotate(Stage):
 
     def run(self, work: Work) -> Summary:
         text = read_text(work.path(self.text), encoding=self.encoding)
-        chosen = [int(line) - 1 for line in read_lines(work.path(self.numbers))]
+        chosen = [int(line) - 1 for line in work.lines(self.numbers)]
         write_spans(self.marks.read(work, text).take(chosen), work.folder / "spans")
         return {}
 

@@ -14,10 +14,10 @@ from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, SearchSettings, guide, write_weights
 from hiero_adj.evaluation import Metric, WordOrder, measure
-from hiero_adj.experiment.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import LinkList, link_line
 from hiero_adj.experiment.stages.models import PolicyName
-from hiero_adj.files import read_lines, write_lines
+from hiero_adj.files import write_lines
 from hiero_adj.syntax import read_spans
 from hiero_adj.tuning import TuningSettings, tune
 
@@ -46,7 +46,7 @@ class Source:
     permutations: File | None = None
 
     def read(self, work: Work) -> Sequence[Any]:
-        lines = list(read_lines(work.path(self.text)))
+        lines = work.lines(self.text)
         if self.spans is None:
             return lines
         policy = self.policy.load(work) if self.policy else None
@@ -55,14 +55,13 @@ class Source:
     def in_original_order(self, work: Work, links: list[LinkList]) -> list[LinkList]:
         if self.permutations is None:
             return links
-        orders = map(tokens, read_lines(work.path(self.permutations)))
+        orders = map(tokens, work.lines(self.permutations))
         return [
             sorted((int(order[source]), target) for source, target in pairs)
             for order, pairs in zip(orders, links, strict=True)
         ]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Tune(Stage):
     models: Models
     source: Source
@@ -74,10 +73,9 @@ class Tune(Stage):
         result = tune(
             self.models.decoder(work),
             self.source.read(work),
-            [list(read_lines(work.path(file))) for file in self.references],
+            [work.lines(file) for file in self.references],
             settings=replace(self.settings, parse_memory=self.parse_memory),
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         write_weights(result.weights, work.folder / "weights")
         write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
@@ -88,7 +86,6 @@ class Tune(Stage):
         return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Translate(Stage):
     models: Models
     source: Source
@@ -98,10 +95,7 @@ class Translate(Stage):
         decoder = self.models.decoder(work)
         texts, links, total = [], [], 0.0
         translations = decoder.translate_all(
-            self.source.read(work),
-            derivations=self.with_links,
-            jobs=work.jobs,
-            progress=work.progress,
+            self.source.read(work), derivations=self.with_links, **work.running
         )
         with closing(translations):
             for translation in translations:
@@ -118,7 +112,7 @@ class Translate(Stage):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Linked:
+class LinkedSource:
     """A source text with its links to the translations and to the first reference."""
 
     source: File
@@ -133,18 +127,17 @@ class Linked:
         )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Score(Stage):
     """Statistics for each sentence, from which the report draws scores and significance."""
 
     translations: File
     references: list[File]
     metrics: list[str]
-    links: Linked | None = None
+    links: LinkedSource | None = None
 
     def run(self, work: Work) -> Summary:
         translations, *references = (
-            list(read_lines(work.path(file))) for file in (self.translations, *self.references)
+            work.lines(file) for file in (self.translations, *self.references)
         )
         statistics: dict[str, Any] = measure(
             translations,

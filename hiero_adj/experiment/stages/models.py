@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 from hiero_adj.corpus import Faults, read_text
 from hiero_adj.decoding import read_weights, write_weights
-from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
 from hiero_adj.extraction import (
     ExtractionSettings,
@@ -30,7 +31,10 @@ class PolicyName:
         return load_policy(f"{work.path(self.file)}:{self.name}" if self.file else self.name)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+def pack_lm(model: Path, work: Work) -> None:
+    load_lm(model, cache=False, progress=work.progress).save(work.folder / "lm")
+
+
 class EstimateLm(Stage):
     text: File
     lines: Lines
@@ -46,30 +50,23 @@ class EstimateLm(Stage):
         )
         arpa = work.folder / "lm.arpa"
         summary = estimate_lm(
-            text[self.lines.of(text)],
-            arpa,
-            order=self.order,
-            prune=self.prune,
-            jobs=work.jobs,
-            progress=work.progress,
+            text[self.lines.of(text)], arpa, order=self.order, prune=self.prune, **work.running
         )
-        load_lm(arpa, cache=False, progress=work.progress).save(work.folder / "lm")
+        pack_lm(arpa, work)
         return {"sentences": summary.sentences, "ngrams": summary.ngrams}
 
     def outcome(self, summary: Summary) -> str:
         return f"{sum(summary['ngrams']):,} n-grams"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class PackLm(Stage):
     model: File
 
     def run(self, work: Work) -> Summary:
-        load_lm(work.path(self.model), cache=False, progress=work.progress).save(work.folder / "lm")
+        pack_lm(work.path(self.model), work)
         return {}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Extract(Stage):
     """Without ``filter``, the whole grammar."""
 
@@ -88,8 +85,7 @@ class Extract(Stage):
             spans=data.spans,
             settings=self.settings,
             filter=None if self.filter is None else list(map(work.path, self.filter)),
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
             target_spans=data.target_spans,
             clusters=work.optional(self.clusters),
             memory=work.memory,
@@ -101,7 +97,6 @@ class Extract(Stage):
         return f"{summary['rules']:,} rules"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class ClusterLabels(Stage):
     grammar: File
     size: int
@@ -113,7 +108,6 @@ class ClusterLabels(Stage):
         return {name: list(labels) for name, labels in clusters.members.items()}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class PackGrammar(Stage):
     grammar: File
 
@@ -127,7 +121,6 @@ class PackGrammar(Stage):
         return {"rules": len(load_grammar(work.folder / "grammar"))}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class StartWeights(Stage):
     """``given`` overrides ``defaults``. Weights ``inherited`` from another system override both,
     except where they are 0, as they are for a feature which that system does not use."""

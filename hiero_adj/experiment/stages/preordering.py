@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 from hiero_adj.corpus import read_links, read_text
-from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.files import write_lines
 from hiero_adj.preordering import (
@@ -17,7 +17,6 @@ from hiero_adj.preordering import (
 from hiero_adj.preordering.scoring import score_permutations
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class TrainPreorderer(Stage):
     corpus: Corpus
     settings: PreorderSettings
@@ -29,14 +28,12 @@ class TrainPreorderer(Stage):
             data.corpus.links,
             data.spans,
             settings=self.settings,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         grammar.save(work.folder / "preorderer")
         return asdict(grammar.summary)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Preorder(Stage):
     """Reorders by ``model``, or else as ``links`` say. With links, the order is also scored."""
 
@@ -49,7 +46,7 @@ class Preorder(Stage):
         links = read_links(work.path(self.links)) if self.links else None
         if self.model is not None:
             preorderer = Preorderer(work.path(self.model))
-            found = preorderer.permute_all(text, jobs=work.jobs, progress=work.progress)
+            found = preorderer.permute_all(text, **work.running)
             orders = [order for _, order in found]
         else:
             assert links is not None

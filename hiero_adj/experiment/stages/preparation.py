@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import islice
 
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.bitext import bitext_blocks
-from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
 from hiero_adj.files import atomic_output, read_lines, write_lines
 from hiero_adj.preparation import (
@@ -21,7 +20,6 @@ from hiero_adj.preparation.aligning import require_aligner
 from hiero_adj.preparation.parsing import find_parser
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class SplitBitext(Stage):
     bitext: File
     encoding: str | None = None
@@ -42,7 +40,6 @@ class SplitBitext(Stage):
         return {}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class TokeniseCorpus(Stage):
     """Tokenises and filters the training pairs. ``lines`` is applied first, to save the work."""
 
@@ -78,13 +75,11 @@ class TokeniseCorpus(Stage):
             max_ratio=self.max_ratio,
             encoding=encoding,
             faults=Faults() if self.skip_faulty else None,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return {"kept": prepared.kept, "dropped": prepared.dropped}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Tokenise(Stage):
     """Tokenises held-out text, of which no line is dropped."""
 
@@ -102,13 +97,11 @@ class Tokenise(Stage):
             self.tokeniser,
             cased_output=work.folder / "cased",
             encoding=self.encoding,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return {}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Parse(Stage):
     text: File
     language: str
@@ -126,8 +119,7 @@ class Parse(Stage):
             language=self.language,
             model=model,
             encoding=self.encoding,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return {"model": model}
 
@@ -135,7 +127,6 @@ class Parse(Stage):
         return str(summary["model"])
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Align(Stage):
     source: File
     target: File
@@ -152,7 +143,6 @@ class Align(Stage):
             work.folder / "links",
             symmetrisation=self.symmetrisation,
             encoding=self.encoding,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return {}

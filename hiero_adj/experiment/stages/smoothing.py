@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Literal
 
 from hiero_adj.augmentation import (
@@ -16,16 +16,15 @@ from hiero_adj.augmentation import (
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.decoding import Translation
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.decoding import Models, Source
-from hiero_adj.files import read_lines
+from hiero_adj.experiment.stages.models import pack_lm
 from hiero_adj.grammar import load_grammar
-from hiero_adj.lm import interpolate_lms, load_lm
+from hiero_adj.lm import interpolate_lms
 from hiero_adj.syntax import read_spans
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class _Deletion(Stage):
     corpus: Corpus
     settings: DeletionSettings
@@ -42,7 +41,6 @@ class _Deletion(Stage):
         return summary
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Augment(_Deletion):
     def run(self, work: Work) -> Summary:
         data = self.corpus.read(work)
@@ -51,13 +49,11 @@ class Augment(_Deletion):
             work.folder / "new",
             spans=data.spans,
             settings=self.settings,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return self._checked(asdict(summary))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class AdjunctPoor(_Deletion):
     source: File
     target: File
@@ -73,13 +69,11 @@ class AdjunctPoor(_Deletion):
             training=self.corpus.read(work).corpus,
             links=read_links(work.path(self.links)) if self.links else None,
             settings=self.settings,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return self._checked(asdict(summary))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Interpolate(Stage):
     original: File
     generated: File
@@ -93,8 +87,7 @@ class Interpolate(Stage):
             work.folder / "grammar",
             weight=self.weight,
             filter=None if self.filter is None else list(map(work.path, self.filter)),
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
         return {"rules": summary.rules, "origins": asdict(summary)}
 
@@ -102,7 +95,6 @@ class Interpolate(Stage):
         return f"{summary['rules']:,} rules"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class InterpolateLm(Stage):
     original: File
     generated: File
@@ -115,14 +107,12 @@ class InterpolateLm(Stage):
             work.path(self.generated),
             arpa,
             weight=self.weight,
-            jobs=work.jobs,
-            progress=work.progress,
+            **work.running,
         )
-        load_lm(arpa, cache=False, progress=work.progress).save(work.folder / "lm")
+        pack_lm(arpa, work)
         return {}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class TraceSmoothing(Stage):
     """Where the rules used come from, and which outputs change (the paper's Tables 8 and 9)."""
 
@@ -134,16 +124,14 @@ class TraceSmoothing(Stage):
 
     def run(self, work: Work) -> Summary:
         def translations(models: Models, source: Source) -> list[Translation]:
-            found = models.decoder(work).translate_all(
-                source.read(work), derivations=True, jobs=work.jobs, progress=work.progress
-            )
-            return list(found)
+            decoder = models.decoder(work)
+            return list(decoder.translate_all(source.read(work), derivations=True, **work.running))
 
         smoothed = translations(*self.smoothed)
         tables = (load_grammar(work.path(file)) for file in (self.original, self.generated))
         summary = {"rules_used": asdict(used_origins(smoothed, *tables))}
         if self.baseline:
-            references = [list(read_lines(work.path(file))) for file in self.references]
+            references = [work.lines(file) for file in self.references]
             changes = count_changes(translations(*self.baseline), smoothed, references)
             summary["changes"] = asdict(changes)
         return summary

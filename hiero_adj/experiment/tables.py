@@ -31,7 +31,7 @@ _TAUS = {
 }
 
 
-def finding_tables(details: Details) -> dict[str, list[Table]]:
+def detail_tables(details: Details) -> dict[str, list[Table]]:
     """Tables by heading, from each system's details. Those with nothing to show are left out."""
     drafts = {
         "Smoothing": [_origins(details), _changes(details)],

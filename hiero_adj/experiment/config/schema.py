@@ -69,19 +69,21 @@ class Download(Section):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
 
 
+AsText: TypeAlias = Annotated[str, Tag("<text>")]
+AsSwitch: TypeAlias = Annotated[bool, Tag("<switch>")]
 Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
 FileName: TypeAlias = Annotated[
-    Annotated[str, Tag("<text>")] | Annotated[Download, Tag("<mapping>")],
+    AsText | Annotated[Download, Tag("<mapping>")],
     _by_shape("a file name, or a url with its sha256"),
 ]
 FileNames: TypeAlias = Annotated[
-    Annotated[str, Tag("<text>")]
+    AsText
     | Annotated[Download, Tag("<mapping>")]
     | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
     _by_shape("one or more files"),
 ]
 Weights: TypeAlias = Annotated[
-    Annotated[str, Tag("<text>")] | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
+    AsText | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
     _by_shape("a file name, or features with their weights"),
 ]
 
@@ -189,7 +191,7 @@ class Clustering(Section):
 
 
 Clusters: TypeAlias = Annotated[
-    Annotated[str, Tag("<text>")] | Annotated[Clustering, Tag("<mapping>")],
+    AsText | Annotated[Clustering, Tag("<mapping>")],
     _by_shape("a file name, or a size and a distance"),
 ]
 
@@ -208,13 +210,13 @@ class System(Section):
     lm: LanguageModelSection = LanguageModelSection()
     search: SearchSettings = SearchSettings()
     guided: Annotated[
-        Annotated[bool, Tag("<switch>")] | Annotated[str, Tag("<text>")],
+        AsSwitch | AsText,
         _by_shape("true, false or a policy"),
     ] = False
     clusters: Clusters | None = None
     smoothing: SmoothingSection | None = None
     preorder: Annotated[
-        Annotated[bool, Tag("<switch>")]
+        AsSwitch
         | Annotated[Literal["gold"], Tag("<text>")]
         | Annotated[PreorderSettings, Tag("<mapping>")],
         _by_shape("true, false, gold or settings"),

@@ -8,9 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, dataclass_transform
 
-from hiero_adj.experiment.inputs import Input
+from hiero_adj.experiment.engine.inputs import Input
+from hiero_adj.files import read_lines
 from hiero_adj.progress import Progress
 
 Summary: TypeAlias = dict[str, Any]
@@ -19,11 +20,19 @@ UNKEYED = {"keyed": False}
 """Metadata for a field that cannot change a result."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Stage(ABC):
-    """Fields hold plain values, dataclasses, lists, dicts and files; together they are the key.
+@dataclass_transform(
+    kw_only_default=True, eq_default=False, frozen_default=True, field_specifiers=(field,)
+)
+class _Frozen:
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, kw_only=True, eq=False)(cls)
 
-    Raise ``version`` whenever the same fields come to give another result.
+
+class Stage(_Frozen, ABC):
+    """Each subclass is a frozen dataclass, whose fields together are its key in the cache.
+
+    They hold plain values, dataclasses, lists, dicts and files. Raise ``version`` whenever the
+    same fields come to give another result.
     """
 
     version: ClassVar[int] = 1
@@ -33,7 +42,7 @@ class Stage(ABC):
     def run(self, work: Work) -> Summary:
         """Write files into ``work.folder``, and return figures that fit in JSON."""
 
-    def require_tools(self) -> None:  # noqa: B027
+    def require_tools(self) -> None:
         """Name a missing extra before any stage runs. Most stages need none."""
 
     def outcome(self, summary: Summary) -> str:
@@ -85,6 +94,14 @@ class Work:
     jobs: int
     memory: int | None
     progress: Progress
+
+    @property
+    def running(self) -> dict[str, Any]:
+        """The two arguments that the library's long calls take."""
+        return {"jobs": self.jobs, "progress": self.progress}
+
+    def lines(self, file: File) -> list[str]:
+        return list(read_lines(self.path(file)))
 
     def optional(self, file: File | None) -> Path | None:
         return None if file is None else self.path(file)

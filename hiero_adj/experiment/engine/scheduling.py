@@ -9,10 +9,10 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from pathlib import Path
 
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.inputs import Input
-from hiero_adj.experiment.locks import Busy
-from hiero_adj.experiment.stage import Resources, Stage
-from hiero_adj.experiment.store import Store
+from hiero_adj.experiment.engine.inputs import Input
+from hiero_adj.experiment.engine.locks import Busy
+from hiero_adj.experiment.engine.stage import Resources, Stage
+from hiero_adj.experiment.engine.store import Store
 from hiero_adj.progress import Progress
 
 logger = logging.getLogger(__name__)

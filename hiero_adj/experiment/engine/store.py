@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.experiment.inputs import Input, sha256_of
-from hiero_adj.experiment.locks import Busy, locked
-from hiero_adj.experiment.stage import File, Resources, Stage, Summary, Work, identity
-from hiero_adj.experiment.usage import measured
+from hiero_adj.experiment.engine.inputs import Input, sha256_of
+from hiero_adj.experiment.engine.locks import Busy, locked
+from hiero_adj.experiment.engine.stage import File, Resources, Stage, Summary, Work, identity
+from hiero_adj.experiment.engine.usage import measured
 from hiero_adj.progress import Progress, silent
 
 STORE_VERSION = 1
@@ -28,7 +28,7 @@ MANIFEST = "stage.json"
 
 
 @dataclass(frozen=True)
-class Built:
+class StageResult:
     """A finished stage."""
 
     folder: Path
@@ -50,7 +50,7 @@ class _NotBuilt(Exception):
 class Store:
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._built: dict[Stage, Built] = {}
+        self._built: dict[Stage, StageResult] = {}
 
     def name(self, stage: Stage) -> str | None:
         """The stage's folder name, or None until the stages that it needs are built."""
@@ -60,7 +60,7 @@ class Store:
             return None
         return f"{stage.kind}-{hashlib.sha256(text.encode()).hexdigest()[:20]}"
 
-    def find(self, stage: Stage) -> Built | None:
+    def find(self, stage: Stage) -> StageResult | None:
         if stage not in self._built:
             name = self.name(stage)
             built = name and _intact(self.root / name)
@@ -69,7 +69,7 @@ class Store:
             self._built[stage] = built
         return self._built[stage]
 
-    def __getitem__(self, stage: Stage) -> Built:
+    def __getitem__(self, stage: Stage) -> StageResult:
         built = self.find(stage)
         if built is None:
             raise FileNotFoundError(2, f"the result of '{stage.title}' has gone", str(self.root))
@@ -150,7 +150,7 @@ class Store:
         return self.root / ".locks" / name
 
 
-def _intact(folder: Path) -> Built | None:
+def _intact(folder: Path) -> StageResult | None:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         for name, recorded in manifest["files"].items():
@@ -162,4 +162,4 @@ def _intact(folder: Path) -> Built | None:
                 return None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
-    return Built(folder, manifest)
+    return StageResult(folder, manifest)

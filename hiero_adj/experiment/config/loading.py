@@ -17,7 +17,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from hiero_adj.errors import InputError, SettingsError, require_version
-from hiero_adj.experiment.documents import (
+from hiero_adj.experiment.config.documents import (
     Document,
     Key,
     fault_at,
@@ -30,7 +30,7 @@ from hiero_adj.experiment.documents import (
     without,
     without_nulls,
 )
-from hiero_adj.experiment.schema import CONFIG_VERSION, Config, System, require_name
+from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
 from hiero_adj.files import PathLike, display_name, write_lines
 
 MAX_SYSTEMS = 10_000

@@ -9,10 +9,15 @@ import stat
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
+from typing import Protocol
 
 from hiero_adj.errors import InputError
-from hiero_adj.experiment.downloads import cached_path, download
-from hiero_adj.experiment.schema import Download
+from hiero_adj.experiment.engine.downloads import cached_path, download
+
+
+class Download(Protocol):
+    url: str
+    sha256: str
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ class Inputs:
         return {each.url or str(each.path): each.sha256 for each in self._found.values()}
 
     def _find(self, name: str | Download) -> Input:
-        if isinstance(name, Download):
+        if not isinstance(name, str):
             return Input(
                 cached_path(name.url, name.sha256.lower()), name.sha256.lower(), url=name.url
             )

@@ -8,8 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.inputs import Input, Inputs
-from hiero_adj.experiment.schema import (
+from hiero_adj.experiment.config.schema import (
     ADD_PREPARE,
     ADJUNCT_POOR,
     AdjunctPoorSection,
@@ -18,7 +17,8 @@ from hiero_adj.experiment.schema import (
     Sentences,
     narrowed,
 )
-from hiero_adj.experiment.stage import File, Stage, identity
+from hiero_adj.experiment.engine.inputs import Input, Inputs
+from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Annotate, Corpus, Lines, Marks, Select
 from hiero_adj.experiment.stages.preparation import (
     Align,
@@ -36,7 +36,7 @@ Side = Literal["source", "target"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Texts:
+class TextFiles:
     """The tokenised files of the config's ``section``, and the ``lines`` still to be cut out.
 
     ``cased`` is the text that a parser should see, for each side.
@@ -55,14 +55,14 @@ class HeldOut:
     """A tuning or test set, as far as it is used. A generated one has no ``whole``."""
 
     name: str
-    whole: Texts | None
+    whole: TextFiles | None
     stage: Stage
     source: File
     references: list[File]
     links: File | None
 
 
-class Materials:
+class Datasets:
     def __init__(self, config: Config, inputs: Inputs) -> None:
         self.config, self.inputs = config, inputs
         self._stages: dict[str, Stage] = {}
@@ -104,7 +104,7 @@ class Materials:
             skip_faulty=self.config.skip_faulty,
         )
 
-    def marks(self, texts: Texts, side: Side, scheme: str | None) -> Marks:
+    def marks(self, texts: TextFiles, side: Side, scheme: str | None) -> Marks:
         key = f"{texts.section}.{'target_' * (side == 'target')}"
         parse, spans = (
             getattr(texts.given, f"target_{name}" if side == "target" else name)
@@ -143,7 +143,7 @@ class Materials:
         )
         return self.shared(stage) / "spans"
 
-    def _as_given(self, section: str, given: Sentences) -> Texts:
+    def _as_given(self, section: str, given: Sentences) -> TextFiles:
         source: File
         targets: list[File]
         if given.bitext is not None:
@@ -158,7 +158,7 @@ class Materials:
             assert given.source is not None and given.target is not None
             names = given.target if isinstance(given.target, list) else [given.target]
             source, targets = self.inputs(given.source), [self.inputs(name) for name in names]
-        return Texts(
+        return TextFiles(
             section=section,
             given=given,
             source=source,
@@ -167,7 +167,7 @@ class Materials:
             lines=Lines(skip=given.skip, head=given.head),
         )
 
-    def _training_texts(self) -> Texts:
+    def _training_texts(self) -> TextFiles:
         texts, prepare = self._as_given("train", self.config.train), self.config.prepare
         if prepare is None or texts.given.annotated:
             return texts
@@ -215,7 +215,7 @@ class Materials:
         )
         return self.shared(stage) / "links"
 
-    def _parsed(self, texts: Texts, side: Side) -> File:
+    def _parsed(self, texts: TextFiles, side: Side) -> File:
         prepare = self.config.prepare
         assert prepare is not None
         stage = Parse(
@@ -227,7 +227,7 @@ class Materials:
         )
         return self.shared(stage) / "trees.conllu"
 
-    def _tokenised(self, texts: Texts) -> Texts:
+    def _tokenised(self, texts: TextFiles) -> TextFiles:
         prepare = self.config.prepare
         if prepare is None or texts.given.annotated or texts.given.tokenised:
             return texts

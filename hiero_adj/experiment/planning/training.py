@@ -7,9 +7,9 @@ from functools import cached_property
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.materials import HeldOut, Materials
-from hiero_adj.experiment.schema import Clustering, narrowed
-from hiero_adj.experiment.stage import File, Stage
+from hiero_adj.experiment.config.schema import Clustering, narrowed
+from hiero_adj.experiment.engine.stage import File, Output, Stage
+from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.stages.corpora import Corpus, Lines, Marks
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.models import (
@@ -27,10 +27,10 @@ from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 
 
-class Components:
-    def __init__(self, name: str, materials: Materials) -> None:
-        self.name, self.system = name, materials.config.systems[name]
-        self._materials, self._shared, self._inputs = materials, materials.shared, materials.inputs
+class TrainingPlan:
+    def __init__(self, name: str, datasets: Datasets) -> None:
+        self.name, self.system = name, datasets.config.systems[name]
+        self._datasets, self._shared, self._inputs = datasets, datasets.shared, datasets.inputs
         if self.system.preorder is not False:
             self._refuse_source_spans()
 
@@ -55,9 +55,14 @@ class Components:
         )
         return self._shared(stage)
 
+    def files(self, grammar: Stage) -> dict[str, Output]:
+        """The system's models, by the names that they have in a run folder and in an export."""
+        stages = {"grammar": grammar, "lm": self.lm, "preorderer": self.preorderer}
+        return {name: stage / name for name, stage in stages.items() if stage}
+
     @cached_property
     def lm(self) -> Stage:
-        lm, train = self.system.lm, self._materials.train
+        lm, train = self.system.lm, self._datasets.train
         model: Stage
         if lm.file is not None:
             model = self._shared(PackLm(title="pack language model", model=self._inputs(lm.file)))
@@ -96,14 +101,14 @@ class Components:
             return None
         stage = Augment(
             title=f"delete adjuncts for {self.name}",
-            corpus=self._materials.corpus(marks=self._marks()),
+            corpus=self._datasets.corpus(marks=self._marks()),
             settings=narrowed(self.system.smoothing, DeletionSettings),
         )
         return self._shared(stage)
 
     @cached_property
     def preorderer(self) -> Stage | None:
-        wanted, config = self.system.preorder, self._materials.config
+        wanted, config = self.system.preorder, self._datasets.config
         if wanted in (False, "gold"):
             return None
         settings = wanted if isinstance(wanted, PreorderSettings) else PreorderSettings()
@@ -113,7 +118,7 @@ class Components:
         require_marks(settings, spans=marks is not None, labels=bool(marks and marks.is_parse))
         stage = TrainPreorderer(
             title=f"train the preorderer of {self.name}",
-            corpus=self._materials.corpus(marks=marks),
+            corpus=self._datasets.corpus(marks=marks),
             settings=replace(settings, seed=settings.seed + config.seed),
         )
         return self._shared(stage)
@@ -149,7 +154,7 @@ class Components:
             policy, _ = self._policy(guided)
         elif self._needs_marks:
             policy, _ = self._policy(str(self.system.policy))
-        spans = self._materials.spans(part, self.system.scheme)
+        spans = self._datasets.spans(part, self.system.scheme)
         return Source(text=part.source, spans=spans, policy=policy)
 
     @cached_property
@@ -160,16 +165,16 @@ class Components:
 
     @cached_property
     def _corpus(self) -> Corpus:
-        settings, materials = self.system.extraction, self._materials
+        settings, datasets = self.system.extraction, self._datasets
         target_marks = None
         if settings.needs_target_spans:
-            target_marks = materials.marks(materials.train, "target", self.system.target_scheme)
+            target_marks = datasets.marks(datasets.train, "target", self.system.target_scheme)
         marks = self._marks() if self._needs_marks or settings.needs_spans else None
-        corpus = materials.corpus(marks=marks, target_marks=target_marks)
+        corpus = datasets.corpus(marks=marks, target_marks=target_marks)
         return replace(corpus, gold_order=self.system.preorder is not False)
 
     def _marks(self) -> Marks:
-        return self._materials.marks(self._materials.train, "source", self.system.scheme)
+        return self._datasets.marks(self._datasets.train, "source", self.system.scheme)
 
     def _new_pairs(self) -> Corpus:
         new = self.augmentation
@@ -209,8 +214,8 @@ class Components:
             lines=lines,
             order=lm.order,
             prune=lm.prune,
-            encoding=self._materials.encoding(text),
-            skip_faulty=self._materials.config.skip_faulty,
+            encoding=self._datasets.encoding(text),
+            skip_faulty=self._datasets.config.skip_faulty,
         )
         return self._shared(stage)
 

@@ -1,4 +1,4 @@
-"""Plans the tuning, translating and scoring of each system. Nothing is computed here."""
+"""Plans the tuning, translating and scoring of each system."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from hiero_adj.decoding import DEFAULT_WEIGHTS
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.components import Components
-from hiero_adj.experiment.materials import HeldOut, Materials
-from hiero_adj.experiment.schema import System, narrowed
-from hiero_adj.experiment.stage import Stage
-from hiero_adj.experiment.stages.decoding import Linked, Models, Score, Translate, Tune
+from hiero_adj.experiment.config.schema import System, narrowed
+from hiero_adj.experiment.engine.stage import Stage
+from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
+from hiero_adj.experiment.planning.training import TrainingPlan
+from hiero_adj.experiment.stages.decoding import LinkedSource, Models, Score, Translate, Tune
 from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.tuning import TuningSettings
@@ -31,20 +31,20 @@ class SystemPlan:
 
     name: str
     settings: System
-    components: Components
+    training: TrainingPlan
     grammar: Stage
     runs: list[RunPlan]
     traces: dict[str, Stage]
 
     def goals(self) -> list[Stage]:
         scores = [score for run in self.runs for score in run.scores.values()]
-        return [self.components.lm, self.grammar, *scores, *self.traces.values()]
+        return [self.training.lm, self.grammar, *scores, *self.traces.values()]
 
 
 class Planner:
-    def __init__(self, materials: Materials) -> None:
-        self._materials, self._config = materials, materials.config
-        self._shared = materials.shared
+    def __init__(self, datasets: Datasets) -> None:
+        self._datasets, self._config = datasets, datasets.config
+        self._shared = datasets.shared
         self._plans: dict[str, SystemPlan] = {}
 
     def system(self, name: str) -> SystemPlan:
@@ -53,7 +53,7 @@ class Planner:
             return plan
         other = self._config.baseline_of(name)
         traces: dict[str, Stage] = {}
-        for part in self._materials.tests:
+        for part in self._datasets.tests:
             own, baseline = (
                 self._untraced(each).runs[0].translations[part.name] for each in (name, other)
             )
@@ -73,18 +73,18 @@ class Planner:
             origin = self._config.systems[name].weights_from
             inherited = [] if origin is None or origin == name else self._untraced(origin).runs
             try:
-                self._plans[name] = self._plan(Components(name, self._materials), inherited)
+                self._plans[name] = self._plan(TrainingPlan(name, self._datasets), inherited)
             except SettingsError as error:
                 raise SettingsError(f"systems.{name}: {error.cause}", remedy=error.remedy) from None
         return self._plans[name]
 
-    def _plan(self, components: Components, inherited: list[RunPlan]) -> SystemPlan:
-        name, system, tune = components.name, components.system, self._materials.tune
+    def _plan(self, training: TrainingPlan, inherited: list[RunPlan]) -> SystemPlan:
+        name, system, tune = training.name, training.system, self._datasets.tune
         # One that is not tuned still covers the tuning set, to share a tuned twin's grammar. But
         # preordering that set for nothing would cost more than it saves.
         untuned = not system.tuning.runs and system.preorder is not False
-        parts = self._materials.tests if untuned else self._materials.held_out
-        grammar = components.grammar([components.text(part) for part in parts])
+        parts = self._datasets.tests if untuned else self._datasets.held_out
+        grammar = training.grammar([training.text(part) for part in parts])
         count = system.tuning.runs or len(inherited) or 1
         runs = []
         for index in range(count):
@@ -93,21 +93,21 @@ class Planner:
             weights = self._start(title, system, origin)
             models = Models(
                 grammar=grammar / "grammar",
-                lm=components.lm / "lm",
+                lm=training.lm / "lm",
                 weights=weights / "weights",
                 search=system.search,
             )
             if tune and system.tuning.runs:
-                weights = self._tune(title, components, models, tune, index)
+                weights = self._tune(title, training, models, tune, index)
                 models = replace(models, weights=weights / "weights")
             run = RunPlan(weights=weights, translations={}, scores={})
-            for part in self._materials.tests:
-                translate = self._translate(title, components, models, part)
+            for part in self._datasets.tests:
+                translate = self._translate(title, training, models, part)
                 run.translations[part.name] = translate
                 run.scores[part.name] = self._score(title, translate, part)
             runs.append(run)
         return SystemPlan(
-            name=name, settings=system, components=components, grammar=grammar, runs=runs, traces={}
+            name=name, settings=system, training=training, grammar=grammar, runs=runs, traces={}
         )
 
     def _start(self, title: str, system: System, origin: RunPlan | None) -> Stage:
@@ -115,15 +115,15 @@ class Planner:
         stage = StartWeights(
             title=f"set the weights of {title}",
             defaults={} if isinstance(given, str) else dict(DEFAULT_WEIGHTS),
-            given=self._materials.inputs(given) if isinstance(given, str) else given,
+            given=self._datasets.inputs(given) if isinstance(given, str) else given,
             inherited=origin.weights / "weights" if origin else None,
         )
         return self._shared(stage)
 
     def _tune(
-        self, title: str, components: Components, models: Models, part: HeldOut, index: int
+        self, title: str, training: TrainingPlan, models: Models, part: HeldOut, index: int
     ) -> Tune:
-        tuning, search = components.system.tuning, models.search
+        tuning, search = training.system.tuning, models.search
         settings = replace(
             narrowed(tuning, TuningSettings),
             seed=self._config.seed + tuning.seed + index,
@@ -133,7 +133,7 @@ class Planner:
         stage = Tune(
             title=f"tune {title}",
             models=replace(models, search=search),
-            source=components.source(part),
+            source=training.source(part),
             references=part.references,
             settings=settings,
             parse_memory=tuning.parse_memory,
@@ -141,12 +141,12 @@ class Planner:
         return self._shared(stage)
 
     def _translate(
-        self, title: str, components: Components, models: Models, part: HeldOut
+        self, title: str, training: TrainingPlan, models: Models, part: HeldOut
     ) -> Translate:
         stage = Translate(
             title=f"translate {part.name} with {title}",
             models=models,
-            source=components.source(part),
+            source=training.source(part),
             with_links=part.links is not None,
         )
         return self._shared(stage)
@@ -155,7 +155,7 @@ class Planner:
         links = None
         if part.links is not None:
             own = translate / "links"
-            links = Linked(source=part.source, to_translations=own, to_reference=part.links)
+            links = LinkedSource(source=part.source, to_translations=own, to_reference=part.links)
         stage = Score(
             title=f"score {title} on {part.name}",
             translations=translate / "translations",

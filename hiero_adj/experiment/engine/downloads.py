@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from hiero_adj.errors import InputError
-from hiero_adj.experiment.locks import locked
+from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.files import cache_folder
 
 logger = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""From checked settings to the stages that they call for. Nothing is computed here."""
