@@ -35,7 +35,7 @@ cdef struct RuleText:  # a rule spelt out; valid during the call only
     const int32_t* target  # a word's id, or minus a gap's number (in source order, from 1)
     int32_t source_length  # in symbols; gaps count
     const int32_t* source  # a word's id, or -1 for a gap
-    int32_t n_links
+    int32_t n_links  # 0 unless a scorer `reads_links`
     const int32_t* links  # pairs of positions among the source's and the target's symbols
     const float* features  # the grammars' values, by the decoder's columns; NULL if it has none
     bint opens  # the sentence starts before the rule's target side
@@ -53,8 +53,6 @@ cdef struct Rule:  # a rule as the search keeps it
     int32_t lhs
     double score
     int64_t place  # in its grammar, or in the sentence's list of other rules
-    int32_t side  # its source side, among those ranked
-    int32_t row  # its number in the forest being read, while `Exporter` lists it
 
 
 cdef struct Hypothesis:  # the derivations of a span with the same label and states
@@ -73,6 +71,8 @@ cdef inline int32_t gap_at(const Rule* rule, int32_t i) noexcept nogil:
 
 
 cdef class EdgeScorer:
+    cdef bint reads_links  # set this on construction to have them unpacked
+
     # The search sets these.
     cdef int32_t slot  # its place among the edge features
     cdef const double* weights  # of its own columns
