@@ -24,10 +24,10 @@ from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
+from hiero_adj.parallel import ordered_map
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
-from hiero_adj.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 
@@ -111,7 +111,7 @@ def augment_corpus(
     suffixes = ("source", "target", "align", "origin", "spans" if step == 1 else "target-spans")
     with ExitStack() as stack:
         files = [stack.enter_context(atomic_output(f"{os.fspath(prefix)}.{s}")) for s in suffixes]
-        chunks = map_ahead(make, range(0, len(corpus), size), jobs)
+        chunks = ordered_map(make, range(0, len(corpus), size), jobs)
         for done, (blocks, counts) in enumerate(chunks, 1):
             for file, block in zip(files, blocks, strict=True):
                 file.write(block)

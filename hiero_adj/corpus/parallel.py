@@ -13,10 +13,10 @@ from hiero_adj.corpus.bitext import read_bitext
 from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.links import Links, pair_error, read_links
 from hiero_adj.corpus.ragged import MAX_TOKENS, Indices
-from hiero_adj.corpus.tasks import run_readers
 from hiero_adj.corpus.text import Text, read_text
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, require_readable
+from hiero_adj.parallel import run_readers
 from hiero_adj.progress import Progress, silent
 
 _PAIRS_WITHOUT_ZERO = 20

@@ -20,7 +20,6 @@ from hiero_adj.decoding.derivations import StepTables
 from hiero_adj.decoding.guidance import GuidedLine, span_flags
 from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.settings import LARGEST_LIMIT, LONG_SPAN, SHORT_SPAN, SearchSettings
-from hiero_adj.decoding.threads import map_in_order
 from hiero_adj.decoding.weights import (
     DECODER_FEATURES,
     DEFAULT_WEIGHTS,
@@ -32,6 +31,7 @@ from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel, load_lm
+from hiero_adj.parallel import map_stream
 from hiero_adj.progress import Progress, silent
 
 Result = TypeVar("Result")
@@ -261,7 +261,7 @@ def _each(
 
     def results() -> Generator[Result, None, None]:
         done = 0
-        with closing(map_in_order(work, lines, jobs)) as ordered:
+        with closing(map_stream(work, lines, jobs)) as ordered:
             for done, result in enumerate(ordered, 1):
                 progress(task, done, total)
                 yield result

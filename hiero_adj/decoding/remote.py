@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import threading
-from collections import deque
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from hiero_adj.decoding.decoder import Decoder
 from hiero_adj.decoding.guidance import GuidedLine
@@ -18,6 +17,7 @@ from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike
+from hiero_adj.parallel import batched, ordered_map
 from hiero_adj.progress import Progress, silent
 
 _LINES_IN_A_TASK = 16
@@ -54,21 +54,14 @@ def decode_on(
             raise InputError("workers can open only a regular file", path=path)
     pairs = tuple((DEFAULT_WEIGHTS if weights is None else weights).items())
     system = _System(os.path.realpath(grammar), os.path.realpath(lm), pairs, settings, changed)
-    remaining, done = iter(lines), 0
-    pending: deque[Future[list[NBestList]]] = deque()
-    try:
-        while (some := list(itertools.islice(remaining, _LINES_IN_A_TASK))) or pending:
-            if some:
-                pending.append(executor.submit(_decode, system, some, size, distinct, derivations))
-            if not some or len(pending) > _TASKS_AHEAD:
-                lists = pending.popleft().result()
-                done += len(lists)
-                progress("decoding", done, None)
-                yield from lists
-        progress("decoding", done, done)
-    finally:
-        for task in pending:
-            task.cancel()
+    work = partial(_decode, system, size=size, distinct=distinct, derivations=derivations)
+    tasks, done = batched(lines, _LINES_IN_A_TASK), 0
+    with closing(ordered_map(work, tasks, executor, ahead=_TASKS_AHEAD)) as results:
+        for lists in results:
+            done += len(lists)
+            progress("decoding", done, None)
+            yield from lists
+    progress("decoding", done, done)
 
 
 def _decode(

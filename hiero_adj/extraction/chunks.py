@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.lexicon import Lexicon
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.extraction.threads import Supply, share_out
+from hiero_adj.parallel import Supply, share_out
 from hiero_adj.progress import Progress
 from hiero_adj.syntax import MarkedSpans
 

@@ -14,8 +14,7 @@ from pathlib import Path
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.shuffle import Allowance, Shuffle, blaming
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
-from hiero_adj.extraction.threads import Report, share_out
-from hiero_adj.threads import map_ahead
+from hiero_adj.parallel import Report, ordered_map, share_out
 
 logger = logging.getLogger(__name__)
 
@@ -90,7 +89,7 @@ class LocalRunner:
             return [part for _, part in zip(range(8), parts, strict=False)], parts
 
         begun = self._stack.enter_context(
-            closing(map_ahead(begin, range(ranges.partitions), self._jobs))
+            closing(ordered_map(begin, range(ranges.partitions), self._jobs))
         )
         for done, (first, rest) in enumerate(begun, 1):
             yield from first

@@ -26,10 +26,10 @@ from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.shards import ShardRunner
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
-from hiero_adj.extraction.threads import Report
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
 from hiero_adj.grammar.writing import output_format
+from hiero_adj.parallel import Report
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans

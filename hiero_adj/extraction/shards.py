@@ -10,10 +10,9 @@ import operator
 import os
 import shutil
 import tempfile
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
-from contextlib import ExitStack, suppress
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import pairwise
@@ -28,7 +27,7 @@ from hiero_adj.errors import SettingsError
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.shuffle import Block, append, blaming, blocks
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
-from hiero_adj.extraction.threads import Report, Supply
+from hiero_adj.parallel import Report, Supply, ordered_map
 
 R = TypeVar("R")
 
@@ -141,7 +140,7 @@ class ShardRunner:
 
     def __init__(self, stack: ExitStack, *, executor: Executor, folder: Path) -> None:
         self._executor = executor
-        self._pending: set[Future[Any]] = set()
+        self._stack = stack
         with blaming(folder):
             folder.mkdir(parents=True, exist_ok=True)
             self._folder = Path(tempfile.mkdtemp(prefix=".extract-", dir=folder)).resolve()
@@ -195,30 +194,21 @@ class ShardRunner:
     def _map(
         self, task: Callable[..., R], arguments: Iterable[tuple[Any, ...]], ahead: int = MAX_TASKS
     ) -> Iterator[R]:
-        waiting: deque[Future[R]] = deque()
-
-        def oldest() -> R:
-            result = waiting[0].result()
-            self._pending.remove(waiting.popleft())
-            return result
-
-        for each in arguments:
-            waiting.append(self._executor.submit(task, *each))
-            self._pending.add(waiting[-1])
-            if len(waiting) >= ahead:
-                yield oldest()
-        while waiting:
-            yield oldest()
+        """``task(*each)``, with at most ``ahead`` under way. Closing the stack cancels them."""
+        results = ordered_map(partial(_call, task), arguments, self._executor, ahead=ahead - 1)
+        return self._stack.enter_context(closing(results))
 
     def _clean_up(self) -> None:
-        for future in self._pending:
-            future.cancel()
         # Under another name, the folder gains no file from a task that could not be cancelled.
         doomed = self._folder.with_name(f"{self._folder.name}.done")
         with suppress(OSError):
             self._folder.rename(doomed)
         for folder in (doomed, self._folder):
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def _call(task: Callable[..., R], arguments: tuple[Any, ...]) -> R:
+    return task(*arguments)
 
 
 def _split(size: int, parts: int) -> list[range]:

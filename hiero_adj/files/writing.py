@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import errno
-import itertools
 import os
 import stat
 import sys
@@ -14,6 +13,7 @@ from typing import IO, BinaryIO, cast
 
 from hiero_adj.files.compression import Compression
 from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike
+from hiero_adj.parallel import batched
 
 # Quick levels: grammars run to gigabytes, and xz's default packs about 2 MB a second.
 _LEVELS = {"gz": 1, "xz": 1, "bz2": 9, "zst": 3}
@@ -69,7 +69,6 @@ def _destination(path: PathLike) -> Iterator[IO[bytes]]:
 
 def write_lines(lines: Iterable[str], path: PathLike) -> None:
     """Write lines, given without their line ends, through `atomic_output`."""
-    remaining = iter(lines)
     with atomic_output(path) as output:
-        while batch := list(itertools.islice(remaining, 1024)):
+        for batch in batched(lines, 1024):
             output.write("\n".join([*batch, ""]).encode())

@@ -21,8 +21,8 @@ from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.packed import write_packed
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import write_long_range
+from hiero_adj.parallel import ordered_map
 from hiero_adj.progress import Progress, silent
-from hiero_adj.threads import map_ahead
 
 FORMATS = ("packed", "text", "cdec", "joshua", "moses", "moses-phrases")
 
@@ -105,7 +105,7 @@ def _print_rules(
         for start in range(0, len(batch), _RULES_PER_PAGE)
     )
     try:
-        with closing(map_ahead(fill, tasks, jobs, ahead=2 * jobs)) as filled:
+        with closing(ordered_map(fill, tasks, jobs, ahead=2 * jobs)) as filled:
             for rules, page in filled:
                 page.drain(stream.write)
                 drained.append(page)

@@ -16,8 +16,8 @@ from hiero_adj.corpus import Vocabulary
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.lm.ngrams import BEGIN, END, UNKNOWN, NgramBatch, NgramStream
+from hiero_adj.parallel import ordered_map
 from hiero_adj.progress import Progress, silent
-from hiero_adj.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 
@@ -179,7 +179,7 @@ def write_arpa(
         return batch.order, format_ngrams(batch.words, batch.probs, backoffs, stream.vocabulary)
 
     batches = stream.reporting("Writing the language model", progress)
-    with atomic_output(path) as output, closing(map_ahead(spell, batches, jobs)) as pages:
+    with atomic_output(path) as output, closing(ordered_map(spell, batches, jobs)) as pages:
         output.write(b"\\data\\\n")
         for order, count in enumerate(stream.counts, 1):
             output.write(b"ngram %d=%d\n" % (order, count))

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.chart import Chart
 from hiero_adj._kernels.preordering.expectation import Expectation
+from hiero_adj.parallel import ordered_map
 from hiero_adj.preordering.em import Matrix, normalised
 from hiero_adj.preordering.items import chart_items
 from hiero_adj.preordering.sentences import TrainingSet
 from hiero_adj.preordering.symbols import OPERATORS
 from hiero_adj.progress import Progress, silent
-from hiero_adj.threads import map_ahead
 
 # Each sentence is parsed in full, so short ones teach more in a second.
 _LONGEST = 22
@@ -76,7 +76,7 @@ def conditional_gradient(
 
     likelihood, gradient = 0.0, np.zeros_like(rules)
     tasks = _runs(sentences, _SENTENCES_IN_A_TASK)
-    for gold, of_words, rows, values in map_ahead(observe, tasks, jobs):
+    for gold, of_words, rows, values in ordered_map(observe, tasks, jobs):
         likelihood += gold.log_likelihood - of_words
         gold.add_to(gradient, np.zeros_like(no_emissions))
         for row, value in zip(rows.tolist(), values, strict=True):

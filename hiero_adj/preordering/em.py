@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.expectation import Expectation
+from hiero_adj.parallel import ordered_map
 from hiero_adj.preordering.grammar import FLOOR
 from hiero_adj.preordering.sentences import TrainingSet
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import OPERATORS
 from hiero_adj.preordering.terminals import Terminals
 from hiero_adj.progress import Progress
-from hiero_adj.threads import map_ahead
 
 Matrix: TypeAlias = NDArray[np.float64]
 
@@ -78,7 +78,7 @@ def expected_counts(
     likelihood, gradient, emitted = 0.0, np.zeros_like(model.rules), np.zeros_like(model.emissions)
     tasks = _tasks(data, sentences or range(len(data)))
     # Tasks are added in order, so the sums do not depend on the threads.
-    for task, found in zip(tasks, map_ahead(observe, tasks, jobs), strict=True):
+    for task, found in zip(tasks, ordered_map(observe, tasks, jobs), strict=True):
         likelihood += found.log_likelihood
         found.add_to(gradient, emitted)
         if report:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.chart import Chart, best_bracketing
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding.threads import map_in_order
 from hiero_adj.errors import require_range
 from hiero_adj.files import PathLike
+from hiero_adj.parallel import map_stream
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.items import chart_items
 from hiero_adj.preordering.settings import LONGEST_SENTENCE
@@ -83,7 +83,7 @@ class Preorderer:
             return words, [position for piece in pieces for position in self._order(words, piece)]
 
         done = 0
-        with closing(map_in_order(work, map(_words, sentences), jobs)) as results:
+        with closing(map_stream(work, map(_words, sentences), jobs)) as results:
             for done, result in enumerate(results, 1):
                 yield result
                 progress("Reordering", done, None)

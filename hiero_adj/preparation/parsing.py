@@ -10,7 +10,7 @@ from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.extras import import_extra
 from hiero_adj.files import PathLike, display_name, read_lines, write_lines
-from hiero_adj.preparation.batches import map_batches
+from hiero_adj.parallel import map_batches
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
 

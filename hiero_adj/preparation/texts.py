@@ -25,7 +25,7 @@ from hiero_adj.files import (
     require_readable,
     write_lines,
 )
-from hiero_adj.preparation.batches import map_batches
+from hiero_adj.parallel import map_batches
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.progress import Progress, silent
 

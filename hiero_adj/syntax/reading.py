@@ -8,9 +8,9 @@ from contextlib import closing
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.tasks import read_ahead
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, display_name, read_blocks
+from hiero_adj.parallel import read_ahead
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.fitting import fitted
 from hiero_adj.syntax.formats import tree_blocks
@@ -20,6 +20,8 @@ from hiero_adj.syntax.spans import MarkedSpans
 from hiero_adj.syntax.trees import TreeBlock, Trees, joined
 
 logger = logging.getLogger(__name__)
+
+_BLOCKS_AHEAD = 8
 
 
 def read_trees(
@@ -73,7 +75,7 @@ def annotate(
     It also reads Penn brackets. With more than one job, a second thread decompresses.
     """
     blocks = _blocks(path, text, encoding, faults)
-    with closing(read_ahead(blocks) if jobs > 1 else blocks) as blocks:
+    with closing(read_ahead(blocks, _BLOCKS_AHEAD) if jobs > 1 else blocks) as blocks:
         return mark_blocks(
             _trees(blocks, display_name(path), text, faults, progress), scheme, faults
         )

@@ -11,7 +11,6 @@ from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,
     aligning,
-    batches,
     parse_text,
     prepare_corpus,
     tokenise_corpus,
@@ -106,7 +105,7 @@ def test_bad_raw_text_leaves_no_files(file, tmp_path):
 
 def test_any_number_of_jobs_gives_the_same_lines(file, tmp_path, monkeypatch):
     pytest.importorskip("joblib")
-    monkeypatch.setattr(batches, "_BATCH", 3)
+    monkeypatch.setattr("hiero_adj.parallel._BATCH", 3)
     lines = [f"Line {number}" if number % 7 else "" for number in range(50)]
     tokenise_file(file("raw", *lines), tmp_path / "out", PLAIN, jobs=2)
     assert list(read_lines(tmp_path / "out")) == [line.lower() for line in lines]

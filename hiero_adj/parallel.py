@@ -1,0 +1,276 @@
+"""Spreads work over threads, processes or an executor.
+
+`ordered_map` is the general tool, and results never depend on the number of workers. Threads suit
+kernels, which release the GIL. The other functions serve needs that a plain map does not:
+
+- `map_stream` answers each line of a pipe before the next has come;
+- `map_batches` uses processes, for Python code that holds the GIL;
+- `share_out` lets each thread keep its own state from item to item;
+- `run_readers` and `read_ahead` can give up on a file that never answers.
+"""
+
+from __future__ import annotations
+
+import itertools
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, contextmanager, suppress
+from queue import SimpleQueue
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from hiero_adj.errors import require_range
+from hiero_adj.extras import import_extra
+from hiero_adj.progress import Progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Report: TypeAlias = Callable[[int], None]
+"""Hears how many items are done."""
+
+# Enough that the other threads stay busy behind one slow sentence.
+_LINES_AHEAD_PER_THREAD = 64
+_BATCH = 1000
+# Below this, starting processes and loading their models takes longer than the work.
+_BATCHES_FOR_PROCESSES = 8
+_SECONDS_TO_STOP = 0.5
+
+
+class Stopped(Exception):
+    """Ends a worker after another has failed, or after Ctrl-C."""
+
+
+def ordered_map(
+    function: Callable[[T], R],
+    items: Iterable[T],
+    workers: int | Executor,
+    *,
+    ahead: int | None = None,
+) -> Generator[R, None, None]:
+    """``map``, on so many threads or on an executor. The items are drawn in the caller's thread.
+
+    At most ``ahead`` results are made before they are asked for: by default one for each thread,
+    and all on an executor. Closing the generator cancels the items that have not started, and waits
+    for its own threads.
+    """
+    if workers == 1:
+        yield from map(function, items)
+        return
+    with ExitStack() as stack:
+        if isinstance(workers, int):
+            ahead = workers if ahead is None else ahead
+            workers = stack.enter_context(ThreadPoolExecutor(workers))
+        pending: deque[Future[R]] = deque()
+
+        def oldest() -> R:
+            pending[0].result()  # while it is awaited, it must stay among those to cancel
+            return pending.popleft().result()
+
+        try:
+            for item in items:
+                pending.append(workers.submit(function, item))
+                if ahead is not None and len(pending) > ahead:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+def map_stream(
+    work: Callable[[T, threading.Event], R], items: Iterable[T], jobs: int
+) -> Generator[R, None, None]:
+    """``work(item, stop)`` in order; ``stop`` is set once the results are no longer wanted.
+
+    A thread of its own draws the items, so that waiting for a line from a pipe or a terminal never
+    holds back the answer to the line before.
+    """
+    stop = threading.Event()
+    if jobs == 1:
+        yield from (work(item, stop) for item in items)
+        return
+    pool = ThreadPoolExecutor(jobs)
+    submitted = (pool.submit(work, item, stop) for item in items)
+    with closing(read_ahead(submitted, _LINES_AHEAD_PER_THREAD * jobs, patience=0)) as futures:
+        try:
+            yield from (future.result() for future in futures)
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    """Lists of ``size`` items; the last may be shorter."""
+    remaining = iter(items)
+    return iter(lambda: list(itertools.islice(remaining, size)), [])
+
+
+def map_batches(
+    work: Callable[[list[T]], list[R]],
+    items: Iterable[T],
+    *,
+    jobs: int,
+    task: str,
+    progress: Progress,
+) -> Iterator[R]:
+    """Results in order, from processes. The batches are the same for any number of jobs."""
+    require_range("jobs", jobs, 1)
+    rest = batched(items, _BATCH)
+    first = list(itertools.islice(rest, _BATCHES_FOR_PROCESSES))
+    batches = itertools.chain(first, rest)
+    results: Iterable[list[R]]
+    if jobs == 1 or len(first) < _BATCHES_FOR_PROCESSES:
+        results = map(work, batches)
+    else:
+        # Unlike multiprocessing, joblib neither forks a threaded process nor reruns the script.
+        joblib = import_extra("joblib", "preparing text with several jobs")
+        pool = joblib.Parallel(jobs, batch_size=1, return_as="generator")
+        results = pool(map(joblib.delayed(work), batches))
+    done = 0
+    for result in results:
+        yield from result
+        done += len(result)
+        progress(task, done, None)
+    progress(task, done, done)
+
+
+class Supply(Generic[T]):
+    """Items that several workers draw from, each item once."""
+
+    def __init__(self, items: Sequence[T], on_draw: Report | None = None) -> None:
+        self._items = items
+        self._on_draw = on_draw
+        self._lock = threading.Lock()
+        self.drawn = 0
+        self.stopped = False
+
+    def check(self) -> None:
+        """For a worker to call between the steps of a long item."""
+        if self.stopped:
+            raise Stopped
+
+    def __iter__(self) -> Iterator[T]:
+        while True:
+            self.check()
+            with self._lock:
+                number = self.drawn
+                if number == len(self._items):
+                    return
+                self.drawn += 1
+            if self._on_draw:
+                self._on_draw(number)
+            yield self._items[number]
+
+
+def share_out(
+    work: Callable[[Supply[T]], R], items: Sequence[T], jobs: int, report: Report
+) -> list[R]:
+    """Run ``work`` once in each thread. ``report`` is called in this one."""
+    jobs = min(jobs, len(items))
+    if jobs <= 1:
+        results = [work(Supply(items, report))]
+    else:
+        supply = Supply(items)
+        with ThreadPoolExecutor(jobs) as pool:
+            try:
+                running = futures = {pool.submit(work, supply) for _ in range(jobs)}
+                while running:
+                    finished, running = wait(running, 0.1, FIRST_EXCEPTION)
+                    for future in finished:
+                        future.result()
+                    report(max(supply.drawn - jobs, 0))
+            finally:
+                supply.stopped = True
+        results = [future.result() for future in futures]
+    report(len(items))
+    return results
+
+
+def run_readers(
+    readers: Sequence[Callable[[Progress], Any]], *, jobs: int, progress: Progress
+) -> list[Any]:
+    """Each reader's result. The error raised is that of the first in the list to have one.
+
+    Readers start in order, so one may wait for an earlier one. They report progress after each
+    block, which is where they are stopped after an error or Ctrl-C.
+    """
+    require_range("jobs", jobs, 1)
+    if jobs == 1:
+        return [reader(progress) for reader in readers]
+    futures: list[Future[Any]] = [Future() for _ in readers]
+    supply = Supply(list(zip(readers, futures, strict=True)))
+    drawing = threading.Lock()
+
+    def watched(task: str, done: int, total: int | None) -> None:
+        supply.check()
+        with drawing:
+            progress(task, done, total)
+
+    def work() -> None:
+        for reader, future in supply:
+            try:
+                future.set_result(reader(watched))
+            except BaseException as error:
+                future.set_exception(error)
+
+    with _in_background(work, min(jobs, len(readers)), _SECONDS_TO_STOP):
+        try:
+            return [future.result() for future in futures]
+        finally:
+            supply.stopped = True
+
+
+def read_ahead(
+    items: Iterable[T], ahead: int, *, patience: float = _SECONDS_TO_STOP
+) -> Generator[T, None, None]:
+    """The same items, of which another thread draws up to ``ahead`` before they are asked for.
+
+    Closing the generator waits for that thread for at most ``patience`` seconds.
+    """
+    stop, room = threading.Event(), threading.Semaphore(ahead)
+    drawn: SimpleQueue[tuple[T] | BaseException | None] = SimpleQueue()
+
+    def draw() -> None:
+        try:
+            for item in items:
+                drawn.put((item,))
+                room.acquire()
+                if stop.is_set():
+                    return
+            drawn.put(None)
+        except BaseException as error:  # raised in the caller's thread, after the earlier items
+            drawn.put(error)
+
+    with _in_background(draw, 1, patience):
+        try:
+            while (entry := drawn.get()) is not None:
+                if isinstance(entry, BaseException):
+                    raise entry
+                yield entry[0]
+                room.release()
+        finally:
+            stop.set()
+            room.release()
+
+
+@contextmanager
+def _in_background(work: Callable[[], None], count: int, patience: float) -> Iterator[None]:
+    """Unlike a ThreadPoolExecutor's, a thread that waits on a silent pipe can be left behind."""
+
+    def run() -> None:
+        with suppress(Stopped):
+            work()
+
+    threads = [threading.Thread(target=run, daemon=True) for _ in range(count)]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        deadline = time.monotonic() + patience
+        for thread in threads:
+            thread.join(max(0, deadline - time.monotonic()))
