@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hiero_adj.analysis.figures import Key, Topic
 from hiero_adj.analysis.projection import Projection, hull, members
-from hiero_adj.analysis.results import Key, Topic
 from hiero_adj.analysis.sides import DIRECTIONS
 from hiero_adj.analysis.tally import PAIRS, Formula, Share, Tally
 from hiero_adj.syntax import Span

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup
 
-from hiero_adj.analysis.results import Analysis, Estimate, Example, Key, Topic
+from hiero_adj.analysis.figures import Estimate, Example, Key, Measurements, Topic
 from hiero_adj.report.page import Block, Section, example, folded, highlight, render_page
 from hiero_adj.report.plots import bar_chart, line_chart
 from hiero_adj.report.tables import Cell, Number, Table, printable
@@ -19,7 +19,7 @@ _TITLES = {
 }
 
 
-def as_text(analysis: Analysis, *, examples: bool) -> str:
+def as_text(analysis: Measurements, *, examples: bool) -> str:
     parts = [_wrapped(_summary(analysis))]
     for topic in analysis.topics:
         heading = f"{topic.title}\n{'=' * len(topic.title)}\n{_wrapped(topic.about)}"
@@ -31,7 +31,7 @@ def as_text(analysis: Analysis, *, examples: bool) -> str:
     return "\n\n".join(parts)
 
 
-def as_html(analysis: Analysis) -> str:
+def as_html(analysis: Measurements) -> str:
     sections = [Section("Corpus", [_summary(analysis)])]
     for topic in analysis.topics:
         blocks: list[Block] = [topic.about]
@@ -54,7 +54,7 @@ def _wrapped(paragraph: str) -> str:
     return textwrap.fill(printable(paragraph), 100, break_on_hyphens=False)
 
 
-def _summary(analysis: Analysis) -> str:
+def _summary(analysis: Measurements) -> str:
     settings = ", ".join(f"{name.replace('_', ' ')} {v}" for name, v in analysis.settings.items())
     skipped = f", and {analysis.skipped:,} skipped" if analysis.skipped else ""
     summary = f"Sentence pairs: {analysis.pairs:,}{skipped}. Settings: {settings}."
@@ -77,7 +77,7 @@ def _split(row: Sequence[str | Key]) -> tuple[list[str], list[Key]]:
     return [c for c in row if isinstance(c, str)], [c for c in row if not isinstance(c, str)]
 
 
-def _table(analysis: Analysis, topic: Topic) -> Table:
+def _table(analysis: Measurements, topic: Topic) -> Table:
     rows = []
     for labels, keys in map(_split, topic.rows):
         row: list[Cell] = [*labels, *(_cell(key, analysis[key]) for key in keys)]
@@ -85,11 +85,11 @@ def _table(analysis: Analysis, topic: Topic) -> Table:
     return Table([*topic.header, *(["count"] if topic.counted else [])], rows)
 
 
-def _has_trend(analysis: Analysis, topic: Topic) -> bool:
+def _has_trend(analysis: Measurements, topic: Topic) -> bool:
     return bool(topic.trend and analysis.by_length)
 
 
-def _length_table(analysis: Analysis, topic: Topic) -> Table:
+def _length_table(analysis: Measurements, topic: Topic) -> Table:
     classes = analysis.by_length
     rows: list[list[Cell]] = [
         [name, *(_cell(key, each.figures[key]) for each in classes)]
@@ -100,7 +100,7 @@ def _length_table(analysis: Analysis, topic: Topic) -> Table:
     return Table(header, rows, caption="By sentence length")
 
 
-def _bars(analysis: Analysis, topic: Topic) -> Markup:
+def _bars(analysis: Measurements, topic: Topic) -> Markup:
     labels, keys = zip(*map(_split, topic.rows), strict=True)
     groups = [", ".join(each) for each in labels]
     names = list(topic.header[len(labels[0]) :])
@@ -127,7 +127,7 @@ def _bars(analysis: Analysis, topic: Topic) -> Markup:
     )
 
 
-def _lines(analysis: Analysis, topic: Topic) -> Markup:
+def _lines(analysis: Measurements, topic: Topic) -> Markup:
     classes = analysis.by_length
     return line_chart(
         [each.name for each in classes],
@@ -138,7 +138,7 @@ def _lines(analysis: Analysis, topic: Topic) -> Markup:
     )
 
 
-def _examples(analysis: Analysis, topic: Topic) -> Iterator[tuple[str, list[Example]]]:
+def _examples(analysis: Measurements, topic: Topic) -> Iterator[tuple[str, list[Example]]]:
     return (
         (name, found) for name, key in topic.examples.items() if (found := analysis.examples[key])
     )

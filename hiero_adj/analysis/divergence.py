@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hiero_adj.analysis.alteration import Change, TreePair
-from hiero_adj.analysis.results import Analysis, Key, Topic
+from hiero_adj.analysis.figures import Key, Topic
+from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally
 from hiero_adj.corpus import Links

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from hiero_adj.analysis.figures import Key, Topic
 from hiero_adj.analysis.projection import Projection, covered, union
-from hiero_adj.analysis.results import Key, Topic
 from hiero_adj.analysis.tally import Formula, HarmonicMean, Share, Tally
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.faults import quoted, report

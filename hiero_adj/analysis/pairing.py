@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from hiero_adj.analysis.figures import Key, Topic
 from hiero_adj.analysis.projection import Alignment, Projection, union
-from hiero_adj.analysis.results import Analysis, Key, Topic
+from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, HarmonicMean, Share, Tally
 from hiero_adj.errors import SettingsError

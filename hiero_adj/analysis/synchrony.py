@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from hiero_adj.analysis.categories import category_figures, count_categories
+from hiero_adj.analysis.figures import Key, SentenceScores, Topic
 from hiero_adj.analysis.gold import ROLES, GoldPairs, count_gold, gold_figures, role
 from hiero_adj.analysis.pairing import pair_spans
 from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Projection
-from hiero_adj.analysis.results import Analysis, Key, SentenceScores, Topic
+from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally, shares
 from hiero_adj.corpus import Faults, Links

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.analysis.figures import Estimate, Example, Key, LengthClass, Topic
 from hiero_adj.analysis.projection import members
-from hiero_adj.analysis.results import Analysis, Estimate, Example, Key, LengthClass, Topic
+from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import AlignedSides
 from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.evaluation.significance import bootstrap_totals
@@ -75,7 +76,7 @@ def shares(prefix: Key, classes: Sequence[str]) -> dict[Key, Share]:
     return {key: Share([key], keys) for key in keys}
 
 
-class _Sighting(NamedTuple):
+class _Occurrence(NamedTuple):
     rank: float
     number: int
     source: int
@@ -87,7 +88,7 @@ class _Kind:
     """A kind of event. Its examples are the pairs of lowest rank: of a readable length, by lot."""
 
     id: int
-    best: list[_Sighting] = field(default_factory=list)
+    best: list[_Occurrence] = field(default_factory=list)
     to_beat: float = math.inf
 
 
@@ -106,14 +107,14 @@ class Tally:
         self._kinds: defaultdict[Key, _Kind] = defaultdict(lambda: _Kind(len(self._kinds)))
         self._events = array("i")
         self._ends = np.zeros(len(corpus) + 1, dtype=np.int64)
-        self._luck = np.random.default_rng(self.settings.seed).random(len(corpus))
+        self._tie_breaks = np.random.default_rng(self.settings.seed).random(len(corpus))
         self._number, self._rank = 0, 0.0
 
     def sentences(self, task: str, progress: Progress) -> Iterator[int]:
         measured = self._corpus.measured.tolist()
         shortest, longest = _READABLE_LENGTHS
         lengths = self._corpus.lengths.max(axis=1)
-        ranks = abs(lengths - lengths.clip(shortest, longest)) + self._luck
+        ranks = abs(lengths - lengths.clip(shortest, longest)) + self._tie_breaks
         for done, number in enumerate(measured):
             if done % 512 == 0:
                 progress(task, done, len(measured))
@@ -136,7 +137,7 @@ class Tally:
         self._events.append(kind.id)
         if self._rank < kind.to_beat and all(each.number != self._number for each in kind.best):
             marks = (there, here) if backward else (here, there)
-            insort(kind.best, _Sighting(self._rank, self._number, *marks))
+            insort(kind.best, _Occurrence(self._rank, self._number, *marks))
             if len(kind.best) >= self.settings.examples:
                 del kind.best[self.settings.examples :]
                 kind.to_beat = kind.best[-1].rank if kind.best else 0.0
@@ -203,7 +204,7 @@ class Tally:
             },
         )
 
-    def _example(self, sighting: _Sighting) -> Example:
+    def _example(self, sighting: _Occurrence) -> Example:
         number = sighting.number
         source, target = (
             list(map(str, range(length))) if side.words is None else side.words[number]
@@ -252,7 +253,7 @@ class Tally:
         """The chosen pairs' counts, with a row for each pair or, if they are many, each group."""
         count = min(len(chosen), _MAX_GROUPS)
         group_of = np.full(len(self._corpus), -1)
-        group_of[chosen[np.argsort(self._luck[chosen])]] = np.arange(len(chosen)) % count
+        group_of[chosen[np.argsort(self._tie_breaks[chosen])]] = np.arange(len(chosen)) % count
         return self._sums(group_of, columns, (count, len(columns)))
 
     def _sums(

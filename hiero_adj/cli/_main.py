@@ -9,6 +9,7 @@ import os
 import pkgutil
 import signal
 import sys
+import textwrap
 from collections.abc import Sequence
 from types import FrameType
 
@@ -18,6 +19,15 @@ from hiero_adj.errors import HieroAdjError
 
 BAD_INPUT = 2
 _QUIET = ("-q", "--quiet")
+
+# What `--help` lists, in this order. A command is the module of its name in this package.
+COMMANDS = {
+    "whole experiments": ["demo", "run", "translate"],
+    "one step at a time": ["prepare", "extract", "lm", "tune", "decode", "score", "compare"],
+    "corpora": ["check", "annotate", "symmetrise", "augment", "preorder"],
+    "grammars and models": ["pack", "convert", "cluster", "interpolate"],
+    "looking closer": ["analyze", "explain"],
+}
 
 _REMEDIES = {
     errno.ENOENT: "Check the path.",
@@ -71,20 +81,25 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hiero-adj",
         description="Hierarchical phrase-based translation with adjunct-driven rule extraction.",
+        usage="%(prog)s [-h] [--version] [-q] COMMAND ...",
         epilog="New here? Try `hiero-adj demo`. `hiero-adj COMMAND --help` lists the options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hiero-adj {__version__}")
     parser.add_argument(*_QUIET, action="store_true", help="show only warnings")
-    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    commands = parser.add_subparsers(
+        dest="command", prog=parser.prog, metavar="COMMAND", help=argparse.SUPPRESS
+    )
     found = pkgutil.iter_modules([os.path.dirname(__file__)])
     names = [module.name for module in found if not module.name.startswith("_")]
+    summaries = {}
     for name in [chosen] if chosen in names else names:
         module = importlib.import_module(f"{__package__}.{name}")
         description = module.__doc__ or ""
+        summaries[name] = description.partition("\n")[0]
         command = commands.add_parser(
             name,
-            help=description.partition("\n")[0],
             description=description,
             formatter_class=argparse.RawDescriptionHelpFormatter,
             # An abbreviation that works today would break when a later release adds an option.
@@ -95,7 +110,21 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             *_QUIET, action="store_true", default=argparse.SUPPRESS, help="show only warnings"
         )
         command.set_defaults(run=module.run)
+    _list_by_job(parser, summaries)
     return parser
+
+
+def _list_by_job(parser: argparse.ArgumentParser, summaries: dict[str, str]) -> None:
+    """argparse can list commands only as one block, so each job is a group with a description."""
+    left = dict(summaries)
+    for job, names in [*COMMANDS.items(), ("other commands", list(summaries))]:
+        entries = [
+            textwrap.fill(f"{name:<12} {left.pop(name)}", 78, subsequent_indent=" " * 13)
+            for name in names
+            if name in left
+        ]
+        if entries:
+            parser.add_argument_group(job, "\n".join(entries))
 
 
 class _Messages(logging.Handler):

@@ -20,7 +20,7 @@ from hiero_adj.errors import SettingsError
 
 logger = logging.getLogger(__name__)
 
-_PEERS = ("cdec", "joshua", "moses", "moses-phrases")
+_DECODERS = ("cdec", "joshua", "moses", "moses-phrases")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Output, required=True, metavar="FILE", help="the grammar to write")
     add(
         "--format",
-        choices=("packed", "text", *_PEERS),
+        choices=("packed", "text", *_DECODERS),
         help="default: text if the output ends in .txt or is -, else packed",
     )
     add_reading_options(parser)
@@ -60,14 +60,14 @@ def run(args: argparse.Namespace) -> None:
 
     if args.peer_config and args.output == "-":
         raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
-    if (args.lm or args.max_span) and (args.format not in _PEERS or args.grammar_only):
+    if (args.lm or args.max_span) and (args.format not in _DECODERS or args.grammar_only):
         raise SettingsError(
             "--lm and --max-span go into another decoder's configuration, and none is written",
-            remedy=f"Use them with --format {', '.join(_PEERS)}, and without --grammar-only.",
+            remedy=f"Use them with --format {', '.join(_DECODERS)}, and without --grammar-only.",
         )
     imported = read_peer_weights(args.peer_config) if args.peer_config else None
     weights = read_weights(args.weights) if args.weights else None
-    if args.format in _PEERS and not args.grammar_only:
+    if args.format in _DECODERS and not args.grammar_only:
         weights = weights or imported or dict(DEFAULT_WEIGHTS)
     with show_progress(args.quiet) as progress:
         rules = convert_grammar(
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> None:
             progress=progress,
             **reading_options(args),
         )
-    if imported and args.format not in _PEERS:
+    if imported and args.format not in _DECODERS:
         write_weights(imported, f"{args.output}.weights")
         logger.info(f"wrote {args.output}.weights")
     logger.info(f"wrote {rules:,} rules to {args.output}")

@@ -17,10 +17,10 @@ import time
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
-from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._options import add_encoding, add_jobs, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.cli._search import (
     add_guidance_options,
     add_search_options,

@@ -12,11 +12,11 @@ import logging
 import os
 import re
 
-from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import add_jobs, size
 from hiero_adj.cli._paths import Folder, Input, Output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.errors import SettingsError
 
 _INPUTS = (

@@ -11,11 +11,11 @@ import argparse
 import logging
 import os
 
-from hiero_adj.cli._cluster import add_scheduler, open_executor
 from hiero_adj.cli._corpus import add_reading_options
 from hiero_adj.cli._options import add_jobs, size
 from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._scheduler import add_scheduler, open_executor
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from functools import reduce
 from pathlib import Path
 
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.shuffle import Allowance, Shuffle, blaming
+from hiero_adj.extraction.shuffle import MemoryBudget, Shuffle, blaming
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.parallel import Report, ordered_map, share_out
 
@@ -59,13 +59,13 @@ class LocalRunner:
             with blaming(folder):
                 folder.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
-        self._allowance = Allowance(
+        self._budget = MemoryBudget(
             int(max(bound - needed, 0) * _USABLE), folder or Path(tempfile.gettempdir())
         )
 
     @property
     def spilled_bytes(self) -> int:
-        return self._allowance.spilled
+        return self._budget.spilled
 
     def enumerate(
         self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
@@ -97,4 +97,4 @@ class LocalRunner:
             report(done)
 
     def _shuffle(self, partitions: int) -> Shuffle:
-        return self._stack.enter_context(closing(Shuffle(partitions, self._allowance)))
+        return self._stack.enter_context(closing(Shuffle(partitions, self._budget)))

@@ -37,7 +37,7 @@ class Source(Protocol):
         """A partition's records, in one block if ``whole``. Each partition is taken once."""
 
 
-class Allowance:
+class MemoryBudget:
     """The bytes that all shuffles together may keep in memory, and the folder for the rest."""
 
     def __init__(self, size: int, folder: Path) -> None:
@@ -76,10 +76,10 @@ class Shuffle:
     its own. Spill files have no name, so they vanish however the process ends.
     """
 
-    def __init__(self, partitions: int, allowance: Allowance) -> None:
+    def __init__(self, partitions: int, budget: MemoryBudget) -> None:
         self.partitions = partitions
         self.sizes = np.zeros(partitions, np.int64)
-        self._allowance = allowance
+        self._budget = budget
         self._width = -(-partitions // BANDS)
         self._bands = [
             _Band(first, last, Pieces(last - first), last - first)
@@ -92,14 +92,14 @@ class Shuffle:
             data, offsets = buckets.drain(band.first, band.last)
             with lock:
                 self.sizes[band.first : band.last] += np.diff(offsets)
-                if self._allowance.claim(len(data)):
+                if self._budget.claim(len(data)):
                     band.held += len(data)
                     band.pieces.add(offsets, data)
                     continue
-                with blaming(self._allowance.folder):
+                with blaming(self._budget.folder):
                     if band.file is None:
                         band.file = tempfile.TemporaryFile(  # noqa: SIM115
-                            dir=self._allowance.folder, buffering=0
+                            dir=self._budget.folder, buffering=0
                         )
                     band.pieces.add(append(band.file, data, offsets), None, band.file.fileno())
 
@@ -120,7 +120,7 @@ class Shuffle:
 
     def _discard(self, band: _Band) -> None:
         band.pieces = Pieces(0)
-        self._allowance.release(band.held)
+        self._budget.release(band.held)
         band.held = 0
         if band.file is not None:
             band.file.close()

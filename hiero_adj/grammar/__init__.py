@@ -1,8 +1,8 @@
 """Grammars: the packed store, and readers and writers for other decoders' formats."""
 
+from hiero_adj.grammar.config_reading import read_peer_weights
 from hiero_adj.grammar.conversion import convert_grammar
 from hiero_adj.grammar.loading import load_grammar
-from hiero_adj.grammar.peer_weights import read_peer_weights
 from hiero_adj.grammar.rules import Gap, GrammarHeader, Rule, RuleBatch
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import write_grammar

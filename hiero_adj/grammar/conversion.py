@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.files import PathLike, write_lines
+from hiero_adj.grammar.config_writing import CONFIG_WRITERS, System
 from hiero_adj.grammar.features import MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
-from hiero_adj.grammar.peer_files import PEER_FILES, System
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import output_format, write_grammar
@@ -48,7 +48,7 @@ def convert_grammar(
     if max_span is not None:
         require_range("max_span", max_span, 1)
     if weights is not None:
-        _check_peer_paths(format, output, lm)
+        _check_config_paths(format, output, lm)
     found = read_grammar(
         path,
         format=input_format,
@@ -82,17 +82,17 @@ def convert_grammar(
         weights={name: float(value) for name, value in weights.items()},
         max_span=max_span or (100 if header.long_range else 10),
     )
-    for suffix, lines in PEER_FILES[format](system).items():
+    for suffix, lines in CONFIG_WRITERS[format](system).items():
         write_lines(lines, system.stem + suffix)
         logger.info(f"wrote {system.stem}{suffix}")
     return n_rules
 
 
-def _check_peer_paths(format: str, output: PathLike, lm: PathLike) -> None:
-    if format not in PEER_FILES:
+def _check_config_paths(format: str, output: PathLike, lm: PathLike) -> None:
+    if format not in CONFIG_WRITERS:
         raise SettingsError(
             f"a {format} grammar needs no glue, weights or language model beside it",
-            remedy=f"These are for the formats {', '.join(PEER_FILES)}.",
+            remedy=f"These are for the formats {', '.join(CONFIG_WRITERS)}.",
         )
     if re.search(r"^-$|\.(xz|bz2|zst)$", os.fspath(output)):
         raise SettingsError(

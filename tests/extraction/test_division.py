@@ -78,7 +78,7 @@ def test_threads_spilling_and_shards_give_the_same_bytes(tmp_path, monkeypatch, 
     assert [path.name for path in tmp_path.rglob("*") if "grammar" not in path.name] == ["spill"]
 
 
-def test_records_spill_only_once_the_allowance_is_used(tmp_path, monkeypatch):
+def test_records_spill_only_once_the_budget_is_used(tmp_path, monkeypatch):
     use_small_pieces(monkeypatch)
     monkeypatch.setattr(local, "_BASE_BYTES", 0)
     monkeypatch.setattr(local, "_THREAD_BYTES", 0)

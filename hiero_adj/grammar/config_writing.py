@@ -1,7 +1,7 @@
 """The glue, weights and configuration with which Moses, cdec or Joshua runs one of our grammars.
 
-Each function gives the lines of files, by the suffix that follows the grammar's name. The peer
-then ranks derivations as our decoder does; its totals may differ by a constant.
+Each function gives the lines of files, by the suffix that follows the grammar's name. The other
+decoder then ranks derivations as ours does; its totals may differ by a constant.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ UNKNOWN_WORD = -100
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """What a peer must know. ``stem`` is the path that the suffixes follow."""
+    """What the other decoder must know. ``stem`` is the path that the suffixes follow."""
 
     grammar: str
     stem: str
@@ -158,7 +158,7 @@ def _moses_ini(
     return [line for name, lines in sections.items() for line in (f"[{name}]", *lines, "")]
 
 
-PEER_FILES: Mapping[str, Callable[[System], dict[str, list[str]]]] = {
+CONFIG_WRITERS: Mapping[str, Callable[[System], dict[str, list[str]]]] = {
     "cdec": cdec_files,
     "joshua": joshua_files,
     "moses": moses_files,

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, display_name, read_lines
+from hiero_adj.grammar.config_writing import LN_10, UNKNOWN_WORD
 from hiero_adj.grammar.features import joshua_name, moses_name
-from hiero_adj.grammar.peer_files import LN_10, UNKNOWN_WORD
 
 logger = logging.getLogger(__name__)
 
