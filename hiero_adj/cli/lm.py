@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--text", type=Input, metavar="TEXT", help="tokenised text, one sentence a line"
     )
-    parser.add_argument("--order", type=positive, metavar="N", help="from 1 to 6 (default: 4)")
+    parser.add_argument("--order", type=positive, metavar="N", help="from 1 to 10 (default: 4)")
     parser.add_argument(
         "--prune",
         type=int,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.counting import NgramCounter, words_ending_at
-from hiero_adj._kernels.lm.table import escape
+from hiero_adj._kernels.lm.table import MAX_ORDER, escape
 from hiero_adj.corpus import Text, Vocabulary, read_text
 from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.files import PathLike
@@ -24,7 +24,6 @@ logger = logging.getLogger(__name__)
 Discounts: TypeAlias = tuple[float, float, float]
 """Taken from counts of 1, of 2, and of 3 or more."""
 
-MAX_ORDER = 6
 MAX_TOKENS = 2**32 - 1
 FALLBACK_DISCOUNTS: Discounts = (0.5, 1.0, 1.5)
 _MARKERS = (UNKNOWN, BEGIN, END)

@@ -143,7 +143,7 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         (ONE + r'data: "C:\Users"', 5, "backslashes in single quotes"),
         (ONE + "title: Table 1: spans", 5, "holds a colon in quotes"),
         ("systems:\n  a:\n  {policy}-x: {}", 6, "starts with a brace in quotes"),
-        (ONE + "defaults: {lm: {order: 7}}", 5, "order should be less than or equal to 6"),
+        (ONE + "defaults: {lm: {order: 11}}", 5, "order should be less than or equal to 10"),
         ("systems: [a]", 4, "systems must hold keys"),
         ("systems:\n  a:", 5, "needs a policy"),
         ("systems: {../a: {policy: adj}}", 4, "part of a file name"),

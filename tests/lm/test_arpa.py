@@ -44,7 +44,7 @@ def scores(model, sentence, **options):
 @pytest.mark.parametrize("seed", range(32))
 def test_scores_follow_the_backoff_rule_whatever_was_pruned(seed, load):
     rng = random.Random(seed)
-    order, words = seed % 8 + 1, list("abcdefghijklmnopqrst"[: rng.choice([2, 4, 20])])
+    order, words = seed % 10 + 1, list("abcdefghijklmnopqrst"[: rng.choice([2, 4, 20])])
     entries = random_model(rng, order, words, rng.choice([10, 1500]), unknown=seed % 3 > 0)
     model = load(format_arpa(entries, order))
     for ngram in rng.choices(list(entries), k=100):
@@ -102,7 +102,7 @@ def test_a_probability_above_one_is_one_with_a_warning(load, caplog):
         (SMALL, "", None, "not a language model"),
         ("\\data\\", "text", None, "not a language model"),
         ("ngram 2=2", "ngram 3=2", 3, "expected ngram 2=COUNT"),
-        ("ngram 2=2", "\n".join(f"ngram {n}=1" for n in range(2, 10)), 10, "limit of 10"),
+        ("ngram 2=2", "\n".join(f"ngram {n}=1" for n in range(2, 12)), 12, "limit of 10"),
         ("2=2", "2=3", 15, "promises 3 2-grams, but there are 2"),
         ("\\2-grams:", "\\3-grams:", 11, "expected \\2-grams:"),
         ("-0.125", "nan", 12, "expected a log probability"),

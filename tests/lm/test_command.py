@@ -22,7 +22,7 @@ def test_a_model_is_estimated_packed_and_evaluated_through_pipes(cli, tmp_path):
     [
         ("--text text", "needs --output"),
         ("--text absent -o model", "absent"),
-        ("--text text --order 7 -o model", "from 1 to 6"),
+        ("--text text --order 11 -o model", "from 1 to 10"),
         ("--text text -o text", "would replace an input"),
         ("--evaluate text --text -", "the text is empty"),
         ("--convert text -o model", "not a language model"),

@@ -37,12 +37,12 @@ def test_entries_and_values_are_those_of_lmplz(shared, tmp_path):
     assert_same_model(found, parse_arpa(expected), 1e-5)
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(40))
 def test_estimates_equal_the_slow_twin(seed, tmp_path):
     rng = random.Random(seed)
-    order = seed % 6 + 1
+    order = seed % 10 + 1
     sentences = random_sentences(rng, rng.choice([0, 5, 200]))
-    prune = [0, *sorted(rng.choices([0, 1, 2], k=order - 1))] if seed >= 24 else [0] * order
+    prune = [0, *sorted(rng.choices([0, 1, 2], k=order - 1))] if seed >= 20 else [0] * order
     found = estimate(sentences, tmp_path / "m.arpa", order=order, prune=prune)
     assert_same_model(found, kneser_ney(sentences, order, prune), 1e-5)
 
@@ -103,7 +103,7 @@ def test_a_slice_of_a_text_knows_only_its_own_words(tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    [{"order": 0}, {"order": 7}, {"prune": [1]}, {"prune": [0, 2, 1]}, {"prune": [0] * 5}],
+    [{"order": 0}, {"order": 11}, {"prune": [1]}, {"prune": [0, 2, 1]}, {"prune": [0] * 5}],
 )
 def test_impossible_settings_are_refused(options, tmp_path):
     with pytest.raises(SettingsError):

@@ -20,11 +20,11 @@ from pydantic import (
     model_validator,
 )
 
+from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.extraction import ExtractionSettings
-from hiero_adj.lm.estimation import MAX_ORDER
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
 from hiero_adj.tuning import TuningSettings
