@@ -185,7 +185,7 @@ cdef class LanguageModelStates:
     ) except -1 nogil:
         """Score the left boundary of the second string again, after the right one of the first."""
         cdef const RightBoundary* context = self.right(first.right)
-        cdef const RightWord* before = context.words
+        cdef const RightWord* before = &context.words[0]
         cdef uint32_t number = second.left >> 1, left = first.left >> 1
         cdef int length = self.lefts[number].length, usable = context.length, matched, kept, i, k
         cdef LeftWord word

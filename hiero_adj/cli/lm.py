@@ -58,7 +58,9 @@ def run(args: argparse.Namespace) -> None:
     with show_progress(args.quiet) as progress:
         if args.convert:
             _check(args, "--convert", needed=["output"], unused=["text", "order", "prune"])
-            model = load_lm(args.convert, cache=False, encoding=args.encoding, progress=progress)
+            model = load_lm(
+                args.convert, cache=False, in_place=False, encoding=args.encoding, progress=progress
+            )
             model.save(args.output)
         elif args.evaluate:
             _check(args, "--evaluate", needed=["text"], unused=["output", "order", "prune"])

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import logging
 import operator
-import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from functools import reduce
 from pathlib import Path
 
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.shuffle import MemoryBudget, Shuffle, blaming
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
+from hiero_adj.memory import default_memory
 from hiero_adj.parallel import Report, ordered_map, share_out
 
 logger = logging.getLogger(__name__)
@@ -26,15 +26,6 @@ _BASE_BYTES = 120 << 20
 _THREAD_BYTES = 48 << 20
 # The allocator does not hand back at once all that is freed.
 _USABLE = 0.75
-
-
-def default_memory() -> int:
-    """Half of what the machine, or the container, has."""
-    total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
-    return total // 2
 
 
 class LocalRunner:

@@ -9,8 +9,9 @@ from __future__ import annotations
 import mmap
 import struct
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -27,7 +28,7 @@ from hiero_adj.lm.ngrams import BATCH_ROWS
 from hiero_adj.progress import Progress
 
 MAGIC = b"mmap lm http://kheafield.com/code"
-_VERSION = MAGIC + b" format version 5\n\0"
+_VERSIONED = MAGIC + b" format version "
 # Known values, by which a file from a machine of another byte order or word size shows.
 _SAMPLES = struct.pack("<3f2I4xQ", 0, 1, -0.5, 1, 2**32 - 1, 1)
 _PARAMETERS = "u1,3u1,<f4,<u4,u1,3u1,<u4"  # order, table size factor, kind, has words, version
@@ -58,32 +59,67 @@ class _Sections:
             raise DamagedTable("its sections do not have the sizes that its header gives")
 
 
+class UnknownVariant(InputError):
+    """A binary that may well be sound, and that the kenlm package may know how to read."""
+
+
+class _Unknown(DamagedTable):
+    pass
+
+
+class _Header(NamedTuple):
+    counts: list[int]  # of n-grams, by order
+    kind: int
+    factor: float
+    has_words: bool
+
+
+def count_ngrams(data: mmap.mmap | bytes, name: str) -> int:
+    """How many n-grams ``data``, which starts with MAGIC, holds. Only its header is read."""
+    with _refusing(name):
+        return sum(_read_header(_Sections(data)).counts)
+
+
 def read_kenlm(data: mmap.mmap | bytes, name: str, progress: Progress) -> NgramTable:
     """Convert ``data``, which starts with MAGIC."""
     sections = _Sections(data)
-    try:
-        if not sections.take("u1", 56).tobytes().startswith(_VERSION):
-            raise DamagedTable("it is unfinished, or not of format version 5")
-        if sections.take("u1", len(_SAMPLES)).tobytes() != _SAMPLES:
-            raise DamagedTable("it was built on another kind of machine")
-        order, _, factor, kind, has_words, _, version = sections.take(_PARAMETERS, 1)[0].item()
-        if not 2 <= order <= MAX_ORDER:
-            raise DamagedTable(f"its order is {order}, not from 2 to {MAX_ORDER}")
-        if kind > _LAST_KIND or version != (kind >= _TRIE):
-            raise DamagedTable(f"its data structure (kind {kind}, version {version}) is unknown")
-        counts = sections.take("<u8", order).tolist()
-        sections.align()
-        if max(counts) > 8 * len(data) or not 2 <= counts[0] < 2**32:
-            raise DamagedTable("it is cut short, or its counts are wrong")
+    with _refusing(name):
+        counts, kind, factor, has_words = _read_header(sections)
         if kind >= _TRIE:
             return _read_trie(sections, counts, kind - _TRIE, has_words, progress)
         return _read_probing(sections, counts, factor, kind == _REST_PROBING, has_words, progress)
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        yield
     except DamagedTable as error:
-        raise InputError(
+        raise (UnknownVariant if isinstance(error, _Unknown) else InputError)(
             f"the KenLM binary cannot be read: {error}",
             path=name,
             remedy="Use the ARPA file, or build the binary again.",
         ) from None
+
+
+def _read_header(sections: _Sections) -> _Header:
+    start = sections.take("u1", 56).tobytes()
+    if not start.startswith(_VERSIONED):
+        raise DamagedTable("it is unfinished")
+    if not start.startswith(_VERSIONED + b"5\n\0"):
+        raise _Unknown("it is not of format version 5")
+    if sections.take("u1", len(_SAMPLES)).tobytes() != _SAMPLES:
+        raise _Unknown("it was built on another kind of machine")
+    order, _, factor, kind, has_words, _, version = sections.take(_PARAMETERS, 1)[0].item()
+    if not 2 <= order <= MAX_ORDER:
+        raise DamagedTable(f"its order is {order}, not from 2 to {MAX_ORDER}")
+    if kind > _LAST_KIND or version != (kind >= _TRIE):
+        raise _Unknown(f"its data structure (kind {kind}, version {version}) is unknown")
+    counts = sections.take("<u8", order).tolist()
+    sections.align()
+    if max(counts) > 8 * len(sections.data) or not 2 <= counts[0] < 2**32:
+        raise DamagedTable("it is cut short, or its counts are wrong")
+    return _Header(counts, kind, factor, has_words)
 
 
 def _checked(values: NDArray[Any]) -> NDArray[np.float32]:
@@ -235,7 +271,7 @@ def _quantisation(
         return {"prob": 31, "backoff": 32}, {}
     version, prob_bits, backoff_bits = sections.take("u1", 8)[:3].tolist()
     if version != 2 or not (1 <= prob_bits <= 25 and 1 <= backoff_bits <= 25):
-        raise DamagedTable("its quantisation is of an unknown kind")
+        raise _Unknown("its quantisation is of an unknown kind")
     widths = {"backoff": backoff_bits, "prob": prob_bits}
     tables = [(n, name) for n in range(2, order + 1) for name in ("prob", "backoff")][:-1]
     return widths, {(n, name): sections.take("<f4", 1 << widths[name]) for n, name in tables}
@@ -251,7 +287,7 @@ def _pointer_layout(
     start = sections.at
     version, most = sections.take("u1", 2).tolist()
     if version != 0:
-        raise DamagedTable("its pointer compression is of an unknown kind")
+        raise _Unknown("its pointer compression is of an unknown kind")
     # The split is not stored: it is the one that makes the file smallest (Heafield 2011).
     low = min(
         range(width, width - min(width, most) - 1, -1),

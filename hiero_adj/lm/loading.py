@@ -13,18 +13,22 @@ from contextlib import suppress
 from pathlib import Path
 
 from hiero_adj._kernels.lm.table import NgramTable
-from hiero_adj.errors import InputError
+from hiero_adj.errors import InputError, MissingExtraError
 from hiero_adj.files import PathLike, cache_folder, decode_blocks, display_name, read_chunks
 from hiero_adj.lm import kenlm_binary, packed
 from hiero_adj.lm.arpa import parse_arpa
+from hiero_adj.lm.kenlm_package import KenlmTable
 from hiero_adj.lm.model import LanguageModel
 from hiero_adj.lm.ngrams import build_table
+from hiero_adj.memory import default_memory
 from hiero_adj.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 
 SMALLEST_CACHED_BYTES = 1 << 18  # smaller files convert in a few hundredths of a second
 CACHE_BYTES = 8 << 30
+# For each n-gram: in our table, and at the peak of making that table.
+_TABLE_BYTES, _CONVERSION_BYTES = 27, 35
 _BINARY = (packed.MAGIC, kenlm_binary.MAGIC)
 
 
@@ -33,31 +37,71 @@ def load_lm(
     *,
     cache: bool = True,
     encoding: str | None = None,
+    in_place: bool | None = None,
     progress: Progress = silent,
 ) -> LanguageModel:
     """Load an ARPA file, a KenLM binary or a packed model, compressed or not.
 
     The first two must be converted. With ``cache``, the result is kept in the cache folder and
     opens at once until the file changes.
+
+    A KenLM binary that is too large to convert, or of an unknown variant, is instead queried in
+    place by the kenlm package. ``in_place`` demands that (True) or rules it out (False).
     """
     name = display_name(path)
     status = None if os.fspath(path) == "-" else os.stat(path)
-    if status is None or not stat.S_ISREG(status.st_mode) or not status.st_size:
+    data = _map(path) if status and stat.S_ISREG(status.st_mode) and status.st_size else b""
+    is_kenlm = data[: len(kenlm_binary.MAGIC)] == kenlm_binary.MAGIC
+    if in_place:
+        if not is_kenlm:
+            raise InputError(
+                "only an uncompressed KenLM binary in a file can be queried in place",
+                path=name,
+                remedy="Give such a file, or let this one be converted.",
+            )
+        return LanguageModel(KenlmTable(path, "querying a model in place"))
+    if not (status and data):
         return LanguageModel(_read(path, encoding, progress))
-    data = _map(path)
     if data[: len(packed.MAGIC)] == packed.MAGIC:
         return LanguageModel(packed.open_packed(data, name))
     worthwhile = cache and status.st_size >= SMALLEST_CACHED_BYTES
     entry = _cache_entry(path, status, encoding) if worthwhile else None
     if entry and (table := _open_cached(entry)):
         return LanguageModel(table)
-    if data[: len(kenlm_binary.MAGIC)] == kenlm_binary.MAGIC:
-        table = kenlm_binary.read_kenlm(data, name, progress)
+    loaded: NgramTable | KenlmTable
+    if not is_kenlm:
+        loaded = _read(path, encoding, progress)
+    elif in_place is None:
+        loaded = _convert_or_query(data, path, cache, progress)
     else:
-        table = _read(path, encoding, progress)
-    if entry:
-        _store(table, entry)
-    return LanguageModel(table)
+        loaded = kenlm_binary.read_kenlm(data, name, progress)
+    if entry and isinstance(loaded, NgramTable):
+        _store(loaded, entry)
+    return LanguageModel(loaded)
+
+
+def _convert_or_query(
+    data: mmap.mmap | bytes, path: PathLike, cache: bool, progress: Progress
+) -> NgramTable | KenlmTable:
+    """The choice rests on limits and not on what is free just now, so it is the same each time."""
+    name = display_name(path)
+    try:
+        ngrams = kenlm_binary.count_ngrams(data, name)
+        if (needed := ngrams * _CONVERSION_BYTES) > default_memory():
+            reason = f"converting it would take {needed / 1e9:.3g} GB, over half of the memory"
+            return _query(path, reason)
+        if cache and (needed := ngrams * _TABLE_BYTES) > CACHE_BYTES:
+            with suppress(MissingExtraError):  # it can still be converted, each time anew
+                return _query(path, f"its table of {needed / 1e9:.3g} GB would not fit the cache")
+        return kenlm_binary.read_kenlm(data, name, progress)
+    except kenlm_binary.UnknownVariant as error:
+        return _query(path, error.cause)
+
+
+def _query(path: PathLike, reason: str) -> KenlmTable:
+    table = KenlmTable(path, f"{reason}; querying it in place")
+    logger.info(f"{display_name(path)}: {reason}; the kenlm package queries it in place")
+    return table
 
 
 def _map(path: PathLike) -> mmap.mmap:

@@ -13,6 +13,7 @@ from hiero_adj._kernels.lm.table import NgramTable
 from hiero_adj.corpus import Text, Vocabulary
 from hiero_adj.corpus.text import tokens
 from hiero_adj.files import PathLike
+from hiero_adj.lm.kenlm_package import KenlmTable
 from hiero_adj.lm.packed import write_packed
 
 
@@ -30,12 +31,17 @@ class LanguageModel:
     A sentence is a line or a list of tokens. Every token is a plain word, "<s>" and "<unk>" too.
     """
 
-    def __init__(self, table: NgramTable) -> None:
+    def __init__(self, table: NgramTable | KenlmTable) -> None:
         self.table = table
 
     @property
     def order(self) -> int:
         return self.table.order
+
+    @property
+    def in_place(self) -> bool:
+        """Whether it is a KenLM binary that the kenlm package queries."""
+        return isinstance(self.table, KenlmTable)
 
     def __repr__(self) -> str:
         return f"<LanguageModel of order {self.order}>"
@@ -72,8 +78,11 @@ class LanguageModel:
         return math.pow(10, min(-total / count, 308)) if count else math.nan
 
     def save(self, path: PathLike) -> None:
-        """Write the packed form, which opens at once."""
-        write_packed(self.table, path)
+        """Write the packed form, which opens at once. A binary queried in place is copied."""
+        if isinstance(self.table, KenlmTable):
+            self.table.copy_to(path)
+        else:
+            write_packed(self.table, path)
 
     def _ids(self, sentence: str | Sequence[str], bos: bool, eos: bool) -> NDArray[np.uint32]:
         words = map(self.word_id, tokens(sentence) if isinstance(sentence, str) else sentence)

@@ -1,0 +1,107 @@
+"""Queries a KenLM binary where it lies, through the optional kenlm package."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.lm.table import escape
+from hiero_adj.errors import InputError
+from hiero_adj.extras import import_extra
+from hiero_adj.files import PathLike, atomic_output
+
+
+class KenlmTable:
+    """Stands in for an NgramTable. The package shows no word ids, so words are numbered as they
+    are asked for. ``purpose`` says why the package is needed, should it be missing."""
+
+    begin, end = 1, 2
+
+    def __init__(self, path: PathLike, purpose: str) -> None:
+        self._kenlm = import_extra("kenlm", f"{os.fspath(path)}: {purpose}")
+        self.path = os.path.abspath(path)
+        config = self._kenlm.Config()
+        config.load_method, config.show_progress = self._kenlm.LoadMethod.LAZY, False
+        try:
+            self.model = self._kenlm.Model(os.fsencode(self.path), config)
+        except (OSError, UnicodeError) as error:
+            # The first line of its message is a place in its C++ source.
+            reason = " ".join(str(error.__cause__ or error).split("\n", 1)[-1].split())
+            raise InputError(
+                f"{purpose} needs the kenlm package, which refuses the file: {reason.rstrip('.')}",
+                path=path,
+                remedy="Use the ARPA file, or build the binary again.",
+            ) from None
+        self.order: int = self.model.order
+        self.spellings = ["<unk>", "<s>", "</s>"]  # by id, as the file has them
+        self._ids: dict[bytes, int] = {}
+        self._lock = threading.Lock()
+
+    def new_state(self) -> Any:
+        """One of the package's states, without context."""
+        state = self._kenlm.State()
+        self.model.NullContextWrite(state)
+        return state
+
+    def witnesses(self) -> Iterator[str]:
+        """Words to try after an n-gram, to find one that backs off."""
+        return itertools.chain(["</s>"], self.spellings)
+
+    def unusable(self, reason: str) -> InputError:
+        return InputError(
+            f"the model cannot be queried in place: {reason}",
+            path=self.path,
+            remedy="Convert it with `hiero-adj lm --convert`.",
+        )
+
+    def word_id(self, token: bytes) -> int:
+        if (known := self._ids.get(token)) is not None:
+            return known
+        try:
+            spelling = escape(token).decode()
+        except UnicodeDecodeError:
+            return 0
+        if "\0" in spelling or spelling not in self.model:  # the package would stop at a NUL
+            return 0
+        with self._lock:
+            if token not in self._ids:
+                self.spellings.append(spelling)
+                self._ids[token] = len(self.spellings) - 1
+        return self._ids[token]
+
+    def word_ids(
+        self, blob: bytes | memoryview | NDArray[np.uint8], offsets: NDArray[np.integer[Any]]
+    ) -> NDArray[np.uint32]:
+        text, bounds = bytes(blob), itertools.pairwise(offsets.tolist())
+        return np.array([self.word_id(text[start:end]) for start, end in bounds], np.uint32)
+
+    def score(self, words: NDArray[np.uint32]) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        """Each word's log10 probability after those before it, and the matched n-gram's length."""
+        probs, lengths = np.empty(len(words), np.float32), np.empty(len(words), np.uint8)
+        state, following = self.new_state(), self.new_state()
+        for i, word in enumerate(words.tolist()):
+            answer = self.model.BaseFullScore(state, self.spellings[word], following)
+            probs[i], lengths[i] = answer.log_prob, answer.ngram_length
+            state, following = following, state
+        return probs, lengths
+
+    def score_sentences(
+        self, words: NDArray[np.uint32], offsets: NDArray[np.int64]
+    ) -> NDArray[np.float64]:
+        """Each sentence's log10 probability, with <s> as context and </s> scored."""
+        sentences = (
+            np.array([self.begin, *words[start:end], self.end], np.uint32)
+            for start, end in itertools.pairwise(offsets)
+        )
+        return np.array([self.score(ids)[0][1:].sum(dtype=np.float64) for ids in sentences])
+
+    def copy_to(self, path: PathLike) -> None:
+        with open(self.path, "rb") as binary, atomic_output(path, compress=False) as output:
+            shutil.copyfileobj(binary, output)
