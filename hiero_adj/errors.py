@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
 import os
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -46,6 +48,12 @@ class SettingsError(HieroAdjError, ValueError):
 
 class MissingExtraError(HieroAdjError, ImportError):
     """An optional package or model is not installed; the remedy is the command that installs it."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A remedy that offers the known name nearest to a mistyped one; empty if none is near."""
+    close = difflib.get_close_matches(name, list(known), 1)
+    return f"Did you mean {close[0]}?" if close else ""
 
 
 def require_range(name: str, value: Any, low: float, high: float | None = None) -> None:

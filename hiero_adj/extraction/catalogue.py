@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import ast
-import difflib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.errors import SettingsError, did_you_mean
 from hiero_adj.extraction.policies import (
     MaxEffectiveLength,
     MaxLength,
@@ -124,10 +123,9 @@ def _constraint(name: str) -> Callable[..., Policy]:
     if name in POLICIES:
         raise SettingsError(f"the policy {name} takes no arguments")
     if name not in _CONSTRAINTS:
-        close = difflib.get_close_matches(name, [*POLICIES, *_CONSTRAINTS], 1)
+        hint = did_you_mean(name, [*POLICIES, *_CONSTRAINTS])
         raise SettingsError(
             f"there is no policy called {name!r}",
-            remedy=(f"Did you mean {close[0]}? " if close else "")
-            + f"The policies are {', '.join(POLICIES)}.",
+            remedy=f"{hint} The policies are {', '.join(POLICIES)}.".lstrip(),
         )
     return _CONSTRAINTS[name]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.chart import Chart
 from hiero_adj._kernels.preordering.expectation import Expectation
-from hiero_adj.parallel import ordered_map
+from hiero_adj.parallel import batched, ordered_map
 from hiero_adj.preordering.em import Matrix, normalised
 from hiero_adj.preordering.items import chart_items
 from hiero_adj.preordering.sentences import TrainingSet
@@ -40,7 +40,7 @@ def maximise_conditional_likelihood(
     """The rules after at most ``steps`` steps. No sentence is used twice."""
     lengths = np.diff(data.offsets)
     short = np.flatnonzero((lengths > 1) & (lengths <= _LONGEST)).tolist()
-    batches = _runs(short, _SENTENCES_IN_A_STEP)[:steps]
+    batches = list(batched(short, _SENTENCES_IN_A_STEP))[:steps]
     rules, squares = start.astype(np.float64), np.full(start.shape, _FIRST_SQUARES)
     for step, batch in enumerate(batches):
         _, gradient = conditional_gradient(data, rules, batch, jobs)
@@ -75,7 +75,7 @@ def conditional_gradient(
         return gold, of_words, rows, values
 
     likelihood, gradient = 0.0, np.zeros_like(rules)
-    tasks = _runs(sentences, _SENTENCES_IN_A_TASK)
+    tasks = batched(sentences, _SENTENCES_IN_A_TASK)
     for gold, of_words, rows, values in ordered_map(observe, tasks, jobs):
         likelihood += gold.log_likelihood - of_words
         gold.add_to(gradient, np.zeros_like(no_emissions))
@@ -84,7 +84,3 @@ def conditional_gradient(
     gradient *= rules
     gradient -= rules * gradient.sum(axis=0)
     return likelihood, gradient
-
-
-def _runs(sentences: Sequence[int], size: int) -> list[Sequence[int]]:
-    return [sentences[start : start + size] for start in range(0, len(sentences), size)]

@@ -15,10 +15,11 @@ from pathlib import Path
 
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.faults import Faults, undecodable_lines
-from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.errors import InputError, require_range
 from hiero_adj.files import (
     PathLike,
     atomic_output,
+    check_outputs,
     display_name,
     read_blocks,
     read_lines,
@@ -98,8 +99,7 @@ def tokenise_corpus(
     require_range("max_ratio", max_ratio, 1)
     require_readable(source, target)
     paths = [Path(folder, name) for name in (*_TEXTS, _LINES)]
-    if {os.path.realpath(raw) for raw in (source, target) if raw} & {*map(os.path.realpath, paths)}:
-        raise SettingsError("the output would replace the raw text", remedy="Name another folder.")
+    check_outputs(map(str, paths), [os.fspath(raw) for raw in (source, target) if raw])
     tokenisers = source_tokeniser, target_tokeniser
     for tokeniser in tokenisers:
         tokeniser.load()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import os
 from collections.abc import Mapping
@@ -12,7 +11,7 @@ from typing import Any, get_args
 
 import yaml
 
-from hiero_adj.errors import InputError, SettingsError, require_version
+from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_version
 from hiero_adj.files import PathLike, read_blocks
 from hiero_adj.syntax.patterns import (
     PatternCompiler,
@@ -72,10 +71,9 @@ def scheme_path(scheme: PathLike, folder: Path = Path()) -> Path:
     if scheme in names:
         return _FOLDER / f"{scheme}.yaml"
     if not (folder / scheme).exists():
-        close = difflib.get_close_matches(os.fspath(scheme), names, n=1)
         raise SettingsError(
             f"{os.fspath(scheme)!r} is neither a built-in scheme nor a file",
-            remedy=f"Did you mean {close[0]}?" if close else f"The schemes: {', '.join(names)}.",
+            remedy=did_you_mean(os.fspath(scheme), names) or f"The schemes: {', '.join(names)}.",
         )
     return folder / scheme
 

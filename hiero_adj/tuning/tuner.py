@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import logging
 import random
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.decoder import Line, ParsedSentence
-from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_range
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.progress import Progress, silent
 from hiero_adj.tuning.history import Iteration, TuningResult
@@ -134,10 +133,9 @@ def _finished(history: Sequence[Iteration], settings: TuningSettings) -> bool:
 def _free_features(names: Sequence[str], fixed: Sequence[str]) -> list[bool]:
     for name in fixed:
         if name not in names:
-            close = difflib.get_close_matches(name, names, 1)
             raise SettingsError(
                 f"no feature is called {name}, so its weight cannot be fixed",
-                remedy=f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(names)}.",
+                remedy=did_you_mean(name, names) or f"Choose from {', '.join(names)}.",
             )
     return [name != _NEVER_TUNED and name not in fixed for name in names]
 

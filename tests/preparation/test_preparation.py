@@ -98,7 +98,7 @@ def test_bad_raw_text_leaves_no_files(file, tmp_path):
         tokenise_corpus(file("a", *"xyz"), file("b", "x"), tmp_path / "out", **BOTH)
     with pytest.raises(InputError, match="no pair is left"):
         tokenise_corpus(file("a", ""), file("b", "x"), tmp_path / "out", **BOTH)
-    with pytest.raises(SettingsError, match="replace the raw text"):
+    with pytest.raises(SettingsError, match="would replace an input"):
         tokenise_corpus(file("source.txt", "a"), file("b", "x"), tmp_path, **BOTH)
     assert not list(tmp_path.glob("out/*"))
 
