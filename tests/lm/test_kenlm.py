@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.errors import InputError
+from hiero_adj.errors import HieroAdjError, InputError
 from hiero_adj.lm import estimate_lm, load_lm
 from tests.twins.lm import parse_arpa, word_scores
 
@@ -95,6 +95,8 @@ def test_a_truncated_binary_is_refused(kind, tmp_path):
 def test_another_format_version_is_refused(tmp_path):
     (tmp_path / "model").write_bytes(unpacked("trie").replace(b"version 5", b"version 6"))
     with pytest.raises(InputError, match="format version 5"):
+        load_lm(tmp_path / "model", in_place=False)
+    with pytest.raises(HieroAdjError, match="format version 5"):  # the package is tried too
         load_lm(tmp_path / "model")
 
 
