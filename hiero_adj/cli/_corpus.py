@@ -11,6 +11,7 @@ from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress, silent
 
 if TYPE_CHECKING:
+    from hiero_adj.corpus import Faults
     from hiero_adj.syntax import AnnotatedCorpus
 
 
@@ -23,15 +24,7 @@ def add_corpus_options(
     """
     group = parser.add_argument_group("corpus (files may be compressed, or pipes)")
     add_text_options(group, "tokenised")
-    group.add_argument(
-        "--align",
-        type=Input,
-        required=not checking,
-        metavar="FILE",
-        help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
-    )
-    group.add_argument("--reverse-links", action="store_true", help="the links are target-source")
-    group.add_argument("--links-from-one", action="store_true", help="the links count from 1")
+    add_link_options(group, required=not checking)
     for side, prefix in [("source", "--"), ("target", "--target-")][: 1 + target_marks]:
         marks = group.add_mutually_exclusive_group()
         marks.add_argument(
@@ -61,6 +54,18 @@ def add_text_options(group: argparse._ActionsContainer, state: str) -> None:
     group.add_argument("--target", type=Input, metavar="FILE", help=f"{state} target text")
 
 
+def add_link_options(group: argparse._ActionsContainer, *, required: bool) -> None:
+    group.add_argument(
+        "--align",
+        type=Input,
+        required=required,
+        metavar="FILE",
+        help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
+    )
+    group.add_argument("--reverse-links", action="store_true", help="the links are target-source")
+    group.add_argument("--links-from-one", action="store_true", help="the links count from 1")
+
+
 def text_paths(args: argparse.Namespace) -> tuple[str, str | None]:
     """Source and target, or a bitext and None."""
     if (args.source is None) != (args.target is None):
@@ -83,11 +88,17 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_corpus(args: argparse.Namespace, progress: Progress = silent) -> AnnotatedCorpus:
+def fault_log(args: argparse.Namespace) -> Faults | None:
+    """Where --skip-faulty counts the faults; without it, the first one is raised."""
     from hiero_adj.corpus import Faults
+
+    return Faults() if args.skip_faulty else None
+
+
+def load_corpus(args: argparse.Namespace, progress: Progress = silent) -> AnnotatedCorpus:
     from hiero_adj.syntax import read_annotated_corpus
 
-    faults = Faults() if args.skip_faulty else None
+    faults = fault_log(args)
     return read_annotated_corpus(
         *text_paths(args), args.align, **corpus_keywords(args), faults=faults, progress=progress
     )

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from types import FrameType
 
 from hiero_adj._version import __version__
+from hiero_adj.cli._options import add_quiet
 from hiero_adj.cli._paths import check_paths
 from hiero_adj.errors import HieroAdjError
 
@@ -106,9 +107,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.configure(command)
-        command.add_argument(
-            *_QUIET, action="store_true", default=argparse.SUPPRESS, help="show only warnings"
-        )
+        add_quiet(command)
         command.set_defaults(run=module.run)
     _list_by_job(parser, summaries)
     return parser

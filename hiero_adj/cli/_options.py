@@ -1,8 +1,14 @@
 """Options that several commands share."""
 
 import argparse
+import dataclasses
 import os
 import re
+from typing import TypeVar
+
+from hiero_adj.cli._paths import Output
+
+Settings = TypeVar("Settings")
 
 
 def positive(text: str) -> int:
@@ -38,3 +44,22 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="encoding of the text files (default: UTF-8, or what a byte-order mark says)",
     )
+
+
+def add_output(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
+    parser.add_argument(
+        "-o", "--output", type=Output, default="-", metavar=metavar, help="default: standard output"
+    )
+
+
+def add_quiet(parser: argparse.ArgumentParser) -> None:
+    """It has no default, so that a -q given before the command still holds."""
+    parser.add_argument(
+        "-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help="show only warnings"
+    )
+
+
+def settings_from(args: argparse.Namespace, kind: type[Settings]) -> Settings:
+    """A dataclass of settings, from the options that are named as its fields and were given."""
+    names = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    return kind(**{name: v for name, v in vars(args).items() if name in names and v is not None})

@@ -34,20 +34,20 @@ def prefix_of(*endings: str) -> Callable[[str], Output]:
 
 
 def check_paths(args: argparse.Namespace) -> None:
-    """Refuse the paths that cannot work, and leave the others in ``args`` as plain strings."""
+    """Refuse paths that cannot work. ``args`` is left with plain strings, and ``input_paths``."""
     from hiero_adj.files import check_outputs, require_folder, require_readable
 
     paths = list(_marked(vars(args).values()))
     vars(args).update({name: _plain(value) for name, value in vars(args).items()})
     if "" in paths:
         raise SettingsError("a path is empty", remedy="Check for a shell variable that is not set.")
-    inputs = [path for path in paths if isinstance(path, Input)]
+    args.input_paths = inputs = [str(path) for path in paths if isinstance(path, Input)]
     outputs = [path + end for path in paths if isinstance(path, Output) for end in path.endings]
     for path in paths:
         if isinstance(path, Folder):
             require_folder(path, path)
     check_outputs(outputs, inputs)
-    require_readable(*map(str, inputs))
+    require_readable(*inputs)
 
 
 def _marked(values: Iterable[Any]) -> Iterator[str]:

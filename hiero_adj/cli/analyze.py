@@ -10,8 +10,8 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
-from hiero_adj.cli._corpus import add_reading_options
-from hiero_adj.cli._options import positive
+from hiero_adj.cli._corpus import add_link_options, add_reading_options, fault_log
+from hiero_adj.cli._options import add_quiet, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import SettingsError
@@ -105,16 +105,8 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
             metavar="FILE",
             help="tokenised text (default: the words of the trees)",
         )
-    group.add_argument(
-        "--align",
-        type=Input,
-        required=measure != "synchrony",
-        metavar="FILE",
-        help="links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON",
-    )
+    add_link_options(group, required=measure != "synchrony")
     group.add_argument("--sure-only", action="store_true", help="leave out possible links")
-    group.add_argument("--reverse-links", action="store_true", help="the links are target-source")
-    group.add_argument("--links-from-one", action="store_true", help="the links count from 1")
     add_reading_options(parser)
 
 
@@ -143,9 +135,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         "--samples", type=int, metavar="N", help="bootstrap samples, or 0 for none (default: 1000)"
     )
     group.add_argument("--seed", type=int, metavar="N", help="for the bootstrap and the examples")
-    parser.add_argument(
-        "-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help="show only warnings"
-    )
+    add_quiet(parser)
 
 
 def _lengths(text: str) -> list[int]:
@@ -177,13 +167,11 @@ def run(args: argparse.Namespace) -> None:
 
 def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
     from hiero_adj import analysis
-    from hiero_adj.corpus import Faults
     from hiero_adj.files import write_lines
 
     options = {name: value for name, value in vars(args).items() if value is not None}
-    chosen = options.keys() & {"lengths", "samples", "seed", "examples", "top"}
-    settings = analysis.AnalysisSettings(**{name: options[name] for name in chosen})
-    faults = Faults() if args.skip_faulty else None
+    settings = settings_from(args, analysis.AnalysisSettings)
+    faults = fault_log(args)
     source, target = (
         analysis.read_side(
             text=options.get(side),

@@ -9,9 +9,9 @@ and the numbers are the first token, from 0, and one past the last.
 import argparse
 import logging
 
-from hiero_adj.cli._corpus import add_reading_options
-from hiero_adj.cli._options import add_jobs
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._corpus import add_reading_options, fault_log
+from hiero_adj.cli._options import add_jobs, add_output
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 
 
@@ -29,15 +29,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="check the trees against this text, and count its tokens",
     )
-    parser.add_argument(
-        "-o", "--output", type=Output, default="-", metavar="FILE", help="(default: stdout)"
-    )
+    add_output(parser)
     add_reading_options(parser)
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import Faults, read_text
+    from hiero_adj.corpus import read_text
     from hiero_adj.files import write_lines
     from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
     from hiero_adj.syntax.annotated import describe_marks
@@ -49,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
     if args.show_scheme:
         write_lines([scheme_path(args.show_scheme).read_text("utf-8").rstrip()], args.output)
         return
-    faults = Faults() if args.skip_faulty else None
+    faults = fault_log(args)
     with show_progress(args.quiet) as progress:
         text = args.text and read_text(
             args.text, encoding=args.encoding, faults=faults, progress=progress

@@ -11,7 +11,7 @@ import argparse
 import logging
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
-from hiero_adj.cli._options import add_jobs, positive
+from hiero_adj.cli._options import add_jobs, positive, settings_from
 from hiero_adj.cli._paths import Input, prefix_of
 from hiero_adj.cli._progress import show_progress
 
@@ -71,12 +71,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from dataclasses import fields
 
     from hiero_adj.augmentation import DeletionSettings, augment_corpus
 
-    given = {field.name: getattr(args, field.name) for field in fields(DeletionSettings)}
-    settings = DeletionSettings(**{key: value for key, value in given.items() if value is not None})
+    settings = settings_from(args, DeletionSettings)
     with show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)
         summary = augment_corpus(

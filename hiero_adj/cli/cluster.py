@@ -5,8 +5,8 @@ Labels that rewrite alike are merged two at a time (Arnoult and Sima'an 2015, se
 
 import argparse
 
-from hiero_adj.cli._options import positive
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._options import add_output, positive
+from hiero_adj.cli._paths import Input
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="unnormalized",
         help="the paper's equation 4 or 5 (default: %(default)s)",
     )
-    parser.add_argument(
-        "-o", "--output", type=Output, default="-", metavar="TABLE", help="default: standard output"
-    )
+    add_output(parser, "TABLE")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -13,22 +13,12 @@ import os
 import re
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
-from hiero_adj.cli._options import add_jobs, size
+from hiero_adj.cli._options import add_jobs, settings_from, size
 from hiero_adj.cli._paths import Folder, Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.errors import SettingsError
 
-_INPUTS = (
-    "source",
-    "target",
-    "align",
-    "parse",
-    "spans",
-    "target_parse",
-    "target_spans",
-    "clusters",
-)
 _NUMBERS = {
     "max_phrase_length": "the length, and effective length, that policies admit (10; phrase: 7)",
     "max_target_length": "the longest target span (no limit; moses, phrase: as the source)",
@@ -124,9 +114,7 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.grammar.writing import output_format
 
     # Whatever can fail at once does so before the corpus is read.
-    names = ("labels", "factor", "adjunct_features", *_NUMBERS, *_SWITCHES)
-    given = {name: getattr(args, name) for name in names}
-    settings = ExtractionSettings(**{name: v for name, v in given.items() if v is not None})
+    settings = settings_from(args, ExtractionSettings)
     clusters = None if args.clusters is None else load_clusters(args.clusters)
     recipes = [Recipe(policy, settings, clusters) for policy in args.policy or ["hiero"]]
     outputs = _outputs(args.output, [str(recipe.policy) for recipe in recipes])
@@ -136,8 +124,7 @@ def run(args: argparse.Namespace) -> None:
             target=bool(args.target_parse or args.target_spans),
         )
         output_format(output, args.format)
-    inputs = [*(getattr(args, name) for name in _INPUTS), *(args.filter or ())]
-    check_outputs(outputs, filter(None, inputs))
+    check_outputs(outputs, args.input_paths)
     texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
     with open_executor(args) as executor, show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)

@@ -17,8 +17,15 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
-from hiero_adj.cli._corpus import add_reading_options
-from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._corpus import add_reading_options, fault_log
+from hiero_adj.cli._options import (
+    add_encoding,
+    add_jobs,
+    add_output,
+    add_quiet,
+    positive,
+    settings_from,
+)
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 
@@ -30,13 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         name, summary = function.__name__.removeprefix("_"), function.__doc__
         added = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         added.set_defaults(action=function)
-        added.add_argument(
-            "-q",
-            "--quiet",
-            action="store_true",
-            default=argparse.SUPPRESS,
-            help="show only warnings",
-        )
+        add_quiet(added)
         return added
 
     _configure_train(action(_train))
@@ -59,9 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     gold.add_argument(
         "--target", type=Input, required=True, metavar="FILE", help="tokenised target text"
     )
-    gold.add_argument(
-        "-o", "--output", type=Output, default="-", metavar="TEXT", help="default: standard output"
-    )
+    add_output(gold, "TEXT")
     gold.add_argument(
         "--links", type=Output, metavar="FILE", help="write the links of the reordered text"
     )
@@ -147,12 +146,10 @@ def _configure_train(parser: argparse.ArgumentParser) -> None:
 
 def _train(args: argparse.Namespace) -> None:
     """train a reordering grammar"""
-    from hiero_adj.corpus import Faults
     from hiero_adj.preordering import PreorderSettings, read_linked_source, train_reordering_grammar
     from hiero_adj.preordering.marks import require_marks
 
-    given = {each.name: getattr(args, each.name) for each in dataclasses.fields(PreorderSettings)}
-    settings = PreorderSettings(**{key: value for key, value in given.items() if value is not None})
+    settings = settings_from(args, PreorderSettings)
     require_marks(settings, spans=bool(args.parse or args.spans), labels=bool(args.parse))
     with show_progress(args.quiet) as progress:
         data = read_linked_source(
@@ -162,7 +159,7 @@ def _train(args: argparse.Namespace) -> None:
             spans=args.spans,
             scheme=args.scheme,
             encoding=args.encoding,
-            faults=Faults() if args.skip_faulty else None,
+            faults=fault_log(args),
             jobs=args.jobs,
             progress=progress,
         )
@@ -208,11 +205,10 @@ def _gold(args: argparse.Namespace) -> None:
 
 def _evaluate(args: argparse.Namespace) -> None:
     """give Kendall's tau against the gold order and against the source order"""
-    from hiero_adj.corpus import Faults
     from hiero_adj.preordering import Preorderer, evaluate_preordering, read_linked_source
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
-    faults = Faults() if args.skip_faulty else None
+    faults = fault_log(args)
     with show_progress(args.quiet) as progress:
         source, links, _ = read_linked_source(
             args.source, args.align, encoding=args.encoding, faults=faults, progress=progress

@@ -9,7 +9,7 @@ Writes source.txt, target.txt, source.conllu and links.txt, all in step, ready f
 import argparse
 import logging
 
-from hiero_adj.cli._corpus import add_reading_options, add_text_options, text_paths
+from hiero_adj.cli._corpus import add_reading_options, add_text_options, fault_log, text_paths
 from hiero_adj.cli._options import add_jobs, positive
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
@@ -50,7 +50,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import Faults
     from hiero_adj.preparation import PreparationSettings, prepare_corpus
 
     settings = PreparationSettings(
@@ -75,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
             align=not (args.no_align or args.held_out),
             keep_all=args.held_out,
             encoding=args.encoding,
-            faults=Faults() if args.skip_faulty else None,
+            faults=fault_log(args),
             jobs=args.jobs,
             progress=progress,
         )

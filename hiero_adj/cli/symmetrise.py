@@ -8,8 +8,8 @@ target-source, which needs --swap.
 
 import argparse
 
-from hiero_adj.cli._options import add_encoding
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._options import add_encoding, add_output
+from hiero_adj.cli._paths import Input
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="intersection, union, grow-diag, grow-diag-final or grow-diag-final-and (the default)",
     )
     parser.add_argument("--swap", action="store_true", help="REVERSE is target-source")
-    parser.add_argument(
-        "-o", "--output", type=Output, default="-", metavar="FILE", help="(default: stdout)"
-    )
+    add_output(parser)
     add_encoding(parser)
 
 

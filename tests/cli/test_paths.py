@@ -94,3 +94,11 @@ def test_compare_reads_texts_and_links_from_pipes(command):
         os.close(pipe)
     assert "LR-KB1" in piped
     assert piped == command(line.format(*names)).out
+
+
+def test_an_output_named_after_its_policy_never_replaces_a_bitext(command):
+    Path("c.hiero").write_text("a ||| b\n")
+    Path("c.align").write_text("0-0\n")
+    line = "extract --bitext c.hiero --align c.align -o c.{policy}"
+    assert "would replace an input" in command(line, status=2).err
+    assert Path("c.hiero").read_text() == "a ||| b\n"
