@@ -2,6 +2,7 @@
 
 from hiero_adj.decoding.decoder import Decoder, ParsedSentence
 from hiero_adj.decoding.derivations import Derivation
+from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.guidance import GuidedLine, guide
 from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.remote import decode_on
@@ -12,6 +13,7 @@ __all__ = [
     "DEFAULT_WEIGHTS",
     "Decoder",
     "Derivation",
+    "Forest",
     "GuidedLine",
     "NBestList",
     "ParsedSentence",

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, get_args
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.corpus.text import tokens
 from hiero_adj.grammar import Gap, Grammar, Rule
 
-Kind = Literal["rule", "copy", "straight", "inverted"]
-_KINDS: tuple[Kind, ...] = get_args(Kind)  # by the kernel's numbers; the outermost glue follows
+Kind = Literal["rule", "copy", "straight", "inverted", "fixed"]
+# By the kernels' numbers. None is the outermost glue, which joins the trees and is in none of them.
+_KINDS: tuple[Kind | None, ...] = ("rule", "copy", "straight", "inverted", None, "fixed")
 
 
 @dataclass(frozen=True)
@@ -21,8 +24,9 @@ class Derivation:
     """One use of a rule, with what fills its gaps in source order.
 
     ``span`` and ``target_span`` are half-open ranges of the input's and the output's tokens.
-    ``kind`` is "rule" for a rule of the grammar, "copy" for a word passed through, "inverted"
-    for glue that swaps two parts, and "straight" for glue that joins two inside such a swap.
+    ``kind`` is "rule" for a rule of the grammar, "copy" for words passed through, "fixed" for a
+    translation that came with the input, "inverted" for glue that swaps two parts, and "straight"
+    for glue that joins two inside such a swap.
     """
 
     kind: Kind
@@ -80,75 +84,115 @@ def _positions(span: tuple[int, int], gaps: Sequence[tuple[int, int]]) -> list[i
 
 class _Step(NamedTuple):
     parent: int
-    kind: int
-    label: int
+    rule: int
     start: int
     end: int
     target_start: int
     target_end: int
 
 
-class StepTables:
-    """The kernel's record of the rules in a sentence's derivations."""
+class Runs(NamedTuple):
+    """Rows of numbers, of which those from ``firsts[i]`` to ``firsts[i + 1]`` belong to ``i``."""
 
-    def __init__(
-        self,
-        grammar: Grammar,
-        source: Sequence[str],
-        steps: NDArray[np.int32],
-        features: NDArray[np.float32],
-        links: NDArray[np.int32],
-    ) -> None:
-        self._labels, self._names, self._source = grammar.labels, grammar.feature_names, source
-        self._steps, self._features, self._links = steps, features, links
-        self._firsts = [*np.flatnonzero(steps[:, 0] < 0).tolist(), len(steps)]
+    firsts: NDArray[np.int64]
+    rows: NDArray[np.int32]
+
+    def of(self, i: int) -> list[Any]:
+        return list(map(tuple, self.rows[self.firsts[i] : self.firsts[i + 1]].tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class DerivationTable:
+    """The derivations of an n-best list as arrays, with only as much of the forest as they use."""
+
+    source: Sequence[str]
+    labels: Sequence[str]
+    feature_names: Sequence[str]
+    rule_kinds: NDArray[np.uint8]
+    rule_labels: NDArray[np.int32]
+    rule_features: NDArray[np.float64]
+    rule_links: Runs
+    steps: Runs  # for each derivation, its uses of rules: parents first, in target order
+    links: Runs  # for each derivation, between the words of the source and of its text
+
+    def pieces(self, rank: int, target: Sequence[str]) -> tuple[Derivation, ...]:
+        """The trees that glue joins in one derivation, from left to right."""
+        steps = list(map(_Step._make, self.steps.of(rank)))
+        kinds = [_KINDS[self.rule_kinds[step.rule]] for step in steps]
+        below: defaultdict[int, list[Derivation]] = defaultdict(list)
+        for number, step in reversed(list(enumerate(steps))):
+            if kind := kinds[number]:
+                node = self._node(kind, step, below[number][::-1], target)
+                below[step.parent if number and kinds[step.parent] else -1].append(node)
+        return tuple(reversed(below[-1]))
+
+    def _node(
+        self, kind: Kind, step: _Step, placed: Sequence[Derivation], target: Sequence[str]
+    ) -> Derivation:
+        children = sorted(placed, key=lambda child: child.span)
+        gaps = {child.span: Gap(n, child.rule.lhs) for n, child in enumerate(children, 1)}
+        span, target_span = (step.start, step.end), (step.target_start, step.target_end)
+        label = self.rule_labels[step.rule]
+        values = zip(self.feature_names, self.rule_features[step.rule].tolist(), strict=True)
+        rule = Rule(
+            self.labels[label] if label < len(self.labels) else "X",
+            _symbols(self.source, span, [(c.span, gaps[c.span]) for c in children]),
+            _symbols(target, target_span, [(c.target_span, gaps[c.span]) for c in placed]),
+            dict(values) if kind == "rule" else {},
+            tuple(self.rule_links.of(step.rule)),
+        )
+        return Derivation(kind, rule, span, target_span, tuple(children))
+
+
+@dataclass(frozen=True, eq=False)
+class TableRow:
+    """One derivation of a table. Its trees are built only if they are asked for."""
+
+    table: DerivationTable
+    rank: int
+    text: str
+
+    @cached_property
+    def pieces(self) -> tuple[Derivation, ...]:
+        return self.table.pieces(self.rank, tokens(self.text))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TableRow) and self.pieces == other.pieces
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+
+class StepTables(DerivationTable):
+    """A table from the search's own record of steps."""
+
+    def __init__(self, grammar: Grammar, source: Sequence[str], *record: NDArray[Any]) -> None:
+        steps, features, links = record
+        numbers, links = np.arange(len(steps) + 1), links.reshape(-1, 3)
+        firsts = np.append(np.flatnonzero(steps[:, 0] < 0), len(steps))
+        parents = steps[:, 0] - np.repeat(firsts[:-1], np.diff(firsts))
+        super().__init__(
+            *(source, grammar.labels, grammar.feature_names, steps[:, 1], steps[:, 2], features),
+            Runs(np.searchsorted(links[:, 0], numbers), links[:, 1:]),
+            Runs(firsts, np.column_stack([parents, numbers[:-1], steps[:, 3:]])),
+            Runs(firsts, links),
+        )
+        found = [
+            [link for piece in self.pieces(rank, ()) for link in piece.links()]
+            for rank in range(len(firsts) - 1)
+        ]
+        rows = np.array([link for some in found for link in some], np.int32).reshape(-1, 2)
+        vars(self)["links"] = Runs(np.cumsum([0, *map(len, found)]), rows)
 
     @classmethod
     def of_copies(cls, grammar: Grammar, source: Sequence[str]) -> StepTables:
         """The one derivation that copies every word."""
         count, copy = len(source), _KINDS.index("copy")
-        steps = [_Step(-1, len(_KINDS), 0, 0, count, 0, count)]
-        steps += [_Step(0, copy, 0, i, i + 1, i, i + 1) for i in range(count)]
+        steps = [(-1, _KINDS.index(None), 0, 0, count, 0, count)]
+        steps += [(0, copy, 0, i, i + 1, i, i + 1) for i in range(count)]
         features = np.zeros((count + 1, len(grammar.feature_names)), np.float32)
         links = np.array([(i + 1, 0, 0) for i in range(count)], np.int32)
         return cls(grammar, source, np.array(steps, np.int32), features, links)
-
-    def pieces(self, rank: int, target: Sequence[str]) -> tuple[Derivation, ...]:
-        """The trees that glue joins in one derivation, from left to right."""
-        first, last = self._firsts[rank : rank + 2]
-        steps = dict(enumerate(map(_Step._make, self._steps[first:last].tolist()), first))
-        links = defaultdict(list)
-        rows = self._links[slice(*np.searchsorted(self._links[:, 0], [first, last]))]
-        for number, i, j in rows.tolist():
-            links[number].append((i, j))
-        below: defaultdict[int, list[Derivation]] = defaultdict(list)
-        for number, step in reversed(steps.items()):
-            if step.kind < len(_KINDS):
-                node = self._node(number, step, below[number][::-1], tuple(links[number]), target)
-                below[step.parent if steps[step.parent].kind < len(_KINDS) else -1].append(node)
-        return tuple(reversed(below[-1]))
-
-    def _node(
-        self,
-        number: int,
-        step: _Step,
-        placed: Sequence[Derivation],
-        links: tuple[tuple[int, int], ...],
-        target: Sequence[str],
-    ) -> Derivation:
-        children = sorted(placed, key=lambda child: child.span)
-        gaps = {child.span: Gap(n, child.rule.lhs) for n, child in enumerate(children, 1)}
-        span, target_span = (step.start, step.end), (step.target_start, step.target_end)
-        kind = _KINDS[step.kind]
-        values = zip(self._names, self._features[number].tolist(), strict=True)
-        rule = Rule(
-            self._labels[step.label] if step.label < len(self._labels) else "X",
-            _symbols(self._source, span, [(c.span, gaps[c.span]) for c in children]),
-            _symbols(target, target_span, [(c.target_span, gaps[c.span]) for c in placed]),
-            dict(values) if kind == "rule" else {},
-            links,
-        )
-        return Derivation(kind, rule, span, target_span, tuple(children))
 
 
 def _symbols(

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding.derivations import Derivation, StepTables
+from hiero_adj._kernels.decoding.kbest import link_lines
+from hiero_adj.decoding.derivations import Derivation, DerivationTable, TableRow
 from hiero_adj.errors import SettingsError
+
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Translation:
     text: str
     score: float
     features: Mapping[str, float] = field(hash=False)
-    _pieces: tuple[Derivation, ...] | None = field(default=None, repr=False)
+    _row: TableRow | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return self.text
@@ -28,14 +31,13 @@ class Translation:
     @property
     def derivation(self) -> tuple[Derivation, ...]:
         """The trees that glue joins, from left to right."""
-        if self._pieces is None:
-            raise SettingsError("the derivation was not kept", remedy="Pass derivations=True.")
-        return self._pieces
+        return _kept(self._row).pieces
 
     @property
     def links(self) -> list[tuple[int, int]]:
         """(source, target) positions, from the rules' own links; a copied word links to itself."""
-        return [link for piece in self.derivation for link in piece.links()]
+        row = _kept(self._row)
+        return row.table.links.of(row.rank)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class NBestList:
     scores: NDArray[np.float64]
     features: NDArray[np.float64]
     feature_names: tuple[str, ...]
-    _steps: StepTables | None = field(default=None, repr=False)
+    _table: DerivationTable | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -63,7 +65,7 @@ class NBestList:
             text,
             float(self.scores[rank]),
             {name: value for name, value in values if value},
-            self._steps.pieces(rank, tokens(text)) if self._steps else None,
+            TableRow(self._table, rank, text) if self._table else None,
         )
 
     def __iter__(self) -> Iterator[Translation]:
@@ -76,3 +78,13 @@ class NBestList:
             values = zip(self.feature_names, row, strict=True)
             features = " ".join([f"{name}={value:.7g}" for name, value in values if value])
             yield f"{number} ||| {text} ||| {features} ||| {score + 0:.7g}"
+
+    def link_lines(self) -> list[str]:
+        """Each translation's `Translation.links`, as a line such as ``0-0 1-2 2-1``."""
+        return link_lines(*_kept(self._table).links)
+
+
+def _kept(derivations: Kept | None) -> Kept:
+    if derivations is None:
+        raise SettingsError("the derivation was not kept", remedy="Pass derivations=True.")
+    return derivations

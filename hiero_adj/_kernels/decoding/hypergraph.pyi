@@ -1,0 +1,10 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+class Hypergraph:
+    def __init__(
+        self, given: dict[str, Any], n_words: int, n_features: int, length: int
+    ) -> None: ...
+    @property
+    def arrays(self) -> dict[str, NDArray[Any]]: ...
