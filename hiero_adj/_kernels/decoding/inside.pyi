@@ -1,0 +1,13 @@
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.decoding.hypergraph import Hypergraph
+
+_Scores: TypeAlias = NDArray[np.float64]
+
+def edge_scores(graph: Hypergraph, weights: _Scores) -> _Scores: ...
+def inside(graph: Hypergraph, scores: _Scores, summed: bool) -> tuple[_Scores, _Scores]: ...
+def outside(graph: Hypergraph, scores: _Scores, summed: bool) -> _Scores: ...
+def shortfalls(graph: Hypergraph) -> tuple[_Scores, NDArray[np.bool_]]: ...
