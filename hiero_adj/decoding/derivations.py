@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -94,11 +94,23 @@ class _Step(NamedTuple):
 class Runs(NamedTuple):
     """Rows of numbers, of which those from ``firsts[i]`` to ``firsts[i + 1]`` belong to ``i``."""
 
-    firsts: NDArray[np.int64]
+    firsts: NDArray[Any]
     rows: NDArray[np.int32]
 
     def of(self, i: int) -> list[Any]:
         return list(map(tuple, self.rows[self.firsts[i] : self.firsts[i + 1]].tolist()))
+
+    def select(self, owners: NDArray[np.intp]) -> Runs:
+        """Those of only these owners, in this order."""
+        sizes = self.firsts[owners + 1] - self.firsts[owners]
+        firsts = offsets(sizes)
+        places = np.repeat(self.firsts[owners] - firsts[:-1], sizes) + np.arange(firsts[-1])
+        return Runs(firsts, self.rows[places])
+
+
+def offsets(sizes: NDArray[Any]) -> NDArray[np.int64]:
+    """Where each of a row of runs starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(sizes)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +126,9 @@ class DerivationTable:
     rule_links: Runs
     steps: Runs  # for each derivation, its uses of rules: parents first, in target order
     links: Runs  # for each derivation, between the words of the source and of its text
+
+    def select(self, ranks: NDArray[np.intp]) -> DerivationTable:
+        return replace(self, steps=self.steps.select(ranks), links=self.links.select(ranks))
 
     def pieces(self, rank: int, target: Sequence[str]) -> tuple[Derivation, ...]:
         """The trees that glue joins in one derivation, from left to right."""

@@ -16,7 +16,7 @@ from hiero_adj._kernels.decoding.inside import edge_scores, inside, outside, sho
 from hiero_adj._kernels.decoding.kbest import kbest
 from hiero_adj._kernels.decoding.oracle import oracle
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding.derivations import DerivationTable, Runs
+from hiero_adj.decoding.derivations import DerivationTable, Runs, offsets
 from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import LARGEST_WEIGHT, weight_vector
@@ -197,7 +197,7 @@ class Forest:
                 self.rule_features[used, : self.grammar_columns],
                 *map(Runs._make, runs),
             )
-        return NBestList(texts, scores, features, self.feature_names, table)
+        return NBestList(texts, scores, features, self.feature_names, table, self.weights)
 
     def _scaled(self, scale: float | None) -> NDArray[np.float64]:
         if scale is None:
@@ -208,39 +208,26 @@ class Forest:
     def _restricted(self, edges: NDArray[np.bool_]) -> Forest:
         """The forest of these edges, which must build every tail that they use."""
         sizes = np.add.reduceat(edges, self.first_edge[:-1], dtype=np.int32)
-        first_tail, tails = _select(self.first_tail, self.tails, np.flatnonzero(edges))
+        first_tail, tails = Runs(self.first_tail, self.tails).select(np.flatnonzero(edges))
         rules, edge_rules = np.unique(self.edge_rules[edges], return_inverse=True)
-        first_link, links = _select(self.first_link, self.links, rules)
-        first_symbol, symbols = _select(self.first_symbol, self.symbols, rules)
+        first_link, links = Runs(self.first_link, self.links).select(rules)
+        first_symbol, symbols = Runs(self.first_symbol, self.symbols).select(rules)
         words, symbols[symbols >= 0] = np.unique(symbols[symbols >= 0], return_inverse=True)
-        return replace(
-            self,
-            words=[self.words[word] for word in words.tolist()],
-            node_spans=self.node_spans[sizes > 0],
-            first_edge=_offsets(sizes[sizes > 0]),
-            edge_rules=edge_rules.astype(np.int32),
-            first_tail=first_tail,
-            tails=_offsets(sizes > 0)[tails],
-            best_scores=self.best_scores[edges],
-            edge_features=self.edge_features[edges],
-            rule_kinds=self.rule_kinds[rules],
-            rule_labels=self.rule_labels[rules],
-            first_symbol=first_symbol,
-            symbols=symbols,
-            rule_features=self.rule_features[rules],
-            first_link=first_link,
-            links=links,
-        )
-
-
-def _offsets(sizes: NDArray[Any]) -> NDArray[np.int32]:
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
-
-
-def _select(
-    firsts: NDArray[np.int32], items: NDArray[np.int32], owners: NDArray[Any]
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """The offsets and the items of only these owners."""
-    sizes = firsts[owners + 1] - firsts[owners]
-    offsets = _offsets(sizes)
-    return offsets, items[np.repeat(firsts[owners] - offsets[:-1], sizes) + np.arange(offsets[-1])]
+        changes: dict[str, Any] = {
+            "words": [self.words[word] for word in words.tolist()],
+            "node_spans": self.node_spans[sizes > 0],
+            "first_edge": offsets(sizes[sizes > 0]),
+            "edge_rules": edge_rules,
+            "first_tail": first_tail,
+            "tails": offsets(sizes > 0)[tails],
+            "best_scores": self.best_scores[edges],
+            "edge_features": self.edge_features[edges],
+            "rule_kinds": self.rule_kinds[rules],
+            "rule_labels": self.rule_labels[rules],
+            "first_symbol": first_symbol,
+            "symbols": symbols,
+            "rule_features": self.rule_features[rules],
+            "first_link": first_link,
+            "links": links,
+        }
+        return replace(self, **changes)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -11,9 +12,12 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.kbest import link_lines
 from hiero_adj.decoding.derivations import Derivation, DerivationTable, TableRow
-from hiero_adj.errors import SettingsError
+from hiero_adj.decoding.mbr import expected_bleu
+from hiero_adj.errors import SettingsError, require_range
 
 Kept = TypeVar("Kept")
+
+_LARGEST_SCALE = 1e9
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class NBestList:
     features: NDArray[np.float64]
     feature_names: tuple[str, ...]
     _table: DerivationTable | None = field(default=None, repr=False)
+    _weights: Sequence[float] | NDArray[np.float64] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -70,6 +75,27 @@ class NBestList:
 
     def __iter__(self) -> Iterator[Translation]:
         return map(self.__getitem__, range(len(self)))
+
+    def mbr(self, size: int = 1, *, scale: float = 1.0) -> NBestList:
+        """The ``size`` translations of least expected BLEU loss against the whole list, by that.
+
+        A translation's probability is in proportion to ``exp(scale * score)``, once the weights
+        have been scaled to a Euclidean length of 1.
+        """
+        require_range("the size of an n-best list", size, 1)
+        require_range("the scale", scale, 0, _LARGEST_SCALE)
+        behind = (self.scores - self.scores.max()) / (math.hypot(*self._weights) or 1)
+        odds = np.exp(scale * behind)
+        # Rounded, so that a tie goes to the model's favourite on every processor.
+        gains = expected_bleu(self.texts, odds / odds.sum()).round(12)
+        ranks = np.argsort(-gains, kind="stable")[:size]
+        return replace(
+            self,
+            texts=[self.texts[rank] for rank in ranks],
+            scores=self.scores[ranks],
+            features=self.features[ranks],
+            _table=self._table and self._table.select(ranks),
+        )
 
     def lines(self, number: int) -> Iterator[str]:
         """The list in cdec's format, for the sentence with this number."""
