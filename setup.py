@@ -9,6 +9,7 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 SOURCES = Path("extensions")
 # Cython's support code is compiled once, here, rather than into every kernel.
@@ -90,6 +91,17 @@ class BuildKernels(build_ext):
         super().build_extensions()
 
 
+class BuildPackage(build_py):
+    """Installs each ``.pxd`` beside its kernel, where a user's own Cython can cimport it."""
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            kernels = Path(self.build_lib, "hiero_adj", "_kernels")
+            for path in SOURCES.rglob("*.pxd"):
+                self.copy_file(str(path), str(kernels / path.relative_to(SOURCES)))
+
+
 # Translating in parallel may import this file again, in other processes.
 if __name__ == "__main__":
-    setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels})
+    setup(ext_modules=kernels(), cmdclass={"build_ext": BuildKernels, "build_py": BuildPackage})

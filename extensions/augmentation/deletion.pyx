@@ -2,15 +2,16 @@
 
 cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
-from libc.string cimport memcpy
 from libcpp.map cimport map
 from libcpp.set cimport set
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_array
+
 import numpy as np
 
-include "augmentation/repair.pxi"
+include "repair.pxi"
 
 ctypedef pair[int, int] Range
 
@@ -32,11 +33,7 @@ cdef struct Combination:
 
 
 cdef as_array(const vector[int32_t]& values):
-    array = np.empty(values.size(), np.int32)
-    cdef int32_t[::1] view = array
-    if values.size():
-        memcpy(&view[0], values.data(), values.size() * sizeof(int32_t))
-    return array
+    return to_array(values.data(), (values.size(),), np.int32)
 
 
 @cython.final

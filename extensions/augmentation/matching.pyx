@@ -3,12 +3,9 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
+from hiero_adj._kernels.common.intrinsics cimport trailing_zeros
+
 import numpy as np
-
-
-cdef extern from * nogil:
-    int lowest_bit "__builtin_ctzll"(uint64_t bits)
-
 
 cdef enum:
     MOST_BLOCKS = 64  # of 64 bits; sentences beyond that share their bits
@@ -60,7 +57,7 @@ cdef class SourceMatcher:
                 if side[k] >= 0:
                     bits &= self.holders[self.rows[side[k]], block]
             while bits:
-                sentence = 64 * block + lowest_bit(bits)
+                sentence = 64 * block + trailing_zeros(bits)
                 while sentence < self.offsets.shape[0] - 1:
                     if self.matches(side, length, sentence):
                         return True

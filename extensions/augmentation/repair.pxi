@@ -1,4 +1,5 @@
 # Mends the junctions that a deletion leaves: doubled or leading punctuation, and "a" or "an".
+# Needs its includer's C types.
 
 cdef struct Spelling:
     int32_t is_punctuation

@@ -5,9 +5,11 @@ from libc.string cimport memchr, memcmp, memcpy
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.corpus.tokens cimport (
+    read_position, require_whole_lines, scan_keys, separates,
+)
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
-
-include "corpus/tokens.pxi"
 
 
 cdef inline int sequence_length(const uint8_t* at, Py_ssize_t left) noexcept nogil:
@@ -86,7 +88,7 @@ def scan_text(bytes block not None, Vocabulary vocabulary not None):
                 lengths.push_back(line.size())
                 line.clear()
             at += 1
-    return packed(words.data(), 4 * words.size()), packed(lengths.data(), 4 * lengths.size())
+    return to_bytes(words.data(), 4 * words.size()), to_bytes(lengths.data(), 4 * lengths.size())
 
 
 cdef inline bint read_link(const char* at, const char* end, uint32_t* link) noexcept nogil:
@@ -121,4 +123,5 @@ def scan_links(bytes block not None):
         for i in range(keys.size()):
             pairs[2 * i], pairs[2 * i + 1] = keys[i] >> 16, keys[i] >> 1 & INT16_MAX
             sure[i] = not keys[i] & 1
-    return packed(pairs.data(), 2 * pairs.size()), packed(sure.data(), sure.size()), lengths, faults
+    positions = to_bytes(pairs.data(), 2 * pairs.size())
+    return positions, to_bytes(sure.data(), sure.size()), lengths, faults

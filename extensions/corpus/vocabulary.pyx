@@ -8,21 +8,15 @@ from libcpp.vector cimport vector
 
 cimport cython
 
+from hiero_adj._kernels.common.hashing cimport hash_number, scramble
+from hiero_adj._kernels.common.intrinsics cimport prefetch as prefetch_address
+
 import numpy as np
-
-
-cdef extern from *:
-    void __builtin_prefetch(const void* address) noexcept nogil
 
 cdef enum:
     # A word of up to this many bytes is spelled out in its slot, so finding it costs one cache
     # miss, not three. A longer one is stood for by its hash, and compared with `letters`.
     INLINE_BYTES = 11
-
-
-cdef inline uint64_t mix(uint64_t value) noexcept nogil:
-    value *= 0x9E3779B97F4A7C15ULL
-    return value ^ (value >> 32)
 
 
 cdef inline uint64_t key_of(const char* word, size_t length) noexcept nogil:
@@ -33,11 +27,11 @@ cdef inline uint64_t key_of(const char* word, size_t length) noexcept nogil:
     if length > INLINE_BYTES:
         while length > 8:
             memcpy(&chunk, at, 8)
-            code = mix(code ^ chunk)
+            code = hash_number(code ^ chunk)
             at += 8
             length -= 8
         memcpy(&chunk, at + length - 8, 8)
-        return mix(code ^ chunk)
+        return hash_number(code ^ chunk)
     if length >= 4:
         memcpy(&first, at, 4)
         memcpy(&last, at + min(length, <size_t>8) - 4, 4)
@@ -55,7 +49,7 @@ cdef inline uint64_t tail_of(const char* word, size_t length) noexcept nogil:
 
 
 cdef inline size_t home(uint64_t key, uint64_t tail, size_t mask) noexcept nogil:
-    return mix(mix(key) + tail) & mask & ~<size_t>1
+    return hash_number(scramble(key) + tail) & mask & ~<size_t>1
 
 
 cdef bytes utf8(word):
@@ -140,7 +134,7 @@ cdef class Vocabulary:
 
     cdef void prefetch(self, const char* word, size_t length) noexcept nogil:
         cdef size_t at = home(key_of(word, length), tail_of(word, length), self.slots.size() - 1)
-        __builtin_prefetch(self.slots.data() + at)
+        prefetch_address(self.slots.data() + at)
 
     cdef int32_t size(self) noexcept nogil:
         return self.bounds.size() - 1

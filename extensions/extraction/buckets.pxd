@@ -1,12 +1,8 @@
-from libc.stdint cimport uint8_t
+# One thread's records, in a buffer for each partition.
+
 from libcpp.vector cimport vector
 
-
-cdef struct Buffer:
-    uint8_t* data
-    size_t size  # bytes in use
-    size_t capacity
-    bint borrowed  # the data lies in a slab, and must not be freed
+from hiero_adj._kernels.common.buffer cimport Buffer
 
 
 cdef class Buckets:

@@ -3,16 +3,14 @@
 cimport cython
 from libc.errno cimport EINTR, EIO, errno
 from libc.stdint cimport int64_t, uint8_t
-from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 from posix.unistd cimport pread
+
+from hiero_adj._kernels.common.buffer cimport SLACK, release
 
 import os
 
 import numpy as np
-
-cdef enum:
-    SLACK = 32  # as in records.pxi
 
 
 cdef class Buckets:
@@ -34,8 +32,7 @@ cdef class Buckets:
 
     def __dealloc__(self):
         for i in range(self.buffers.size()):
-            if not self.buffers[i].borrowed:
-                free(self.buffers[i].data)
+            release(&self.buffers[i])
 
     cdef size_t filled(self) noexcept nogil:
         cdef size_t i, total = 0

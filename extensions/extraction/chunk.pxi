@@ -1,4 +1,5 @@
 # The native view of hiero_adj.extraction.chunks.Chunk.
+# Needs nothing from its includer.
 
 cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t
@@ -8,7 +9,7 @@ cdef enum:
     WEIGHT_SCALE = 1 << 26
 
 
-cdef struct Aligned:
+cdef struct SentencePair:
     const int32_t* source
     const int32_t* target
     const int32_t* source_weights  # each token's term of ln lex(f|e)
@@ -31,9 +32,9 @@ cdef class ChunkView:
         self.links, self.link_offsets = chunk.links.pairs, chunk.links.offsets
         self.size = self.source_offsets.shape[0] - 1
 
-    cdef inline Aligned sentence(self, Py_ssize_t i) noexcept nogil:
+    cdef inline SentencePair sentence(self, Py_ssize_t i) noexcept nogil:
         """The pointers are set only if the sentence pair has links."""
-        cdef Aligned pair
+        cdef SentencePair pair
         pair.source_length = self.source_offsets[i + 1] - self.source_offsets[i]
         pair.target_length = self.target_offsets[i + 1] - self.target_offsets[i]
         pair.link_count = self.link_offsets[i + 1] - self.link_offsets[i]

@@ -7,11 +7,8 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.extraction.buckets cimport Buffer
-
 import numpy as np
 
-include "hashing.pxi"
 include "records.pxi"
 include "sorting.pxi"
 
@@ -24,7 +21,7 @@ cdef enum:
 
 
 # A rule without its labels.
-cdef struct Plain:
+cdef struct UnlabelledRule:
     const RuleRecord* best  # has the most frequent links
     uint64_t joint, from_long, from_crossing
 
@@ -47,7 +44,7 @@ cdef class Collector:
     cdef vector[uint64_t] by_gap_labels, by_all_labels
     cdef readonly size_t source_sides  # met so far
     # The rule being written, and (labels, entry) for those of its records still to be written.
-    cdef Plain rule
+    cdef UnlabelledRule rule
     cdef vector[pair[size_t, size_t]] variants
     cdef size_t variant
     # The batch being filled.
@@ -141,7 +138,7 @@ cdef class Collector:
 
     cdef int sum_rule(self) except -1 nogil:
         """Sums the records of one rule, whatever their labels. Equal links lie together."""
-        cdef Plain total = Plain(self.entries[self.position].rule, 0, 0, 0)
+        cdef UnlabelledRule total = UnlabelledRule(self.entries[self.position].rule, 0, 0, 0)
         cdef const RuleRecord* previous = NULL
         cdef const RuleRecord* rule
         cdef size_t sides = total.best.source_size + total.best.target_size + 2

@@ -1,4 +1,5 @@
 # The six phrase labels of Arnoult and Sima'an (2015), Algorithm 1.
+# Needs its includer's `np`.
 
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector

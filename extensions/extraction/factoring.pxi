@@ -1,4 +1,5 @@
 # A copy of a phrase pair without one group of adjuncts (Arnoult 2021, 4.4.1).
+# Needs chunk.pxi and sentence.pxi.
 #
 # The copy is laid out as a sentence pair of its own, so the limits on symbols and on touching gaps
 # apply after the removal, and the code that lists and spells rules needs no special case.
@@ -7,20 +8,20 @@ cimport cython
 
 
 # What remains of one side: ``whole`` less ``hole``, which may be empty.
-cdef struct Remainder:
+cdef struct FactoredSide:
     Span whole, hole
 
 
-cdef inline int moved(const Remainder* side, int position) noexcept nogil:
+cdef inline int moved(const FactoredSide* side, int position) noexcept nogil:
     """Where a token outside the hole stands in the copy."""
     return position - side.whole.start - (position >= side.hole.end) * width(side.hole)
 
 
-cdef inline Span moved_span(const Remainder* side, Span span) noexcept nogil:
+cdef inline Span moved_span(const FactoredSide* side, Span span) noexcept nogil:
     return Span(moved(side, span.start), moved(side, span.start) + width(span))
 
 
-cdef inline int32_t* copy_tokens(const Remainder* side, const int32_t* values,
+cdef inline int32_t* copy_tokens(const FactoredSide* side, const int32_t* values,
                                  int32_t* out) noexcept nogil:
     cdef int before = side.hole.start - side.whole.start, after = side.whole.end - side.hole.end
     memcpy(out, values + side.whole.start, before * sizeof(int32_t))
@@ -31,19 +32,19 @@ cdef inline int32_t* copy_tokens(const Remainder* side, const int32_t* values,
 @cython.final
 cdef class Factorer:
     cdef Sentence copy
-    cdef Aligned text
+    cdef SentencePair text
     cdef vector[int32_t] tokens
     cdef vector[int16_t] links
 
     def __cinit__(self):
         self.copy = Sentence()
 
-    cdef int excise(self, const Aligned* text, Sentence original, const PhrasePair* phrase,
+    cdef int excise(self, const SentencePair* text, Sentence original, const PhrasePair* phrase,
                     Span hole, const uint8_t* guarded) except -1 nogil:
         """Returns whether the hole can be removed. If so, the last pair of ``copy`` is the copy."""
         cdef const Prefix* before = original.source.before.data()
         cdef int i, first = before[hole.start].links, last = before[hole.end].links
-        cdef Remainder source, target
+        cdef FactoredSide source, target
         cdef PhrasePair pair
         source.whole, source.hole, target.whole = phrase.source, hole, phrase.target
         target.hole.start = target.hole.end = phrase.target.end
@@ -77,8 +78,8 @@ cdef class Factorer:
         self.copy.add_pair(pair)
         return True
 
-    cdef int copy_text(self, const Aligned* text, const Remainder* source, const Remainder* target,
-                       const Prefix* before) except -1 nogil:
+    cdef int copy_text(self, const SentencePair* text, const FactoredSide* source,
+                       const FactoredSide* target, const Prefix* before) except -1 nogil:
         cdef int i
         self.text.source_length = width(source.whole) - width(source.hole)
         self.text.target_length = width(target.whole) - width(target.hole)

@@ -1,4 +1,5 @@
 # The rules of one phrase pair: which smaller pairs may become its gaps (Chiang 2007, 3.2).
+# Needs sentence.pxi.
 
 from libcpp.vector cimport vector
 

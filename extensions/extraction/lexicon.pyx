@@ -10,8 +10,9 @@ from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-include "hashing.pxi"
-include "numbering.pxi"
+from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.intrinsics cimport prefetch
+
 include "chunk.pxi"
 
 
@@ -32,11 +33,10 @@ cdef class Lexicon:
     """Call ``count`` on every chunk in one thread, and then ``weigh`` on each in any threads."""
 
     cdef Side source, target
-    # A word pair's slot holds its count in place of a number, which saves a cache miss.
-    cdef Numbering joint
+    cdef Index joint  # how often each pair of words is linked
 
     def __init__(self, size_t source_words, size_t target_words):
-        self.joint = Numbering()
+        self.joint = Index()
         self.source.links.resize(source_words)
         self.source.unaligned.resize(source_words)
         self.target.links.resize(target_words)
@@ -44,11 +44,11 @@ cdef class Lexicon:
 
     def count(self, chunk):
         cdef ChunkView view = ChunkView(chunk)
-        cdef Aligned pair
+        cdef SentencePair pair
         cdef Tokens source, target
         cdef Py_ssize_t sentence, i
         cdef uint64_t key
-        cdef Numbered* slot
+        cdef Slot* slot
         with nogil:
             for sentence in range(view.size):
                 pair = view.sentence(sentence)
@@ -59,17 +59,16 @@ cdef class Lexicon:
                 count_words(&self.target, &target, pair.target)
                 for i in range(pair.link_count):
                     key = linked_words(&pair, i)
-                    slot = self.joint.slot(key)
-                    if slot.number:
-                        slot.number += 1
+                    slot = self.joint.find(key)
+                    if self.joint.holds(slot):
+                        slot.value += 1
                     else:
-                        self.joint.add(key)
-                        self.joint.slot(key).number = 1
+                        self.joint.fill(slot, key, 1)
 
     def weigh(self, chunk):
         """Fill the chunk's ``source_weights`` and ``target_weights``."""
         cdef ChunkView view = ChunkView(chunk)
-        cdef Aligned pair
+        cdef SentencePair pair
         cdef Tokens source, target
         cdef Py_ssize_t sentence, i
         cdef int f, e
@@ -84,13 +83,13 @@ cdef class Lexicon:
                 target.probability.assign(<size_t>pair.target_length, 0.0)
                 for i in range(pair.link_count):
                     f, e = pair.links[2 * i], pair.links[2 * i + 1]
-                    together = self.joint.slot(linked_words(&pair, i)).number
+                    together = self.joint.find(linked_words(&pair, i)).value
                     source.probability[f] += together / self.target.links[pair.target[e]]
                     target.probability[e] += together / self.source.links[pair.source[f]]
                 weigh_words(&self.source, &source, pair.source, <int32_t*>pair.source_weights)
                 weigh_words(&self.target, &target, pair.target, <int32_t*>pair.target_weights)
 
-    cdef int start(self, const Aligned* pair, Tokens* source, Tokens* target) except -1 nogil:
+    cdef int start(self, const SentencePair* pair, Tokens* source, Tokens* target) except -1 nogil:
         cdef Py_ssize_t i
         source.fertility.assign(<size_t>pair.source_length, 0)
         target.fertility.assign(<size_t>pair.target_length, 0)
@@ -101,7 +100,7 @@ cdef class Lexicon:
         return 0
 
 
-cdef inline uint64_t linked_words(const Aligned* pair, Py_ssize_t link) noexcept nogil:
+cdef inline uint64_t linked_words(const SentencePair* pair, Py_ssize_t link) noexcept nogil:
     return (<uint64_t>pair.source[pair.links[2 * link]] << 32
             | <uint32_t>pair.target[pair.links[2 * link + 1]])
 

@@ -6,6 +6,8 @@ from libcpp.algorithm cimport sort, unique
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_array
+
 import numpy as np
 
 include "dependents.pxi"
@@ -215,6 +217,4 @@ cdef class Marks:
 
 
 cdef as_array(vector[int32_t]& values):
-    if values.empty():
-        return np.empty(0, np.int32)
-    return np.array(<int32_t[:values.size()]>values.data())
+    return to_array(values.data(), (values.size(),), np.int32)

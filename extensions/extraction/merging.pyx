@@ -7,11 +7,10 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.extraction.buckets cimport Buckets, Buffer
+from hiero_adj._kernels.extraction.buckets cimport Buckets
 
-include "hashing.pxi"
 include "records.pxi"
-include "tally.pxi"
+include "counts.pxi"
 
 cdef enum:
     GROUP = 32  # records whose destinations are fetched together
@@ -27,7 +26,7 @@ cdef class Merger:
 
     cdef Buckets buckets
     cdef vector[uint64_t] boundaries
-    cdef Tally rules, targets
+    cdef CountTable rules, targets
     cdef bint labelled
     cdef vector[size_t] target_places  # for each merged rule, one for each of its Totals
 
@@ -37,8 +36,8 @@ cdef class Merger:
         self.boundaries = [0, *boundaries]
         if self.boundaries.size() != buckets.buffers.size():
             raise ValueError("there must be one bucket for each range")
-        self.rules = Tally()
-        self.targets = Tally()
+        self.rules = CountTable()
+        self.targets = CountTable()
 
     def start(self, size_t size):
         """Begin a partition that has ``size`` bytes of rule records."""

@@ -8,19 +8,18 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.extraction.buckets cimport Buckets, Buffer
+from hiero_adj._kernels.common.hashing cimport hash_number
+from hiero_adj._kernels.extraction.buckets cimport Buckets
 
-include "hashing.pxi"
-include "numbering.pxi"
 include "records.pxi"
-include "tally.pxi"
+include "counts.pxi"
 include "chunk.pxi"
 include "patterns.pxi"
 include "sentence.pxi"
 include "gaps.pxi"
 include "factoring.pxi"
-include "spelling.pxi"
-include "repeats.pxi"
+include "encoding.pxi"
+include "duplicates.pxi"
 include "recording.pxi"
 
 cdef enum:
@@ -51,13 +50,13 @@ cdef class Enumerator:
 
     cdef Limits limits
     cdef int64_t max_rules
-    cdef Recorder recorder
+    cdef RecordWriter recorder
     cdef Factorer factorer
     cdef ChunkView chunk
     cdef TableView table
     # The row to visit next, and the rows of the sentence that is loaded.
     cdef Py_ssize_t row, first_row, end_row
-    cdef Aligned text
+    cdef SentencePair text
     cdef Sentence sentence
     cdef Rules rules, copy_rules
     cdef vector[uint8_t] guarded, unguarded
@@ -66,7 +65,7 @@ cdef class Enumerator:
     cdef readonly int64_t long_pairs, occurrences
     cdef readonly int64_t overflowed  # the sentence that had more than max_rules, or -1
 
-    def __init__(self, Limits limits, int64_t max_rules, Recorder recorder not None):
+    def __init__(self, Limits limits, int64_t max_rules, RecordWriter recorder not None):
         self.limits = limits
         self.max_rules = max_rules
         self.recorder = recorder

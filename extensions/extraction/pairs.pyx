@@ -11,7 +11,7 @@ cdef enum:
     ENOUGH = 1 << 18
 
 
-cdef struct Found:
+cdef struct PhrasePair:
     int32_t sentence, start, end, target_start, target_end
 
 
@@ -20,7 +20,7 @@ cdef class PairFinder:
     cdef int max_source, max_target
     cdef bint loose
     cdef size_t max_pairs
-    cdef vector[Found] found
+    cdef vector[PhrasePair] found
     # The links before each position. A pair is consistent when both its spans hold as many.
     cdef vector[int32_t] source_links, target_links
     # The lowest and highest target position of each source word.
@@ -90,7 +90,7 @@ cdef class PairFinder:
     cdef int search(self, int sentence) except -1 nogil:
         cdef int length = self.lowest.size()
         cdef int start, end, low, high
-        cdef Found pair
+        cdef PhrasePair pair
         pair.sentence = sentence
         for start in range(length):
             if self.highest[start] < 0 and not self.loose:
@@ -116,7 +116,7 @@ cdef class PairFinder:
                     return 0
         return 0
 
-    cdef int add_loose(self, Found pair) except -1 nogil:
+    cdef int add_loose(self, PhrasePair pair) except -1 nogil:
         """The pair, with every choice of the unaligned words beside its target span."""
         cdef int length = self.target_links.size() - 1
         cdef int low = pair.target_start, high = pair.target_end

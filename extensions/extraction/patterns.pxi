@@ -1,9 +1,11 @@
 # Decides whether a source side can apply somewhere in the filter text, at any span.
-# Needs hashing.pxi and numbering.pxi.
+# Needs nothing from its includer.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.index cimport Index
 
 
 # A source side as its runs of words. Gaps only say how many tokens must lie between the runs.
@@ -26,7 +28,7 @@ cdef class FilterIndex:
     """The n-grams of the filter text, up to ``order`` words. A word id of -1 matches nothing."""
 
     cdef int order
-    cdef Numbering trie  # (shorter n-gram, next word) -> n-gram
+    cdef Index trie  # (shorter n-gram, next word) -> n-gram
     cdef vector[int32_t] unigrams  # by word
     cdef vector[int64_t] offsets
     cdef vector[int32_t] starting  # [(length - 1) * tokens + position] -> n-gram, or -1
@@ -38,7 +40,7 @@ cdef class FilterIndex:
         cdef Py_ssize_t sentence, start, end, tokens = words.shape[0]
         cdef int32_t ngram
         self.order = order
-        self.trie = Numbering()
+        self.trie = Index()
         self.starting.assign(<size_t>(order * tokens), -1)
         self.offsets.push_back(0)
         with nogil:
@@ -49,13 +51,13 @@ cdef class FilterIndex:
                     for end in range(start, min(start + order, offsets[sentence + 1])):
                         if words[end] < 0:
                             break
-                        ngram = self.trie.add(extended(ngram, words[end]))
+                        ngram = self.trie.number(extended(ngram, words[end]))
                         self.starting[(end - start) * tokens + start] = ngram
             for start in range(tokens):
                 if words[start] >= 0:
                     self.unigrams.resize(max(self.unigrams.size(), <size_t>words[start] + 1), -1)
                     self.unigrams[words[start]] = self.starting[start]
-            self.ngrams.resize(self.trie.size)
+            self.ngrams.resize(self.trie.count)
             self.list_sentences(False)
             self.allot()
             self.list_sentences(True)
@@ -115,7 +117,7 @@ cdef class FilterIndex:
             for start in range(length - n + 1):
                 shorter = found[start * stride + n - 1]
                 if shorter | found[(start + 1) * stride + n - 1] >= 0:
-                    found[start * stride + n] = self.trie.find(
+                    found[start * stride + n] = self.trie.get(
                         extended(shorter, words[start + n - 1]))
         return 0
 

@@ -1,4 +1,5 @@
 # Writes listed rules into buckets, by a hash of their target sides.
+# Needs `Buckets`, and all the files that occurrences.pyx includes before it but factoring.pxi.
 
 cimport cython
 
@@ -9,7 +10,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Recorder:
+cdef class RecordWriter:
     """Without ``index`` or ``wanted`` it records every rule.
 
     With both, it records the rules that can apply to the filter text, and notes their target sides
@@ -24,8 +25,8 @@ cdef class Recorder:
     # Filtered records repeat often, so they are summed for a while before they go to the buckets.
     # Until then each ends with the two bytes of its partition.
     cdef Buffer staged
-    cdef Tally tally
-    cdef Repeats repeats
+    cdef CountTable tally
+    cdef Deduplicator repeats
     cdef vector[uint64_t] codes
     cdef size_t records
     cdef readonly vector[uint64_t] sample  # source prefixes of some of the records
@@ -38,19 +39,19 @@ cdef class Recorder:
         self.targets_only = index is None and wanted is not None
         if self.filtering or self.targets_only:
             self.wanted = wanted
-        self.repeats = Repeats()
-        self.tally = Tally()
+        self.repeats = Deduplicator()
+        self.tally = CountTable()
         self.tally.clear(0)
 
     def __dealloc__(self):
-        free(self.staged.data)
+        release(&self.staged)
 
     def flush(self):
         """Move into the buckets whatever is still held back."""
         with nogil:
             self.empty_tally()
 
-    cdef inline int prepare(self, Sentence sentence, const Aligned* text) except -1 nogil:
+    cdef inline int prepare(self, Sentence sentence, const SentencePair* text) except -1 nogil:
         if self.filtering:
             self.index.look_up(text.source, text.source_length, sentence.ngrams)
         return 0

@@ -1,4 +1,5 @@
 # The records that pass between the three stages of extraction.
+# Needs nothing from its includer.
 #
 # A rule's record is a RuleRecord followed by its key:
 #
@@ -12,8 +13,10 @@
 #     target symbols [, 0, the gaps' labels in target order, the left-hand side]
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.stdlib cimport realloc
 from libc.string cimport memcpy
+
+from hiero_adj._kernels.common.buffer cimport SLACK, Buffer, reserve
+from hiero_adj._kernels.common.intrinsics cimport load_ordered, prefetch
 
 
 cdef packed struct Record:
@@ -58,8 +61,6 @@ cdef enum:
     CROSSING = 2
     MAX_LABELS = 64
     LONGEST_SIDES = 640  # bytes: more than a record needs besides its links
-    # Every buffer of records may be read this far past its end.
-    SLACK = 32
 
 # Divisible by every number up to 22, so the commonest shares are exact and equal sums tie.
 cdef uint64_t ONE = 232792560ULL * 16
@@ -151,26 +152,7 @@ cdef inline bint same_bytes(const uint8_t* left, const uint8_t* right, size_t si
     return (load_ordered(left) ^ load_ordered(right)) >> (64 - 8 * size) == 0
 
 
-cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:
-    """Room for ``size`` more bytes. The caller adds what it uses to ``buffer.size``."""
-    if buffer.size + size + SLACK > buffer.capacity:
-        enlarge(buffer, buffer.size + buffer.size // 2 + size + 1024)
-    return buffer.data + buffer.size
-
-
 cdef inline void prefetch_end(const Buffer* buffer) noexcept nogil:
     """With thousands of buckets, the next record's place is in neither the cache nor the TLB."""
     prefetch(buffer.data + buffer.size)
     prefetch(buffer.data + buffer.size + 63)
-
-
-cdef int enlarge(Buffer* buffer, size_t capacity) except -1 nogil:
-    cdef void* data = realloc(NULL if buffer.borrowed else <void*>buffer.data, capacity)
-    if data == NULL:
-        raise MemoryError()
-    if buffer.borrowed:
-        memcpy(data, buffer.data, buffer.size)
-    buffer.borrowed = False
-    buffer.data = <uint8_t*>data
-    buffer.capacity = capacity
-    return 0

@@ -1,4 +1,5 @@
 # One sentence pair, laid out so that any piece of a rule is a difference of two prefixes.
+# Needs records.pxi, chunk.pxi and its includer's `hash_number`.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
@@ -42,7 +43,7 @@ cdef class Sentence:
     cdef vector[int32_t] first_pair  # for each source position, the first to start there or later
     cdef vector[int32_t] ngrams  # from FilterIndex.look_up
 
-    cdef int load(self, const Aligned* text) except -1 nogil:
+    cdef int load(self, const SentencePair* text) except -1 nogil:
         cdef int i
         cdef Link link
         load_side(&self.source, text.source, text.source_weights, text.source_length)
@@ -94,7 +95,7 @@ cdef int load_side(Side* side, const int32_t* words, const int32_t* weights,
     side.before[0] = prefix
     for i in range(length):
         prefix.weight += weights[i]
-        prefix.code += scramble(words[i])
+        prefix.code += hash_number(words[i])
         prefix.size = put_word(spelling + prefix.size, words[i]) - spelling
         side.before[i + 1] = prefix
     return 0

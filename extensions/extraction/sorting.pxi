@@ -1,9 +1,9 @@
 # Sorts rule records by key: a radix sort from the first byte on, over eight cached bytes at a time.
+# Needs records.pxi.
 
 from libc.string cimport memcpy, memset
 
-cdef extern from "intrinsics.h" nogil:
-    int leading_zeros(uint64_t value)
+from hiero_adj._kernels.common.intrinsics cimport leading_zeros
 
 
 cdef struct Entry:

@@ -7,6 +7,7 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
+from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_FEATURES, MAX_GAPS, MAX_SYMBOLS
 
 import numpy as np
@@ -191,13 +192,13 @@ cdef class Builder:
             if width:
                 memcpy(rows + i * n_features, &self.features[self.feature_offsets[i]], 4 * width)
         fields = {
-            "lhs": _array(self.lhs.data(), n, np.int32),
-            "source": _array(self.source.data(), self.source.size(), np.int32),
-            "source_offsets": _array(self.source_offsets.data(), n + 1, np.int64),
-            "target": _array(self.target.data(), self.target.size(), np.int32),
-            "target_offsets": _array(self.target_offsets.data(), n + 1, np.int64),
-            "links": _array(self.links.data(), self.links.size(), np.uint8).reshape(-1, 2),
-            "link_offsets": _array(self.link_offsets.data(), n + 1, np.int64),
+            "lhs": to_array(self.lhs.data(), (n,), np.int32),
+            "source": to_array(self.source.data(), (self.source.size(),), np.int32),
+            "source_offsets": to_array(self.source_offsets.data(), (n + 1,), np.int64),
+            "target": to_array(self.target.data(), (self.target.size(),), np.int32),
+            "target_offsets": to_array(self.target_offsets.data(), (n + 1,), np.int64),
+            "links": to_array(self.links.data(), (self.links.size(),), np.uint8).reshape(-1, 2),
+            "link_offsets": to_array(self.link_offsets.data(), (n + 1,), np.int64),
             "features": features,
         }
         self.lhs.clear()
@@ -210,13 +211,6 @@ cdef class Builder:
         self.link_offsets.resize(1)
         self.feature_offsets.resize(1)
         return fields
-
-
-cdef _array(const void* values, int64_t n, dtype):
-    array = np.empty(n, dtype)
-    if n:
-        memcpy(<void*><size_t>array.ctypes.data, values, array.nbytes)
-    return array
 
 
 ctypedef pair[uint64_t, int64_t] Keyed  # two symbols of a source side, and the rule's place

@@ -8,5 +8,3 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels assume lit
 inline char* put_shortest(char* out, float value) {
     return std::to_chars(out, out + 16, value).ptr;
 }
-
-inline int leading_zeros(unsigned long long bits) { return __builtin_clzll(bits); }

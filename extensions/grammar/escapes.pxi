@@ -1,4 +1,5 @@
 # How words that look like a format's own marks are written, and read back.
+# Needs nothing from its includer.
 #
 # Text: "|||" and "[...]", with any backslashes before them, gain one more backslash.
 # Moses: "|", the bracket that opens "[...]" and a leading byte-order mark become hexadecimal

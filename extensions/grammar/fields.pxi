@@ -1,4 +1,5 @@
 # Cuts a grammar's line into tokens, and reads numbers from them.
+# Needs nothing from its includer.
 
 from libc.math cimport isfinite, pow
 from libc.stdint cimport int32_t, int64_t, uint64_t

@@ -1,13 +1,15 @@
 # Writes numbers. Each function returns the end of its text, and may scribble 24 bytes beyond.
+# Needs nothing from its includer.
 
 from libc.math cimport pow
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from hiero_adj._kernels.common.intrinsics cimport leading_zeros
+
 
 cdef extern from "digits.h" nogil:
     char* put_shortest(char* out, float value)
-    int leading_zeros(unsigned long long bits)
 
 cdef enum:
     REACH = 302  # of the decimal exponents that can be written

@@ -9,10 +9,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.buffer cimport Buffer, drain, release, reserve
 from hiero_adj._kernels.grammar.columns cimport Columns, Row
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_SYMBOLS
-
-include "buffer.pxi"
 
 cdef enum:
     ONE = 0x3F800000  # the bits of 1.0
@@ -124,7 +123,7 @@ cdef class Packer:
         cdef Child* children = self._children.data() + node.first_child
         cdef size_t i, n = self._children.size() - node.first_child, width = 1
         cdef int64_t back, here = self._start + self._buffer.size
-        cdef char* out = room(&self._buffer, 40 + 12 * n)
+        cdef char* out = <char*>reserve(&self._buffer, 40 + 12 * n)
         while n and width < 8 and (here - children[0].node) >> 8 * width:
             width += 1
         out = _put(_put(out, n << 3 | (width - 1)), node.n_rules)
@@ -137,14 +136,14 @@ cdef class Packer:
             back = here - children[i].node
             memcpy(out, &back, 8)
             out += width
-        self._buffer.size = out - self._buffer.data
+        self._buffer.size = out - <char*>self._buffer.data
         self._children.resize(node.first_child)
         return here
 
     cdef int _put_rule(self, const Row* row) except -1 nogil:
         cdef int32_t i, arity = 0
         cdef bint labelled = row.lhs != 0
-        cdef char* out = room(
+        cdef char* out = <char*>reserve(
             &self._buffer,
             32 + 5 * (row.n_source + row.n_target + self._usual.size()) + 2 * row.n_links,
         )
@@ -160,7 +159,7 @@ cdef class Packer:
         for i in range(row.n_target):
             out = _put(out, <int64_t>row.target[i] + arity)
         out = _put_features(out, row.features, self._usual.data(), <int32_t>self._usual.size())
-        self._buffer.size = _put_links(out, row) - self._buffer.data
+        self._buffer.size = _put_links(out, row) - <char*>self._buffer.data
         self.max_gaps = max(self.max_gaps, arity)
         self.max_source_length = max(self.max_source_length, row.n_source)
         self.max_target_length = max(self.max_target_length, row.n_target)

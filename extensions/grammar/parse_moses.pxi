@@ -1,5 +1,6 @@
 # source [X] ||| target [X] ||| probabilities ||| links ||| counts ||| sparse features ||| ...
 # A phrase table has no left-hand sides and no gaps.
+# Needs escapes.pxi, fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
 
 cdef double LOWEST_SCORE = -100  # Moses' floor for the logarithm of a probability
 

@@ -1,4 +1,5 @@
 # [X] ||| source ||| target ||| features ||| links
+# Needs escapes.pxi, fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
 
 
 @cython.final

@@ -6,10 +6,10 @@ from libc.stdint cimport uint8_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.buffer cimport Buffer, drain, release, reserve
 from hiero_adj._kernels.grammar.columns cimport Columns, Row
 from hiero_adj._kernels.grammar.trie cimport MAX_GAPS
 
-include "buffer.pxi"
 include "escapes.pxi"
 include "numbers.pxi"
 
@@ -154,13 +154,13 @@ cdef class Printer:
         with nogil:
             for i in range(columns.n):
                 columns.row(i, &row)
-                out = room(
+                out = <char*>reserve(
                     &page.buffer,
                     SLACK + (row.n_source + row.n_target + 2) * self.symbol_room
                     + self.shown.size() * self.feature_room + 8 * row.n_links,
                 )
                 out = self.put_line(out, &row, columns.counts + 3 * i if columns.counts else NULL)
-                page.buffer.size = out - page.buffer.data
+                page.buffer.size = out - <char*>page.buffer.data
 
     cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
         with gil:

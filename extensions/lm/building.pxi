@@ -1,4 +1,5 @@
 # Filling the table, lowest order first.
+# Needs table.pyx's imports, `DamagedTable`, `ENTRY`, `first_entry` and `view_buckets`.
 
 from libcpp.vector cimport vector
 

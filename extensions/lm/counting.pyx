@@ -6,26 +6,17 @@ by that word, stably, sorts the occurrences of the next order.
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint32_t
 
+from hiero_adj._kernels.common.interrupts cimport Interrupts
+from hiero_adj._kernels.common.intrinsics cimport prefetch
+
 import numpy as np
-
-
-cdef extern from * nogil:
-    void prefetch "__builtin_prefetch"(const void* address)
 
 
 cdef struct Occurrence:
     uint32_t end  # the place of its last word in the text
     uint32_t prefix  # the n-gram of its other words
-
-
-cdef inline int heed_signals(size_t step) except -1 nogil:
-    if step & 0x3FFFFF == 0x3FFFFF:
-        with gil:
-            PyErr_CheckSignals()
-    return 0
 
 
 @cython.final
@@ -36,6 +27,7 @@ cdef class NgramCounter:
     cdef uint32_t stop
     cdef size_t words
     cdef int order
+    cdef Interrupts interrupts
     cdef uint32_t[::1] word_starts  # each word's share of `sorted`, by its frequency
     cdef Occurrence[::1] sorted
 
@@ -50,22 +42,26 @@ cdef class NgramCounter:
         if not 0 < size < 2 ** 32 or text[size - 1] != stop or np.max(text) >= words:
             raise ValueError("the text must be whole sentences of known words")
         self.text, self.words, self.stop, self.order = text, words, stop, 1
+        self.interrupts = Interrupts()
         self.sorted = np.empty(size, [("end", "u4"), ("prefix", "u4")])
         self.ends = np.empty(size, np.uint32)
         self.starts = self.word_starts = np.zeros(words + 1, np.uint32)
         # Unused by unigrams, whose prefix and suffix are empty.
         self.prefixes = self.suffixes = self.first_ending_in = self.starts
         for place in range(size):
-            heed_signals(place)
+            self.check_interrupts(place)
             self.starts[text[place] + 1] += 1
         for place in range(words):
             self.starts[place + 1] += self.starts[place]
         cdef uint32_t[::1] cursors = self.starts.copy()
         with nogil:
             for place in range(size):
-                heed_signals(place)
+                self.check_interrupts(place)
                 self.ends[cursors[text[place]]] = place
                 cursors[text[place]] += 1
+
+    cdef inline int check_interrupts(self, size_t step) except -1 nogil:
+        return 0 if step % 1024 else self.interrupts.check(32)  # a step rarely misses the cache
 
     def word_counts(self):
         return np.diff(self.word_starts)
@@ -88,7 +84,7 @@ cdef class NgramCounter:
         cdef uint32_t end, word, slot
         for ngram in range(<size_t>self.starts.shape[0] - 1):
             for at in range(self.starts[ngram], self.starts[ngram + 1]):
-                heed_signals(at)
+                self.check_interrupts(at)
                 prefetch(&self.text[self.ends[min(at + 24, last)]])
                 end = self.ends[at]
                 if self.text[end] == self.stop:
@@ -114,7 +110,7 @@ cdef class NgramCounter:
                 first_ending_in[word] = ngram
                 suffix = word if self.order == 1 else self.first_ending_in[word]
                 for at in range(self.word_starts[word], cursors[word]):
-                    heed_signals(kept)
+                    self.check_interrupts(kept)
                     prefix = self.sorted[at].prefix
                     if ngram == first_ending_in[word] or prefix != prefixes[ngram - 1]:
                         # The suffix is the prefix's suffix and this word; suffixes come in order.

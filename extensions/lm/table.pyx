@@ -12,7 +12,7 @@ from hiero_adj._kernels.lm.lookup cimport (
 
 import numpy as np
 
-include "spelling.pxi"
+include "words.pxi"
 include "building.pxi"
 
 MAX_ORDER = LM_MAX_ORDER

@@ -1,4 +1,5 @@
 # Dense loops that the compiler vectorises, and scaling by powers of two, which loses no bits.
+# Needs nothing from its includer.
 
 from libc.math cimport frexp
 from libc.stdint cimport int64_t

@@ -8,8 +8,9 @@ above it is quadratic in the variants, and all splits that need that step share 
 cimport cython
 from libc.math cimport M_LN2, log
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
-from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.index cimport Index
 
 import numpy as np
 

@@ -1,5 +1,6 @@
 # The permutation forest of one sentence (Arnoult 2021, 5.2.1): every way to build its gold order
 # from operators. It is so quick to make that each iteration makes it again, and none is stored.
+# Needs its includer's C types and `Index`.
 
 cdef enum:
     MAX_ARITY = 5
@@ -24,15 +25,16 @@ cdef class Forest:
     cdef vector[Node] nodes
     cdef vector[int] children
     # By the digits of an operator's name, as a number.
-    cdef unordered_map[int, int] operators
+    cdef Index operators
     # A unit is an aligned word with the unaligned words that join it.
     cdef vector[int] unit_starts, ranks
     # For each range of units, its node or -1; and the lowest and highest ranks from each unit on.
     cdef vector[int] blocks, lowest, highest
 
     def __init__(self, operators):
-        for number, name in enumerate(operators):
-            self.operators[int(name)] = number
+        self.operators = Index()
+        for name in operators:
+            self.operators.number(int(name))
 
     cdef bint build(self, const int32_t* ranks, const uint8_t* aligned,
                     int length) except -1 nogil:
@@ -121,7 +123,7 @@ cdef class Forest:
                 for other in range(node.arity):
                     digit += ranks[other] < ranks[part]
                 name = 10 * name + digit
-            node.operator_id = self.operators[name]
+            node.operator_id = self.operators.get(name)
         node.last_child = self.children.size()
         self.blocks[first * stride + last] = self.nodes.size()
         self.nodes.push_back(node)

@@ -1,10 +1,11 @@
 """Combines the links of an aligner's two directions (Koehn et al. 2003)."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
 cimport cython
+
+from hiero_adj._kernels.common.arrays cimport to_bytes
 
 cdef enum:
     FORWARD = 1
@@ -134,6 +135,6 @@ def combine(
                     pairs.push_back(link.target)
             lengths.push_back((pairs.size() - before) // 2)
     return (
-        PyBytes_FromStringAndSize(<const char*>pairs.data(), 2 * pairs.size()),
-        PyBytes_FromStringAndSize(<const char*>lengths.data(), 4 * lengths.size()),
+        to_bytes(pairs.data(), 2 * pairs.size()),
+        to_bytes(lengths.data(), 4 * lengths.size()),
     )

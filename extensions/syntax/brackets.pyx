@@ -4,7 +4,6 @@ A tree comes out as one row a word, like a dependency tree. Its phrases are in e
 *bracketing*: the categories that open at the word and the number that close, as in "S NP 0".
 """
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int32_t, int64_t
 from libc.string cimport memchr, memcmp
 from libcpp.string cimport string, to_string
@@ -12,6 +11,7 @@ from libcpp.vector cimport vector
 
 cimport cython
 
+from hiero_adj._kernels.common.arrays cimport to_bytes
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
 
@@ -37,10 +37,6 @@ cdef size_t category_length(const char* label, size_t length) noexcept nogil:
         if label[at] == c'-' or label[at] == c'=':
             return at
     return length
-
-
-cdef bytes packed(const void* data, size_t size):
-    return PyBytes_FromStringAndSize(<const char*>data, size)
 
 
 @cython.final
@@ -210,11 +206,11 @@ cdef class BracketReader:
         cdef size_t words = self.closed_words
         taken = (
             b"\xff\xff" * words,
-            packed(self.forms.data(), 4 * words),
-            packed(self.labels.data(), 4 * words),
-            packed(self.tags.data(), 12 * words),
-            packed(self.lengths.data(), 4 * self.lengths.size()),
-            packed(self.first_lines.data(), 8 * self.first_lines.size()),
+            to_bytes(self.forms.data(), 4 * words),
+            to_bytes(self.labels.data(), 4 * words),
+            to_bytes(self.tags.data(), 12 * words),
+            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
+            to_bytes(self.first_lines.data(), 8 * self.first_lines.size()),
             b"",
             self.faults,
         )

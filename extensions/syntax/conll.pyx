@@ -1,12 +1,12 @@
 """Reads CoNLL-U and CoNLL-X, a block of lines at a time."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t
 from libc.string cimport memchr, memcmp
 from libcpp.vector cimport vector
 
 cimport cython
 
+from hiero_adj._kernels.common.arrays cimport to_bytes
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
 cdef enum:
@@ -76,10 +76,6 @@ cdef inline int32_t intern(Vocabulary names, Field field) except -1 nogil:
     while field.start < field.end and (field.end - 1)[0] == c' ':
         field.end -= 1
     return names.intern(field.start, field.end - field.start)
-
-
-cdef bytes packed(const void* data, size_t size):
-    return PyBytes_FromStringAndSize(<const char*>data, size)
 
 
 @cython.final
@@ -252,13 +248,13 @@ cdef class ConllReader:
     cdef take_closed(self):
         cdef size_t words = self.closed_words, i
         taken = (
-            packed(self.heads.data(), 2 * words),
-            packed(self.forms.data(), 4 * words),
-            packed(self.labels.data(), 4 * words),
-            packed(self.tags.data(), 12 * words),
-            packed(self.lengths.data(), 4 * self.lengths.size()),
-            packed(self.first_lines.data(), 8 * self.first_lines.size()),
-            packed(self.ranges.data(), 4 * self.closed_ranges),
+            to_bytes(self.heads.data(), 2 * words),
+            to_bytes(self.forms.data(), 4 * words),
+            to_bytes(self.labels.data(), 4 * words),
+            to_bytes(self.tags.data(), 12 * words),
+            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
+            to_bytes(self.first_lines.data(), 8 * self.first_lines.size()),
+            to_bytes(self.ranges.data(), 4 * self.closed_ranges),
             self.faults,
         )
         self.heads.erase(self.heads.begin(), self.heads.begin() + words)

@@ -1,22 +1,19 @@
 """Turns trees into spans that a scheme marks as adjuncts or complements."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 cimport cython
 
+from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.common.interrupts cimport Interrupts
+
 import numpy as np
 
 include "nodes.pxi"
 include "projective.pxi"
 include "nesting.pxi"
-
-
-cdef bytes packed(const void* data, size_t size):
-    return PyBytes_FromStringAndSize(<const char*>data, size)
 
 
 @cython.final
@@ -272,12 +269,12 @@ cdef class Marker:
     cdef take_spans(self):
         cdef size_t count = self.starts.size()
         taken = (
-            packed(self.starts.data(), 2 * count),
-            packed(self.ends.data(), 2 * count),
-            packed(self.marks.data(), count),
-            packed(self.heads.data(), 2 * count),
-            packed(self.labels.data(), 2 * count),
-            packed(self.lengths.data(), 4 * self.lengths.size()),
+            to_bytes(self.starts.data(), 2 * count),
+            to_bytes(self.ends.data(), 2 * count),
+            to_bytes(self.marks.data(), count),
+            to_bytes(self.heads.data(), 2 * count),
+            to_bytes(self.labels.data(), 2 * count),
+            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
         )
         self.starts.clear()
         self.ends.clear()

@@ -1,5 +1,6 @@
 # Reshapes a projective dependency tree, and keeps it projective. Each step reads the relatives as
 # `link_words` left them, writes new parents to `parents`, and returns whether it moved any.
+# Needs nodes.pxi.
 
 
 cdef bint nest_head_first(

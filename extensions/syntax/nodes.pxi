@@ -1,4 +1,5 @@
 # One sentence's tree, and the patterns of a scheme that are matched against its nodes.
+# Needs its includer's C types.
 
 cdef struct Node:
     uint64_t sets         # bit k: the label, a tag or the word is in the scheme's k-th list

@@ -1,9 +1,9 @@
 # Makes a tree projective: the shortest arc that spans a word outside its head's subtree is lifted
 # to the grandparent, until there is none (Nivre and Nilsson 2005). Ties go to the left.
+# Needs nodes.pxi, and its includer's C types and `Interrupts`.
 
 cdef enum:
     MAX_LIFTING_STEPS = 10_000_000
-    STEPS_TO_NOTICE = 100_000  # after this much work on one tree, look for Ctrl-C
 
 
 cdef bint is_projective(const Node* nodes, int32_t count) noexcept nogil:
@@ -38,6 +38,10 @@ cdef class Lifter:
     cdef int64_t steps, round
     cdef vector[int64_t] verdicts       # 2 * round + whether the word is below this round's head
     cdef priority_queue[int64_t] queue  # -(length << 16 | dependent)
+    cdef Interrupts interrupts
+
+    def __cinit__(self):
+        self.interrupts = Interrupts()
 
     cdef int projectivise(self, Node* nodes, int32_t count) except -1 nogil:
         """Returns 0 if the tree is too tangled to finish."""
@@ -67,9 +71,7 @@ cdef class Lifter:
         return self.finish(self.queue.empty())
 
     cdef int finish(self, bint done) except -1 nogil:
-        if self.steps > STEPS_TO_NOTICE:
-            with gil:
-                PyErr_CheckSignals()
+        self.interrupts.check(self.steps)
         return done
 
     cdef int enqueue_if_crossing(self, int32_t word) except -1 nogil:

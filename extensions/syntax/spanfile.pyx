@@ -4,7 +4,8 @@ from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-include "corpus/tokens.pxi"
+from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.corpus.tokens cimport read_position, scan_keys
 
 
 cdef inline bint read_span(const char* at, const char* stop, uint32_t* span) noexcept nogil:
@@ -36,9 +37,9 @@ def scan_spans(bytes block not None):
             starts[i], ends[i] = keys[i] >> 16, INT16_MAX - (keys[i] >> 1 & INT16_MAX)
             marks[i] = not keys[i] & 1
     return (
-        packed(starts.data(), 2 * starts.size()),
-        packed(ends.data(), 2 * ends.size()),
-        packed(marks.data(), marks.size()),
+        to_bytes(starts.data(), 2 * starts.size()),
+        to_bytes(ends.data(), 2 * ends.size()),
+        to_bytes(marks.data(), marks.size()),
         lengths,
         faults,
     )
@@ -70,4 +71,4 @@ def format_spans(
                 at += row + 1 < offsets[sentence + 1]
             at[0] = c'\n'
             at += 1
-    return packed(lines.data(), at - lines.data())
+    return to_bytes(lines.data(), at - lines.data())

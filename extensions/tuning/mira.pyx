@@ -1,11 +1,11 @@
 """The inner loops of tuning: BLEU's statistics, and k-best batch MIRA (Cherry and Foster 2012)."""
 
-from cython.operator cimport dereference
 from libc.math cimport INFINITY, exp, sqrt
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport llabs
-from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.index cimport Index
 
 import numpy as np
 

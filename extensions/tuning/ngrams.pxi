@@ -1,33 +1,32 @@
 # Counts a translation's n-grams against its references, exactly as sacrebleu does.
+# Needs mira.pyx's imports, and its enum of the columns of statistics.
 
 cdef class References:
     """The references of one sentence. A sentence is a list of words."""
 
     cdef dict _ids
-    cdef unordered_map[uint64_t, int32_t] _longer  # n-gram << 32 | word; 0 is the empty n-gram
+    cdef Index _longer  # numbers n-gram << 32 | word; an n-gram is that number + 1, or 0 if empty
     cdef vector[int32_t] _allowed  # the most times that any one reference has each n-gram
     cdef vector[int64_t] _lengths
 
     def __init__(self, references):
         cdef vector[int32_t] words, seen
         cdef size_t start, at
-        cdef uint64_t ngram, key
-        self._ids = {}
-        self._allowed.push_back(0)
+        cdef uint64_t ngram
+        self._ids, self._longer = {}, Index()
+        self._longer.resize(6)  # there is one for each sentence
         for reference in references:
             words = [self._ids.setdefault(word, len(self._ids)) for word in reference]
             self._lengths.push_back(words.size())
-            seen.assign(self._allowed.size() + ORDER * words.size(), 0)
+            self._allowed.resize(self._longer.count + 1 + ORDER * words.size())
+            seen.assign(self._allowed.size(), 0)
             for start in range(words.size()):
                 ngram = 0
                 for at in range(start, min(start + ORDER, words.size())):
-                    key = ngram << 32 | words[at]
-                    if not self._longer.count(key):
-                        self._longer[key] = <int32_t>self._allowed.size()
-                        self._allowed.push_back(0)
-                    ngram = self._longer[key]
+                    ngram = self._longer.number(ngram << 32 | words[at]) + 1
                     seen[ngram] += 1
                     self._allowed[ngram] = max(self._allowed[ngram], seen[ngram])
+        self._allowed.resize(self._longer.count + 1)
         if self._lengths.empty():
             raise ValueError("a sentence needs a reference")
 
@@ -48,7 +47,6 @@ cdef class References:
         cdef vector[int32_t] left = self._allowed
         cdef int64_t other, n, start, length = words.size(), nearest = self._lengths[0]
         cdef uint64_t ngram
-        cdef unordered_map[uint64_t, int32_t].iterator found
         for other in self._lengths:
             # Of two references that are equally near, the shorter counts.
             if 2 * llabs(other - length) + (other > length) < (
@@ -61,10 +59,9 @@ cdef class References:
             for n in range(min(<int64_t>ORDER, length - start)):
                 if words[start + n] < 0:
                     break
-                found = self._longer.find(ngram << 32 | words[start + n])
-                if found == self._longer.end():
+                ngram = self._longer.get(ngram << 32 | words[start + n]) + 1
+                if ngram == 0:
                     break
-                ngram = dereference(found).second
                 row[MATCHES + n] += left[ngram] > 0
                 left[ngram] -= 1
         for n in range(ORDER):

@@ -1,8 +1,11 @@
-# Sums counts by key, where a key is any string of bytes. Needs hashing.pxi and records.pxi.
+# Sums counts by key, where a key is any string of bytes.
+# Needs records.pxi.
 
 cimport cython
-from libc.stdlib cimport free
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.buffer cimport release
+from hiero_adj._kernels.common.hashing cimport hash_bytes
 
 cdef enum:
     PLACE_BITS = 40
@@ -10,7 +13,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Tally:
+cdef class CountTable:
     # The distinct keys as Records, in the order in which they were first met.
     cdef Buffer records
     # The top bits of a key's hash above its record's place plus one; 0 for an empty slot.
@@ -18,7 +21,7 @@ cdef class Tally:
     cdef size_t size
 
     def __dealloc__(self):
-        free(self.records.data)
+        release(&self.records)
 
     cdef int clear(self, size_t expected) except -1 nogil:
         cdef size_t slots = 64

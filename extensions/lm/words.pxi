@@ -1,10 +1,11 @@
 # From a word's spelling to its id. Only hashes are kept, as in KenLM's files, which need not
 # hold the words themselves.
+# Needs building.pxi, and table.pyx's imports, `DamagedTable` and `view_buckets`.
 
 from libc.string cimport memcmp
 
 
-cdef inline uint64_t hash_bytes(const char* text, size_t length, bint escaped) noexcept nogil:
+cdef inline uint64_t murmur_hash(const char* text, size_t length, bint escaped) noexcept nogil:
     """MurmurHash64A (Appleby) with seed 0, of `text` or, if `escaped`, of a backslash and it."""
     cdef uint64_t factor = 0xC6A4A7935BD1E995ULL
     cdef size_t total = length + escaped, done = 0, take
@@ -28,12 +29,12 @@ cdef inline uint64_t hash_bytes(const char* text, size_t length, bint escaped) n
 
 cdef inline uint64_t hash_spelling(const char* text, size_t length) noexcept nogil:
     """The hash of a word as a model's file spells it."""
-    return hash_bytes(text, length, False)
+    return murmur_hash(text, length, False)
 
 
 cdef inline uint64_t hash_token(const char* text, size_t length) noexcept nogil:
     """The hash of a token of running text."""
-    return hash_bytes(text, length, needs_escape(text, length))
+    return murmur_hash(text, length, needs_escape(text, length))
 
 
 cdef inline bint needs_escape(const char* text, size_t length) noexcept nogil:

@@ -1,9 +1,10 @@
 # Blocks of whole lines, whose tokens may each stand for two positions: links, and marked spans.
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport INT16_MAX, int32_t, uint8_t, uint32_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.arrays cimport to_bytes
 
 # Packs a token into a key that sorts as it should, or returns False if it cannot be read.
 ctypedef bint (*ReadKey)(const char* at, const char* end, uint32_t* key) noexcept nogil
@@ -17,11 +18,7 @@ cdef inline bint is_digit(char letter) noexcept nogil:
     return c'0' <= letter <= c'9'
 
 
-cdef bytes packed(const void* data, size_t size):
-    return PyBytes_FromStringAndSize(<const char*>data, size)
-
-
-cdef require_whole_lines(bytes block):
+cdef inline require_whole_lines(bytes block):
     # The scanners rely on the last LF as a sentinel.
     if block and not block.endswith(b"\n"):
         raise ValueError("a block must end with a line feed")
@@ -65,7 +62,7 @@ cdef inline tuple scan_keys(bytes block, ReadKey read, vector[uint32_t]& keys):
                     faulty = True
                     line.clear()
                     with gil:
-                        faults.append((lengths.size(), packed(start, at - start)))
+                        faults.append((lengths.size(), to_bytes(start, at - start)))
             if at[0] == c'\n':
                 if not ordered:
                     sort(line.begin(), line.end())
@@ -77,4 +74,4 @@ cdef inline tuple scan_keys(bytes block, ReadKey read, vector[uint32_t]& keys):
                 line.clear()
                 faulty, ordered = False, True
             at += 1
-    return packed(lengths.data(), 4 * lengths.size()), faults
+    return to_bytes(lengths.data(), 4 * lengths.size()), faults

@@ -1,4 +1,5 @@
 # Merges the listed rules that are made of the very same tokens of one sentence.
+# Needs sentence.pxi, gaps.pxi, encoding.pxi and its includer's `hash_number`.
 #
 # A gap at the edge of a phrase can grow without changing the rule, so about half of all occurrences
 # are such repeats. This is only a saving: the ones that it misses are merged later.
@@ -21,7 +22,7 @@ cdef inline uint64_t packed_run(Span run) noexcept nogil:
 
 
 @cython.final
-cdef class Repeats:
+cdef class Deduplicator:
     cdef vector[Tokens] kept
     # Where in ``kept`` a hash was last seen. Stale entries do no harm, so it is never cleared.
     cdef uint32_t[REPEAT_SLOTS] latest
@@ -48,8 +49,8 @@ cdef class Repeats:
                            | rule.gaps[0].label << 24 | rule.gaps[1].label << 16
                            | rule.phrase.traits << 8 | source.gaps << 1 | swaps(&rule))
             slot = &self.latest[
-                scramble(tokens.runs[0] + 31 * tokens.runs[1] + 961 * tokens.runs[2]
-                         + (tokens.rest << 10)) % REPEAT_SLOTS]
+                hash_number(tokens.runs[0] + 31 * tokens.runs[1] + 961 * tokens.runs[2]
+                            + (tokens.rest << 10)) % REPEAT_SLOTS]
             # No branch below: half the rules are repeats, in no predictable order.
             kept[count] = tokens
             place = min(<size_t>slot[0], count)

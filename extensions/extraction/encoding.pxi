@@ -1,4 +1,5 @@
 # Turns a phrase pair and its gaps into the records of records.pxi.
+# Needs records.pxi, chunk.pxi, sentence.pxi, gaps.pxi and its includer's `hash_number`.
 
 
 # One side of a rule: runs of words, some perhaps empty, with a gap between each two.
@@ -30,7 +31,7 @@ cdef inline void cut_target(Runs* runs, const Rule* rule) noexcept nogil:
 cdef inline uint64_t side_hash(const Side* side, const Runs* runs) noexcept nogil:
     """Equal for equal sides. It ignores the order within a run, and so takes constant time."""
     cdef const Prefix* before = side.before.data()
-    return scramble(
+    return hash_number(
         (before[runs.words[0].end].code - before[runs.words[0].start].code)
         + (before[runs.words[1].end].code - before[runs.words[1].start].code) * 3
         + (before[runs.words[2].end].code - before[runs.words[2].start].code) * 5
