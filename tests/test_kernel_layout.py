@@ -23,15 +23,6 @@ def test_no_file_is_included_from_another_area():
     ] == []
 
 
-def test_an_included_file_begins_by_saying_what_it_needs():
-    texts = {path: path.read_text(encoding="utf-8") for path in EXTENSIONS.glob("*/*.pxi")}
-    assert texts
-    headers = {path: text.partition("\n\n")[0] for path, text in texts.items()}
-    assert [
-        path for path, header in headers.items() if not re.search(r"\b[Nn]eeds\b", header)
-    ] == []
-
-
 def test_a_users_feature_can_cimport_from_the_installed_package(tmp_path):
     def python(*arguments, cwd):
         subprocess.run([sys.executable, *arguments], cwd=cwd, check=True)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.extraction.buckets import Buckets
 from hiero_adj._kernels.extraction.collecting import Collector
 from hiero_adj._kernels.extraction.merging import Merger
-from hiero_adj._kernels.extraction.occurrences import Enumerator, Recorder
+from hiero_adj._kernels.extraction.occurrences import Enumerator, RecordWriter
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.features import RuleCounts, compute_features
 from hiero_adj.extraction.filtering import SourceFilter
@@ -80,7 +80,7 @@ class Enumerate:
             index, noted = self.filter.index(), np.zeros(self.filter.bloom_words, np.uint64)
         buckets = Buckets(out.partitions, self.bucket_bytes)
         wanted = self.wanted if noted is None else noted
-        recorder = Recorder(buckets, self.recipe.labelled, index, wanted)
+        recorder = RecordWriter(buckets, self.recipe.labelled, index, wanted)
         enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder)
         labels = 1
         for chunk in chunks:

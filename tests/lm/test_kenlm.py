@@ -55,6 +55,19 @@ def test_a_binary_scores_as_its_arpa_file(kind, entries):
         assert found == pytest.approx(word_scores(entries, 5, sentence), abs=1e-4)
 
 
+@pytest.mark.parametrize("kind", ["arpa", "probing", "trie"])
+def test_a_model_of_order_ten_is_read_and_packed(kind, tmp_path):
+    entries = parse_arpa(unpacked("order10-arpa").decode())
+    load_lm(DATA / f"order10-{kind}.xz").save(tmp_path / "packed")
+    model, longest = load_lm(tmp_path / "packed"), 0
+    for sentence in probes(entries):
+        found = model.word_scores(sentence)
+        expected = word_scores(entries, 10, sentence)
+        assert [score.log10_prob for score in found] == pytest.approx(expected, abs=1e-4)
+        longest = max(longest, *(length for _, length, _ in found))
+    assert longest == 10
+
+
 @pytest.mark.parametrize("kind", [*EXACT, *QUANTISED])
 def test_every_kind_scores_as_in_the_kenlm_package(kind, entries, tmp_path):
     (tmp_path / "model").write_bytes(unpacked(kind))

@@ -13,7 +13,7 @@ class FilterIndex:
         self, words: NDArray[np.int32], offsets: NDArray[np.int64], order: int
     ) -> None: ...
 
-class Recorder:
+class RecordWriter:
     sample: list[int]
     def __init__(
         self,
@@ -29,6 +29,6 @@ class Enumerator:
     long_pairs: int
     occurrences: int
     overflowed: int
-    def __init__(self, limits: Mapping[str, Any], max_rules: int, recorder: Recorder) -> None: ...
+    def __init__(self, limits: Mapping[str, Any], max_rules: int, recorder: RecordWriter) -> None: ...
     def start(self, chunk: Chunk, table: PairTable) -> None: ...
     def advance(self) -> bool: ...
