@@ -127,9 +127,9 @@ cdef class Hypergraph:
     cdef int score_edges(self, const double* weights, double* scores) except -1 nogil:
         cdef vector[double] of_rules
         cdef const double* values = self.rule_features
-        cdef int32_t rule, edge, i
+        cdef int32_t edge, i, _
         cdef double score
-        for rule in range(self.n_rules):
+        for _ in range(self.n_rules):
             score = 0
             for i in range(self.n_features):
                 score += weights[i] * values[i]

@@ -100,7 +100,7 @@ class Runs(NamedTuple):
     def of(self, i: int) -> list[Any]:
         return list(map(tuple, self.rows[self.firsts[i] : self.firsts[i + 1]].tolist()))
 
-    def select(self, owners: NDArray[np.intp]) -> Runs:
+    def select(self, owners: NDArray[Any]) -> Runs:
         """Those of only these owners, in this order."""
         sizes = self.firsts[owners + 1] - self.firsts[owners]
         firsts = offsets(sizes)
