@@ -1,120 +1,115 @@
-# The search over one sentence: every span by the grammar's rules, then glue from left to right.
-
-cdef enum:
-    BOUNDARY_BYTES = 64  # roughly, with its slot in an index
+# The search over one sentence: every span by the grammars' rules, then glue from left to right.
 
 
 @cython.final
 cdef class Chart:
     cdef Model model
-    cdef Boundaries boundaries
     cdef RuleCache rules
     cdef Cubes cubes
     cdef Arena arena
     cdef int64_t pop_limit
-    cdef int32_t distortion_limit
-    cdef size_t cache_bytes  # if either cache outgrows this, both are emptied between sentences
+    cdef size_t cache_bytes  # if any cache outgrows this, all are emptied between sentences
 
     cdef Sentence sentence
-    cdef Forest forest
-    cdef vector[const Group*] groups  # by the forest's source sides
     cdef vector[Cell] cells
-    cdef int32_t widest_inversion
+    cdef int32_t length, max_span, widest_inversion
     cdef vector[Cell] straight, inverted  # by `glue_cell`
     cdef vector[Cell] beginnings  # by end: translations of the sentence up to there
 
-    def __cinit__(self, Model model, Interrupts pulse, size_t rule_limit, int32_t distortion_limit):
-        self.model, self.distortion_limit = model, distortion_limit
+    def __cinit__(self, Model model, RuleCache rules, Interrupts interrupts, size_t cache_bytes):
+        self.model, self.rules, self.cache_bytes = model, rules, cache_bytes
         self.arena = Arena()
-        self.boundaries = Boundaries(model.table)
-        self.rules = RuleCache(model, self.boundaries, pulse, rule_limit)
-        self.cubes = Cubes(model, self.boundaries, pulse, self.arena)
+        self.cubes = Cubes(model, rules.any_label, interrupts, self.arena)
+
+    cdef int make_room(self) except -1 nogil:
+        cdef size_t largest = self.rules.arena.size
+        for scorer in self.model.scorers:
+            largest = max(largest, (<EdgeScorer>scorer).nbytes())
+        if largest > self.cache_bytes:
+            self.rules.forget()
+            for scorer in self.model.scorers:
+                (<EdgeScorer>scorer).forget()
+        return 0
 
     cdef Hypothesis* search(self, bint keeps_alternatives) except NULL nogil:
         """The one hypothesis that covers the sentence, valid until the next search."""
-        cdef int32_t length = self.forest.length, start, end
-        if max(self.boundaries.count() * BOUNDARY_BYTES, self.rules.arena.size) > self.cache_bytes:
-            self.boundaries.forget()
-            self.rules.forget()
+        cdef int32_t start, end
+        self.length, self.max_span = self.sentence.matches.length, self.sentence.matches.max_span
+        self.widest_inversion = self.sentence.widest_inversion
         self.arena.reset()
-        self.groups.clear()
-        for side in self.forest.sides:
-            self.groups.push_back(self.rules.groups(side))
-        self.cells.resize(self.forest.first.size())
+        self.rules.rank_sentence()
+        self.cells.resize(self.sentence.matches.first.size())
         self.cubes.cells = self.cells.data()
         self.cubes.keeps_alternatives = keeps_alternatives
-        self.widest_inversion = min(self.distortion_limit, length)
-        self.straight.assign(<size_t>length * self.widest_inversion, Cell(-INFINITY, NULL))
+        self.straight.assign(<size_t>self.length * self.widest_inversion, Cell(-INFINITY, NULL))
         self.inverted = self.straight
-        self.beginnings.resize(length + 1)
-        self.start_sentence()
-        for end in range(1, length + 1):
-            for start in range(end - 1, max(0, end - self.forest.max_span) - 1, -1):
+        self.beginnings.resize(self.length + 1)
+        self.cubes.begin(0, 0)
+        self.cubes.offer(self.own(OPENING), NULL, NOTHING)
+        self.cubes.pop_all(1, False)
+        self.cubes.finish(&self.beginnings[0])
+        for end in range(1, self.length + 1):
+            for start in range(end - 1, max(0, end - self.max_span) - 1, -1):
                 self.fill_span(start, end)
             for start in range(end - 2, max(0, end - self.widest_inversion) - 1, -1):
                 self.fill_inverted(start, end)
                 if end - start < self.widest_inversion:
                     self.fill_straight(start, end)
             self.fill_beginning(end)
-        return self.beginnings[length].by_label[self.cubes.any_label]
+        return self.beginnings[self.length].by_label[self.cubes.any_label]
 
-    cdef int start_sentence(self) except -1 nogil:
-        cdef Rule* rule = self.new_rule(GLUE_RULE, 0, 0)
-        self.boundaries.sentence_start(rule.runs)
-        if self.forest.length == 0:
-            self.end_sentence(rule)
-        self.cubes.begin(0)
-        self.cubes.offer(rule, NULL)
-        self.cubes.pop_all(1, False)
-        return self.cubes.finish(&self.beginnings[0], 0, 0)
+    cdef inline const Rule* own(self, int32_t place) noexcept nogil:
+        return &self.rules.own_rules[place]
 
     cdef int fill_span(self, int32_t start, int32_t end) except -1 nogil:
-        cdef int32_t cell = self.forest.cell(start, end)
-        cdef const int32_t* match = self.forest.matches.data() + self.forest.first[cell]
-        cdef const int32_t* last = self.forest.matches.data() + self.forest.last[cell]
-        cdef bint crosses = self.forest.flags[cell] & CROSSING
-        cdef double bonus = self.model.added[<int>INPUT_CROSSING] if crosses else 0
-        self.cubes.begin(bonus)
+        cdef int32_t cell = self.sentence.matches.cell(start, end)
+        cdef int32_t row = self.sentence.matches.first_row[cell]
+        cdef const SourceSide* sides = self.sentence.matches.sides.data()
+        cdef const int32_t* match = self.sentence.matches.matches.data()
+        cdef const int32_t* last = match + self.sentence.matches.last[cell]
+        match += self.sentence.matches.first[cell]
+        self.cubes.begin(start, end)
         while match < last:
-            self.cubes.seed(self.groups[match[0]], match + 1)
-            match += 1 + self.forest.sides[match[0]].arity
+            self.cubes.seed(self.rules.groups[match[0]], match + 1, row)
+            match, row = match + 1 + sides[match[0]].arity, row + 1
         self.cubes.pop_all(self.pop_limit, False)
         if end == start + 1:
             # The copy is exempt from the limit, so that every sentence has a translation.
-            self.cubes.accept_under_every_label(self.copy_rule(start))
-        self.cubes.finish(&self.cells[cell], start, end)
-        if self.forest.lone_gap != NOTHING and self.cells[cell].by_label != NULL:
+            self.cubes.accept_under_every_label(self.own(self.sentence.copy_of(start)))
+        self.cubes.finish(&self.cells[cell])
+        if not self.sentence.matches.lone_gaps.empty() and self.cells[cell].by_label != NULL:
             # Unary rules apply once, to what the others have built, so that no cycle can form.
-            self.cubes.begin(bonus)
+            self.cubes.begin(start, end)
             self.cubes.accept_again(&self.cells[cell])
-            self.cubes.seed(self.groups[self.forest.lone_gap], &cell)
+            for side in self.sentence.matches.lone_gaps:
+                self.cubes.seed(self.rules.groups[side], &cell, row)
             self.cubes.pop_all(self.pop_limit, False)
-            self.cubes.finish(&self.cells[cell], start, end)
+            self.cubes.finish(&self.cells[cell])
         return 0
 
     cdef int fill_inverted(self, int32_t start, int32_t end) except -1 nogil:
         """Only a first part may be of its parent's kind, so each order has one derivation (Wu
         1997), and a run of reversed parts is one piece, whose length counts once."""
-        cdef const Rule* opening = self.inner_rule(INVERTED_RULE, end - start)
+        cdef const Rule* opening = self.own(STRAIGHT + end - start)
         cdef const Rule* longer
         cdef Hypothesis* last
         cdef int32_t middle, kind
-        self.cubes.begin(0)
+        self.cubes.begin(start, end)
         for middle in range(start + 1, end):
-            longer = self.inner_rule(INVERTED_RULE, end - middle)
+            longer = self.own(STRAIGHT + end - middle)
             for kind in range(2):
                 last = self.part(STRAIGHT_RULE if kind else GRAMMAR_RULE, middle, end)
                 self.offer_pair(opening, self.part(GRAMMAR_RULE, start, middle), last)
                 self.offer_pair(opening, self.part(STRAIGHT_RULE, start, middle), last)
                 self.offer_pair(longer, self.part(INVERTED_RULE, start, middle), last)
         self.cubes.pop_all(self.pop_limit, False)
-        return self.cubes.finish(&self.inverted[self.glue_cell(start, end)], start, end)
+        return self.cubes.finish(&self.inverted[self.glue_cell(start, end)])
 
     cdef int fill_straight(self, int32_t start, int32_t end) except -1 nogil:
-        cdef const Rule* rule = self.inner_rule(STRAIGHT_RULE, 0)
+        cdef const Rule* rule = self.own(STRAIGHT)
         cdef Hypothesis* last
         cdef int32_t middle, kind
-        self.cubes.begin(0)
+        self.cubes.begin(start, end)
         for middle in range(start + 1, end):
             for kind in range(2):
                 last = self.part(INVERTED_RULE if kind else GRAMMAR_RULE, middle, end)
@@ -122,21 +117,21 @@ cdef class Chart:
                 self.offer_pair(rule, self.part(STRAIGHT_RULE, start, middle), last)
                 self.offer_pair(rule, self.part(INVERTED_RULE, start, middle), last)
         self.cubes.pop_all(self.pop_limit, False)
-        return self.cubes.finish(&self.straight[self.glue_cell(start, end)], start, end)
+        return self.cubes.finish(&self.straight[self.glue_cell(start, end)])
 
     cdef int fill_beginning(self, int32_t end) except -1 nogil:
-        cdef bint is_goal = end == self.forest.length
-        cdef const Rule* first = self.glue_rule(0, is_goal)
-        cdef const Rule* later = self.glue_rule(1, is_goal)
+        cdef bint is_goal = end == self.length
+        cdef const Rule* rule
         cdef Hypothesis* before
         cdef int32_t start
-        self.cubes.begin(0)
-        for start in range(max(0, end - max(self.forest.max_span, self.widest_inversion)), end):
+        self.cubes.begin(0, end)
+        for start in range(max(0, end - max(self.max_span, self.widest_inversion)), end):
+            rule = self.own(FIRST_GLUE + (start > 0) + 2 * is_goal)
             before = self.beginnings[start].by_label[self.cubes.any_label]
-            self.offer_pair(later if start else first, before, self.part(GRAMMAR_RULE, start, end))
-            self.offer_pair(later if start else first, before, self.part(INVERTED_RULE, start, end))
+            self.offer_pair(rule, before, self.part(GRAMMAR_RULE, start, end))
+            self.offer_pair(rule, before, self.part(INVERTED_RULE, start, end))
         self.cubes.pop_all(self.pop_limit, is_goal)
-        return self.cubes.finish(&self.beginnings[end], 0, end)
+        return self.cubes.finish(&self.beginnings[end])
 
     cdef inline size_t glue_cell(self, int32_t start, int32_t end) noexcept nogil:
         return <size_t>start * self.widest_inversion + end - start - 1
@@ -144,10 +139,10 @@ cdef class Chart:
     cdef Hypothesis* part(self, Kind kind, int32_t start, int32_t end) noexcept nogil:
         """The hypotheses of any label that rules of this kind have built over a span, or NULL."""
         cdef const Cell* cell
-        if end - start > (self.forest.max_span if kind == GRAMMAR_RULE else self.widest_inversion):
+        if end - start > (self.max_span if kind == GRAMMAR_RULE else self.widest_inversion):
             return NULL
         if kind == GRAMMAR_RULE:
-            cell = &self.cells[self.forest.cell(start, end)]
+            cell = &self.cells[self.sentence.matches.cell(start, end)]
         elif kind == STRAIGHT_RULE:
             cell = &self.straight[self.glue_cell(start, end)]
         else:
@@ -163,48 +158,4 @@ cdef class Chart:
         if first == NULL or last == NULL:
             return 0
         children[0], children[1] = first, last
-        return self.cubes.offer(rule, children)
-
-    cdef Rule* copy_rule(self, int32_t position) except NULL nogil:
-        cdef Rule* rule = self.new_rule(COPY_RULE, 0, position)
-        cdef uint32_t word = self.sentence.lm_words[position]
-        cdef double probability = 0
-        self.boundaries.append_word(rule.runs, word, &probability)
-        rule.score = (
-            self.model.added[<int>PASS_THROUGH]
-            + self.model.word_score(word)
-            + self.model.added[<int>LANGUAGE_MODEL] * probability
-        )
-        return rule
-
-    cdef Rule* glue_rule(self, int32_t count, bint is_goal) except NULL nogil:
-        cdef Rule* rule = self.new_rule(GLUE_RULE, 2, count)
-        rule.score = count * self.model.added[<int>GLUE]
-        if is_goal:
-            self.end_sentence(rule)
-        return rule
-
-    cdef Rule* inner_rule(self, Kind kind, int32_t inverted_words) except NULL nogil:
-        cdef Rule* rule = self.new_rule(kind, 2, inverted_words)
-        rule.score = self.model.added[<int>GLUE] + inverted_words * self.model.added[<int>INVERSION]
-        if kind == INVERTED_RULE:
-            rule.order = 0x01
-        return rule
-
-    cdef int end_sentence(self, Rule* rule) except -1 nogil:
-        cdef State marker
-        cdef double probability = 0
-        self.boundaries.sentence_end(&marker, &probability)
-        self.boundaries.append(&rule.runs[rule.arity], marker, &probability)
-        rule.score += self.model.added[<int>LANGUAGE_MODEL] * probability
-        return 0
-
-    cdef Rule* new_rule(self, Kind kind, int32_t arity, int64_t place) except NULL nogil:
-        """A rule without words that keeps its gaps in order."""
-        cdef Rule* rule = <Rule*>self.arena.take(sizeof(Rule))
-        cdef State* runs = <State*>self.arena.take((arity + 1) * sizeof(State))
-        cdef int32_t i
-        for i in range(arity + 1):
-            runs[i] = empty_state()
-        rule[0] = Rule(0, runs, 0x10, place, self.cubes.any_label, arity, kind, True)
-        return rule
+        return self.cubes.offer(rule, children, NOTHING)

@@ -1,73 +1,107 @@
-# What all threads share and none changes: the grammar, the language model and the weights.
+# One thread's view of the weighted features, level by level.
 
-cdef enum Feature:  # those that the decoder adds, in the order of `columns`
-    LANGUAGE_MODEL
-    UNKNOWN_WORDS
-    WORD_PENALTY
-    GLUE
-    PASS_THROUGH
-    INVERSION
-    INPUT_CROSSING
-
-cdef enum:
-    ADDED_FEATURES = 7
-
-cdef double PENALTY_PER_WORD = -0.4342944819032518  # -1 / ln 10, as in cdec
+cdef struct Term:  # one array of a span feature's values
+    double weight
+    int32_t place  # of its column, among those of an edge
+    int32_t factor  # which of a rule's values multiplies it, or NOTHING
 
 
 @cython.final
 cdef class Model:
-    """The grammar's features come first in `weights`; `columns` places the decoder's own."""
+    """`weights` has one for each column, those of the grammars first.
 
-    cdef Trie trie
-    cdef NgramTable table
-    cdef const uint32_t[::1] lm_words  # by target word
-    cdef const uint8_t[::1] spellings
-    cdef const int64_t[::1] spelling_offsets
-    cdef vector[double] weights
-    cdef int32_t columns[ADDED_FEATURES]
-    cdef double added[ADDED_FEATURES]  # the weights of the decoder's features
+    A rule's values are one for each of `rule_columns`, and then `factors` more. An edge's columns
+    are `edge_columns`: those of the span features, then `widths[i]` for each of `scorers`. Each
+    of `terms` is its place among those columns, and the number of its factor or -1.
+    """
+
+    cdef Grammars grammars
+    cdef vector[double] weights, rule_weights, edge_weights
+    cdef vector[int32_t] rule_columns, edge_columns
+    cdef int32_t rule_values, span_columns
+    cdef vector[Term] all_terms
+    cdef vector[Term] terms  # those that the sentence at hand has values for
+    cdef list owned_scorers
+    cdef vector[void*] scorers
+    cdef int32_t n_scorers
+    cdef bint reads_links
 
     def __cinit__(
         self,
-        Trie trie not None,
-        NgramTable table not None,
-        const uint32_t[::1] lm_words not None,
-        const uint8_t[::1] spellings not None,
-        const int64_t[::1] spelling_offsets not None,
+        Grammars grammars not None,
         weights,
-        columns,
+        *,
+        rule_columns,
+        int32_t factors,
+        terms,
+        edge_columns,
+        list scorers not None,
+        widths,
     ):
-        if not trie.view.n_target_words <= lm_words.shape[0] == spelling_offsets.shape[0] - 1:
-            raise ValueError("the words are not those of the grammar")
-        if len(weights) < trie.view.n_features or len(columns) != ADDED_FEATURES:
+        cdef EdgeScorer scorer
+        self.grammars, self.weights, self.owned_scorers = grammars, weights, scorers
+        self.rule_columns, self.edge_columns = rule_columns, edge_columns
+        self.rule_weights = [self.weights.at(column) for column in rule_columns]
+        self.edge_weights = [self.weights.at(column) for column in edge_columns]
+        self.rule_values = len(rule_columns) + factors
+        self.span_columns = place = len(edge_columns) - sum(widths)
+        if len(weights) < grammars.n_columns or place < 0 or len(widths) != len(scorers):
             raise ValueError("some features have no place among the weights")
-        self.trie, self.table, self.lm_words = trie, table, lm_words
-        self.spellings, self.spelling_offsets = spellings, spelling_offsets
-        self.weights = weights
-        for feature, column in enumerate(columns):
-            self.columns[feature] = column
-            self.added[feature] = self.weights.at(column)
+        for scorer, width in zip(scorers, widths):
+            if scorer is None:
+                raise TypeError("an edge feature gave no scorer")
+            scorer.slot, scorer.weights = self.scorers.size(), self.edge_weights.data() + <int>place
+            self.scorers.push_back(<void*>scorer)
+            self.reads_links |= scorer.reads_links
+            place += width
+        self.n_scorers = self.scorers.size()
+        for place, factor in terms:
+            factor = NOTHING if factor < 0 else range(len(rule_columns), self.rule_values)[factor]
+            self.all_terms.push_back(Term(self.edge_weights.at(place), place, factor))
 
-    cdef inline double word_score(self, uint32_t lm_word) noexcept nogil:
-        """What a target word adds, apart from its probability."""
-        cdef double penalty = PENALTY_PER_WORD * self.added[<int>WORD_PENALTY]
-        return penalty + self.added[<int>UNKNOWN_WORDS] if lm_word == LM_UNKNOWN else penalty
+    cdef use_terms(self, numbers):
+        self.terms.clear()
+        for number in numbers:
+            self.terms.push_back(self.all_terms.at(number))
 
+    cdef inline size_t notes(self, int32_t arity) noexcept nogil:
+        """How many notes a rule has, over all scorers."""
+        return self.n_scorers * (arity + 1)
 
-@cython.final
-cdef class Sentence:
-    """A line to translate: its forest, its tokens in UTF-8, and their ids in the target
-    vocabulary (if they have none, any other numbers, the same for equal tokens)."""
+    cdef inline const double* values_of(self, const Rule* rule) noexcept nogil:
+        return <const double*>(rule.notes + self.notes(rule.arity))
 
-    cdef vector[string] tokens
-    cdef vector[int32_t] target_words
-    cdef vector[uint32_t] lm_words
-    cdef readonly Forest forest
+    cdef inline double prepare(self, const RuleText* text, State* notes) except? -1 nogil:
+        cdef double score = 0
+        cdef int32_t i
+        for i in range(self.n_scorers):
+            score += (<EdgeScorer>self.scorers[i]).prepare(text, notes + i * (text.arity + 1))
+        return score
 
-    def __cinit__(self, Model model not None, Forest forest not None, tokens, target_words):
-        if not forest.length == len(tokens) == len(target_words):
-            raise ValueError("the tokens are not those of the forest")
-        self.forest, self.tokens, self.target_words = forest, tokens, target_words
-        for token in self.tokens:
-            self.lm_words.push_back(model.table.find_word(token.data(), token.size()))
+    cdef inline double combine(
+        self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* states
+    ) except? -1 nogil:
+        cdef double score = 0
+        cdef int32_t i
+        for i in range(self.n_scorers):
+            score += (<EdgeScorer>self.scorers[i]).combine(rule, children, start, end, states + i)
+        return score
+
+    cdef double optimism(self, const Rule* rule) noexcept nogil:
+        cdef double total = 0
+        for scorer in self.scorers:
+            total += (<EdgeScorer>scorer).optimism(rule)
+        return total
+
+    cdef double spread(self) noexcept nogil:
+        cdef double total = 0
+        for scorer in self.scorers:
+            total += (<EdgeScorer>scorer).spread()
+        return total
+
+    cdef void record(self, double* values) noexcept nogil:
+        """Have the scorers add what they charge to this row of edge columns; NULL ends that."""
+        cdef size_t place
+        for scorer in self.scorers:
+            place = (<EdgeScorer>scorer).weights - self.edge_weights.data()
+            (<EdgeScorer>scorer).values = values + place if values != NULL else NULL

@@ -1,142 +1,280 @@
 # The rules of a source side, scored and ranked once for the weights at hand and then kept.
-
-# Words mostly score better in context than alone. Without this allowance, in log10, cubes that
-# would do well are never opened.
-cdef double JUNCTION_GAIN = 0.5
+#
+# A sentence's new rules are first drafted, with all but the values of the rule features. Those come
+# from Python for the whole batch, and then each side's drafts are ranked.
 
 cdef enum:
+    BATCH = 1 << 18  # drafts; a sentence with more has several batches
     SHORTLIST_SAVING = 4  # a side is shortlisted if it has this many times the limit's rules
     MOST_SHORTLISTED = 1 << 22
 
 
-cdef enum Kind:  # derivations.py knows these numbers
-    GRAMMAR_RULE
-    COPY_RULE
-    STRAIGHT_RULE  # joins two parts in order, inside an inverted piece
-    INVERTED_RULE
-    GLUE_RULE  # adds a piece to the beginning of the sentence
-
-
-cdef struct Rule:
-    double score  # of its features and its own words, the first of each run by estimate
-    State* runs  # of the words before, between and after the gaps; any may be empty
-    uint64_t order  # four bits for each target gap in turn: its place among the source's
-    int64_t place  # in the grammar; the word to copy; the words inverted; or 1 if glue is charged
-    int32_t lhs
-    uint8_t arity
-    uint8_t kind
-    uint8_t is_last  # of its group; otherwise the next best follows it in memory
-
-
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
-    double hope  # the best rule's score, and a generous guess at what its junctions will add
+    double hope  # the best rule's score, and a generous guess at what edge features will add
     const Rule* rules  # NULL in the group that ends a side's list
     const int32_t* labels
 
 
+cdef Group NO_GROUP = Group(-INFINITY, NULL, NULL)
+
+
 cdef struct Draft:  # a rule that may yet fall to the limit
     Rule rule
+    int32_t side  # among the sentence's, or NOTHING
+    uint32_t notes  # where its own start
+    uint32_t labels  # likewise, for its gaps
     uint32_t group
+
+
+cdef struct Facts:  # what Python is told of each draft; features/rules.py knows this order
+    int32_t kind
+    int32_t grammar
+    int32_t gaps
+    int32_t swapped
+    int32_t source_words
+    int32_t target_words
+    int32_t joins
+    int32_t inverted
+
+
+cdef inline uint64_t side_key(const SourceSide* side) noexcept nogil:
+    return <uint64_t>side.grammar << 56 | side.node
 
 
 @cython.final
 cdef class RuleCache:
     cdef Model model
-    cdef Boundaries boundaries
-    cdef Interrupts pulse
+    cdef Speller speller
+    cdef Interrupts interrupts
+    cdef object score_rules
     cdef size_t limit
+    cdef int32_t any_label  # of glue; a cell lists all its hypotheses under it, whatever theirs
     cdef Arena arena
-    cdef Index numbers  # of the trie nodes that have been ranked
+    cdef Index numbers  # of the sides that have been ranked
     cdef vector[Group*] sides
     cdef int64_t scored
 
+    # For the sentence at hand.
+    cdef vector[const Group*] groups  # by its source sides, each with the best rule first
+    cdef vector[Rule] own_rules
+    cdef Arena own_notes
+
     # The places of the rules that a crowded side keeps. They hold no states, so they outlive
     # `forget`, and a side with thousands of rules is ranked in full only once.
-    cdef Index shortlist_starts  # by trie node
+    cdef Index shortlist_starts
     cdef vector[int64_t] shortlists  # each in the grammar's order, and ended by NOTHING
 
-    # Room to work in, for one side at a time.
+    # The batch at hand.
     cdef vector[Draft] drafts
-    cdef vector[State] runs
+    cdef vector[Facts] facts
+    cdef vector[State] notes
     cdef vector[int32_t] labels
+    cdef const double[:, ::1] values  # a row for each of a rule's values, a column for each draft
+
+    # Room to rank one side in.
     cdef vector[uint64_t] order
     cdef vector[uint32_t] sizes
     cdef vector[Rule*] cursors
     cdef Index group_numbers
-    cdef vector[float] features
 
-    def __cinit__(self, Model model, Boundaries boundaries, Interrupts pulse, size_t limit):
-        self.model, self.boundaries, self.pulse, self.limit = model, boundaries, pulse, limit
-        self.arena, self.numbers, self.group_numbers = Arena(), Index(), Index()
-        self.shortlist_starts = Index()
-        self.features.resize(model.trie.view.n_features + 1)
+    def __cinit__(self, Model model, Speller speller, Interrupts interrupts, size_t limit):
+        self.model, self.speller, self.interrupts, self.limit = model, speller, interrupts, limit
+        self.any_label = model.grammars.n_labels if model.grammars.n_labels > 1 else 0
+        self.arena, self.own_notes = Arena(), Arena()
+        self.numbers, self.group_numbers, self.shortlist_starts = Index(), Index(), Index()
 
     cdef void forget(self) noexcept nogil:
         self.arena.reset()
         self.numbers.clear()
         self.sides.clear()
 
-    cdef const Group* groups(self, SourceSide side) except NULL nogil:
-        """A side's groups, the one with the best rule first."""
-        cdef Slot* slot = self.numbers.find(side.node)
-        if self.numbers.holds(slot):
-            return self.sides[slot.value]
-        self.sides.push_back(self.read_side(side))
-        self.numbers.fill(slot, side.node, self.sides.size() - 1)
-        return self.sides.back()
+    cdef int rank_sentence(self) except -1 nogil:
+        """Fill `groups` and `own_rules`."""
+        cdef vector[SourceSide]* sides = &self.speller.sentence.matches.sides
+        cdef Slot* slot
+        cdef size_t i
+        self.own_notes.reset()
+        self.own_rules.resize(self.speller.sentence.rules.size())
+        self.groups.resize(sides.size())
+        for i in range(self.speller.sentence.rules.size()):
+            self.draft(NOTHING, i)
+        for i in range(sides.size()):
+            slot = self.numbers.find(side_key(sides.data() + i))
+            if self.numbers.holds(slot):
+                self.groups[i] = self.sides[slot.value]
+                continue
+            self.draft_side(i)
+            if self.drafts.size() > BATCH:
+                self.finish_batch()
+        return self.finish_batch()
 
-    cdef Group* read_side(self, SourceSide side) except NULL nogil:
-        cdef Slot* slot = self.shortlist_starts.find(side.node)
+    cdef int draft_side(self, int32_t number) except -1 nogil:
+        cdef const SourceSide* side = &self.speller.sentence.matches.sides[number]
+        cdef Slot* slot = self.shortlist_starts.find(side_key(side))
         cdef NodeView node
         cdef int64_t place
         cdef size_t at
-        self.drafts.clear()
-        self.runs.clear()
-        self.labels.clear()
-        self.sizes.clear()
-        self.group_numbers.clear()
+        self.groups[number] = &NO_GROUP  # stays if its first rule is damaged
         if self.shortlist_starts.holds(slot):
             at = slot.value
             while self.shortlists[at] != NOTHING:
-                self.draft(self.shortlists[at], side.arity)
+                self.draft(number, self.shortlists[at])
                 at += 1
-            return self.rank(side.arity)
-        open_node(&self.model.trie.view, side.node, &node)
+            return 0
+        open_node(self.model.grammars.members[side.grammar].trie, side.node, &node)
         place = node.first_rule
         for _ in range(node.n_rules):
-            place = self.draft(place, side.arity)
+            place = self.draft(number, place)
             if place < 0:
                 break
-        cdef Group* groups = self.rank(side.arity)
-        at = self.shortlists.size()
-        if self.shortlist(groups):
-            self.shortlist_starts.fill(slot, side.node, at)
-        return groups
+        return 0
 
-    cdef inline int64_t draft(self, int64_t place, int32_t arity) except -2 nogil:
-        """Score the rule at this place. Returns that of the next, or -1 if it is damaged."""
-        cdef RuleView view
+    cdef inline int64_t draft(self, int32_t side, int64_t place) except -2 nogil:
+        """Returns the place of the side's next rule, or -1 if this one is damaged."""
+        cdef const RuleText* text = &self.speller.text
         cdef Draft draft
-        cdef int64_t following = read_rule(
-            &self.model.trie.view, place, arity, &view, self.features.data()
-        )
+        cdef Facts facts = Facts(GRAMMAR_RULE, -1, 0, False, 0, 0, 0, 0)
+        cdef Rule* rule = &draft.rule
+        cdef int32_t i
+        rule[0] = Rule(0, NULL, 0, GRAMMAR_RULE, True, 0, self.any_label, 0, place)
+        draft.side, draft.notes, draft.labels = side, self.notes.size(), self.labels.size()
+        if side == NOTHING:
+            facts.kind = rule.kind = self.speller.sentence.rules[place].text.kind
+            rule.arity = self.speller.sentence.rules[place].text.arity
+            facts.joins = self.speller.sentence.rules[place].joins
+            facts.inverted = self.speller.sentence.rules[place].inverted
+        else:
+            facts.grammar = rule.grammar = self.speller.sentence.matches.sides[side].grammar
+            rule.arity = self.speller.sentence.matches.sides[side].arity
+        cdef int64_t following = self.spell(&draft, self.model.reads_links)
         if following < 0:
             return -1
-        draft.rule = Rule(0, NULL, 0, place, view.lhs, arity, GRAMMAR_RULE, False)
-        self.score(&view, &draft.rule)
-        draft.group = self.group_number(view.gap_labels, arity)
-        self.sizes[draft.group] += 1
+        if side != NOTHING:
+            rule.lhs = self.speller.view.lhs
+            for i in range(self.model.grammars.n_columns):
+                rule.score += self.model.weights[i] * text.features[i]
+            for i in range(rule.arity if self.any_label else 0):
+                self.labels.push_back(self.speller.view.gap_labels[i])
+            self.scored += 1
+        for i in range(text.length):
+            if text.target[i] < 0:
+                rule.order |= <uint64_t>(-1 - text.target[i]) << 4 * facts.gaps
+                facts.swapped |= -1 - text.target[i] != facts.gaps
+                facts.gaps += 1
+        facts.source_words = text.source_length - facts.gaps
+        facts.target_words = text.length - facts.gaps
+        for _ in range(self.model.notes(rule.arity)):
+            self.notes.push_back(0)
+        rule.score += self.model.prepare(text, self.notes.data() + draft.notes)
         self.drafts.push_back(draft)
-        self.scored += 1
-        self.pulse.check(1)
+        self.facts.push_back(facts)
+        self.interrupts.check(1)
         return following
 
-    cdef bint shortlist(self, const Group* group) except -1 nogil:
-        """Note the places of the side just ranked, if that will save enough and there is room."""
+    cdef inline int64_t spell(self, const Draft* draft, bint links) except -2 nogil:
+        if draft.side == NOTHING:
+            return self.speller.spell(&draft.rule, NULL, 0, links)
+        cdef const SourceSide* side = &self.speller.sentence.matches.sides[draft.side]
+        cdef const int32_t* source = &self.speller.sentence.matches.symbols[side.first_symbol]
+        return self.speller.spell(&draft.rule, source, side.length, links)
+
+    def spell_batch(self, str part):
+        """Of all drafts: the "features" as a matrix, or else the offsets and the numbers of the
+        "source" sides, the "target" sides, the "links", or the "label"."""
+        cdef const RuleText* text = &self.speller.text
+        cdef Py_ssize_t width = self.model.grammars.n_columns, size = self.drafts.size(), i
+        cdef float[:, ::1] rows
+        cdef vector[int64_t] offsets = [0]
+        cdef vector[int32_t] numbers
+        cdef int which = ("source", "target", "links", "label", "features").index(part)
+        cdef const int32_t* first
+        cdef int32_t count
+        if which == 4:
+            rows = features = np.zeros((size, width), np.float32)
+            with nogil:
+                for i in range(size if width else 0):
+                    if self.drafts[i].side != NOTHING:
+                        self.spell(&self.drafts[i], False)
+                        memcpy(&rows[i, 0], text.features, width * sizeof(float))
+            return features
+        with nogil:
+            for i in range(size):
+                self.spell(&self.drafts[i], which == 2)
+                if which == 0:
+                    first, count = text.source, text.source_length
+                elif which == 1:
+                    first, count = text.target, text.length
+                elif which == 2:
+                    first, count = text.links, 2 * text.n_links
+                else:
+                    first, count = &self.drafts[i].rule.lhs, 1
+                numbers.insert(numbers.end(), first, first + count)
+                offsets.push_back(numbers.size())
+        return (
+            to_array(offsets.data(), (offsets.size(),), np.int64),
+            to_array(numbers.data(), (numbers.size(),), np.int32),
+        )
+
+    cdef int ask_for_values(self) except -1 with gil:
+        facts = to_array(self.facts.data(), (self.facts.size(), sizeof(Facts) // 4), np.int32)
+        self.values = self.score_rules(facts, self.spell_batch)
+        if self.values.shape[0] != self.model.rule_values or self.values.shape[1] != len(facts):
+            raise ValueError("the values are not those of the rules")
+        return 0
+
+    cdef int finish_batch(self) except -1 nogil:
+        cdef size_t first = 0, last, size = self.drafts.size(), i, k
+        if size == 0:
+            return 0
+        self.ask_for_values()
+        for i in range(size):
+            for k in range(self.model.rule_weights.size()):
+                self.drafts[i].rule.score += self.model.rule_weights[k] * self.values[k, i]
+        while first < size and self.drafts[first].side == NOTHING:
+            self.finish(first, &self.own_rules[first], self.own_notes)
+            first += 1
+        while first < size:
+            last = first + 1
+            while last < size and self.drafts[last].side == self.drafts[first].side:
+                last += 1
+            self.keep_side(first, last)
+            first = last
+        self.drafts.clear()
+        self.facts.clear()
+        self.notes.clear()
+        self.labels.clear()
+        return 0
+
+    cdef inline int finish(self, size_t draft, Rule* rule, Arena arena) except -1 nogil:
+        """Make the rule of a draft, with its notes and values in the arena."""
+        rule[0] = self.drafts[draft].rule
+        cdef size_t notes = self.model.notes(rule.arity), i
+        rule.notes = <State*>arena.take((notes + self.model.rule_values + (notes == 0)) * 8)
+        for i in range(notes):
+            rule.notes[i] = self.notes[self.drafts[draft].notes + i]
+        for i in range(<size_t>self.model.rule_values):
+            (<double*>(rule.notes + notes))[i] = self.values[i, draft]
+        return 0
+
+    cdef int keep_side(self, size_t first, size_t last) except -1 nogil:
+        cdef int32_t number = self.drafts[first].side
+        cdef uint64_t key = side_key(&self.speller.sentence.matches.sides[number])
+        cdef Group* groups = self.rank(first, last)
+        self.groups[number] = groups
+        self.numbers.fill(self.numbers.find(key), key, self.sides.size())
+        self.sides.push_back(groups)
+        cdef size_t start = self.shortlists.size()
+        cdef Slot* slot
+        if (last - first) // SHORTLIST_SAVING >= self.limit and start <= MOST_SHORTLISTED:
+            slot = self.shortlist_starts.find(key)
+            if not self.shortlist_starts.holds(slot):
+                self.shortlist_starts.fill(slot, key, start)
+                self.shortlist(groups)
+        return 0
+
+    cdef int shortlist(self, const Group* group) except -1 nogil:
         cdef size_t start = self.shortlists.size()
         cdef const Rule* rule
-        if self.drafts.size() // SHORTLIST_SAVING < self.limit or start > MOST_SHORTLISTED:
-            return False
         while group.rules != NULL:
             rule = group.rules
             self.shortlists.push_back(rule.place)
@@ -147,81 +285,57 @@ cdef class RuleCache:
         # Ties go to the earlier rule, so this order ranks them as before.
         sort(self.shortlists.begin() + start, self.shortlists.end())
         self.shortlists.push_back(NOTHING)
-        return True
-
-    cdef inline int score(self, const RuleView* view, Rule* rule) except -1 nogil:
-        cdef State run = empty_state()
-        cdef double score = 0, probability = 0
-        cdef int32_t i, gaps = 0
-        cdef uint32_t word
-        for i in range(self.model.trie.view.n_features):
-            score += self.model.weights[i] * self.features[i]
-        for i in range(view.length):
-            if view.target[i] < 0:
-                rule.order |= <uint64_t>(-1 - view.target[i]) << 4 * gaps
-                gaps += 1
-                self.runs.push_back(run)
-                run = empty_state()
-            else:
-                word = self.model.lm_words[view.target[i]]
-                score += self.model.word_score(word)
-                self.boundaries.append_word(&run, word, &probability)
-        self.runs.push_back(run)
-        rule.score = score + self.model.added[<int>LANGUAGE_MODEL] * probability
         return 0
 
-    cdef inline int32_t group_number(self, const int32_t* labels, int32_t arity) except -1 nogil:
+    cdef inline int32_t group_of(self, const Draft* draft) except -1 nogil:
         cdef uint64_t key = 0
         cdef int32_t i
-        for i in range(arity):
-            key = scramble(key) + <uint64_t>labels[i]
+        for i in range(draft.rule.arity):
+            key = scramble(key) + <uint64_t>self.labels[draft.labels + i]
         cdef Slot* slot = self.group_numbers.find(key)
         if self.group_numbers.holds(slot):
             return slot.value
-        for i in range(arity):
-            self.labels.push_back(labels[i])
+        self.group_numbers.fill(slot, key, self.sizes.size())
         self.sizes.push_back(0)
-        self.group_numbers.fill(slot, key, self.sizes.size() - 1)
         return self.sizes.size() - 1
 
-    cdef Group* rank(self, int32_t arity) except NULL nogil:
+    cdef Group* rank(self, size_t first, size_t last) except NULL nogil:
+        """The groups of one side's drafts, the one with the best rule first."""
+        cdef int32_t arity = self.drafts[first].rule.arity, k
+        cdef Draft* draft
+        cdef Rule* rule
+        cdef int32_t* labels
+        cdef size_t i
+        self.order.clear()
+        self.sizes.assign(self.any_label == 0, 0)
+        self.group_numbers.clear()
+        for i in range(first, last):
+            draft = &self.drafts[i]
+            draft.group = self.group_of(draft) if self.any_label else 0
+            self.sizes[draft.group] += 1
+            self.order.push_back(~ranked(draft.rule.score, i))
+        sort(self.order.begin(), self.order.end())
         cdef Group* groups = <Group*>self.arena.take((self.sizes.size() + 1) * sizeof(Group))
         cdef Group* group = groups
-        cdef const Draft* draft
-        cdef Rule* rule
-        cdef size_t i, size, runs_size = (arity + 1) * sizeof(State)
-        cdef void* labels
-        cdef double hope
-        self.order.clear()
-        for i in range(self.drafts.size()):
-            self.order.push_back(~ranked(self.drafts[i].rule.score, i))
-        sort(self.order.begin(), self.order.end())
         self.cursors.assign(self.sizes.size(), NULL)
         for key in self.order:
             i = number_of(~key)
             draft = &self.drafts[i]
+            if self.sizes[draft.group] == 0:
+                continue
+            rule = self.cursors[draft.group]
+            if rule == NULL:
+                self.sizes[draft.group] = min(<size_t>self.sizes[draft.group], self.limit)
+                rule = <Rule*>self.arena.take(self.sizes[draft.group] * sizeof(Rule))
+            self.finish(i, rule, self.arena)
+            self.sizes[draft.group] -= 1
+            rule.is_last = self.sizes[draft.group] == 0
             if self.cursors[draft.group] == NULL:
-                size = self.sizes[draft.group] = min(<size_t>self.sizes[draft.group], self.limit)
-                self.cursors[draft.group] = <Rule*>self.arena.take(size * sizeof(Rule))
-                labels = self.arena.take((arity // 2 + 1) * 8)
-                if arity:
-                    memcpy(labels, &self.labels[draft.group * arity], arity * sizeof(int32_t))
-                hope = draft.rule.score + self.allowance(&self.runs[i * (arity + 1)], arity)
-                group[0] = Group(hope, self.cursors[draft.group], <int32_t*>labels)
+                labels = <int32_t*>self.arena.take((arity // 2 + 1) * 8)
+                for k in range(arity):
+                    labels[k] = self.labels[draft.labels + k] if self.any_label else 0
+                group[0] = Group(rule.score + self.model.optimism(rule), rule, labels)
                 group += 1
-            if self.sizes[draft.group]:
-                self.sizes[draft.group] -= 1
-                rule = self.cursors[draft.group]
-                self.cursors[draft.group] += 1
-                rule[0] = draft.rule
-                rule.is_last = self.sizes[draft.group] == 0
-                rule.runs = <State*>self.arena.take(runs_size)
-                memcpy(rule.runs, &self.runs[i * (arity + 1)], runs_size)
-        group[0] = Group(-INFINITY, NULL, NULL)
+            self.cursors[draft.group] = rule + 1
+        group[0] = NO_GROUP
         return groups
-
-    cdef inline double allowance(self, const State* runs, int32_t arity) noexcept nogil:
-        cdef int32_t parts = arity, i
-        for i in range(arity + 1):
-            parts += runs[i].left != OPEN
-        return max(0, parts - 1) * JUNCTION_GAIN * abs(self.model.added[<int>LANGUAGE_MODEL])

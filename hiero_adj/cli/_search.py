@@ -3,18 +3,88 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Input
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Mapping
 
-    from hiero_adj.decoding import GuidedLine, SearchSettings
+    from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
+    from hiero_adj.progress import Progress
 
 _SETTINGS = ("max_span", "pop_limit", "rule_limit", "distortion_limit")
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    """The grammars, language models and features, which `models` reads."""
+    add = parser.add_argument_group("models: each option may be repeated").add_argument
+    add(
+        "--grammar",
+        type=Input,
+        action="append",
+        required=True,
+        help="packed, text, cdec, Moses or Joshua",
+    )
+    add(
+        "--lm",
+        type=Input,
+        action="append",
+        required=True,
+        metavar="MODEL",
+        help="a language model: ARPA, KenLM binary or packed",
+    )
+    add(
+        "--class-lm",
+        type=Input,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("MODEL", "CLASSES"),
+        help='a language model over word classes, and a file of "word class" lines',
+    )
+    add(
+        "--feature",
+        type=_feature,
+        action="append",
+        default=[],
+        metavar="FILE.py:NAME",
+        help="a feature of your own",
+    )
+
+
+def _feature(text: str) -> list[str]:
+    path, colon, name = text.rpartition(":")
+    if not colon:
+        raise argparse.ArgumentTypeError("give a file and a name in it, such as my.py:LongGap")
+    return [Input(path), name]
+
+
+def models(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `Decoder` that name files. Nothing is loaded yet."""
+    from hiero_adj.features import LanguageModelFeature
+
+    by_class = [LanguageModelFeature(model, classes=classes) for model, classes in args.class_lm]
+    features = [f"{path}:{name}" for path, name in args.feature]
+    return {"grammar": args.grammar, "lm": [*args.lm, *by_class], "features": features}
+
+
+def load_decoder(
+    args: argparse.Namespace, weights: Mapping[str, float] | None, progress: Progress
+) -> Decoder:
+    """What is quick to check comes before the models, which may be slow to load."""
+    from hiero_adj.decoding import Decoder
+    from hiero_adj.features import load_feature
+    from hiero_adj.grammar import load_grammar
+    from hiero_adj.lm import load_lm
+
+    settings, given = search_settings(args), models(args)
+    features = [load_feature(feature) for feature in given["features"]]
+    grammars = [load_grammar(path, progress=progress) for path in given["grammar"]]
+    lms = [load_lm(lm, progress=progress) if isinstance(lm, str) else lm for lm in given["lm"]]
+    return Decoder(grammars, lms, weights, settings=settings, features=features)
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +124,11 @@ def add_guidance_options(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--scheme", metavar="NAME", help="adjunct scheme for --parse (default: detected)")
     add("--policy", metavar="NAME", help="default: the grammar's if that uses marks, else adj")
+    add(
+        "--unguided",
+        action="store_true",
+        help="build every span, and let the marks and trees serve features only",
+    )
 
 
 def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLine]:
@@ -61,17 +136,22 @@ def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLin
     from hiero_adj.corpus import read_text
     from hiero_adj.decoding import guide
     from hiero_adj.files import read_lines
-    from hiero_adj.syntax import annotate, read_spans
+    from hiero_adj.syntax import mark_spans, read_spans
+    from hiero_adj.syntax.reading import read_parse
 
     if args.scheme and not args.parse:
         raise SettingsError("--scheme needs --parse")
+    if args.policy and args.unguided:
+        raise SettingsError("--unguided builds every span, so --policy would do nothing")
     if not (args.parse or args.spans):
-        if args.policy:
-            raise SettingsError("--policy needs the input's --parse or --spans")
+        if args.policy or args.unguided:
+            flag = "--policy" if args.policy else "--unguided"
+            raise SettingsError(f"{flag} needs the input's --parse or --spans")
         return read_lines(path, encoding=args.encoding)
-    text = read_text(path, encoding=args.encoding)
+    text, trees = read_text(path, encoding=args.encoding), None
     if args.parse:
-        spans = annotate(args.parse, text, scheme=args.scheme, encoding=args.encoding)
+        trees = read_parse(args.parse, text, encoding=args.encoding)
+        spans = mark_spans(trees, args.scheme)
     else:
         spans = read_spans(args.spans, text, encoding=args.encoding)
-    return guide(text, spans, policy=args.policy)
+    return guide(text, spans, args.policy, trees=trees, bars=not args.unguided)

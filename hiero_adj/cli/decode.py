@@ -23,8 +23,11 @@ from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.cli._search import (
     add_guidance_options,
+    add_model_options,
     add_search_options,
     input_lines,
+    load_decoder,
+    models,
     search_settings,
 )
 from hiero_adj.errors import SettingsError
@@ -39,8 +42,7 @@ logger = logging.getLogger(__name__)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--grammar", type=Input, required=True, help="packed, text, cdec, Moses or Joshua")
-    add("--lm", type=Input, required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
+    add_model_options(parser)
     add(
         "--weights",
         type=Input,
@@ -48,6 +50,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help='one "Name value" a line (default: built-in weights)',
     )
     add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
+    add(
+        "--fixed",
+        type=Input,
+        metavar="FILE",
+        help='spans to translate as given or to copy, a JSON list a line: [[0, 2, "text"], [5, 6]]',
+    )
     add_encoding(parser)
     add_jobs(parser)
     add_scheduler(parser)
@@ -94,13 +102,14 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _start(args: argparse.Namespace, stack: ExitStack) -> Generator[NBestList, None, None]:
-    from hiero_adj.decoding import Decoder, decode_on, read_weights
-    from hiero_adj.grammar import load_grammar
-    from hiero_adj.lm import load_lm
+    from hiero_adj.decoding import decode_on, read_weights
+    from hiero_adj.decoding.fixed import with_fixed
 
     settings = search_settings(args)
     weights = read_weights(args.weights) if args.weights else None
     lines = input_lines(args, args.input)
+    if args.fixed:
+        lines = with_fixed(lines, args.fixed, encoding=args.encoding)
     # A bar would get in the way of translations on the same terminal.
     progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
     wanted: dict[str, Any] = {
@@ -110,9 +119,8 @@ def _start(args: argparse.Namespace, stack: ExitStack) -> Generator[NBestList, N
         "progress": progress,
     }
     if executor := stack.enter_context(open_executor(args)):
-        system = {"grammar": args.grammar, "lm": args.lm, "weights": weights, "settings": settings}
+        system = {**models(args), "weights": weights, "settings": settings}
         return decode_on(executor, lines, **system, **wanted)
-    grammar = load_grammar(args.grammar, progress=progress)
-    decoder = Decoder(grammar, load_lm(args.lm, progress=progress), weights, settings=settings)
-    logger.info(f"{len(grammar):,} rules, span limit {decoder.max_span}")
+    decoder = load_decoder(args, weights, progress)
+    logger.info(f"{sum(map(len, decoder.grammars)):,} rules, span limit {decoder.max_span}")
     return decoder.nbest_all(lines, jobs=args.jobs, **wanted)

@@ -15,7 +15,12 @@ from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._search import add_search_options, search_settings
+from hiero_adj.cli._search import (
+    add_model_options,
+    add_search_options,
+    models,
+    search_settings,
+)
 from hiero_adj.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,8 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     rules = kinds.add_parser("translation", help="a derivation's rules", allow_abbrev=False)
     rules.set_defaults(explain=_translation)
     rules.add_argument("sentence", type=_sentence, help="tokenised, in quotes")
-    rules.add_argument("--grammar", type=Input, required=True)
-    rules.add_argument("--lm", type=Input, required=True, metavar="MODEL")
+    add_model_options(rules)
     rules.add_argument("--weights", type=Input, metavar="FILE")
     add_search_options(rules)
 
@@ -100,6 +104,6 @@ def _translation(args: argparse.Namespace) -> Explanation:
     from hiero_adj.decoding import Decoder
     from hiero_adj.report import explain_translation
 
-    decoder = Decoder(args.grammar, args.lm, args.weights, settings=search_settings(args))
+    decoder = Decoder(**models(args), weights=args.weights, settings=search_settings(args))
     best = decoder.translate(args.sentence, derivations=True)
     return explain_translation(args.sentence, best, max_phrase_length=args.max_phrase_length)

@@ -14,17 +14,17 @@ from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import (
     add_guidance_options,
+    add_model_options,
     add_search_options,
     input_lines,
-    search_settings,
+    load_decoder,
 )
 from hiero_adj.errors import InputError, SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--grammar", type=Input, required=True, help="must have the rules for the tuning set")
-    add("--lm", type=Input, required=True, metavar="MODEL", help="ARPA, KenLM binary or packed")
+    add_model_options(parser)
     add("--source", type=Input, required=True, metavar="TEXT", help="the tuning set, tokenised")
     add(
         "--ref",
@@ -73,18 +73,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
-    from hiero_adj.decoding import Decoder, read_weights, write_weights
+    from hiero_adj.decoding import read_weights, write_weights
     from hiero_adj.evaluation.metrics import read_parallel_lines
     from hiero_adj.files import display_name, write_lines
-    from hiero_adj.grammar import load_grammar
-    from hiero_adj.lm import load_lm
     from hiero_adj.tuning import TuningSettings, tune_runs
 
     if args.runs > 1 and args.output == "-":
         raise SettingsError("--runs writes several files", remedy="Name them with -o WEIGHTS.")
     given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
-    search = search_settings(args)
     start = read_weights(args.weights) if args.weights else None
     sources = list(input_lines(args, args.source))
     references = read_parallel_lines(args.ref, encoding=args.encoding)
@@ -96,10 +93,8 @@ def run(args: argparse.Namespace) -> None:
             remedy="Give one line for each sentence, in the same order.",
         )
     with show_progress(args.quiet) as progress:
-        grammar = load_grammar(args.grammar, progress=progress)
-        lm = load_lm(args.lm, progress=progress)
         results = tune_runs(
-            Decoder(grammar, lm, start, settings=search),
+            load_decoder(args, start, progress),
             sources,
             references,
             runs=args.runs,

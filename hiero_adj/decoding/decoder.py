@@ -1,87 +1,93 @@
-"""The decoder: a grammar, a language model and weights, which any number of threads may share."""
+"""The decoder: grammars, features and weights, which any number of threads may share."""
 
 from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence, Sized
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence, Sized
+from contextlib import closing
 from threading import Event
 from types import MappingProxyType
-from typing import TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from hiero_adj._kernels.decoding.search import Forest, Model, Searcher, Sentence, TooManyMatches
-from hiero_adj.corpus.text import tokens
+from hiero_adj._kernels.decoding.search import Model, Searcher
+from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
-from hiero_adj.decoding.derivations import StepTables
-from hiero_adj.decoding.guidance import GuidedLine, span_flags
+from hiero_adj.decoding.forest import Forest
+from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.nbest import NBestList, Translation
+from hiero_adj.decoding.parsing import Line, LineParser, ParsedSentence
 from hiero_adj.decoding.settings import LARGEST_LIMIT, LONG_SPAN, SHORT_SPAN, SearchSettings
 from hiero_adj.decoding.weights import (
-    DECODER_FEATURES,
     DEFAULT_WEIGHTS,
     read_weights,
     warn_of_mismatch,
+    warn_of_unweighted,
     weight_vector,
 )
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.features import Feature, LanguageModelFeature, Rules, load_feature
+from hiero_adj.features.language_model import DEFAULT_NAME
+from hiero_adj.features.layer import FeatureLayer, call
+from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
-from hiero_adj.lm import LanguageModel, load_lm
+from hiero_adj.lm import LanguageModel
 from hiero_adj.parallel import map_stream
 from hiero_adj.progress import Progress, silent
 
+T = TypeVar("T")
 Result = TypeVar("Result")
+AnyLanguageModel: TypeAlias = LanguageModel | LanguageModelFeature | PathLike
 
-# For each thread, and each of its two caches: ranked rules and language model states.
+# For each thread, and each of its caches: the ranked rules, and each edge feature's states.
 _CACHE_BYTES = 1 << 27
 
 
-@dataclass(frozen=True, eq=False)
-class ParsedSentence:
-    """A line with the matches of a grammar in it. It stands for the line under any weights."""
+class _Worker(NamedTuple):
+    """What one thread needs to search, with caches that it keeps from line to line."""
 
-    line: str | GuidedLine
-    tokens: tuple[str, ...] = field(repr=False)
-    _max_span: int = field(repr=False)
-    _forest: Forest | None = field(repr=False)  # None if the line is too long to search
-
-    @property
-    def nbytes(self) -> int:
-        """The memory that the matches take."""
-        return self._forest.nbytes if self._forest else 0
-
-
-Line: TypeAlias = str | GuidedLine | ParsedSentence
+    searcher: Searcher
+    scorers: list[EdgeScorer]
 
 
 class Decoder:
     """Translates tokenised lines. Models and weights may be given as objects or as paths.
 
-    A result depends only on the line, the models, the weights and the settings.
+    ``grammar`` and ``lm`` are each one, or a list of several. ``features`` are scored besides the
+    standard ones; each is a `Feature` or "FILE.py:NAME". A result depends only on the line, the
+    models, the weights and the settings.
     """
 
     def __init__(
         self,
-        grammar: Grammar | PathLike,
-        lm: LanguageModel | PathLike,
+        grammar: Grammar | PathLike | Sequence[Grammar | PathLike],
+        lm: AnyLanguageModel | Sequence[AnyLanguageModel],
         weights: Mapping[str, float] | PathLike | None = None,
         *,
         settings: SearchSettings | None = None,
+        features: Sequence[Feature | str] = (),
     ) -> None:
         if not isinstance(weights, Mapping):
             weights = DEFAULT_WEIGHTS if weights is None else read_weights(weights)
-        self.grammar = grammar if isinstance(grammar, Grammar) else load_grammar(grammar)
-        self.lm = lm if isinstance(lm, LanguageModel) else load_lm(lm)
-        self.feature_names = tuple(dict.fromkeys(self.grammar.feature_names + DECODER_FEATURES))
-        self._source_words = self.grammar.source_vocabulary
-        self._target_words = self.grammar.target_vocabulary
-        self._spellings = self._target_words.blob, self._target_words.offsets
-        self._lm_words = self.lm.word_ids(self._target_words)
-        warn_of_mismatch(weights, self.grammar.feature_names)
+        added = [load_feature(feature) for feature in listed(features)]
+        self.grammars = tuple(
+            each if isinstance(each, Grammar) else load_grammar(each) for each in listed(grammar)
+        )
+        self._grammars = GrammarSet(self.grammars)
+        models = _numbered(listed(lm))
+        self.grammar, self.lm = self.grammars[0], models[0].model
+        counts = map(GrammarRules, range(2, len(self.grammars) + 1))
+        self.features: tuple[Feature, ...] = (*models, *STANDARD_FEATURES, *counts, *added)
+        self._layer = FeatureLayer(self._grammars.feature_names, self.features)
+        self.feature_names = self._layer.names
+        words = self._grammars.source_words, self._grammars.target_words
+        self._scorers = [call(feature, feature.scorers, *words) for feature in self._layer.edge]
+        warn_of_mismatch(weights, self._grammars.feature_names, self.feature_names)
+        for feature in (*models[1:], *added):
+            warn_of_unweighted(weights, feature.names)
         self._configure(weights, settings or SearchSettings())
 
     @property
@@ -95,12 +101,17 @@ class Decoder:
     @property
     def max_span(self) -> int:
         """The span limit in force."""
-        return self.settings.max_span or (LONG_SPAN if self.grammar.long_range else SHORT_SPAN)
+        long_range = any(grammar.long_range for grammar in self.grammars)
+        return self.settings.max_span or (LONG_SPAN if long_range else SHORT_SPAN)
 
     @property
     def counters(self) -> dict[str, int]:
         """The work of the calls that have returned, such as "pops" and "lm_probes"."""
-        return dict(sum((Counter(searcher.counters) for searcher in self._idle), Counter()))
+        total: Counter[str] = Counter()
+        for searcher, scorers in self._idle:
+            for counters in (searcher.counters, *(scorer.counters for scorer in scorers)):
+                total.update(counters)
+        return dict(total)
 
     def replace(
         self, *, weights: Mapping[str, float] | None = None, settings: SearchSettings | None = None
@@ -120,9 +131,13 @@ class Decoder:
         """Up to ``size`` translations; unless ``distinct``, a text may have several derivations."""
         return self._search(size, distinct, derivations)(line, None)
 
+    def forest(self, line: Line) -> Forest:
+        """All the derivations that the search kept, as a hypergraph."""
+        return self._forest(line, None)
+
     def parse(self, line: Line) -> ParsedSentence:
         """Match the grammar against a line once, to translate it under several weights."""
-        return self._parse(line, None)
+        return self._parser.parse(line)
 
     def translate_all(
         self,
@@ -149,58 +164,37 @@ class Decoder:
         """`nbest` for each line, lazily and in order, on ``jobs`` threads."""
         return _each(self._search(size, distinct, derivations), lines, jobs, "decoding", progress)
 
+    def forest_all(
+        self, lines: Iterable[Line], *, jobs: int = 1, progress: Progress = silent
+    ) -> Generator[Forest, None, None]:
+        """`forest` for each line, lazily and in order, on ``jobs`` threads."""
+        return _each(self._forest, lines, jobs, "decoding", progress)
+
     def parse_all(
         self, lines: Iterable[Line], *, jobs: int = 1, progress: Progress = silent
     ) -> Generator[ParsedSentence, None, None]:
         """`parse` for each line, lazily and in order, on ``jobs`` threads."""
-        return _each(self._parse, lines, jobs, "matching rules", progress)
+        return _each(self._parser.parse, lines, jobs, "matching rules", progress)
 
     def _configure(self, weights: Mapping[str, float], settings: SearchSettings) -> None:
         self._weights, self._settings = dict(weights), settings
-        self._model = Model(
-            self.grammar.trie,
-            self.lm.table,
-            self._lm_words,
-            *self._spellings,
-            weight_vector(weights, self.feature_names),
-            [self.feature_names.index(name) for name in DECODER_FEATURES],
+        self._vector = np.array(weight_vector(weights, self.feature_names))
+        self._parser = LineParser(
+            self._grammars, self._layer, self.max_span, settings.distortion_limit
         )
-        self._idle: list[Searcher] = []
+        self._idle: list[_Worker] = []
 
-    @contextmanager
-    def _searcher(self) -> Iterator[Searcher]:
-        """Lends a searcher, whose caches are warm if it is not new."""
+    def _worker(self) -> _Worker:
+        """An idle worker, whose caches are warm, or else a new one."""
         try:
-            searcher = self._idle.pop()
+            return self._idle.pop()
         except IndexError:
-            searcher = Searcher(
-                self._model,
-                rule_limit=self.settings.rule_limit,
-                distortion_limit=self.settings.distortion_limit,
-                cache_bytes=_CACHE_BYTES,
-            )
-        yield searcher
-        # Not reached after an error, which may have left the caches half written.
-        self._idle.append(searcher)
-        self.grammar.check()
-
-    def _parse(self, line: Line, stop: Event | None) -> ParsedSentence:
-        if isinstance(line, ParsedSentence):
-            ours = line._forest is None or line._forest.trie is self.grammar.trie
-            if ours and line._max_span == self.max_span:
-                return line
-            line = line.line
-        words = _split(line.text if isinstance(line, GuidedLine) else line)
-        forest, span = None, long_lines.span_limit(words, self.max_span)
-        while span and forest is None:
-            ids = np.array([self._source_words.get(word) for word in words], np.int32)
-            flags = span_flags(line, words, span, self.grammar)
-            try:
-                with self._searcher() as searcher:
-                    forest = searcher.parse(ids, flags, stop)
-            except TooManyMatches:
-                span = long_lines.halved(words, span)
-        return ParsedSentence(line, words, self.max_span, forest)
+            scorers = [make() for make in self._scorers]
+        model = Model(
+            self._grammars.kernel, self._vector.tolist(), scorers=scorers, **self._layer.layout()
+        )
+        limit = self.settings.rule_limit
+        return _Worker(Searcher(model, rule_limit=limit, cache_bytes=_CACHE_BYTES), scorers)
 
     def _search(
         self, size: int, distinct: bool, derivations: bool
@@ -208,43 +202,63 @@ class Decoder:
         require_range("the size of an n-best list", size, 1, LARGEST_LIMIT)
 
         def search(line: Line, stop: Event | None) -> NBestList:
-            parsed = self._parse(line, stop)
-            words, tables = parsed.tokens, None
-            if parsed._forest is None:
-                rows = long_lines.copied(words, self.lm, self.feature_names, self.weights)
-                if derivations:
-                    tables = StepTables.of_copies(self.grammar, words)
-                return NBestList(*rows, self.feature_names, tables)
-            with self._searcher() as searcher:
-                rows = searcher.search(
-                    self._sentence(words, parsed._forest),
-                    size,
-                    pop_limit=long_lines.pop_limit(words, self.settings.pop_limit),
-                    distinct=distinct,
-                    with_steps=derivations,
-                    stop=stop,
-                )
-                if derivations:
-                    tables = StepTables(self.grammar, words, *searcher.steps())
-            return NBestList(*rows, self.feature_names, tables)
+            forest = self._forest(line, stop, alternatives=size > 1, links=derivations)
+            return forest._nbest(size, distinct, derivations, stop)
 
         return search
 
-    def _sentence(self, words: Sequence[str], forest: Forest) -> Sentence:
-        spelt = [word.encode() for word in words]
-        spare = {word: number for number, word in enumerate(spelt, len(self._target_words))}
-        as_target = [self._target_words.get(word, spare[word]) for word in spelt]
-        return Sentence(self._model, forest, spelt, as_target)
+    def _forest(
+        self, line: Line, stop: Event | None, *, alternatives: bool = True, links: bool = True
+    ) -> Forest:
+        parsed, grammars = self._parser.parse(line, stop), self._grammars
+        sentence = parsed._sentence
+
+        def score_rules(facts: Any, spell: Callable[[str], Any]) -> Any:
+            rules = Rules(facts, spell, sentence, grammars.feature_names, grammars.labels)
+            return self._layer.score_rules(rules)
+
+        worker = self._worker()
+        worker.searcher.make_room()
+        for scorer in worker.scorers:
+            scorer.begin(sentence)
+        arrays = worker.searcher.search(
+            parsed._kernel,
+            score_rules,
+            pop_limit=long_lines.pop_limit(parsed.tokens, self.settings.pop_limit),
+            alternatives=alternatives,
+            links=links,
+            stop=stop,
+        )
+        # Not reached after an error, which may have left the caches half written.
+        self._idle.append(worker)
+        grammars.check()
+        return Forest(
+            source=parsed.tokens,
+            feature_names=self.feature_names,
+            grammar_columns=len(grammars.feature_names),
+            weights=self._vector,
+            labels=grammars.labels,
+            words=sentence._target.spell(arrays.pop("words")),
+            **arrays,
+        )
 
 
-def _split(line: str) -> tuple[str, ...]:
-    if not isinstance(line, str):
-        raise TypeError(f"a line must be a str, not {type(line).__name__}")
-    if line.endswith("\n"):
-        line = line[:-1].removesuffix("\r")
-    if "\n" in line:
-        raise SettingsError("the text holds several lines", remedy="Use translate_all.")
-    return tuple(tokens(line))
+def listed(given: T | Sequence[T]) -> list[T]:
+    """One thing or several, as a list."""
+    return list(given) if isinstance(given, list | tuple) else [cast(T, given)]
+
+
+def _numbered(models: Sequence[AnyLanguageModel]) -> list[LanguageModelFeature]:
+    """The models as features. Those without a name are called after their place."""
+    if not models:
+        raise SettingsError("the decoder needs a language model")
+    features = [
+        m if isinstance(m, LanguageModelFeature) else LanguageModelFeature(m) for m in models
+    ]
+    return [
+        feature if feature.name or number == 1 else feature.named(f"{DEFAULT_NAME}{number}")
+        for number, feature in enumerate(features, 1)
+    ]
 
 
 def _each(

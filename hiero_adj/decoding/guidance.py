@@ -1,41 +1,53 @@
-"""Guided decoding: the marks of the input decide which long spans are built."""
+"""What may come with a line: marks that guide the search, a tree, and fixed translations."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, NamedTuple
 
 from hiero_adj.corpus import Text
 from hiero_adj.decoding.settings import SHORT_SPAN
-from hiero_adj.errors import require_range
+from hiero_adj.errors import InputError, require_range
 from hiero_adj.grammar import Grammar
 
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:
     from hiero_adj.extraction import Policy
-    from hiero_adj.syntax import MarkedSpans, Span
+    from hiero_adj.syntax import MarkedSpans, Span, Trees, Word
 
-BARRED, CROSSING = 1, 2  # as in the kernel
+
+class FixedSpan(NamedTuple):
+    """The tokens from ``start`` up to but not including ``end``, and their tokenised translation.
+
+    Without a translation, they are copied. The span moves as one word, and no rule reaches into it.
+    """
+
+    start: int
+    end: int
+    translation: str | None = None
 
 
 @dataclass(frozen=True)
 class GuidedLine:
-    """A line with its marked spans, to give the decoder in place of the bare line.
+    """A line with what is known about it, to give the decoder in place of the bare line.
 
-    A span longer than ``max_phrase_length`` is built only if ``policy`` admits it. Both default to
-    what the grammar was extracted with; or to 10 and ``adj``, if it does not say or used no marks.
-    The feature InputCrossing counts the rules whose span crosses an adjunct.
+    With marked ``spans``, a span longer than ``max_phrase_length`` is built only if ``policy``
+    admits it. Both default to what the grammar was extracted with; or to 10 and ``adj``, if it does
+    not say or used no marks. If ``bars`` is false, all are built, and only features use marks.
+
+    ``tree`` has a word for each token, for features to read. ``fixed`` lists the spans whose
+    translation is given.
     """
 
     text: str
-    spans: Sequence[Span]
+    spans: Sequence[Span] | None = None
     policy: Policy | None = None
     _: KW_ONLY
     max_phrase_length: int | None = None
+    bars: bool = True
+    tree: Sequence[Word] | None = None
+    fixed: Sequence[FixedSpan] = ()
 
     def __post_init__(self) -> None:
         if self.max_phrase_length is not None:
@@ -43,44 +55,30 @@ class GuidedLine:
 
 
 def guide(
-    lines: Text | Iterable[str], spans: MarkedSpans, policy: Policy | str | None = None
+    lines: Text | Iterable[str],
+    spans: MarkedSpans,
+    policy: Policy | str | None = None,
+    *,
+    trees: Trees | None = None,
+    bars: bool = True,
 ) -> list[GuidedLine]:
-    """Pair each line with its spans, after checking that they fit."""
+    """Pair each line with its spans, and its dependency tree if given, checking that they fit."""
     from hiero_adj.extraction import load_policy
     from hiero_adj.syntax.spans import checked_spans
 
     chosen = None if policy is None else load_policy(policy)
     text = lines if isinstance(lines, Text) else Text.from_sentences(lines)
-    pairs = zip(text.lines(), checked_spans(spans, text), strict=True)
-    return [GuidedLine(line, marks, chosen) for line, marks in pairs]
+    if trees is not None and len(trees) != len(text):
+        raise InputError(f"there are {len(trees):,} trees for {len(text):,} lines", path=trees.path)
+    words = [None] * len(text) if trees is None or trees.formalism == "penn" else trees
+    return [
+        GuidedLine(line, marks, chosen, bars=bars, tree=tree or None)
+        for line, marks, tree in zip(text.lines(), checked_spans(spans, text), words, strict=True)
+    ]
 
 
-def span_flags(
-    line: str | GuidedLine, words: Sequence[str], max_span: int, grammar: Grammar
-) -> NDArray[np.uint8]:
-    """BARRED and CROSSING for each start and each width less one."""
-    flags = np.zeros((len(words), max_span), np.uint8)
-    if isinstance(line, str) or not words:
-        return flags
-    from hiero_adj.extraction import SourceSpans
-    from hiero_adj.syntax.spans import MarkedSpans, checked_spans
-
-    policy, short = _as_extracted(grammar)
-    policy, short = line.policy or policy, line.max_phrase_length or short
-    text = Text.from_sentences([words])
-    marked = checked_spans(MarkedSpans.from_sentences([[span[:3] for span in line.spans]]), text)
-    start, more = np.indices(flags.shape, np.int32).reshape(2, -1)
-    inside = start + more < len(words)
-    start, more = start[inside], more[inside]
-    spans = SourceSpans(
-        text, marked, np.zeros_like(start), start, start + more + 1, max_phrase_length=short
-    )
-    barred = (spans.length > short) & ~policy.judge(spans).admitted
-    flags[start, more] = BARRED * barred + CROSSING * spans.crosses("adjuncts")
-    return flags
-
-
-def _as_extracted(grammar: Grammar) -> tuple[Policy, int]:
+def constraint_of(line: GuidedLine, grammar: Grammar) -> tuple[Policy, int]:
+    """The policy that bars a line's long spans, and the length up to which a span is short."""
     from hiero_adj.extraction import POLICIES
 
     # Only built-in names are looked up: a grammar file must not be able to name code to run.
@@ -88,6 +86,6 @@ def _as_extracted(grammar: Grammar) -> tuple[Policy, int]:
     settings = grammar.metadata.get("settings")
     short = settings.get("max_phrase_length") if isinstance(settings, dict) else None
     return (
-        policy if policy and policy.needs_marks else POLICIES["adj"],
-        short if isinstance(short, int) and short > 0 else SHORT_SPAN,
+        line.policy or (policy if policy and policy.needs_marks else POLICIES["adj"]),
+        line.max_phrase_length or (short if isinstance(short, int) and short > 0 else SHORT_SPAN),
     )

@@ -4,14 +4,9 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
 from hiero_adj.decoding.settings import SHORT_SPAN
-from hiero_adj.decoding.weights import weight_vector
-from hiero_adj.lm import LanguageModel
 
 logger = logging.getLogger(__name__)
 
@@ -40,21 +35,6 @@ def pop_limit(words: Sequence[str], limit: int) -> int:
 def halved(words: Sequence[str], span: int) -> int:
     _warn(words, f"matches too many rules, so its spans are cut to {span // 2}")
     return span // 2
-
-
-def copied(
-    words: Sequence[str], lm: LanguageModel, names: Sequence[str], weights: Mapping[str, float]
-) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64]]:
-    """The text, score and features of the derivation that copies every word."""
-    values = {
-        "LanguageModel": lm.score(words),
-        "LanguageModel_OOV": sum(word not in lm for word in words),
-        "WordPenalty": -len(words) / math.log(10),
-        "Glue": len(words) - 1,
-        "PassThrough": len(words),
-    }
-    features = np.array([[values.get(name, 0) for name in names]], np.float64)
-    return [" ".join(words)], features @ weight_vector(weights, names), features
 
 
 def _warn(words: Sequence[str], what: str) -> None:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import os
+import stat
 import threading
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
+from typing import Any
 
-from hiero_adj.decoding.decoder import Decoder
+from hiero_adj.decoding.decoder import Decoder, listed
 from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import NBestList
 from hiero_adj.decoding.settings import SearchSettings
-from hiero_adj.decoding.weights import DEFAULT_WEIGHTS
 from hiero_adj.errors import InputError
+from hiero_adj.features import Feature, LanguageModelFeature, load_feature
+from hiero_adj.features.loading import split_feature
 from hiero_adj.files import PathLike
 from hiero_adj.parallel import batched, ordered_map
 from hiero_adj.progress import Progress, silent
@@ -23,38 +25,34 @@ from hiero_adj.progress import Progress, silent
 _LINES_IN_A_TASK = 16
 _TASKS_AHEAD = 1024
 _loading = threading.Lock()
-
-
-@dataclass(frozen=True)
-class _System:
-    grammar: str
-    lm: str
-    weights: tuple[tuple[str, float], ...]
-    settings: SearchSettings | None
-    changed: tuple[int, ...]  # so that a worker does not keep a model whose file has been replaced
+_loaded: dict[bytes, Decoder] = {}  # on a worker: the decoder of the latest call
 
 
 def decode_on(
     executor: Executor,
     lines: Iterable[str | GuidedLine],
     *,
-    grammar: PathLike,
-    lm: PathLike,
+    grammar: PathLike | Sequence[PathLike],
+    lm: PathLike | LanguageModelFeature | Sequence[PathLike | LanguageModelFeature],
     weights: Mapping[str, float] | None = None,
     settings: SearchSettings | None = None,
+    features: Sequence[Feature | str] = (),
     size: int = 1,
     distinct: bool = True,
     derivations: bool = False,
     progress: Progress = silent,
 ) -> Generator[NBestList, None, None]:
     """The same lists as `Decoder.nbest_all`, in order. Workers must see the files too."""
-    changed = tuple(os.stat(path).st_mtime_ns for path in (grammar, lm))
-    for path in grammar, lm:
-        if not os.path.isfile(path):
-            raise InputError("workers can open only a regular file", path=path)
-    pairs = tuple((DEFAULT_WEIGHTS if weights is None else weights).items())
-    system = _System(os.path.realpath(grammar), os.path.realpath(lm), pairs, settings, changed)
-    work = partial(_decode, system, size=size, distinct=distinct, derivations=derivations)
+    system = {
+        "grammar": [_shared(path) for path in listed(grammar)],
+        "lm": [m if isinstance(m, LanguageModelFeature) else _shared(m) for m in listed(lm)],
+        "weights": None if weights is None else dict(weights),
+        "settings": settings,
+        "features": [_shared_feature(feature) for feature in listed(features)],
+    }
+    # A key for each call, so that a worker never keeps a model whose file has been replaced.
+    wanted = {"size": size, "distinct": distinct, "derivations": derivations}
+    work = partial(_decode, os.urandom(16), system, wanted)
     tasks, done = batched(lines, _LINES_IN_A_TASK), 0
     with closing(ordered_map(work, tasks, executor, ahead=_TASKS_AHEAD)) as results:
         for lists in results:
@@ -64,14 +62,26 @@ def decode_on(
     progress("decoding", done, done)
 
 
+def _shared(path: PathLike) -> str:
+    if not stat.S_ISREG(os.stat(path).st_mode):
+        raise InputError("workers can open only a regular file", path=path)
+    return os.path.realpath(path)
+
+
+def _shared_feature(feature: Feature | str) -> Feature | str:
+    if isinstance(feature, Feature):
+        return feature
+    load_feature(feature)  # so that a faulty file is reported before any work is sent
+    path, name = split_feature(feature)
+    return f"{os.path.abspath(path)}:{name}"
+
+
 def _decode(
-    system: _System, lines: Sequence[str | GuidedLine], size: int, distinct: bool, derivations: bool
+    key: bytes, system: dict[str, Any], wanted: dict[str, Any], lines: Sequence[str | GuidedLine]
 ) -> list[NBestList]:
     with _loading:
-        decoder = _load(system)
-    return list(decoder.nbest_all(lines, size, distinct=distinct, derivations=derivations))
-
-
-@lru_cache(maxsize=1)
-def _load(system: _System) -> Decoder:
-    return Decoder(system.grammar, system.lm, dict(system.weights), settings=system.settings)
+        if key not in _loaded:
+            _loaded.clear()
+            _loaded[key] = Decoder(**system)
+        decoder = _loaded[key]
+    return list(decoder.nbest_all(lines, **wanted))

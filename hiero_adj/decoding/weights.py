@@ -14,17 +14,6 @@ from hiero_adj.files import PathLike, display_name, read_lines, write_lines
 
 logger = logging.getLogger(__name__)
 
-DECODER_FEATURES = (
-    "LanguageModel",
-    "LanguageModel_OOV",
-    "WordPenalty",
-    "Glue",
-    "PassThrough",
-    "Inversion",
-    "InputCrossing",
-)
-"""What the decoder adds to the grammar's features, in the order of the kernel's `Feature`."""
-
 DEFAULT_WEIGHTS: Mapping[str, float] = MappingProxyType(
     {
         "EgivenF": 0.95,
@@ -101,9 +90,10 @@ def weight_vector(weights: Mapping[str, float], names: Sequence[str]) -> list[fl
     return [float(weights.get(name, 0)) for name in names]
 
 
-def warn_of_mismatch(weights: Mapping[str, float], grammar_features: Sequence[str]) -> None:
+def warn_of_mismatch(
+    weights: Mapping[str, float], grammar_features: Sequence[str], known: Sequence[str]
+) -> None:
     """Point out weights that seem to be meant for another grammar, or to be misspelt."""
-    known = [*grammar_features, *DECODER_FEATURES]
     unweighted = [name for name in known if name not in weights]
     for name, value in weights.items():
         if value and name not in known and name not in DEFAULT_WEIGHTS:
@@ -115,3 +105,9 @@ def warn_of_mismatch(weights: Mapping[str, float], grammar_features: Sequence[st
             f"none of the grammar's features ({', '.join(grammar_features[:4])}"
             f"{', ...' * (len(grammar_features) > 4)}) has a weight. Give weights that name them."
         )
+
+
+def warn_of_unweighted(weights: Mapping[str, float], added: Sequence[str]) -> None:
+    """Point out a model or feature that was asked for, but that these weights leave out."""
+    if not any(name in weights for name in added):
+        logger.warning(f"{added[0]} has no weight, so it counts for nothing until it is tuned.")

@@ -1,9 +1,11 @@
-"""The three kinds of feature. Choose the first that can see what yours needs: it is the cheapest."""
+"""The three kinds of feature, from the cheapest to the one that can see the most."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -22,11 +24,11 @@ class Feature:
     one, the name of the class. Threads share a feature, so scoring must not change it.
     """
 
-    names: tuple[str, ...] = ()
+    _file: Path | None = None  # to blame for its errors, if it is from a user's file
 
-    def __init_subclass__(cls) -> None:
-        if not cls.names and cls.__module__ != __name__:
-            cls.names = (cls.__name__,)
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return (type(self).__name__,)
 
 
 class RuleFeature(Feature, ABC):

@@ -9,7 +9,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from hiero_adj.decoding import Decoder
-from hiero_adj.decoding.decoder import Line, ParsedSentence
+from hiero_adj.decoding.parsing import Line, ParsedSentence
 from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_range
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.progress import Progress, silent
@@ -142,8 +142,8 @@ def _free_features(names: Sequence[str], fixed: Sequence[str]) -> list[bool]:
 
 def _warn_of_unknown_words(decoder: Decoder, lines: Sequence[Line]) -> None:
     words = [word for line in lines if isinstance(line, ParsedSentence) for word in line.tokens]
-    known = decoder.grammar.source_vocabulary
-    unknown = sum(word not in known for word in words)
+    known = [grammar.source_vocabulary for grammar in decoder.grammars]
+    unknown = sum(not any(word in vocabulary for vocabulary in known) for word in words)
     if 2 * unknown > len(words):
         logger.warning(
             f"the grammar lacks {unknown / len(words):.0%} of the tuning set's source tokens. "

@@ -17,13 +17,14 @@ from pydantic import BaseModel
 
 import hiero_adj
 from hiero_adj.cli._main import _parser
-from hiero_adj.decoding.weights import DECODER_FEATURES
 from hiero_adj.evaluation.metrics import METRICS, TOKENIZERS
 from hiero_adj.experiment.config.loading import _SHORTHANDS
 from hiero_adj.experiment.config.schema import Config, Download
 from hiero_adj.extraction import POLICIES, features
 from hiero_adj.extraction.catalogue import _CONSTRAINTS
 from hiero_adj.extraction.labels import LABELLINGS
+from hiero_adj.features import LanguageModelFeature
+from hiero_adj.features.standard import STANDARD_FEATURES
 from hiero_adj.grammar.writing import FORMATS
 from hiero_adj.preordering.settings import EMISSIONS, SPLITS
 from hiero_adj.preparation import symmetrisation, tokenising
@@ -198,7 +199,10 @@ def _choices():
     for kind, names in {
         "constraints": _CONSTRAINTS,
         "emissions": EMISSIONS,
-        "features": [*features._ALL, *DECODER_FEATURES],
+        "features": [
+            *features._ALL,
+            *(n for f in (LanguageModelFeature(""), *STANDARD_FEATURES) for n in f.names),
+        ],
         "grammar formats": FORMATS,
         "labels": LABELLINGS,
         "metrics": METRICS,

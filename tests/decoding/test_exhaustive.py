@@ -7,7 +7,6 @@ from collections import Counter
 import pytest
 
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
-from hiero_adj.decoding.weights import DECODER_FEATURES
 from hiero_adj.extraction import NoCrossing
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.lm import load_lm
@@ -18,7 +17,10 @@ from tests.twins.lm import random_model
 UNPRUNED = {"pop_limit": 10**9, "rule_limit": 10**9}
 HIERO = ["w", "w", "w", "ww", "w_", "_w", "w_w", "_w_", "w_w_"]
 SHAPES = [HIERO, HIERO, [*HIERO, "__", "_w__"], [*HIERO, "_"]]
-FEATURES = ["F", "G", *DECODER_FEATURES]
+FEATURES = [
+    *("F", "G", "LanguageModel", "LanguageModel_OOV", "WordPenalty", "Glue", "PassThrough"),
+    *("Inversion", "InputCrossing"),
+]
 
 
 class Case:

@@ -1,58 +1,59 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from threading import Event
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.grammar.trie import Trie
-from hiero_adj._kernels.lm.table import NgramTable
-
-class TooManyMatches(Exception): ...
+from hiero_adj._kernels.decoding.grammars import Grammars
+from hiero_adj._kernels.decoding.matches import Matches
+from hiero_adj._kernels.features.edge import EdgeScorer
 
 class Model:
     def __init__(
         self,
-        trie: Trie,
-        table: NgramTable,
-        lm_words: NDArray[np.uint32],
-        spellings: bytes,
-        spelling_offsets: NDArray[np.int64],
+        grammars: Grammars,
         weights: Sequence[float],
-        columns: Sequence[int],
+        *,
+        rule_columns: Sequence[int],
+        factors: int,
+        terms: Sequence[tuple[int, int]],
+        edge_columns: Sequence[int],
+        scorers: list[EdgeScorer],
+        widths: Sequence[int],
     ) -> None: ...
 
-class Forest:
-    @property
-    def length(self) -> int: ...
-    @property
-    def max_span(self) -> int: ...
-    @property
-    def trie(self) -> Trie: ...
+class Sentence:
+    matches: Matches
+    widest_inversion: int
+    def __init__(
+        self,
+        matches: Matches,
+        *,
+        source: Sequence[int],
+        bounds: Sequence[int],
+        target: Sequence[int],
+        target_bounds: Sequence[int],
+        fixed: Collection[int],
+        distortion_limit: int,
+        terms: Sequence[int],
+        values: NDArray[np.float32] | None,
+    ) -> None: ...
     @property
     def nbytes(self) -> int: ...
 
-class Sentence:
-    def __init__(
-        self, model: Model, forest: Forest, tokens: Sequence[bytes], target_words: Sequence[int]
-    ) -> None: ...
-
 class Searcher:
-    def __init__(
-        self, model: Model, *, rule_limit: int, distortion_limit: int, cache_bytes: int
-    ) -> None: ...
-    def parse(
-        self, words: NDArray[np.int32], flags: NDArray[np.uint8], stop: Event | None = None
-    ) -> Forest: ...
+    def __init__(self, model: Model, *, rule_limit: int, cache_bytes: int) -> None: ...
     def search(
         self,
         sentence: Sentence,
-        count: int,
+        score_rules: Callable[[NDArray[np.int32], Callable[[str], Any]], NDArray[np.float64]],
         *,
         pop_limit: int,
-        distinct: bool,
-        with_steps: bool,
+        alternatives: bool,
+        links: bool,
         stop: Event | None = None,
-    ) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64]]: ...
-    def steps(self) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.int32]]: ...
+    ) -> dict[str, Any]: ...
+    def make_room(self) -> None: ...
     @property
     def counters(self) -> dict[str, int]: ...

@@ -1,0 +1,164 @@
+"""A decoder's features, sorted by level: gives each value a column, and collects the values."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hiero_adj.errors import HieroAdjError, InputError, SettingsError
+from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
+from hiero_adj.features.matches import Matches
+from hiero_adj.features.rules import Rules
+from hiero_adj.user_code import blaming
+
+T = TypeVar("T")
+
+# The search ranks by single-precision scores, which must not overflow.
+LARGEST_VALUE = 1e12
+_NAME = re.compile(r"(?!#|\|\|\|$)[^\s=]+")
+
+
+class FeatureLayer:
+    """``names`` are the columns: the grammars' own, then the features', which may share them."""
+
+    def __init__(self, grammar_names: Sequence[str], features: Sequence[Feature]) -> None:
+        _check(features)
+        self.names = tuple(dict.fromkeys([*grammar_names, *_names(features)]))
+        self._rule = [f for f in features if isinstance(f, RuleFeature)]
+        self._span = [f for f in features if isinstance(f, SpanFeature)]
+        self.edge = [f for f in features if isinstance(f, EdgeFeature)]
+        self._factored = [
+            f for f in self._span if type(f).rule_factor is not SpanFeature.rule_factor
+        ]
+        self._rule_values = len(_names([*self._rule, *self._factored]))
+
+    def layout(self) -> dict[str, Any]:
+        """Where each value belongs, as the search's `Model` takes it."""
+        span_names = list(dict.fromkeys(_names(self._span)))
+        factors = iter(range(len(_names(self._factored))))
+        return {
+            "rule_columns": [self.names.index(name) for name in _names(self._rule)],
+            "factors": len(_names(self._factored)),
+            "terms": [
+                (span_names.index(name), next(factors) if feature in self._factored else -1)
+                for feature in self._span
+                for name in feature.names
+            ],
+            "edge_columns": [self.names.index(name) for name in span_names + _names(self.edge)],
+            "widths": [len(feature.names) for feature in self.edge],
+        }
+
+    def score_rules(self, rules: Rules) -> NDArray[np.float64]:
+        """A row for each value of the rule features, then for each factor of the span features."""
+        values, at = np.empty((self._rule_values, len(rules))), 0
+        try:
+            for feature in self._rule:
+                rows = values[at : at + len(feature.names)]
+                _store(feature, feature.score, rules, rows)
+                if not feature.includes_glue:
+                    rows[:, rules.is_glue] = 0
+                at += len(rows)
+            for spanned in self._factored:
+                rows = values[at : at + len(spanned.names)]
+                _store(spanned, spanned.rule_factor, rules, rows)
+                rows[:, rules.grammar < 0] = 0
+                at += len(rows)
+        finally:
+            rules._read.close()
+        _check_range([*self._rule, *self._factored], values)
+        return values
+
+    def score_matches(self, matches: Matches) -> tuple[list[int], NDArray[np.float32] | None]:
+        """The numbers of the span features' values that are not all 0, and a row for each."""
+        terms, found, at = [], [], 0
+        for feature in self._span if len(matches) else ():
+            values = call(feature, feature.score, matches)
+            if not (isinstance(values, int) and values == 0):
+                rows = np.empty((len(feature.names), len(matches)), np.float32)
+                _assign(feature, feature.score, values, rows)
+                _check_range([feature], rows)
+                used = np.flatnonzero(rows.any(axis=1))
+                terms += (at + used).tolist()
+                found.append(rows if len(used) == len(rows) else rows[used])
+            at += len(feature.names)
+        return terms, np.concatenate(found) if terms else None
+
+
+def call(feature: Feature, method: Callable[..., T], *arguments: Any) -> T:
+    """Call a feature's method. If it is from a user's file, an error names the line."""
+    if feature._file is None:
+        return method(*arguments)
+    with blaming(feature._file, "feature"):
+        return method(*arguments)
+
+
+def _store(
+    feature: Feature, method: Callable[[Rules], ArrayLike], rules: Rules, rows: NDArray[Any]
+) -> None:
+    _assign(feature, method, call(feature, method, rules), rows)
+
+
+def _assign(feature: Feature, method: Callable[..., Any], values: Any, rows: NDArray[Any]) -> None:
+    """Each row takes an array as long as itself, or one number for all."""
+    try:
+        for i, part in enumerate([values] if len(rows) == 1 else _parts(values, len(rows))):
+            part = np.asarray(part)
+            if part.dtype.kind not in "biuf" or (part.ndim and part.shape[-1] != rows.shape[1]):
+                raise ValueError
+            rows[i] = part
+    except (TypeError, ValueError):
+        wanted = "an array" if len(rows) == 1 else f"a list of {len(rows)} arrays, one a name,"
+        cause = f"{method.__name__} must return {wanted} with a number for each entry it is given"
+        raise _fault(feature, cause, method) from None
+
+
+def _parts(values: Any, count: int) -> Any:
+    if len(values) != count:
+        raise ValueError
+    return values
+
+
+def _check_range(features: Sequence[Feature], values: NDArray[Any]) -> None:
+    if values.size and not -LARGEST_VALUE <= values.min() <= values.max() <= LARGEST_VALUE:
+        row, column = np.argwhere(~(np.abs(values) <= LARGEST_VALUE))[0]
+        feature = [feature for feature in features for _ in feature.names][row]
+        raise _fault(
+            feature,
+            f"a value is {values[row, column]:g}, not a number within {LARGEST_VALUE:g} of 0",
+            getattr(feature, "score", None),
+        )
+
+
+def _names(features: Sequence[Feature]) -> list[str]:
+    return [name for feature in features for name in feature.names]
+
+
+def _check(features: Sequence[Feature]) -> None:
+    taken: set[str] = set()
+    for feature in features:
+        names = feature.names
+        if not isinstance(feature, RuleFeature | SpanFeature | EdgeFeature):
+            raise _fault(feature, "it is no RuleFeature, SpanFeature or EdgeFeature")
+        if not (isinstance(names, tuple | list) and names):
+            raise _fault(feature, 'names must be a tuple of strings, such as ("LongGap",)')
+        for name in names:
+            if not (isinstance(name, str) and _NAME.fullmatch(name)):
+                raise _fault(feature, f"{name!r} cannot be a name: use no spaces and no =")
+            if name in taken:
+                raise _fault(feature, f"another feature is already called {name}")
+        taken.update(names)
+
+
+def _fault(feature: Feature, cause: str, method: Any = None) -> HieroAdjError:
+    cause = f"in the feature {type(feature).__name__}, {cause}"
+    if feature._file is None:
+        return SettingsError(cause)
+    code = getattr(inspect.unwrap(method), "__code__", None) if method else None
+    line = code.co_firstlineno if code and code.co_filename == str(feature._file) else None
+    remedy = "Correct the file, and run the command again."
+    return InputError(cause, path=feature._file, line=line, remedy=remedy)

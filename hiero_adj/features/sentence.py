@@ -1,0 +1,68 @@
+"""The input as features see it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from hiero_adj.corpus import Vocabulary
+
+if TYPE_CHECKING:
+    from hiero_adj.syntax import Span, Word
+
+
+class Words:
+    """The grammars' words on one side, followed by those that only one sentence has."""
+
+    def __init__(self, known: Vocabulary) -> None:
+        self._known, self._first_new = known, len(known)
+        self._new_ids: dict[str, int] = {}
+        self.new: list[str] = []
+
+    def __len__(self) -> int:
+        return self._first_new + len(self.new)
+
+    def add(self, words: Iterable[str]) -> list[int]:
+        """The ids of these words, which are given one if they have none."""
+        ids = []
+        for word in words:
+            if (number := self.id(word)) < 0:
+                number = self._new_ids[word] = len(self)
+                self.new.append(word)
+            ids.append(number)
+        return ids
+
+    def id(self, word: str) -> int:
+        """-1 for a word that is not among them."""
+        number = self._known.get(word)
+        return number if number >= 0 else self._new_ids.get(word, -1)
+
+    def spell(self, ids: Iterable[int]) -> list[str]:
+        known, first_new = self._known, self._first_new
+        return [known[i] if i < first_new else self.new[i - first_new] for i in ids]
+
+
+@dataclass(frozen=True, eq=False)
+class Sentence:
+    """A line that is being translated.
+
+    ``marks`` are its marked spans, and ``tree`` has a `Word` for each token, whose ``head`` is a
+    position. Each is None if it did not come with the input.
+    """
+
+    tokens: tuple[str, ...]
+    marks: Sequence[Span] | None
+    tree: Sequence[Word] | None
+    _source: Words = field(repr=False)
+    _target: Words = field(repr=False)
+
+    @property
+    def new_words(self) -> list[str]:
+        """The target words that the grammars lack. Their ids follow the grammars', in order."""
+        return self._target.new
+
+    @property
+    def new_source_words(self) -> list[str]:
+        """The same for the source side."""
+        return self._source.new

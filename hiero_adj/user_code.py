@@ -1,0 +1,42 @@
+"""Names from users' Python files. An error in one is reported by its line, like any bad input."""
+
+from __future__ import annotations
+
+import runpy
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hiero_adj.errors import HieroAdjError, InputError
+
+
+def load_name(path: Path, name: str, base: type, what: str) -> Any:
+    """Run the file and take this name from it, or None. A subclass of ``base`` is instantiated."""
+    if not path.is_file():
+        raise InputError("there is no such file", path=path)
+    with blaming(path, what):
+        found = runpy.run_path(str(path)).get(name)
+        return found() if isinstance(found, type) and issubclass(found, base) else found
+
+
+@contextmanager
+def blaming(path: Path, what: str) -> Iterator[None]:
+    """Turns an exception into an InputError at the last line of the file that it passed through."""
+    try:
+        yield
+    except (HieroAdjError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        cause = str(error)
+        if isinstance(error, SyntaxError) and error.filename == str(path):
+            lines, cause = [error.lineno], error.msg
+        raise InputError(
+            f"the {what} failed with {type(error).__name__}: {cause}",
+            path=path,
+            line=lines[-1] if lines else None,
+            remedy="Correct the file, and run the command again.",
+        ) from error
