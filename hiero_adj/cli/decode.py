@@ -10,15 +10,14 @@ NUMBER ||| TEXT ||| Name=value ... ||| TOTAL
 from __future__ import annotations
 
 import argparse
-import json
 import logging
 import sys
 import time
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
-from hiero_adj.cli._options import add_encoding, add_jobs, positive
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.cli._search import (
@@ -30,12 +29,13 @@ from hiero_adj.cli._search import (
     models,
     search_settings,
 )
+from hiero_adj.cli._translations import Printer, add_output_options
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from hiero_adj.decoding import NBestList
+    from hiero_adj.decoding import Forest, NBestList
 
 logger = logging.getLogger(__name__)
 
@@ -61,47 +61,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_scheduler(parser)
     add_search_options(parser)
     add_guidance_options(parser)
-
-    add = parser.add_argument_group("output").add_argument
-    add("--nbest", type=positive, metavar="K", help="the K best distinct texts, with features")
-    add("--all-derivations", action="store_true", help="let --nbest repeat a text")
-    add("--links", type=Output, metavar="FILE", help="write the word links of each line printed")
-    add(
-        "--derivations",
-        type=Output,
-        metavar="FILE",
-        help="write the rules of each line printed, as JSON",
-    )
+    add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.files import atomic_output
-
-    if args.all_derivations and not args.nbest:
-        raise SettingsError("--all-derivations needs --nbest")
+    if args.forests and args.scheduler:
+        raise SettingsError("--forests cannot be used with --scheduler", remedy="Leave one out.")
     with ExitStack() as stack:
-        links, trees = (
-            stack.enter_context(atomic_output(path)) if path else None
-            for path in (args.links, args.derivations)
-        )
-        lists = stack.enter_context(closing(_start(args, stack)))
+        printer = Printer(args, stack)
+        results = stack.enter_context(closing(_start(args, printer.wanted, stack)))
         if args.input == "-" and sys.stdin.isatty():
             logger.info("Type tokenised sentences, one a line; Ctrl-D ends.")
-        started, count, total = time.perf_counter(), 0, 0.0
-        for found in lists:
-            print("\n".join(found.lines(count) if args.nbest else found.texts), flush=True)
-            for translation in found if links or trees else ():
-                if links:
-                    links.write(" ".join(f"{i}-{j}" for i, j in translation.links).encode() + b"\n")
-                if trees:
-                    pieces = [piece.to_dict() for piece in translation.derivation]
-                    trees.write(json.dumps(pieces, ensure_ascii=False).encode() + b"\n")
-            count, total = count + 1, total + found.scores[0]
-    seconds = time.perf_counter() - started
-    logger.info(f"{count:,} lines in {seconds:.1f} s, mean score {total / max(count, 1):.3f}")
+        started = time.perf_counter()
+        for result in results:
+            printer.print(result)
+    seconds, mean = time.perf_counter() - started, printer.total_score / max(printer.count, 1)
+    logger.info(f"{printer.count:,} lines in {seconds:.1f} s, mean score {mean:.3f}")
 
 
-def _start(args: argparse.Namespace, stack: ExitStack) -> Generator[NBestList, None, None]:
+def _start(
+    args: argparse.Namespace, wanted: dict[str, Any], stack: ExitStack
+) -> Generator[NBestList | Forest, None, None]:
     from hiero_adj.decoding import decode_on, read_weights
     from hiero_adj.decoding.fixed import with_fixed
 
@@ -112,15 +92,11 @@ def _start(args: argparse.Namespace, stack: ExitStack) -> Generator[NBestList, N
         lines = with_fixed(lines, args.fixed, encoding=args.encoding)
     # A bar would get in the way of translations on the same terminal.
     progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
-    wanted: dict[str, Any] = {
-        "size": args.nbest or 1,
-        "distinct": not args.all_derivations,
-        "derivations": bool(args.links or args.derivations),
-        "progress": progress,
-    }
     if executor := stack.enter_context(open_executor(args)):
         system = {**models(args), "weights": weights, "settings": settings}
-        return decode_on(executor, lines, **system, **wanted)
+        return decode_on(executor, lines, **system, **wanted, progress=progress)
     decoder = load_decoder(args, weights, progress)
     logger.info(f"{sum(map(len, decoder.grammars)):,} rules, span limit {decoder.max_span}")
-    return decoder.nbest_all(lines, jobs=args.jobs, **wanted)
+    if args.forests:
+        return decoder.forest_all(lines, jobs=args.jobs, progress=progress)
+    return decoder.nbest_all(lines, **wanted, jobs=args.jobs, progress=progress)

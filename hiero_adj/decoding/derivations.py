@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.grammar import Gap, Grammar, Rule
+from hiero_adj.grammar import Gap, Rule
 
 Kind = Literal["rule", "copy", "straight", "inverted", "fixed"]
 # By the kernels' numbers. None is the outermost glue, which joins the trees and is in none of them.
@@ -176,38 +176,6 @@ class TableRow:
 
     def __hash__(self) -> int:
         return hash(self.text)
-
-
-class StepTables(DerivationTable):
-    """A table from the search's own record of steps."""
-
-    def __init__(self, grammar: Grammar, source: Sequence[str], *record: NDArray[Any]) -> None:
-        steps, features, links = record
-        numbers, links = np.arange(len(steps) + 1), links.reshape(-1, 3)
-        firsts = np.append(np.flatnonzero(steps[:, 0] < 0), len(steps))
-        parents = steps[:, 0] - np.repeat(firsts[:-1], np.diff(firsts))
-        super().__init__(
-            *(source, grammar.labels, grammar.feature_names, steps[:, 1], steps[:, 2], features),
-            Runs(np.searchsorted(links[:, 0], numbers), links[:, 1:]),
-            Runs(firsts, np.column_stack([parents, numbers[:-1], steps[:, 3:]])),
-            Runs(firsts, links),
-        )
-        found = [
-            [link for piece in self.pieces(rank, ()) for link in piece.links()]
-            for rank in range(len(firsts) - 1)
-        ]
-        rows = np.array([link for some in found for link in some], np.int32).reshape(-1, 2)
-        vars(self)["links"] = Runs(np.cumsum([0, *map(len, found)]), rows)
-
-    @classmethod
-    def of_copies(cls, grammar: Grammar, source: Sequence[str]) -> StepTables:
-        """The one derivation that copies every word."""
-        count, copy = len(source), _KINDS.index("copy")
-        steps = [(-1, _KINDS.index(None), 0, 0, count, 0, count)]
-        steps += [(0, copy, 0, i, i + 1, i, i + 1) for i in range(count)]
-        features = np.zeros((count + 1, len(grammar.feature_names)), np.float32)
-        links = np.array([(i + 1, 0, 0) for i in range(count)], np.int32)
-        return cls(grammar, source, np.array(steps, np.int32), features, links)
 
 
 def _symbols(

@@ -49,6 +49,7 @@ COMMANDS = [
     "cluster labelled.grammar --size 2 -o clusters.yaml",
     f"preorder train {TRAIN} --latent-splits 2 --min-count 1 -o preorderer",
     "run config.yaml --out run",
+    "decode --grammar grammar.txt --lm run/systems/adj/lm -i test.en --forests test.forests",
 ]
 
 

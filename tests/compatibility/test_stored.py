@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import hiero_adj as ha
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding import Forest, read_weights
 from hiero_adj.extraction import load_clusters
 from hiero_adj.grammar import Gap
 from hiero_adj.preordering import Preorderer
@@ -38,6 +38,14 @@ def test_a_packed_grammar_keeps_its_labels_links_and_features(stored):
     (rule,) = grammar.rules_for(["dogs"])
     assert rule.features["Count"] == 3
     assert rule.features["RuleGivenLhs"] == pytest.approx(math.log(3 / 8))
+
+
+def test_a_forest_keeps_its_translations_and_links(stored):
+    if not (stored / "test.forests").exists():
+        pytest.skip("this release wrote no forests")
+    forest = Forest.from_dict(json.loads((stored / "test.forests").read_text()))
+    best = forest.oracle("黒い 犬 が 猫 を 見る", derivations=True)
+    assert (best.text, best.links) == ("黒い 犬 が 猫 を 見る", [(0, 0), (1, 1), (2, 5), (3, 3)])
 
 
 def test_a_text_grammar_keeps_its_note_of_long_range_rules(stored):

@@ -1,0 +1,78 @@
+"""What links add to the cost of n-best lists; and, for a system, what MBR and oracles reach."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import sacrebleu
+from measure import HIERO_ADJ, arguments, measure, print_table
+
+from hiero_adj.decoding import Decoder, Forest
+from hiero_adj.files import read_lines
+
+
+def links(reference: Path, folder: Path) -> None:
+    """Whole commands, on models that are packed first; the least of three runs of each."""
+    grammar, lm = folder / "grammar", folder / "lm"
+    measure([*HIERO_ADJ, "pack", reference / "grammar.txt.xz", "-o", grammar])
+    measure([*HIERO_ADJ, "lm", "--convert", reference / "lm.arpa.xz", "-o", lm])
+    system = ["--grammar", grammar, "--lm", lm, "--weights", reference / "weights"]
+    command = [*HIERO_ADJ, "decode", *system, "--max-span", 10, "--jobs", 1, "--nbest", 200]
+    plain, linked = (
+        min(measure([*command, *more], stdin=reference / "input.en").cpu for _ in range(3))
+        for more in ([], ["--links", folder / "links"])
+    )
+    print_table(["CPU s, --nbest 200", "With --links", "Ratio"], [[plain, linked, linked / plain]])
+
+
+def choices(decoder: Decoder, lines: list[str], references: list[str]) -> None:
+    def mbr(forest: Forest, scale: float) -> str:
+        return forest.nbest(200).mbr(scale=scale).texts[0]
+
+    ways = {
+        "highest score": lambda forest, _: forest.nbest(1).texts[0],
+        **{f"MBR, scale {k}": lambda forest, _, k=k: mbr(forest, k) for k in (0.5, 1, 2, 4)},
+        **{
+            f"oracle, beam {k}": lambda forest, line, k=k: forest.oracle(line, beam=k).text
+            for k in (1, 5, 20, 100)
+        },
+    }
+    texts: defaultdict[str, list[str]] = defaultdict(list)
+    seconds: defaultdict[str, float] = defaultdict(float)
+    sizes: Counter[str] = Counter()
+    for forest, reference in zip(decoder.forest_all(lines), references, strict=True):
+        sizes.update(nodes=len(forest.node_spans), edges=len(forest.heads), bytes=forest.nbytes)
+        for name, choose in ways.items():
+            start = time.process_time()
+            texts[name].append(choose(forest, reference))
+            seconds[name] += time.process_time() - start
+    metric = sacrebleu.BLEU(tokenize="none", force=True, references=[references])
+    rows = [
+        [name, metric.corpus_score(texts[name], None).score, 1e3 * seconds[name] / len(lines)]
+        for name in ways
+    ]
+    print_table(["Choice", "BLEU", "CPU ms a sentence, after the search"], rows)
+    print_table([f"Mean {name}" for name in sizes], [[n // len(lines) for n in sizes.values()]])
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument(
+        "--system",
+        nargs=5,
+        metavar=("GRAMMAR", "LM", "WEIGHTS", "SOURCE", "REFERENCE"),
+        help="measure MBR and oracles with these, instead of links",
+    )
+    args = parser.parse_args()
+    if args.system:
+        choices(Decoder(*args.system[:3]), *(list(read_lines(path)) for path in args.system[3:]))
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        links(args.data / "reference/decoder", Path(folder))
+
+
+if __name__ == "__main__":
+    main()
