@@ -1,4 +1,4 @@
-# Blocks of whole lines, whose tokens may each stand for two positions: links, and marked spans.
+# Scans and writes the tokens of whole lines. Links and spans are tokens of two positions.
 
 from libc.stdint cimport INT16_MAX, int32_t, uint8_t, uint32_t
 from libcpp.algorithm cimport sort
@@ -6,8 +6,21 @@ from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arrays cimport to_bytes
 
+cdef extern from "<charconv>" nogil:
+    """
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels assume little-endian");
+    #define hiero_put_shortest(out, value) std::to_chars(out, (out) + 16, (float)(value)).ptr
+    """
+    # The shortest decimal that reads back as the same float; at most 15 characters.
+    char* put_shortest "hiero_put_shortest"(char* out, float value)
+
 # Packs a token into a key that sorts as it should, or returns False if it cannot be read.
 ctypedef bint (*ReadKey)(const char* at, const char* end, uint32_t* key) noexcept nogil
+
+
+cdef struct Field:
+    const char* start
+    const char* end
 
 
 cdef inline bint separates(char letter) noexcept nogil:

@@ -4,6 +4,8 @@
 from libc.math cimport isfinite, pow
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from hiero_adj._kernels.corpus.tokens cimport is_digit, separates
+
 
 cdef struct Token:
     const char* text
@@ -19,20 +21,12 @@ cdef double EXACT_POWERS[23]
 EXACT_POWERS[:] = [float(f"1e{power}") for power in range(23)]
 
 
-cdef inline bint _is_digit(char letter) noexcept nogil:
-    return <unsigned char>(letter - 48) < 10
-
-
-cdef inline bint _is_blank(char letter) noexcept nogil:
-    return <unsigned char>letter <= 32 and (letter == b" " or letter == b"\t" or letter == b"\n")
-
-
 cdef inline const char* next_token(const char* at, Token* token) noexcept nogil:
     """The token at or after `at`, which is empty at the line's end. A line ends in LF."""
     while at[0] == b" " or at[0] == b"\t":
         at += 1
     token.text = at
-    while not _is_blank(at[0]):
+    while not separates(at[0]):
         at += 1
     token.length = at - token.text
     return at
@@ -55,7 +49,7 @@ cdef inline int32_t read_whole(Token token) noexcept nogil:
     if not 0 < token.length <= 9:
         return -1
     for i in range(<int32_t>token.length):
-        if not _is_digit(token.text[i]):
+        if not is_digit(token.text[i]):
             return -1
         value = 10 * value + token.text[i] - 48
     return value
@@ -70,7 +64,7 @@ cdef bint read_real(Token token, double* value) noexcept nogil:
     if token.length and (token.text[0] == b"-" or token.text[0] == b"+"):
         i = 1
     while i < token.length:
-        if _is_digit(token.text[i]):
+        if is_digit(token.text[i]):
             n_digits += 1
             if digits < 1000000000000000000ULL:
                 digits = 10 * digits + token.text[i] - 48

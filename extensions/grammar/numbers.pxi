@@ -6,10 +6,8 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from hiero_adj._kernels.common.intrinsics cimport leading_zeros
+from hiero_adj._kernels.corpus.tokens cimport put_shortest
 
-
-cdef extern from "digits.h" nogil:
-    char* put_shortest(char* out, float value)
 
 cdef enum:
     REACH = 302  # of the decimal exponents that can be written

@@ -7,18 +7,10 @@ from libc.stdlib cimport strtod
 from libc.string cimport memchr, memcmp, memcpy
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.corpus.tokens cimport Field, put_shortest, separates
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
 import numpy as np
-
-
-cdef extern from "<charconv>" nogil:
-    """
-    static inline char* write_float(char* at, float value) {
-        return std::to_chars(at, at + 24, value).ptr;
-    }
-    """
-    char* write_float(char* at, float value)  # the fewest digits that read back the same
 
 
 cdef enum:
@@ -36,18 +28,13 @@ class BadLine(ValueError):
     """Its arguments are the line's place among those parsed, from 0, and the cause."""
 
 
-cdef struct Field:
-    const char* start
-    const char* end
-
-
 cdef inline bint next_field(Field* field) noexcept nogil:
     """Move to the line's next field; at the line's end, leave `end` on the LF."""
     cdef const char* at = field.end
     while at[0] == c' ' or at[0] == c'\t':
         at += 1
     field.start = at
-    while <unsigned char>at[0] > c' ' or not (at[0] == c' ' or at[0] == c'\t' or at[0] == c'\n'):
+    while not separates(at[0]):
         at += 1
     field.end = at
     return at != field.start
@@ -197,7 +184,7 @@ def format_ngrams(
                 needed += vocabulary.bounds[words[row, k] + 1] - vocabulary.bounds[words[row, k]]
             if needed > text.size():
                 text.resize(2 * needed)
-            at = write_float(text.data() + used, probs[row])
+            at = put_shortest(text.data() + used, probs[row])
             for k in range(order):
                 word = words[row, k]
                 length = vocabulary.bounds[word + 1] - vocabulary.bounds[word]
@@ -212,7 +199,7 @@ def format_ngrams(
                 at[0] = c'\t'
                 at += 1
             if with_backoff:
-                at = write_float(at, backoffs[row])
+                at = put_shortest(at, backoffs[row])
             at[0] = c'\n'
             used = at + 1 - text.data()
     return PyBytes_FromStringAndSize(text.data(), used)

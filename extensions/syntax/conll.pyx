@@ -7,6 +7,7 @@ from libcpp.vector cimport vector
 cimport cython
 
 from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.corpus.tokens cimport Field
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
 cdef enum:
@@ -17,11 +18,6 @@ cdef enum:
     HEAD = 6
     LABEL = 7
     COLUMNS = 8  # those after the label are not read
-
-
-cdef struct Field:
-    const char* start
-    const char* end
 
 
 cdef inline bint is_blank(char letter) noexcept nogil:
