@@ -16,7 +16,7 @@ from hiero_adj.errors import InputError
 from hiero_adj.experiment.config.loading import write_config
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.experiment.engine.stage import Output
+from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
@@ -62,19 +62,18 @@ class RunFolder:
     ) -> None:
         """Lay out a finished run, in place of any earlier one. Call it under `lock`."""
         files = {
-            f"systems/{plan.name}/{name}": file for plan in plans for name, file in _files(plan)
+            f"systems/{plan.name}/{name}": (file, link)
+            for plan in plans
+            for link, named in ((True, _models(plan)), (False, _results(plan)))
+            for name, file in named
         }
         for stale in set(self.record().get("files", ())) - set(files):
             if Path(stale).parts[:1] == ("systems",) and ".." not in Path(stale).parts:
                 with suppress(OSError):
                     (self.path / stale).unlink()
                     (self.path / stale).parent.rmdir()
-        for name, file in files.items():
-            self._place(
-                store.path(file),
-                self.path / name,
-                link=file.name in ("grammar", "lm", "preorderer"),
-            )
+        for name, (file, link) in files.items():
+            self._place(store.path(file), self.path / name, link=link and isinstance(file, Output))
         write_config(config, self.path / RESOLVED_CONFIG)
         report.write(self.path)
         RUN.write(self.path, record | {"files": list(files)})
@@ -89,8 +88,13 @@ class RunFolder:
             shutil.copyfileobj(original, copy)
 
 
-def _files(plan: SystemPlan) -> Iterator[tuple[str, Output]]:
-    yield from plan.training.files(plan.grammar).items()
+def _models(plan: SystemPlan) -> Iterator[tuple[str, File]]:
+    yield from plan.models.files().items()
+    if plan.training.preorderer:
+        yield "preorderer", plan.training.preorderer / "preorderer"
+
+
+def _results(plan: SystemPlan) -> Iterator[tuple[str, File]]:
     if isinstance(plan.training.clusters, Output):
         yield "clusters", plan.training.clusters
     for number, run in enumerate(plan.runs, 1):

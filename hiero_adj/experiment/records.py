@@ -40,4 +40,4 @@ class Record:
 
 
 RUN = Record("run.json", "hiero-adj run", 1)
-SYSTEM = Record("system.json", "hiero-adj system", 1)
+SYSTEM = Record("system.json", "hiero-adj system", 2)

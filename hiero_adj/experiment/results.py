@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from hiero_adj.decoding import read_weights
 from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
+from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.tables import detail_tables
 from hiero_adj.files import read_lines
 from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
@@ -36,7 +38,7 @@ def gather_report(
         return SystemResult(
             plan.name,
             [run(each, part) for each in plan.runs],
-            rules=store[plan.grammar].summary["rules"],
+            rules=sum(store[each.stage].summary["rules"] for each in plan.models.grammars),
             details=details[plan.name],
             baseline=datasets.config.baseline_of(plan.name),
         )
@@ -81,6 +83,9 @@ def _details(plan: SystemPlan, datasets: Datasets, store: Store) -> dict[str, An
         "grammar": grammar.summary | {"usage": grammar.usage},
         "runs": [run(each) for each in plan.runs],
     }
+    if len(plan.models.features) > 1:
+        weights = [read_weights(store.path(each.weights / "weights")) for each in plan.runs]
+        details["features"] = [_feature(each, weights, store) for each in plan.models.features]
     if isinstance(training.clusters, Output):
         details["clusters"] = store[training.clusters.stage].summary
     if training.augmentation:
@@ -93,3 +98,22 @@ def _details(plan: SystemPlan, datasets: Datasets, store: Store) -> dict[str, An
         if part.links and (stage := training.preordering(part)):
             details.setdefault("preordering", {})[part.name] = store[stage].summary
     return details
+
+
+def _feature(
+    feature: PlannedFeature, weights: Sequence[dict[str, float]], store: Store
+) -> dict[str, Any]:
+    """Its weights in each run, and where each of its files comes from."""
+
+    def origin(file: File) -> dict[str, Any]:
+        if not isinstance(file, Output):
+            return {"origin": file.path.name}
+        stage, result = file.stage, store[file.stage]
+        words = ": ".join(filter(None, [stage.title, stage.outcome(result.summary)]))
+        return result.summary | {"origin": words, "usage": result.usage}
+
+    return {
+        "kind": feature.kind,
+        "weights": {name: [run.get(name, 0.0) for run in weights] for name in feature.weights},
+        "files": {role: origin(file) for role, file in feature.files.items()},
+    }

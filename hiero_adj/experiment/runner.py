@@ -129,7 +129,7 @@ class Experiment:
                     remedy="Run the experiment again, so that the system is the one reported.",
                 )
         export, store = self._exports[system], Store(self._root)
-        stages = in_order([export.plan.grammar, *export.goals()])
+        stages = in_order([*export.plan.models.stages(), *export.goals()])
         self._build(stages, store, Resources(jobs, memory), None, progress)
         return self._write_export(system, store)
 

@@ -1,8 +1,9 @@
-"""The report's tables of what smoothing, label clustering and preordering did to each system."""
+"""The report's tables of each system's features, smoothing, label clusters and preordering."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from statistics import fmean
 from typing import Any
 
 from hiero_adj.report.tables import Cell, Table
@@ -34,12 +35,24 @@ _TAUS = {
 def detail_tables(details: Details) -> dict[str, list[Table]]:
     """Tables by heading, from each system's details. Those with nothing to show are left out."""
     drafts = {
+        "Features": [_features(details)],
         "Smoothing": [_origins(details), _changes(details)],
         "Label clusters": [_clusters(details)],
         "Preordering": [_taus(details)],
     }
     filled = {title: [table for table in tables if table.rows] for title, tables in drafts.items()}
     return {title: tables for title, tables in filled.items() if tables}
+
+
+def _features(details: Details) -> Table:
+    rows: list[list[Cell]] = []
+    for name, system in details.items():
+        for feature in system.get("features", ()):
+            origins = dict.fromkeys(file["origin"] for file in feature["files"].values())
+            for column, weights in feature["weights"].items():
+                rows.append([name, column, fmean(weights), "; ".join(origins)])
+    note = "A weight is the mean over the system's runs."
+    return Table(["system", "feature", "weight", "from"], rows, note=note, digits=3)
 
 
 def _origins(details: Details) -> Table:

@@ -11,12 +11,14 @@ from typing import Any
 
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import Decoder, SearchSettings
+from hiero_adj.decoding import GuidedLine, SearchSettings
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.experiment.config.loading import load_config
-from hiero_adj.experiment.config.schema import require_name
+from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
+from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
+from hiero_adj.experiment.stages.system import ONE_OF_EACH, load_decoder
 from hiero_adj.files import PathLike
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
@@ -40,6 +42,8 @@ _MOSES_ESCAPES = {
 class Translator:
     """Tokenises, preorders, decodes and detokenises, as far as the system's config did.
 
+    A system's own features and policy are Python files, which are run. Each is logged first.
+
     Args:
         folder: an exported system, or a run folder. The first use of a run's system exports it,
             which takes as long as extracting its whole grammar, on ``jobs`` threads.
@@ -60,9 +64,11 @@ class Translator:
         try:
             self.name = str(record["name"])
             search, preorder = SearchSettings(**record["search"]), record["preorder"]
+            layout = ONE_OF_EACH if record["version"] == 1 else record
+            code = _checked_code(layout, self.folder)
             stored = None if tokenised else record["tokenisers"]
             self._tokenisers = [Tokeniser.from_dict(stored[side]) for side in (0, 1) if stored]
-        except (LookupError, TypeError, ValueError) as error:
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"the record is damaged ({error})",
                 path=self.folder / SYSTEM.name,
@@ -72,8 +78,10 @@ class Translator:
             self._tokenisers[0].load()
         elif not tokenised:
             logger.info("The config of %s has no prepare, so text is taken as tokenised", self.name)
-        files = (self.folder / name for name in ("grammar", "lm", "weights"))
-        self.decoder = Decoder(*files, settings=search)
+        for path in code:
+            logger.warning("running the Python code in %s", path)
+        self.decoder = load_decoder(layout, self.folder.joinpath, self.folder / "weights", search)
+        self._has_features = any(each["kind"] != "lm" for each in layout["features"])
         self._preorderer = Preorderer(self.folder / "preorderer") if preorder else None
         grammar = self.decoder.grammar
         self._escapes = [
@@ -96,7 +104,11 @@ class Translator:
             if self._preorderer:
                 reordered = self._preorderer.reorder_all(prepared, jobs=jobs)
                 prepared = stack.enter_context(closing(reordered))
-            found = self.decoder.translate_all(prepared, jobs=jobs, progress=progress)
+            # New text has no parse. A feature that asks about marks is told that there are none.
+            unmarked = (GuidedLine(line, (), bars=False) for line in prepared)
+            found = self.decoder.translate_all(
+                unmarked if self._has_features else prepared, jobs=jobs, progress=progress
+            )
             for translation in stack.enter_context(closing(found)):
                 yield self._detokenise(translation.text)
 
@@ -112,6 +124,27 @@ class Translator:
         if any(self._escapes):  # copied words bring the source's spelling
             line = " ".join(map(unescaped, tokens(line)))
         return self._tokenisers[1].detokenise(line)
+
+
+def _checked_code(layout: dict[str, Any], folder: Path) -> list[Path]:
+    """The Python files of an export, after checking that it names only files of its own."""
+    names, code = list(layout["grammars"]), []
+    for feature in layout["features"]:
+        if feature["kind"] not in FEATURE_KINDS:
+            raise InputError(
+                f"this release has no feature of the kind {feature['kind']!r}",
+                path=folder / SYSTEM.name,
+                remedy="Upgrade hiero-adj.",
+            )
+        if not isinstance(feature["options"], dict):
+            raise TypeError("a feature's options are not a mapping")
+        names += feature["files"].values()
+        if FEATURE_KINDS[feature["kind"]].runs_code:
+            code += [folder / name for name in feature["files"].values()]
+    for name in names:
+        if Path(name).name != name:
+            raise ValueError(f"{name} is not a file of this folder")
+    return code
 
 
 def _is_escaped(words: Vocabulary) -> bool:
@@ -157,6 +190,8 @@ def _exported(
 def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
     path = folder / RESOLVED_CONFIG
     config = load_config(path)
+    for file in _code_in(config, system):
+        logger.warning("running the Python code in %s, which %s names", file, path)
     try:
         return Experiment(config, folder, systems=[system], cache=cache)
     except InputError as error:
@@ -167,3 +202,18 @@ def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
             path=error.path,
             remedy=f"If the data has moved, give its folder as data in {path}.",
         ) from None
+
+
+def _code_in(config: Config, system: str) -> list[Path]:
+    """The Python files that planning a system runs: its own, and those of what it starts from."""
+    named: list[Any] = []
+    seen, name = set(), system
+    while name in config.systems and name not in seen:
+        seen.add(name)
+        settings = config.systems[name].model_dump()
+        features = settings["features"]
+        named += [settings["policy"], settings["guided"]]
+        named += features if isinstance(features, list) else [features]
+        name = settings["weights_from"]
+    paths = dict.fromkeys(text.rpartition(":")[0] for text in named if isinstance(text, str))
+    return [config.data / os.path.expanduser(path) for path in paths if path.endswith(".py")]

@@ -36,6 +36,25 @@ systems:
     tuning: {iterations: 1, nbest: 10}
     export: true
 """
+MODELS = """\
+extends: config.yaml
+systems:
+  adj:
+    extra_grammars: grammar.txt
+    lm: [{order: 3}, {order: 2, classes: classes.ja}]
+    features: feature.py:Width
+    weights: {LanguageModel2: 0.5, Width: 0.25}
+    tuning: {runs: 0}
+"""
+CLASSES = "猫 noun\n犬 noun\n魚 noun\n<unk> other\n"
+FEATURE = """\
+from hiero_adj.features import SpanFeature
+
+
+class Width(SpanFeature):
+    def score(self, matches):
+        return matches.span.length
+"""
 SCHEME = """\
 version: 1
 extends: ud
@@ -50,6 +69,7 @@ COMMANDS = [
     f"preorder train {TRAIN} --latent-splits 2 --min-count 1 -o preorderer",
     "run config.yaml --out run",
     "decode --grammar grammar.txt --lm run/systems/adj/lm -i test.en --forests test.forests",
+    "run models.yaml --out models",
 ]
 
 
@@ -61,10 +81,15 @@ def store(folder):
         (folder / f"test.{ending}").write_text(f"{line}\n")
     (folder / "config.yaml").write_text(CONFIG)
     (folder / "scheme.yaml").write_text(SCHEME)
+    (folder / "models.yaml").write_text(MODELS)
+    (folder / "classes.ja").write_text(CLASSES)
+    (folder / "feature.py").write_text(FEATURE)
     with contextlib.chdir(folder):
         for command in COMMANDS:
             if main(command.split()):
                 sys.exit(f"failed: {command}")
+    (folder / "models/exports/adj").rename(folder / "several-models")
+    shutil.rmtree(folder / "models")
     run = folder / "run"
     shutil.rmtree(run / "stages/.locks")
     for unread in [run / "report.html", run / ".lock"]:

@@ -18,8 +18,9 @@ from pydantic import BaseModel
 import hiero_adj
 from hiero_adj.cli._main import _parser
 from hiero_adj.evaluation.metrics import METRICS, TOKENIZERS
+from hiero_adj.experiment.config.fields import Download
 from hiero_adj.experiment.config.loading import _SHORTHANDS
-from hiero_adj.experiment.config.schema import Config, Download
+from hiero_adj.experiment.config.schema import Config
 from hiero_adj.extraction import POLICIES, features
 from hiero_adj.extraction.catalogue import _CONSTRAINTS
 from hiero_adj.extraction.labels import LABELLINGS

@@ -106,6 +106,16 @@ def test_an_exported_system_translates_raw_text_wherever_it_is(stored, tmp_path)
     assert translator.decoder.weights["LanguageModel"] == 2.75
 
 
+def test_an_export_keeps_its_several_models_and_its_feature_file(stored):
+    if not (stored / "several-models").exists():
+        pytest.skip("this release had one model of each kind")
+    translator = ha.Translator(stored / "several-models")
+    assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
+    decoder = translator.decoder
+    assert len(decoder.grammars) == 2
+    assert (decoder.weights["LanguageModel2"], decoder.weights["Width"]) == (0.5, 0.25)
+
+
 @pytest.mark.parametrize("needless", ["stages", "exports"])
 def test_a_run_folder_translates_from_its_export_or_makes_one(stored, needless):
     shutil.rmtree(stored / "run" / needless)

@@ -209,9 +209,11 @@ def _innermost(document: Any, place: Sequence[str | int]) -> str | None:
     """The last key on this path that the document has."""
     key = None
     for step in place:
-        if not isinstance(document, dict) or step not in document:
+        if isinstance(document, dict) and step in document:
+            key = stored_key(document, step)
+        elif not (isinstance(document, list) and isinstance(step, int)):
             break
-        key, document = stored_key(document, step), document[step]
+        document = document[step]
     return key
 
 

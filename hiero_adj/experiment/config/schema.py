@@ -6,24 +6,30 @@ import difflib
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Discriminator,
     Field,
     FiniteFloat,
     PositiveInt,
     Tag,
+    create_model,
     model_validator,
 )
 
-from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
 from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.experiment.config.fields import (
+    AsSwitch,
+    AsText,
+    FileName,
+    FileNames,
+    Section,
+    by_shape,
+)
+from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
@@ -32,28 +38,6 @@ from hiero_adj.tuning import TuningSettings
 CONFIG_VERSION = 1
 ADJUNCT_POOR = "adjunct-poor"
 ADD_PREPARE = "Add prepare: {source_language: CODE, target_language: CODE}."
-
-Settings = TypeVar("Settings")
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-    def _refuse_both(self, first: str, second: str) -> None:
-        if getattr(self, first) is not None and getattr(self, second) is not None:
-            raise SettingsError(f"give {first} or {second}, not both")
-
-
-def _shape(value: Any) -> str:
-    """Picks a member of a union by the value's shape, so that an error speaks of that one only."""
-    shapes = {bool: "<switch>", int: "<number>", float: "<number>", str: "<text>", list: "<list>"}
-    return shapes.get(type(value), "<mapping>")
-
-
-def _by_shape(expected: str) -> Discriminator:
-    return Discriminator(
-        _shape, custom_error_type="shape", custom_error_message=f"Input should be {expected}"
-    )
 
 
 def _folder_name(name: str) -> str:
@@ -64,27 +48,10 @@ def _folder_name(name: str) -> str:
     return name
 
 
-class Download(Section):
-    url: Annotated[str, Field(pattern=r"^https?://")]
-    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
-
-
-AsText: TypeAlias = Annotated[str, Tag("<text>")]
-AsSwitch: TypeAlias = Annotated[bool, Tag("<switch>")]
 Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
-FileName: TypeAlias = Annotated[
-    AsText | Annotated[Download, Tag("<mapping>")],
-    _by_shape("a file name, or a url with its sha256"),
-]
-FileNames: TypeAlias = Annotated[
-    AsText
-    | Annotated[Download, Tag("<mapping>")]
-    | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
-    _by_shape("one or more files"),
-]
 Weights: TypeAlias = Annotated[
     AsText | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
-    _by_shape("a file name, or features with their weights"),
+    by_shape("a file name, or features with their weights"),
 ]
 
 
@@ -137,18 +104,6 @@ class HeldOutSet(Sentences):
     max_length: PositiveInt | None = None
 
 
-class LanguageModelSection(Section):
-    order: Annotated[int, Field(ge=1, le=MAX_ORDER)] = 4
-    prune: list[Annotated[int, Field(ge=0)]] = []
-    text: FileName | None = None
-    file: FileName | None = None
-
-    @model_validator(mode="after")
-    def _estimated_or_given(self) -> Self:
-        self._refuse_both("text", "file")
-        return self
-
-
 @dataclass(frozen=True, kw_only=True)
 class TuningSection(TuningSettings):
     runs: int = 1
@@ -167,7 +122,7 @@ class SmoothingSection(DeletionSettings):
 
     weight: Annotated[
         Annotated[float, Tag("<number>")] | Annotated[Literal["good-turing"], Tag("<text>")],
-        _by_shape("a number or good-turing"),
+        by_shape("a number or good-turing"),
     ] = "good-turing"
     lm_weight: float | None = None
 
@@ -192,26 +147,21 @@ class Clustering(Section):
 
 Clusters: TypeAlias = Annotated[
     AsText | Annotated[Clustering, Tag("<mapping>")],
-    _by_shape("a file name, or a size and a distance"),
+    by_shape("a file name, or a size and a distance"),
 ]
 
 
-def narrowed(section: Any, kind: type[Settings]) -> Settings:
-    """The library's settings, out of a section that adds keys to them."""
-    return kind(**{name: getattr(section, name) for name in get_type_hints(kind)})
-
-
-class System(Section):
+class _SystemKeys(Section):
     policy: str | None = None
     grammar: FileName | None = None
+    extra_grammars: FileNames | None = None
     scheme: str | None = None
     target_scheme: str | None = None
     extraction: ExtractionSettings = ExtractionSettings()
-    lm: LanguageModelSection = LanguageModelSection()
     search: SearchSettings = SearchSettings()
     guided: Annotated[
         AsSwitch | AsText,
-        _by_shape("true, false or a policy"),
+        by_shape("true, false or a policy"),
     ] = False
     clusters: Clusters | None = None
     smoothing: SmoothingSection | None = None
@@ -219,7 +169,7 @@ class System(Section):
         AsSwitch
         | Annotated[Literal["gold"], Tag("<text>")]
         | Annotated[PreorderSettings, Tag("<mapping>")],
-        _by_shape("true, false, gold or settings"),
+        by_shape("true, false, gold or settings"),
     ] = False
     weights: Weights | None = None
     weights_from: str | None = None
@@ -237,6 +187,20 @@ class System(Section):
         self._refuse_both("grammar", "smoothing")
         self._refuse_both("grammar", "clusters")
         return self
+
+
+def system_section() -> type[_SystemKeys]:
+    """A system's section: the keys above, and one for each kind of feature."""
+    keys: dict[str, Any] = {
+        key: (kind.config_type(), kind.default) for key, kind in FEATURE_KINDS.items()
+    }
+    return create_model("System", __base__=_SystemKeys, __module__=__name__, **keys)
+
+
+if TYPE_CHECKING:
+    System = _SystemKeys
+else:
+    System = system_section()
 
 
 class Evaluation(Section):

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
+from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import (
     ADD_PREPARE,
     ADJUNCT_POOR,
@@ -15,11 +16,10 @@ from hiero_adj.experiment.config.schema import (
     Config,
     HeldOutSet,
     Sentences,
-    narrowed,
 )
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
-from hiero_adj.experiment.stages.corpora import Annotate, Corpus, Lines, Marks, Select
+from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
 from hiero_adj.experiment.stages.preparation import (
     Align,
     Parse,
@@ -60,6 +60,10 @@ class HeldOut:
     source: File
     references: list[File]
     links: File | None
+
+    @property
+    def has_marks(self) -> bool:
+        return self.whole is None or bool(self.whole.given.parse or self.whole.given.spans)
 
 
 class Datasets:
@@ -142,6 +146,18 @@ class Datasets:
             encoding=self.encoding(part.whole.source),
         )
         return self.shared(stage) / "spans"
+
+    def trees(self, part: HeldOut) -> ChosenTrees | None:
+        """The trees of a held-out set's source sentences, unless it has spans in their place."""
+        if part.whole is None or not (marks := self.marks(part.whole, "source", None)).is_parse:
+            return None
+        return ChosenTrees(
+            text=part.whole.source,
+            parse=marks.file,
+            numbers=part.stage / "numbers",
+            text_encoding=self.encoding(part.whole.source),
+            encoding=marks.encoding,
+        )
 
     def _as_given(self, section: str, given: Sentences) -> TextFiles:
         source: File

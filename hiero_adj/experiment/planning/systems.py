@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 
 from hiero_adj.decoding import DEFAULT_WEIGHTS
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.config.schema import System, narrowed
+from hiero_adj.experiment.config.fields import narrowed
+from hiero_adj.experiment.config.schema import System
 from hiero_adj.experiment.engine.stage import Stage
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
-from hiero_adj.experiment.stages.decoding import LinkedSource, Models, Score, Translate, Tune
+from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate, Tune
 from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
+from hiero_adj.experiment.stages.system import DecoderInputs, Models
 from hiero_adj.tuning import TuningSettings
 
 
@@ -32,13 +34,17 @@ class SystemPlan:
     name: str
     settings: System
     training: TrainingPlan
-    grammar: Stage
+    models: Models
     runs: list[RunPlan]
     traces: dict[str, Stage]
 
+    @property
+    def grammar(self) -> Stage:
+        return self.models.grammars[0].stage
+
     def goals(self) -> list[Stage]:
         scores = [score for run in self.runs for score in run.scores.values()]
-        return [self.training.lm, self.grammar, *scores, *self.traces.values()]
+        return [*self.models.stages(), *scores, *self.traces.values()]
 
 
 class Planner:
@@ -84,46 +90,42 @@ class Planner:
         # preordering that set for nothing would cost more than it saves.
         untuned = not system.tuning.runs and system.preorder is not False
         parts = self._datasets.tests if untuned else self._datasets.held_out
-        grammar = training.grammar([training.text(part) for part in parts])
+        models = training.models([training.text(part) for part in parts])
         count = system.tuning.runs or len(inherited) or 1
         runs = []
         for index in range(count):
             title = f"{name}, run {index + 1}" if count > 1 else name
             origin = inherited[index % len(inherited)] if inherited else None
-            weights = self._start(title, system, origin)
-            models = Models(
-                grammar=grammar / "grammar",
-                lm=training.lm / "lm",
-                weights=weights / "weights",
-                search=system.search,
-            )
+            weights = self._start(title, system, models, origin)
+            inputs = DecoderInputs(models=models, weights=weights / "weights", search=system.search)
             if tune and system.tuning.runs:
-                weights = self._tune(title, training, models, tune, index)
-                models = replace(models, weights=weights / "weights")
+                weights = self._tune(title, training, inputs, tune, index)
+                inputs = replace(inputs, weights=weights / "weights")
             run = RunPlan(weights=weights, translations={}, scores={})
             for part in self._datasets.tests:
-                translate = self._translate(title, training, models, part)
+                translate = self._translate(title, training, inputs, part)
                 run.translations[part.name] = translate
                 run.scores[part.name] = self._score(title, translate, part)
             runs.append(run)
         return SystemPlan(
-            name=name, settings=system, training=training, grammar=grammar, runs=runs, traces={}
+            name=name, settings=system, training=training, models=models, runs=runs, traces={}
         )
 
-    def _start(self, title: str, system: System, origin: RunPlan | None) -> Stage:
+    def _start(self, title: str, system: System, models: Models, origin: RunPlan | None) -> Stage:
         given = system.weights or {}
+        start = {name: value for each in models.features for name, value in each.weights.items()}
         stage = StartWeights(
             title=f"set the weights of {title}",
-            defaults={} if isinstance(given, str) else dict(DEFAULT_WEIGHTS),
+            defaults={} if isinstance(given, str) else {**DEFAULT_WEIGHTS, **start},
             given=self._datasets.inputs(given) if isinstance(given, str) else given,
             inherited=origin.weights / "weights" if origin else None,
         )
         return self._shared(stage)
 
     def _tune(
-        self, title: str, training: TrainingPlan, models: Models, part: HeldOut, index: int
+        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut, index: int
     ) -> Tune:
-        tuning, search = training.system.tuning, models.search
+        tuning, search = training.system.tuning, inputs.search
         settings = replace(
             narrowed(tuning, TuningSettings),
             seed=self._config.seed + tuning.seed + index,
@@ -132,8 +134,8 @@ class Planner:
         search = replace(search, pop_limit=tuning.pop_limit or search.pop_limit)
         stage = Tune(
             title=f"tune {title}",
-            models=replace(models, search=search),
-            source=training.source(part),
+            models=replace(inputs, search=search),
+            source=training.source(part, inputs.models),
             references=part.references,
             settings=settings,
             parse_memory=tuning.parse_memory,
@@ -141,12 +143,12 @@ class Planner:
         return self._shared(stage)
 
     def _translate(
-        self, title: str, training: TrainingPlan, models: Models, part: HeldOut
+        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut
     ) -> Translate:
         stage = Translate(
             title=f"translate {part.name} with {title}",
-            models=models,
-            source=training.source(part),
+            models=inputs,
+            source=training.source(part, inputs.models),
             with_links=part.links is not None,
         )
         return self._shared(stage)

@@ -1,50 +1,83 @@
-"""Plans the models of one system: its grammar, its language model and its preorderer."""
+"""Plans the models of one system: its grammars, its features and its preorderer."""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
-from hiero_adj.experiment.config.schema import Clustering, narrowed
-from hiero_adj.experiment.engine.stage import File, Output, Stage
+from hiero_adj.experiment.config.fields import FileName, narrowed
+from hiero_adj.experiment.config.schema import Clustering
+from hiero_adj.experiment.engine.stage import File, Stage
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
-from hiero_adj.experiment.stages.corpora import Corpus, Lines, Marks
+from hiero_adj.experiment.stages.corpora import Corpus, Marks
 from hiero_adj.experiment.stages.decoding import Source
+from hiero_adj.experiment.stages.feature import PlannedFeature
+from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.models import (
     ClusterLabels,
-    EstimateLm,
     Extract,
     PackGrammar,
-    PackLm,
     PolicyName,
 )
 from hiero_adj.experiment.stages.preordering import Preorder, TrainPreorderer
-from hiero_adj.experiment.stages.smoothing import Augment, Interpolate, InterpolateLm
+from hiero_adj.experiment.stages.smoothing import Augment, Interpolate
+from hiero_adj.experiment.stages.system import Models
 from hiero_adj.extraction import Policy, load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 
 
 class TrainingPlan:
+    """A `FeatureKind` plans with this. It passes each stage that it makes through ``shared``."""
+
     def __init__(self, name: str, datasets: Datasets) -> None:
         self.name, self.system = name, datasets.config.systems[name]
-        self._datasets, self._shared, self._inputs = datasets, datasets.shared, datasets.inputs
+        self.datasets, self.shared, self.inputs = datasets, datasets.shared, datasets.inputs
         if self.system.preorder is not False:
             self._refuse_source_spans()
 
-    def grammar(self, filter: list[File] | None) -> Stage:
-        """Without ``filter``, the grammar for any text."""
+    def models(self, filter: list[File] | None) -> Models:
+        """Without ``filter``, the models for any text."""
+        extra = self.system.extra_grammars or []
+        grammars = [self._grammar(filter)] + [
+            self._pack(f"grammar {number} of {self.name}", file)
+            for number, file in enumerate(extra if isinstance(extra, list) else [extra], 2)
+        ]
+        return Models(
+            grammars=[stage / "grammar" for stage in grammars], features=self._features(filter)
+        )
+
+    def _features(self, filter: list[File] | None) -> list[PlannedFeature]:
+        features = []
+        for key, kind in FEATURE_KINDS.items():
+            if settings := getattr(self.system, key):
+                planned = kind.plan(kind.settings() if settings is True else settings, self, filter)
+                features += [replace(each, kind=key) for each in planned]
+        for each in features:
+            if each.syntax == "required" and self.system.preorder is not False:
+                raise SettingsError(
+                    f"{each.kind} cannot follow preordering: it reads a parse of the original order"
+                )
+        names = Counter(name for each in features for name in each.weights)
+        for name in (name for name, count in names.items() if count > 1):
+            raise SettingsError(f"two features are called {name}", remedy="Rename or drop one.")
+        return features
+
+    def _pack(self, what: str, file: FileName) -> Stage:
+        return self.shared(PackGrammar(title=f"pack {what}", grammar=self.inputs(file)))
+
+    def _grammar(self, filter: list[File] | None) -> Stage:
         system = self.system
         if system.grammar is not None:
-            file = self._inputs(system.grammar)
-            return self._shared(PackGrammar(title=f"pack {self.name}", grammar=file))
+            return self._pack(self.name, system.grammar)
         if system.smoothing is None:
             return self._extract(self.name, self._corpus, self.clusters, filter)
         original = self._extract(self.name, self._corpus, self.clusters, None)
         generated = self._extract(
-            f"the new pairs of {self.name}", self._new_pairs(), self.clusters, None
+            f"the new pairs of {self.name}", self.new_pairs(), self.clusters, None
         )
         stage = Interpolate(
             title=f"interpolate {self.name}" + (" in full" if filter is None else ""),
@@ -53,39 +86,13 @@ class TrainingPlan:
             weight=system.smoothing.weight,
             filter=filter,
         )
-        return self._shared(stage)
-
-    def files(self, grammar: Stage) -> dict[str, Output]:
-        """The system's models, by the names that they have in a run folder and in an export."""
-        stages = {"grammar": grammar, "lm": self.lm, "preorderer": self.preorderer}
-        return {name: stage / name for name, stage in stages.items() if stage}
-
-    @cached_property
-    def lm(self) -> Stage:
-        lm, train = self.system.lm, self._datasets.train
-        model: Stage
-        if lm.file is not None:
-            model = self._shared(PackLm(title="pack language model", model=self._inputs(lm.file)))
-        elif lm.text is not None:
-            model = self._estimate(f"{self.name}'s text", self._inputs(lm.text), Lines())
-        else:
-            model = self._estimate("train", train.targets[0], train.lines)
-        if self.system.smoothing is None or self.system.smoothing.lm_weight is None:
-            return model
-        new = self._estimate(f"the new pairs of {self.name}", self._new_pairs().target, Lines())
-        stage = InterpolateLm(
-            title=f"interpolate the language models of {self.name}",
-            original=self._inputs(lm.file) if lm.file else model / "lm.arpa",
-            generated=new / "lm.arpa",
-            weight=self.system.smoothing.lm_weight,
-        )
-        return self._shared(stage)
+        return self.shared(stage)
 
     @cached_property
     def clusters(self) -> File | None:
         wanted = self.system.clusters
         if not isinstance(wanted, Clustering):
-            return None if wanted is None else self._inputs(wanted)
+            return None if wanted is None else self.inputs(wanted)
         stage = ClusterLabels(
             title=f"cluster the labels of {self.name}",
             grammar=self._extract(f"the labels of {self.name}", self._corpus, None, None)
@@ -93,7 +100,7 @@ class TrainingPlan:
             size=wanted.size,
             distance=wanted.distance,
         )
-        return self._shared(stage) / "clusters"
+        return self.shared(stage) / "clusters"
 
     @cached_property
     def augmentation(self) -> Stage | None:
@@ -101,27 +108,27 @@ class TrainingPlan:
             return None
         stage = Augment(
             title=f"delete adjuncts for {self.name}",
-            corpus=self._datasets.corpus(marks=self._marks()),
+            corpus=self.datasets.corpus(marks=self.marks()),
             settings=narrowed(self.system.smoothing, DeletionSettings),
         )
-        return self._shared(stage)
+        return self.shared(stage)
 
     @cached_property
     def preorderer(self) -> Stage | None:
-        wanted, config = self.system.preorder, self._datasets.config
+        wanted, config = self.system.preorder, self.datasets.config
         if wanted in (False, "gold"):
             return None
         settings = wanted if isinstance(wanted, PreorderSettings) else PreorderSettings()
         available = bool(config.train.parse or config.train.spans or config.prepare)
         settings = settings.completed(has_spans=available)
-        marks = self._marks() if settings.needs_spans else None
+        marks = self.marks() if settings.needs_spans else None
         require_marks(settings, spans=marks is not None, labels=bool(marks and marks.is_parse))
         stage = TrainPreorderer(
             title=f"train the preorderer of {self.name}",
-            corpus=self._datasets.corpus(marks=marks),
+            corpus=self.datasets.corpus(marks=marks),
             settings=replace(settings, seed=settings.seed + config.seed),
         )
-        return self._shared(stage)
+        return self.shared(stage)
 
     def preordering(self, part: HeldOut) -> Stage | None:
         if self.system.preorder is False:
@@ -136,26 +143,39 @@ class TrainingPlan:
             model=self.preorderer / "preorderer" if self.preorderer else None,
             links=part.links,
         )
-        return self._shared(stage)
+        return self.shared(stage)
 
     def text(self, part: HeldOut) -> File:
         """A held-out set's source sentences, in the order of words that the decoder reads."""
         stage = self.preordering(part)
         return stage / "source" if stage else part.source
 
-    def source(self, part: HeldOut) -> Source:
+    def source(self, part: HeldOut, models: Models) -> Source:
+        """What the decoder reads of a held-out set: with its syntax, if anything uses that."""
+        syntax = {feature.syntax for feature in models.features}
         if stage := self.preordering(part):
             return Source(text=stage / "source", permutations=stage / "permutations")
         guided = self.system.guided
-        if guided is False:
+        for_features = "required" in syntax or ("optional" in syntax and part.has_marks)
+        if guided is False and not for_features:
             return Source(text=part.source)
         policy = None
         if isinstance(guided, str):
             policy, _ = self._policy(guided)
-        elif self._needs_marks:
+        elif guided and self._needs_marks:
             policy, _ = self._policy(str(self.system.policy))
-        spans = self._datasets.spans(part, self.system.scheme)
-        return Source(text=part.source, spans=spans, policy=policy)
+        return Source(
+            text=part.source,
+            spans=self.datasets.spans(part, self.system.scheme),
+            policy=policy,
+            unguided=guided is False,
+            trees=self.datasets.trees(part) if any(syntax) else None,
+        )
+
+    def pairs(self, *, marks: Marks | None = None, target_marks: Marks | None = None) -> Corpus:
+        """The linked training pairs, with the source in the order that the system reads."""
+        corpus = self.datasets.corpus(marks=marks, target_marks=target_marks)
+        return replace(corpus, gold_order=self.system.preorder is not False)
 
     @cached_property
     def _needs_marks(self) -> bool:
@@ -165,18 +185,17 @@ class TrainingPlan:
 
     @cached_property
     def _corpus(self) -> Corpus:
-        settings, datasets = self.system.extraction, self._datasets
+        settings, datasets = self.system.extraction, self.datasets
         target_marks = None
         if settings.needs_target_spans:
             target_marks = datasets.marks(datasets.train, "target", self.system.target_scheme)
-        marks = self._marks() if self._needs_marks or settings.needs_spans else None
-        corpus = datasets.corpus(marks=marks, target_marks=target_marks)
-        return replace(corpus, gold_order=self.system.preorder is not False)
+        marks = self.marks() if self._needs_marks or settings.needs_spans else None
+        return self.pairs(marks=marks, target_marks=target_marks)
 
-    def _marks(self) -> Marks:
-        return self._datasets.marks(self._datasets.train, "source", self.system.scheme)
+    def marks(self) -> Marks:
+        return self.datasets.marks(self.datasets.train, "source", self.system.scheme)
 
-    def _new_pairs(self) -> Corpus:
+    def new_pairs(self) -> Corpus:
         new = self.augmentation
         assert new is not None
         if self.system.extraction.needs_target_spans:
@@ -204,26 +223,13 @@ class TrainingPlan:
             clusters=clusters,
             filter=filter,
         )
-        return self._shared(stage)
-
-    def _estimate(self, what: str, text: File, lines: Lines) -> Stage:
-        lm = self.system.lm
-        stage = EstimateLm(
-            title=f"estimate a {lm.order}-gram model of {what}",
-            text=text,
-            lines=lines,
-            order=lm.order,
-            prune=lm.prune,
-            encoding=self._datasets.encoding(text),
-            skip_faulty=self._datasets.config.skip_faulty,
-        )
-        return self._shared(stage)
+        return self.shared(stage)
 
     def _policy(self, text: str) -> tuple[PolicyName, Policy]:
         path, _, name = text.rpartition(":")
         if not path.endswith(".py"):
             return PolicyName(name=text), load_policy(text)
-        file = self._inputs(path)
+        file = self.inputs(path)
         return PolicyName(name=name, file=file), load_policy(f"{file.path}:{name}")
 
     def _refuse_source_spans(self) -> None:

@@ -21,12 +21,14 @@ from hiero_adj.preordering import gold_reordered
 from hiero_adj.syntax import (
     AnnotatedCorpus,
     MarkedSpans,
+    Trees,
     annotate,
     read_annotated_corpus,
     read_spans,
     write_spans,
 )
 from hiero_adj.syntax.annotated import describe_marks
+from hiero_adj.syntax.reading import read_parse
 
 logger = logging.getLogger(__name__)
 
@@ -214,6 +216,23 @@ class Annotate(Stage):
         chosen = [int(line) - 1 for line in work.lines(self.numbers)]
         write_spans(self.marks.read(work, text).take(chosen), work.folder / "spans")
         return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChosenTrees:
+    """The trees of the sentences that `Select` chose. Penn brackets lack heads, so give none."""
+
+    text: File
+    parse: File
+    numbers: File
+    text_encoding: str | None = None
+    encoding: str | None = None
+
+    def read(self, work: Work) -> Trees | None:
+        text = read_text(work.path(self.text), encoding=self.text_encoding)
+        trees = read_parse(work.path(self.parse), text, encoding=self.encoding)
+        chosen = [int(line) - 1 for line in work.lines(self.numbers)]
+        return None if trees.formalism == "penn" else trees.take(chosen)
 
 
 def link_line(links: LinkList) -> str:

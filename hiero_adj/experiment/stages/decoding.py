@@ -12,37 +12,30 @@ import numpy as np
 
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import Decoder, SearchSettings, guide, write_weights
+from hiero_adj.decoding import Decoder, guide, write_weights
 from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import LinkList, link_line
+from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.models import PolicyName
+from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.files import write_lines
 from hiero_adj.syntax import read_spans
 from hiero_adj.tuning import TuningSettings, tune
 
 
 @dataclass(frozen=True, kw_only=True)
-class Models:
-    grammar: File
-    lm: File
-    weights: File
-    search: SearchSettings
-
-    def decoder(self, work: Work) -> Decoder:
-        return Decoder(*map(work.path, (self.grammar, self.lm, self.weights)), settings=self.search)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Source:
     """What the decoder reads. With ``spans`` it is guided, by ``policy`` or else the grammar's.
 
+    If ``unguided``, the spans, like ``trees``, are there only for features to read.
     A preordered text comes with its ``permutations``: the original position of each word.
     """
 
     text: File
     spans: File | None = None
     policy: PolicyName | None = None
+    unguided: bool = False
+    trees: ChosenTrees | None = None
     permutations: File | None = None
 
     def read(self, work: Work) -> Sequence[Any]:
@@ -50,7 +43,19 @@ class Source:
         if self.spans is None:
             return lines
         policy = self.policy.load(work) if self.policy else None
-        return guide(lines, read_spans(work.path(self.spans)), policy)
+        trees = self.trees.read(work) if self.trees else None
+        return guide(
+            lines, read_spans(work.path(self.spans)), policy, trees=trees, bars=not self.unguided
+        )
+
+    @property
+    def muted(self) -> dict[str, float]:
+        """Weights that stay 0, so that marks which are given for features do not guide as well."""
+        return {"InputCrossing": 0.0} if self.unguided else {}
+
+    def decoder(self, work: Work, models: DecoderInputs) -> Decoder:
+        decoder = models.decoder(work)
+        return decoder.replace(weights={**decoder.weights, **self.muted}) if self.muted else decoder
 
     def in_original_order(self, work: Work, links: list[LinkList]) -> list[LinkList]:
         if self.permutations is None:
@@ -63,18 +68,19 @@ class Source:
 
 
 class Tune(Stage):
-    models: Models
+    models: DecoderInputs
     source: Source
     references: list[File]
     settings: TuningSettings
     parse_memory: int = field(metadata=UNKEYED)
 
     def run(self, work: Work) -> Summary:
+        fixed = [*self.settings.fixed, *self.source.muted]
         result = tune(
-            self.models.decoder(work),
+            self.source.decoder(work, self.models),
             self.source.read(work),
             [work.lines(file) for file in self.references],
-            settings=replace(self.settings, parse_memory=self.parse_memory),
+            settings=replace(self.settings, fixed=fixed, parse_memory=self.parse_memory),
             **work.running,
         )
         write_weights(result.weights, work.folder / "weights")
@@ -87,12 +93,12 @@ class Tune(Stage):
 
 
 class Translate(Stage):
-    models: Models
+    models: DecoderInputs
     source: Source
     with_links: bool = False
 
     def run(self, work: Work) -> Summary:
-        decoder = self.models.decoder(work)
+        decoder = self.source.decoder(work, self.models)
         texts, links, total = [], [], 0.0
         translations = decoder.translate_all(
             self.source.read(work), derivations=self.with_links, **work.running

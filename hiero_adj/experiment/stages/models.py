@@ -1,14 +1,12 @@
-"""Stages that make a system's language model, grammar and starting weights."""
+"""Stages that make a system's grammar and starting weights."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
-from hiero_adj.corpus import Faults, read_text
 from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import Corpus, Lines
+from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.extraction import (
     ExtractionSettings,
     Policy,
@@ -17,7 +15,6 @@ from hiero_adj.extraction import (
     load_policy,
 )
 from hiero_adj.grammar import convert_grammar, load_grammar
-from hiero_adj.lm import estimate_lm, load_lm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,42 +26,6 @@ class PolicyName:
 
     def load(self, work: Work) -> Policy:
         return load_policy(f"{work.path(self.file)}:{self.name}" if self.file else self.name)
-
-
-def pack_lm(model: Path, work: Work) -> None:
-    load_lm(model, cache=False, progress=work.progress).save(work.folder / "lm")
-
-
-class EstimateLm(Stage):
-    text: File
-    lines: Lines
-    order: int
-    prune: list[int]
-    encoding: str | None = None
-    skip_faulty: bool = False
-
-    def run(self, work: Work) -> Summary:
-        faults = Faults() if self.skip_faulty else None
-        text = read_text(
-            work.path(self.text), encoding=self.encoding, faults=faults, progress=work.progress
-        )
-        arpa = work.folder / "lm.arpa"
-        summary = estimate_lm(
-            text[self.lines.of(text)], arpa, order=self.order, prune=self.prune, **work.running
-        )
-        pack_lm(arpa, work)
-        return {"sentences": summary.sentences, "ngrams": summary.ngrams}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{sum(summary['ngrams']):,} n-grams"
-
-
-class PackLm(Stage):
-    model: File
-
-    def run(self, work: Work) -> Summary:
-        pack_lm(work.path(self.model), work)
-        return {}
 
 
 class Extract(Stage):

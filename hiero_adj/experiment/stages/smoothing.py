@@ -18,10 +18,9 @@ from hiero_adj.decoding import Translation
 from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
-from hiero_adj.experiment.stages.decoding import Models, Source
-from hiero_adj.experiment.stages.models import pack_lm
+from hiero_adj.experiment.stages.decoding import Source
+from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.grammar import load_grammar
-from hiero_adj.lm import interpolate_lms
 from hiero_adj.syntax import read_spans
 
 
@@ -95,36 +94,18 @@ class Interpolate(Stage):
         return f"{summary['rules']:,} rules"
 
 
-class InterpolateLm(Stage):
-    original: File
-    generated: File
-    weight: float
-
-    def run(self, work: Work) -> Summary:
-        arpa = work.folder / "lm.arpa"
-        interpolate_lms(
-            work.path(self.original),
-            work.path(self.generated),
-            arpa,
-            weight=self.weight,
-            **work.running,
-        )
-        pack_lm(arpa, work)
-        return {}
-
-
 class TraceSmoothing(Stage):
     """Where the rules used come from, and which outputs change (the paper's Tables 8 and 9)."""
 
-    smoothed: tuple[Models, Source]
-    baseline: tuple[Models, Source] | None
+    smoothed: tuple[DecoderInputs, Source]
+    baseline: tuple[DecoderInputs, Source] | None
     original: File
     generated: File
     references: list[File]
 
     def run(self, work: Work) -> Summary:
-        def translations(models: Models, source: Source) -> list[Translation]:
-            decoder = models.decoder(work)
+        def translations(models: DecoderInputs, source: Source) -> list[Translation]:
+            decoder = source.decoder(work, models)
             return list(decoder.translate_all(source.read(work), derivations=True, **work.running))
 
         smoothed = translations(*self.smoothed)

@@ -1,0 +1,55 @@
+"""What the sections of a config are made of. Stage files build their own sections from these."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, TypeAlias, TypeVar, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
+
+from hiero_adj.errors import SettingsError
+
+Settings = TypeVar("Settings")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    def _refuse_both(self, first: str, second: str) -> None:
+        if getattr(self, first) is not None and getattr(self, second) is not None:
+            raise SettingsError(f"give {first} or {second}, not both")
+
+
+def _shape(value: Any) -> str:
+    """Picks a member of a union by the value's shape, so that an error speaks of that one only."""
+    shapes = {bool: "<switch>", int: "<number>", float: "<number>", str: "<text>", list: "<list>"}
+    return shapes.get(type(value), "<mapping>")
+
+
+def by_shape(expected: str) -> Discriminator:
+    return Discriminator(
+        _shape, custom_error_type="shape", custom_error_message=f"Input should be {expected}"
+    )
+
+
+class Download(Section):
+    url: Annotated[str, Field(pattern=r"^https?://")]
+    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+
+
+AsText: TypeAlias = Annotated[str, Tag("<text>")]
+AsSwitch: TypeAlias = Annotated[bool, Tag("<switch>")]
+FileName: TypeAlias = Annotated[
+    AsText | Annotated[Download, Tag("<mapping>")],
+    by_shape("a file name, or a url with its sha256"),
+]
+FileNames: TypeAlias = Annotated[
+    AsText
+    | Annotated[Download, Tag("<mapping>")]
+    | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
+    by_shape("one or more files"),
+]
+
+
+def narrowed(section: Any, kind: type[Settings]) -> Settings:
+    """The library's settings, out of a section that adds keys to them."""
+    return kind(**{name: getattr(section, name) for name in get_type_hints(kind)})

@@ -1,0 +1,11 @@
+"""The kinds of feature that a system can have, by their keys in a config."""
+
+from hiero_adj.experiment.stages.feature import FeatureKind
+from hiero_adj.experiment.stages.feature_files import FeatureFiles
+from hiero_adj.experiment.stages.language_models import LanguageModels
+
+# Exports name these keys, so none is ever renamed. The decoder's first language model leads.
+FEATURE_KINDS: dict[str, FeatureKind] = {
+    "lm": LanguageModels(),
+    "features": FeatureFiles(),
+}

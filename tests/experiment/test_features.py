@@ -1,0 +1,235 @@
+"""Systems with several models, and with features of their own."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pydantic import create_model
+
+from hiero_adj import InputError, SettingsError
+from hiero_adj.decoding import read_weights
+from hiero_adj.experiment import Translator
+from hiero_adj.experiment.config import loading, schema
+from hiero_adj.experiment.config.fields import Section
+from hiero_adj.experiment.engine.stage import Stage
+from hiero_adj.experiment.stages.corpora import Corpus
+from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
+from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
+from hiero_adj.features import RuleFeature
+from hiero_adj.lm import load_lm
+
+UNTUNED = {"defaults.tuning.runs": 0}
+PARSED = {"tune.parse": "tune.en.conllu", "test.parse": "test.en.conllu"}
+WIDTH = """\
+from hiero_adj.features import SpanFeature
+
+class Width(SpanFeature):
+    def score(self, matches):
+        return matches.span.length**2
+"""
+
+
+def lines(path):
+    return path.read_text().splitlines()
+
+
+def feature_file(study, text, name):
+    (study.folder / "mine.py").write_text(text)
+    return f"{study.folder / 'mine.py'}:{name}"
+
+
+def moved_export(study, name):
+    """The export alone: its run and the files beside the config are gone."""
+    moved = shutil.move(study.out / "exports" / name, study.folder / "moved")
+    shutil.rmtree(study.out)
+    for path in filter(Path.is_file, study.folder.iterdir()):
+        path.unlink()
+    return moved
+
+
+def test_a_changed_feature_file_decodes_again_and_trains_nothing(study):
+    system = {"policy": "hiero", "features": feature_file(study, WIDTH, "Width")}
+    systems = {"mine": system | {"weights": {"Width": 50}}}
+    study.run(UNTUNED, systems=systems)
+    before = lines(study.out / "systems/mine/test.1.txt")
+    study.run(UNTUNED, systems=systems)
+    assert study.ran() == []
+    feature_file(study, WIDTH.replace("return ", "return -"), "Width")
+    study.run(UNTUNED, systems=systems)
+    assert study.ran() == ["translate test with mine", "score mine on test"]
+    assert lines(study.out / "systems/mine/test.1.txt") != before
+
+
+def test_a_run_folder_names_its_code_before_it_runs_it(study, stages, caplog):
+    system = {"policy": "hiero", "features": feature_file(study, WIDTH, "Width")}
+    study.run(UNTUNED, systems={"mine": system}, cache=stages)
+    feature_file(study, "raise ValueError", "Width")
+    with pytest.raises(InputError, match=r"mine\.py"):
+        Translator(study.out)
+    assert f"running the Python code in {study.folder / 'mine.py'}" in caplog.text
+
+
+def test_a_faulty_feature_file_is_reported_with_its_line_by_a_dry_run(study, cli):
+    feature = feature_file(study, WIDTH.replace("(SpanFeature)", "(Span)"), "Width")
+    config = study.write(systems={"mine": {"policy": "hiero", "features": [feature]}})
+    result = cli("run", config, "--out", study.out, "--dry-run", status=2)
+    assert re.search(r"mine\.py(:|, line )3: .*NameError", result.stderr)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"features": ["Width"]}, "'Width' does not name a feature"),
+        ({"features": ["none.py:Width"]}, r"none\.py: there is no such file"),
+        ({"lm": []}, r"systems\.mine\.lm"),
+        ({"lm": [{}, {"ordre": 2}]}, r"(?s)unknown key systems\.mine\.lm\.1\.ordre.*mean order"),
+        ({"extra_grammars": "none"}, "none: there is no such file"),
+    ],
+)
+def test_faulty_keys_are_refused_before_any_work(study, keys, message):
+    with pytest.raises(InputError, match=message):
+        study.plan(systems={"mine": {"policy": "hiero"} | keys})
+
+
+def test_a_feature_that_fails_while_scoring_is_reported_with_its_line(study, stages):
+    feature = feature_file(study, WIDTH.replace("length", "width"), "Width")
+    with pytest.raises(InputError, match=r"mine\.py(:|, line )5: .*AttributeError"):
+        study.run(systems={"mine": {"policy": "hiero", "features": feature}}, cache=stages)
+
+
+def test_a_class_map_of_another_language_is_refused(study):
+    (study.folder / "classes").write_text("monk 1\nbook 2\n")
+    lm = {"classes": str(study.folder / "classes")}
+    with pytest.raises(InputError, match=r"classes: the class map lists no word of .*train\.ja"):
+        study.run(systems={"mine": {"policy": "hiero", "lm": lm}})
+
+
+def test_one_feature_cannot_be_given_twice(study):
+    features = [feature_file(study, WIDTH, "Width")] * 2
+    with pytest.raises(SettingsError, match="two features are called Width"):
+        study.plan(systems={"mine": {"policy": "hiero", "features": features}})
+
+
+SPY = """\
+import pathlib
+from hiero_adj.features import SpanFeature
+
+class Spy(SpanFeature):
+    def score(self, matches):
+        line = matches.sentence
+        with pathlib.Path(__file__).with_name("seen").open("a") as seen:
+            print(len(line.marks), *(word.form for word in line.tree or ()), file=seen)
+        return 0 * matches.span.crosses("adjuncts")
+"""
+
+
+@pytest.mark.parametrize("guided", [False, True])
+def test_a_span_feature_sees_the_parse_and_changes_nothing_else(study, guided):
+    plain = {"policy": "adj", "guided": guided}
+    spied = plain | {"features": feature_file(study, SPY, "Spy")}
+    study.run(PARSED | {"test.skip": 5}, systems={"plain": plain, "spied": spied})
+    seen = [line.split(" ", 1) for line in lines(study.folder / "seen")[-12:]]
+    assert [words for _, words in seen] == lines(Path(study.base["data"], "test.en"))[5:17]
+    assert all(int(marks) for marks, _ in seen)
+    first, second = (study.out / "systems" / name for name in ("plain", "spied"))
+    assert read_weights(second / "weights.1") == pytest.approx(
+        read_weights(first / "weights.1") | {"Spy": 0}
+    )
+    assert lines(first / "test.1.txt") == lines(second / "test.1.txt")
+    assert Translator(study.out, "spied").translate("monk") in ("souryo", "obousan")
+
+
+def test_several_models_and_grammars_are_used_reported_and_exported(study, sample, stages):
+    words = sorted(set((sample / "train.ja").read_text().split()))
+    (study.folder / "classes").write_text("".join(f"{word} C{len(word)}\n" for word in words))
+    (study.folder / "terms").write_text("[X] ||| zebra ||| shimauma ||| Term=1\n")
+    system = {
+        "policy": "hiero",
+        "extra_grammars": str(study.folder / "terms"),
+        "lm": [
+            {"order": 3},
+            {"order": 2, "text": "tune.ja"},
+            {"order": 5, "classes": str(study.folder / "classes")},
+        ],
+        "weights": {"LanguageModel2": 0.5, "LanguageModel3": 2},
+        "export": True,
+    }
+    found = study.run(UNTUNED, systems={"one": {"policy": "hiero"}, "all": system}, cache=stages)
+    assert found["all"]["rules"] == found["one"]["rules"] + 1
+    rows = {row["feature"]: row for row in study.tables("Features")[0]}
+    assert rows["LanguageModel3"]["weight"] == 2
+    assert "5-gram model of the classes in train" in rows["LanguageModel3"]["from"]
+    resolved = loading.load_config(study.out / "config.resolved.yaml")
+    assert [lm.order for lm in resolved.systems["all"].lm] == [3, 2, 5]
+    expected = lines(study.out / "systems/all/test.1.txt")
+    moved = moved_export(study, "all")
+    translator = Translator(moved)
+    assert list(translator.translate_all(lines(sample / "test.en")[:12])) == expected
+    zebra = translator.decoder.translate("zebra")
+    assert (zebra.text, zebra.features["Grammar2"]) == ("shimauma", 1)
+    best = translator.decoder.translate("the monk saw the book .")
+    classes = [f"C{len(word)}" for word in best.text.split()]
+    for name, text in {"2": best.text, "3": classes}.items():
+        score = load_lm(moved / f"lm{name}").score(text)
+        assert best.features[f"LanguageModel{name}"] == pytest.approx(score, abs=1e-3)
+
+
+def test_an_export_may_name_only_its_own_files_and_known_kinds(study, stages):
+    study.run(UNTUNED | {"systems.adj.export": True}, cache=stages)
+    path = study.out / "exports/adj/system.json"
+    record = json.loads(path.read_text())
+    for change, message in [({"files": {"model": "../lm"}}, "damaged"), ({"kind": "x"}, "Upgrade")]:
+        path.write_text(json.dumps(record | {"features": [record["features"][0] | change]}))
+        with pytest.raises(InputError, match=message):
+            Translator(path.parent)
+
+
+class CountPairs(Stage):
+    corpus: Corpus
+
+    def run(self, work):
+        pairs = len(self.corpus.read(work).corpus)
+        (work.folder / "count").write_text(str(pairs))
+        return {"pairs": pairs}
+
+    def outcome(self, summary):
+        return f"{summary['pairs']} pairs"
+
+
+class Toll(RuleFeature):
+    def __init__(self, value):
+        self.value = value
+
+    def score(self, rules):
+        return np.full(len(rules), self.value)
+
+
+class Tolls(FeatureKind):
+    class settings(Section):
+        times: int = 1
+
+    def plan(self, settings, training, filter):
+        stage = training.shared(CountPairs(title="count", corpus=training.pairs()))
+        files, options = {"model": stage / "count"}, {"times": settings.times}
+        return [PlannedFeature(files=files, options=options, weights={"Toll": -0.01})]
+
+    def load(self, files, options):
+        return Toll(int(files["model"].read_text()) * options["times"])
+
+
+def test_a_line_of_the_table_gives_a_key_a_stage_a_report_and_an_export(study, monkeypatch):
+    monkeypatch.setitem(FEATURE_KINDS, "toll", Tolls())
+    systems = dict[str, schema.system_section()]  # what importing the package does with the table
+    config = create_model("Config", __base__=schema.Config, systems=(systems, ...))
+    monkeypatch.setattr(loading, "Config", config)
+    once, twice = ({"policy": "hiero", "toll": toll} for toll in (True, {"times": 2}))
+    study.run(UNTUNED, systems={"once": once, "twice": twice | {"export": True}})
+    assert study.ran().count("count") == 1
+    assert "translate test with twice" in study.ran()
+    row = {"system": "twice", "feature": "Toll", "weight": -0.01, "from": "count: 150 pairs"}
+    assert study.tables("Features")[0][-1] == row
+    decoder = Translator(moved_export(study, "twice")).decoder
+    assert decoder.translate("monk").features["Toll"] == 300
