@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _SETTINGS = ("max_span", "pop_limit", "rule_limit", "distortion_limit")
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
+def add_model_options(parser: argparse.ArgumentParser, *, needs_lm: bool = True) -> None:
     """The grammars, language models and features, which `models` reads."""
     add = parser.add_argument_group("models: each option may be repeated").add_argument
     add(
@@ -32,7 +32,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         "--lm",
         type=Input,
         action="append",
-        required=True,
+        required=needs_lm,
         metavar="MODEL",
         help="a language model: ARPA, KenLM binary or packed",
     )

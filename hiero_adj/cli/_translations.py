@@ -13,7 +13,7 @@ from hiero_adj.cli._paths import Output
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
-    from hiero_adj.decoding import Forest, NBestList
+    from hiero_adj.decoding import Forest, NBestList, Translation
 
 _MBR_SIZE = 200
 
@@ -87,6 +87,15 @@ class Printer:
             _write(self._forests, [json.dumps(stored, ensure_ascii=False, separators=(",", ":"))])
         self.count += 1
         self.total_score += found.scores[0]
+
+    def print_forced(self, found: Translation | None) -> None:
+        """A reference that is not derived has an empty line, no links and no pieces."""
+        print(found or "", flush=True)
+        if self._links:
+            _write(self._links, [" ".join(f"{i}-{j}" for i, j in found.links) if found else ""])
+        if self._trees:
+            pieces = [piece.to_dict() for piece in found.derivation] if found else []
+            _write(self._trees, [json.dumps(pieces, ensure_ascii=False)])
 
 
 def _write(file: BinaryIO, lines: Iterable[str]) -> None:

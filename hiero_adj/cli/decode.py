@@ -2,6 +2,7 @@
 
   hiero-adj decode --grammar G --lm MODEL --weights W < test.en > test.out
   hiero-adj decode --grammar G --lm MODEL --nbest 100 < tune.en > tune.nbest
+  hiero-adj decode --grammar G --force test.ja < test.en > derived.ja
 
 Prints one line for each line of input, or with --nbest lines of the form
 NUMBER ||| TEXT ||| Name=value ... ||| TOTAL
@@ -16,6 +17,7 @@ import time
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
+from hiero_adj.cli._force import forced, refuse_other_modes
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
@@ -33,16 +35,16 @@ from hiero_adj.cli._translations import Printer, add_output_options
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterable
 
-    from hiero_adj.decoding import Forest, NBestList
+    from hiero_adj.decoding import Forest, GuidedLine, NBestList
 
 logger = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add_model_options(parser)
+    add_model_options(parser, needs_lm=False)
     add(
         "--weights",
         type=Input,
@@ -56,6 +58,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help='spans to translate as given or to copy, a JSON list a line: [[0, 2, "text"], [5, 6]]',
     )
+    add(
+        "--force",
+        type=Input,
+        metavar="REFERENCES",
+        help="print each line's reference if the grammar derives it, else an empty line; "
+        "needs no --lm",
+    )
     add_encoding(parser)
     add_jobs(parser)
     add_scheduler(parser)
@@ -65,6 +74,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.force:
+        _force(args)
+    elif args.lm:
+        _translate(args)
+    else:
+        raise SettingsError("decoding needs a language model", remedy="Give one with --lm.")
+
+
+def _force(args: argparse.Namespace) -> None:
+    refuse_other_modes(args)
+    with ExitStack() as stack:
+        printer, (lines, weights) = Printer(args, stack), _inputs(args)
+        for found in stack.enter_context(closing(forced(args, list(lines), weights))):
+            printer.print_forced(found)
+
+
+def _translate(args: argparse.Namespace) -> None:
     if args.forests and args.scheduler:
         raise SettingsError("--forests cannot be used with --scheduler", remedy="Leave one out.")
     with ExitStack() as stack:
@@ -79,17 +105,26 @@ def run(args: argparse.Namespace) -> None:
     logger.info(f"{printer.count:,} lines in {seconds:.1f} s, mean score {mean:.3f}")
 
 
-def _start(
-    args: argparse.Namespace, wanted: dict[str, Any], stack: ExitStack
-) -> Generator[NBestList | Forest, None, None]:
-    from hiero_adj.decoding import decode_on, read_weights
+def _inputs(
+    args: argparse.Namespace,
+) -> tuple[Iterable[str | GuidedLine], dict[str, float] | None]:
+    from hiero_adj.decoding import read_weights
     from hiero_adj.decoding.fixed import with_fixed
 
-    settings = search_settings(args)
     weights = read_weights(args.weights) if args.weights else None
     lines = input_lines(args, args.input)
     if args.fixed:
         lines = with_fixed(lines, args.fixed, encoding=args.encoding)
+    return lines, weights
+
+
+def _start(
+    args: argparse.Namespace, wanted: dict[str, Any], stack: ExitStack
+) -> Generator[NBestList | Forest, None, None]:
+    from hiero_adj.decoding import decode_on
+
+    settings = search_settings(args)
+    lines, weights = _inputs(args)
     # A bar would get in the way of translations on the same terminal.
     progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
     if executor := stack.enter_context(open_executor(args)):

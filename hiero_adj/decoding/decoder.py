@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence, Sized
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from threading import Event
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
@@ -15,11 +14,12 @@ import numpy as np
 from hiero_adj._kernels.decoding.search import Model, Searcher
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
+from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.nbest import NBestList, Translation
-from hiero_adj.decoding.parsing import Line, LineParser, ParsedSentence
-from hiero_adj.decoding.settings import LARGEST_LIMIT, LONG_SPAN, SHORT_SPAN, SearchSettings
+from hiero_adj.decoding.parsing import Line, LineParser, ParsedSentence, each_line
+from hiero_adj.decoding.settings import LARGEST_LIMIT, SearchSettings
 from hiero_adj.decoding.weights import (
     DEFAULT_WEIGHTS,
     read_weights,
@@ -35,11 +35,9 @@ from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel
-from hiero_adj.parallel import map_stream
 from hiero_adj.progress import Progress, silent
 
 T = TypeVar("T")
-Result = TypeVar("Result")
 AnyLanguageModel: TypeAlias = LanguageModel | LanguageModelFeature | PathLike
 
 # For each thread, and each of its caches: the ranked rules, and each edge feature's states.
@@ -101,8 +99,7 @@ class Decoder:
     @property
     def max_span(self) -> int:
         """The span limit in force."""
-        long_range = any(grammar.long_range for grammar in self.grammars)
-        return self.settings.max_span or (LONG_SPAN if long_range else SHORT_SPAN)
+        return self.settings.max_span or self._grammars.usual_span
 
     @property
     def counters(self) -> dict[str, int]:
@@ -135,6 +132,13 @@ class Decoder:
         """All the derivations that the search kept, as a hypergraph."""
         return self._forest(line, None)
 
+    def force(self, line: Line, reference: str) -> Translation | None:
+        """The best derivation of a tokenised reference, or None if the grammars have none.
+
+        Nothing is pruned. Its score has the grammars' features, Glue, PassThrough and Inversion.
+        """
+        return self._forcer.force((line, reference))
+
     def parse(self, line: Line) -> ParsedSentence:
         """Match the grammar against a line once, to translate it under several weights."""
         return self._parser.parse(line)
@@ -149,7 +153,9 @@ class Decoder:
     ) -> Generator[Translation, None, None]:
         """`translate` for each line, lazily and in order, on ``jobs`` threads."""
         search = self._search(1, False, derivations)
-        return _each(lambda line, stop: search(line, stop)[0], lines, jobs, "decoding", progress)
+        return each_line(
+            lambda line, stop: search(line, stop)[0], lines, jobs, "decoding", progress
+        )
 
     def nbest_all(
         self,
@@ -162,19 +168,32 @@ class Decoder:
         progress: Progress = silent,
     ) -> Generator[NBestList, None, None]:
         """`nbest` for each line, lazily and in order, on ``jobs`` threads."""
-        return _each(self._search(size, distinct, derivations), lines, jobs, "decoding", progress)
+        return each_line(
+            self._search(size, distinct, derivations), lines, jobs, "decoding", progress
+        )
 
     def forest_all(
         self, lines: Iterable[Line], *, jobs: int = 1, progress: Progress = silent
     ) -> Generator[Forest, None, None]:
         """`forest` for each line, lazily and in order, on ``jobs`` threads."""
-        return _each(self._forest, lines, jobs, "decoding", progress)
+        return each_line(self._forest, lines, jobs, "decoding", progress)
+
+    def force_all(
+        self,
+        lines: Iterable[Line],
+        references: Iterable[str],
+        *,
+        jobs: int = 1,
+        progress: Progress = silent,
+    ) -> Generator[Translation | None, None, None]:
+        """`force` for each line and its reference, lazily and in order, on ``jobs`` threads."""
+        return self._forcer.force_all(lines, references, jobs, progress)
 
     def parse_all(
         self, lines: Iterable[Line], *, jobs: int = 1, progress: Progress = silent
     ) -> Generator[ParsedSentence, None, None]:
         """`parse` for each line, lazily and in order, on ``jobs`` threads."""
-        return _each(self._parser.parse, lines, jobs, "matching rules", progress)
+        return each_line(self._parser.parse, lines, jobs, "matching rules", progress)
 
     def _configure(self, weights: Mapping[str, float], settings: SearchSettings) -> None:
         self._weights, self._settings = dict(weights), settings
@@ -182,6 +201,7 @@ class Decoder:
         self._parser = LineParser(
             self._grammars, self._layer, self.max_span, settings.distortion_limit
         )
+        self._forcer = Forcer(self._parser, weights)
         self._idle: list[_Worker] = []
 
     def _worker(self) -> _Worker:
@@ -259,27 +279,3 @@ def _numbered(models: Sequence[AnyLanguageModel]) -> list[LanguageModelFeature]:
         feature if feature.name or number == 1 else feature.named(f"{DEFAULT_NAME}{number}")
         for number, feature in enumerate(features, 1)
     ]
-
-
-def _each(
-    work: Callable[[Line, Event], Result],
-    lines: Iterable[Line],
-    jobs: int,
-    task: str,
-    progress: Progress,
-) -> Generator[Result, None, None]:
-    require_range("jobs", jobs, 1)
-    if isinstance(lines, str):
-        raise TypeError("give a list of lines, not one string")
-    total = len(lines) if isinstance(lines, Sized) else None
-
-    def results() -> Generator[Result, None, None]:
-        done = 0
-        with closing(map_stream(work, lines, jobs)) as ordered:
-            for done, result in enumerate(ordered, 1):
-                progress(task, done, total)
-                yield result
-        if total is None:
-            progress(task, done, done)
-
-    return results()

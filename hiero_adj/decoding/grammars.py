@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS, Grammars
 from hiero_adj.corpus import Vocabulary
+from hiero_adj.decoding.settings import LONG_SPAN, SHORT_SPAN
 from hiero_adj.errors import require_range
 from hiero_adj.grammar import Grammar
 
@@ -19,6 +20,7 @@ class GrammarSet:
     def __init__(self, grammars: Sequence[Grammar]) -> None:
         require_range("the number of grammars", len(grammars), 1, MOST_GRAMMARS)
         self.members = tuple(grammars)
+        self.usual_span = LONG_SPAN if any(g.long_range for g in grammars) else SHORT_SPAN
         self.labels = tuple(dict.fromkeys(label for g in grammars for label in g.labels))
         self.feature_names = tuple(dict.fromkeys(n for g in grammars for n in g.feature_names))
         self.source_words = _union([grammar.source_vocabulary for grammar in grammars])

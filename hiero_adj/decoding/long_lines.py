@@ -37,6 +37,10 @@ def halved(words: Sequence[str], span: int) -> int:
     return span // 2
 
 
+def not_forced(words: Sequence[str]) -> None:
+    _warn(words, "has too many partial derivations of its reference, and counts as not derived")
+
+
 def _warn(words: Sequence[str], what: str) -> None:
     start = " ".join(words[:5])[:60]
     logger.warning(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Generator, Iterable, Sized
+from contextlib import closing
 from dataclasses import dataclass, field
 from threading import Event
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -16,10 +18,15 @@ from hiero_adj.decoding.fixed import checked_fixed
 from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.guidance import GuidedLine, constraint_of
 from hiero_adj.decoding.settings import SHORT_SPAN
-from hiero_adj.errors import SettingsError
+from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.matches import Cells, Matches
 from hiero_adj.features.sentence import Sentence, Words
+from hiero_adj.parallel import map_stream
+from hiero_adj.progress import Progress
+
+T = TypeVar("T")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +64,12 @@ class LineParser:
                 return given
             given = given.line
         line = given if isinstance(given, GuidedLine) else GuidedLine(given)
-        words = _split(line.text)
+        words = split_line(line.text)
         if line.tree is not None and len(line.tree) != len(words):
             raise SettingsError(f"the tree has {len(line.tree)} words, but its line {len(words)}")
         source, target = Words(self.grammars.source_words), Words(self.grammars.target_words)
         sentence = Sentence(words, line.spans, line.tree, source, target)
-        positions = _Positions(words, line)
+        positions = Positions(words, line)
         matches, cells = self._match(line, sentence, positions, stop)
         terms, values = self.layer.score_matches(Matches(cells, matches.rows, matches.cells))
         kernel = search.Sentence(
@@ -79,7 +86,7 @@ class LineParser:
         return ParsedSentence(given, words, self, sentence, kernel)
 
     def _match(
-        self, line: GuidedLine, sentence: Sentence, positions: _Positions, stop: Event | None
+        self, line: GuidedLine, sentence: Sentence, positions: Positions, stop: Event | None
     ) -> tuple[matching.Matches, Cells]:
         words, count = sentence.tokens, len(positions.words)
         span = long_lines.span_limit(words, self.max_span)
@@ -107,7 +114,7 @@ class LineParser:
                 self.grammars.check()
 
 
-class _Positions:
+class Positions:
     """The steps of the search through a line: each is a word, or a whole fixed span.
 
     ``words`` has each position's word, or None for a fixed span. Position i covers the tokens from
@@ -137,7 +144,32 @@ class _Positions:
             bounds += range(bounds[-1] + 1, bounds[-1] + 1 + len(words))
 
 
-def _split(line: str) -> tuple[str, ...]:
+def each_line(
+    work: Callable[[T, Event], Result],
+    lines: Iterable[T],
+    jobs: int,
+    task: str,
+    progress: Progress,
+) -> Generator[Result, None, None]:
+    """Work on lines lazily and in order, on ``jobs`` threads."""
+    require_range("jobs", jobs, 1)
+    if isinstance(lines, str):
+        raise TypeError("give a list of lines, not one string")
+    total = len(lines) if isinstance(lines, Sized) else None
+
+    def results() -> Generator[Result, None, None]:
+        done = 0
+        with closing(map_stream(work, lines, jobs)) as ordered:
+            for done, result in enumerate(ordered, 1):
+                progress(task, done, total)
+                yield result
+        if total is None:
+            progress(task, done, done)
+
+    return results()
+
+
+def split_line(line: str) -> tuple[str, ...]:
     if not isinstance(line, str):
         raise TypeError(f"a line must be a str, not {type(line).__name__}")
     if line.endswith("\n"):

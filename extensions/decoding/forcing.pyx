@@ -1,0 +1,359 @@
+"""Forced decoding: parses a sentence and its reference together, with nothing pruned.
+
+The chart has the search's cells. Where the search keeps hypotheses, a cell here keeps an item for
+each label and span of the reference that it can write, with the best way to do so. Most cells stay
+empty, and most rules are turned away by a few operations on sets of positions.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libcpp.algorithm cimport stable_sort
+from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.index cimport Index
+from hiero_adj._kernels.common.interrupts cimport Interrupts
+from hiero_adj._kernels.decoding.grammars cimport Grammars
+from hiero_adj._kernels.decoding.matches cimport Matches, SourceSide
+from hiero_adj._kernels.features.edge cimport (
+    COPY_RULE,
+    GLUE_RULE,
+    GRAMMAR_RULE,
+    INVERTED_RULE,
+    STRAIGHT_RULE,
+    Kind,
+)
+from hiero_adj._kernels.grammar.cursor cimport open_node, read_link
+from hiero_adj._kernels.grammar.trie cimport MAX_GAPS, NodeView, RuleView, TrieView
+
+include "patterns.pxi"
+
+cdef enum:
+    UNREAD = -1
+    POSITION_BITS = 20  # of a key; no reference is longer
+    MOST_ITEMS = 1 << 23  # some hundreds of megabytes
+
+
+class TooAmbiguous(Exception):
+    """The pair has too many partial derivations to be parsed."""
+
+
+cdef struct Item:  # the best derivation of a source span that has one label and one target span
+    double score
+    int32_t start  # in the reference
+    int32_t end
+    int32_t label
+    int32_t rule
+    int32_t first_tail  # the items in its gaps, in source order
+    int32_t cell
+
+
+cdef struct Cell:
+    Positions starts  # of its items; 0 if it has none
+    Positions ends
+    int32_t first  # its items lie together, in order of their starts
+    int32_t last
+    int32_t start  # in the source
+    int32_t end
+
+
+cdef inline bint starts_before(const Item& one, const Item& other) noexcept nogil:
+    return one.start < other.start
+
+
+@cython.final
+cdef class Biparser:
+    """One thread's forced decoder. No result depends on what it parsed before.
+
+    `weights` are those of the grammars' columns, and `grammar_weights` what any rule of each
+    grammar adds. A pair that needs over `most_steps` tries of a rule or item raises TooAmbiguous.
+    """
+
+    cdef Patterns patterns
+    cdef Interrupts interrupts
+    cdef double glue_weight, inversion_weight
+    cdef int32_t distortion_limit
+    cdef int64_t steps, most_steps
+
+    cdef Matches matches
+    cdef vector[Range] sides  # the rules kept of each source side
+    cdef vector[int32_t] copies  # the rule of each position
+    cdef vector[Cell] cells  # those of the matches, then those that `glue_cell` gives
+    cdef int32_t widest_inversion
+    cdef vector[Item] items
+    cdef vector[int32_t] tails
+
+    cdef vector[Item] fresh  # of the cell at hand
+    cdef Index numbers  # in `fresh`, by label and target span
+    cdef int32_t filling[MAX_GAPS]  # the items in the gaps of the rule at hand
+
+    def __cinit__(
+        self,
+        Grammars grammars not None,
+        weights,
+        *,
+        grammar_weights,
+        double glue_weight,
+        double inversion_weight,
+        int32_t distortion_limit,
+        int64_t most_steps,
+    ):
+        self.interrupts, self.numbers = Interrupts(), Index()
+        self.patterns = Patterns(grammars, weights, grammar_weights, self.interrupts)
+        self.glue_weight, self.inversion_weight = glue_weight, inversion_weight
+        self.distortion_limit, self.most_steps = max(0, distortion_limit), most_steps
+
+    def derive(self, Matches matches not None, copies, reference, stop=None):
+        """The steps of the best derivation of the reference, parents first; None if it has none.
+
+        `copies` has the words and the score of each position's copy. Words are target ids.
+        """
+        cdef vector[int32_t] words
+        cdef int32_t goal
+        if matches.grammars is not self.patterns.grammars or len(copies) != matches.length:
+            raise ValueError("the matches are those of other grammars, or of another sentence")
+        if min(reference, default=0) < 0:
+            raise ValueError("a word's id is negative")
+        if len(reference) >> POSITION_BITS:
+            raise TooAmbiguous
+        self.matches, self.interrupts.stop, self.steps = matches, stop, 0
+        self.patterns.begin(reference)
+        self.copies.clear()
+        for words, score in copies:
+            rule = plain_rule(COPY_RULE, 0, score)
+            self.copies.push_back(self.patterns.keep(rule, words.data(), words.size(), NULL))
+        with nogil:
+            self.fill_chart()
+            goal = self.goal()
+        return self.steps_of(goal) if goal < <int32_t>self.items.size() else None
+
+    cdef int fill_chart(self) except -1 nogil:
+        cdef int32_t length = self.matches.length, start, end
+        self.widest_inversion = min(self.distortion_limit, length)
+        self.sides.assign(self.matches.sides.size(), Range(UNREAD, UNREAD))
+        self.cells.assign(self.glue_cell(GLUE_RULE, 0, length) + 1, Cell(0, 0, 0, 0, 0, 0))
+        self.items.clear()
+        self.tails.clear()
+        self.fresh.clear()
+        self.numbers.clear()
+        self.accept(self.patterns.keep(plain_rule(GLUE_RULE, 0, 0), NULL, 0, NULL), 0, 0, 0)
+        self.finish(self.glue_cell(GLUE_RULE, 0, 0), 0, 0)
+        for end in range(1, length + 1):
+            for start in range(end - 1, max(0, end - self.matches.max_span) - 1, -1):
+                self.fill_span(start, end)
+            for start in range(end - 2, max(0, end - self.widest_inversion) - 1, -1):
+                self.fill_glued(INVERTED_RULE, STRAIGHT_RULE, start, end)
+                self.fill_glued(STRAIGHT_RULE, INVERTED_RULE, start, end)
+            self.fill_beginning(end)
+        return 0
+
+    cdef int32_t goal(self) noexcept nogil:
+        """The item that covers both sentences, or the number of items."""
+        cdef Cell whole = self.cells.back()
+        cdef int32_t i
+        for i in range(whole.first, whole.last):
+            if <size_t>self.items[i].end == self.patterns.reference.size():
+                return i
+        return self.items.size()
+
+    cdef int fill_span(self, int32_t start, int32_t end) except -1 nogil:
+        cdef int32_t cell = self.matches.cell(start, end), side, i
+        cdef const int32_t* match = self.matches.matches.data() + self.matches.first[cell]
+        cdef const int32_t* last = self.matches.matches.data() + self.matches.last[cell]
+        while match < last:
+            self.apply_side(match[0], match + 1)
+            match += 1 + self.matches.sides[match[0]].arity
+        if end == start + 1:
+            self.apply(self.copies[start], NULL)
+        self.finish(cell, start, end)
+        if not self.matches.lone_gaps.empty():
+            # Unary rules apply once, to what the others have built, as in the search.
+            for i in range(self.cells[cell].first, self.cells[cell].last):
+                self.entry(self.items[i].label, self.items[i].start, self.items[i].end)[0] = (
+                    self.items[i]
+                )
+            for side in self.matches.lone_gaps:
+                self.apply_side(side, &cell)
+            self.finish(cell, start, end)
+        return 0
+
+    cdef int fill_glued(self, Kind kind, Kind other, int32_t start, int32_t end) except -1 nogil:
+        """As in the search, only a first part may be of its parent's kind."""
+        cdef int32_t whole = (end - start) * (kind == INVERTED_RULE), middle, last, i
+        for middle in range(start + 1, end):
+            for i in range(2):
+                last = self.part(other if i else GRAMMAR_RULE, middle, end)
+                self.join(kind, self.part(GRAMMAR_RULE, start, middle), last, whole)
+                self.join(kind, self.part(other, start, middle), last, whole)
+                self.join(kind, self.part(kind, start, middle), last, min(whole, end - middle))
+        return self.finish(self.glue_cell(kind, start, end), start, end)
+
+    cdef int fill_beginning(self, int32_t end) except -1 nogil:
+        cdef int32_t start, before
+        for start in range(max(0, end - max(self.matches.max_span, self.widest_inversion)), end):
+            before = self.glue_cell(GLUE_RULE, 0, start)
+            self.join(GLUE_RULE, before, self.part(GRAMMAR_RULE, start, end), 0)
+            self.join(GLUE_RULE, before, self.part(INVERTED_RULE, start, end), 0)
+        return self.finish(self.glue_cell(GLUE_RULE, 0, end), 0, end)
+
+    cdef inline int32_t glue_cell(self, Kind kind, int32_t start, int32_t end) noexcept nogil:
+        cdef int32_t base = self.matches.first.size()
+        if kind == GLUE_RULE:
+            return base + 2 * self.matches.length * self.widest_inversion + end
+        base += kind == INVERTED_RULE
+        return base + 2 * (start * self.widest_inversion + end - start - 1)
+
+    cdef inline int32_t part(self, Kind kind, int32_t start, int32_t end) noexcept nogil:
+        """The cell of what rules of this kind have built over a span; -1 if that is too wide."""
+        if kind == GRAMMAR_RULE:
+            return self.matches.cell(start, end) if end - start <= self.matches.max_span else -1
+        return self.glue_cell(kind, start, end) if end - start <= self.widest_inversion else -1
+
+    cdef int join(self, Kind kind, int32_t first, int32_t last, int32_t inverted) except -1 nogil:
+        cdef int32_t cells[2]
+        cdef int32_t target[2]
+        self.count(1)
+        if first < 0 or last < 0 or not self.cells[first].starts or not self.cells[last].starts:
+            return 0
+        cdef double score = self.glue_weight * (self.cells[last].start > 0)
+        cdef Pattern rule = plain_rule(kind, 2, score + self.inversion_weight * inverted)
+        rule.place = inverted
+        cells[0], cells[1] = first, last
+        target[0] = -2 if kind == INVERTED_RULE else -1
+        target[1] = -3 - target[0]
+        return self.apply(self.patterns.keep(rule, target, 2, NULL), cells)
+
+    cdef inline int apply_side(self, int32_t side, const int32_t* cells) except -1 nogil:
+        """A side's rules are read only once a match of it has items in all its gaps."""
+        cdef Range* rules = &self.sides[side]
+        cdef int32_t i
+        for i in range(self.matches.sides[side].arity):
+            if not self.cells[cells[i]].starts:
+                return 0
+        if rules.first == UNREAD:
+            self.patterns.keep_side(self.matches.sides[side], rules)
+        for i in range(rules.first, rules.last):
+            self.apply(i, cells)
+        return self.count(rules.last - rules.first)
+
+    cdef inline int apply(self, int32_t number, const int32_t* cells) except -1 nogil:
+        """Add what a rule writes with the items of these cells in its gaps."""
+        cdef const Pattern* rule = &self.patterns.kept[number]
+        cdef const Run* runs = &self.patterns.runs[rule.first_run]
+        cdef const Cell* cell
+        cdef Positions reached = runs.starts
+        cdef int32_t i
+        for i in range(rule.arity):
+            cell = &self.cells[cells[runs[i].gap]]
+            if not advanced(reached, runs[i].length) & cell.starts:
+                return 0
+            reached = cell.ends & runs[i + 1].starts
+        if not reached:
+            return 0
+        if rule.arity:
+            return self.fill_gap(number, cells, 0, 0, 0, rule.score)
+        for i in range(<int32_t>self.patterns.reference.size() + 1):
+            if self.patterns.stands_at(runs, i):
+                self.accept(number, i, i + runs.length, rule.score)
+        return self.count(self.patterns.reference.size())
+
+    cdef int fill_gap(
+        self, int32_t number, const int32_t* cells, int32_t gap, int32_t start, int32_t at,
+        double score,
+    ) except -1 nogil:
+        """Try each item in the gap that comes `gap`-th on the target side, and go on from there.
+
+        Any item may fill the first gap. After that, the rule has written from `start` to `at`.
+        """
+        cdef const Pattern* rule = &self.patterns.kept[number]
+        cdef const Run* run = &self.patterns.runs[rule.first_run + gap]
+        cdef const Cell* cell = &self.cells[cells[run.gap]]
+        cdef const Item* item
+        cdef int32_t first = self.first_from(cell, at) if gap else cell.first, i = first, end
+        for i in range(first, cell.last):
+            item = &self.items[i]
+            if gap and item.start != at:
+                break
+            if item.label != run.label and ANY_LABEL not in (item.label, run.label):
+                continue
+            if not self.patterns.stands_at(run + 1, item.end):
+                continue
+            if not gap:
+                start = item.start - run.length
+                if not self.patterns.stands_at(run, start):
+                    continue
+            self.filling[run.gap], end = i, item.end + run[1].length
+            if gap + 1 == rule.arity:
+                self.accept(number, start, end, score + item.score)
+            elif self.cells[cells[run[1].gap]].starts & position(end):
+                self.fill_gap(number, cells, gap + 1, start, end, score + item.score)
+        return self.count(1 + i - first)
+
+    cdef inline int32_t first_from(self, const Cell* cell, int32_t start) noexcept nogil:
+        """The cell's first item that starts here or later."""
+        cdef int32_t low = cell.first, high = cell.last, middle
+        while low < high:
+            middle = (low + high) >> 1
+            if self.items[middle].start < start:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef inline int accept(
+        self, int32_t number, int32_t start, int32_t end, double score
+    ) except -1 nogil:
+        cdef const Pattern* rule = &self.patterns.kept[number]
+        cdef Item* item = self.entry(rule.lhs, start, end)
+        cdef int32_t i
+        if item.rule == UNREAD or score > item.score:
+            item.score, item.rule, item.first_tail = score, number, self.tails.size()
+            for i in range(rule.arity):
+                self.tails.push_back(self.filling[i])
+        return 0
+
+    cdef inline Item* entry(self, int32_t label, int32_t start, int32_t end) except NULL nogil:
+        """The item of the cell at hand; a new one has no rule."""
+        cdef uint64_t key = (<uint64_t>label << POSITION_BITS | start) << POSITION_BITS | end
+        cdef size_t number = self.numbers.number(key)
+        if number == self.fresh.size():
+            self.fresh.push_back(Item(0, start, end, label, UNREAD, 0, 0))
+        return &self.fresh[number]
+
+    cdef int finish(self, int32_t number, int32_t start, int32_t end) except -1 nogil:
+        """Move the fresh items into a cell."""
+        cdef Cell cell = Cell(0, 0, self.items.size(), 0, start, end)
+        cdef Item item
+        stable_sort(self.fresh.begin(), self.fresh.end(), starts_before)
+        for item in self.fresh:
+            item.cell = number
+            cell.starts |= position(item.start)
+            cell.ends |= position(item.end)
+            self.items.push_back(item)
+        cell.last = self.items.size()
+        self.cells[number] = cell
+        self.fresh.clear()
+        self.numbers.clear()
+        return 0
+
+    cdef inline int count(self, int64_t steps) except -1 nogil:
+        cdef size_t stored = self.items.size() + self.fresh.size() + self.patterns.kept.size()
+        self.steps += steps
+        if self.steps > self.most_steps or stored + self.tails.size() // 8 > MOST_ITEMS:
+            with gil:
+                raise TooAmbiguous
+        return self.interrupts.check(steps)
+
+    cdef list steps_of(self, int32_t goal):
+        cdef const Item* item
+        cdef const Pattern* rule
+        cdef Cell cell
+        order, steps = [goal], []
+        for number in order:
+            item = &self.items[number]
+            rule, cell = &self.patterns.kept[item.rule], self.cells[item.cell]
+            tails = range(len(order), len(order) + rule.arity)
+            order += [self.tails[item.first_tail + i] for i in range(rule.arity)]
+            inverted = rule.place if rule.kind == INVERTED_RULE else 0
+            step = [rule.kind, cell.start, cell.end, tails, item.score, rule.grammar, rule.lhs]
+            steps.append((*step, inverted, *self.patterns.spelt(rule)))
+        return steps

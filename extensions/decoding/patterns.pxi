@@ -1,0 +1,171 @@
+# The rules that could write a part of one reference, each with the places where its words stand.
+# Needs Grammars, SourceSide, Interrupts, `open_node`, the trie's views and Kind.
+
+cdef enum:
+    ANY_LABEL = -1  # a gap of glue takes any label, and a copy fills any gap
+
+# A set of positions in the reference, folded modulo 64. It only rules things out, and for a
+# reference of fewer than 64 words it misses no chance to.
+ctypedef uint64_t Positions
+
+
+cdef inline Positions position(int32_t at) noexcept nogil:
+    return 1ULL << (at & 63)
+
+
+cdef inline Positions advanced(Positions positions, int32_t by) noexcept nogil:
+    return positions << (by & 63) | positions >> (-by & 63)
+
+
+cdef struct Run:  # the words before, between or after the gaps of a target side; may be empty
+    Positions starts  # where the reference has them
+    int32_t first_word
+    int32_t length
+    int32_t gap  # the one that follows: its place in source order
+    int32_t label  # of that gap
+
+
+cdef struct Pattern:  # a rule, as its `arity + 1` runs
+    double score
+    int64_t place  # in its grammar; for glue, how many source words it inverts
+    int32_t first_run
+    int32_t lhs
+    uint8_t arity
+    uint8_t kind
+    uint8_t grammar
+    uint8_t source_length  # in symbols
+
+
+cdef struct Range:
+    int32_t first
+    int32_t last
+
+
+cdef inline Pattern plain_rule(Kind kind, int32_t arity, double score) noexcept nogil:
+    return Pattern(score, 0, 0, ANY_LABEL, arity, kind, 0, 0)
+
+
+@cython.final
+cdef class Patterns:
+    cdef Grammars grammars
+    cdef Interrupts interrupts
+    cdef vector[double] weights  # of the grammars' columns
+    cdef vector[double] grammar_weights  # what any rule of each grammar adds
+    cdef vector[float] features
+
+    cdef vector[int32_t] reference
+    cdef vector[Positions] by_word
+    cdef vector[Pattern] kept
+    cdef vector[Run] runs
+    cdef vector[int32_t] words
+
+    def __cinit__(self, Grammars grammars, weights, grammar_weights, Interrupts interrupts):
+        cdef Py_ssize_t members = grammars.members.size()
+        if len(weights) != grammars.n_columns or len(grammar_weights) != members:
+            raise ValueError("the weights are not those of the grammars")
+        self.grammars, self.interrupts = grammars, interrupts
+        self.weights, self.grammar_weights = weights, grammar_weights
+        self.features.resize(self.weights.size() + 1)
+
+    cdef int begin(self, const vector[int32_t]& reference) except -1 nogil:
+        cdef int32_t word
+        cdef size_t i
+        for word in self.reference:
+            self.by_word[word] = 0
+        self.reference = reference
+        for i in range(reference.size()):
+            if <size_t>reference[i] >= self.by_word.size():
+                self.by_word.resize(<size_t>reference[i] + 1)
+            self.by_word[reference[i]] |= position(i)
+        self.kept.clear()
+        self.runs.clear()
+        self.words.clear()
+        return 0
+
+    cdef inline Positions positions_of(self, int32_t word) noexcept nogil:
+        return self.by_word[word] if <size_t>word < self.by_word.size() else 0
+
+    cdef inline bint stands_at(self, const Run* run, int32_t start) noexcept nogil:
+        """Whether the reference has the run's words from this position on."""
+        cdef int32_t i
+        if not run.starts & position(start):
+            return False
+        if start < 0 or <size_t>(start + run.length) > self.reference.size():
+            return False
+        for i in range(run.length):
+            if self.reference[start + i] != self.words[run.first_word + i]:
+                return False
+        return True
+
+    cdef int keep_side(self, SourceSide side, Range* kept) except -1 nogil:
+        """Keep those of a source side's rules whose words the reference has, in their order."""
+        cdef NodeView node
+        cdef RuleView view
+        cdef Pattern rule = plain_rule(GRAMMAR_RULE, side.arity, 0)
+        cdef int64_t following
+        cdef size_t i
+        open_node(self.grammars.members[side.grammar].trie, side.node, &node)
+        rule.grammar, rule.source_length = side.grammar, side.length
+        kept.first, rule.place = self.kept.size(), node.first_rule
+        for _ in range(node.n_rules):
+            following = self.grammars.read(
+                side.grammar, rule.place, side.arity, &view, self.features.data()
+            )
+            if following < 0:
+                break
+            if self.has_words(view.target, view.length):
+                rule.score, rule.lhs = self.grammar_weights[side.grammar], view.lhs
+                for i in range(self.weights.size()):
+                    rule.score += self.weights[i] * self.features[i]
+                self.keep(rule, view.target, view.length, view.gap_labels)
+            rule.place = following
+        kept.last = self.kept.size()
+        return self.interrupts.check(node.n_rules)
+
+    cdef inline bint has_words(self, const int32_t* target, int32_t length) noexcept nogil:
+        cdef Positions ends = ~0ULL
+        cdef int32_t i
+        for i in range(length):
+            ends = ~0ULL if target[i] < 0 else advanced(ends & self.positions_of(target[i]), 1)
+            if not ends:
+                return False
+        return True
+
+    cdef int32_t keep(
+        self, Pattern rule, const int32_t* target, int32_t length, const int32_t* labels
+    ) except -1 nogil:
+        """Cut a target side into runs, and return the rule's number. No labels means any."""
+        cdef Run run = Run(~0ULL, self.words.size(), 0, 0, ANY_LABEL)
+        cdef int32_t i
+        rule.first_run = self.runs.size()
+        for i in range(length):
+            if target[i] < 0:
+                run.gap = -1 - target[i]
+                run.label = labels[run.gap] if labels != NULL else ANY_LABEL
+                self.runs.push_back(run)
+                run = Run(~0ULL, self.words.size(), 0, 0, ANY_LABEL)
+            else:
+                run.starts &= advanced(self.positions_of(target[i]), -run.length)
+                run.length += 1
+                self.words.push_back(target[i])
+        self.runs.push_back(run)
+        self.kept.push_back(rule)
+        return self.kept.size() - 1
+
+    cdef tuple spelt(self, const Pattern* rule):
+        """The rule's target side, and for a grammar's rule its feature values and links."""
+        cdef const Run* run = &self.runs[rule.first_run]
+        cdef RuleView view
+        cdef int32_t i, source = 0, target = 0
+        symbols, links = [], []
+        for i in range(rule.arity + 1):
+            symbols += [self.words[run[i].first_word + k] for k in range(run[i].length)]
+            symbols += [-1 - run[i].gap] * (i < rule.arity)
+        if rule.kind != GRAMMAR_RULE:
+            return symbols, [], links
+        cdef TrieView* trie = self.grammars.members[rule.grammar].trie
+        self.grammars.read(rule.grammar, rule.place, rule.arity, &view, self.features.data())
+        for i in range(view.n_links):
+            if read_link(trie, &view, i, rule.source_length, &source, &target):
+                links.append((source, target))
+        return symbols, [self.features[i] for i in range(self.grammars.n_columns)], links

@@ -1,0 +1,59 @@
+"""`decode --force`: prints the references that the grammars derive. No language model is read."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import sys
+from collections.abc import Generator, Mapping
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._search import search_settings
+from hiero_adj.errors import InputError, SettingsError
+
+if TYPE_CHECKING:
+    from hiero_adj.decoding import Translation
+    from hiero_adj.decoding.parsing import Line
+
+logger = logging.getLogger(__name__)
+
+_REFUSED = ("nbest", "all_derivations", "mbr", "forests", "scheduler")
+
+
+def refuse_other_modes(args: argparse.Namespace) -> None:
+    for name in _REFUSED:
+        if getattr(args, name):
+            raise SettingsError(
+                f"--force cannot be used with --{name.replace('_', '-')}",
+                remedy="It finds one derivation of each reference, on this machine.",
+            )
+
+
+def forced(
+    args: argparse.Namespace, lines: list[Line], weights: Mapping[str, float] | None
+) -> Generator[Translation | None, None, None]:
+    """The derivation of each line's reference, if it has one. Logs their share at the end."""
+    from hiero_adj.decoding.forcing import Forcer
+    from hiero_adj.files import display_name, read_lines
+    from hiero_adj.grammar import load_grammar
+
+    settings, derived = search_settings(args), 0
+    references = list(read_lines(args.force, encoding=args.encoding))
+    if len(references) != len(lines):
+        raise InputError(
+            f"it has {len(references):,} lines, but the input has {len(lines):,}",
+            path=display_name(args.force),
+            remedy="Give one reference for each line.",
+        )
+    with show_progress(args.quiet or sys.stdout.isatty()) as progress:
+        grammars = [load_grammar(path, progress=progress) for path in args.grammar]
+        forcer = Forcer.of(grammars, weights, settings)
+        logger.info(f"{sum(map(len, grammars)):,} rules, span limit {forcer.parser.max_span}")
+        with closing(forcer.force_all(lines, references, args.jobs, progress)) as results:
+            for found in results:
+                derived += found is not None
+                yield found
+    share = derived / max(1, len(lines))
+    logger.info(f"{derived:,} of {len(lines):,} references derived ({share:.1%})")
