@@ -1,5 +1,5 @@
 """Estimating, converting, opening and querying a 4-gram model of Kyoto's Japanese; and decoding
-with KenLM's binaries, converted and in place."""
+with a KenLM binary of it, converted and in place."""
 
 import shutil
 import sys
@@ -26,8 +26,8 @@ import statistics, sys, time
 from pathlib import Path
 from hiero_adj.decoding import Decoder, SearchSettings
 from hiero_adj.lm import load_lm
-grammar, binary, folder, how = map(Path, sys.argv[1:])
-model = load_lm(binary, cache=False, in_place=how.name == "in place")
+grammar, binary, folder = map(Path, sys.argv[1:4])
+model = load_lm(binary, cache=False, in_place=sys.argv[4] == "in place")
 decoder = Decoder(grammar, model, folder / "weights", settings=SearchSettings(max_span=10))
 start = time.process_time()
 found = list(decoder.translate_all((folder / "input.en").read_text().splitlines()))
@@ -35,7 +35,6 @@ seconds, counters = time.process_time() - start, decoder.counters
 asked = counters.get("kenlm_queries", 0) / counters["junctions"]
 print(seconds, statistics.fmean(each.score for each in found), asked, file=sys.stderr)
 """
-BINARIES = {"probing": ["probing"], "quantised trie": ["-q", 8, "-b", 8, "-a", 22, "trie"]}
 
 
 def estimation(text: Path, arpa: Path, peers: Path | None, unit: float) -> None:
@@ -98,19 +97,17 @@ def queries(models: dict[str, Path], text: Path) -> None:
     print_table(["Look-up", "CPU ns a word"], rows)
 
 
-def decoding(reference: Path, build_binary: Path, folder: Path) -> None:
-    """The reference system's 100 sentences at span 10, from empty caches."""
-    arpa = head(reference / "lm.arpa.xz", None, folder / "reference.arpa")
-    grammar, binary, rows = folder / "grammar", folder / "binary", []
+def decoding(reference: Path, arpa: Path, build_binary: Path) -> None:
+    """The reference system's 100 sentences at span 10, with this model as a quantised trie."""
+    grammar, binary, rows = arpa.with_name("grammar"), arpa.with_name("quantised"), []
     measure([*HIERO_ADJ, "pack", reference / "grammar.txt.xz", "-o", grammar])
-    for kind, options in BINARIES.items():
-        measure([build_binary, "-S", "200M", *options, arpa, binary])
-        for how in "converted", "in place":
-            run = measure([sys.executable, "-c", TIME_DECODING, grammar, binary, reference, how])
-            seconds, score, asked = map(float, run.stderr.split()[-3:])
-            size = round(binary.stat().st_size / 1e6)
-            rows.append([kind, size, how, seconds, round(run.peak_mb), score, f"{asked:.1%}"])
-    header = ["Binary", "MB", "Use", "Search, CPU s", "Peak MB", "Mean score"]
+    measure([build_binary, "-S", "500M", "-q", 8, "-b", 8, "-a", 22, "trie", arpa, binary])
+    print(f"The quantised trie takes {binary.stat().st_size / 1e6:.0f} MB.")
+    for how in "converted", "in place":
+        run = measure([sys.executable, "-c", TIME_DECODING, grammar, binary, reference, how])
+        seconds, score, asked = map(float, run.stderr.split()[-3:])
+        rows.append([how, seconds, run.cpu, round(run.peak_mb), score, f"{asked:.1%}"])
+    header = ["Binary", "Search, CPU s", "With loading", "Peak MB", "Mean score"]
     print_table([*header, "Queries for each junction"], rows)
 
 
@@ -126,7 +123,7 @@ def main() -> None:
             for kind in ("probing", "trie"):
                 models[kind] = folder / kind
                 measure([args.peers / "build_binary", kind, models["ARPA"], models[kind]])
-            decoding(args.data / "reference/decoder", args.peers / "build_binary", folder)
+            decoding(args.data / "reference/decoder", models["ARPA"], args.peers / "build_binary")
         loading(models, folder / "cache")
         queries(models, text)
 

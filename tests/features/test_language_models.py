@@ -1,6 +1,5 @@
 """Language models in the decoder: several, over classes, of high order, and queried in place."""
 
-import math
 import pickle
 import random
 
@@ -165,6 +164,25 @@ def test_real_binaries_decode_in_place_on_threads_with_the_same_scores(name, sha
     assert (alone.texts, alone.scores.tolist()) == (lists[-1].texts, lists[-1].scores.tolist())
 
 
+@pytest.mark.parametrize("in_place", [False, True])
+def test_emptying_the_caches_changes_no_result(in_place, write, monkeypatch):
+    pytest.importorskip("kenlm")
+    rng = random.Random(0)
+    model = load_lm(write(unpacked("trie")), in_place=in_place)
+    grammar = Grammar.from_rules(system(rng, "abcd")[0])
+    lines = [" ".join(rng.choices("aabbcde", k=8)) for _ in range(5)]
+
+    def decode():
+        decoder = Decoder(grammar, model, {"LanguageModel": 1})
+        lists = [(each.texts, each.scores.tolist()) for each in decoder.nbest_all(lines, 20)]
+        return lists, decoder.counters["junctions_computed"]
+
+    expected, work = decode()
+    monkeypatch.setattr("hiero_adj.decoding.decoder._CACHE_BYTES", 0)
+    found, more_work = decode()
+    assert found == expected and more_work > work
+
+
 @pytest.fixture
 def unigrams(write):
     model = {(word,): (-1, 0) for word in ["<unk>", "<s>", "</s>", "1", "2"]}
@@ -217,6 +235,6 @@ def test_decode_lists_each_model(cli, unigrams, write):
     )
     _, text, listed, score = done.stdout.split(" ||| ")
     values = {name: float(v) for name, v in (pair.split("=") for pair in listed.split())}
-    assert text == "x y" and math.isclose(float(score), -7.5)
+    assert text == "x y" and float(score) == -7.5
     assert [values[f"LanguageModel{n}"] for n in ("", 2, 3)] == [-6, -3, -3]
     assert [values[f"LanguageModel{n}_OOV"] for n in (2, 3)] == [2, 1]
