@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
 import sacrebleu
@@ -29,16 +30,11 @@ def links(reference: Path, folder: Path) -> None:
 
 
 def choices(decoder: Decoder, lines: list[str], references: list[str]) -> None:
-    def mbr(forest: Forest, scale: float) -> str:
-        return forest.nbest(200).mbr(scale=scale).texts[0]
-
-    ways = {
+    ways: dict[str, Callable[[Forest, str], str]] = {
         "highest score": lambda forest, _: forest.nbest(1).texts[0],
-        **{f"MBR, scale {k}": lambda forest, _, k=k: mbr(forest, k) for k in (0.5, 1, 2, 4)},
-        **{
-            f"oracle, beam {k}": lambda forest, line, k=k: forest.oracle(line, beam=k).text
-            for k in (1, 5, 20, 100)
-        },
+        "MBR of the 200 best": lambda forest, _: forest.nbest(200).mbr().texts[0],
+        "oracle, beam 1": lambda forest, reference: forest.oracle(reference, beam=1).text,
+        "oracle, beam 20": lambda forest, reference: forest.oracle(reference, beam=20).text,
     }
     texts: defaultdict[str, list[str]] = defaultdict(list)
     seconds: defaultdict[str, float] = defaultdict(float)
