@@ -7,7 +7,7 @@ KERNELS := $(shell find extensions -type f)
 # For `make bench`: the folder with corpora/ and reference/, and one with the peers' programs.
 DATA ?= ../shared
 PEERS ?=
-BENCHMARKS ?= extraction decoding tuning lm
+BENCHMARKS ?= extraction decoding forests tuning lm
 
 .PHONY: install demo test lint bench debug clean
 
