@@ -1,4 +1,4 @@
-"""The decoder's score against its time, beside Moses2 and cdec; threads; guidance; labels.
+"""The decoder's score against its time, beside Moses2 and cdec; threads; forcing; guidance; labels.
 
 Times leave out loading. Each run starts with empty caches, so ranking the rules is counted.
 """
@@ -23,7 +23,7 @@ from hiero_adj.files import read_lines
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.syntax import annotate, read_annotated_corpus
 
-PARTS = ("curve", "threads", "labels", "guided")
+PARTS = ("curve", "threads", "forced", "labels", "guided")
 SPANS = (10, 100)
 POP_LIMITS = (10, 30, 100, 150, 175, 200, 500, 1000)
 # Yardsticks and mean scores at pop limit 200, measured once on a 2.6 GHz Xeon.
@@ -86,6 +86,18 @@ def threads(decoder: Decoder, lines: list[str]) -> None:
     print_table(["Span", "Wall s, one thread", "Two threads", "Throughput"], rows)
 
 
+def forced(decoder: Decoder, lines: list[str]) -> None:
+    """The references are the search's own translations, so all must be derived."""
+    rows = []
+    for span in SPANS:
+        searched = run(decoder, lines, max_span=span)
+        fresh, cpu = decoder.replace(settings=SearchSettings(max_span=span)), time.process_time()
+        derived = sum(found is not None for found in fresh.force_all(lines, searched.texts))
+        cpu = time.process_time() - cpu
+        rows.append([span, f"{derived} of {len(lines)}", cpu, cpu / searched.cpu])
+    print_table(["Span", "Derived", "CPU s", "Share of the search's time"], rows)
+
+
 def labels(data: Path, folder: Path) -> None:
     """Multi30k's test set, with no labels and with the 36 bilingual ones."""
     corpus = data / "corpora/multi30k-en-fr"
@@ -138,7 +150,7 @@ def main() -> None:
     reference = args.data / "reference/decoder"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if {"curve", "threads"} & set(args.only):
+        if {"curve", "threads", "forced"} & set(args.only):
             grammar = head(reference / "grammar.txt.xz", None, folder / "grammar.txt")
             arpa = head(reference / "lm.arpa.xz", None, folder / "lm.arpa")
             decoder = Decoder(grammar, load_lm(arpa, cache=False), reference / "weights")
@@ -149,6 +161,8 @@ def main() -> None:
             curve(decoder, lines, (grammar, arpa), args.peers, unit)
         if "threads" in args.only:
             threads(decoder, lines)
+        if "forced" in args.only:
+            forced(decoder, lines)
         if "labels" in args.only:
             labels(args.data, folder)
     if "guided" in args.only and args.kyoto:

@@ -25,7 +25,7 @@ from hiero_adj.features.sentence import Words
 from hiero_adj.grammar import Grammar
 from hiero_adj.progress import Progress
 
-MOST_STEPS = 1 << 31  # for one pair
+MOST_STEPS = 1 << 29  # for one pair; some ten seconds
 _GRAMMAR, _COPY, _STRAIGHT, _INVERTED, _GLUE, _FIXED = range(6)  # as in features/edge.pxd
 
 
