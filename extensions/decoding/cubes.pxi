@@ -69,7 +69,7 @@ cdef class Cubes:
     cdef double depth_handicap
     cdef int32_t any_label, n_states
     cdef size_t stride  # from one hypothesis to the next
-    cdef bint keeps_alternatives
+    cdef bint keeps_alternatives, has_terms
     cdef const Cell* cells
     cdef int32_t start, end  # of the span at hand, in words
     cdef Arena chart, scratch
@@ -77,6 +77,7 @@ cdef class Cubes:
     cdef vector[Candidate] candidates
     cdef vector[Seed] seeds
     cdef vector[uint64_t] queue  # of both: candidates have even numbers, and seeds odd ones
+    cdef bint top_taken  # the queue's first key has been dealt with, and the next push replaces it
     cdef vector[Item] items
     cdef Index recombination
     cdef vector[uint64_t] order
@@ -97,6 +98,7 @@ cdef class Cubes:
         self.candidates.clear()
         self.seeds.clear()
         self.queue.clear()
+        self.top_taken, self.has_terms = False, not self.model.terms.empty()
         self.items.clear()
         self.recombination.clear()
         self.scratch.reset()
@@ -104,10 +106,17 @@ cdef class Cubes:
     cdef inline Hypothesis* after(self, const Hypothesis* node) noexcept nogil:
         return <Hypothesis*>(<char*>node + self.stride)
 
+    cdef inline int push(self, uint64_t key) except -1 nogil:
+        if not self.top_taken:
+            return heap_push(&self.queue, key)
+        self.top_taken = False
+        heap_replace(&self.queue, key)
+        return 0
+
     cdef inline double span_score(self, int64_t row, const Rule* rule) noexcept nogil:
         cdef double score = 0
         cdef size_t term
-        if not self.model.terms.empty() and row != NOTHING:
+        if self.has_terms and row != NOTHING:
             for term in range(self.model.terms.size()):
                 score += self.model.terms[term].weight * self.sentence.value(
                     self.model, term, row, rule
@@ -129,7 +138,7 @@ cdef class Cubes:
             if group.rules == NULL:
                 return 0
         estimate += group.hope + self.span_score(row, group.rules)
-        heap_push(&self.queue, ranked(estimate, 2 * self.seeds.size() + 1))
+        self.push(ranked(estimate, 2 * self.seeds.size() + 1))
         self.seeds.push_back(Seed(group, cells, row, True))
         return 0
 
@@ -151,7 +160,7 @@ cdef class Cubes:
             # It came up on its cells' best scores, which may be far above those of its labels.
             self.seed(seed.group + 1, seed.cells, seed.row)
             estimate += self.span_score(seed.row, seed.group.rules)
-            heap_push(&self.queue, ranked(estimate, 2 * self.seeds.size() + 1))
+            self.push(ranked(estimate, 2 * self.seeds.size() + 1))
             self.seeds.push_back(Seed(seed.group, seed.cells, seed.row, False))
             return 0
         return self.offer(seed.group.rules, children, seed.row)
@@ -188,16 +197,20 @@ cdef class Cubes:
         cdef double context = 0
         candidate.edge, candidate.path = self.combine(rule, children, row, &context), path
         cdef double priority = candidate.edge.score - CONTEXT_DISCOUNT * context - path.handicap
-        heap_push(&self.queue, ranked(priority, 2 * self.candidates.size()))
+        self.push(ranked(priority, 2 * self.candidates.size()))
         self.candidates.push_back(candidate)
         return 0
 
     cdef int pop_all(self, int64_t limit, bint is_goal) except -1 nogil:
         cdef Candidate best
         cdef uint32_t number
-        while limit and not self.queue.empty():
+        while limit:
+            if self.top_taken:
+                heap_pop(&self.queue)
+            if self.queue.empty():
+                break
             self.interrupts.check(1)
-            number = number_of(heap_pop(&self.queue))
+            number, self.top_taken = number_of(self.queue[0]), True
             if number & 1:
                 self.open(self.seeds[number >> 1])
                 continue
@@ -256,16 +269,21 @@ cdef class Cubes:
     cdef inline Edge* copy(self, const Edge* edge, const State* states) except NULL nogil:
         cdef Edge* twin = self.new_edge(edge.rule)
         memcpy(twin, edge, sizeof(Edge) + edge.rule.arity * sizeof(Hypothesis*))
-        memcpy(states_of(twin), states, self.n_states * sizeof(State))
+        self.copy_states(states_of(twin), states)
         twin.next = NULL
         return twin
 
+    cdef inline void copy_states(self, State* to, const State* states) noexcept nogil:
+        to[0] = states[0]  # there is always one, and mostly no other
+        if self.n_states > 1:
+            memcpy(to + 1, states + 1, (self.n_states - 1) * sizeof(State))
+
     cdef inline double accept(self, Edge* edge, int32_t label) except -1 nogil:
         """Recombine; returns by how much the edge trails the best one with its label and states."""
-        cdef uint64_t key = scramble(label)
+        cdef uint64_t key = scramble(label) + states_of(edge)[0]
         cdef int32_t i
-        for i in range(self.n_states):
-            key = (hash_number(key) if i else key) + states_of(edge)[i]
+        for i in range(1, self.n_states):
+            key = hash_number(key) + states_of(edge)[i]
         cdef Slot* slot = self.recombination.find(key)
         cdef Item* rival
         if not self.recombination.holds(slot):
@@ -283,7 +301,6 @@ cdef class Cubes:
         """Move the hypotheses into the chart, by label and best first."""
         cdef const Item* item
         cdef size_t i, lists = self.any_label + 1
-        cdef int32_t k
         cell[0] = Cell(-INFINITY, NULL)
         if self.items.empty():
             return 0
@@ -309,8 +326,7 @@ cdef class Cubes:
             node.score, node.start, node.end = item.edges.score, self.start, self.end
             node.edges, node.node = self.keep(item.edges), NOTHING
             node.is_last = self.sizes[item.label] == 0
-            for k in range(self.n_states):
-                (<State*>(node + 1))[k] = states_of(item.edges)[k]
+            self.copy_states(<State*>(node + 1), states_of(item.edges))
         return 0
 
     cdef inline Edge* keep(self, const Edge* edge) except NULL nogil:

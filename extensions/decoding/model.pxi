@@ -23,6 +23,7 @@ cdef class Model:
     cdef vector[Term] terms  # those that the sentence at hand has values for
     cdef list owned_scorers
     cdef vector[void*] scorers
+    cdef EdgeScorer first  # there is always one, and mostly no other
     cdef int32_t n_scorers
     cdef bint reads_links
 
@@ -45,7 +46,7 @@ cdef class Model:
         self.edge_weights = [self.weights.at(column) for column in edge_columns]
         self.rule_values = len(rule_columns) + factors
         self.span_columns = place = len(edge_columns) - sum(widths)
-        if len(weights) < grammars.n_columns or place < 0 or len(widths) != len(scorers):
+        if len(weights) < grammars.n_columns or place < 0 or not 0 < len(widths) == len(scorers):
             raise ValueError("some features have no place among the weights")
         for scorer, width in zip(scorers, widths):
             if scorer is None:
@@ -54,7 +55,7 @@ cdef class Model:
             self.scorers.push_back(<void*>scorer)
             self.reads_links |= scorer.reads_links
             place += width
-        self.n_scorers = self.scorers.size()
+        self.first, self.n_scorers = scorers[0], self.scorers.size()
         for place, factor in terms:
             factor = NOTHING if factor < 0 else range(len(rule_columns), self.rule_values)[factor]
             self.all_terms.push_back(Term(self.edge_weights.at(place), place, factor))
@@ -81,9 +82,9 @@ cdef class Model:
     cdef inline double combine(
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* states
     ) except? -1 nogil:
-        cdef double score = 0
+        cdef double score = self.first.combine(rule, children, start, end, states)
         cdef int32_t i
-        for i in range(self.n_scorers):
+        for i in range(1, self.n_scorers):
             score += (<EdgeScorer>self.scorers[i]).combine(rule, children, start, end, states + i)
         return score
 

@@ -14,7 +14,7 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.arena cimport Arena
 from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport hash_number, scramble
-from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, number_of, ranked
+from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, heap_replace, number_of, ranked
 from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.grammars cimport Grammars

@@ -12,7 +12,7 @@ cdef class NgramLookup:
     cdef int order
     cdef uint32_t begin  # the id of <s>
     cdef uint32_t end  # the id of </s>
-    cdef const LmModel* model  # our own table, to prefetch from; NULL if there is none
+    cdef const LmModel* model  # our own table, which is then read in place of `longer`; or NULL
 
     # Entries stay where they are until `forget`.
     cdef const LmEntry* unigram(self, uint32_t word) except NULL nogil

@@ -63,10 +63,6 @@ cdef class TableLookup(NgramLookup):
     cdef const LmEntry* unigram(self, uint32_t word) except NULL nogil:
         return lm_unigram(self.model, word if word < self.model.words else LM_UNKNOWN)
 
-    cdef bint longer(self, uint64_t code, uint32_t word, const LmEntry** found) except -1 nogil:
-        found[0] = lm_find(self.model, lm_extend(code, word))
-        return found[0] != NULL
-
 
 @cython.final
 cdef class NgramScorer(EdgeScorer):

@@ -207,7 +207,7 @@ cdef class LanguageModelStates:
             matched = kept = 0
             while matched < usable and lm_may_extend_left(entry, before[matched].word):
                 self.probes += 1
-                if not self.lookup.longer(code, before[matched].word, &longer):
+                if not self.longer(code, before[matched].word, &longer):
                     break
                 entry, code = longer, lm_extend(code, before[matched].word)
                 passed[matched] = entry.backoff
@@ -237,6 +237,15 @@ cdef class LanguageModelStates:
             change += <double>self.right(number).estimate - self.right(second.right).estimate
         result.change, result.state = change, LanguageModelState(2 * left + growing, number)
         return 0
+
+    cdef inline bint longer(
+        self, uint64_t code, uint32_t word, const LmEntry** found
+    ) except -1 nogil:
+        """Our own table is probed here, so that the look-up inlines."""
+        if self.lookup.model == NULL:
+            return self.lookup.longer(code, word, found)
+        found[0] = lm_find(self.lookup.model, lm_extend(code, word))
+        return found[0] != NULL
 
     cdef inline void prefetch(
         self, const RightBoundary* context, const LeftWord* words, int length

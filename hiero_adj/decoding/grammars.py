@@ -39,9 +39,11 @@ class GrammarSet:
 
     def ids(self, words: Sequence[str | None]) -> NDArray[np.int32]:
         """A row of source ids for each grammar, then one of common ids. None matches nothing."""
-        vocabularies = [*(grammar.source_vocabulary for grammar in self.members), self.source_words]
+        vocabularies = [grammar.source_vocabulary for grammar in self.members]
+        if len(vocabularies) > 1:
+            vocabularies.append(self.source_words)
         rows = [[-1 if word is None else v.get(word) for word in words] for v in vocabularies]
-        return np.array(rows, np.int32)
+        return np.array(rows if len(rows) > 1 else 2 * rows, np.int32)
 
     def check(self) -> None:
         for grammar in self.members:

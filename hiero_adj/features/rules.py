@@ -79,8 +79,9 @@ class Rules:
         feature_names: Sequence[str],
         labels: Sequence[str],
     ) -> None:
-        self._kind, self.grammar, self.gaps, self._swapped, *self._lengths = facts.T[:6]
-        self.joins, self.inverted = facts.T[6:]
+        self._kind, self.grammar, self.gaps = facts[:, 0], facts[:, 1], facts[:, 2]
+        self._swapped, self._lengths = facts[:, 3], facts.T[4:6]
+        self.joins, self.inverted = facts[:, 6], facts[:, 7]
         self._sentence, self._feature_names, self._labels = sentence, feature_names, labels
         self._read = _Reader(spell)
 

@@ -23,14 +23,14 @@ class Words:
     def __len__(self) -> int:
         return self._first_new + len(self.new)
 
-    def add(self, words: Iterable[str]) -> list[int]:
+    def add(self, words: Sequence[str]) -> list[int]:
         """The ids of these words, which are given one if they have none."""
-        ids = []
-        for word in words:
-            if (number := self.id(word)) < 0:
-                number = self._new_ids[word] = len(self)
-                self.new.append(word)
-            ids.append(number)
+        ids = list(map(self._known.get, words))
+        for i in [i for i, number in enumerate(ids) if number < 0]:
+            if words[i] not in self._new_ids:
+                self._new_ids[words[i]] = self._first_new + len(self.new)
+                self.new.append(words[i])
+            ids[i] = self._new_ids[words[i]]
         return ids
 
     def id(self, word: str) -> int:

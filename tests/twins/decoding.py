@@ -46,8 +46,12 @@ def cuts(start, end):
             yield list(itertools.pairwise([start, *inner, end]))
 
 
-def derivations(rules, words, max_span, distortion_limit=0, barred=(), crossing=()):
-    """The output and the features, apart from those of its words, of every derivation."""
+def derivations(rules, words, max_span, distortion_limit=0, barred=(), crossing=(), added=None):
+    """The output and the features, apart from those of its words, of every derivation.
+
+    ``added(rule, span, gaps)`` gives further features for each use of a grammar's rule.
+    """
+    added = added or (lambda rule, span, gaps: {})
     unary = [rule for rule in rules if len(rule.source) == 1 and isinstance(rule.source[0], Gap)]
 
     @cache
@@ -55,11 +59,16 @@ def derivations(rules, words, max_span, distortion_limit=0, barred=(), crossing=
         if end - start > max_span or (start, end) in barred:
             return []
         found = [(ANY, (words[start],), {"PassThrough": 1})] * (end == start + 1)
-        extra = {"InputCrossing": (start, end) in crossing}
+
+        def own(rule, gaps):
+            return {"InputCrossing": (start, end) in crossing, **added(rule, (start, end), gaps)}
+
         for rule in rules:
             for gaps in matches(rule.source, words, start, end) if rule not in unary else ():
-                found += apply(rule, [span(*gap) for gap in gaps], extra)
-        return found + [item for rule in unary for item in apply(rule, [found], extra)]
+                found += apply(rule, [span(*gap) for gap in gaps], own(rule, gaps))
+        return found + [
+            item for rule in unary for item in apply(rule, [found], own(rule, [(start, end)]))
+        ]
 
     @cache
     def piece(start, end, inverted):
