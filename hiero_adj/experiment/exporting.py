@@ -58,8 +58,9 @@ class Export:
         """The caller holds the run folder's lock, and `goals` are built."""
         if self.plan.settings.guided is not False:
             logger.warning("new text has no parse, so %s will decode unguided", self.plan.name)
+        had_marks = any(each.source.spans for each in self.plan.runs[0].translations.values())
         for feature in self.plan.models.features:
-            if feature.syntax:
+            if feature.syntax and had_marks:
                 names = ", ".join(feature.weights)
                 logger.warning("new text has no parse, so %s will see no marks or tree", names)
         partial = folder.with_name(f".{folder.name}.partial")

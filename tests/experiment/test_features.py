@@ -18,8 +18,9 @@ from hiero_adj.experiment.engine.stage import Stage
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
-from hiero_adj.features import RuleFeature
+from hiero_adj.features import RuleFeature, load_feature
 from hiero_adj.lm import load_lm
+from hiero_adj.tuning import TuningResult
 
 UNTUNED = {"defaults.tuning.runs": 0}
 PARSED = {"tune.parse": "tune.en.conllu", "test.parse": "test.en.conllu"}
@@ -48,6 +49,29 @@ def moved_export(study, name):
     for path in filter(Path.is_file, study.folder.iterdir()):
         path.unlink()
     return moved
+
+
+def test_the_manuals_feature_is_tuned_exported_and_translates(study, sample, stages, cli):
+    page = (Path(__file__).parents[2] / "docs/decoding.md").read_text()
+    section = page.partition("A feature of your own\n")[2]
+    text, name = re.search(r"```python\n(.*?)```.*?--feature \S+\.py:(\w+)", section, re.S).groups()
+    feature = feature_file(study, text, name)
+    start = dict.fromkeys(load_feature(feature).names, 0.5)
+    system = {"policy": "adj", "features": [feature], "weights": start, "export": True}
+    cli("run", study.write(systems={"mine": system}), "--out", study.out, "--cache", stages)
+    weights = read_weights(study.out / "systems/mine/weights.1")
+    tried = TuningResult.from_dict(
+        json.loads((study.out / "systems/mine/tuning.1.json").read_text())
+    )
+    assert any(tried.history[-1].weights[column] != 0.5 for column in start)
+    expected = lines(study.out / "systems/mine/test.1.txt")
+    moved = moved_export(study, "mine")
+    assert (moved / "features.py").read_text() == text
+    decoder = Translator(moved).decoder
+    assert all(decoder.weights[column] == weights[column] != 0 for column in start)
+    result = cli("translate", moved, stdin="\n".join(lines(sample / "test.en")[:12]))
+    assert result.stdout.splitlines() == expected
+    assert f"running the Python code in {moved / 'features.py'}" in result.stderr
 
 
 def test_a_changed_feature_file_decodes_again_and_trains_nothing(study):
