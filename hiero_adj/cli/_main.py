@@ -12,9 +12,11 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from types import FrameType
+from typing import TextIO
 
 from hiero_adj._version import __version__
 from hiero_adj.cli._options import add_quiet
+from hiero_adj.cli._parser import Parser
 from hiero_adj.cli._paths import check_paths
 from hiero_adj.errors import HieroAdjError
 
@@ -37,6 +39,8 @@ _REMEDIES = {
     errno.EEXIST: "A folder is needed there; choose another place.",
     errno.EACCES: "Check its permissions.",
     errno.ENOSPC: "Free some disk space and run the command again.",
+    errno.EDQUOT: "Free some of your disk quota and run the command again.",
+    errno.EFBIG: "Raise the limit on a file's size (ulimit -f), or write to another disk.",
 }
 
 
@@ -44,7 +48,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     # Nothing here gains from BLAS threads, which spin at start-up and ignore --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = list(sys.argv[1:] if argv is None else argv)
+    _set_up_output()
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        try:
+            return _run(list(sys.argv[1:] if argv is None else argv))
+        finally:
+            _flush_output()
+    except HieroAdjError as error:
+        return _fail(str(error))
+    except BrokenPipeError:  # the reader has gone, as with `| head`
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, '')}")
+    except MemoryError:
+        return _fail("out of memory. Use fewer --jobs, lower limits or less data.", status=1)
+    except KeyboardInterrupt:
+        _say("hiero-adj: interrupted")
+        return 128 + signal.SIGINT
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(words: list[str]) -> int:
     parser = _parser(next((word for word in words if word not in _QUIET), None))
     args, unknown = parser.parse_known_args(words)
     if unknown:
@@ -53,39 +80,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help()
         return 0
-    _set_up_streams(quiet=args.quiet)
-    previous = signal.signal(signal.SIGTERM, _terminate)
-    try:
+    from hiero_adj.files.guard import guarding
+
+    logger = logging.getLogger("hiero_adj")
+    logger.handlers = [_Messages()]
+    logger.setLevel(logging.WARNING if args.quiet else logging.INFO)
+    with guarding():
         check_paths(args)
-        status: int | None = args.run(args)
-        sys.stdout.flush()
-        return status or 0
-    except HieroAdjError as error:
-        return _fail(str(error))
-    except BrokenPipeError:
-        # The reader has gone, as with `| head`; keep the interpreter's last flush quiet too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        return _fail(f"{place}{error.strerror or error}. {_REMEDIES.get(error.errno or 0, '')}")
-    except MemoryError:
-        return _fail("out of memory. Use fewer --jobs, lower limits or less data.", status=1)
-    except KeyboardInterrupt:
-        print("hiero-adj: interrupted", file=sys.stderr)
-        return 128 + signal.SIGINT
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+        return args.run(args) or 0
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="hiero-adj",
         description="Hierarchical phrase-based translation with adjunct-driven rule extraction.",
         usage="%(prog)s [-h] [--version] [-q] COMMAND ...",
         epilog="New here? Try `hiero-adj demo`. `hiero-adj COMMAND --help` lists the options.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hiero-adj {__version__}")
     parser.add_argument(*_QUIET, action="store_true", help="show only warnings")
@@ -103,8 +114,6 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             name,
             description=description,
             formatter_class=argparse.RawDescriptionHelpFormatter,
-            # An abbreviation that works today would break when a later release adds an option.
-            allow_abbrev=False,
         )
         module.configure(command)
         add_quiet(command)
@@ -131,16 +140,42 @@ class _Messages(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "hiero-adj: warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
+        _say(prefix + record.getMessage())
 
 
-def _set_up_streams(*, quiet: bool) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A file's name need not be UTF-8.
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-    logger = logging.getLogger("hiero_adj")
-    logger.handlers = [_Messages()]
-    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+def _set_up_output() -> None:
+    if sys.stdout is None:  # closed: make writing fail, where print() would drop the results
+        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if isinstance(sys.stdout.buffer, io.FileIO):
+        # Under PYTHONUNBUFFERED, print() ignores a write that took only part of its bytes.
+        sys.stdout = open(sys.stdout.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115
+    # A file's name need not be UTF-8.
+    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def _flush_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        _discard(sys.stdout)
+        error.filename = "standard output"
+        raise
+
+
+def _say(message: str) -> None:
+    """A log that cannot be written must not cost the results, or change the exit status."""
+    try:
+        if sys.stderr is not None:
+            print(message, file=sys.stderr)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """What a stream could not write would fail again as Python exits, with status 120."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
@@ -149,5 +184,5 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 
 def _fail(message: str, status: int = BAD_INPUT) -> int:
-    print(f"hiero-adj: error: {message.rstrip()}", file=sys.stderr)
+    _say(f"hiero-adj: error: {message.rstrip()}")
     return status

@@ -4,6 +4,7 @@ Results are written last: a wrong name would otherwise cost the whole run, or on
 """
 
 import argparse
+import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -12,6 +13,10 @@ from hiero_adj.errors import SettingsError
 
 class Input(str):
     """A file to read, or - for standard input."""
+
+
+class Start(Input):
+    """An input that the command's main output may replace, so that work carries on in one file."""
 
 
 class Output(str):
@@ -34,18 +39,20 @@ def prefix_of(*endings: str) -> Callable[[str], Output]:
 
 
 def check_paths(args: argparse.Namespace) -> None:
-    """Refuse paths that cannot work. ``args`` is left with plain strings, and ``input_paths``."""
-    from hiero_adj.files import check_outputs, require_folder, require_readable
+    """Refuse paths that cannot work. ``args`` is left with plain strings."""
+    from hiero_adj.files import allow_replacing, check_outputs, require_folder, require_readable
 
     paths = list(_marked(vars(args).values()))
     vars(args).update({name: _plain(value) for name, value in vars(args).items()})
     if "" in paths:
         raise SettingsError("a path is empty", remedy="Check for a shell variable that is not set.")
-    args.input_paths = inputs = [str(path) for path in paths if isinstance(path, Input)]
+    inputs = [str(path) for path in paths if isinstance(path, Input)]
     outputs = [path + end for path in paths if isinstance(path, Output) for end in path.endings]
     for path in paths:
         if isinstance(path, Folder):
             require_folder(path, path)
+        if isinstance(path, Start) and os.path.realpath(path) == os.path.realpath(args.output):
+            allow_replacing(path)
     check_outputs(outputs, inputs)
     require_readable(*inputs)
 

@@ -56,6 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights, write_weights
+    from hiero_adj.files import check_outputs
     from hiero_adj.grammar import convert_grammar, read_peer_weights
 
     if args.peer_config and args.output == "-":
@@ -65,6 +66,8 @@ def run(args: argparse.Namespace) -> None:
             "--lm and --max-span go into another decoder's configuration, and none is written",
             remedy=f"Use them with --format {', '.join(_DECODERS)}, and without --grammar-only.",
         )
+    if args.peer_config and args.format not in _DECODERS:
+        check_outputs([args.output, f"{args.output}.weights"])
     imported = read_peer_weights(args.peer_config) if args.peer_config else None
     weights = read_weights(args.weights) if args.weights else None
     if args.format in _DECODERS and not args.grammar_only:

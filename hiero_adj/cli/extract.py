@@ -124,7 +124,7 @@ def run(args: argparse.Namespace) -> None:
             target=bool(args.target_parse or args.target_spans),
         )
         output_format(output, args.format)
-    check_outputs(outputs, args.input_paths)
+    check_outputs(outputs)
     texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
     with open_executor(args) as executor, show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)

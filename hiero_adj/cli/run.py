@@ -16,6 +16,7 @@ from hiero_adj.cli._options import add_jobs, size
 from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
+from hiero_adj.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +59,10 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.experiment.config.documents import parse_override
 
     overrides = {key: value for key in ("encoding", "skip_faulty") if (value := getattr(args, key))}
-    config = load_config(args.config, overrides | dict(map(parse_override, args.set)))
+    for key, value in map(parse_override, args.set):
+        if overrides.setdefault(key, value) != value:
+            raise SettingsError(f"--set gives {key} a second value", remedy="Give it once.")
+    config = load_config(args.config, overrides)
     experiment = Experiment(config, args.out, systems=args.systems, cache=args.cache)
     if args.dry_run:
         for step in experiment.steps():

@@ -10,7 +10,7 @@ import argparse
 import json
 
 from hiero_adj.cli._options import add_encoding, add_jobs, positive, size
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._paths import Input, Output, Start
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import (
     add_guidance_options,
@@ -34,8 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help="repeat for more references",
     )
-    # Not an Input, so that tuning can carry on in one file. It is read before the models are.
-    add("--weights", metavar="FILE", help="where to start (default: built-in weights)")
+    add("--weights", type=Start, metavar="FILE", help="where to start (default: built-in weights)")
     add(
         "-o",
         "--output",
@@ -75,11 +74,13 @@ def run(args: argparse.Namespace) -> None:
 
     from hiero_adj.decoding import read_weights, write_weights
     from hiero_adj.evaluation.metrics import read_parallel_lines
-    from hiero_adj.files import display_name, write_lines
+    from hiero_adj.files import check_outputs, display_name, write_lines
     from hiero_adj.tuning import TuningSettings, tune_runs
 
     if args.runs > 1 and args.output == "-":
         raise SettingsError("--runs writes several files", remedy="Name them with -o WEIGHTS.")
+    each_run = [f"{args.output}.{run + 1}" for run in range(args.runs) if args.runs > 1]
+    check_outputs(filter(None, [args.output, *each_run, args.history]))
     given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
     start = read_weights(args.weights) if args.weights else None

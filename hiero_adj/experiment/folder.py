@@ -5,15 +5,15 @@ from __future__ import annotations
 import os
 import platform
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import InputError
-from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.experiment.config.loading import load_config, write_config
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.experiment.engine.stage import File, Output
@@ -21,10 +21,12 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
 from hiero_adj.experiment.stages.decoding import Tune
-from hiero_adj.files import PathLike, atomic_output
+from hiero_adj.files import PathLike, atomic_output, check_outputs, remove_file
+from hiero_adj.files.guard import was_read
 from hiero_adj.report import Report
 
-_OWN = ("systems", EXPORTS, *(f"report.{form}" for form in ("html", "json", "tex", "txt")))
+_REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
+_OWN = ("systems", EXPORTS, RESOLVED_CONFIG, *_REPORTS)
 _PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "eflomal", "distributed")
 
 
@@ -52,6 +54,25 @@ class RunFolder:
                 )
             RUN.write(self.path, {"files": []})
 
+    def spare(self, config: Config, plans: Sequence[SystemPlan], inputs: Iterable[Path]) -> None:
+        """Refuse a run whose results would replace a file that it reads, such as old weights."""
+        names = {*_REPORTS, *self.record().get("files", ()), *_layout(plans)}
+        if not self._describes(config):
+            names.add(RESOLVED_CONFIG)
+        paths = [self.path / name for name in sorted(names)]
+        for plan in plans:
+            paths += (self.path / EXPORTS / plan.name).glob("*") if plan.settings.export else ()
+        try:
+            check_outputs((path for path in paths if _is_copy(path)), inputs)
+        except SettingsError as error:
+            error.remedy = "Copy that file out of the run folder, or choose another --out."
+            raise
+
+    def _describes(self, config: Config) -> bool:
+        """Whether the resolved config is the one being run, which is then left as it is."""
+        path = self.path / RESOLVED_CONFIG
+        return was_read(path) and load_config(path).model_dump() == config.model_dump()
+
     def publish(
         self,
         config: Config,
@@ -61,31 +82,41 @@ class RunFolder:
         record: dict[str, Any],
     ) -> None:
         """Lay out a finished run, in place of any earlier one. Call it under `lock`."""
-        files = {
-            f"systems/{plan.name}/{name}": (file, link)
-            for plan in plans
-            for link, named in ((True, _models(plan)), (False, _results(plan)))
-            for name, file in named
-        }
+        files = _layout(plans)
         for stale in set(self.record().get("files", ())) - set(files):
             if Path(stale).parts[:1] == ("systems",) and ".." not in Path(stale).parts:
                 with suppress(OSError):
-                    (self.path / stale).unlink()
+                    remove_file(self.path / stale)
                     (self.path / stale).parent.rmdir()
         for name, (file, link) in files.items():
             self._place(store.path(file), self.path / name, link=link and isinstance(file, Output))
-        write_config(config, self.path / RESOLVED_CONFIG)
+        if not self._describes(config):
+            write_config(config, self.path / RESOLVED_CONFIG)
         report.write(self.path)
         RUN.write(self.path, record | {"files": list(files)})
 
     def _place(self, source: Path, destination: Path, *, link: bool) -> None:
         if link:
             destination.parent.mkdir(parents=True, exist_ok=True)
-            destination.unlink(missing_ok=True)
+            remove_file(destination)
             destination.symlink_to(os.path.relpath(source.resolve(), destination.parent.resolve()))
             return
         with open(source, "rb") as original, atomic_output(destination, compress=False) as copy:
             shutil.copyfileobj(original, copy)
+
+
+def _is_copy(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
+
+
+def _layout(plans: Sequence[SystemPlan]) -> dict[str, tuple[File, bool]]:
+    """By its name in the folder, each file, and whether a link to it is enough."""
+    return {
+        f"systems/{plan.name}/{name}": (file, link)
+        for plan in plans
+        for link, named in ((True, _models(plan)), (False, _results(plan)))
+        for name, file in named
+    }
 
 
 def _models(plan: SystemPlan) -> Iterator[tuple[str, File]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.errors import InputError, require_version
-from hiero_adj.files import write_lines
+from hiero_adj.files import allow_replacing, write_lines
 
 RESOLVED_CONFIG = "config.resolved.yaml"
 EXPORTS = "exports"
@@ -36,6 +36,7 @@ class Record:
 
     def write(self, folder: Path, content: dict[str, Any]) -> None:
         header = {"format": self.format, "version": self.version}
+        allow_replacing(folder / self.name)
         write_lines([json.dumps(header | content, indent=2)], folder / self.name)
 
 

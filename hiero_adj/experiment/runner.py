@@ -79,6 +79,7 @@ class Experiment:
 
     def steps(self) -> list[Step]:
         """What `run` would do. A step that waits for another counts as not cached."""
+        self._spare_inputs()
         store = Store(self._root)
         return [Step(stage.title, store.find(stage) is not None) for stage in self._stages]
 
@@ -95,6 +96,7 @@ class Experiment:
         ``memory`` bounds each extraction, in bytes. With an ``executor``, each stage is one of its
         tasks, and uses ``jobs`` threads there.
         """
+        self._spare_inputs()
         store = Store(self._root)
         ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
         provenance = self._provenance()
@@ -132,6 +134,9 @@ class Experiment:
         stages = in_order([*export.plan.models.stages(), *export.goals()])
         self._build(stages, store, Resources(jobs, memory), None, progress)
         return self._write_export(system, store)
+
+    def _spare_inputs(self) -> None:
+        self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))
 
     def _write_export(self, system: str, store: Store) -> Path:
         folder = self._folder.path / EXPORTS / system

@@ -62,13 +62,15 @@ def as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterato
         yield recoded
 
 
+def binary_kind(head: bytes) -> str | None:
+    """What a file that starts with these bytes is, if it is known not to be text."""
+    return next((kind for start, kind in _NOT_TEXT.items() if re.match(start, head)), None)
+
+
 def _require_text(head: bytes, name: str) -> None:
-    for start, kind in _NOT_TEXT.items():
-        if re.match(start, head):
-            remedy = (
-                "Unpack it." if "archive" in kind else "Check which file goes with each option."
-            )
-            raise InputError(f"this is {kind}, which cannot be read here", path=name, remedy=remedy)
+    if kind := binary_kind(head):
+        remedy = "Unpack it." if "archive" in kind else "Check which file goes with each option."
+        raise InputError(f"this is {kind}, which cannot be read here", path=name, remedy=remedy)
 
 
 def _codec(encoding: str) -> str:

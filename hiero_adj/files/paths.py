@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -41,28 +39,6 @@ def require_readable(*paths: PathLike | None) -> None:
             open(path, "rb").close()
 
 
-def check_outputs(outputs: Iterable[str], inputs: Iterable[str] = ()) -> None:
-    """Refuse an output that cannot be written, or would replace an input or another output."""
-    read = {_identity(path) for path in inputs} - {None}
-    written = set()
-    for path in outputs:
-        if path in STANDARD_OUTPUT:
-            continue
-        if os.path.isdir(path) or path.endswith(os.sep):
-            raise SettingsError(f"the output {path} is a folder", remedy="Give a file's name.")
-        if os.path.exists(path) and not os.path.isfile(path):
-            continue  # a pipe or a device
-        if _identity(path) in read:
-            raise SettingsError(
-                f"writing {path} would replace an input", remedy="Give the output another name."
-            )
-        final = os.path.realpath(path)
-        if final in written:
-            raise SettingsError(f"two outputs go to {path}", remedy="Give each a name of its own.")
-        written.add(final)
-        require_folder(os.path.dirname(final), path)
-
-
 def require_folder(folder: str, output: str) -> None:
     """Missing folders are made later, so it is the nearest one that exists that counts."""
     nearest = os.path.abspath(folder)
@@ -73,12 +49,3 @@ def require_folder(folder: str, output: str) -> None:
             f"cannot write {output}: {nearest} is not a writable folder",
             remedy="Choose another place.",
         )
-
-
-def _identity(path: str) -> tuple[int, int] | None:
-    """What a regular file has in common under all its names."""
-    with suppress(OSError):
-        status = os.stat(0 if path == "-" else path)
-        if stat.S_ISREG(status.st_mode):
-            return status.st_dev, status.st_ino
-    return None

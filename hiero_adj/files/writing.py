@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import errno
+import io
 import os
+import shutil
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,6 +14,7 @@ from pathlib import Path
 from typing import IO, BinaryIO, cast
 
 from hiero_adj.files.compression import Compression
+from hiero_adj.files.guard import allow_replacing, require_unread
 from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike
 from hiero_adj.parallel import batched
 
@@ -43,28 +46,54 @@ def atomic_output(path: PathLike, *, compress: bool = True) -> Iterator[BinaryIO
 def _destination(path: PathLike) -> Iterator[IO[bytes]]:
     if os.fspath(path) in STANDARD_OUTPUT:
         sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        # Under PYTHONUNBUFFERED the stream is raw, and a raw write may take only part of its bytes.
+        raw = isinstance(sys.stdout.buffer, io.RawIOBase)
+        with ExitStack() as stack:
+            stream: IO[bytes] = sys.stdout.buffer
+            if raw:
+                stream = stack.enter_context(open(stream.fileno(), "wb", closefd=False))
+            yield stream
+            stream.flush()
         return
     if os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode):
-        with open(path, "wb") as stream:
+        with _naming(path), open(path, "wb") as stream:
             yield stream
         return
+    require_unread(path)
     final = Path(os.path.realpath(path))
     partial = final.with_name(f".{final.name[:60]}.{os.urandom(4).hex()}.partial")
     try:
         final.parent.mkdir(parents=True, exist_ok=True)
-        with open(partial, "xb+") as stream:
-            yield stream
-        os.replace(partial, final)
+        with _naming(path, partial):
+            with open(partial, "xb+") as stream:
+                with suppress(OSError):  # a private file stays private
+                    shutil.copymode(final, partial)
+                yield stream
+            require_unread(path)
+            os.replace(partial, final)
+        allow_replacing(final)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+@contextmanager
+def _naming(path: PathLike, partial: Path | None = None) -> Iterator[None]:
+    """A full disk's error names no file, and the temporary name would mean nothing to the user."""
+    try:
+        yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT) and not error.filename
         if full or error.filename == str(partial):
             error.filename = os.fspath(path)
         raise
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+
+
+def remove_file(path: PathLike) -> None:
+    """Remove an outdated output, if it is there, and is not one of the command's inputs."""
+    if not os.path.islink(path):
+        require_unread(path)
+    Path(path).unlink(missing_ok=True)
 
 
 def write_lines(lines: Iterable[str], path: PathLike) -> None:

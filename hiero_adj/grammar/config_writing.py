@@ -164,3 +164,9 @@ CONFIG_WRITERS: Mapping[str, Callable[[System], dict[str, list[str]]]] = {
     "moses": moses_files,
     "moses-phrases": moses_phrase_files,
 }
+CONFIG_SUFFIXES = {
+    "cdec": (".glue", ".weights", ".ini"),
+    "joshua": (".glue", ".config"),
+    "moses": (".glue", ".ini"),
+    "moses-phrases": (".ini",),
+}

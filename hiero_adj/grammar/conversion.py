@@ -8,8 +8,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike, write_lines
-from hiero_adj.grammar.config_writing import CONFIG_WRITERS, System
+from hiero_adj.files import PathLike, check_outputs, read_chunks, write_lines
+from hiero_adj.files.encodings import binary_kind
+from hiero_adj.grammar.config_writing import CONFIG_SUFFIXES, CONFIG_WRITERS, System
 from hiero_adj.grammar.features import MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
@@ -49,6 +50,9 @@ def convert_grammar(
         require_range("max_span", max_span, 1)
     if weights is not None:
         _check_config_paths(format, output, lm)
+        stem = re.sub(r"\.gz$", "", os.path.abspath(output))
+        beside = [stem + suffix for suffix in CONFIG_SUFFIXES[format]]
+        check_outputs([output, *beside], [path, lm])
     found = read_grammar(
         path,
         format=input_format,
@@ -75,7 +79,7 @@ def convert_grammar(
     )
     system = System(
         grammar=os.path.abspath(output),
-        stem=re.sub(r"\.gz$", "", os.path.abspath(output)),
+        stem=stem,
         lm=os.path.abspath(lm),
         labels=header.labels,
         scores=scores,
@@ -98,6 +102,12 @@ def _check_config_paths(format: str, output: PathLike, lm: PathLike) -> None:
         raise SettingsError(
             "the other decoder needs the grammar in a file, plain or gzipped",
             remedy="Choose another output, or write the grammar alone.",
+        )
+    kind = os.path.isfile(lm) and binary_kind(next(read_chunks(lm), b""))
+    if kind and kind != "a KenLM binary":
+        raise SettingsError(
+            f"{os.fspath(lm)} is {kind}, which the other decoder cannot read as a language model",
+            remedy="Name the ARPA file or KenLM binary of the model.",
         )
     for path in map(os.path.abspath, (output, lm)):
         if re.search(r"[\s#]", path):

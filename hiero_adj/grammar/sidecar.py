@@ -13,7 +13,7 @@ import re
 from pathlib import Path
 
 from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, write_lines
+from hiero_adj.files import PathLike, remove_file, write_lines
 
 logger = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ def write_long_range(grammar: PathLike, long_range: bool) -> None:
         facts = {"version": VERSION, "bytes": os.path.getsize(grammar), "long_range": True}
         write_lines([json.dumps(facts)], _beside(grammar))
     else:
-        _beside(grammar).unlink(missing_ok=True)
+        remove_file(_beside(grammar))
 
 
 def read_long_range(grammar: PathLike) -> bool:

@@ -14,7 +14,14 @@ from pathlib import Path
 
 from hiero_adj._kernels.lm.table import NgramTable
 from hiero_adj.errors import InputError, MissingExtraError
-from hiero_adj.files import PathLike, cache_folder, decode_blocks, display_name, read_chunks
+from hiero_adj.files import (
+    PathLike,
+    allow_replacing,
+    cache_folder,
+    decode_blocks,
+    display_name,
+    read_chunks,
+)
 from hiero_adj.lm import kenlm_binary, packed
 from hiero_adj.lm.arpa import parse_arpa
 from hiero_adj.lm.kenlm_package import KenlmTable
@@ -176,6 +183,7 @@ def _store(table: NgramTable, entry: Path) -> None:
             if stale:
                 other.unlink()
     try:
+        allow_replacing(entry)
         packed.write_packed(table, entry)
     except OSError as error:
         _warn_uncached(error)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from hiero_adj.corpus import Faults
 from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike, require_readable
+from hiero_adj.files import PathLike, check_outputs, remove_file, require_readable
 from hiero_adj.preparation.aligning import align_corpus, require_aligner
 from hiero_adj.preparation.parsing import find_parser, parse_text
 from hiero_adj.preparation.symmetrisation import require_method
@@ -79,6 +79,9 @@ def prepare_corpus(
         for side in wanted
         if parse in (side, "both")
     }
+    links = Path(folder, "links.txt")
+    parses = {side: Path(folder, f"{side}.conllu") for side in wanted}
+    check_outputs([links, *parses.values()], filter(None, [source, target]))
     corpus = tokenise_corpus(
         source,
         target,
@@ -93,11 +96,9 @@ def prepare_corpus(
         jobs=jobs,
         progress=progress,
     )
-    links = Path(folder, "links.txt")
-    parses = {side: Path(folder, f"{side}.conllu") for side in wanted}
     # Those of an earlier run would be out of step with the new texts.
     for stale in (links, *parses.values()):
-        stale.unlink(missing_ok=True)
+        remove_file(stale)
     cased = {"source": corpus.cased_source, "target": corpus.cased_target}
     for side, model in models.items():
         language = tokenisers[side].language

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.errors import require_version
-from hiero_adj.files import PathLike, atomic_output
+from hiero_adj.files import PathLike, atomic_output, check_outputs
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
 from hiero_adj.report.page import render_page
@@ -48,6 +48,7 @@ class Report:
             "tex": self.latex(),
             "txt": self.text(),
         }
+        check_outputs(Path(folder, f"report.{ending}") for ending in forms)
         for ending, content in forms.items():
             with atomic_output(Path(folder, f"report.{ending}")) as output:
                 output.write(f"{content}\n".encode())

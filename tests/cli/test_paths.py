@@ -5,6 +5,15 @@ import pytest
 
 MODELS = "--grammar g.txt --lm lm.arpa"
 CORPUS = "--source f --target e --align train.align"
+INDIRECT_INPUTS = {
+    "trees": "1\ta\t_\tNOUN\t_\t_\t0\troot\t_\t_\n",
+    "base.yaml": "adjuncts: {label: advmod}\n",
+    "heir.yaml": "extends: base.yaml\n",
+    "mine.py": "from hiero_adj.extraction import POLICIES\n"
+    "open('stop-words').close()\npolicy = POLICIES['hiero']\n",
+    **dict.fromkeys(["stop-words", "report.txt", "links.txt"], "w x\nx\n"),
+    **dict.fromkeys(["w.2", "new.weights"], "EgivenF 1\n"),
+}
 
 
 @pytest.mark.parametrize(
@@ -23,10 +32,23 @@ CORPUS = "--source f --target e --align train.align"
         "symmetrise train.align train.align -o train.align",
         f"analyze synchrony {CORPUS} --source-spans spans --scores spans",
         "analyze divergence --source-parse f --target-parse e --align train.align --altered train",
+        "annotate trees --scheme base.yaml -o base.yaml",
+        "annotate trees --scheme heir.yaml -o base.yaml",
+        "annotate --show-scheme base.yaml -o base.yaml",
+        f"extract {CORPUS} --policy mine.py:policy -o mine.py",
+        f"extract {CORPUS} --policy mine.py:policy -o stop-words",
+        f"tune {MODELS} --source f --ref e --weights w.2 --runs 2 -o w",
+        f"tune {MODELS} --source f --ref e --weights w.2 --history w.2",
+        "convert g.txt --format moses --lm lm.arpa -o lm.arpa",
+        "convert g.txt --format cdec --weights new.weights -o new.gz",
+        "compare --source f --ref e --system one report.txt --trials 5 -o .",
+        "prepare --source links.txt --target e --languages en fr --held-out -o .",
     ],
 )
 def test_an_output_never_replaces_an_input(command, line):
     os.symlink("g.txt", "alias")
+    for name, content in INDIRECT_INPUTS.items():
+        Path(name).write_text(content)
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert "would replace an input" in command(line, status=2).err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
@@ -102,3 +124,36 @@ def test_an_output_named_after_its_policy_never_replaces_a_bitext(command):
     line = "extract --bitext c.hiero --align c.align -o c.{policy}"
     assert "would replace an input" in command(line, status=2).err
     assert Path("c.hiero").read_text() == "a ||| b\n"
+
+
+def test_a_stale_side_file_is_not_removed_if_it_is_an_input(command):
+    Path("new.txt.info.json").write_text("a b\n")
+    line = f"extract {CORPUS} --filter new.txt.info.json -o new.txt"
+    assert "would replace an input" in command(line, status=2).err
+    assert Path("new.txt.info.json").read_text() == "a b\n"
+
+
+def test_a_replaced_file_keeps_its_permissions(command):
+    Path("private").touch(0o600)
+    command("pack g.txt -o private")
+    assert Path("private").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_run_spares_what_it_reads_from_its_own_folder(command):
+    Path("c.yaml").write_text(
+        "train: {source: f, target: e, align: train.align}\ntest: {source: f, target: e}\n"
+        "evaluation: {trials: 5, samples: 5}\nsystems: {one: {policy: hiero, tuning: {runs: 0}}}\n"
+    )
+    command("run c.yaml -o out -j 1")
+    resolved = Path("out/config.resolved.yaml")
+    resolved.write_text(noted := "# a note\n" + resolved.read_text())
+    command(f"run {resolved} -o out -j 1")
+    for line in [f"{resolved} --set seed=7", "c.yaml --set test.target=out/systems/one/test.1.txt"]:
+        assert "would replace an input" in command(f"run {line} -o out --dry-run", 2).err
+    assert resolved.read_text() == noted
+
+
+def test_another_decoder_is_not_given_a_packed_language_model(command):
+    command("lm --convert lm.arpa -o packed")
+    line = "convert g.txt --format joshua --lm packed -o rules.gz"
+    assert "is a packed language model" in command(line, status=2).err
