@@ -1,8 +1,15 @@
 """The options of the commands that score translations."""
 
+from __future__ import annotations
+
 import argparse
+from typing import TYPE_CHECKING
 
 from hiero_adj.cli._paths import Input
+from hiero_adj.errors import SettingsError
+
+if TYPE_CHECKING:
+    from hiero_adj.evaluation import CorpusMetric
 
 
 def add_scoring(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +22,27 @@ def add_scoring(parser: argparse.ArgumentParser) -> None:
         help="a reference; repeat for more",
     )
     parser.add_argument(
-        "--metrics", default="bleu,ter,chrf", metavar="LIST", help="default: %(default)s"
+        "--metrics",
+        default="bleu,ter,chrf",
+        metavar="LIST",
+        help="any of bleu, ter, chrf, ribes, meteor[:LANGUAGE], accuracy, cer and FILE.py:NAME, "
+        "with commas between (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--scorer",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "COMMAND"),
+        help="also a program that prints a score for each line; {hypotheses}, {reference} and "
+        "{source} in the command stand for files",
+    )
+    parser.add_argument(
+        "--lower-is-better",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a --scorer that counts errors",
     )
     parser.add_argument(
         "--tokenize",
@@ -24,3 +51,16 @@ def add_scoring(parser: argparse.ArgumentParser) -> None:
         help="for raw text: 13a, intl, char, zh, ja-mecab or ko-mecab (default: none)",
     )
     parser.add_argument("--lowercase", action="store_true", help="ignore case")
+
+
+def chosen_metrics(args: argparse.Namespace) -> list[CorpusMetric]:
+    from hiero_adj.evaluation import CommandMetric
+    from hiero_adj.evaluation.metrics import load_metrics
+
+    if unknown := set(args.lower_is_better) - {name for name, _ in args.scorer}:
+        raise SettingsError(f"--lower-is-better names {min(unknown)}, which is not a --scorer")
+    scorers = [
+        CommandMetric(name, command, higher_is_better=name not in args.lower_is_better)
+        for name, command in args.scorer
+    ]
+    return load_metrics([*args.metrics.split(","), *scorers])

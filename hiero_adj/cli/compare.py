@@ -9,7 +9,7 @@ from typing import Any
 
 from hiero_adj.cli._options import add_encoding, positive
 from hiero_adj.cli._paths import Folder, Input
-from hiero_adj.cli._scoring import add_scoring
+from hiero_adj.cli._scoring import add_scoring, chosen_metrics
 from hiero_adj.errors import SettingsError, require_range
 
 
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         _by_name("--system", args.system),
         reference_links=args.ref_links,
         links=_by_name("--links", args.links),
-        metrics=args.metrics.split(","),
+        metrics=chosen_metrics(args),
         tokenize=args.tokenize,
         lowercase=args.lowercase,
         encoding=args.encoding,

@@ -1,4 +1,4 @@
-"""Score translations with BLEU, TER and chrF.
+"""Score translations with BLEU, TER, chrF and other metrics.
 
 Text is scored as it is tokenised, unless --tokenize asks otherwise.
 """
@@ -8,7 +8,7 @@ import json
 
 from hiero_adj.cli._options import add_encoding
 from hiero_adj.cli._paths import Input
-from hiero_adj.cli._scoring import add_scoring
+from hiero_adj.cli._scoring import add_scoring, chosen_metrics
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="translations (default: standard input)",
     )
     add_scoring(parser)
+    parser.add_argument("--source", type=Input, metavar="TEXT", help="for a --scorer that reads it")
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_encoding(parser)
 
@@ -27,15 +28,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.evaluation.metrics import read_parallel_lines, score
 
-    files = read_parallel_lines([*args.ref, *args.hypotheses], encoding=args.encoding)
+    metrics = chosen_metrics(args)
+    paths = [*args.ref, *args.hypotheses, *filter(None, [args.source])]
+    files = read_parallel_lines(paths, encoding=args.encoding)
+    sources = files.pop() if args.source else None
     references = files[: len(args.ref)]
     results = [
         score(
             lines,
             references,
-            metrics=args.metrics.split(","),
+            metrics=metrics,
             tokenize=args.tokenize,
             lowercase=args.lowercase,
+            sources=sources,
         )
         for lines in files[len(args.ref) :]
     ]
@@ -48,9 +53,12 @@ def run(args: argparse.Namespace) -> None:
         ]
         print(json.dumps(rows, indent=2, ensure_ascii=False))
         return
-    print(*(f"{name:>6}" for name in signatures), " file")
-    for path, scores in zip(args.hypotheses, results, strict=True):
-        print(*(f"{value.score:6.2f}" for value in scores.values()), f" {path}")
+    columns = [
+        [each.name, *(f"{scores[each.name].score:6.{each.digits}f}" for scores in results)]
+        for each in metrics
+    ]
+    for row, path in enumerate(["file", *args.hypotheses]):
+        print(*(cells[row].rjust(max(map(len, cells))) for cells in columns), f" {path}")
     print()
     for name, signature in signatures.items():
         print(f"{name}: {signature}")

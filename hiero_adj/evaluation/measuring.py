@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.evaluation.metrics import METRICS, Metric
+from hiero_adj.evaluation.metrics import DEFAULT_METRICS, Metric, MetricLike, load_metrics
 from hiero_adj.evaluation.word_order import WordOrder, lr_kb1, mean_tau, order_statistics
 
 
@@ -32,14 +32,17 @@ def measure(
     hypotheses: Sequence[str],
     references: Sequence[Sequence[str]],
     *,
-    metrics: Sequence[str] = tuple(METRICS),
+    metrics: Sequence[MetricLike] = DEFAULT_METRICS,
     order: WordOrder | None = None,
     tokenize: str = "none",
     lowercase: bool = False,
+    sources: Sequence[str] | None = None,
 ) -> dict[str, NDArray[np.float64]]:
     """A row of statistics for each sentence, by metric name. BLEU is always among them."""
-    names = dict.fromkeys(["bleu", *(name.lower() for name in metrics)])
-    bound = [Metric(name, references, tokenize=tokenize, lowercase=lowercase) for name in names]
+    bound = [
+        Metric(each, references, tokenize=tokenize, lowercase=lowercase, sources=sources)
+        for each in load_metrics(["bleu", *metrics])
+    ]
     found = {metric.name: metric.statistics(hypotheses) for metric in bound}
     return found | (order_statistics(order, found["BLEU"]) if order else {})
 
@@ -50,11 +53,11 @@ def scorer(
     *,
     tokenize: str = "none",
     lowercase: bool = False,
+    metrics: Sequence[MetricLike] = (),
 ) -> Scorer:
-    """The scorer for one of the names that `measure` returns."""
+    """The scorer for one of the names that `measure` returns, when given these ``metrics``."""
     if name in _ORDER_SCORERS:
         return _ORDER_SCORERS[name]
-    metric = Metric(name, references, tokenize=tokenize, lowercase=lowercase)
-    return Scorer(
-        lambda totals: metric.from_totals(totals).score, metric.signature, metric.higher_is_better
-    )
+    given = {each.name: each for each in load_metrics(metrics)}
+    metric = Metric(given.get(name, name), references, tokenize=tokenize, lowercase=lowercase)
+    return Scorer(metric.value, metric.signature, metric.higher_is_better, metric.digits)

@@ -1,25 +1,48 @@
-"""BLEU, TER and chrF, computed by sacrebleu and kept as statistics per sentence."""
+"""The table of metrics, and `Metric`, which binds one of them to references."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, MissingExtraError, SettingsError
+from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.evaluation.base import TOKENIZERS as TOKENIZERS
+from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
+from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
+from hiero_adj.evaluation.meteor import Meteor
+from hiero_adj.evaluation.ribes import Ribes
+from hiero_adj.evaluation.standard import Bleu, Chrf, Ter
 from hiero_adj.files import PathLike, display_name, read_lines, require_readable
+from hiero_adj.user_code import blaming, load_name
 
-METRICS = {"bleu": "BLEU", "ter": "TER", "chrf": "chrF"}
-# sacrebleu's other tokenisers download a model.
-TOKENIZERS = ("none", "13a", "intl", "char", "zh", "ja-mecab", "ko-mecab")
+METRICS: dict[str, type[CorpusMetric]] = {
+    "bleu": Bleu,
+    "ter": Ter,
+    "chrf": Chrf,
+    "ribes": Ribes,
+    "meteor": Meteor,
+    "accuracy": Accuracy,
+    "cer": CharacterErrorRate,
+}
+DEFAULT_METRICS = ("bleu", "ter", "chrf")
+
+MetricLike: TypeAlias = str | CorpusMetric
+"""A name from the table, "meteor:LANGUAGE", "FILE.py:NAME", or the metric itself."""
+
+# Keys that results hold beside the metrics' names, and the arguments of numpy.savez.
+_RESERVED = ("tau", "lr-kb1", "file", "signatures", "system", "rules", "length", "allow_pickle")
 
 
 @dataclass(frozen=True)
 class Score:
-    """A corpus-level score, with sacrebleu's signature of the settings behind it."""
+    """A corpus-level score, with the signature of the settings behind it."""
 
     name: str
     score: float
@@ -28,61 +51,128 @@ class Score:
 
 
 class Metric:
-    """One metric, bound to references: a list of sentences for each reference translation."""
+    """One metric, bound to references: a list of sentences for each reference translation.
+
+    A blank line is no reference. ``sources`` are for the metrics that read them.
+    """
 
     def __init__(
         self,
-        name: str,
+        name: MetricLike,
         references: Sequence[Sequence[str]],
         *,
         tokenize: str = "none",
         lowercase: bool = False,
+        sources: Sequence[str] | None = None,
     ) -> None:
-        if name.lower() not in METRICS:
-            raise SettingsError(f"no metric is called {name!r}", remedy=_choose(list(METRICS)))
-        if tokenize not in TOKENIZERS:
-            raise SettingsError(f"no tokeniser is called {tokenize!r}", remedy=_choose(TOKENIZERS))
-        _check_references(references)
-        self.name = METRICS[name.lower()]
-        self.higher_is_better = self.name != "TER"
-        self._references = [list(reference) for reference in references]
-        self._metric = _sacrebleu_metric(self.name, tokenize, lowercase)
-        self._metric.num_refs = len(references)
-        self.signature = str(self._metric.get_signature())
+        self._metric = metric = load_metric(name)
+        self._options = TextOptions(tokenize, lowercase)
+        self._references, self._sources = by_sentence(references), sources
+        if sources is not None and len(sources) != len(self._references):
+            raise InputError("the sources and the references differ in their number of sentences")
+        self.name, self.higher_is_better = metric.name, metric.higher_is_better
+        self.digits = metric.digits
+        count, *more = set(map(len, self._references))
+        with _blamed(metric):
+            self.signature = metric.signature(self._options, None if more else count)
 
     def statistics(self, hypotheses: Sequence[str]) -> NDArray[np.float64]:
         """One row for each sentence; the sum of any rows gives those sentences' score."""
-        count = len(self._references[0])
+        count = len(self._references)
         if isinstance(hypotheses, str) or len(hypotheses) != count:
             raise InputError(
                 f"expected a list of {count} translations, one for each reference sentence"
             )
-        rows = self._metric._extract_corpus_statistics(list(hypotheses), self._references)
-        return np.array(rows, dtype=np.float64)
+        segments = Segments(list(hypotheses), self._references, self._sources)
+        with _blamed(self._metric):
+            rows = np.array(self._metric.statistics(segments, self._options), dtype=np.float64)
+        if rows.ndim != 2 or len(rows) != count:
+            raise InputError(f"the metric {self.name} must give a list of counts for each sentence")
+        if len(faulty := np.flatnonzero(~np.isfinite(rows).all(axis=1))):
+            raise InputError(f"the metric {self.name} gave no number for sentence {faulty[0] + 1}")
+        return rows
+
+    def value(self, totals: NDArray[np.float64]) -> float:
+        """The score of summed statistics, as a bare number."""
+        with _blamed(self._metric):
+            return float(self._metric.value(totals))
 
     def from_totals(self, totals: NDArray[np.float64]) -> Score:
         """The score of summed statistics."""
-        result = self._metric._compute_score_from_stats(totals.tolist())
-        return Score(self.name, result.score, self.signature, result._verbose)
+        with _blamed(self._metric):
+            return Score(
+                self.name, self.value(totals), self.signature, self._metric.details(totals)
+            )
 
 
 def score(
     hypotheses: Sequence[str],
     references: Sequence[Sequence[str]],
     *,
-    metrics: Sequence[str] = tuple(METRICS),
+    metrics: Sequence[MetricLike] = DEFAULT_METRICS,
     tokenize: str = "none",
     lowercase: bool = False,
+    sources: Sequence[str] | None = None,
 ) -> dict[str, Score]:
     """Score translations, by metric name. The text is taken as tokenised unless ``tokenize`` says.
 
     ``references`` holds one list of sentences for each reference translation.
     """
-    bound = [Metric(name, references, tokenize=tokenize, lowercase=lowercase) for name in metrics]
+    bound = [
+        Metric(each, references, tokenize=tokenize, lowercase=lowercase, sources=sources)
+        for each in load_metrics(metrics)
+    ]
     return {
         metric.name: metric.from_totals(metric.statistics(hypotheses).sum(axis=0))
         for metric in bound
     }
+
+
+def load_metrics(metrics: Sequence[MetricLike]) -> list[CorpusMetric]:
+    """Each metric once. Results are kept by name, so two that differ may not share one."""
+    found: dict[str, CorpusMetric] = {}
+    for metric in map(load_metric, dict.fromkeys(metrics)):
+        first = found.setdefault(metric.name, metric)
+        if (type(first), first.settings) != (type(metric), metric.settings):
+            raise SettingsError(
+                f"two metrics are called {metric.name}", remedy="Drop or rename one."
+            )
+    return list(found.values())
+
+
+def load_metric(metric: MetricLike) -> CorpusMetric:
+    if isinstance(metric, str):
+        metric = _from_file(*place) if (place := metric_file(metric)) else _built_in(metric)
+    taken = str(metric.name).lower()
+    if type(metric) not in METRICS.values() and (
+        taken in (*METRICS, *_RESERVED) or not re.fullmatch(r"\w[\w.+-]*", taken)
+    ):
+        raise SettingsError(
+            f"a metric of your own cannot be called {metric.name!r}",
+            remedy="Choose a name that is not taken, of letters, digits and _ . + -",
+        )
+    return metric
+
+
+def metric_file(text: str) -> tuple[Path, str] | None:
+    """The file and the name of "FILE.py:NAME"; None for any other text."""
+    path, _, name = text.rpartition(":")
+    return (Path(path), name) if path.endswith(".py") else None
+
+
+def by_sentence(references: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Each sentence's references that are not blank, or [""] if it has none."""
+    if not references or any(isinstance(lines, str) or not lines for lines in references):
+        raise InputError(
+            "references must hold a list of sentences for each reference translation",
+            remedy="With one reference, pass [sentences].",
+        )
+    if len({len(lines) for lines in references}) > 1:
+        raise InputError("the reference translations differ in their number of sentences")
+    return [
+        [line for line in lines if line and not line.isspace()] or [""]
+        for lines in zip(*references, strict=True)
+    ]
 
 
 def length_ratio(totals: Sequence[float] | NDArray[np.float64]) -> float:
@@ -110,38 +200,30 @@ def read_parallel_lines(
     return files
 
 
-def _sacrebleu_metric(name: str, tokenize: str, lowercase: bool) -> Any:
-    from sacrebleu.metrics import BLEU, CHRF
-
-    from hiero_adj.evaluation.ter import FastTER
-
-    if name == "chrF":
-        return CHRF(lowercase=lowercase)
-    if name == "TER":
-        # TER has only its own tokeniser, which stands in for whichever was asked for.
-        return FastTER(
-            case_sensitive=not lowercase,
-            normalized=tokenize != "none",
-            asian_support=tokenize in ("char", "zh", "ja-mecab", "ko-mecab"),
+def _built_in(text: str) -> CorpusMetric:
+    name, _, language = text.strip().lower().partition(":")
+    if name == "meteor" and language:
+        return Meteor(language)
+    if name not in METRICS or language:
+        raise SettingsError(
+            f"no metric is called {text!r}",
+            remedy=f"Choose from {', '.join(METRICS)}, or give FILE.py:NAME.",
         )
-    try:
-        return BLEU(tokenize=tokenize, lowercase=lowercase, force=True)
-    except RuntimeError as error:
-        raise MissingExtraError(
-            f"the {tokenize} tokeniser is not installed",
-            remedy=f"Run: pip install 'sacrebleu[{tokenize[:2]}]'",
-        ) from error
+    return METRICS[name]()
 
 
-def _check_references(references: Sequence[Sequence[str]]) -> None:
-    if not references or any(isinstance(lines, str) or not lines for lines in references):
+def _from_file(path: Path, name: str) -> CorpusMetric:
+    found = load_name(path, name, CorpusMetric, "metric")
+    if not isinstance(found, CorpusMetric):
         raise InputError(
-            "references must hold a list of sentences for each reference translation",
-            remedy="With one reference, pass [sentences].",
+            f"it defines no metric called {name!r}",
+            path=path,
+            remedy="Subclass SentenceMetric or CorpusMetric, from hiero_adj.evaluation.",
         )
-    if len({len(lines) for lines in references}) > 1:
-        raise InputError("the reference translations differ in their number of sentences")
+    object.__setattr__(found, "_file", path)  # it may be a frozen dataclass
+    return found
 
 
-def _choose(names: Sequence[str]) -> str:
-    return f"Choose from {', '.join(names)}."
+def _blamed(metric: CorpusMetric) -> AbstractContextManager[None]:
+    path = getattr(metric, "_file", None)
+    return blaming(path, "metric") if path else nullcontext()

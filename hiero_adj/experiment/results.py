@@ -13,6 +13,7 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
 from hiero_adj.experiment.stages.feature import PlannedFeature
+from hiero_adj.experiment.stages.metrics import loaded
 from hiero_adj.experiment.tables import detail_tables
 from hiero_adj.files import read_lines
 from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
@@ -49,6 +50,7 @@ def gather_report(
             lines(part.source),
             [lines(reference) for reference in part.references],
             [system(plan, part) for plan in plans],
+            metrics=loaded(datasets.metrics),
         )
         for part in datasets.tests
     ]

@@ -15,7 +15,7 @@ from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.measuring import Scorer, scorer
-from hiero_adj.evaluation.metrics import length_ratio
+from hiero_adj.evaluation.metrics import MetricLike, length_ratio
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
 _EXAMPLES_EACH_WAY = 5
@@ -53,6 +53,8 @@ class TestSet:
     systems: Sequence[SystemResult]
     tokenize: str = "none"
     lowercase: bool = False
+    metrics: Sequence[MetricLike] = ()
+    """What `measure` was given; needed for any metric that is more than a built-in name."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,13 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
     baseline = baseline or test.systems[0].name
     runs = [run for system in test.systems for run in system.runs]
     scorers = {
-        name: scorer(name, test.references, tokenize=test.tokenize, lowercase=test.lowercase)
+        name: scorer(
+            name,
+            test.references,
+            tokenize=test.tokenize,
+            lowercase=test.lowercase,
+            metrics=test.metrics,
+        )
         for name in runs[0].statistics
         if all(name in run.statistics for run in runs)
     }

@@ -12,7 +12,7 @@ from hiero_adj.corpus.parallel import checked_corpus
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation import WordOrder, measure
-from hiero_adj.evaluation.metrics import read_parallel_lines
+from hiero_adj.evaluation.metrics import MetricLike, read_parallel_lines
 from hiero_adj.evaluation.word_order import SentenceLinks
 from hiero_adj.files import PathLike, display_name
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
@@ -25,7 +25,7 @@ def read_test_set(
     *,
     reference_links: PathLike | None,
     links: Mapping[str, Sequence[PathLike]],
-    metrics: Sequence[str],
+    metrics: Sequence[MetricLike],
     tokenize: str,
     lowercase: bool,
     encoding: str | None,
@@ -63,6 +63,7 @@ def read_test_set(
             order=order,
             tokenize=tokenize,
             lowercase=lowercase,
+            sources=lines[source],
         )
         return Run(lines[path], statistics)
 
@@ -70,7 +71,9 @@ def read_test_set(
         SystemResult(name, [run(name, number) for number in range(len(runs))])
         for name, runs in outputs.items()
     ]
-    return TestSet("test", lines[source], reference_lines, systems, tokenize, lowercase)
+    return TestSet(
+        "test", lines[source], reference_lines, systems, tokenize, lowercase, metrics=metrics
+    )
 
 
 def _shape(files: Mapping[str, Sequence[PathLike]]) -> dict[str, int]:

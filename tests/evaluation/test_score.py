@@ -69,7 +69,7 @@ def test_a_bare_list_of_references_is_refused():
 
 def test_an_unknown_metric_lists_the_known_ones():
     with pytest.raises(SettingsError, match="bleu, ter, chrf"):
-        score(["a"], [["a"]], metrics=["meteor"])
+        score(["a"], [["a"]], metrics=["rouge"])
 
 
 def test_command_scores_each_file_against_all_references(cli, tmp_path):

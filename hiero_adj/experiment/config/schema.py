@@ -30,6 +30,7 @@ from hiero_adj.experiment.config.fields import (
     by_shape,
 )
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
+from hiero_adj.experiment.stages.metrics import MetricEntry
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
@@ -204,7 +205,7 @@ else:
 
 
 class Evaluation(Section):
-    metrics: Annotated[list[Literal["bleu", "ter", "chrf"]], Field(min_length=1)] = ["bleu", "ter"]
+    metrics: Annotated[list[MetricEntry], Field(min_length=1)] = ["bleu", "ter"]
     max_lengths: list[PositiveInt] = []
     trials: PositiveInt = 10_000
     samples: PositiveInt = 1000

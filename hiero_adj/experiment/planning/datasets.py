@@ -20,6 +20,7 @@ from hiero_adj.experiment.config.schema import (
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
+from hiero_adj.experiment.stages.metrics import plan_metrics
 from hiero_adj.experiment.stages.preparation import (
     Align,
     Parse,
@@ -70,6 +71,7 @@ class Datasets:
     def __init__(self, config: Config, inputs: Inputs) -> None:
         self.config, self.inputs = config, inputs
         self._stages: dict[str, Stage] = {}
+        self.metrics = plan_metrics(config.evaluation.metrics, inputs, config.data)
         self.train = self._training_texts()
         self.tune = self._held_out("tune", "tune", config.tune) if config.tune else None
         self.tests = [

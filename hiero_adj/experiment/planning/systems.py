@@ -154,7 +154,7 @@ class Planner:
         return self._shared(stage)
 
     def _score(self, title: str, translate: Translate, part: HeldOut) -> Score:
-        links = None
+        links, metrics = None, self._datasets.metrics
         if part.links is not None:
             own = translate / "links"
             links = LinkedSource(source=part.source, to_translations=own, to_reference=part.links)
@@ -162,7 +162,8 @@ class Planner:
             title=f"score {title} on {part.name}",
             translations=translate / "translations",
             references=part.references,
-            metrics=list(self._config.evaluation.metrics),
+            metrics=metrics,
+            source=None if all(isinstance(each, str) for each in metrics) else part.source,
             links=links,
         )
         return self._shared(stage)

@@ -16,6 +16,7 @@ from hiero_adj.decoding import Decoder, guide, write_weights
 from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
+from hiero_adj.experiment.stages.metrics import PlannedMetric, loaded
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.files import write_lines
@@ -138,7 +139,8 @@ class Score(Stage):
 
     translations: File
     references: list[File]
-    metrics: list[str]
+    metrics: list[PlannedMetric]
+    source: File | None = None
     links: LinkedSource | None = None
 
     def run(self, work: Work) -> Summary:
@@ -148,7 +150,8 @@ class Score(Stage):
         statistics: dict[str, Any] = measure(
             translations,
             references,
-            metrics=self.metrics,
+            metrics=loaded(self.metrics),
+            sources=work.lines(self.source) if self.source else None,
             order=self.links.read(work) if self.links else None,
         )
         np.savez(work.folder / "statistics.npz", **statistics)

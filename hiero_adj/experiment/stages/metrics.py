@@ -1,0 +1,101 @@
+"""The key ``evaluation.metrics``: built-in names, FILE.py:NAME, and outside scorers' commands."""
+
+from __future__ import annotations
+
+import logging
+import os
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, TypeAlias
+
+from pydantic import AfterValidator, Tag
+
+from hiero_adj.evaluation.command import CommandMetric
+from hiero_adj.evaluation.metrics import MetricLike, load_metric, load_metrics, metric_file
+from hiero_adj.experiment.config.fields import AsText, Section, by_shape
+from hiero_adj.experiment.engine.inputs import Input, Inputs
+from hiero_adj.experiment.engine.stage import UNKEYED
+
+logger = logging.getLogger(__name__)
+
+
+class ScorerSection(Section):
+    name: str
+    command: Annotated[
+        AsText | Annotated[list[str], Tag("<list>")], by_shape("a command, or a list of its words")
+    ]
+    higher_is_better: bool = True
+
+
+def _known(text: str) -> str:
+    if not metric_file(text):
+        load_metric(text)
+    return text
+
+
+MetricEntry: TypeAlias = Annotated[
+    Annotated[str, AfterValidator(_known), Tag("<text>")]
+    | Annotated[ScorerSection, Tag("<mapping>")],
+    by_shape("a metric's name, FILE.py:NAME, or a name and a command"),
+]
+
+
+@dataclass(frozen=True)
+class MetricInFile:
+    file: Input
+    name: str
+
+    def load(self) -> MetricLike:
+        return f"{self.file.path}:{self.name}"
+
+
+@dataclass(frozen=True)
+class OutsideScorer:
+    """``files`` are those that the command names, so that a changed script scores again."""
+
+    name: str
+    words: list[str]
+    higher_is_better: bool
+    files: list[Input]
+    folder: Path = field(metadata=UNKEYED)
+
+    def load(self) -> MetricLike:
+        return CommandMetric(
+            self.name, self.words, higher_is_better=self.higher_is_better, folder=self.folder
+        )
+
+
+PlannedMetric: TypeAlias = str | MetricInFile | OutsideScorer
+
+
+def plan_metrics(
+    entries: Sequence[str | ScorerSection], inputs: Inputs, data: Path
+) -> list[PlannedMetric]:
+    planned: list[PlannedMetric] = []
+    for entry in entries:
+        if isinstance(entry, ScorerSection):
+            planned.append(_outside_scorer(entry, inputs, data))
+        elif place := metric_file(entry):
+            planned.append(MetricInFile(inputs(str(place[0])), place[1]))
+        else:
+            planned.append(entry)
+    load_metrics(loaded(planned))  # a fault shows before any work
+    return planned
+
+
+def loaded(metrics: Sequence[PlannedMetric]) -> list[MetricLike]:
+    return [each if isinstance(each, str) else each.load() for each in metrics]
+
+
+def _outside_scorer(
+    section: ScorerSection, inputs: Callable[[str], Input], data: Path
+) -> OutsideScorer:
+    metric = CommandMetric(section.name, section.command, folder=data)
+    metric.require_program()
+    logger.info("The config's scorer %s is the command: %s", metric.name, shlex.join(metric.words))
+    files = [inputs(word) for word in metric.words if os.path.isfile(data / word)]
+    return OutsideScorer(
+        metric.name, metric.words, section.higher_is_better, files, data.absolute()
+    )
