@@ -24,14 +24,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--ref-links", type=Input, metavar="FILE", help="links to the first reference"
     )
     parser.add_argument("--links", default=[], help="a name, then each output's links", **named)
-    parser.add_argument(
-        "--max-length",
-        type=positive,
-        action="append",
-        default=[],
-        metavar="N",
-        help="also score the sentences of at most N words",
-    )
+    for option, bound in {"--max-length": "most", "--min-length": "least"}.items():
+        parser.add_argument(
+            option,
+            type=positive,
+            action="append",
+            default=[],
+            metavar="N",
+            help=f"also score the sentences of at {bound} N words",
+        )
     parser.add_argument("--trials", type=positive, default=10_000, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
     parser.add_argument(
@@ -60,7 +61,13 @@ def run(args: argparse.Namespace) -> None:
         lowercase=args.lowercase,
         encoding=args.encoding,
     )
-    report = build_report([test], max_lengths=args.max_length, trials=args.trials, seed=args.seed)
+    report = build_report(
+        [test],
+        max_lengths=args.max_length,
+        min_lengths=args.min_length,
+        trials=args.trials,
+        seed=args.seed,
+    )
     if args.out:
         report.write(args.out)
     print(report.text())

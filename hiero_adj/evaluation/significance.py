@@ -1,4 +1,4 @@
-"""Resampling tests on statistics per sentence.
+"""Resampling tests on statistics per sentence. They count no chance but that of the sentences.
 
 A system is a list of runs, each a matrix with a row for each sentence, and its score is the mean
 over its runs. Runs are paired in order, and those without a partner are left out.
@@ -17,7 +17,7 @@ Rows = NDArray[np.float64]
 Value = Callable[[Rows], float]
 
 # Sums taken in another order differ in their last bits; such a trial is a tie.
-_TIE = 1e-9
+TIE = 1e-9
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -83,9 +83,14 @@ def mean_score(runs: Sequence[Rows], value: Value) -> float:
     return float(np.mean([value(rows.sum(axis=0)) for rows in runs]))
 
 
+def resampled_scores(runs: Sequence[Rows], value: Value, samples: int, seed: int) -> Rows:
+    """A row for each run, with its score on each resample. All runs get the same sentences."""
+    totals = bootstrap_totals(np.hstack(runs), samples=samples, seed=seed)
+    return np.array([_values(part, value) for part in np.hsplit(totals, len(runs))])
+
+
 def _resampled(runs: Sequence[Rows], value: Value, samples: int, seed: int) -> Rows:
-    scores = [_values(bootstrap_totals(rows, samples=samples, seed=seed), value) for rows in runs]
-    return np.asarray(np.mean(scores, axis=0))
+    return np.asarray(resampled_scores(runs, value, samples, seed).mean(axis=0))
 
 
 def _paired(first: Sequence[Rows], second: Sequence[Rows]) -> list[tuple[Rows, Rows]]:
@@ -105,4 +110,4 @@ def _values(totals: Rows, value: Value) -> Rows:
 
 
 def _p(trials: Rows, observed: float) -> float:
-    return (int((trials >= observed - _TIE).sum()) + 1) / (len(trials) + 1)
+    return (int((trials >= observed - TIE).sum()) + 1) / (len(trials) + 1)

@@ -10,7 +10,7 @@ evaluation: {metrics: [bleu, chrf]}
 
 defaults:
   lm: {order: 4}
-  search: {pop_limit: 50}
+  search: {max_span: 100, pop_limit: 50}  # one span limit, so that only the policies differ
   tuning: {runs: 1, iterations: 3, nbest: 50}
 
 systems:

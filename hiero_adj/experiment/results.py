@@ -12,6 +12,7 @@ from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
+from hiero_adj.experiment.settings import settings_in_force
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.metrics import loaded
 from hiero_adj.experiment.tables import detail_tables
@@ -42,6 +43,7 @@ def gather_report(
             rules=sum(store[each.stage].summary["rules"] for each in plan.models.grammars),
             details=details[plan.name],
             baseline=datasets.config.baseline_of(plan.name),
+            settings=settings_in_force(plan, store),
         )
 
     tests = [
@@ -59,6 +61,7 @@ def gather_report(
         tests,
         title=config.title,
         max_lengths=config.evaluation.max_lengths,
+        min_lengths=config.evaluation.min_lengths,
         trials=config.evaluation.trials,
         samples=config.evaluation.samples,
         seed=config.seed,

@@ -23,6 +23,7 @@ from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.systems import Planner
 from hiero_adj.experiment.records import EXPORTS
 from hiero_adj.experiment.results import gather_report
+from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.decoding import Tune
 from hiero_adj.files import PathLike
@@ -110,8 +111,9 @@ class Experiment:
             },
             "stages": [_entry(stage, store, stage in ran) for stage in self._stages],
         }
+        resolved = resolved_config(self.config, self._plans)
         with self._folder.lock():
-            self._folder.publish(self.config, self._plans, store, report, record)
+            self._folder.publish(resolved, self._plans, store, report, record)
         for plan in self._plans:
             if plan.settings.export:
                 self._write_export(plan.name, store)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import significance
+from hiero_adj.evaluation.differences import estimate_difference, holm
 from hiero_adj.evaluation.measuring import Scorer, scorer
 from hiero_adj.evaluation.metrics import MetricLike, length_ratio
+from hiero_adj.report.settings import Setting
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
 _EXAMPLES_EACH_WAY = 5
@@ -32,13 +34,17 @@ class Run:
 
 @dataclass(frozen=True)
 class SystemResult:
-    """A system's runs. ``baseline`` names the system to test it against, if not the report's."""
+    """A system's runs. ``baseline`` names the system to test it against, if not the report's.
+
+    ``settings`` are all that could set it apart from the others, by name.
+    """
 
     name: str
     runs: Sequence[Run]
     rules: int | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     baseline: str | None = None
+    settings: Mapping[str, Setting] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -64,10 +70,18 @@ class Resampling:
     seed: int
 
 
-def shorter_than(test: TestSet, words: int) -> TestSet:
-    """The sentences with at most this many source words."""
-    kept = [index for index, line in enumerate(test.sources) if len(tokens(line)) <= words]
+def by_length(
+    test: TestSet, max_lengths: Sequence[int], min_lengths: Sequence[int]
+) -> Iterator[TestSet]:
+    """The sentences with at most, or at least, each of these numbers of source words."""
+    lengths = np.array([len(tokens(line)) for line in test.sources])
+    for words in max_lengths:
+        yield _part(test, f"at most {words} words", np.flatnonzero(lengths <= words))
+    for words in min_lengths:
+        yield _part(test, f"at least {words} words", np.flatnonzero(lengths >= words))
 
+
+def _part(test: TestSet, name: str, kept: NDArray[np.intp]) -> TestSet:
     def take(lines: Sequence[str]) -> list[str]:
         return [lines[index] for index in kept]
 
@@ -76,7 +90,7 @@ def shorter_than(test: TestSet, words: int) -> TestSet:
 
     return dataclasses.replace(
         test,
-        name=f"{test.name}, at most {words} words",
+        name=f"{test.name}, {name}",
         sources=take(test.sources),
         references=[take(lines) for lines in test.references],
         systems=[dataclasses.replace(s, runs=[cut(run) for run in s.runs]) for s in test.systems],
@@ -123,6 +137,8 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
             "tuning_curves": [list(run.tuning_curve) for run in system.runs if run.tuning_curve],
             "details": dict(system.details),
         } | ({} if rival is system else _differences(test, system, rival, scorers["BLEU"]))
+    for name in scorers:
+        _correct([result["scores"][name] for result in results.values()])
     return {
         "name": test.name,
         "sentences": len(test.sources),
@@ -162,12 +178,15 @@ def _scores(
         "interval": significance.bootstrap_interval(ours, value, samples=samples, seed=seed),
     }
     if rival is not system:
-        paired = min(len(ours), len(theirs))
-        difference = float(np.mean(each[:paired])) - significance.mean_score(theirs[:paired], value)
+        estimate = estimate_difference(ours, theirs, value, samples=samples, seed=seed)
         found |= {
-            "difference": difference,
-            "better": (difference if metric.higher_is_better else -difference) > 0,
-            "p": significance.approximate_randomisation(
+            "difference": estimate.difference,
+            "difference_interval": estimate.interval,
+            "detectable": estimate.detectable,
+            "counts_tuning": estimate.counts_tuning,
+            "better": estimate.difference * (1 if metric.higher_is_better else -1) > 0,
+            "p": estimate.p,
+            "p_randomisation": significance.approximate_randomisation(
                 ours, theirs, value, trials=resampling.trials, seed=seed
             ),
             "p_bootstrap": significance.paired_bootstrap(
@@ -175,6 +194,13 @@ def _scores(
             ),
         }
     return found
+
+
+def _correct(scores: Sequence[dict[str, Any]]) -> None:
+    """Correct for the number of comparisons: those of one metric on one test set."""
+    tested = [score for score in scores if "p" in score]
+    for score, p in zip(tested, holm([score["p"] for score in tested]), strict=True):
+        score["p_holm"] = p
 
 
 def _length_bins(sources: Sequence[str]) -> dict[str, NDArray[np.bool_]]:

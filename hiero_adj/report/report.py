@@ -11,9 +11,10 @@ from typing import Any
 from hiero_adj.errors import require_version
 from hiero_adj.files import PathLike, atomic_output, check_outputs
 from hiero_adj.report import views
-from hiero_adj.report.comparison import Resampling, TestSet, compare, shorter_than
+from hiero_adj.report.comparison import Resampling, TestSet, by_length, compare
 from hiero_adj.report.page import render_page
-from hiero_adj.report.tables import Table
+from hiero_adj.report.settings import contrast
+from hiero_adj.report.tables import Table, latex_text, printable
 
 VERSION = 1
 
@@ -28,12 +29,18 @@ class Report:
         require_version("the report", self.data.get("version"), VERSION)
 
     def text(self) -> str:
-        """The tables of scores, for a terminal."""
-        return "\n\n".join(views.score_table(test).text() for test in self.data["test_sets"])
+        """How the systems differ, their scores and the verdicts, for a terminal."""
+        return "\n\n".join(
+            block.text() if isinstance(block, Table) else printable(block)
+            for block in views.summary(self.data)
+        )
 
     def latex(self) -> str:
-        """The tables of scores; they need the booktabs package."""
-        return "\n\n".join(views.score_table(test).latex() for test in self.data["test_sets"])
+        """What `text` gives, for LaTeX with the booktabs package."""
+        return "\n\n".join(
+            block.latex() if isinstance(block, Table) else latex_text(block)
+            for block in views.summary(self.data)
+        )
 
     def html(self) -> str:
         """A whole page that needs no other file."""
@@ -60,6 +67,7 @@ def build_report(
     title: str = "Report",
     baseline: str | None = None,
     max_lengths: Sequence[int] = (),
+    min_lengths: Sequence[int] = (),
     trials: int = 10_000,
     samples: int = 1000,
     seed: int = 1,
@@ -68,20 +76,29 @@ def build_report(
 ) -> Report:
     """Test each system against ``baseline`` (by default the first) on each test set.
 
-    Each of ``max_lengths`` adds a table for the sentences of at most that many source words.
+    Each of ``max_lengths`` adds a table for the sentences of at most that many source words,
+    and each of ``min_lengths`` for those of at least that many.
     ``tables`` are further ones for the page, by heading, with text, numbers or None in their cells.
     """
     resampling = Resampling(trials, samples, seed)
     compared = [
         compare(part, baseline, resampling) | {"part_of": None if part is test else test.name}
         for test in test_sets
-        for part in (test, *(shorter_than(test, words) for words in max_lengths))
+        for part in (test, *by_length(test, max_lengths, min_lengths))
         if part.sources
     ]
+    settings = {each.name: each.settings for t in test_sets for each in t.systems if each.settings}
+    baselines = {
+        name: system["baseline"]
+        for test in compared
+        for name, system in test["systems"].items()
+        if name in settings and system["baseline"] in settings
+    }
     return Report(
         {
             "version": VERSION,
             "title": title,
+            "settings": contrast(settings, baselines) if len(settings) > 1 else None,
             "resampling": asdict(resampling),
             "test_sets": compared,
             "tables": {name: list(map(asdict, group)) for name, group in (tables or {}).items()},

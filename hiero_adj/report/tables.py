@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,7 @@ class Number:
 Cell = Number | str | int | float | None
 
 ARROWS = {1: "▲", -1: "▼", 0: ""}
+_NOTE_WIDTH = 100
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -50,6 +52,10 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def latex_text(text: str) -> str:
+    return printable(text).translate(_LATEX)
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns that hold a figure are set flush right; floats get ``digits`` decimals."""
@@ -72,7 +78,8 @@ class Table:
         lines.insert(1, ["-" * width for width in widths])
         numeric = self._numeric()
         body = ["  ".join(map(_pad, line, widths, numeric)).rstrip() for line in lines]
-        return "\n".join(filter(None, [printable(self.caption), *body, printable(self.note)]))
+        note = textwrap.fill(printable(self.note), _NOTE_WIDTH)
+        return "\n".join(filter(None, [printable(self.caption), *body, note]))
 
     def html(self) -> Markup:
         return render(
@@ -94,7 +101,7 @@ class Table:
                 *map(_latex_row, self._cells()),
                 r"\bottomrule",
                 r"\end{tabular}",
-                rf"\caption{{{printable(caption).translate(_LATEX)}}}",
+                rf"\caption{{{latex_text(caption)}}}",
                 r"\end{table}",
             ]
         )

@@ -8,7 +8,7 @@ import pytest
 
 from hiero_adj.errors import InputError
 from hiero_adj.evaluation import measure
-from hiero_adj.report import Report, Run, SystemResult, Table, TestSet, build_report
+from hiero_adj.report import Report, Run, Setting, SystemResult, Table, TestSet, build_report
 from tests.report.conftest import MARKUP, NAME
 
 
@@ -26,6 +26,57 @@ def test_a_copy_has_p_of_one_and_a_lower_ter_counts_as_better(report):
     assert better["difference"] < 0 and better["better"] and better["p"] < 0.01
     rows = report.text().split("\n")
     assert "▲" not in rows[4] and rows[5].count("▲") == 2
+
+
+def test_each_difference_has_its_interval_and_a_p_corrected_for_their_number(report):
+    bleu = report.data["test_sets"][0]["systems"][NAME]["scores"]["BLEU"]
+    low, high = bleu["difference_interval"]
+    assert 0 < low < bleu["difference"] < high
+    assert bleu["p_holm"] == 2 * bleu["p"]
+    for form in (report.text(), report.latex(), report.html()):
+        assert f"{low:+.2f} to {high:+.2f}" in form
+        assert "Holm" in form and "unknown" not in form
+
+
+def one_run_each(*settings):
+    references = [["a b c d", "e f g h i j"]]
+    run = Run(references[0], measure(references[0], references, metrics=[]))
+    systems = [SystemResult(f"s{n}", [run], settings=each) for n, each in enumerate(settings)]
+    test = TestSet("test", ["s", "t u v"], references, systems)
+    return build_report([test], min_lengths=[3], trials=10, samples=10)
+
+
+def test_with_one_run_each_the_share_of_tuning_is_said_to_be_unknown():
+    assert "tuning's share is unknown" in one_run_each({}, {}).text()
+
+
+def test_long_sentences_are_scored_alone():
+    long = one_run_each({}, {}).data["test_sets"][1]
+    assert (long["name"], long["sentences"]) == ("test, at least 3 words", 1)
+
+
+def test_every_form_opens_with_the_settings_that_differ_and_warns_of_implied_ones():
+    report = one_run_each(
+        {"policy": Setting("hiero"), "span": Setting(10, implied=True), "order": Setting(4)},
+        {"policy": Setting(NAME), "span": Setting(100, implied=True), "order": Setting(4)},
+    )
+    assert list(report.data["settings"]["differing"]) == ["policy", "span"]
+    for form in (report.text(), report.latex(), report.html()):
+        warning = form.index("s1 and s0 differ in more than their configs say: span (100 against")
+        assert form.index("policy") < warning < form.index("BLEU")
+    assert NAME not in report.html() + report.latex()
+
+
+def test_a_stored_report_without_intervals_still_shows_its_differences(report):
+    data = json.loads(json.dumps(report.data))
+    del data["settings"]
+    for test in data["test_sets"]:
+        for system in test["systems"].values():
+            for score in system["scores"].values():
+                for key in ["difference_interval", "detectable", "counts_tuning", "p_holm"]:
+                    score.pop(key, None)
+    text = Report(data).text()
+    assert "▲" in text and "tuning's share is unknown" in text and "Holm" not in text
 
 
 def test_a_length_limit_scores_the_same_sentences_as_its_bin(report):

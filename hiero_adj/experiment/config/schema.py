@@ -75,13 +75,16 @@ class Sentences(Section):
     @model_validator(mode="after")
     def _files_fit(self) -> Self:
         self._refuse_both("parse", "spans")
+        self._require_text()
+        if self.annotated and self.tokenised is False:
+            raise SettingsError("text that comes with links, trees or spans must be tokenised")
+        return self
+
+    def _require_text(self) -> None:
         for side in ("source", "target"):
             self._refuse_both("bitext", side)
             if self.bitext is None and getattr(self, side) is None:
                 raise SettingsError(f"the key {side} is missing")
-        if self.annotated and self.tokenised is False:
-            raise SettingsError("text that comes with links, trees or spans must be tokenised")
-        return self
 
 
 class TrainingSet(Sentences):
@@ -100,9 +103,23 @@ class TrainingSet(Sentences):
 
 
 class HeldOutSet(Sentences):
-    """``skip`` counts lines, and ``head`` the later sentences that ``max_length`` lets by."""
+    """``skip`` counts lines, and ``head`` the later sentences that ``max_length`` lets by.
+
+    ``from_train`` is a number of pairs to hold out of training, in place of files.
+    """
 
     max_length: PositiveInt | None = None
+    from_train: PositiveInt | None = None
+
+    def _require_text(self) -> None:
+        if self.from_train is None:
+            return super()._require_text()
+        for key in Sentences.model_fields:
+            if getattr(self, key) not in (None, Sentences.model_fields[key].default):
+                raise SettingsError(
+                    f"give from_train or {key}, not both",
+                    remedy=f"To drop a {key} that is inherited, set it to null.",
+                )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,6 +224,7 @@ else:
 class Evaluation(Section):
     metrics: Annotated[list[MetricEntry], Field(min_length=1)] = ["bleu", "ter"]
     max_lengths: list[PositiveInt] = []
+    min_lengths: list[PositiveInt] = []
     trials: PositiveInt = 10_000
     samples: PositiveInt = 1000
 

@@ -20,6 +20,7 @@ from hiero_adj.experiment.config.schema import (
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
+from hiero_adj.experiment.stages.holding_out import Draw, HoldOut
 from hiero_adj.experiment.stages.metrics import plan_metrics
 from hiero_adj.experiment.stages.preparation import (
     Align,
@@ -73,9 +74,10 @@ class Datasets:
         self._stages: dict[str, Stage] = {}
         self.metrics = plan_metrics(config.evaluation.metrics, inputs, config.data)
         self.train = self._training_texts()
+        self._drawn = self._hold_out()
         self.tune = self._held_out("tune", "tune", config.tune) if config.tune else None
         self.tests = [
-            self._held_out(name, f"tests.{name}" if name in config.tests else name, given)
+            self._held_out(name, self._section(name), given)
             for name, given in config.test_sets.items()
         ]
         if config.adjunct_poor:
@@ -146,6 +148,7 @@ class Datasets:
             marks=self.marks(part.whole, "source", scheme),
             numbers=part.stage / "numbers",
             encoding=self.encoding(part.whole.source),
+            skip_faulty=self._skips_faulty(part.whole),
         )
         return self.shared(stage) / "spans"
 
@@ -159,7 +162,35 @@ class Datasets:
             numbers=part.stage / "numbers",
             text_encoding=self.encoding(part.whole.source),
             encoding=marks.encoding,
+            skip_faulty=self._skips_faulty(part.whole),
         )
+
+    def _skips_faulty(self, texts: TextFiles) -> bool:
+        return self.config.skip_faulty and texts is self.train
+
+    def _section(self, test: str) -> str:
+        return f"tests.{test}" if test in self.config.tests else test
+
+    def _hold_out(self) -> dict[str, File]:
+        """Takes the sets with ``from_train`` out of `train`; gives their lines, by section."""
+        sets = {self._section(name): given for name, given in self.config.test_sets.items()}
+        draws = {
+            section: Draw(pairs=given.from_train, max_length=given.max_length)
+            for section, given in (sets | {"tune": self.config.tune}).items()
+            if given and given.from_train
+        }
+        if not draws:
+            return {}
+        stage = HoldOut(
+            title="hold pairs out of train",
+            source=self.train.source,
+            target=self.train.targets[0],
+            draws=list(draws.values()),
+            encoding=self.encoding(self.train.source),
+            skip_faulty=self.config.skip_faulty,
+        )
+        self.train = replace(self.train, lines=replace(self.train.lines, held_out=stage / "all"))
+        return {section: stage / f"numbers.{n}" for n, section in enumerate(draws, 1)}
 
     def _as_given(self, section: str, given: Sentences) -> TextFiles:
         source: File
@@ -268,17 +299,25 @@ class Datasets:
         )
 
     def _held_out(self, name: str, section: str, given: HeldOutSet) -> HeldOut:
-        whole = self._tokenised(self._as_given(section, given))
+        links: File | None
+        if drawn := self._drawn.get(section):
+            whole = self.train
+            links = self._training_links() if whole.given.align or self.config.prepare else None
+        else:
+            whole = self._tokenised(self._as_given(section, given))
+            links = None if given.align is None else self.inputs(given.align)
         stage = self.shared(
             Select(
                 title=f"read {name}",
                 source=whole.source,
                 references=whole.targets,
-                links=None if given.align is None else self.inputs(given.align),
-                lines=whole.lines,
+                links=links,
+                lines=Lines() if drawn else whole.lines,
+                drawn=drawn,
                 max_length=given.max_length,
                 for_tuning=section == "tune",
                 encoding=self.encoding(whole.source),
+                skip_faulty=self._skips_faulty(whole),
             )
         )
         return HeldOut(
@@ -287,7 +326,7 @@ class Datasets:
             stage=stage,
             source=stage / "source",
             references=[stage / f"reference.{n}" for n, _ in enumerate(whole.targets, 1)],
-            links=None if given.align is None else stage / "links",
+            links=None if links is None else stage / "links",
         )
 
     def _adjunct_poor(self, section: AdjunctPoorSection) -> HeldOut:

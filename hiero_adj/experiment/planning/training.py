@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
 
 from hiero_adj.augmentation import DeletionSettings
@@ -25,7 +25,7 @@ from hiero_adj.experiment.stages.models import (
 from hiero_adj.experiment.stages.preordering import Preorder, TrainPreorderer
 from hiero_adj.experiment.stages.smoothing import Augment, Interpolate
 from hiero_adj.experiment.stages.system import Models
-from hiero_adj.extraction import Policy, load_policy
+from hiero_adj.extraction import ExtractionSettings, Policy, load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 
@@ -87,6 +87,15 @@ class TrainingPlan:
             filter=filter,
         )
         return self.shared(stage)
+
+    @cached_property
+    def extraction(self) -> ExtractionSettings:
+        """With every limit filled in, so that a changed default cannot meet a stale grammar."""
+        settings = self.system.extraction
+        if self.system.grammar is not None:
+            return settings
+        _, policy = self._policy(str(self.system.policy))
+        return replace(settings, **asdict(settings.limits(policy.defaults)))
 
     @cached_property
     def clusters(self) -> File | None:
@@ -213,13 +222,12 @@ class TrainingPlan:
     def _extract(
         self, what: str, corpus: Corpus, clusters: File | None, filter: list[File] | None
     ) -> Stage:
-        name, policy = self._policy(str(self.system.policy))
-        self.system.extraction.limits(policy.defaults)  # refuses what is at odds, before any work
+        name, _ = self._policy(str(self.system.policy))
         stage = Extract(
             title=f"extract {what}" + (" in full" if filter is None else ""),
             corpus=corpus,
             policy=name,
-            settings=self.system.extraction,
+            settings=self.extraction,
             clusters=clusters,
             filter=filter,
         )

@@ -7,13 +7,13 @@ import logging
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
-from hiero_adj.corpus.parallel import check_links, require_same_count
+from hiero_adj.corpus.parallel import checked_corpus, require_same_count
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.files import write_lines
@@ -33,6 +33,7 @@ from hiero_adj.syntax.reading import read_parse
 logger = logging.getLogger(__name__)
 
 LinkList: TypeAlias = list[tuple[int, int]]
+ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus)
 
 # Each 1% by which the output is too long or too short costs 0.1 to 0.2 BLEU at a score of 20.
 _TOLERABLE_SKEW = 0.03
@@ -64,23 +65,39 @@ class Marks:
 
 @dataclass(frozen=True, kw_only=True)
 class Lines:
-    """The first ``head`` lines after ``skip``."""
+    """The first ``head`` lines after ``skip``, passing over those that are ``held_out``."""
 
     skip: int = 0
     head: int | None = None
+    held_out: File | None = None
 
-    def of(self, text: Text) -> slice:
-        if self.skip >= len(text):
+    def rest(self, work: Work, text: Text) -> NDArray[np.int64]:
+        """The places of all the lines that ``head`` counts."""
+        places = np.arange(self.skip, len(text))
+        if self.held_out is not None:
+            places = np.setdiff1d(places, _places(work, self.held_out), assume_unique=True)
+        if not len(places):
+            after = "from_train" if self.skip < len(text) else "skip"
             raise InputError(
-                f"it has {len(text):,} lines, so none is left after skip"
-                if self.skip
+                f"it has {len(text):,} lines, so none is left after {after}"
+                if len(text)
                 else "it is empty",
                 path=text.path,
             )
-        return self.as_slice()
+        return places
+
+    def cut(self, work: Work, text: Text, whole: ByLine) -> ByLine:
+        """These lines of ``whole``, which is the text itself or goes with it line by line."""
+        places = self.rest(work, text)[: self.head]
+        return whole[self.as_slice()] if self.held_out is None else whole.take(places)
 
     def as_slice(self) -> slice:
         return slice(self.skip, None if self.head is None else self.skip + self.head)
+
+
+def _places(work: Work, numbers: File) -> NDArray[np.int64]:
+    """A file of line numbers, counted from 0."""
+    return np.array(work.lines(numbers), np.int64) - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +125,6 @@ class Corpus:
                     **work.running,
                 ).corpus
             corpus: ParallelCorpus = kept["corpus"]
-            lines = self.lines.of(corpus.source)
             sides: list[MarkedSpans | None] = []
             for side, marks in {"source": self.marks, "target": self.target_marks}.items():
                 if marks is None:
@@ -119,8 +135,8 @@ class Corpus:
                     kept[key] = self._marked(work, marks, getattr(corpus, side))
                 spans, faulty = kept[key]
                 corpus = corpus.skipping(faulty)
-                sides.append(spans[lines])
-        corpus = corpus[lines]
+                sides.append(self.lines.cut(work, corpus.source, spans))
+        corpus = self.lines.cut(work, corpus.source, corpus)
         return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
 
     def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:
@@ -148,23 +164,29 @@ def _state(path: Path) -> tuple[Path, int]:
 
 
 class Select(Stage):
-    """Checks a held-out set, and writes the sentences that are used, with their line numbers."""
+    """Checks a held-out set, and writes the sentences that are used, with their line numbers.
+
+    A set from the training pairs is the lines ``drawn``.
+    """
 
     source: File
     references: list[File]
     links: File | None = None
     lines: Lines
     max_length: int | None = None
+    drawn: File | None = None
     for_tuning: bool = False
     encoding: str | None = None
+    skip_faulty: bool = False
 
     def run(self, work: Work) -> Summary:
+        faults = Faults() if self.skip_faulty else None
         source, *references = (
-            read_text(work.path(file), encoding=self.encoding)
+            read_text(work.path(file), encoding=self.encoding, faults=faults)
             for file in (self.source, *self.references)
         )
         require_same_count(source, *references)
-        chosen = np.arange(self.lines.of(source).start, len(source))
+        chosen = _places(work, self.drawn) if self.drawn else self.lines.rest(work, source)
         if self.max_length is not None:
             chosen = chosen[source.lengths[chosen] <= self.max_length]
         chosen = chosen[: self.lines.head]
@@ -174,15 +196,15 @@ class Select(Stage):
                 path=source.path,
                 remedy="Raise max_length.",
             )
-        if self.for_tuning:
+        if self.for_tuning and (self.drawn is None or self.max_length):
             _warn_of_skewed_lengths(source, references[0], chosen)
         write_lines(map(str, chosen + 1), work.folder / "numbers")
         write_lines(source.take(chosen).lines(), work.folder / "source")
         for number, reference in enumerate(references, 1):
             write_lines(reference.take(chosen).lines(), work.folder / f"reference.{number}")
         if self.links is not None:
-            links = read_links(work.path(self.links), encoding=self.encoding)
-            check_links(links, source, references[0])
+            links = read_links(work.path(self.links), encoding=self.encoding, faults=faults)
+            links = checked_corpus(source, references[0], links, faults=faults).links
             write_lines(map(link_line, links.take(chosen)), work.folder / "links")
         return {"sentences": len(chosen), "of": len(source)}
 
@@ -210,11 +232,13 @@ class Annotate(Stage):
     marks: Marks
     numbers: File
     encoding: str | None = None
+    skip_faulty: bool = False
 
     def run(self, work: Work) -> Summary:
-        text = read_text(work.path(self.text), encoding=self.encoding)
-        chosen = [int(line) - 1 for line in work.lines(self.numbers)]
-        write_spans(self.marks.read(work, text).take(chosen), work.folder / "spans")
+        faults = Faults() if self.skip_faulty else None
+        text = read_text(work.path(self.text), encoding=self.encoding, faults=faults)
+        spans = self.marks.read(work, text, faults)
+        write_spans(spans.take(_places(work, self.numbers)), work.folder / "spans")
         return {}
 
 
@@ -227,12 +251,13 @@ class ChosenTrees:
     numbers: File
     text_encoding: str | None = None
     encoding: str | None = None
+    skip_faulty: bool = False
 
     def read(self, work: Work) -> Trees | None:
-        text = read_text(work.path(self.text), encoding=self.text_encoding)
-        trees = read_parse(work.path(self.parse), text, encoding=self.encoding)
-        chosen = [int(line) - 1 for line in work.lines(self.numbers)]
-        return None if trees.formalism == "penn" else trees.take(chosen)
+        faults = Faults() if self.skip_faulty else None
+        text = read_text(work.path(self.text), encoding=self.text_encoding, faults=faults)
+        trees = read_parse(work.path(self.parse), text, encoding=self.encoding, faults=faults)
+        return None if trees.formalism == "penn" else trees.take(_places(work, self.numbers))
 
 
 def link_line(links: LinkList) -> str:

@@ -141,7 +141,7 @@ class EstimateLm(Stage):
         text = read_text(
             work.path(self.text), encoding=self.encoding, faults=faults, progress=work.progress
         )
-        text = text[self.lines.of(text)]
+        text = self.lines.cut(work, text, text)
         if self.classes is not None:
             text = _in_classes(text, work.path(self.classes))
         arpa = work.folder / "lm.arpa"

@@ -1,0 +1,59 @@
+"""A system's settings as they were in force, with all that its config left open filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.planning.systems import SystemPlan
+from hiero_adj.extraction.settings import MAX_LENGTH
+from hiero_adj.report import Setting
+
+_WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
+
+
+def resolved_config(config: Config, plans: Sequence[SystemPlan]) -> Config:
+    """The config with every extraction limit of these systems written out."""
+    systems = {
+        plan.name: plan.settings.model_copy(update={"extraction": plan.training.extraction})
+        for plan in plans
+    }
+    return config.model_copy(update={"systems": config.systems | systems})
+
+
+def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
+    """By dotted key. Sections that the system does not use are left out."""
+    system = plan.settings
+    stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
+    translation = next(iter(plan.runs[0].translations.values()))
+    filled = {f"extraction.{key}": value for key, value in vars(plan.training.extraction).items()}
+    filled["search.max_span"] = store[translation].summary["max_span"]
+    if filled["extraction.max_target_length"] == MAX_LENGTH:
+        filled["extraction.max_target_length"] = "no limit"
+    unused = ("extraction.",) * (system.grammar is not None) + ("tuning.",) * (
+        not system.tuning.runs
+    )
+    return {
+        key: Setting(filled[key], implied=True)
+        if value is None and key in filled
+        else Setting(value)
+        for key, value in stated.items()
+        if key == "tuning.runs" or not key.startswith(unused)
+    }
+
+
+def _flat(dumped: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The sections that every system has are opened; any other is one setting."""
+    for key, value in dumped.items():
+        if key in ("extraction", "search", "tuning"):
+            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
+        else:
+            yield key, _without_unset(value)
+
+
+def _without_unset(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_unset(item) for key, item in value.items() if item not in (None, [])}
+    return list(map(_without_unset, value)) if isinstance(value, list) else value

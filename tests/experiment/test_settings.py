@@ -1,0 +1,30 @@
+import yaml
+
+from hiero_adj.experiment import Experiment
+
+UNTUNED = {"defaults.tuning.runs": 0}
+
+
+def test_a_span_limit_that_follows_from_the_policy_is_shown_and_warned_of(study, stages):
+    settings = study.plan(UNTUNED, cache=stages).run().data["settings"]
+    assert settings["differing"] == {
+        "policy": {"hiero": "hiero", "adj": "adj"},
+        "search.max_span": {"hiero": 10, "adj": 100},
+    }
+    assert "search.max_span (100 against 10)" in settings["warnings"][0]
+
+
+def test_what_a_config_states_brings_no_warning(study, stages):
+    stated = UNTUNED | {"systems.hiero.search.max_span": 10, "systems.adj.search.max_span": 20}
+    settings = study.plan(stated, cache=stages).run().data["settings"]
+    assert "search.max_span" in settings["differing"] and not settings["warnings"]
+
+
+def test_a_policys_own_limits_are_in_the_report_the_resolved_config_and_the_key(study, stages):
+    systems = {"hiero": {"policy": "hiero"}, "moses": {"policy": "moses"}}
+    settings = study.plan(UNTUNED, cache=stages, systems=systems).run().data["settings"]
+    assert "extraction.loose (true against false)" in settings["warnings"][0]
+    resolved = study.out / "config.resolved.yaml"
+    limits = yaml.safe_load(resolved.read_text())["systems"]["hiero"]["extraction"]
+    assert (limits["max_phrase_length"], limits["max_gaps"], limits["loose"]) == (10, 2, False)
+    assert all(step.cached for step in Experiment(resolved, study.out, cache=stages).steps())
