@@ -49,7 +49,8 @@ def add_text_options(group: argparse._ActionsContainer, state: str) -> None:
         "--bitext",
         type=Input,
         metavar="FILE",
-        help="both sides, as `source ||| target` or separated by a tab",
+        help="both sides, as `source ||| target` or with a tab between; TMX; WMT's XML; or two "
+        "columns of TSV or CSV, as FILE#1,2",
     )
     group.add_argument("--target", type=Input, metavar="FILE", help=f"{state} target text")
 

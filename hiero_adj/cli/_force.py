@@ -35,12 +35,14 @@ def forced(
     args: argparse.Namespace, lines: list[Line], weights: Mapping[str, float] | None
 ) -> Generator[Translation | None, None, None]:
     """The derivation of each line's reference, if it has one. Logs their share at the end."""
+    from hiero_adj.corpus.formats import text_lines
     from hiero_adj.decoding.forcing import Forcer
-    from hiero_adj.files import display_name, read_lines
+    from hiero_adj.evaluation.mismatches import warn_of_unfit_references
+    from hiero_adj.files import display_name
     from hiero_adj.grammar import load_grammar
 
     settings, derived = search_settings(args), 0
-    references = list(read_lines(args.force, encoding=args.encoding))
+    references = list(text_lines(args.force, encoding=args.encoding, role="ref"))
     if len(references) != len(lines):
         raise InputError(
             f"it has {len(references):,} lines, but the input has {len(lines):,}",
@@ -49,6 +51,7 @@ def forced(
         )
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
         grammars = [load_grammar(path, progress=progress) for path in args.grammar]
+        warn_of_unfit_references([references], grammars)
         forcer = Forcer.of(grammars, weights, settings)
         logger.info(f"{sum(map(len, grammars)):,} rules, span limit {forcer.parser.max_span}")
         with closing(forcer.force_all(lines, references, args.jobs, progress)) as results:

@@ -134,8 +134,8 @@ def add_guidance_options(parser: argparse.ArgumentParser) -> None:
 def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLine]:
     """Plain input is streamed. Guided input is read whole, to be checked against its marks."""
     from hiero_adj.corpus import read_text
+    from hiero_adj.corpus.formats import text_lines
     from hiero_adj.decoding import guide
-    from hiero_adj.files import read_lines
     from hiero_adj.syntax import mark_spans, read_spans
     from hiero_adj.syntax.reading import read_parse
 
@@ -147,7 +147,7 @@ def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLin
         if args.policy or args.unguided:
             flag = "--policy" if args.policy else "--unguided"
             raise SettingsError(f"{flag} needs the input's --parse or --spans")
-        return read_lines(path, encoding=args.encoding)
+        return text_lines(path, encoding=args.encoding, role="src")
     text, trees = read_text(path, encoding=args.encoding), None
     if args.parse:
         trees = read_parse(args.parse, text, encoding=args.encoding)

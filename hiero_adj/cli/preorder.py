@@ -171,14 +171,15 @@ def _train(args: argparse.Namespace) -> None:
 
 def _apply(args: argparse.Namespace) -> None:
     """reorder tokenised text, one line for each line of input"""
-    from hiero_adj.files import atomic_output, read_lines
+    from hiero_adj.corpus.formats import text_lines
+    from hiero_adj.files import atomic_output
     from hiero_adj.preordering import Preorderer
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with ExitStack() as stack:
         orders = args.permutations and stack.enter_context(atomic_output(args.permutations))
         progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
-        lines = read_lines(args.input, encoding=args.encoding)
+        lines = text_lines(args.input, encoding=args.encoding, role="src")
         results = preorderer.permute_all(lines, jobs=args.jobs, progress=progress)
         for words, order in stack.enter_context(closing(results)):
             print(" ".join(words[position] for position in order), flush=True)

@@ -26,23 +26,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.evaluation.metrics import read_parallel_lines, score
+    from hiero_adj.evaluation.metrics import score
+    from hiero_adj.evaluation.reading import read_texts
 
     metrics = chosen_metrics(args)
-    paths = [*args.ref, *args.hypotheses, *filter(None, [args.source])]
-    files = read_parallel_lines(paths, encoding=args.encoding)
-    sources = files.pop() if args.source else None
-    references = files[: len(args.ref)]
+    texts = read_texts(args.ref, args.hypotheses, args.source, encoding=args.encoding)
     results = [
         score(
             lines,
-            references,
+            texts.references,
             metrics=metrics,
             tokenize=args.tokenize,
             lowercase=args.lowercase,
-            sources=sources,
+            sources=texts.sources,
         )
-        for lines in files[len(args.ref) :]
+        for lines in texts.hypotheses
     ]
     signatures = {name: value.signature for name, value in results[0].items()}
     if args.json:

@@ -27,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from hiero_adj.corpus.formats import text_lines
     from hiero_adj.experiment import Translator
-    from hiero_adj.files import read_lines
 
     with show_progress(args.quiet) as progress:
         translator = Translator(
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
         )
     # A bar would get in the way of translations on the same terminal.
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
-        lines = read_lines(args.input, encoding=args.encoding)
+        lines = text_lines(args.input, encoding=args.encoding, role="src")
         with closing(translator.translate_all(lines, jobs=args.jobs, progress=progress)) as found:
             for line in found:
                 print(line, flush=True)

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
     from hiero_adj.decoding import read_weights, write_weights
-    from hiero_adj.evaluation.metrics import read_parallel_lines
+    from hiero_adj.evaluation.reading import read_texts
     from hiero_adj.files import check_outputs, display_name, write_lines
     from hiero_adj.tuning import TuningSettings, tune_runs
 
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> None:
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
     start = read_weights(args.weights) if args.weights else None
     sources = list(input_lines(args, args.source))
-    references = read_parallel_lines(args.ref, encoding=args.encoding)
+    references = read_texts(args.ref, encoding=args.encoding).references
     if len(sources) != len(references[0]):
         raise InputError(
             f"it has {len(sources):,} lines, but {display_name(args.ref[0])} "

@@ -1,14 +1,17 @@
-"""Both sides of a corpus in one file: "source ||| target", or separated by a tab."""
+"""Both sides of a corpus in one file: "source ||| target", with a tab between, or in a format."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from hiero_adj.corpus.faults import Faults, report, undecodable_lines
+from hiero_adj.corpus.faults import Faults, report
+from hiero_adj.corpus.formats import TextFile
+from hiero_adj.corpus.formats.tables import table_kind
 from hiero_adj.corpus.text import Text, TextBuilder
 from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name, peek, read_blocks
+from hiero_adj.files import PathLike, display_name, peek
 from hiero_adj.progress import Progress, silent
 
 _SEPARATORS = {
@@ -36,17 +39,46 @@ def read_bitext(
 
 
 def bitext_blocks(
-    path: PathLike, *, encoding: str | None = None, faults: Faults | None = None
-) -> Iterator[tuple[bytes, bytes]]:
-    """Blocks of source lines and of target lines. The separator is the one that cuts more of the
-    first lines in two."""
-    name = display_name(path)
-    blocks = read_blocks(path, encoding=encoding, undecodable=undecodable_lines(faults))
-    start, rest = peek(blocks)
-    sample = start.split(b"\n", 100)[:100]
-    separator = max(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    languages: Sequence[str] | None = None,
+) -> Iterator[tuple[bytes, ...]]:
+    """Blocks of source lines and of target lines. ``languages`` choose among those of TMX."""
+    file = TextFile(path, encoding=encoding, faults=faults)
+    if file.is_plain:
+        return _split_lines(file.plain_blocks(), file.name, faults)
+    return file.pair_blocks(languages)
+
+
+def _separator(sample: list[bytes], name: str) -> str:
+    """The one that cuts more of the first lines in two. A wider table is refused as a whole."""
+    widths = {
+        separator: Counter(len(pattern.split(line.strip(b"\t"))) for line in sample if line)
+        for separator, pattern in _SEPARATORS.items()
+    }
+    best = max(
         _SEPARATORS, key=lambda each: sum(len(_SEPARATORS[each].split(s)) == 2 for s in sample)
     )
+    if 2 * widths[best][2] > widths[best].total():
+        return best
+    remedy = f"Choose source and target by number or by heading, as in {name}#1,2."
+    for separator, counts in reversed(widths.items()):
+        for width, count in counts.most_common(1):
+            if width > 2 and 2 * count > counts.total():
+                cause = f"it has {width} columns, with a {separator} between each two"
+                raise InputError(cause, path=name, remedy=remedy)
+    if table_kind(name) == "csv":
+        raise InputError("a CSV file needs its columns named", path=name, remedy=remedy)
+    return best
+
+
+def _split_lines(
+    blocks: Iterator[bytes], name: str, faults: Faults | None
+) -> Iterator[tuple[bytes, ...]]:
+    start, rest = peek(blocks)
+    separator = _separator(start.split(b"\n", 100)[:100], name)
     done = 0
     for block in rest:
         rows = list(map(_SEPARATORS[separator].split, block[:-1].split(b"\n")))
@@ -60,7 +92,8 @@ def bitext_blocks(
                     f"expected one {separator} between source and target, found {len(row) - 1}",
                     path=name,
                     line=done + at + 1,
-                    remedy="Write `source ||| target`, or give each side a file of its own.",
+                    remedy="Write `source ||| target`, give each side a file of its own, or choose "
+                    f"columns of a table, as in {name}#1,2.",
                 )
                 report(faults, "unreadable pair", done + at, error)
         done += len(rows)

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.corpus.lines import scan_text
 from hiero_adj._kernels.corpus.vocabulary import Vocabulary
-from hiero_adj.corpus.faults import Faults, undecodable_lines
+from hiero_adj.corpus.faults import Faults
+from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
-from hiero_adj.files import PathLike, display_name, read_blocks
+from hiero_adj.files import PathLike, display_name
 from hiero_adj.progress import Progress, silent
 
 _TOKEN = re.compile(r"[^ \t\n]+")
@@ -81,7 +82,7 @@ def read_text(
     """Read one sentence a line. New words are added to ``vocabulary``, if one is given."""
     name = display_name(path)
     builder = TextBuilder(name, vocabulary)
-    for block in read_blocks(path, encoding=encoding, undecodable=undecodable_lines(faults)):
+    for block in TextFile(path, encoding=encoding, faults=faults).blocks():
         builder.add(block)
         progress(f"Reading {name}", builder.lines, None)
     progress(f"Reading {name}", builder.lines, builder.lines)

@@ -19,7 +19,6 @@ from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
 from hiero_adj.evaluation.meteor import Meteor
 from hiero_adj.evaluation.ribes import Ribes
 from hiero_adj.evaluation.standard import Bleu, Chrf, Ter
-from hiero_adj.files import PathLike, display_name, read_lines, require_readable
 from hiero_adj.user_code import blaming, load_name
 
 METRICS: dict[str, type[CorpusMetric]] = {
@@ -178,26 +177,6 @@ def by_sentence(references: Sequence[Sequence[str]]) -> list[list[str]]:
 def length_ratio(totals: Sequence[float] | NDArray[np.float64]) -> float:
     """The output's length over the references', from BLEU's summed statistics."""
     return float(totals[0] / max(totals[1], 1))
-
-
-def read_parallel_lines(
-    paths: Sequence[PathLike], *, encoding: str | None = None
-) -> list[list[str]]:
-    """The lines of files that must have one line for each sentence."""
-    require_readable(*paths)
-    first = display_name(paths[0])
-    files = [list(read_lines(path, encoding=encoding)) for path in paths]
-    if not files[0]:
-        raise InputError("the file is empty", path=first, remedy="Give one sentence a line.")
-    for path, lines in zip(paths, files, strict=True):
-        if len(lines) != len(files[0]):
-            raise InputError(
-                f"it has {len(lines):,} lines, but {first} has {len(files[0]):,}",
-                path=display_name(path),
-                line=min(len(lines), len(files[0])) + 1,
-                remedy="Give one line for each sentence, in the same order.",
-            )
-    return files
 
 
 def _built_in(text: str) -> CorpusMetric:

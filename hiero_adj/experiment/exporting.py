@@ -44,7 +44,7 @@ class Export:
         """The entry in the run's record. An export with another fingerprint is out of date."""
         files = self._files(store, self.plan.models).values()
         made_of = [
-            [store.name(each.stage) if isinstance(each, Output) else each.sha256 for each in files],
+            [store.name(each.stage) if isinstance(each, Output) else each.key for each in files],
             self._settings(),
         ]
         if (layout := self.plan.models.layout()[0]) != ONE_OF_EACH:

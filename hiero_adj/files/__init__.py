@@ -8,6 +8,7 @@ from hiero_adj.files.paths import cache_folder as cache_folder
 from hiero_adj.files.paths import display_name as display_name
 from hiero_adj.files.paths import require_folder as require_folder
 from hiero_adj.files.paths import require_readable as require_readable
+from hiero_adj.files.paths import split_part as split_part
 from hiero_adj.files.reading import Undecodable as Undecodable
 from hiero_adj.files.reading import decode_blocks as decode_blocks
 from hiero_adj.files.reading import peek as peek

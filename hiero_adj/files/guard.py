@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from hiero_adj.errors import SettingsError
-from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike, require_folder
+from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike, require_folder, split_part
 
 _Identity: TypeAlias = tuple[int, int, int]
 
@@ -54,7 +54,8 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) 
     """
     ledger = _ledger or _Ledger()
     for source in inputs:
-        _note_reading(ledger, 0 if os.fspath(source) == "-" else source)
+        file = split_part(source)[0]
+        _note_reading(ledger, 0 if file == "-" else file)
     written = set()
     for path in map(os.fspath, outputs):
         if path in STANDARD_OUTPUT:

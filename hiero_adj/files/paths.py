@@ -19,6 +19,16 @@ def display_name(path: PathLike) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
+def split_part(path: PathLike) -> tuple[str, str]:
+    """The file and the part of "FILE#PART". A file that has that whole name has no part."""
+    text = os.fspath(path)
+    if "#" in text and not os.path.lexists(text):
+        for at in reversed(range(len(text))):
+            if text[at] == "#" and (text[:at] == "-" or os.path.exists(text[:at])):
+                return text[:at], text[at + 1 :]
+    return text, ""
+
+
 def cache_folder(*parts: str) -> Path:
     """$HIERO_ADJ_CACHE, or hiero-adj in the user's cache folder; made if it is missing."""
     root = os.environ.get("HIERO_ADJ_CACHE") or Path(
@@ -31,7 +41,7 @@ def cache_folder(*parts: str) -> Path:
 
 def require_readable(*paths: PathLike | None) -> None:
     """Refuse a missing file before any is read. Pipes are left unopened."""
-    given = [os.fspath(path) for path in paths if path is not None]
+    given = [split_part(path)[0] for path in paths if path is not None]
     if given.count("-") > 1:
         raise SettingsError("only one file can come from standard input")
     for path in given:

@@ -6,10 +6,11 @@ import functools
 import os
 from typing import Any
 
+from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.extras import import_extra
-from hiero_adj.files import PathLike, display_name, read_lines, write_lines
+from hiero_adj.files import PathLike, display_name, write_lines
 from hiero_adj.parallel import map_batches
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
@@ -30,7 +31,7 @@ def parse_text(
     ``model`` is the name or the folder of a spaCy pipeline.
     """
     work = functools.partial(_parse, find_parser(language, model))
-    lines, task = read_lines(text, encoding=encoding), f"Parsing {display_name(text)}"
+    lines, task = text_lines(text, encoding=encoding), f"Parsing {display_name(text)}"
     write_lines(map_batches(work, lines, jobs=jobs, task=task, progress=progress), output)
 
 

@@ -14,15 +14,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hiero_adj.corpus.bitext import bitext_blocks
-from hiero_adj.corpus.faults import Faults, undecodable_lines
+from hiero_adj.corpus.faults import Faults
+from hiero_adj.corpus.formats import TextFile, text_lines
 from hiero_adj.errors import InputError, require_range
 from hiero_adj.files import (
     PathLike,
     atomic_output,
     check_outputs,
     display_name,
-    read_blocks,
-    read_lines,
     require_readable,
     write_lines,
 )
@@ -64,7 +63,7 @@ def tokenise_file(
 ) -> None:
     """One line out for each line in, as tuning and test sets need."""
     tokeniser.load()
-    rows = zip(read_lines(path, encoding=encoding), strict=True)
+    rows = zip(text_lines(path, encoding=encoding), strict=True)
     work, task = functools.partial(_tokenise, (tokeniser,)), f"Tokenising {display_name(path)}"
     with ExitStack() as stack:
         final = stack.enter_context(atomic_output(output))
@@ -107,7 +106,7 @@ def tokenise_corpus(
         # Reading is far quicker than tokenising, so files are checked first. Pipes cannot be.
         for _ in _raw_pairs(source, target, encoding, faults and Faults()):
             pass
-    raw = _raw_pairs(source, target, encoding, faults)
+    raw = _raw_pairs(source, target, encoding, faults, [each.language for each in tokenisers])
     work = functools.partial(_tokenise, tokenisers)
     lowercase = (*(tokeniser.lowercase for tokeniser in tokenisers), False, False, False)
     kept, dropped = 0, Counter[str]()
@@ -162,16 +161,20 @@ def _reason_to_drop(pair: tuple[str, ...], max_length: int, max_ratio: float) ->
 
 
 def _raw_pairs(
-    source: PathLike, target: PathLike | None, encoding: str | None, faults: Faults | None
+    source: PathLike,
+    target: PathLike | None,
+    encoding: str | None,
+    faults: Faults | None,
+    languages: list[str] | None = None,
 ) -> Iterator[tuple[str, ...]]:
     if target is None:
-        for blocks in bitext_blocks(source, encoding=encoding, faults=faults):
+        for blocks in bitext_blocks(source, encoding=encoding, faults=faults, languages=languages):
             yield from zip(*map(_lines, blocks), strict=True)
         return
     names = display_name(source), display_name(target)
     files = (
-        read_blocks(path, encoding=encoding, undecodable=undecodable_lines(faults))
-        for path in (source, target)
+        TextFile(source, encoding=encoding, faults=faults).blocks("src"),
+        TextFile(target, encoding=encoding, faults=faults).blocks("ref"),
     )
     sides = [itertools.chain.from_iterable(map(_lines, blocks)) for blocks in files]
     for done, pair in enumerate(itertools.zip_longest(*sides)):

@@ -12,7 +12,8 @@ from hiero_adj.corpus.parallel import checked_corpus
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation import WordOrder, measure
-from hiero_adj.evaluation.metrics import MetricLike, read_parallel_lines
+from hiero_adj.evaluation.metrics import MetricLike
+from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.evaluation.word_order import SentenceLinks
 from hiero_adj.files import PathLike, display_name
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
@@ -36,26 +37,34 @@ def read_test_set(
             "word-order metrics need the reference's links, and links for every output",
             remedy="Give --ref-links, and one --links for each --system.",
         )
-    paths = [source, *references, *(path for runs in outputs.values() for path in runs)]
-    paths = list(dict.fromkeys(paths))
-    lines = dict(zip(paths, read_parallel_lines(paths, encoding=encoding), strict=True))
-    reference_lines = [lines[path] for path in references]
-    lengths = [len(tokens(line)) for line in lines[source]]
+    paths = [path for runs in outputs.values() for path in runs]
+    texts = read_texts(references, paths, source, encoding=encoding)
+    sources, reference_lines = texts.sources or [], texts.references
+    lines = dict(zip(paths, texts.hypotheses, strict=True))
+    lengths = [len(tokens(line)) for line in sources]
 
     # A pipe can be read only once.
     read = cache(lambda path: read_links(path, encoding=encoding))
 
-    def text(path: PathLike) -> Text:
-        return replace(Text.from_sentences(lines[path]), path=display_name(path))
+    def text(path: PathLike, sentences: list[str]) -> Text:
+        return replace(Text.from_sentences(sentences), path=display_name(path))
 
-    def checked(target: PathLike, path: PathLike) -> list[SentenceLinks]:
-        return list(checked_corpus(text(source), text(target), read(os.fspath(path))).links)
+    def checked(target: Text, path: PathLike) -> list[SentenceLinks]:
+        return list(checked_corpus(text(source, sources), target, read(os.fspath(path))).links)
 
-    gold = checked(references[0], reference_links) if reference_links else None
+    gold = (
+        checked(text(references[0], reference_lines[0]), reference_links)
+        if reference_links
+        else None
+    )
 
     def run(name: str, number: int) -> Run:
         path = outputs[name][number]
-        order = WordOrder(lengths, checked(path, links[name][number]), gold) if gold else None
+        order = (
+            WordOrder(lengths, checked(text(path, lines[path]), links[name][number]), gold)
+            if gold
+            else None
+        )
         statistics = measure(
             lines[path],
             reference_lines,
@@ -63,7 +72,7 @@ def read_test_set(
             order=order,
             tokenize=tokenize,
             lowercase=lowercase,
-            sources=lines[source],
+            sources=sources,
         )
         return Run(lines[path], statistics)
 
@@ -71,9 +80,7 @@ def read_test_set(
         SystemResult(name, [run(name, number) for number in range(len(runs))])
         for name, runs in outputs.items()
     ]
-    return TestSet(
-        "test", lines[source], reference_lines, systems, tokenize, lowercase, metrics=metrics
-    )
+    return TestSet("test", sources, reference_lines, systems, tokenize, lowercase, metrics=metrics)
 
 
 def _shape(files: Mapping[str, Sequence[PathLike]]) -> dict[str, int]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.tuning.mira import References
 from hiero_adj.decoding import NBestList
 from hiero_adj.evaluation import Metric
+from hiero_adj.evaluation.metrics import by_sentence
 
 Candidates = tuple[NDArray[np.float64], NDArray[np.int32]]
 
@@ -22,7 +23,7 @@ class Pool:
         self._metric = Metric("bleu", references)
         # Unlike the rest of the toolkit, sacrebleu splits at any Unicode space.
         self._references = [
-            References(line.split() for line in lines) for lines in zip(*references, strict=True)
+            References(line.split() for line in lines) for lines in by_sentence(references)
         ]
         self.lists: list[Candidates] = []
 

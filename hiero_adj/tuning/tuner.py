@@ -12,6 +12,7 @@ from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.parsing import Line, ParsedSentence
 from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_range
 from hiero_adj.evaluation.metrics import length_ratio
+from hiero_adj.evaluation.mismatches import warn_of_unfit_references
 from hiero_adj.progress import Progress, silent
 from hiero_adj.tuning.history import Iteration, TuningResult
 from hiero_adj.tuning.mira import learn_weights
@@ -61,6 +62,7 @@ def tune_runs(
         raise InputError(
             f"expected a list of {len(references[0]):,} source sentences, one for each reference"
         )
+    warn_of_unfit_references(references, decoder.grammars)
     free = _free_features(decoder.feature_names, settings.fixed)
     lines = _parsed(decoder, sources, settings.parse_memory, jobs, progress)
     _warn_of_unknown_words(decoder, lines)

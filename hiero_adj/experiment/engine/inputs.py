@@ -13,6 +13,7 @@ from typing import Protocol
 
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.downloads import cached_path, download
+from hiero_adj.files import split_part
 
 
 class Download(Protocol):
@@ -28,11 +29,17 @@ class Input:
     sha256: str
     state: tuple[int, int] | None = None
     url: str | None = None
+    part: str = ""
+
+    @property
+    def key(self) -> str:
+        """What is read: the file's bytes, and the part of FILE#PART."""
+        return f"{self.sha256}#{self.part}" if self.part else self.sha256
 
     def fetched(self) -> Path:
         if self.url:
             download(self.url, self.sha256, self.path)
-        return self.path
+        return Path(f"{self.path}#{self.part}") if self.part else self.path
 
     def require_unchanged(self) -> None:
         """A result must not be filed under the hash of bytes that it was not made from."""
@@ -59,10 +66,10 @@ class Inputs:
 
     def _find(self, name: str | Download) -> Input:
         if not isinstance(name, str):
-            return Input(
-                cached_path(name.url, name.sha256.lower()), name.sha256.lower(), url=name.url
-            )
-        path = self._data / os.path.expanduser(name)
+            (url, _, part), sha256 = name.url.partition("#"), name.sha256.lower()
+            return Input(cached_path(url, sha256), sha256, url=url, part=part)
+        file, part = split_part(self._data / os.path.expanduser(name))
+        path = Path(file)
         if "://" in name:
             raise InputError(
                 "an address needs the hash of its file",
@@ -78,7 +85,7 @@ class Inputs:
         if stat.S_ISFIFO(path.stat().st_mode):
             path = self._spooled(path)
         state = _state(path)
-        return Input(path, sha256_of(path), state)
+        return Input(path, sha256_of(path), state, part=part)
 
     def _spooled(self, pipe: Path) -> Path:
         self._spool.mkdir(parents=True, exist_ok=True)

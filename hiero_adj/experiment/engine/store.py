@@ -140,7 +140,7 @@ class Store:
 
     def _digest(self, file: File) -> str:
         if isinstance(file, Input):
-            return file.sha256
+            return file.key
         built = self.find(file.stage)
         if built is None:
             raise _NotBuilt

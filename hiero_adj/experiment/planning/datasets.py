@@ -91,7 +91,7 @@ class Datasets:
         """The first stage that was planned with these settings and inputs."""
 
         def name_file(file: File) -> Any:
-            return file.sha256 if isinstance(file, Input) else [id(file.stage), file.name]
+            return file.key if isinstance(file, Input) else [id(file.stage), file.name]
 
         key = json.dumps(identity(stage, name_file), sort_keys=True)
         return cast(AnyStage, self._stages.setdefault(key, stage))
@@ -196,11 +196,13 @@ class Datasets:
         source: File
         targets: list[File]
         if given.bitext is not None:
+            prepare = self.config.prepare
             stage = SplitBitext(
                 title=f"split {section}",
                 bitext=self.inputs(given.bitext),
                 encoding=self.config.encoding,
                 skip_faulty=self.config.skip_faulty and section == "train",
+                languages=prepare and [each.language for each in prepare.tokenisers()],
             )
             source, targets = self.shared(stage) / "source", [self.shared(stage) / "target"]
         else:

@@ -14,6 +14,7 @@ from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, guide, write_weights
 from hiero_adj.evaluation import Metric, WordOrder, measure
+from hiero_adj.evaluation.mismatches import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, loaded
@@ -147,6 +148,7 @@ class Score(Stage):
         translations, *references = (
             work.lines(file) for file in (self.translations, *self.references)
         )
+        warn_of_mismatches(numbered(references), {"the translation": translations})
         statistics: dict[str, Any] = measure(
             translations,
             references,

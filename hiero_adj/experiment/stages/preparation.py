@@ -6,9 +6,10 @@ from itertools import islice
 
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
-from hiero_adj.files import atomic_output, read_lines, write_lines
+from hiero_adj.files import atomic_output, write_lines
 from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,
@@ -24,10 +25,13 @@ class SplitBitext(Stage):
     bitext: File
     encoding: str | None = None
     skip_faulty: bool = False
+    languages: list[str] | None = None
 
     def run(self, work: Work) -> Summary:
         faults = Faults() if self.skip_faulty else None
-        pairs = bitext_blocks(work.path(self.bitext), encoding=self.encoding, faults=faults)
+        pairs = bitext_blocks(
+            work.path(self.bitext), encoding=self.encoding, faults=faults, languages=self.languages
+        )
         with (
             atomic_output(work.folder / "source") as source,
             atomic_output(work.folder / "target") as target,
@@ -62,7 +66,7 @@ class TokeniseCorpus(Stage):
             cut = [work.folder / "raw.source", work.folder / "raw.target"]
             rows = self.lines.as_slice()
             for whole, part in zip(raw, cut, strict=True):
-                lines = read_lines(whole, encoding=encoding)
+                lines = text_lines(whole, encoding=encoding)
                 write_lines(islice(lines, rows.start, rows.stop), part)
             raw, encoding = cut, None
         prepared = tokenise_corpus(

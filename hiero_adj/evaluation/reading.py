@@ -1,0 +1,89 @@
+"""Reads references and translations, in step."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hiero_adj.corpus.formats import TextFile
+from hiero_adj.corpus.formats.reading import Role
+from hiero_adj.errors import InputError
+from hiero_adj.evaluation.mismatches import warn_of_mismatches
+from hiero_adj.files import PathLike, display_name, require_readable
+
+
+@dataclass(frozen=True)
+class _Text:
+    """One text of a file. ``ids`` name the sentences, if the file's format does."""
+
+    name: str
+    lines: list[str]
+    ids: list[tuple[str, str] | None]
+
+
+@dataclass(frozen=True)
+class Texts:
+    """The lines of each reference, of each file of translations, and of the source, in step."""
+
+    references: list[list[str]]
+    hypotheses: list[list[str]]
+    sources: list[str] | None
+
+
+def read_texts(
+    references: Sequence[PathLike],
+    hypotheses: Sequence[PathLike] = (),
+    source: PathLike | None = None,
+    *,
+    encoding: str | None = None,
+) -> Texts:
+    """One file can hold several references. Given translations, it warns of what would mislead."""
+    require_readable(*dict.fromkeys([*references, *hypotheses, source]))
+    piped: dict[PathLike, list[_Text]] = {}
+
+    def read(path: PathLike, role: Role) -> list[_Text]:
+        if path in piped:
+            return piped[path]
+        file, name = TextFile(path, encoding=encoding), display_name(path)
+        versions, ids = file.versions(role)
+        if not ids:
+            raise InputError("the file is empty", path=name, remedy="Give one sentence a line.")
+        if len(versions) > 1 and role != "ref":
+            remedy = f"Choose one, as in {file.name}#hyp:SYSTEM."
+            raise InputError(f"it holds {len(versions)} texts", path=name, remedy=remedy)
+        texts = [
+            _Text(f"reference {number} of {name}" if len(versions) > 1 else name, lines, ids)
+            for number, lines in enumerate(versions, 1)
+        ]
+        if file.is_plain:  # it may be a pipe, which can be read only once
+            piped[path] = texts
+        return texts
+
+    sources = read(source, "src") if source else []
+    theirs = [text for path in references for text in read(path, "ref")]
+    ours = [text for path in hypotheses for text in read(path, "hyp")]
+    first = [*sources, *theirs][0]
+    texts = Texts(
+        [_in_step(text, first) for text in theirs],
+        [_in_step(text, first) for text in ours],
+        first.lines if sources else None,
+    )
+    if ours:
+        named = {text.name: lines for text, lines in zip(theirs, texts.references, strict=True)}
+        warn_of_mismatches(named, {text.name: text.lines for text in ours})
+    return texts
+
+
+def _in_step(text: _Text, first: _Text) -> list[str]:
+    """Test sets in markup may list their documents in any order."""
+    if len(text.lines) != len(first.lines):
+        raise InputError(
+            f"it has {len(text.lines):,} lines, but {first.name} has {len(first.lines):,}",
+            path=text.name,
+            line=min(len(text.lines), len(first.lines)) + 1,
+            remedy="Give one line for each sentence, in the same order.",
+        )
+    by_id = dict(zip(text.ids, text.lines, strict=True))
+    if len(by_id) == len(text.lines) and by_id.keys() == set(first.ids):
+        return [by_id[each] for each in first.ids]
+    return text.lines
