@@ -18,7 +18,7 @@ from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
 from hiero_adj.evaluation.meteor import Meteor
 from hiero_adj.evaluation.ribes import Ribes
-from hiero_adj.evaluation.standard import Bleu, Chrf, Ter
+from hiero_adj.evaluation.standard import Bleu, Chrf, DetokenisedBleu, Ter
 from hiero_adj.user_code import blaming, load_name
 
 METRICS: dict[str, type[CorpusMetric]] = {
@@ -36,7 +36,17 @@ MetricLike: TypeAlias = str | CorpusMetric
 """A name from the table, "meteor:LANGUAGE", "FILE.py:NAME", or the metric itself."""
 
 # Keys that results hold beside the metrics' names, and the arguments of numpy.savez.
-_RESERVED = ("tau", "lr-kb1", "file", "signatures", "system", "rules", "length", "allow_pickle")
+_RESERVED = (
+    "sacrebleu",
+    "tau",
+    "lr-kb1",
+    "file",
+    "signatures",
+    "system",
+    "rules",
+    "length",
+    "allow_pickle",
+)
 
 
 @dataclass(frozen=True)
@@ -143,7 +153,7 @@ def load_metric(metric: MetricLike) -> CorpusMetric:
     if isinstance(metric, str):
         metric = _from_file(*place) if (place := metric_file(metric)) else _built_in(metric)
     taken = str(metric.name).lower()
-    if type(metric) not in METRICS.values() and (
+    if type(metric) not in (*METRICS.values(), DetokenisedBleu) and (
         taken in (*METRICS, *_RESERVED) or not re.fullmatch(r"\w[\w.+-]*", taken)
     ):
         raise SettingsError(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hiero_adj.decoding import read_weights
+from hiero_adj.evaluation.metrics import MetricLike
 from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
@@ -46,13 +47,17 @@ def gather_report(
             settings=settings_in_force(plan, store),
         )
 
+    def metrics(part: HeldOut) -> list[MetricLike]:
+        raw = datasets.raw_references(part)
+        return loaded(datasets.metrics) + ([raw.metric()] if raw else [])
+
     tests = [
         TestSet(
             part.name,
             lines(part.source),
             [lines(reference) for reference in part.references],
             [system(plan, part) for plan in plans],
-            metrics=loaded(datasets.metrics),
+            metrics=metrics(part),
         )
         for part in datasets.tests
     ]

@@ -15,6 +15,7 @@ from hiero_adj.report.comparison import Resampling, TestSet, by_length, compare
 from hiero_adj.report.page import render_page
 from hiero_adj.report.settings import contrast
 from hiero_adj.report.tables import Table, latex_text, printable
+from hiero_adj.report.tex import requirements
 
 VERSION = 1
 
@@ -36,11 +37,12 @@ class Report:
         )
 
     def latex(self) -> str:
-        """What `text` gives, for LaTeX with the booktabs package."""
-        return "\n\n".join(
+        """What `text` gives, for LaTeX, under a comment that says what compiles it."""
+        body = "\n\n".join(
             block.latex() if isinstance(block, Table) else latex_text(block)
             for block in views.summary(self.data)
         )
+        return f"{requirements(body)}\n{body}"
 
     def html(self) -> str:
         """A whole page that needs no other file."""

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
+from hiero_adj.evaluation.standard import usual_tokenizer
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import (
     ADD_PREPARE,
@@ -21,7 +22,7 @@ from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
 from hiero_adj.experiment.stages.holding_out import Draw, HoldOut
-from hiero_adj.experiment.stages.metrics import plan_metrics
+from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
 from hiero_adj.experiment.stages.preparation import (
     Align,
     Parse,
@@ -191,6 +192,25 @@ class Datasets:
         )
         self.train = replace(self.train, lines=replace(self.train.lines, held_out=stage / "all"))
         return {section: stage / f"numbers.{n}" for n, section in enumerate(draws, 1)}
+
+    def raw_references(self, part: HeldOut) -> RawReferences | None:
+        """For sacreBLEU: a test set's references before tokenising, if it came as raw files."""
+        prepare, whole = self.config.prepare, part.whole
+        if not prepare or not whole or whole is self.train:
+            return None
+        files, tokeniser = (
+            self._as_given(whole.section, whole.given).targets,
+            prepare.tokenisers()[1],
+        )
+        if files == whole.targets or tokeniser.method in ("none", "characters"):
+            return None
+        return RawReferences(
+            files=files,
+            numbers=part.stage / "numbers",
+            encoding=self.encoding(files[0]),
+            tokeniser=tokeniser,
+            tokenize=usual_tokenizer(tokeniser.language),
+        )
 
     def _as_given(self, section: str, given: Sentences) -> TextFiles:
         source: File

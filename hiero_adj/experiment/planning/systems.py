@@ -165,5 +165,6 @@ class Planner:
             metrics=metrics,
             source=None if all(isinstance(each, str) for each in metrics) else part.source,
             links=links,
+            raw=self._datasets.raw_references(part),
         )
         return self._shared(stage)

@@ -17,7 +17,7 @@ from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.evaluation.mismatches import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
-from hiero_adj.experiment.stages.metrics import PlannedMetric, loaded
+from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.files import write_lines
@@ -143,6 +143,7 @@ class Score(Stage):
     metrics: list[PlannedMetric]
     source: File | None = None
     links: LinkedSource | None = None
+    raw: RawReferences | None = None
 
     def run(self, work: Work) -> Summary:
         translations, *references = (
@@ -156,6 +157,9 @@ class Score(Stage):
             sources=work.lines(self.source) if self.source else None,
             order=self.links.read(work) if self.links else None,
         )
+        if self.raw:
+            metric = Metric(self.raw.metric(), self.raw.read(work))
+            statistics[metric.name] = metric.statistics(translations)
         np.savez(work.folder / "statistics.npz", **statistics)
         return {"bleu": Metric("bleu", references).from_totals(statistics["BLEU"].sum(0)).score}
 

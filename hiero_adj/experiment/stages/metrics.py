@@ -12,11 +12,15 @@ from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, Tag
 
+from hiero_adj.corpus.formats import text_lines
+from hiero_adj.evaluation.base import TextOptions
 from hiero_adj.evaluation.command import CommandMetric
 from hiero_adj.evaluation.metrics import MetricLike, load_metric, load_metrics, metric_file
+from hiero_adj.evaluation.standard import DetokenisedBleu
 from hiero_adj.experiment.config.fields import AsText, Section, by_shape
 from hiero_adj.experiment.engine.inputs import Input, Inputs
-from hiero_adj.experiment.engine.stage import UNKEYED
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Work
+from hiero_adj.preparation import Tokeniser
 
 logger = logging.getLogger(__name__)
 
@@ -65,6 +69,26 @@ class OutsideScorer:
         return CommandMetric(
             self.name, self.words, higher_is_better=self.higher_is_better, folder=self.folder
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RawReferences:
+    """A test set's references as the user gave them, and the ``numbers`` of the lines in use."""
+
+    files: list[File]
+    numbers: File
+    encoding: str | None
+    tokeniser: Tokeniser
+    tokenize: str
+
+    def metric(self) -> MetricLike:
+        options = TextOptions(self.tokenize, self.tokeniser.lowercase)
+        return DetokenisedBleu(self.tokeniser.detokenise, options)
+
+    def read(self, work: Work) -> list[list[str]]:
+        numbers = list(map(int, work.lines(self.numbers)))
+        texts = (list(text_lines(work.path(each), encoding=self.encoding)) for each in self.files)
+        return [[lines[number - 1] for number in numbers] for lines in texts]
 
 
 PlannedMetric: TypeAlias = str | MetricInFile | OutsideScorer
