@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.errors import InputError, SettingsError, require_range, require_version
 from hiero_adj.extraction.labels import LABELLINGS, MAX_LABELS
-from hiero_adj.files import PathLike, atomic_output, display_name, read_lines
+from hiero_adj.files import PathLike, atomic_output, display_name
 from hiero_adj.grammar import Grammar, load_grammar
 
 logger = logging.getLogger(__name__)
@@ -68,7 +68,7 @@ class LabelClusters:
 
 def load_clusters(path: PathLike) -> LabelClusters:
     """Read a table from `LabelClusters.save` or `hiero-adj cluster`."""
-    import yaml
+    from hiero_adj.files.yaml_files import parse_yaml, read_yaml_text
 
     def fault(cause: str, line: int | None = None, remedy: str | None = None) -> InputError:
         remedy = remedy or "Make a table with `hiero-adj cluster`."
@@ -76,10 +76,9 @@ def load_clusters(path: PathLike) -> LabelClusters:
 
     try:
         # Every scalar is read as text, so that a label such as NO stays a label.
-        table = yaml.load("\n".join(read_lines(path)), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        raise fault("this is not YAML", mark and mark.line + 1) from None
+        table = parse_yaml(read_yaml_text(path), display_name(path), typed=False)
+    except InputError as error:
+        raise fault(error.cause, error.line) from None
     if not isinstance(table, dict) or table.get("format") != FORMAT:
         raise fault("this is not a table of label clusters")
     require_version("the table", table.get("version"), VERSION, path=display_name(path))
@@ -90,7 +89,7 @@ def load_clusters(path: PathLike) -> LabelClusters:
     ):
         raise fault("`clusters` must give a list of labels for each name")
     try:
-        return LabelClusters({name: tuple(labels) for name, labels in clusters.items()})
+        return LabelClusters({str(name): tuple(labels) for name, labels in clusters.items()})
     except SettingsError as error:
         raise fault(error.cause, remedy=error.remedy) from None
 

@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
-import yaml
-
 from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_version
-from hiero_adj.files import PathLike, read_blocks
+from hiero_adj.files import PathLike
+from hiero_adj.files.yaml_files import parse_yaml, place_of, read_yaml_text
 from hiero_adj.syntax.patterns import (
     PatternCompiler,
     PatternError,
@@ -103,61 +102,32 @@ def _built_in(path: Path) -> Scheme:
     return _load(path, path.stem)
 
 
-class _Mapping(dict[Any, Any]):
-    """Remembers where it was written, for messages."""
-
-    path: str
-    line: int
-
-
-class _Loader(yaml.BaseLoader):
-    """Reads every scalar as text, since NO, on and NULL are tags and words here."""
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        mapping = _Mapping(super().construct_mapping(node, deep))
-        mapping.path, mapping.line = self.name, node.start_mark.line + 1
-        if len(mapping) < len(node.value):
-            raise PatternError("a key is given twice", mapping)
-        return mapping
-
-
 def _load(path: Path, name: str) -> Scheme:
     try:
-        settings, source = _read(path, ())
-        return _compile(name, settings, source)
+        return _compile(name, *_read(path))
     except PatternError as error:
-        raise InputError(
-            str(error),
-            path=getattr(error.place, "path", path),
-            line=getattr(error.place, "line", None),
-            remedy="`hiero-adj annotate --show-scheme spacy` prints a scheme to compare with.",
-        ) from None
+        first_key = next(iter(error.place), None) if isinstance(error.place, dict) else None
+        file, line = place_of(first_key) or (path, None)
+        remedy = "`hiero-adj annotate --show-scheme spacy` prints a scheme to compare with."
+        raise InputError(str(error), path=file, line=line, remedy=remedy) from None
 
 
-def _read(path: Path, extending: tuple[Path, ...]) -> tuple[dict[str, Any], str]:
-    source = b"".join(read_blocks(path)).decode()
-    try:
-        loader = _Loader(source)
-        loader.name = str(path)
-        settings = loader.get_single_data()
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"this is not valid YAML ({getattr(error, 'problem', None) or type(error).__name__})",
-            path=path,
-            line=mark.line + 1 if mark else None,
-            remedy='Put names with punctuation in quotes, as in [",", "PRP$"].',
-        ) from None
-    if isinstance(settings, dict):
-        require_version("the scheme", settings.get("version", 1), _VERSION, path=path)
-    require_keys(settings, _KEYS, "a scheme")
-    if "extends" not in settings:
-        return dict(settings), source
-    base = scheme_path(str(settings["extends"]), path.parent)
-    if base.resolve() in (*extending, path.resolve()):
-        raise PatternError("the scheme extends itself", settings)
-    inherited, inherited_source = _read(base, (*extending, path.resolve()))
-    return {**inherited, **settings}, f"{inherited_source}---\n{source}"
+def _read(path: Path) -> tuple[dict[str, Any], str]:
+    """The settings and the text of a scheme, after those of the schemes that it extends."""
+    settings: dict[str, Any] = {}
+    sources: dict[Path, str] = {}
+    while True:
+        source = sources[path.resolve()] = read_yaml_text(path)
+        # Every scalar is text, since NO, on and NULL are tags and words here.
+        layer = parse_yaml(source, str(path), typed=False)
+        if isinstance(layer, dict):
+            require_version("the scheme", layer.get("version", 1), _VERSION, path=path)
+        settings = {**require_keys(layer, _KEYS, "a scheme"), **settings}
+        if "extends" not in layer:
+            return settings, "---\n".join(reversed(sources.values()))
+        path = scheme_path(str(layer["extends"]), path.parent)
+        if path.resolve() in sources:
+            raise PatternError("the scheme extends itself", layer)
 
 
 def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:

@@ -219,3 +219,39 @@ def test_the_manuals_example_is_valid(tmp_path):
     page = (Path(__file__).parents[2] / "docs/experiments.md").read_text()
     (tmp_path / "example.yaml").write_text(page.split("```")[1].removeprefix("yaml"))
     assert load_config(tmp_path / "example.yaml").reported[:3] == ["hiero", "adj-10", "adj-100"]
+
+
+def test_chains_of_extends_may_be_of_any_length(load, tmp_path):
+    for n in range(1, 1100):
+        (tmp_path / f"{n}.yaml").write_text(f"extends: {n - 1}.yaml\nseed: {n}")
+    load(
+        "systems:\n"
+        + "".join(f"  s{n}: {{extends: s{n - 1}}}\n" for n in range(1099, 0, -1))
+        + "  s0: {policy: con}"
+    )
+    (tmp_path / "config.yaml").rename(tmp_path / "0.yaml")
+    config = load_config(tmp_path / "1099.yaml")
+    assert (config.seed, config.systems["s1099"].policy) == (1099, "con")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ONE + "seed: 010", "seed should be .*'010'. Write it without the leading zero"),
+        (ONE + "seed: 2:15", "seed should be .*'2:15'"),
+        ("systems: {a: {grid: {" + "x." * 90 + "y: [1]}}}", "a dotted key has over 64 parts"),
+        (
+            f"defaults: {{policy: {'x' * 9999}}}\nsystems: {{a: {{grid: {{x: {[*range(1001)]}}}}}}}",
+            "the systems expand to over",
+        ),
+        (
+            "defaults: {policy: adj}\nsystems:\n  s0: {}\n"
+            + "".join(f"  s{n + 1}: {{weights_from: s{n}}}\n" for n in range(40)),
+            "weights_from links over 32 systems",
+        ),
+    ],
+    ids=["octal", "minutes", "dots", "size", "weights_from"],
+)
+def test_doubtful_numbers_and_configs_without_bounds_are_refused(load, text, message):
+    with pytest.raises(HieroAdjError, match=message):
+        load(text)

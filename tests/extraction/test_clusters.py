@@ -49,7 +49,7 @@ def test_a_saved_table_relabels_a_new_extraction(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a: [", "line 1: this is not YAML"),
+        ("a: [", "line 1: not valid YAML"),
         ("clusters: {K1: [AA]}", "not a table of label clusters"),
         (HEAD.replace("1", "2"), "has version 2"),
         (HEAD + "clusters: {K1: AA}", "a list of labels"),

@@ -70,8 +70,8 @@ def test_patterns(tmp_path, pattern, expected):
         ("adjuncts: amod", "must be a mapping"),
         ("adjuncts: {label: {a: b}}", "a list of names"),
         ("adjuncts: []\nadjuncts: []", "given twice"),
-        ("adjuncts: {label: [a}", "line 1: this is not valid YAML"),
-        ("adjuncts: &a {not: *a}", "not valid YAML"),
+        ("adjuncts: {label: [a}", "line 1: not valid YAML"),
+        ("adjuncts: &a {not: *a}", "inside its own anchor"),
         ("version: 2\nadjuncts: []", "version 2"),
         ("extends: mine.yaml", "extends itself"),
         ("labels: [a]", "no `adjuncts`"),
@@ -96,3 +96,10 @@ def test_a_printed_scheme_can_be_edited_and_used(cli, tmp_path):
     mine.write_text(cli("annotate", "--show-scheme", "spacy").stdout.replace("amod, ", ""))
     assert cli("annotate", "-", stdin=conll(TREE)).stdout == "C:0-6 C:0-3 C:0-1 A:1-2 A:4-6 C:5-6\n"
     assert "C:1-2" in cli("annotate", "-", "--scheme", mine, stdin=conll(TREE)).stdout
+
+
+def test_a_chain_of_schemes_may_be_of_any_length(tmp_path):
+    (tmp_path / "0").write_text("description: first\nadjuncts: {label: advmod}")
+    for n in range(1, 1100):
+        (tmp_path / str(n)).write_text(f"extends: {n - 1}")
+    assert load_scheme(tmp_path / "1099").description == "first"

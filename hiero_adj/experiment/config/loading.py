@@ -8,32 +8,34 @@ import itertools
 import json
 import os
 import re
+import reprlib
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from hiero_adj.errors import InputError, SettingsError, require_version
 from hiero_adj.experiment.config.documents import (
     Document,
-    Key,
     fault_at,
     merged,
     nested,
-    place_of,
     plain,
     read_document,
+    size_of,
     stored_key,
     without,
     without_nulls,
 )
 from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
 from hiero_adj.files import PathLike, display_name, write_lines
+from hiero_adj.files.yaml_files import Key, place_of, spell_yaml
 
 MAX_SYSTEMS = 10_000
+MAX_SIZE = 10_000_000
+"""The characters of all the systems' settings, once defaults, grids and extends are written out."""
 
 # These keys are used up before the schema sees the config.
 _SHORTHANDS: dict[type, tuple[str, ...]] = {
@@ -70,7 +72,7 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
 def write_config(config: Config, path: PathLike) -> None:
     """Write a config in full, so that it means the same if a later release has other defaults."""
     settings = config.model_dump(mode="json", exclude_none=True)
-    write_lines([yaml.safe_dump(settings, sort_keys=False, allow_unicode=True).rstrip("\n")], path)
+    write_lines([spell_yaml(settings)], path)
 
 
 def _validated(document: Document) -> Config:
@@ -117,28 +119,43 @@ def _with_systems(document: Document) -> Document:
                 )
                 raise fault_at(entry, f"two systems are called {name}", remedy=remedy)
             own[name] = settings
+            if len(own) > MAX_SYSTEMS:
+                raise fault_at(entry, f"there are over {MAX_SYSTEMS:,} systems, the limit")
+    return without(document, ["defaults"]) | {"systems": _inherited(own, defaults)}
 
-    def inherited(name: str, heirs: tuple[str, ...] = ()) -> Document:
-        if own[name].get("extends") is None:
-            return merged(defaults, own[name])
-        parent = str(own[name]["extends"])
-        try:
-            require_name(parent, own, f"what {name} extends")
-            if parent in (name, *heirs):
-                raise SettingsError(f"extends goes round: {', '.join([*heirs, name, parent])}")
-        except SettingsError as error:
-            raise fault_at(name, error.cause, remedy=error.remedy) from None
-        base = inherited(stored_key(own, parent), (*heirs, name))
-        return merged(without(base, ["report"]), own[name])
 
-    systems = {name: without(inherited(name), ["extends"]) for name in own}
-    return without(document, ["defaults"]) | {"systems": systems}
+def _inherited(own: Document, defaults: Document) -> Document:
+    """Each system, laid over the one that it extends, or else over the defaults."""
+    names, size = {name: name for name in own}, 0
+    done: Document = {}
+    for heir in own:
+        chain: dict[str, str | None] = {}  # up to a system that is done; each has its parent
+        name: str | None = heir
+        while name is not None and name not in done:
+            parent = None if own[name].get("extends") is None else str(own[name]["extends"])
+            chain[name] = parent
+            try:
+                if parent is not None:
+                    require_name(parent, own, f"what {name} extends")
+                if parent in chain:
+                    raise SettingsError(f"extends goes round: {', '.join([*chain, parent])}")
+            except SettingsError as error:
+                raise fault_at(name, error.cause, remedy=error.remedy) from None
+            name = parent and names[parent]
+        for name, parent in reversed(chain.items()):
+            base = defaults if parent is None else without(done[parent], ["report"])
+            done[name] = without(merged(base, own[name]), ["extends"])
+            if (size := size + size_of(done[name])) > MAX_SIZE:
+                raise fault_at(
+                    name, f"the systems expand to over {MAX_SIZE:,} characters, the limit"
+                )
+    return {name: done[name] for name in own}
 
 
 def _mapping(document: Document, key: str) -> Document:
     value = document.get(key)
     if value is not None and not isinstance(value, dict):
-        cause = f"{key} must hold keys with their values, not {value!r}"
+        cause = f"{key} must hold keys with their values, not {reprlib.repr(value)}"
         raise fault_at(stored_key(document, key), cause)
     return value or {}
 
@@ -196,7 +213,9 @@ def _explained(failure: ValidationError, document: Document, path: str) -> Input
         expected = expected.replace("a integer", "a whole number")
         expected = expected.replace("a boolean", "true or false")
         joint = " " if expected.startswith("should") else ": "
-        cause = f"{dotted}{joint}{expected}, not {fault['input']!r}"
+        cause = f"{dotted}{joint}{expected}, not {reprlib.repr(fault['input'])}"
+        if fault["type"] != "string_type" and re.fullmatch("0[0-9]+", str(fault["input"])):
+            remedy = "Write it without the leading zero."
         if fault["type"] == "string_type" and isinstance(fault["input"], int | float):
             remedy = "Put it in quotes."
     key = _innermost(document, place)

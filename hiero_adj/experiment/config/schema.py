@@ -37,6 +37,7 @@ from hiero_adj.preparation import PreparationSettings
 from hiero_adj.tuning import TuningSettings
 
 CONFIG_VERSION = 1
+_LONGEST_CHAIN = 32
 ADJUNCT_POOR = "adjunct-poor"
 ADD_PREPARE = "Add prepare: {source_language: CODE, target_language: CODE}."
 
@@ -294,6 +295,9 @@ class Config(Section):
                 if origin in chain:
                     raise SettingsError(f"weights_from goes round: {', '.join([*chain, origin])}")
                 chain.append(origin)
+                if len(chain) > _LONGEST_CHAIN:
+                    cause = f"weights_from links over {_LONGEST_CHAIN} systems, the limit"
+                    raise SettingsError(cause)
             if system.tuning.runs and self.tune is None:
                 raise SettingsError(
                     f"{name} is to be tuned, but there is no tuning set",
