@@ -241,7 +241,8 @@ def test_chains_of_extends_may_be_of_any_length(load, tmp_path):
         (ONE + "seed: 2:15", "seed should be .*'2:15'"),
         ("systems: {a: {grid: {" + "x." * 90 + "y: [1]}}}", "a dotted key has over 64 parts"),
         (
-            f"defaults: {{policy: {'x' * 9999}}}\nsystems: {{a: {{grid: {{x: {[*range(1001)]}}}}}}}",
+            f"defaults: {{scheme: {'x' * 9999}}}\n"
+            f"systems: {{a: {{grid: {{x: {[*range(1001)]}}}}}}}",
             "the systems expand to over",
         ),
         (
