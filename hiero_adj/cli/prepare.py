@@ -44,6 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="intersection, union, grow-diag, grow-diag-final or grow-diag-final-and (the default)",
     )
+    add(
+        "--aligner-runs",
+        type=positive,
+        default=1,
+        metavar="N",
+        help="align N times, and keep the links that most runs have (default: 1)",
+    )
     add("--held-out", action="store_true", help="a tuning or test set: keep every line; no links")
     add_reading_options(parser)
     add_jobs(parser)
@@ -64,6 +71,7 @@ def run(args: argparse.Namespace) -> None:
         source_model=args.source_model,
         target_model=args.target_model,
         symmetrisation=args.symmetrisation,
+        aligner_runs=args.aligner_runs,
     )
     with show_progress(args.quiet) as progress:
         made = prepare_corpus(

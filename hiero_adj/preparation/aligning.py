@@ -20,11 +20,11 @@ import numpy as np
 
 from hiero_adj.corpus import Links, Text, Vocabulary, read_links, read_text
 from hiero_adj.corpus.parallel import check_links, require_same_count
-from hiero_adj.corpus.ragged import offsets_of
+from hiero_adj.corpus.ragged import Indices, offsets_of
 from hiero_adj.errors import HieroAdjError, InputError, require_range
 from hiero_adj.extras import import_extra
 from hiero_adj.files import PathLike, cache_folder, require_readable, write_lines
-from hiero_adj.preparation.symmetrisation import require_method, symmetrise
+from hiero_adj.preparation.symmetrisation import majority, require_method, symmetrise
 from hiero_adj.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
@@ -52,20 +52,27 @@ def align_corpus(
     output: PathLike,
     *,
     symmetrisation: str = "grow-diag-final-and",
+    runs: int = 1,
+    only: Indices | None = None,
     encoding: str | None = None,
     jobs: int = 1,
     progress: Progress = silent,
 ) -> None:
     """Write a line of links for each pair of two tokenised texts. Case is ignored.
 
+    The aligner samples, so its ``runs`` differ: each direction keeps the links that most have.
+    With ``only``, it sees just the pairs at those places, from 0, and the others get no links.
     The same texts give the same links for as long as the cache keeps them.
     """
     require_method(symmetrisation)
+    require_range("runs", runs, 1)
     require_range("jobs", jobs, 1)
     require_readable(source, target)
     texts = [read_text(path, encoding=encoding, progress=progress) for path in (source, target)]
     require_same_count(*texts)
     lengths = np.stack([text.lengths for text in texts])
+    if only is not None:
+        lengths *= np.isin(np.arange(len(texts[0])), only)
     too_long = lengths.max(axis=0) > _MAX_TOKENS
     if too_long.any():
         logger.warning(
@@ -76,7 +83,8 @@ def align_corpus(
     if not len(usable):
         raise InputError("there is no pair to align", path=texts[0].path)
     numbered_source, numbered_target = (_numbered(text.take(usable)) for text in texts)
-    forward, reverse = _directions(numbered_source, numbered_target, jobs, progress)
+    each = [_directions(numbered_source, numbered_target, n, jobs, progress) for n in range(runs)]
+    forward, reverse = map(majority, zip(*each, strict=True))
     links = symmetrise(forward, reverse, method=symmetrisation)
     counts = np.zeros(len(texts[0]), dtype=np.int64)
     counts[usable] = links.lengths
@@ -89,13 +97,13 @@ def _numbered(text: Text) -> Text:
     return Text(Vocabulary(map(str, range(len(folded)))), ids[text.words], text.offsets)
 
 
-def _directions(source: Text, target: Text, jobs: int, progress: Progress) -> list[Links]:
+def _directions(source: Text, target: Text, run: int, jobs: int, progress: Progress) -> list[Links]:
     digest = hashlib.sha256(_CACHE_VERSION)
     for text in (source, target):
         digest.update(text.offsets.data)
         digest.update(text.words.data)
     cache = cache_folder("links")
-    entry = cache / digest.hexdigest()
+    entry = cache / (digest.hexdigest() + (f"-{run + 1}" if run else ""))
     if entry.exists():
         logger.info("Using the links cached in %s", entry)
     else:

@@ -32,11 +32,13 @@ class PreparationSettings:
     source_model: str | None = None
     target_model: str | None = None
     symmetrisation: str = "grow-diag-final-and"
+    aligner_runs: int = 1
 
     def __post_init__(self) -> None:
         require_range("max_length", self.max_length, 1)
         require_range("max_ratio", self.max_ratio, 1)
         require_method(self.symmetrisation)
+        require_range("aligner_runs", self.aligner_runs, 1)
         self.tokenisers()
 
     def tokenisers(self) -> tuple[Tokeniser, Tokeniser]:
@@ -106,9 +108,14 @@ def prepare_corpus(
             cased[side], parses[side], language=language, model=model, jobs=jobs, progress=progress
         )
     if align:
-        method = settings.symmetrisation
         align_corpus(
-            corpus.source, corpus.target, links, symmetrisation=method, jobs=jobs, progress=progress
+            corpus.source,
+            corpus.target,
+            links,
+            symmetrisation=settings.symmetrisation,
+            runs=settings.aligner_runs,
+            jobs=jobs,
+            progress=progress,
         )
     return replace(
         corpus,

@@ -1,8 +1,11 @@
-"""One set of links from an aligner's two directions."""
+"""One set of links from an aligner's two directions, and from several of its runs."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj._kernels.preparation.symmetrise import combine
 from hiero_adj.corpus import Links
@@ -33,6 +36,31 @@ def symmetrise(forward: Links, reverse: Links, *, method: str = "grow-diag-final
         )
     pairs, lengths = columns.arrays()
     return Links(pairs.reshape(-1, 2), offsets_of(lengths))
+
+
+def majority(runs: Sequence[Links]) -> Links:
+    """The links that more than half of the runs have."""
+    if len(runs) == 1:
+        return runs[0]
+    require_same_count(*runs)
+    columns = Columns(np.int16, np.int64)
+    for start in range(0, len(runs[0]), _PAIRS_IN_A_CALL):
+        parts = [links[start : start + _PAIRS_IN_A_CALL] for links in runs]
+        keys, votes = np.unique(np.concatenate(list(map(_keys, parts))), return_counts=True)
+        kept = keys[2 * votes > len(runs)]
+        columns.extend(
+            np.column_stack([kept >> 16 & 0xFFFF, kept & 0xFFFF]).astype(np.int16).tobytes(),
+            np.bincount(kept >> 32, minlength=len(parts[0])).astype(np.int64).tobytes(),
+        )
+    pairs, lengths = columns.arrays()
+    return Links(pairs.reshape(-1, 2), offsets_of(lengths))
+
+
+def _keys(links: Links) -> NDArray[np.int64]:
+    """A number for each link, which sorts by sentence, then source word, then target word."""
+    source, target = links.pairs.astype(np.int64).T
+    sentences = np.repeat(np.arange(len(links), dtype=np.int64), links.lengths)
+    return np.asarray(sentences << 32 | source << 16 | target)
 
 
 def require_method(method: str) -> None:

@@ -3,8 +3,11 @@ from collections import Counter
 
 import pytest
 
+from hiero_adj.corpus import Links
 from hiero_adj.errors import InputError
+from hiero_adj.experiment.stages.preparation import Align
 from hiero_adj.grammar import load_grammar
+from hiero_adj.preparation import aligning
 
 UNTUNED = {"hiero": {"policy": "hiero", "tuning": {"runs": 0}}}
 
@@ -89,3 +92,19 @@ def test_asking_for_too_many_pairs_says_how_many_there_are(study, small):
 def test_a_set_is_files_or_from_train(study):
     with pytest.raises(InputError, match="give from_train or source, not both"):
         study.plan({"test.from_train": 5})
+
+
+def test_the_aligner_runs_as_often_as_asked_on_only_the_pairs_in_use(study, monkeypatch):
+    seen = []
+
+    def directions(source, target, run, *_):
+        seen.append((len(source), run))
+        return [Links.from_sentences(["0-0"] * len(source))] * 2
+
+    monkeypatch.setattr(aligning, "_directions", directions)
+    monkeypatch.setattr(Align, "require_tools", lambda stage: None)
+    del study.base["train"]["align"], study.base["tune"]
+    prepare = {"source_language": "en", "target_language": "ja", "aligner_runs": 2}
+    study.run(prepare=prepare, test={"from_train": 5}, systems=UNTUNED)
+    assert seen == [(155, 0), (155, 1)]
+    assert lines(stage_folder(study, "read test") / "links") == ["0-0"] * 5

@@ -150,6 +150,23 @@ def test_eflomal_is_guarded_and_its_links_are_cached(file, tmp_path, monkeypatch
     assert list(read_links(tmp_path / "again")) == links
 
 
+def test_runs_of_the_aligner_vote_and_each_is_cached(file, tmp_path, monkeypatch):
+    """A stand-in for eflomal takes its links from a queue, which a run too many would exhaust."""
+    queue = file("queue", "0-0 1-1", "0-0 1-0", "0-1 1-0")
+    program = f"""
+first, *rest = open({str(queue)!r}).readlines()
+open({str(queue)!r}, "w").writelines(rest)
+for name in ("forward", "reverse"):
+    open(name, "w").write(first * len(open("source").readlines()))
+"""
+    monkeypatch.setattr(aligning, "require_aligner", lambda: None)
+    monkeypatch.setattr(aligning, "_PROGRAM", program)
+    texts = file("a", "unused", "a b"), file("b", "unused", "x y")
+    for runs, expected in [(1, [(0, 0), (1, 1)]), (3, [(0, 0), (1, 0)]), (2, [(0, 0)])]:
+        align_corpus(*texts, tmp_path / "links", runs=runs, only=[1])
+        assert list(read_links(tmp_path / "links")) == [[], expected]
+
+
 def test_a_silent_failure_of_the_aligner_is_noticed(file, tmp_path, monkeypatch):
     monkeypatch.setattr(aligning, "require_aligner", lambda: None)
     monkeypatch.setattr(aligning, "_PROGRAM", "open('forward', 'w'); open('reverse', 'w')")

@@ -277,11 +277,14 @@ class Datasets:
                 "the training text has no links",
                 remedy=f"Give train.align, or have it aligned. {ADD_PREPARE}",
             )
+        lines = self.train.lines
         stage = Align(
             title="align train",
             source=self.train.source,
             target=self.train.targets[0],
             symmetrisation=self.config.prepare.symmetrisation,
+            further_runs=self.config.prepare.aligner_runs - 1,
+            lines=lines if lines.skip or lines.head else None,
             encoding=self.encoding(self.train.source),
         )
         return self.shared(stage) / "links"

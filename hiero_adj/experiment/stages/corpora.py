@@ -86,6 +86,11 @@ class Lines:
             )
         return places
 
+    def in_use(self, work: Work, text: Text) -> NDArray[np.int64]:
+        """The places of these lines, and of those held out."""
+        places = self.rest(work, text)[: self.head]
+        return places if self.held_out is None else np.union1d(places, _places(work, self.held_out))
+
     def cut(self, work: Work, text: Text, whole: ByLine) -> ByLine:
         """These lines of ``whole``, which is the text itself or goes with it line by line."""
         places = self.rest(work, text)[: self.head]

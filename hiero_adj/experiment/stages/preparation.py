@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from hiero_adj.corpus import Faults
+from hiero_adj.corpus import Faults, read_text
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
@@ -132,20 +132,31 @@ class Parse(Stage):
 
 
 class Align(Stage):
+    """With ``lines``, only the pairs that are trained on or held out get links."""
+
     source: File
     target: File
     symmetrisation: str
+    further_runs: int = 0
+    lines: Lines | None = None
     encoding: str | None = None
 
     def require_tools(self) -> None:
         require_aligner()
 
     def run(self, work: Work) -> Summary:
+        only = None
+        if self.lines:
+            only = self.lines.in_use(
+                work, read_text(work.path(self.source), encoding=self.encoding)
+            )
         align_corpus(
             work.path(self.source),
             work.path(self.target),
             work.folder / "links",
             symmetrisation=self.symmetrisation,
+            runs=1 + self.further_runs,
+            only=only,
             encoding=self.encoding,
             **work.running,
         )
