@@ -2,6 +2,7 @@
 
 from hiero_adj.augmentation.deletion import AugmentationSummary, adjunct_poor_set, augment_corpus
 from hiero_adj.augmentation.effects import Changes, Origins, count_changes, used_origins
+from hiero_adj.augmentation.enrichment import enrich_reordering_table
 from hiero_adj.augmentation.interpolation import InterpolationSummary, interpolate_grammars
 from hiero_adj.augmentation.settings import DeletionSettings
 
@@ -14,6 +15,7 @@ __all__ = [
     "adjunct_poor_set",
     "augment_corpus",
     "count_changes",
+    "enrich_reordering_table",
     "interpolate_grammars",
     "used_origins",
 ]

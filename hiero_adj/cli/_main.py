@@ -28,7 +28,7 @@ COMMANDS = {
     "whole experiments": ["demo", "run", "translate"],
     "one step at a time": ["prepare", "extract", "lm", "tune", "decode", "score", "compare"],
     "corpora": ["check", "annotate", "symmetrise", "augment", "preorder"],
-    "grammars and models": ["pack", "convert", "cluster", "interpolate"],
+    "grammars and models": ["pack", "convert", "cluster", "interpolate", "orientations"],
     "looking closer": ["analyze", "explain"],
 }
 

@@ -53,6 +53,14 @@ def add_model_options(parser: argparse.ArgumentParser, *, needs_lm: bool = True)
         metavar="FILE.py:NAME",
         help="a feature of your own",
     )
+    add = parser.add_argument_group("the order of phrases, with --distortion-limit").add_argument
+    add("--distortion-cost", action="store_true", help="count the words jumped over, as Moses does")
+    add(
+        "--reordering-table",
+        type=Input,
+        metavar="TABLE",
+        help="a lexicalised reordering table, from `orientations` or Moses",
+    )
 
 
 def _feature(text: str) -> list[str]:
@@ -64,10 +72,17 @@ def _feature(text: str) -> list[str]:
 
 def models(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments of `Decoder` that name files. Nothing is loaded yet."""
-    from hiero_adj.features import LanguageModelFeature
+    from hiero_adj.features import Distortion, LanguageModelFeature, LexicalReordering
 
     by_class = [LanguageModelFeature(model, classes=classes) for model, classes in args.class_lm]
-    features = [f"{path}:{name}" for path, name in args.feature]
+    features: list[Any] = [Distortion()] if args.distortion_cost else []
+    features += [LexicalReordering(args.reordering_table)] if args.reordering_table else []
+    if features and (args.distortion_limit or 0) < 2:
+        raise SettingsError(
+            "--distortion-cost and --reordering-table score phrase order, but nothing may move",
+            remedy="Add --distortion-limit 6.",
+        )
+    features += [f"{path}:{name}" for path, name in args.feature]
     return {"grammar": args.grammar, "lm": [*args.lm, *by_class], "features": features}
 
 

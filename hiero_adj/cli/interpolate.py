@@ -2,6 +2,7 @@
 
   hiero-adj interpolate baseline.table generated.table --filter test.en -o smoothed.table
   hiero-adj interpolate --lm baseline.arpa generated.arpa --weight 0.999 -o mixed.arpa
+  hiero-adj interpolate --reordering baseline.reordering generated.reordering -o enriched
 
 Both grammars must be extracted with the same settings, and without --filter.
 """
@@ -40,7 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="good-turing",
         help="the baseline's: between 0 and 1, or for phrase tables good-turing (the default)",
     )
-    parser.add_argument("--lm", action="store_true", help="the files are ARPA language models")
+    kind = parser.add_mutually_exclusive_group().add_argument
+    kind("--lm", action="store_true", help="the files are ARPA language models")
+    kind(
+        "--reordering",
+        action="store_true",
+        help="they are reordering tables: add the phrase pairs that the baseline lacks",
+    )
     parser.add_argument(
         "--filter",
         type=Input,
@@ -57,7 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.augmentation import interpolate_grammars
+    from hiero_adj.augmentation import enrich_reordering_table, interpolate_grammars
     from hiero_adj.corpus import read_text
     from hiero_adj.grammar import load_grammar
     from hiero_adj.lm import interpolate_lms
@@ -65,6 +72,14 @@ def run(args: argparse.Namespace) -> None:
     paths = args.baseline, args.generated
     with show_progress(args.quiet) as progress:
         options = {"weight": args.weight, "jobs": args.jobs, "progress": progress}
+        if args.reordering:
+            if args.weight != "good-turing" or args.filter or args.format or args.encoding:
+                raise SettingsError(
+                    "--reordering takes no --weight, --filter, --format or --encoding"
+                )
+            kept, added = enrich_reordering_table(*paths, args.output, progress=progress)
+            logger.info(f"Added {added:,} phrase pairs to the baseline's {kept:,}")
+            return
         if args.lm:
             if isinstance(args.weight, str) or args.filter or args.format:
                 raise SettingsError("--lm needs a number for --weight, and no --filter or --format")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from threading import Event
 from types import MappingProxyType
@@ -68,9 +68,11 @@ class Decoder:
         settings: SearchSettings | None = None,
         features: Sequence[Feature | str] = (),
     ) -> None:
-        if not isinstance(weights, Mapping):
-            weights = DEFAULT_WEIGHTS if weights is None else read_weights(weights)
         added = [load_feature(feature) for feature in listed(features)]
+        if weights is None:
+            weights = dict(ChainMap(*(dict(f.start_weights) for f in added), dict(DEFAULT_WEIGHTS)))
+        elif not isinstance(weights, Mapping):
+            weights = read_weights(weights)
         self.grammars = tuple(
             each if isinstance(each, Grammar) else load_grammar(each) for each in listed(grammar)
         )

@@ -4,13 +4,17 @@ from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeatu
 from hiero_adj.features.language_model import LanguageModelFeature
 from hiero_adj.features.loading import load_feature
 from hiero_adj.features.matches import Matches, Spans
+from hiero_adj.features.reordering import Distortion, LexicalReordering
+from hiero_adj.features.reordering_table import estimate_reordering_table
 from hiero_adj.features.rules import Rules, Sides
 from hiero_adj.features.sentence import Sentence
 
 __all__ = [
+    "Distortion",
     "EdgeFeature",
     "Feature",
     "LanguageModelFeature",
+    "LexicalReordering",
     "Matches",
     "RuleFeature",
     "Rules",
@@ -18,5 +22,6 @@ __all__ = [
     "Sides",
     "SpanFeature",
     "Spans",
+    "estimate_reordering_table",
     "load_feature",
 ]

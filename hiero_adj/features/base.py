@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -22,8 +23,10 @@ class Feature:
 
     ``names`` has a name for each value, by which it is weighted and listed. By default there is
     one, the name of the class. Threads share a feature, so scoring must not change it.
+    ``start_weights`` join the built-in weights, for a decoder that is given none.
     """
 
+    start_weights: Mapping[str, float] = MappingProxyType({})
     _file: Path | None = None  # to blame for its errors, if it is from a user's file
 
     @cached_property

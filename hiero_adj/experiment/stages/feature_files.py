@@ -44,7 +44,7 @@ class FeatureFiles(FeatureKind):
                 PlannedFeature(
                     files={"py": file},
                     options={"name": name},
-                    weights=dict.fromkeys(feature.names, 0.0),
+                    weights={name: feature.start_weights.get(name, 0.0) for name in feature.names},
                     syntax=None if isinstance(feature, RuleFeature) else "optional",
                 )
             )

@@ -3,9 +3,12 @@
 from hiero_adj.experiment.stages.feature import FeatureKind
 from hiero_adj.experiment.stages.feature_files import FeatureFiles
 from hiero_adj.experiment.stages.language_models import LanguageModels
+from hiero_adj.experiment.stages.reordering import DistortionCost, ReorderingTables
 
 # Exports name these keys, so none is ever renamed. The decoder's first language model leads.
 FEATURE_KINDS: dict[str, FeatureKind] = {
     "lm": LanguageModels(),
+    "distortion_cost": DistortionCost(),
+    "lexical_reordering": ReorderingTables(),
     "features": FeatureFiles(),
 }
