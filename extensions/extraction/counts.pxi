@@ -1,7 +1,8 @@
-# Sums counts by key, where a key is any string of bytes.
+# Sums each grammar's counts by key, where a key is any string of bytes.
 # Needs records.pxi.
 
 cimport cython
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.buffer cimport release
@@ -14,14 +15,20 @@ cdef enum:
 
 @cython.final
 cdef class CountTable:
-    # The distinct keys as Records, in the order in which they were first met.
-    cdef Buffer records
-    # The top bits of a key's hash above its record's place plus one; 0 for an empty slot.
+    """An entry is known by its place. It holds the counts, the key's size in two bytes, and the
+    key, padded to a multiple of eight bytes."""
+
+    cdef Buffer entries  # in the order in which their keys were first met
+    # The top bits of a key's hash above its entry's place plus one; 0 for an empty slot.
     cdef vector[uint64_t] slots
     cdef size_t size
+    cdef int grammars
+
+    def __init__(self, int grammars):
+        self.grammars = grammars
 
     def __dealloc__(self):
-        release(&self.records)
+        release(&self.entries)
 
     cdef int clear(self, size_t expected) except -1 nogil:
         cdef size_t slots = 64
@@ -29,69 +36,79 @@ cdef class CountTable:
             slots *= 2
         self.slots.clear()
         self.slots.resize(slots)
-        self.records.size = self.size = 0
+        self.entries.size = self.size = 0
         return 0
 
-    cdef inline Record* at(self, size_t place) noexcept nogil:
-        return <Record*>(self.records.data + place)
+    cdef inline uint64_t* counts(self, size_t place) noexcept nogil:
+        return <uint64_t*>(self.entries.data + place)
 
-    cdef inline Record* held(self, uint64_t slot) noexcept nogil:
-        return self.at((slot & ((1ULL << PLACE_BITS) - 1)) - 1)
+    cdef inline size_t key_size(self, size_t place) noexcept nogil:
+        return (<uint16_t*>(self.counts(place) + self.grammars))[0]
+
+    cdef inline uint8_t* key(self, size_t place) noexcept nogil:
+        return <uint8_t*>(self.counts(place) + self.grammars) + 2
+
+    cdef inline size_t entry_size(self, size_t key_size) noexcept nogil:
+        return 8 * self.grammars + ((key_size + 9) & ~7)
+
+    cdef inline size_t after(self, size_t place) noexcept nogil:
+        return place + self.entry_size(self.key_size(place))
 
     cdef inline uint64_t* slot(self, const uint8_t* key, size_t size, uint64_t code) noexcept nogil:
-        cdef size_t mask = self.slots.size() - 1
+        cdef size_t place, mask = self.slots.size() - 1
         cdef size_t i = code & mask
-        cdef Record* record
         while self.slots[i]:
             if (self.slots[i] ^ code) >> PLACE_BITS == 0:
-                record = self.held(self.slots[i])
-                if record.size == sizeof(Record) + size and same_bytes(key_of(record), key, size):
+                place = place_in(self.slots[i])
+                if self.key_size(place) == size and same_bytes(self.key(place), key, size):
                     break
             i = (i + 1) & mask
         return &self.slots[i]
 
-    cdef inline Record* find(self, const uint8_t* key, size_t size) noexcept nogil:
-        cdef uint64_t slot = self.slot(key, size, hash_bytes(key, size))[0]
-        return self.held(slot) if slot else NULL
+    cdef inline Py_ssize_t find(self, const uint8_t* key, size_t size) noexcept nogil:
+        """The key's place, or -1."""
+        return place_in(self.slot(key, size, hash_bytes(key, size))[0])
 
     cdef int add_all(self, const uint8_t* records, size_t size) except -1 nogil:
         """Adds a block of Records. Hashing runs ahead, so that the slots are in the cache."""
         cdef uint64_t[AHEAD] codes
-        cdef size_t hashed = 0, added = 0, hash_place = 0, place = 0
+        cdef size_t entry, hashed = 0, added = 0, hash_place = 0, place = 0
         cdef const Record* record
         while place < size:
             while hash_place < size and hashed < added + AHEAD:
                 record = <const Record*>(records + hash_place)
-                codes[hashed % AHEAD] = hash_bytes(key_of(record), record.size - sizeof(Record))
+                codes[hashed % AHEAD] = hash_bytes(key_of(record), key_size(record))
                 prefetch(&self.slots[codes[hashed % AHEAD] & (self.slots.size() - 1)])
                 hash_place += record.size
                 hashed += 1
             record = <const Record*>(records + place)
-            self.add_hashed(key_of(record), record.size - sizeof(Record), record.count,
-                            codes[added % AHEAD])
+            entry = self.enter(key_of(record), key_size(record), codes[added % AHEAD])
+            add_counts(self.counts(entry), record, self.grammars)
             place += record.size
             added += 1
         return 0
 
     cdef inline Py_ssize_t add(self, const uint8_t* key, size_t size,
-                               uint64_t count) except -1 nogil:
-        """Returns the place of the key's record."""
-        return self.add_hashed(key, size, count, hash_bytes(key, size))
+                               const uint64_t* counts) except -1 nogil:
+        """Returns the key's place."""
+        cdef size_t place = self.enter(key, size, hash_bytes(key, size))
+        cdef uint64_t* sums = self.counts(place)
+        cdef int grammar
+        for grammar in range(self.grammars):
+            sums[grammar] += counts[grammar]
+        return place
 
-    cdef inline Py_ssize_t add_hashed(self, const uint8_t* key, size_t size, uint64_t count,
-                                      uint64_t code) except -1 nogil:
+    cdef inline Py_ssize_t enter(self, const uint8_t* key, size_t size,
+                                 uint64_t code) except -1 nogil:
+        """The key's place. A new one has counts of 0."""
         cdef uint64_t* slot = self.slot(key, size, code)
-        cdef size_t place = self.records.size
-        cdef Record* record
+        cdef size_t place = self.entries.size
         if slot[0]:
-            record = self.held(slot[0])
-            record.count += count
-            return <uint8_t*>record - self.records.data
-        record = <Record*>reserve(&self.records, sizeof(Record) + size)
-        record.count = count
-        record.size = sizeof(Record) + size
-        copy_bytes(key_of(record), key, size)
-        self.records.size += record.size
+            return place_in(slot[0])
+        memset(reserve(&self.entries, 8 * MAX_GRAMMARS + size + 16), 0, 8 * MAX_GRAMMARS)
+        (<uint16_t*>(self.counts(place) + self.grammars))[0] = size
+        copy_bytes(self.key(place), key, size)
+        self.entries.size += self.entry_size(size)
         slot[0] = code >> PLACE_BITS << PLACE_BITS | (place + 1)
         self.size += 1
         if self.size * 3 > self.slots.size() * 2:
@@ -99,15 +116,17 @@ cdef class CountTable:
         return place
 
     cdef int grow(self) except -1 nogil:
-        cdef size_t size, place = 0, slots = 2 * self.slots.size()
-        cdef const uint8_t* key
+        cdef size_t place = 0, slots = 2 * self.slots.size()
         cdef uint64_t code
         self.slots.clear()
         self.slots.resize(slots)
-        while place < self.records.size:
-            key = key_of(self.at(place))
-            size = self.at(place).size - sizeof(Record)
-            code = hash_bytes(key, size)
-            self.slot(key, size, code)[0] = code >> PLACE_BITS << PLACE_BITS | (place + 1)
-            place += sizeof(Record) + size
+        while place < self.entries.size:
+            code = hash_bytes(self.key(place), self.key_size(place))
+            self.slot(self.key(place), self.key_size(place), code)[0] = (
+                code >> PLACE_BITS << PLACE_BITS | (place + 1))
+            place = self.after(place)
         return 0
+
+
+cdef inline Py_ssize_t place_in(uint64_t slot) noexcept nogil:
+    return <Py_ssize_t>(slot & ((1ULL << PLACE_BITS) - 1)) - 1

@@ -23,31 +23,59 @@ cdef inline uint64_t packed_run(Span run) noexcept nogil:
 
 @cython.final
 cdef class Deduplicator:
+    cdef int grammars
     cdef vector[Tokens] kept
+    cdef vector[uint64_t] counts  # for each rule that remains, and in it for each grammar
+    cdef vector[uint32_t] places  # for each listed rule, the one that stands for it
     # Where in ``kept`` a hash was last seen. Stale entries do no harm, so it is never cleared.
     cdef uint32_t[REPEAT_SLOTS] latest
 
-    cdef Py_ssize_t merge(self, Rule* rules, size_t size) except -1 nogil:
-        """Returns how many rules remain."""
+    def __init__(self, int grammars):
+        self.grammars = grammars
+
+    cdef Py_ssize_t merge(self, Rules* listed) except -1 nogil:
+        """Moves the rules that remain to the front, sums their counts, and returns their number."""
+        cdef size_t i, remaining = self.find_repeats(listed.room.data(), listed.size)
+        cdef int grammar, grammars = self.grammars
+        cdef Rule* rules = listed.room.data()
+        cdef const uint32_t* places = self.places.data()
+        cdef const uint32_t* shares
+        cdef const uint32_t* wanted
+        cdef uint64_t* counts
+        self.counts.assign(remaining * grammars + MAX_GRAMMARS, 0)
+        for i in range(listed.size):
+            counts = &self.counts[places[i] * <size_t>grammars]
+            shares, wanted = &listed.shares[rules[i].shares], LANES[rules[i].grammars]
+            if grammars == 1:
+                counts[0] += shares[0]
+            else:
+                for grammar in range(grammars):
+                    counts[grammar] += shares[grammar] & wanted[grammar]
+            rules[places[i]] = rules[i]
+        return remaining
+
+    cdef Py_ssize_t find_repeats(self, const Rule* rules, size_t size) except -1 nogil:
         cdef size_t i, run, place, count = 0
         cdef Runs source, target
         cdef Tokens tokens
-        cdef Rule rule
+        cdef const Rule* rule
         cdef uint32_t* slot
         cdef uint64_t differs
         self.kept.resize(max(size, self.kept.size()))
+        self.places.resize(self.kept.size())
         cdef Tokens* kept = self.kept.data()
+        cdef uint32_t* places = self.places.data()
         for i in range(size):
-            rule = rules[i]
-            cut_source(&source, &rule)
-            cut_target(&target, &rule)
+            rule = rules + i
+            cut_source(&source, rule)
+            cut_target(&target, rule)
             for run in range(3):
                 tokens.runs[run] = (packed_run(source.words[run]) << 32
                                     | packed_run(target.words[run]))
             tokens.rest = (<uint64_t>rule.phrase.group_size << 40
                            | <uint64_t>rule.phrase.label << 32
                            | rule.gaps[0].label << 24 | rule.gaps[1].label << 16
-                           | rule.phrase.traits << 8 | source.gaps << 1 | swaps(&rule))
+                           | rule.phrase.traits << 8 | source.gaps << 1 | swaps(rule))
             slot = &self.latest[
                 hash_number(tokens.runs[0] + 31 * tokens.runs[1] + 961 * tokens.runs[2]
                             + (tokens.rest << 10)) % REPEAT_SLOTS]
@@ -58,9 +86,6 @@ cdef class Deduplicator:
             for run in range(3):
                 differs |= kept[place].runs[run] ^ tokens.runs[run]
             place += (count - place) & -<size_t>(differs != 0)
-            slot[0] = place
-            rules[count] = rule
-            rules[count].share = 0
-            rules[place].share += rule.share
+            slot[0] = places[i] = place
             count += place == count
         return count

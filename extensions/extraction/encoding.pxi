@@ -1,4 +1,4 @@
-# Turns a phrase pair and its gaps into the records of records.pxi.
+# Turns a phrase pair and its gaps into the keys of records.pxi.
 # Needs records.pxi, chunk.pxi, sentence.pxi, gaps.pxi and its includer's `hash_number`.
 
 
@@ -86,18 +86,19 @@ cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* sour
     return out
 
 
-cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rule,
-                          bint labelled) noexcept nogil:
+cdef inline uint8_t* put_rule(RuleKey* key, Sentence sentence, const Rule* rule,
+                              bint labelled) noexcept nogil:
+    """Returns the end of the key, as ``put_target`` does."""
     cdef Runs source, target
     cut_source(&source, rule)
     cut_target(&target, rule)
-    cdef uint8_t* start = source_of(record)
+    cdef uint8_t* start = <uint8_t*>(key + 1)
     cdef uint8_t* out = put_side(start, &sentence.source, &source)
-    record.source_size = out - start
+    key.source_size = out - start
     out[0] = 0
     start = out + 1
     out = put_side(start, &sentence.target, &target)
-    record.target_size = out - start
+    key.target_size = out - start
     out[0] = swaps(rule)
     out = put_links(out + 1, sentence, &source, &target)
     out[0] = 0
@@ -105,21 +106,19 @@ cdef inline void put_rule(RuleRecord* record, Sentence sentence, const Rule* rul
     tail.traits, tail.lhs = rule.phrase.traits, rule.phrase.label
     tail.gaps[0], tail.gaps[1] = rule.gaps[0].label, rule.gaps[1].label
     tail.group_size = rule.phrase.group_size
-    record.count = rule.share
-    record.size = out + 1 + tail_size(labelled) - <uint8_t*>record
-    record.lexical[0] = side_weight(&sentence.target, &target)
-    record.lexical[1] = side_weight(&sentence.source, &source)
+    key.lexical[0] = side_weight(&sentence.target, &target)
+    key.lexical[1] = side_weight(&sentence.source, &source)
+    return out + 1 + tail_size(labelled)
 
 
-cdef inline void put_target(Record* record, Sentence sentence, const Rule* rule,
-                            bint labelled) noexcept nogil:
+cdef inline uint8_t* put_target(uint8_t* out, Sentence sentence, const Rule* rule,
+                                bint labelled) noexcept nogil:
     cdef Runs target
     cut_target(&target, rule)
-    cdef uint8_t* out = put_side(key_of(record), &sentence.target, &target)
+    out = put_side(out, &sentence.target, &target)
     if labelled:
         out[0] = 0
         out[1], out[2] = rule.gaps[swaps(rule)].label, rule.gaps[1 - swaps(rule)].label
         out[3] = rule.phrase.label
         out += 4
-    record.count = rule.share
-    record.size = out - <uint8_t*>record
+    return out

@@ -1,5 +1,5 @@
 # A copy of a phrase pair without one group of adjuncts (Arnoult 2021, 4.4.1).
-# Needs chunk.pxi and sentence.pxi.
+# Needs chunk.pxi, sentence.pxi and gaps.pxi.
 #
 # The copy is laid out as a sentence pair of its own, so the limits on symbols and on touching gaps
 # apply after the removal, and the code that lists and spells rules needs no special case.
@@ -63,11 +63,12 @@ cdef class Factorer:
         for i in range(original.first_pair[phrase.source.start],
                        original.first_pair[phrase.source.end]):
             pair = original.pairs[i]
+            pair.grammars = open_to(&pair, guarded) & phrase.grammars
             if ((pair.source.end <= phrase.source.end)
                     & ((pair.source.end <= hole.start) | (pair.source.start >= hole.end))
                     & (pair.target.start >= phrase.target.start)
                     & (pair.target.end <= phrase.target.end)
-                    & ((guarded[pair.source.start] | guarded[pair.source.end]) == 0)):
+                    & (pair.grammars != 0)):
                 pair.source = moved_span(&source, pair.source)
                 pair.target = moved_span(&target, pair.target)
                 self.copy.add_pair(pair)

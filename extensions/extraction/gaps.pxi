@@ -1,5 +1,5 @@
 # The rules of one phrase pair: which smaller pairs may become its gaps (Chiang 2007, 3.2).
-# Needs sentence.pxi.
+# Needs records.pxi and sentence.pxi.
 
 from libcpp.vector cimport vector
 
@@ -18,20 +18,30 @@ cdef struct Limits:
 cdef struct Rule:
     const PhrasePair* phrase
     const PhrasePair* gaps[2]  # in source order
-    uint64_t share  # of the phrase pair's count
+    uint32_t shares  # where its phrase pair's are
+    uint8_t grammars  # a bit for each that has the rule
 
 
 cdef struct Rules:
     vector[Rule] room
     size_t size
     size_t tried  # how many choices of gaps have ever been looked at
+    # For each phrase pair, and in it for each grammar, the count that each of its rules gets.
+    vector[uint32_t] shares
 
 
-cdef inline void add_if(bint wanted, Rules* rules, const PhrasePair* phrase,
+# For each set of grammars, a number for each grammar: all ones if it is in the set, and else 0.
+# Loops over the grammars then need no branch, and become vector instructions.
+cdef uint32_t[256][MAX_GRAMMARS] LANES = [
+    [0xFFFFFFFF * (bits >> grammar & 1) for grammar in range(MAX_GRAMMARS)] for bits in range(256)
+]
+
+
+cdef inline void add_if(bint wanted, uint8_t grammars, Rules* rules, const PhrasePair* phrase,
                         const PhrasePair* first, const PhrasePair* second) noexcept nogil:
     cdef Rule* rule = &rules.room[rules.size]
-    rule.phrase, rule.gaps[0], rule.gaps[1] = phrase, first, second
-    rules.size += wanted
+    rule.phrase, rule.gaps[0], rule.gaps[1], rule.grammars = phrase, first, second, grammars
+    rules.size += wanted & (grammars != 0)
 
 
 cdef inline int make_room(Rules* rules, size_t more) except -1 nogil:
@@ -40,13 +50,17 @@ cdef inline int make_room(Rules* rules, size_t more) except -1 nogil:
     return 0
 
 
-cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase, const Limits* limits,
-                         const uint8_t* guarded) noexcept nogil:
+cdef inline uint8_t open_to(const PhrasePair* gap, const uint8_t* guarded) noexcept nogil:
+    """The grammars in which a pair may be a gap."""
+    return gap.grammars & ~(guarded[gap.source.start] | guarded[gap.source.end])
+
+
+cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase,
+                         const Limits* limits) noexcept nogil:
     return (
         (width(gap.source) >= limits.min_gap_length)
         & (gap.target.start >= phrase.target.start)
         & (gap.target.end <= phrase.target.end)
-        & ((guarded[gap.source.start] | guarded[gap.source.end]) == 0)
     )
 
 
@@ -54,7 +68,7 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
                     const uint8_t* guarded, size_t enough, Rules* rules) except -1 nogil:
     """Appends to ``rules``, and gives up once there are more than ``enough``.
 
-    No gap starts or ends at a ``guarded`` position.
+    ``guarded`` has, for each position, the grammars in which no gap starts or ends there.
     """
     cdef const PhrasePair* pairs = sentence.pairs.data()
     cdef const int32_t* first_pair = sentence.first_pair.data()
@@ -67,10 +81,11 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
     cdef int source_distance = 0 if limits.touching_source_gaps else 1
     cdef int symbols = limits.max_source_symbols
     cdef int position, i, j, low, high, source_excess, target_excess, spare_links, last_start
+    cdef uint8_t grammars
     rules.tried += first_pair[min(end, start + symbols)] - first_pair[start] + 1
     make_room(rules, 1)
     add_if((end - start <= symbols) & (width(phrase.target) <= limits.max_target_symbols),
-           rules, phrase, none, none)
+           phrase.grammars, rules, phrase, none, none)
     if limits.max_gaps == 0:
         return 0
     for position in range(start, min(end, start + symbols)):
@@ -78,7 +93,8 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
             first = pairs + i
             if first.source.end > end - (position == start):
                 break
-            if not fits_in(first, phrase, limits, guarded):
+            grammars = phrase.grammars & open_to(first, guarded)
+            if not fits_in(first, phrase, limits) & (grammars != 0):
                 continue
             if rules.size > enough:
                 return 0
@@ -89,7 +105,7 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
                              - limits.max_target_symbols)
             spare_links = phrase.links - first.links - least_links
             add_if((source_excess <= 0) & (target_excess <= 0) & (spare_links >= 0),
-                   rules, phrase, first, none)
+                   grammars, rules, phrase, first, none)
             if limits.max_gaps == 1:
                 continue
             last_start = end - 1 - max(source_excess, 0)
@@ -105,7 +121,7 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
                     & (second.links <= spare_links)
                     & (max(second.target.start - first.target.end,
                            first.target.start - second.target.end) >= target_distance)
-                    & fits_in(second, phrase, limits, guarded),
-                    rules, phrase, first, second,
+                    & fits_in(second, phrase, limits),
+                    grammars & open_to(second, guarded), rules, phrase, first, second,
                 )
     return 0

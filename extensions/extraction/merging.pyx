@@ -1,6 +1,7 @@
 """The second stage: within one partition of target sides, merges equal records and sums c(e).
 
-Each merged record then moves, with its c(e), to the range of source sides that it belongs to.
+Each merged rule then moves, once for each grammar that has it and with that grammar's c(e), to the
+range of source sides that it belongs to.
 """
 
 cimport cython
@@ -16,11 +17,19 @@ cdef enum:
     GROUP = 32  # records whose destinations are fetched together
 
 
+cdef struct Move:
+    size_t rule  # its place among the merged rules
+    const size_t* targets  # the places of its Totals
+    int grammar
+    Buffer* bucket
+
+
 @cython.final
 cdef class Merger:
     """For each partition call ``start``, ``add_rules``, ``sum_targets``, ``add_targets``, ``emit``.
 
     ``boundaries`` are the increasing source prefixes at which the second and later ranges begin.
+    The buckets are the first grammar's ranges, then the second's, and so on.
     Blocks of records must be followed in memory by 32 readable bytes.
     """
 
@@ -28,16 +37,20 @@ cdef class Merger:
     cdef vector[uint64_t] boundaries
     cdef CountTable rules, targets
     cdef bint labelled
+    cdef int grammars
     cdef vector[size_t] target_places  # for each merged rule, one for each of its Totals
 
-    def __init__(self, Buckets buckets not None, boundaries, bint labelled):
+    def __init__(self, Buckets buckets not None, boundaries, bint labelled, int grammars):
         self.labelled = labelled
+        self.grammars = grammars
         self.buckets = buckets
         self.boundaries = [0, *boundaries]
-        if self.boundaries.size() != buckets.buffers.size():
-            raise ValueError("there must be one bucket for each range")
-        self.rules = CountTable()
-        self.targets = CountTable()
+        if not 0 < grammars <= MAX_GRAMMARS:
+            raise ValueError("too many grammars")
+        if self.boundaries.size() * grammars != buckets.buffers.size():
+            raise ValueError("there must be one bucket for each range of each grammar")
+        self.rules = CountTable(grammars)
+        self.targets = CountTable(grammars)
 
     def start(self, size_t size):
         """Begin a partition that has ``size`` bytes of rule records."""
@@ -48,81 +61,87 @@ cdef class Merger:
             with nogil:
                 self.rules.add_all(&block[0], block.shape[0])
 
-    def sum_targets(self, bint filtered):
-        """The rules of a filtered grammar are not all that count towards c(e), so none does."""
+    def sum_targets(self):
         cdef size_t place = 0
-        cdef RuleRecord* rule
-        cdef uint64_t count
+        cdef const RuleKey* rule
+        cdef const uint8_t* target
         with nogil:
-            self.targets.clear(self.rules.size)
+            self.targets.clear(2 * self.rules.size)
             self.target_places.clear()
-            while place < self.rules.records.size:
-                rule = <RuleRecord*>self.rules.at(place)
-                count = 0 if filtered else rule.count
+            while place < self.rules.entries.size:
+                rule = <RuleKey*>self.rules.key(place)
+                target = <uint8_t*>(rule + 1) + rule.source_size + 1
                 self.target_places.push_back(
-                    self.targets.add(target_of(rule), rule.target_size, count))
+                    self.targets.add(target, rule.target_size, self.rules.counts(place)))
                 if self.labelled:
-                    self.sum_labelled(rule, count)
-                place += rule.size
+                    self.sum_labelled(place, target, rule.target_size)
+                place = self.rules.after(place)
 
-    cdef int sum_labelled(self, const RuleRecord* rule, uint64_t count) except -1 nogil:
+    cdef int sum_labelled(self, size_t place, const uint8_t* target, size_t size) except -1 nogil:
         cdef uint8_t[LONGEST_SIDES] key
-        cdef const Tail* tail = <Tail*>(<uint8_t*>rule + rule.size - sizeof(Tail))
-        cdef int swapped = target_of(rule)[rule.target_size]
-        cdef uint8_t* out = copy_bytes(key, target_of(rule), rule.target_size)
+        cdef const Tail* tail = <Tail*>(self.rules.key(place) + self.rules.key_size(place)) - 1
+        cdef int swapped = target[size]
+        cdef uint8_t* out = copy_bytes(key, target, size)
         out[0], out[1], out[2], out[3] = 0, tail.gaps[swapped], tail.gaps[1 - swapped], tail.lhs
-        self.target_places.push_back(self.targets.add(key, rule.target_size + 3, count))
-        self.target_places.push_back(self.targets.add(key, rule.target_size + 4, count))
+        self.target_places.push_back(self.targets.add(key, size + 3, self.rules.counts(place)))
+        self.target_places.push_back(self.targets.add(key, size + 4, self.rules.counts(place)))
         return 0
 
     def add_targets(self, const uint8_t[::1] block):
+        """Adds the rules that the filter dropped to the c(e) of those that it kept."""
         cdef Py_ssize_t place = 0
         cdef const Record* record
         with nogil:
             while place < block.shape[0]:
                 record = <const Record*>&block[place]
-                self.add_if_wanted(record, 0)
-                if self.labelled:
+                if self.add_if_wanted(record, 4 * self.labelled) and self.labelled:
                     self.add_if_wanted(record, 1)
-                    self.add_if_wanted(record, 4)
+                    self.add_if_wanted(record, 0)
                 place += record.size
 
-    cdef inline void add_if_wanted(self, const Record* record, size_t dropped) noexcept nogil:
-        cdef Record* total = self.targets.find(key_of(record),
-                                               record.size - sizeof(Record) - dropped)
-        if total != NULL:
-            total.count += record.count
+    cdef inline bint add_if_wanted(self, const Record* record, size_t dropped) noexcept nogil:
+        cdef Py_ssize_t place = self.targets.find(key_of(record), key_size(record) - dropped)
+        if place >= 0:
+            add_counts(self.targets.counts(place), record, self.grammars)
+        return place >= 0
 
     def emit(self):
-        cdef size_t i, size, place = 0, done = 0
-        cdef RuleRecord* rules[GROUP]
-        cdef Buffer* buckets[GROUP]
-        cdef size_t places = totals_size(self.labelled) // 8
+        cdef Move moves[GROUP + MAX_GRAMMARS]
+        cdef size_t i, size, place = 0
+        cdef const size_t* targets = self.target_places.data()
+        cdef Buffer* bucket
+        cdef int grammar
         with nogil:
-            while place < self.rules.records.size:
+            while place < self.rules.entries.size:
                 size = 0
-                while size < GROUP and place < self.rules.records.size:
-                    rules[size] = <RuleRecord*>self.rules.at(place)
-                    buckets[size] = &self.buckets.buffers[self.range_of(source_prefix(rules[size]))]
-                    prefetch_end(buckets[size])
-                    prefetch(self.targets.at(self.target_places[done + size * places]))
-                    place += rules[size].size
-                    size += 1
+                while size < GROUP and place < self.rules.entries.size:
+                    bucket = &self.buckets.buffers[
+                        self.range_of(source_prefix(<RuleKey*>self.rules.key(place)))]
+                    prefetch(self.targets.counts(targets[0]))
+                    for grammar in range(self.grammars):
+                        moves[size] = Move(place, targets, grammar, bucket)
+                        size += self.rules.counts(place)[grammar] != 0
+                        bucket += self.boundaries.size()
+                    targets += totals_size(self.labelled) // 8
+                    place = self.rules.after(place)
                 for i in range(size):
-                    self.move(rules[i], &self.target_places[done], buckets[i])
-                    done += places
+                    prefetch_end(moves[i].bucket)
+                for i in range(size):
+                    self.move(&moves[i])
 
-    cdef inline int move(self, const RuleRecord* rule, const size_t* places,
-                         Buffer* bucket) except -1 nogil:
-        cdef size_t size = rule.size + totals_size(self.labelled)
-        cdef uint8_t* out = reserve(bucket, size)
-        cdef Totals* totals = <Totals*>copy_bytes(out, <uint8_t*>rule, rule.size)
-        totals.plain = self.targets.at(places[0]).count
+    cdef inline int move(self, const Move* move) except -1 nogil:
+        cdef size_t key_size = self.rules.key_size(move.rule)
+        cdef size_t size = (sizeof(RuleRecord) - sizeof(RuleKey) + key_size
+                            + totals_size(self.labelled))
+        cdef RuleRecord* rule = <RuleRecord*>reserve(move.bucket, size)
+        rule.count, rule.size = self.rules.counts(move.rule)[move.grammar], size
+        cdef Totals* totals = <Totals*>copy_bytes(source_of(rule) - sizeof(RuleKey),
+                                                  self.rules.key(move.rule), key_size)
+        totals.plain = self.targets.counts(move.targets[0])[move.grammar]
         if self.labelled:
-            totals.labelled = self.targets.at(places[1]).count
-            totals.with_lhs = self.targets.at(places[2]).count
-        (<Record*>out).size = size
-        bucket.size += size
+            totals.labelled = self.targets.counts(move.targets[1])[move.grammar]
+            totals.with_lhs = self.targets.counts(move.targets[2])[move.grammar]
+        move.bucket.size += size
         return 0
 
     cdef inline size_t range_of(self, uint64_t prefix) noexcept nogil:

@@ -1,18 +1,19 @@
 """The first stage: turns admitted phrase pairs into records, partitioned by target side.
 
-The kernel knows nothing of policies. It reads a table of the admitted pairs, with their labels,
-the marks that their gaps must leave whole, and the spans that may be factored out of them.
+The kernel knows nothing of policies. It reads a table of the phrase pairs, with the grammars that
+admit them, their labels, the marks that their gaps must leave whole, and the spans that may be
+factored out of them. A rule is listed and spelt once, however many of the grammars have it.
 """
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.extraction.buckets cimport Buckets
 
 include "records.pxi"
-include "counts.pxi"
 include "chunk.pxi"
 include "patterns.pxi"
 include "sentence.pxi"
@@ -34,14 +35,22 @@ cdef class TableView:
     """The native view of hiero_adj.extraction.table.PairTable."""
 
     cdef const int32_t[:, ::1] pairs, marks, holes
-    cdef const uint8_t[::1] traits, guards, labels, group_sizes
+    cdef const uint8_t[::1] grammars, traits, labels, group_sizes
+    cdef const uint8_t[:, ::1] guards
     cdef const int64_t[::1] mark_offsets, hole_offsets
 
     def __init__(self, table):
         self.pairs, self.traits, self.guards = table.pairs, table.traits, table.guards
-        self.labels, self.group_sizes = table.labels, table.group_sizes
+        self.grammars, self.labels = table.grammars, table.labels
+        self.group_sizes = table.group_sizes
         self.marks, self.mark_offsets = table.marks, table.mark_offsets
         self.holes, self.hole_offsets = table.holes, table.hole_offsets
+
+
+# What one grammar has got from the corpus so far.
+cdef struct Yield:
+    int64_t pairs_by_label[MAX_LABELS]
+    int64_t long_pairs, occurrences
 
 
 @cython.final
@@ -50,86 +59,108 @@ cdef class Enumerator:
 
     cdef Limits limits
     cdef int64_t max_rules
+    cdef int grammars
     cdef RecordWriter recorder
     cdef Factorer factorer
     cdef ChunkView chunk
     cdef TableView table
-    # The row to visit next, and the rows of the sentence that is loaded.
-    cdef Py_ssize_t row, first_row, end_row
+    # The sentence that is loaded: its pairs' rows, the pair to visit next, the row after its last.
+    cdef vector[Py_ssize_t] rows
+    cdef size_t pair
+    cdef Py_ssize_t end_row
     cdef SentencePair text
     cdef Sentence sentence
     cdef Rules rules, copy_rules
     cdef vector[uint8_t] guarded, unguarded
-    cdef int64_t most_occurrences, most_tried
-    cdef readonly vector[int64_t] pairs_by_label
-    cdef readonly int64_t long_pairs, occurrences
+    # How many more rules the sentence may give each grammar, and the limit on its tries.
+    cdef int64_t[MAX_GRAMMARS] rules_left
+    cdef int64_t most_tried
+    cdef bint too_many
+    cdef int64_t listed
+    cdef readonly vector[Yield] yields
     cdef readonly int64_t overflowed  # the sentence that had more than max_rules, or -1
 
     def __init__(self, Limits limits, int64_t max_rules, RecordWriter recorder not None):
         self.limits = limits
         self.max_rules = max_rules
         self.recorder = recorder
+        self.grammars = recorder.grammars
         self.factorer = Factorer()
         self.sentence = Sentence()
-        self.pairs_by_label.resize(MAX_LABELS)
+        self.yields.resize(self.grammars)
         self.overflowed = -1
 
     def start(self, chunk, table):
         self.chunk, self.table = ChunkView(chunk), TableView(table)
-        self.row = self.end_row = 0
+        self.rows.clear()
+        self.pair = self.end_row = 0
 
     def advance(self):
         """Work for a moment, and return whether the table has more rows."""
-        cdef int64_t occurrences = self.occurrences + RULES_A_CALL
+        cdef int64_t listed = self.listed + RULES_A_CALL
         cdef int64_t tried = self.tried() + TRIES_A_RULE * RULES_A_CALL
         with nogil:
-            while (self.row < self.table.pairs.shape[1]
-                   and self.occurrences < occurrences and self.tried() < tried):
-                if self.row == self.end_row:
+            while self.unfinished() and self.listed < listed and self.tried() < tried:
+                if self.pair == self.rows.size():
                     self.load_sentence()
+                    continue
                 self.visit_phrase()
-                if self.occurrences > self.most_occurrences or self.tried() > self.most_tried:
-                    self.overflowed = self.table.pairs[0, self.row]
+                if self.too_many:
+                    self.overflowed = self.table.pairs[0, self.end_row - 1]
                     break
-                self.row += 1
-                if self.rules.size >= BATCH or self.row == self.end_row:
+                self.pair += 1
+                if self.rules.size >= BATCH or self.pair == self.rows.size():
                     self.recorder.record(self.sentence, &self.rules)
-        return self.row < self.table.pairs.shape[1]
+        return self.unfinished()
+
+    cdef inline bint unfinished(self) noexcept nogil:
+        return self.pair < self.rows.size() or self.end_row < self.table.pairs.shape[1]
 
     cdef inline int64_t tried(self) noexcept nogil:
         return self.rules.tried + self.copy_rules.tried
 
     cdef int load_sentence(self) except -1 nogil:
-        cdef Py_ssize_t row = self.row
-        cdef int32_t number = self.table.pairs[0, row]
+        cdef Py_ssize_t row, first = self.end_row
+        cdef int32_t number = self.table.pairs[0, first]
+        cdef size_t admitted = 0
+        cdef int grammar
         cdef PhrasePair pair
+        while (self.end_row < self.table.pairs.shape[1]
+               and self.table.pairs[0, self.end_row] == number):
+            self.end_row += 1
+        self.rows.resize(self.end_row - first)
+        for row in range(first, self.end_row):
+            self.rows[admitted] = row
+            admitted += self.table.grammars[row] != 0
+        self.rows.resize(admitted)
+        self.pair = 0
         self.text = self.chunk.sentence(number)
         self.sentence.load(&self.text)
-        while row < self.table.pairs.shape[1] and self.table.pairs[0, row] == number:
+        for row in self.rows:
             pair.source = Span(self.table.pairs[1, row], self.table.pairs[2, row])
             pair.target = Span(self.table.pairs[3, row], self.table.pairs[4, row])
             pair.traits, pair.label = self.table.traits[row], self.table.labels[row]
-            pair.group_size = self.table.group_sizes[row]
+            pair.grammars, pair.group_size = self.table.grammars[row], self.table.group_sizes[row]
             self.sentence.add_pair(pair)
-            row += 1
-        self.first_row, self.end_row = self.row, row
         self.sentence.index_pairs()
         self.recorder.prepare(self.sentence, &self.text)
         self.unguarded.resize(self.text.source_length + 1)
         self.guarded.resize(self.text.source_length + 1)
-        self.most_occurrences = self.occurrences + self.max_rules
-        self.most_tried = self.tried() + TRIES_A_RULE * self.max_rules
+        for grammar in range(self.grammars):
+            self.rules_left[grammar] = self.max_rules
+        self.most_tried = self.tried() + TRIES_A_RULE * self.max_rules * self.grammars
         return 0
 
     cdef int visit_phrase(self) except -1 nogil:
-        cdef const PhrasePair* phrase = &self.sentence.pairs[self.row - self.first_row]
-        cdef const uint8_t* guarded = self.guard(phrase.source)
+        cdef const PhrasePair* phrase = &self.sentence.pairs[self.pair]
+        cdef Py_ssize_t row = self.rows[self.pair]
+        cdef const uint8_t* guarded = self.guard(row, phrase.source)
         cdef int64_t i
         self.add_phrase(self.sentence, phrase, guarded, &self.rules)
         if self.table.holes.shape[0] == 0:
             return 0
-        for i in range(self.table.hole_offsets[self.row], self.table.hole_offsets[self.row + 1]):
-            if self.occurrences > self.most_occurrences or self.tried() > self.most_tried:
+        for i in range(self.table.hole_offsets[row], self.table.hole_offsets[row + 1]):
+            if self.too_many:
                 break
             if self.factorer.excise(&self.text, self.sentence, phrase,
                                     Span(self.table.holes[i, 0], self.table.holes[i, 1]), guarded):
@@ -141,36 +172,50 @@ cdef class Enumerator:
                     self.recorder.record(self.factorer.copy, &self.copy_rules)
         return 0
 
-    cdef const uint8_t* guard(self, Span phrase) noexcept nogil:
-        """The positions strictly inside the marks that this phrase's gaps must leave whole."""
-        cdef uint8_t kinds = self.table.guards[self.row]
-        cdef int32_t sentence = self.table.pairs[0, self.row]
+    cdef const uint8_t* guard(self, Py_ssize_t row, Span phrase) noexcept nogil:
+        """For each position, the grammars in which it lies strictly inside a mark that this
+        phrase's gaps must leave whole."""
+        cdef int32_t sentence = self.table.pairs[0, row]
         cdef int position, start, end
+        cdef uint8_t grammars
         cdef int64_t i
-        if kinds == 0:
+        if self.table.guards[0, row] | self.table.guards[1, row] == 0:
             return self.unguarded.data()
         for position in range(phrase.start, phrase.end + 1):
-            self.guarded[position] = False
+            self.guarded[position] = 0
         for i in range(self.table.mark_offsets[sentence], self.table.mark_offsets[sentence + 1]):
             start, end = self.table.marks[i, 0], self.table.marks[i, 1]
-            if (self.table.marks[i, 2] & kinds and phrase.start <= start and end <= phrase.end
-                    and end - start < width(phrase)):
+            if phrase.start <= start and end <= phrase.end and end - start < width(phrase):
+                grammars = self.table.guards[self.table.marks[i, 2], row]
                 for position in range(start + 1, end):
-                    self.guarded[position] = True
+                    self.guarded[position] |= grammars
         return self.guarded.data()
 
     cdef int add_phrase(self, Sentence sentence, const PhrasePair* phrase, const uint8_t* guarded,
                         Rules* rules) except -1 nogil:
-        """Lists a phrase pair's rules, and shares one count among them."""
+        """Lists a phrase pair's rules. In each grammar, those that it has share one count."""
         cdef size_t i, first = rules.size
-        list_rules(sentence, phrase, &self.limits, guarded, first + self.max_rules, rules)
-        cdef uint32_t count = rules.size - first
-        if count == 0:
+        cdef uint32_t[MAX_GRAMMARS] counts
+        cdef uint32_t count
+        cdef int grammar
+        cdef Yield* gained
+        list_rules(sentence, phrase, &self.limits, guarded,
+                   first + self.max_rules * self.grammars, rules)
+        self.too_many |= self.tried() > self.most_tried
+        if rules.size == first:
             return 0
-        cdef uint32_t share = (ONE + count // 2) // count
+        self.listed += rules.size - first
+        memset(counts, 0, sizeof(counts))
         for i in range(first, rules.size):
-            rules.room[i].share = share
-        self.occurrences += count
-        self.pairs_by_label[phrase.label] += 1
-        self.long_pairs += phrase.traits & LONG_RANGE
+            rules.room[i].shares = rules.shares.size()
+            for grammar in range(MAX_GRAMMARS):
+                counts[grammar] -= LANES[rules.room[i].grammars][grammar]
+        for grammar in range(self.grammars):
+            count, gained = counts[grammar], &self.yields[grammar]
+            rules.shares.push_back(<uint32_t>(ONE + count // 2) // max(count, 1u))
+            gained.occurrences += count
+            gained.pairs_by_label[phrase.label] += count > 0
+            gained.long_pairs += (count > 0) & phrase.traits & LONG_RANGE
+            self.rules_left[grammar] -= count
+            self.too_many |= self.rules_left[grammar] < 0
         return 0

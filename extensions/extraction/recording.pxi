@@ -6,50 +6,35 @@ cimport cython
 cdef enum:
     SAMPLE_EVERY = 512
     BUCKETS_AHEAD = 8
-    TALLIED = 1 << 18
 
 
 @cython.final
 cdef class RecordWriter:
-    """Without ``index`` or ``wanted`` it records every rule.
+    """Without ``index``, each partition has one bucket, for its rules.
 
-    With both, it records the rules that can apply to the filter text, and notes their target sides
-    in the Bloom filter ``wanted``. With ``wanted`` alone it records only the counts of those target
-    sides, from which c(e) is summed.
+    With it, each has two: one for the rules that can apply to the filter text, and the next for the
+    target sides of all others, which count towards c(e).
     """
 
     cdef Buckets buckets
     cdef FilterIndex index
-    cdef const uint64_t[::1] wanted
-    cdef bint labelled, filtering, targets_only
-    # Filtered records repeat often, so they are summed for a while before they go to the buckets.
-    # Until then each ends with the two bytes of its partition.
-    cdef Buffer staged
-    cdef CountTable tally
+    cdef bint labelled, filtering
+    cdef int grammars
     cdef Deduplicator repeats
-    cdef vector[uint64_t] codes
+    cdef vector[uint32_t] order  # of the rules at hand: first those that can apply
+    cdef vector[Buffer*] destinations
     cdef size_t records
-    cdef readonly vector[uint64_t] sample  # source prefixes of some of the records
+    cdef readonly vector[uint64_t] sample  # source prefixes of some of the rules
 
-    def __init__(self, Buckets buckets not None, bint labelled, FilterIndex index, wanted):
+    def __init__(self, Buckets buckets not None, bint labelled, FilterIndex index, int grammars):
+        if not 0 < grammars <= MAX_GRAMMARS:
+            raise ValueError("too many grammars")
         self.buckets = buckets
         self.labelled = labelled
         self.index = index
         self.filtering = index is not None
-        self.targets_only = index is None and wanted is not None
-        if self.filtering or self.targets_only:
-            self.wanted = wanted
-        self.repeats = Deduplicator()
-        self.tally = CountTable()
-        self.tally.clear(0)
-
-    def __dealloc__(self):
-        release(&self.staged)
-
-    def flush(self):
-        """Move into the buckets whatever is still held back."""
-        with nogil:
-            self.empty_tally()
+        self.grammars = grammars
+        self.repeats = Deduplicator(grammars)
 
     cdef inline int prepare(self, Sentence sentence, const SentencePair* text) except -1 nogil:
         if self.filtering:
@@ -58,109 +43,57 @@ cdef class RecordWriter:
 
     cdef int record(self, Sentence sentence, Rules* listed) except -1 nogil:
         """Takes the listed rules, and leaves the list empty."""
-        cdef Rule* rules = listed.room.data()
-        cdef size_t i, size = listed.size
-        cdef Runs target
+        cdef size_t i, size = self.repeats.merge(listed)
+        cdef size_t kept = size
+        cdef const Rule* rules = listed.room.data()
         listed.size = 0
-        if size and rules[0].phrase != rules[size - 1].phrase:
-            size = self.repeats.merge(rules, size)
+        listed.shares.clear()
+        self.order.resize(max(size, self.order.size()))
+        self.destinations.resize(self.order.size())
+        for i in range(size):
+            self.order[i] = i
         if self.filtering:
-            size = keep_applicable(self.index, sentence, rules, size)
-        self.codes.resize(max(size, self.codes.size()))
-        cdef uint64_t* codes = self.codes.data()
-        for i in range(size):
-            cut_target(&target, rules + i)
-            codes[i] = side_hash(&sentence.target, &target)
-            if self.filtering or self.targets_only:
-                prefetch(self.bloom_word(codes[i]))
-            elif i < BUCKETS_AHEAD:
-                prefetch_end(&self.buckets.buffers[self.partition(codes[i])])
-        if self.targets_only:
-            self.record_targets(sentence, rules, codes, size)
-        else:
-            self.record_rules(sentence, rules, codes, size)
-        self.tally.add_all(self.staged.data, self.staged.size)
-        self.staged.size = 0
-        return self.empty_tally() if self.tally.size >= TALLIED else 0
-
-    cdef int record_rules(self, Sentence sentence, const Rule* rules, const uint64_t* codes,
-                          size_t size) except -1 nogil:
-        cdef Buffer* out = &self.staged
-        cdef RuleRecord* record
-        cdef size_t i
-        for i in range(size):
-            if not self.filtering:
-                if i + BUCKETS_AHEAD < size:
-                    prefetch_end(&self.buckets.buffers[self.partition(codes[i + BUCKETS_AHEAD])])
-                out = &self.buckets.buffers[self.partition(codes[i])]
-            record = <RuleRecord*>reserve(out, LONGEST_SIDES + 2 * rules[i].phrase.links)
-            put_rule(record, sentence, rules + i, self.labelled)
-            if self.filtering:
-                self.bloom_word(codes[i])[0] |= bloom_bits(codes[i])
-                self.stage(<Record*>record, codes[i])
-            else:
-                out.size += record.size
-                self.take_sample(record)
-        return 0
-
-    cdef int record_targets(self, Sentence sentence, Rule* rules, uint64_t* codes,
-                            size_t size) except -1 nogil:
-        cdef Record* record
-        cdef size_t i, kept = 0
-        cdef uint64_t code
-        for i in range(size):
-            code = codes[i]
-            rules[kept], codes[kept] = rules[i], code
-            kept += bloom_bits(code) & ~self.bloom_word(code)[0] == 0
+            kept = put_applicable_first(self.index, sentence, rules, self.order.data(), size)
+        self.route(sentence, rules, kept, size)
         for i in range(kept):
-            record = <Record*>reserve(&self.staged, LONGEST_SIDES)
-            put_target(record, sentence, rules + i, self.labelled)
-            self.stage(record, codes[i])
+            self.write(sentence, rules, i, size, True)
+        for i in range(kept, size):
+            self.write(sentence, rules, i, size, False)
         return 0
 
-    cdef inline void stage(self, Record* record, uint64_t code) noexcept nogil:
-        cdef uint16_t partition = self.partition(code)
-        memcpy(<uint8_t*>record + record.size, &partition, 2)
-        record.size += 2
-        self.staged.size += record.size
+    cdef inline void route(self, Sentence sentence, const Rule* rules, size_t kept,
+                           size_t size) noexcept nogil:
+        cdef size_t i, partition, partitions = self.buckets.buffers.size() >> self.filtering
+        cdef Runs target
+        for i in range(size):
+            cut_target(&target, rules + self.order[i])
+            partition = (side_hash(&sentence.target, &target) >> 32) * partitions >> 32
+            self.destinations[i] = &self.buckets.buffers[(partition << self.filtering) + (i >= kept)]
+            if i < BUCKETS_AHEAD:
+                prefetch_end(self.destinations[i])
 
-    cdef int empty_tally(self) except -1 nogil:
-        cdef size_t place = 0
-        cdef Record* record
-        cdef Buffer* bucket
-        cdef uint16_t partition
-        while place < self.tally.records.size:
-            record = self.tally.at(place)
-            place += record.size
-            record.size -= 2
-            memcpy(&partition, <uint8_t*>record + record.size, 2)
-            bucket = &self.buckets.buffers[partition]
-            copy_bytes(reserve(bucket, record.size), <uint8_t*>record, record.size)
-            bucket.size += record.size
-            prefetch(bucket.data + bucket.size + 64)
-            if self.filtering:
-                self.take_sample(<RuleRecord*>record)
-        return self.tally.clear(min(self.tally.size, <size_t>TALLIED))
-
-    cdef inline int take_sample(self, const RuleRecord* record) except -1 nogil:
-        self.records += 1
-        if self.records % SAMPLE_EVERY == 0:
-            self.sample.push_back(source_prefix(record))
+    cdef inline int write(self, Sentence sentence, const Rule* rules, size_t i, size_t size,
+                          bint whole) except -1 nogil:
+        """Records the rule that is ``i``-th in order, or only its target side."""
+        cdef const Rule* rule = rules + self.order[i]
+        cdef Buffer* out = self.destinations[i]
+        cdef uint8_t* end
+        prefetch_end(self.destinations[min(i + BUCKETS_AHEAD, size - 1)])
+        cdef Record* record = <Record*>reserve(out, LONGEST_SIDES + 2 * rule.phrase.links)
+        if whole:
+            end = put_rule(<RuleKey*>key_of(record), sentence, rule, self.labelled)
+            self.records += 1
+            if self.records % SAMPLE_EVERY == 0:
+                self.sample.push_back(source_prefix(<RuleKey*>key_of(record)))
+        else:
+            end = put_target(key_of(record), sentence, rule, self.labelled)
+        out.size += finish_record(
+            record, end, &self.repeats.counts[self.order[i] * <size_t>self.grammars], self.grammars)
         return 0
 
-    cdef inline size_t partition(self, uint64_t code) noexcept nogil:
-        return (code >> 32) * self.buckets.buffers.size() >> 32
 
-    cdef inline uint64_t* bloom_word(self, uint64_t code) noexcept nogil:
-        return <uint64_t*>&self.wanted[(code >> 32) * self.wanted.shape[0] >> 32]
-
-
-cdef inline uint64_t bloom_bits(uint64_t code) noexcept nogil:
-    return 1ULL << (code & 63) | 1ULL << (code >> 6 & 63) | 1ULL << (code >> 12 & 63)
-
-
-cdef size_t keep_applicable(FilterIndex index, Sentence sentence, Rule* rules,
-                            size_t size) noexcept nogil:
+cdef size_t put_applicable_first(FilterIndex index, Sentence sentence, const Rule* rules,
+                                 uint32_t* order, size_t size) noexcept nogil:
     """Moves to the front the rules that can apply to the filter text, and counts them."""
     cdef const int32_t* ngrams = sentence.ngrams.data()
     cdef int run, stride = index.order + 1
@@ -169,14 +102,14 @@ cdef size_t keep_applicable(FilterIndex index, Sentence sentence, Rule* rules,
     cdef Runs source
     cdef Pattern pattern
     for i in range(size):
-        cut_source(&source, rules + i)
+        cut_source(&source, rules + order[i])
         missing = 0
         for run in range(3):
             missing |= ngrams[source.words[run].start * stride + width(source.words[run])]
-        rules[possible] = rules[i]
+        order[possible], order[i] = order[i], order[possible]
         possible += missing >= 0
     for i in range(possible):
-        cut_source(&source, rules + i)
+        cut_source(&source, rules + order[i])
         pattern.runs = pattern.gaps_before[0] = 0
         for run in range(3):
             pattern.lengths[pattern.runs] = width(source.words[run])
@@ -185,6 +118,6 @@ cdef size_t keep_applicable(FilterIndex index, Sentence sentence, Rule* rules,
             pattern.gaps_before[pattern.runs + 1] = 0
             pattern.runs += width(source.words[run]) > 0
             pattern.gaps_before[pattern.runs] += run < source.gaps
-        rules[kept] = rules[i]
+        order[kept], order[i] = order[i], order[kept]
         kept += index.occurs(&pattern)
     return kept

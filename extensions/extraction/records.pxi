@@ -1,16 +1,20 @@
 # The records that pass between the three stages of extraction.
 # Needs nothing from its includer.
 #
-# A rule's record is a RuleRecord followed by its key:
+# A rule's key is a RuleKey followed by
 #
 #     source symbols, 0, target symbols, 1 if the gaps swap else 0, links, 0, Tail
 #
 # Symbols are written so that keys compare, byte by byte, in the order that grammar writers want.
-# The second stage appends Totals. Without labels, only the first field of each is there.
-#
-# Filtered extraction also has plain Records that count a target side. Their key is
+# A rule that the filter drops still counts towards c(e), under the key of its target side:
 #
 #     target symbols [, 0, the gaps' labels in target order, the left-hand side]
+#
+# The first stage writes a Record, a key of either kind, and a count for each grammar that has the
+# rule. The second writes, for each grammar apart, a RuleRecord, the rest of the key, and Totals.
+# Without labels, only the first field of Tail and of Totals is there.
+#
+# Counts are in units of 1 / ONE, so that sums do not depend on their order.
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -20,16 +24,24 @@ from hiero_adj._kernels.common.intrinsics cimport load_ordered, prefetch
 
 
 cdef packed struct Record:
-    uint64_t count  # in units of 1 / ONE, so that sums do not depend on their order
     uint16_t size  # in bytes, this header included
+    uint8_t counts_size
+    uint8_t grammars  # a bit for each grammar whose count follows the key
+
+
+cdef packed struct RuleKey:
+    uint8_t source_size  # in bytes
+    uint8_t target_size
+    float lexical[2]  # ln lex(e|f) and ln lex(f|e) under this key's links
 
 
 cdef packed struct RuleRecord:
     uint64_t count
-    uint16_t size
-    uint8_t source_size  # in bytes
+    uint16_t size  # in bytes, this header included
+    # The RuleKey.
+    uint8_t source_size
     uint8_t target_size
-    float lexical[2]  # ln lex(e|f) and ln lex(f|e) under this record's links
+    float lexical[2]
 
 
 cdef packed struct Tail:
@@ -60,7 +72,9 @@ cdef enum:
     LONG_RANGE = 1
     CROSSING = 2
     MAX_LABELS = 64
-    LONGEST_SIDES = 640  # bytes: more than a record needs besides its links
+    MAX_GRAMMARS = 8  # from one enumeration
+    COUNT_BYTES = 6  # in a Record: enough for the whole counts of 75,000 phrase pairs
+    LONGEST_SIDES = 704  # bytes: more than a record needs besides its links
 
 # Divisible by every number up to 22, so the commonest shares are exact and equal sums tie.
 cdef uint64_t ONE = 232792560ULL * 16
@@ -106,6 +120,34 @@ cdef inline uint8_t* key_of(const Record* record) noexcept nogil:
     return <uint8_t*>(record + 1)
 
 
+cdef inline size_t key_size(const Record* record) noexcept nogil:
+    return record.size - record.counts_size - sizeof(Record)
+
+
+cdef inline size_t finish_record(Record* record, uint8_t* key_end, const uint64_t* counts,
+                                 int grammars) noexcept nogil:
+    """Appends those of the counts that are not 0, and returns the record's size."""
+    cdef uint8_t* out = key_end
+    cdef int grammar, present = 0
+    for grammar in range(grammars):
+        memcpy(out, counts + grammar, 8)
+        out += COUNT_BYTES * (counts[grammar] != 0)
+        present |= <int>(counts[grammar] != 0) << grammar
+    record[0] = Record(out - <uint8_t*>record, out - key_end, present)
+    return record.size
+
+
+cdef inline void add_counts(uint64_t* sums, const Record* record, int grammars) noexcept nogil:
+    cdef const uint8_t* data = <uint8_t*>record + record.size - record.counts_size
+    cdef uint64_t present, count = 0, bits = record.grammars
+    cdef int grammar
+    for grammar in range(grammars):
+        present = bits >> grammar & 1
+        memcpy(&count, data, 8)
+        sums[grammar] += count & ((present << 8 * COUNT_BYTES) - present)
+        data += COUNT_BYTES * present
+
+
 cdef inline uint8_t* source_of(const RuleRecord* rule) noexcept nogil:
     return <uint8_t*>rule + sizeof(RuleRecord)
 
@@ -126,9 +168,9 @@ cdef inline size_t totals_size(bint labelled) noexcept nogil:
     return sizeof(Totals) if labelled else 8
 
 
-cdef inline uint64_t source_prefix(const RuleRecord* rule) noexcept nogil:
+cdef inline uint64_t source_prefix(const RuleKey* rule) noexcept nogil:
     """The first eight bytes of the source side, by which rules are cut into ordered ranges."""
-    cdef uint64_t prefix = load_ordered(source_of(rule))
+    cdef uint64_t prefix = load_ordered(<uint8_t*>(rule + 1))
     cdef int unused = 64 - 8 * rule.source_size
     return prefix >> unused << unused if unused > 0 else prefix
 

@@ -13,6 +13,7 @@ cdef struct Span:
 cdef struct PhrasePair:
     Span source, target
     int32_t links  # how many it holds
+    uint8_t grammars  # a bit for each grammar whose policy admits it
     uint8_t traits, label, group_size
 
 

@@ -4,7 +4,8 @@ A policy says which source spans yield rules: hiero, adj, hiero-or-adj, hiero-an
 adj-groups, moses or phrase; a formula such as 'hiero & no-crossing(complements)'; or FILE.py:NAME.
 All the named ones but hiero, moses and phrase need --parse or --spans.
 
-For several grammars from one reading, repeat --policy, and either repeat -o or put {policy} in it.
+For several grammars from one pass over the corpus, repeat --policy, and either repeat -o or put
+{policy} in it.
 """
 
 import argparse
@@ -108,7 +109,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_text
-    from hiero_adj.extraction import ExtractionSettings, Extractor, load_clusters
+    from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest, load_clusters
     from hiero_adj.extraction.recipe import Recipe
     from hiero_adj.files import check_outputs
     from hiero_adj.grammar.writing import output_format
@@ -138,15 +139,17 @@ def run(args: argparse.Namespace) -> None:
             spill_folder=args.spill_folder,
             executor=executor,
         )
-        for recipe, output in zip(recipes, outputs, strict=True):
-            summary = extractor.extract(
+        requests = [
+            GrammarRequest(
                 output,
                 policy=recipe.policy,
                 settings=settings,
                 clusters=clusters,
                 format=args.format,
-                progress=progress,
             )
+            for recipe, output in zip(recipes, outputs, strict=True)
+        ]
+        for summary in extractor.extract_all(requests, progress=progress):
             logging.getLogger(__name__).info("%s", summary)
 
 

@@ -3,7 +3,7 @@
 from hiero_adj.extraction.catalogue import POLICIES, load_policy
 from hiero_adj.extraction.clusters import LabelClusters, cluster_labels, load_clusters
 from hiero_adj.extraction.inspection import JudgedPair, SpanTable, judge_pairs, span_table
-from hiero_adj.extraction.pipeline import Extractor, extract_grammar
+from hiero_adj.extraction.pipeline import Extractor, GrammarRequest, extract_grammar
 from hiero_adj.extraction.policies import (
     MaxEffectiveLength,
     MaxLength,
@@ -21,6 +21,7 @@ __all__ = [
     "ExtractionSettings",
     "ExtractionSummary",
     "Extractor",
+    "GrammarRequest",
     "JudgedPair",
     "LabelClusters",
     "MaxEffectiveLength",

@@ -26,10 +26,8 @@ _building = threading.Lock()
 class SourceFilter:
     """A filter text for runs of up to ``order`` words. It is pickled without its index."""
 
-    def __init__(self, text: Text, order: int, corpus_tokens: int) -> None:
+    def __init__(self, text: Text, order: int) -> None:
         self.order = order
-        # The Bloom filter of wanted target sides has eight bits for each token of the corpus.
-        self.bloom_words = min(corpus_tokens // 8 + 64, 1 << 23)
         self._words, self._offsets = text.words, text.offsets
         self._index: FilterIndex | None = None
 
@@ -39,9 +37,9 @@ class SourceFilter:
                 self._index = FilterIndex(self._words, self._offsets, self.order)
             return self._index
 
-    def bytes(self, jobs: int) -> int:
-        """Roughly what the index and the Bloom filters take."""
-        return 80 * self.order * len(self._words) + 8 * self.bloom_words * (jobs + 1)
+    def bytes(self) -> int:
+        """Roughly what the index takes."""
+        return 80 * self.order * len(self._words)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_index": None}

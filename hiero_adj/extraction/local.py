@@ -65,23 +65,21 @@ class LocalRunner:
         shares = share_out(lambda supply: stage(supply, out), chunks, self._jobs, report)
         return out, reduce(operator.add, shares)
 
-    def merge(
-        self, stage: Merge, rules: Shuffle, targets: Shuffle | None, report: Report
-    ) -> Shuffle:
+    def merge(self, stage: Merge, records: Shuffle, report: Report) -> Shuffle:
         out = self._shuffle(stage.partitions)
-        numbers = range(rules.partitions)
-        share_out(lambda supply: stage(supply, rules, targets, out), numbers, self._jobs, report)
+        groups = range(stage.groups)
+        share_out(lambda supply: stage(supply, records, out), groups, self._jobs, report)
         return out
 
-    def collect(self, stage: Collect, ranges: Shuffle, report: Report) -> Iterator[Collected]:
+    def collect(
+        self, stage: Collect, ranges: Shuffle, numbers: range, report: Report
+    ) -> Iterator[Collected]:
         def begin(number: int) -> tuple[list[Collected], Iterator[Collected]]:
             # A range that one source side makes huge is finished lazily, to bound its batches.
             parts = stage(number, ranges)
             return [part for _, part in zip(range(8), parts, strict=False)], parts
 
-        begun = self._stack.enter_context(
-            closing(ordered_map(begin, range(ranges.partitions), self._jobs))
-        )
+        begun = self._stack.enter_context(closing(ordered_map(begin, numbers, self._jobs)))
         for done, (first, rest) in enumerate(begun, 1):
             yield from first
             yield from rest

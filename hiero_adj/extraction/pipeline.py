@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import os
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.errors import InputError, require_range
+from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.extraction.chunks import Chunk, bytes_held, weighed_chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
 from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, read_filter
@@ -24,12 +25,13 @@ from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.shards import ShardRunner
-from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Found, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
+from hiero_adj.extraction.table import MAX_GRAMMARS
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
 from hiero_adj.grammar.writing import output_format
-from hiero_adj.parallel import Report
+from hiero_adj.parallel import Report, batched
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
@@ -38,6 +40,7 @@ logger = logging.getLogger(__name__)
 
 # Partitions and ranges are meant to fit in a core's cache.
 PARTITION_TOKENS = 2048
+FILTERED_SHARE = 6  # a filter leaves about one distinct rule in so many
 RANGE_BYTES = 1 << 20
 MAX_PARTITIONS = 2048
 
@@ -56,11 +59,30 @@ class Runner(Protocol[Records]):
         self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
     ) -> tuple[Records, Enumerated]: ...
 
-    def merge(
-        self, stage: Merge, rules: Records, targets: Records | None, report: Report
-    ) -> Records: ...
+    def merge(self, stage: Merge, records: Records, report: Report) -> Records: ...
 
-    def collect(self, stage: Collect, ranges: Records, report: Report) -> Iterator[Collected]: ...
+    def collect(
+        self, stage: Collect, ranges: Records, numbers: range, report: Report
+    ) -> Iterator[Collected]: ...
+
+
+@dataclass(frozen=True)
+class GrammarRequest:
+    """One of the grammars for ``Extractor.extract_all``.
+
+    Attributes:
+        output: text if it ends in ``.txt`` (perhaps compressed), and otherwise packed.
+        policy: a name, a formula or a ``Policy``.
+        clusters: a table that merges the labels that ``settings`` asks for.
+        format: overrides the choice by suffix; ``moses`` gives a Moses rule table.
+    """
+
+    output: PathLike
+    _: KW_ONLY
+    policy: str | Policy = "hiero"
+    settings: ExtractionSettings | None = None
+    clusters: LabelClusters | PathLike | None = None
+    format: str | None = None
 
 
 class Extractor:
@@ -120,25 +142,126 @@ class Extractor:
         format: str | None = None,
         progress: Progress = silent,
     ) -> ExtractionSummary:
-        """Extract, score and write one grammar.
+        """Extract, score and write one grammar. ``GrammarRequest`` explains the arguments."""
+        request = GrammarRequest(
+            output, policy=policy, settings=settings, clusters=clusters, format=format
+        )
+        return self.extract_all([request], progress=progress)[0]
 
-        Args:
-            output: text if it ends in ``.txt`` (perhaps compressed), and otherwise packed.
-            policy: a name, a formula or a ``Policy``.
-            clusters: a table that merges the labels that ``settings`` asks for.
-            format: overrides the choice by suffix; ``moses`` gives a Moses rule table.
+    def extract_all(
+        self, requests: Sequence[GrammarRequest], *, progress: Progress = silent
+    ) -> list[ExtractionSummary]:
+        """Write each grammar with the bytes that it has alone, and give their summaries in order.
+
+        Those with the same limits, labels and factoring share one pass over the corpus.
         """
-        recipe = Recipe(policy, settings, clusters)
-        recipe.require_marks(source=self._spans is not None, target=self._target_spans is not None)
-        format = output_format(output, format)
-        self._prepare(recipe, progress)
+        recipes = [Recipe(each.policy, each.settings, each.clusters) for each in requests]
+        alike: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for number, (request, recipe) in enumerate(zip(requests, recipes, strict=True)):
+            recipe.require_marks(
+                source=self._spans is not None, target=self._target_spans is not None
+            )
+            output_format(request.output, request.format)
+            alike[recipe.enumeration].append(number)
+        if len({os.path.abspath(each.output) for each in requests}) < len(requests):
+            raise SettingsError("each grammar needs an output of its own")
+        summaries: dict[int, ExtractionSummary] = {}
+        for numbers in (part for each in alike.values() for part in batched(each, MAX_GRAMMARS)):
+            made = self._pass(
+                [requests[i] for i in numbers], [recipes[i] for i in numbers], progress
+            )
+            summaries.update(zip(numbers, made, strict=True))
+        return [summaries[number] for number in range(len(requests))]
+
+    def _pass(
+        self, requests: list[GrammarRequest], recipes: list[Recipe], progress: Progress
+    ) -> list[ExtractionSummary]:
+        self._prepare(recipes, progress)
         with ExitStack() as stack:
-            runner = self._runner(stack, output)
-            found, collected = self._run(runner, recipe, progress)
-            totals: Counter[str] = Counter()
-            header = self._header(recipe, found)
-            batches = _counted(collected, totals)
-            written = write_grammar(header, batches, output, format=format, jobs=self._jobs)
+            runner = self._runner(stack, requests[0].output)
+            grammars = self._run(runner, recipes, progress)
+            return [
+                self._write(request, recipe, *grammar, runner.spilled_bytes)
+                for request, recipe, grammar in zip(requests, recipes, grammars, strict=True)
+            ]
+
+    def _prepare(self, recipes: list[Recipe], progress: Progress) -> None:
+        limits = recipes[0].limits
+        if self._max_length != limits.max_sentence_length:
+            corpus = without_long_pairs(self._whole, limits.max_sentence_length)
+            if corpus.skipped == len(corpus):
+                raise InputError("no sentence pair has any links", path=corpus.links.path)
+            marks = self._spans, self._target_spans
+            self._chunks = weighed_chunks(corpus, *marks, self._jobs, progress)
+            self._corpus, self._max_length = corpus, limits.max_sentence_length
+        longest = max(recipe.longest or limits.max_source_symbols for recipe in recipes)
+        order = min(limits.max_source_symbols, longest)
+        if self._text is not None and (self._filter is None or self._filter.order < order):
+            self._filter = SourceFilter(self._text, order)
+
+    def _runner(self, stack: ExitStack, output: PathLike) -> Runner[Any]:
+        if self._executor is not None:
+            return ShardRunner(
+                stack, executor=self._executor, folder=self._folder or Path(output).parent
+            )
+        held = bytes_held(self._chunks) + (self._filter.bytes() if self._filter else 0)
+        return LocalRunner(
+            stack, jobs=self._jobs, memory=self._memory, held=held, folder=self._folder
+        )
+
+    def _run(
+        self, runner: Runner[Any], recipes: list[Recipe], progress: Progress
+    ) -> Iterator[tuple[Found, Iterator[Collected]]]:
+        """Each grammar's figures and rules."""
+        starts = [*(chunk.first for chunk in self._chunks), len(self._corpus)]
+
+        def by_partition(task: str, total: int) -> Report:
+            return lambda done: progress(task, done, total)
+
+        tokens = PARTITION_TOKENS * (1 if self._filter is None else FILTERED_SHARE)
+        first = Enumerate(
+            recipes=recipes,
+            groups=min(len(self._corpus.source.words) // tokens + 1, MAX_PARTITIONS),
+            bucket_bytes=runner.bucket_bytes,
+            filter=self._filter,
+        )
+        records, enumerated = runner.enumerate(
+            first, self._chunks, lambda done: progress("Extracting rules", starts[done], starts[-1])
+        )
+        rule_bytes = int(records.sizes[:: first.partitions // first.groups].sum())
+        merge = Merge(
+            grammars=len(recipes),
+            labelled=recipes[0].labelled,
+            filtered=self._filter is not None,
+            groups=first.groups,
+            boundaries=_boundaries(enumerated.sample, rule_bytes // len(recipes)),
+            bucket_bytes=runner.bucket_bytes,
+        )
+        ranges = runner.merge(merge, records, by_partition("Merging", merge.groups))
+        for number, (recipe, found) in enumerate(zip(recipes, enumerated.grammars, strict=True)):
+            collect = Collect(
+                max_source_symbols=recipe.limits.max_source_symbols,
+                max_target_symbols=recipe.limits.max_target_symbols,
+                feature_names=recipe.feature_names,
+                pairs_by_label=found.pairs_by_label[: found.labels if recipe.labelled else 0],
+            )
+            own = merge.ranges(number)
+            task = "Writing" if len(recipes) == 1 else f"Writing {recipe.policy}"
+            yield found, runner.collect(collect, ranges, own, by_partition(task, len(own)))
+
+    def _write(
+        self,
+        request: GrammarRequest,
+        recipe: Recipe,
+        found: Found,
+        collected: Iterator[Collected],
+        spilled_bytes: int,
+    ) -> ExtractionSummary:
+        totals: Counter[str] = Counter()
+        header, batches = self._header(recipe, found), _counted(collected, totals)
+        written = write_grammar(
+            header, batches, request.output, format=request.format, jobs=self._jobs
+        )
         if not written:
             logger.warning("The grammar has no rules.")
         return ExtractionSummary(
@@ -151,69 +274,10 @@ class Extractor:
             source_sides=totals["sides"],
             long_range_rules=totals["long"],
             crossing_rules=None if self._spans is None else totals["crossing"],
-            spilled_bytes=runner.spilled_bytes,
+            spilled_bytes=spilled_bytes,
         )
 
-    def _prepare(self, recipe: Recipe, progress: Progress) -> None:
-        limits = recipe.limits
-        if self._max_length != limits.max_sentence_length:
-            corpus = without_long_pairs(self._whole, limits.max_sentence_length)
-            if corpus.skipped == len(corpus):
-                raise InputError("no sentence pair has any links", path=corpus.links.path)
-            marks = self._spans, self._target_spans
-            self._chunks = weighed_chunks(corpus, *marks, self._jobs, progress)
-            self._corpus, self._max_length = corpus, limits.max_sentence_length
-        order = min(limits.max_source_symbols, recipe.longest or limits.max_source_symbols)
-        if self._text is not None and (self._filter is None or self._filter.order < order):
-            self._filter = SourceFilter(self._text, order, len(self._whole.source.words))
-
-    def _runner(self, stack: ExitStack, output: PathLike) -> Runner[Any]:
-        if self._executor is not None:
-            return ShardRunner(
-                stack, executor=self._executor, folder=self._folder or Path(output).parent
-            )
-        held = bytes_held(self._chunks) + (self._filter.bytes(self._jobs) if self._filter else 0)
-        return LocalRunner(
-            stack, jobs=self._jobs, memory=self._memory, held=held, folder=self._folder
-        )
-
-    def _run(
-        self, runner: Runner[Any], recipe: Recipe, progress: Progress
-    ) -> tuple[Enumerated, Iterator[Collected]]:
-        starts = [*(chunk.first for chunk in self._chunks), len(self._corpus)]
-
-        def by_sentence(task: str) -> Report:
-            return lambda done: progress(task, starts[done], starts[-1])
-
-        def by_partition(task: str, total: int) -> Report:
-            return lambda done: progress(task, done, total)
-
-        first = Enumerate(
-            recipe=recipe,
-            partitions=min(len(self._corpus.source.words) // PARTITION_TOKENS + 1, MAX_PARTITIONS),
-            bucket_bytes=runner.bucket_bytes,
-            filter=self._filter,
-        )
-        rules, found = runner.enumerate(first, self._chunks, by_sentence("Extracting rules"))
-        targets = None
-        if self._filter is not None:
-            again = replace(first, filter=None, wanted=found.wanted)
-            targets, _ = runner.enumerate(again, self._chunks, by_sentence("Counting target sides"))
-        merge = Merge(
-            labelled=recipe.labelled,
-            boundaries=_boundaries(found.sample, int(rules.sizes.sum())),
-            bucket_bytes=runner.bucket_bytes,
-        )
-        ranges = runner.merge(merge, rules, targets, by_partition("Merging", first.partitions))
-        collect = Collect(
-            max_source_symbols=recipe.limits.max_source_symbols,
-            max_target_symbols=recipe.limits.max_target_symbols,
-            feature_names=recipe.feature_names,
-            pairs_by_label=found.pairs_by_label[: found.labels if recipe.labelled else 0],
-        )
-        return found, runner.collect(collect, ranges, by_partition("Writing", merge.partitions))
-
-    def _header(self, recipe: Recipe, found: Enumerated) -> GrammarHeader:
+    def _header(self, recipe: Recipe, found: Found) -> GrammarHeader:
         return GrammarHeader(
             source_vocabulary=self._corpus.source.vocabulary,
             target_vocabulary=self._corpus.target.vocabulary,

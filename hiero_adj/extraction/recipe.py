@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
 
@@ -45,6 +46,12 @@ class Recipe:
             *(features.SIZE if self.settings.labels == "adjunct" else ()),
             *(features.ABSTRACT if self.limits.abstract_rules else ()),
         ]
+
+    @property
+    def enumeration(self) -> Hashable:
+        """Recipes that agree in this spell their rules alike, and can be extracted together."""
+        merged = None if self._clusters is None else self._cluster_numbers.tobytes()
+        return self.limits, self.settings.labels, merged, self.settings.factor
 
     def require_marks(self, *, source: bool, target: bool) -> None:
         """Refuse to go on if the sides that have marks are not enough."""

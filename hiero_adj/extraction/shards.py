@@ -117,13 +117,10 @@ def enumerate_shard(stage: Enumerate, folder: Path, chunks: list[Chunk]) -> tupl
         return out.run(), found
 
 
-def merge_partitions(
-    stage: Merge, folder: Path, numbers: range, rules: Runs, targets: Runs | None
-) -> Run:
+def merge_partitions(stage: Merge, folder: Path, groups: range, records: Runs) -> Run:
     with ExitStack() as stack:
         out = _new_run(folder, stage.partitions, stack)
-        counted = None if targets is None else _RunReader(targets, stack)
-        stage(numbers, _RunReader(rules, stack), counted, out)
+        stage(groups, _RunReader(records, stack), out)
         return out.run()
 
 
@@ -164,28 +161,27 @@ class ShardRunner:
         total = reduce(operator.add, shares())
         return self._written(runs), total
 
-    def merge(self, stage: Merge, rules: Runs, targets: Runs | None, report: Report) -> Runs:
-        sizes = rules.sizes
-        groups = _split(len(sizes), min(sizes.sum() // MERGE_BYTES, MAX_TASKS))
+    def merge(self, stage: Merge, records: Runs, report: Report) -> Runs:
+        shares = _split(stage.groups, min(records.sizes.sum() // MERGE_BYTES, MAX_TASKS))
         task = partial(merge_partitions, stage, self._folder)
-        arguments = ((each, rules.part(each), targets and targets.part(each)) for each in groups)
+        arguments = ((groups, records.part(stage.inputs(groups))) for groups in shares)
         runs = []
-        for group, run in zip(groups, self._map(task, arguments), strict=True):
+        for groups, run in zip(shares, self._map(task, arguments), strict=True):
             runs.append(run)
-            report(group.stop)
-        rules.delete()
-        if targets is not None:
-            targets.delete()
+            report(groups.stop)
+        records.delete()
         return self._written(runs)
 
-    def collect(self, stage: Collect, ranges: Runs, report: Report) -> Iterator[Collected]:
-        sizes = ranges.sizes
-        groups = _split(len(sizes), sizes.sum() // COLLECT_BYTES)
-        arguments = ((group, ranges.part(group)) for group in groups)
+    def collect(
+        self, stage: Collect, ranges: Runs, numbers: range, report: Report
+    ) -> Iterator[Collected]:
+        size = ranges.sizes[numbers.start : numbers.stop].sum()
+        shares = [numbers[s.start : s.stop] for s in _split(len(numbers), size // COLLECT_BYTES)]
+        arguments = ((share, ranges.part(share)) for share in shares)
         results = self._map(partial(collect_ranges, stage), arguments, COLLECTS_AHEAD)
-        for group, parts in zip(groups, results, strict=True):
+        for share, parts in zip(shares, results, strict=True):
             yield from parts
-            report(group.stop)
+            report(share.stop - numbers.start)
 
     def _written(self, runs: list[Run]) -> Runs:
         self.spilled_bytes += int(Runs(runs).sizes.sum())

@@ -70,6 +70,7 @@ class SourceSpans:
         self.max_phrase_length = max_phrase_length
         self._marks: dict[Kind, Marks] = {}
         self._crossings: dict[Kind, NDArray[np.bool_]] = {}
+        self._covered: dict[Kind, NDArray[np.int32]] = {}
 
     def __len__(self) -> int:
         return len(self.start)
@@ -91,7 +92,9 @@ class SourceSpans:
 
     def effective_length(self, kind: Kind = "adjuncts") -> NDArray[np.int32]:
         """Each span's length, less the tokens inside the marks that it contains."""
-        return self.length - self._kernel(kind).covered(*self._columns)
+        if kind not in self._covered:
+            self._covered[kind] = self._kernel(kind).covered(*self._columns)
+        return self.length - self._covered[kind]
 
     def is_marked(self, kind: Kind = "adjuncts") -> NDArray[np.bool_]:
         """Whether each span is itself a mark."""
@@ -104,14 +107,6 @@ class SourceSpans:
     @property
     def _columns(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
         return self.sentence, self.start, self.end
-
-    def _moved_to(self, columns: NDArray[np.int32]) -> SourceSpans:
-        """Other spans of the same sentences."""
-        other = SourceSpans(
-            self.text, self.marked, *columns, max_phrase_length=self.max_phrase_length
-        )
-        other._marks = self._marks
-        return other
 
     def _kernel(self, kind: Kind) -> Marks:
         if kind not in self._marks:

@@ -6,7 +6,8 @@
 3. Collect: a range holds all records of its source sides, so it can sum c(f). Its sorted rules are
    the next stretch of the grammar.
 
-Counts are integers, so the result does not depend on how the work is divided.
+Several grammars go through the first two stages together: a record has a count for each. Counts
+are integers, so the result does not depend on how the work is divided.
 """
 
 from __future__ import annotations
@@ -35,57 +36,74 @@ BATCH_RULES = 15_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Enumerated:
-    """What a share of the first stage found, besides its records.
+class Found:
+    """One grammar's figures from the first stage.
 
     Attributes:
         labels: one more than the greatest label of any admitted pair.
-        sample: source prefixes of some records, from which the ranges are chosen.
-        wanted: a Bloom filter of the recorded target sides, if the rules were filtered.
     """
 
     pairs_by_label: NDArray[np.int64]
     long_pairs: int
     occurrences: int
     labels: int
-    sample: NDArray[np.uint64]
-    wanted: NDArray[np.uint64] | None
 
-    def __add__(self, other: Enumerated) -> Enumerated:
-        wanted = None if self.wanted is None or other.wanted is None else self.wanted | other.wanted
-        return Enumerated(
+    def __add__(self, other: Found) -> Found:
+        return Found(
             pairs_by_label=self.pairs_by_label + other.pairs_by_label,
             long_pairs=self.long_pairs + other.long_pairs,
             occurrences=self.occurrences + other.occurrences,
             labels=max(self.labels, other.labels),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Enumerated:
+    """What a share of the first stage found, besides its records.
+
+    Attributes:
+        sample: source prefixes of some records, from which the ranges are chosen.
+    """
+
+    grammars: Sequence[Found]
+    sample: NDArray[np.uint64]
+
+    def __add__(self, other: Enumerated) -> Enumerated:
+        return Enumerated(
+            grammars=[a + b for a, b in zip(self.grammars, other.grammars, strict=True)],
             sample=np.concatenate([self.sample, other.sample]),
-            wanted=wanted,
         )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Enumerate:
-    """Records all rules, or those that pass ``filter``, or only the ``wanted`` target sides."""
+    """Records the rules of grammars whose recipes have the same ``enumeration``.
 
-    recipe: Recipe
-    partitions: int
+    With ``filter``, each of the ``groups`` of target sides fills two partitions: one with the rules
+    that pass, and the next with the target sides of those that do not.
+    """
+
+    recipes: Sequence[Recipe]
+    groups: int
     bucket_bytes: int
     filter: SourceFilter | None = None
-    wanted: NDArray[np.uint64] | None = None
+
+    @property
+    def partitions(self) -> int:
+        return self.groups * (1 if self.filter is None else 2)
 
     def __call__(self, chunks: Supply[Chunk], out: Sink) -> Enumerated:
-        limits = self.recipe.limits
-        index = noted = None
-        if self.filter is not None:
-            index, noted = self.filter.index(), np.zeros(self.filter.bloom_words, np.uint64)
+        limits, labelled = self.recipes[0].limits, self.recipes[0].labelled
+        index = None if self.filter is None else self.filter.index()
         buckets = Buckets(out.partitions, self.bucket_bytes)
-        wanted = self.wanted if noted is None else noted
-        recorder = RecordWriter(buckets, self.recipe.labelled, index, wanted)
+        recorder = RecordWriter(buckets, labelled, index, len(self.recipes))
         enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder)
-        labels = 1
+        labels = [1] * len(self.recipes)
         for chunk in chunks:
-            for table in tables(chunk, self.recipe):
-                labels = max(labels, int(table.labels.max(initial=0)) + 1)
+            for table in tables(chunk, self.recipes):
+                for number in range(len(labels)) if labelled else ():
+                    admitted = table.labels * (table.grammars >> number & 1)
+                    labels[number] = max(labels[number], int(admitted.max(initial=0)) + 1)
                 enumerator.start(chunk, table)
                 unfinished = True
                 while unfinished:
@@ -95,43 +113,54 @@ class Enumerate:
                         raise too_many("rules", chunk, enumerator.overflowed, limits)
                     if buckets.size >= self.bucket_bytes:
                         out.add(buckets)
-        recorder.flush()
         out.add(buckets)
-        return Enumerated(
-            pairs_by_label=np.array(enumerator.pairs_by_label, np.int64),
-            long_pairs=enumerator.long_pairs,
-            occurrences=enumerator.occurrences,
-            labels=labels,
-            sample=np.array(recorder.sample, np.uint64),
-            wanted=noted,
-        )
+        found = [
+            Found(
+                pairs_by_label=np.array(each["pairs_by_label"], np.int64),
+                long_pairs=each["long_pairs"],
+                occurrences=each["occurrences"],
+                labels=count,
+            )
+            for each, count in zip(enumerator.yields, labels, strict=True)
+        ]
+        return Enumerated(grammars=found, sample=np.array(recorder.sample, np.uint64))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Merge:
-    """``boundaries`` are the source prefixes at which the second and later ranges begin."""
+    """``boundaries`` are the source prefixes at which a grammar's second and later ranges begin."""
 
+    grammars: int
     labelled: bool
+    filtered: bool
+    groups: int
     boundaries: Sequence[int]
     bucket_bytes: int
 
     @property
     def partitions(self) -> int:
-        return len(self.boundaries) + 1
+        return self.grammars * (len(self.boundaries) + 1)
 
-    def __call__(
-        self, partitions: Iterable[int], rules: Source, targets: Source | None, out: Sink
-    ) -> None:
-        """c(e) comes from ``targets`` if the rules were filtered."""
+    def inputs(self, groups: range) -> range:
+        """The partitions of the first stage that hold these groups of target sides."""
+        return range(groups.start << self.filtered, groups.stop << self.filtered)
+
+    def ranges(self, grammar: int) -> range:
+        """The partitions that a grammar's rules go to."""
+        count = len(self.boundaries) + 1
+        return range(grammar * count, (grammar + 1) * count)
+
+    def __call__(self, groups: Iterable[int], records: Source, out: Sink) -> None:
         buckets = Buckets(out.partitions, self.bucket_bytes)
-        merger = Merger(buckets, self.boundaries, self.labelled)
-        for partition in partitions:
-            merger.start(rules.size(partition))
-            for block in rules.take(partition):
+        merger = Merger(buckets, self.boundaries, self.labelled, self.grammars)
+        for group in groups:
+            rules, *dropped = self.inputs(range(group, group + 1))
+            merger.start(records.size(rules))
+            for block in records.take(rules):
                 merger.add_rules(block)
-            merger.sum_targets(targets is not None)
-            if targets is not None:
-                for block in targets.take(partition):
+            merger.sum_targets()
+            for targets in dropped:
+                for block in records.take(targets):
                     merger.add_targets(block)
             merger.emit()
             if buckets.size >= self.bucket_bytes:

@@ -1,8 +1,8 @@
-"""A policy's verdicts on the phrase pairs of a chunk: all that the kernel knows of the policy."""
+"""Policies' verdicts on the phrase pairs of a chunk: all that the kernel knows of them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,25 +19,29 @@ from hiero_adj.extraction.spans import SourceSpans
 
 # As in extensions/extraction/records.pxi.
 LONG_RANGE, CROSSING = np.uint8(1), np.uint8(2)
+MAX_GRAMMARS = 8
 
 _NO_SPANS = np.empty((0, 3), np.int32), np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PairTable:
-    """One entry for each admitted phrase pair.
+    """One entry for each phrase pair. A set of grammars is a byte, with a bit for each.
 
     Attributes:
         pairs: five rows: sentence in the chunk, source start and end, target start and end.
+        grammars: those whose policies admit it.
         traits: the bits LONG_RANGE and CROSSING, which its rules inherit.
         labels: its label, as a left-hand side and as a gap.
         group_sizes: the adjuncts in it, if it is a sequence and that is a feature; otherwise 1.
-        guards: bits for the kinds of mark that its gaps must contain or avoid.
-        marks: rows of start, end and kind's bit, cut into sentences by ``mark_offsets``.
+        guards: a row for each kind of mark: the grammars in which its gaps must contain or avoid
+            those marks.
+        marks: rows of start, end and kind, cut into sentences by ``mark_offsets``.
         holes: rows of start and end, cut into pairs by ``hole_offsets``: what may be factored out.
     """
 
     pairs: NDArray[np.int32]
+    grammars: NDArray[np.uint8]
     traits: NDArray[np.uint8]
     labels: NDArray[np.uint8]
     group_sizes: NDArray[np.uint8]
@@ -67,15 +71,14 @@ def find_pairs(chunk: Chunk, limits: Limits, longest: int | None) -> Iterator[ND
         yield pairs
 
 
-def tables(chunk: Chunk, recipe: Recipe) -> Iterator[PairTable]:
+def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
+    """The recipes have the same ``enumeration``, so the first speaks for all but the policies."""
+    recipe = recipes[0]
     limit = recipe.limits.max_phrase_length
-    for pairs in find_pairs(chunk, recipe.limits, recipe.longest):
+    longest = max(each.longest or MAX_LENGTH for each in recipes)
+    for pairs in find_pairs(chunk, recipe.limits, longest):
         spans = SourceSpans(chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limit)
-        admitted, guards = recipe.policy.judge(spans)
-        if not admitted.all():
-            rows = np.flatnonzero(admitted)
-            pairs, guards = pairs.take(rows, axis=1), guards[rows]
-            spans = spans._moved_to(pairs[:3])
+        grammars, guards = _verdicts(spans, recipes)
         traits = (spans.length > limit) * LONG_RANGE
         if chunk.spans is not None:
             traits |= spans.crosses("adjuncts") * CROSSING
@@ -88,6 +91,7 @@ def tables(chunk: Chunk, recipe: Recipe) -> Iterator[PairTable]:
             holes, hole_offsets = spans._kernel("adjuncts").removable(*spans._columns)
         yield PairTable(
             pairs=pairs,
+            grammars=grammars,
             traits=traits,
             labels=recipe.label(PairSpans(spans, chunk.target_spans, pairs[3], pairs[4])),
             group_sizes=group_sizes,
@@ -109,12 +113,26 @@ def too_many(what: str, chunk: Chunk, sentence: int, limits: Limits) -> InputErr
     )
 
 
+def _verdicts(
+    spans: SourceSpans, recipes: Sequence[Recipe]
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    grammars = np.zeros(len(spans), np.uint8)
+    guards = np.zeros((len(GUARD_BITS), len(spans)), np.uint8)
+    for number, recipe in enumerate(recipes):
+        verdict, own = recipe.policy.judge(spans), np.uint8(1 << number)
+        grammars |= verdict.admitted * own
+        if verdict.guards.any():
+            for row, kind in zip(guards, GUARD_BITS.values(), strict=True):
+                row |= (verdict.admitted & (verdict.guards & kind != 0)) * own
+    return grammars, guards
+
+
 def _guarded_marks(spans: SourceSpans) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
     rows, sentences = [], []
     offsets = np.zeros(len(spans.text) + 1, np.int64)
-    for kind, bit in GUARD_BITS.items():
+    for row, kind in enumerate(GUARD_BITS):
         marks = spans._kernel(kind)
-        rows.append(np.stack([marks.starts, marks.ends, np.full_like(marks.starts, bit)], axis=1))
+        rows.append(np.stack([marks.starts, marks.ends, np.full_like(marks.starts, row)], axis=1))
         sentences.append(np.repeat(np.arange(len(spans.text)), np.diff(marks.offsets)))
         offsets += marks.offsets
     return np.concatenate(rows)[np.argsort(np.concatenate(sentences), kind="stable")], offsets

@@ -11,8 +11,10 @@ import pytest
 
 from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import (
+    POLICIES,
     ExtractionSettings,
     Extractor,
+    GrammarRequest,
     Predicate,
     chunks,
     extract_grammar,
@@ -116,6 +118,44 @@ def test_grammars_from_one_extractor_equal_those_made_apart(tmp_path):
         summary = extractor.extract(tmp_path / "shared", **options)
         together = summary, (tmp_path / "shared").read_bytes()
         assert together == result(tmp_path, filter=text, **options)
+
+
+@pytest.mark.parametrize("filter", [None, CORPUS.source[:3]])
+@pytest.mark.parametrize("settings", [None, RICH, ExtractionSettings(max_phrase_length=3)])
+def test_grammars_from_one_pass_equal_those_made_apart(tmp_path, monkeypatch, settings, filter):
+    policies = [*POLICIES, "no-masking", "hiero & no-masking", "max-length(2)"]
+    apart = [result(tmp_path, policy=each, settings=settings, filter=filter) for each in policies]
+    requests = [
+        GrammarRequest(tmp_path / str(number), policy=policy, settings=settings)
+        for number, policy in enumerate(policies)
+    ]
+    use_small_pieces(monkeypatch)
+    with ThreadPoolExecutor(2) as pool:
+        for options in ({"jobs": 2, "memory": 1}, {"executor": pool}):
+            summaries = Extractor(CORPUS, filter=filter, **MARKS, **options).extract_all(requests)
+            grammars = [request.output.read_bytes() for request in requests]
+            assert list(zip(summaries, grammars, strict=True)) == apart
+
+
+def test_policies_share_one_enumeration_even_with_a_filter(tmp_path):
+    asked = []
+    policies = [Predicate(lambda span: asked.append(span) or True), "adj"]
+    requests = [GrammarRequest(tmp_path / str(i), policy=each) for i, each in enumerate(policies)]
+    passes = []
+
+    def watch(task, done, total):
+        passes.extend([task] * (task == "Extracting rules" and done == total))
+
+    extractor = Extractor(CORPUS, filter=CORPUS.source[:3], **MARKS)
+    summary, _ = extractor.extract_all(requests, progress=watch)
+    assert len(passes) == 1
+    assert summary.phrase_pairs <= len(asked) < 2 * summary.phrase_pairs
+
+
+def test_two_grammars_cannot_have_one_output(tmp_path):
+    requests = [GrammarRequest(tmp_path / "g"), GrammarRequest(tmp_path / "g", policy="phrase")]
+    with pytest.raises(SettingsError, match="an output of its own"):
+        Extractor(CORPUS).extract_all(requests)
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="lists the open files")

@@ -20,14 +20,11 @@ class RecordWriter:
         buckets: Buckets,
         labelled: bool,
         index: FilterIndex | None,
-        wanted: NDArray[np.uint64] | None,
+        grammars: int,
     ) -> None: ...
-    def flush(self) -> None: ...
 
 class Enumerator:
-    pairs_by_label: list[int]
-    long_pairs: int
-    occurrences: int
+    yields: list[dict[str, Any]]
     overflowed: int
     def __init__(
         self, limits: Mapping[str, Any], max_rules: int, recorder: RecordWriter
