@@ -55,36 +55,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights, write_weights
-    from hiero_adj.files import check_outputs
-    from hiero_adj.grammar import convert_grammar, read_peer_weights
+    from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights
+    from hiero_adj.grammar import convert_grammar
 
-    if args.peer_config and args.output == "-":
-        raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
     if (args.lm or args.max_span) and (args.format not in _DECODERS or args.grammar_only):
         raise SettingsError(
             "--lm and --max-span go into another decoder's configuration, and none is written",
             remedy=f"Use them with --format {', '.join(_DECODERS)}, and without --grammar-only.",
         )
-    if args.peer_config and args.format not in _DECODERS:
-        check_outputs([args.output, f"{args.output}.weights"])
-    imported = read_peer_weights(args.peer_config) if args.peer_config else None
     weights = read_weights(args.weights) if args.weights else None
-    if args.format in _DECODERS and not args.grammar_only:
-        weights = weights or imported or dict(DEFAULT_WEIGHTS)
+    if args.format in _DECODERS and not (args.grammar_only or args.peer_config):
+        weights = weights or dict(DEFAULT_WEIGHTS)
     with show_progress(args.quiet) as progress:
         rules = convert_grammar(
             args.grammar,
             args.output,
             format=args.format,
             weights=weights,
+            peer_config=args.peer_config,
             lm=args.lm or "lm.arpa",
             max_span=args.max_span,
             jobs=args.jobs,
             progress=progress,
             **reading_options(args),
         )
-    if imported and args.format not in _DECODERS:
-        write_weights(imported, f"{args.output}.weights")
-        logger.info(f"wrote {args.output}.weights")
     logger.info(f"wrote {rules:,} rules to {args.output}")

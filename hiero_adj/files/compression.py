@@ -30,12 +30,21 @@ def read_chunks(path: PathLike) -> Generator[bytes, None, None]:
     with open(sys.stdin.fileno() if piped else path, "rb", buffering=0, closefd=not piped) as raw:
         chunks = iter(lambda: raw.read(_BLOCK_BYTES), b"")
         head = read_head(chunks, _MAGIC)
-        compression = next((_MAGIC[magic] for magic in _MAGIC if head.startswith(magic)), None)
-        if compression:
+        if compression := _compression(head):
             yield from _decompressed(_Rewound(head, raw), compression, display_name(path))
         elif head:
             yield head
             yield from chunks
+
+
+def compression_of(path: PathLike) -> Compression | None:
+    """For a regular file."""
+    with open(path, "rb") as file:
+        return _compression(file.read(max(map(len, _MAGIC))))
+
+
+def _compression(head: bytes) -> Compression | None:
+    return next((_MAGIC[magic] for magic in _MAGIC if head.startswith(magic)), None)
 
 
 def read_head(chunks: Iterator[bytes], marks: Iterable[bytes]) -> bytes:

@@ -13,6 +13,15 @@ from dataclasses import dataclass
 LN_10 = math.log(10)
 UNKNOWN_WORD = -100
 """The feature value that Moses and Joshua give a copied word."""
+DECODER_FEATURES = (
+    "Glue",
+    "Inversion",
+    "LanguageModel",
+    "LanguageModel_OOV",
+    "PassThrough",
+    "WordPenalty",
+)
+"""Those that a configuration can hold, beside the grammar's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +45,13 @@ class System:
 
     @property
     def unknown_word_weight(self) -> float:
-        """A copied word is mostly unknown to the language model too, and pays for both."""
+        """For Moses: a copied word is mostly unknown to the model too, and pays for both."""
         return (self.weight("PassThrough") + self.weight("LanguageModel_OOV")) / UNKNOWN_WORD
+
+
+def weight_lines(weights: Mapping[str, float]) -> list[str]:
+    """As cdec and we read them."""
+    return [f"{name} {value!r}" for name, value in weights.items()]
 
 
 def cdec_files(system: System) -> dict[str, list[str]]:
@@ -59,8 +73,7 @@ def cdec_files(system: System) -> dict[str, list[str]]:
         f"feature_function=KLanguageModel {system.lm}",
         f"weights={system.stem}.weights",
     ]
-    weights = [f"{name} {value!r}" for name, value in system.weights.items()]
-    return {".glue": glue, ".weights": weights, ".ini": ini}
+    return {".glue": glue, ".weights": weight_lines(system.weights), ".ini": ini}
 
 
 def joshua_files(system: System) -> dict[str, list[str]]:
@@ -74,7 +87,8 @@ def joshua_files(system: System) -> dict[str, list[str]]:
     config = [
         f"tm = thrax -owner pt -maxspan {system.max_span} -path {system.grammar}",
         f"tm = thrax -owner glue -maxspan -1 -path {system.stem}.glue",
-        f"feature-function = LanguageModel -lm_type kenlm -lm_order 6 -lm_file {system.lm}",
+        "feature-function = LanguageModel -lm_type kenlm -lm_order 6 -oov_feature "
+        f"-lm_file {system.lm}",
         "feature-function = OOVPenalty",
         "feature-function = WordPenalty",
         "default_non_terminal = X",
@@ -86,8 +100,9 @@ def joshua_files(system: System) -> dict[str, list[str]]:
         *(f"tm_pt_{i} {system.weight(name)!r}" for i, name in enumerate(system.scores)),
         f"tm_glue_0 {system.weight('Glue')!r}",
         f"lm_0 {system.weight('LanguageModel')!r}",
+        f"lm_0_oov {system.weight('LanguageModel_OOV')!r}",
         f"WordPenalty {system.weight('WordPenalty')!r}",
-        f"OOVPenalty {system.unknown_word_weight!r}",
+        f"OOVPenalty {system.weight('PassThrough') / UNKNOWN_WORD!r}",
     ]
     return {".glue": glue, ".config": config}
 

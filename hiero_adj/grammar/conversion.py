@@ -9,9 +9,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.files import PathLike, check_outputs, read_chunks, write_lines
+from hiero_adj.files.compression import compression_of
 from hiero_adj.files.encodings import binary_kind
-from hiero_adj.grammar.config_writing import CONFIG_SUFFIXES, CONFIG_WRITERS, System
-from hiero_adj.grammar.features import MOSES_SCORES
+from hiero_adj.grammar.config_reading import read_peer_config
+from hiero_adj.grammar.config_writing import (
+    CONFIG_SUFFIXES,
+    CONFIG_WRITERS,
+    DECODER_FEATURES,
+    System,
+    weight_lines,
+)
+from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.store import Grammar
@@ -38,21 +46,33 @@ def convert_grammar(
     spill_folder: PathLike | None = None,
     jobs: int = 1,
     progress: Progress = silent,
+    peer_config: PathLike | None = None,
 ) -> int:
     """Write any grammar in ``format``, as `write_grammar` would, and return its number of rules.
 
     With ``weights`` and another decoder's format, that decoder's glue and configuration are
     written beside ``output``; the configuration names ``lm`` and ``max_span``. The other options
     are those of `load_grammar`, and the result does not depend on ``memory`` or ``jobs``.
+
+    ``peer_config``, a moses.ini or joshua.config, takes the place of ``weights``. With one of our
+    own formats, its weights are written to ``OUTPUT.weights``.
     """
     format = output_format(output, format)
     if max_span is not None:
         require_range("max_span", max_span, 1)
-    if weights is not None:
+    if peer_config is not None and weights is not None:
+        raise SettingsError("give weights or another decoder's configuration, not both")
+    own_weights = peer_config is not None and format not in CONFIG_WRITERS
+    if own_weights:
+        if os.fspath(output) == "-":
+            raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
+        check_outputs([output, f"{output}.weights"], [path])
+    elif weights is not None or peer_config is not None:
         _check_config_paths(format, output, lm)
         stem = re.sub(r"\.gz$", "", os.path.abspath(output))
         beside = [stem + suffix for suffix in CONFIG_SUFFIXES[format]]
         check_outputs([output, *beside], [path, lm])
+    peer = None if peer_config is None else read_peer_config(peer_config, path)
     found = read_grammar(
         path,
         format=input_format,
@@ -62,8 +82,14 @@ def convert_grammar(
         progress=progress,
     )
     header, batches = (found.header, found.batches()) if isinstance(found, Grammar) else found[:2]
-    if weights is None:
-        return write_grammar(header, batches, output, format=format, jobs=jobs, progress=progress)
+    if peer is not None:
+        weights = peer.weights_for(set(header.feature_names))
+    if weights is None or own_weights:
+        count = write_grammar(header, batches, output, format=format, jobs=jobs, progress=progress)
+        if weights is not None:
+            write_lines(weight_lines(weights), f"{output}.weights")
+            logger.info(f"wrote {output}.weights")
+        return count
 
     scores = [name for name in MOSES_SCORES if name in header.feature_names]
     scores += [name for name in header.feature_names if name not in scores and weights.get(name)]
@@ -72,6 +98,9 @@ def convert_grammar(
             "none of the grammar's features has a weight",
             remedy=f"Give weights for {', '.join(header.feature_names[:4])} and the others.",
         )
+    kept = {*header.feature_names, *MOSES_SCORES, *DERIVED, *DECODER_FEATURES}
+    if lost := [name for name, value in weights.items() if value and name not in kept]:
+        logger.warning(f"the other decoder's configuration has no counterpart of {', '.join(lost)}")
     if format.startswith("moses"):
         batches = _within_moses_range(header, batches, scores)
     n_rules = write_grammar(
@@ -108,6 +137,11 @@ def _check_config_paths(format: str, output: PathLike, lm: PathLike) -> None:
         raise SettingsError(
             f"{os.fspath(lm)} is {kind}, which the other decoder cannot read as a language model",
             remedy="Name the ARPA file or KenLM binary of the model.",
+        )
+    if os.path.isfile(lm) and compression_of(lm) in ("zst", *(("gz", "xz", "bz2") if kind else ())):
+        raise SettingsError(
+            f"the other decoder cannot read {os.fspath(lm)} as it is compressed",
+            remedy="Unpack it. An ARPA file may also be gzipped.",
         )
     for path in map(os.path.abspath, (output, lm)):
         if re.search(r"[\s#]", path):

@@ -1,36 +1,18 @@
 import math
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from hiero_adj.decoding import read_weights
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import SettingsError
+from hiero_adj.files import atomic_output, read_chunks
 from hiero_adj.grammar import Grammar, Rule, convert_grammar, load_grammar, read_peer_weights
 from tests.twins.grammar import AWKWARD, by_source, random_rules
 
 WEIGHTS = {"EgivenF": 0.9, "LexFgivenE": 0.3, "Extra": -2.0, "Glue": -0.5, "PassThrough": -3.0}
 WEIGHTS |= {"LanguageModel": 3.5, "WordPenalty": -6.0}
-
-MOSES_INI = """\
-[feature]
-UnknownWordPenalty
-WordPenalty
-PhrasePenalty
-PhraseDictionaryMemory name=Rules num-features=4 path=rule-table.gz
-PhraseDictionaryMemory num-features=1 path=glue-grammar
-KENLM name=LM0 path=lm.arpa
-OpSequenceModel
-[weight]
-# tuned
-UnknownWordPenalty0= 1
-WordPenalty0= -1
-PhrasePenalty0= 0.25
-Rules= 0.1 0.2 0.3 0.4
-PhraseDictionaryMemory1= 1
-LM0= 0.5
-OpSequenceModel0= 1 2
-"""
 
 
 @pytest.fixture
@@ -110,22 +92,22 @@ def test_what_a_peer_could_not_run_is_refused(grammar, save, tmp_path, name, opt
     assert [path.name for path in tmp_path.iterdir()] == ["ours"]
 
 
-def test_moses_weights_are_brought_to_our_scale(tmp_path, caplog):
-    (tmp_path / "moses.ini").write_text(MOSES_INI)
-    expected = {"FgivenE": 0.1, "LexFgivenE": 0.2, "EgivenF": 0.3, "LexEgivenF": 0.4}
-    expected |= {"Rule": 0.25, "Glue": 1.25, "PassThrough": -99.75}
-    expected |= {"LanguageModel": 0.5 * math.log(10), "WordPenalty": -math.log(10)}
-    assert read_peer_weights(tmp_path / "moses.ini") == pytest.approx(expected)
-    assert "no counterpart of OpSequenceModel0" in caplog.text
+def test_joshua_scores_copies_and_unknown_words_apart(grammar, save, tmp_path, caplog):
+    weights = WEIGHTS | {"LanguageModel_OOV": -7.0, "LanguageModel2": 1.0}
+    convert_grammar(save(grammar, "ours"), tmp_path / "g", format="joshua", weights=weights)
+    back = read_peer_weights(tmp_path / "g.config")
+    assert (back["PassThrough"], back["LanguageModel_OOV"]) == (-3, -7)
+    assert caplog.text.endswith("has no counterpart of LanguageModel2\n")
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"), [(MOSES_INI + "LM1= high", "line 18"), ("Glue 1", "neither Moses'")]
-)
-def test_a_faulty_configuration_is_named(tmp_path, text, cause):
-    (tmp_path / "config").write_text(text)
-    with pytest.raises(InputError, match=cause):
-        read_peer_weights(tmp_path / "config")
+@pytest.mark.parametrize("name", ["probing.xz", "arpa.zst"])
+def test_a_model_is_refused_if_a_peer_could_not_unpack_it(grammar, save, tmp_path, name):
+    source = Path(__file__).parents[1] / "lm/data" / Path(name).with_suffix(".xz")
+    with atomic_output(tmp_path / name) as output:
+        output.writelines(read_chunks(source))
+    with pytest.raises(SettingsError, match="as it is compressed"):
+        options = {"format": "moses", "weights": WEIGHTS, "lm": tmp_path / name}
+        convert_grammar(save(grammar, "ours"), tmp_path / "g", **options)
 
 
 def test_the_command_imports_joshuas_model(shared, cli, tmp_path):
