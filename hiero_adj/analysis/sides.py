@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from hiero_adj.analysis.projection import Alignment
 from hiero_adj.corpus import Faults, Links, Text, Vocabulary
 from hiero_adj.corpus.faults import report
+from hiero_adj.corpus.link_formats import first_words
+from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import checked_corpus, link_reach, require_same_count
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.errors import InputError, SettingsError
@@ -134,6 +136,9 @@ class AlignedSides:
 def checked_links(source: Side, target: Side, links: Links, faults: Faults | None = None) -> Links:
     """Report what does not fit its sentence. Faulty and half-empty pairs lose their links."""
     require_same_count(links, *source.parts(), *target.parts())
+    if links.words:
+        words = first_words(source.words or ()), first_words(target.words or ())
+        links = oriented(links, words, "the corpus")
     reach = link_reach(links)
     texts = []
     for at, side in enumerate((source, target)):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import search_settings
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.decoding import Translation
@@ -36,6 +36,7 @@ def forced(
 ) -> Generator[Translation | None, None, None]:
     """The derivation of each line's reference, if it has one. Logs their share at the end."""
     from hiero_adj.corpus.formats import text_lines
+    from hiero_adj.corpus.in_step import require_same_lines, require_same_order
     from hiero_adj.decoding.forcing import Forcer
     from hiero_adj.evaluation.mismatches import warn_of_unfit_references
     from hiero_adj.files import display_name
@@ -43,12 +44,9 @@ def forced(
 
     settings, derived = search_settings(args), 0
     references = list(text_lines(args.force, encoding=args.encoding, role="ref"))
-    if len(references) != len(lines):
-        raise InputError(
-            f"it has {len(references):,} lines, but the input has {len(lines):,}",
-            path=display_name(args.force),
-            remedy="Give one reference for each line.",
-        )
+    texts = [line if isinstance(line, str) else line.text for line in lines]
+    require_same_lines((display_name(args.force), references), ("the input", texts))
+    require_same_order(args.input, args.force, encoding=args.encoding)
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
         grammars = [load_grammar(path, progress=progress) for path in args.grammar]
         warn_of_unfit_references([references], grammars)

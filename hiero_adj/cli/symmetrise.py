@@ -1,7 +1,7 @@
 """Combine the links of an aligner's two directions.
 
-Both files are source-target, as eflomal and fast_align write them. GIZA++ writes its second run
-target-source, which needs --swap.
+Both files are source-target, as eflomal and fast_align write them. If the second is
+target-source, give --swap. The direction of GIZA++'s A3 files is told from their words.
 
   hiero-adj symmetrise forward.align reverse.align > train.align
 """

@@ -19,7 +19,7 @@ from hiero_adj.cli._search import (
     input_lines,
     load_decoder,
 )
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -72,6 +72,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
+    from hiero_adj.corpus.in_step import require_same_lines, require_same_order
     from hiero_adj.decoding import read_weights, write_weights
     from hiero_adj.evaluation.reading import read_texts
     from hiero_adj.files import check_outputs, display_name, write_lines
@@ -86,13 +87,11 @@ def run(args: argparse.Namespace) -> None:
     start = read_weights(args.weights) if args.weights else None
     sources = list(input_lines(args, args.source))
     references = read_texts(args.ref, encoding=args.encoding).references
-    if len(sources) != len(references[0]):
-        raise InputError(
-            f"it has {len(sources):,} lines, but {display_name(args.ref[0])} "
-            f"has {len(references[0]):,}",
-            path=display_name(args.source),
-            remedy="Give one line for each sentence, in the same order.",
-        )
+    texts = [line if isinstance(line, str) else line.text for line in sources]
+    require_same_lines(
+        (display_name(args.source), texts), (display_name(args.ref[0]), references[0])
+    )
+    require_same_order(args.source, args.ref[0], encoding=args.encoding)
     with show_progress(args.quiet) as progress:
         results = tune_runs(
             load_decoder(args, start, progress),

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.errors import InputError
@@ -13,9 +15,18 @@ _NAACL = re.compile(
     rb"[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+([SPsp]))?(?:[ \t]+[\d.eE+-]+)?[ \t]*"
 )
 _GIZA_HEADER = re.compile(rb"[ \t]*#[ \t]+Sentence[ \t]+pair[ \t]+\((\d{1,9})\)")
-_GIZA_WORD = re.compile(rb"[ \t]*[^ \t]+[ \t]+\(\{((?:[ \t]+\d{1,9})*)[ \t]+\}\)")
+_GIZA_WORD = re.compile(rb"[ \t]*([^ \t]+)[ \t]+\(\{((?:[ \t]+\d{1,9})*)[ \t]+\}\)")
 # Pairs without links may be left out, but a number this far past the lines read is a slip.
 _MAX_MISSING_PAIRS = 10_000_000
+_SAMPLED_PAIRS = 200
+
+Words: TypeAlias = set[tuple[int, bytes]]
+"""One side's words in the first pairs, each with the number of its pair."""
+
+
+def first_words(sentences: Iterable[Sequence[str]]) -> Words:
+    first = enumerate(itertools.islice(sentences, _SAMPLED_PAIRS), 1)
+    return {(pair, word.encode().lower()) for pair, words in first for word in words}
 
 
 def link_format(start: bytes) -> str:
@@ -27,21 +38,22 @@ def link_format(start: bytes) -> str:
     return "naacl" if _NAACL.fullmatch(start.partition(b"\n")[0]) else "pharaoh"
 
 
-def rewritten(blocks: Iterable[bytes], format: str, name: str, faults: Faults | None) -> bytes:
+def rewritten(
+    blocks: Iterable[bytes], format: str, name: str, faults: Faults | None
+) -> tuple[bytes, tuple[Words, Words] | None]:
+    """The lines, and the source and target words if the format has them."""
     if format == "json":
-        return _from_json(b"".join(blocks), name, faults)
-    lines = (line for block in blocks for line in block[:-1].split(b"\n"))
-    read = _from_giza if format == "giza" else _from_naacl
-    pairs = read(enumerate(lines, 1), name, faults)
+        return _from_json(b"".join(blocks), name, faults), None
+    lines = enumerate((line for block in blocks for line in block[:-1].split(b"\n")), 1)
+    words: tuple[Words, Words] | None = (set(), set()) if format == "giza" else None
+    pairs = _from_giza(lines, name, faults, words) if words else _from_naacl(lines, name)
     last = max(pairs, default=0)
     if last > len(pairs) + _MAX_MISSING_PAIRS:
         raise InputError(f"pair {last:,} is far beyond the {len(pairs):,} listed", path=name)
-    return b"".join(pairs.get(pair, b"") + b"\n" for pair in range(1, last + 1))
+    return b"".join(pairs.get(pair, b"") + b"\n" for pair in range(1, last + 1)), words
 
 
-def _from_naacl(
-    lines: Iterator[tuple[int, bytes]], name: str, faults: Faults | None
-) -> dict[int, bytes]:
+def _from_naacl(lines: Iterator[tuple[int, bytes]], name: str) -> dict[int, bytes]:
     """The format of the 2003 shared task: a link a line, all counted from 1, and 0 for NULL."""
     pairs: dict[int, bytes] = {}
     for number, line in lines:
@@ -64,7 +76,7 @@ def _from_naacl(
 
 
 def _from_giza(
-    lines: Iterator[tuple[int, bytes]], name: str, faults: Faults | None
+    lines: Iterator[tuple[int, bytes]], name: str, faults: Faults | None, words: tuple[Words, Words]
 ) -> dict[int, bytes]:
     """A3 files: a header, the target, and the source as "NULL ({ }) word ({ 1 2 })".
 
@@ -81,12 +93,16 @@ def _from_giza(
             raise InputError(
                 "expected a new '# Sentence pair'", path=name, line=number, remedy=remedy
             )
-        next(lines, None)
+        target = next(lines, (0, b""))[1]
         source = next(lines, (0, b""))[1].rstrip(b" \t")
         linked, at = [], 0
         while word := _GIZA_WORD.match(source, at):
-            linked.append(word[1].split())
+            if linked and pair <= _SAMPLED_PAIRS:
+                words[0].add((pair, word[1].lower()))
+            linked.append(word[2].split())
             at = word.end()
+        if pair <= _SAMPLED_PAIRS:
+            words[1].update((pair, each) for each in target.lower().split())
         if at < len(source) or not linked:
             cause = "expected words with their links, as in 'NULL ({ }) word ({ 1 2 })'"
             error = InputError(cause, path=name, line=number + 2, remedy=remedy)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -10,18 +12,24 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.corpus.lines import scan_links
 from hiero_adj.corpus.faults import Faults, quoted, report
-from hiero_adj.corpus.link_formats import link_format, rewritten
-from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
+from hiero_adj.corpus.link_formats import Words, link_format, rewritten
+from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of, too_long
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
+
+# A position of more digits than any line has tokens is damage, and no sign of a long sentence.
+_LINK = re.compile(rb"[0-9]{1,8}[-?pPsS][0-9]{1,8}(-[pPsS])?")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Links(Ragged[list[tuple[int, int]]]):
     """Rows of (source, target) positions from 0, sorted and distinct within a sentence.
 
-    ``sure`` is false for links that are only possible, and None if all are sure.
+    ``sure`` is false for links that are only possible, and None if all are sure. ``words`` are
+    a sample of each side's, if the file has them, from which `oriented` tells its direction.
     """
 
     pairs: NDArray[np.int16]
@@ -29,6 +37,7 @@ class Links(Ragged[list[tuple[int, int]]]):
     sure: NDArray[np.bool_] | None = None
     path: str | None = None
     format: str = "pharaoh"
+    words: tuple[Words, Words] | None = None
 
     _columns = ("pairs", "sure")
 
@@ -51,7 +60,8 @@ class Links(Ragged[list[tuple[int, int]]]):
         sentences = np.repeat(np.arange(len(self)), self.lengths)
         order = np.argsort(sentences << 16 | self.pairs[:, 1], kind="stable")
         ordered = self._with_rows(order, self.offsets)
-        return replace(ordered, pairs=np.ascontiguousarray(ordered.pairs[:, ::-1]))
+        pairs = np.ascontiguousarray(ordered.pairs[:, ::-1])
+        return replace(ordered, pairs=pairs, words=self.words and self.words[::-1])
 
     def lines(self) -> Iterator[str]:
         """As in a file: "0-0" for a sure link, "0?0" for a possible one."""
@@ -83,9 +93,11 @@ def read_links(
     undecodable = None if faults is None else lambda error: None
     start, blocks = peek(read_blocks(path, encoding=encoding, undecodable=undecodable))
     format = link_format(start)
+    words = None
     if format != "pharaoh":
-        blocks = iter([rewritten(blocks, format, name, faults)])
-    links = _scan(blocks, name, format, faults, progress)
+        lines, words = rewritten(blocks, format, name, faults)
+        blocks = iter([lines])
+    links = replace(_scan(blocks, name, format, faults, progress), words=words)
     if from_one and format == "pharaoh":
         rows = np.flatnonzero((links.pairs == 0).any(axis=1))
         pairs = np.unique(np.searchsorted(links.offsets, rows, side="right") - 1).tolist()
@@ -96,6 +108,23 @@ def read_links(
         links = links.emptied(pairs)
         links = replace(links, pairs=links.pairs - 1)
     return links.reversed() if reverse else links
+
+
+def oriented(links: Links, words: tuple[Words, Words] | None, whose: str) -> Links:
+    """The links, turned round if their file has the source and target ``words`` the other way."""
+    if not (links.words and words):
+        return links
+    same, crossed = (
+        sum(len(ours & theirs) for ours, theirs in zip(links.words, sides, strict=True))
+        for sides in (words, words[::-1])
+    )
+    if crossed <= same or 2 * crossed < min(sum(map(len, each)) for each in (links.words, words)):
+        return links
+    logger.warning(
+        f"the words in {links.path} show that its direction is the opposite of {whose}, "
+        "so its links are swapped"
+    )
+    return links.reversed()
 
 
 def pair_error(cause: str, links: Links, pair: int, remedy: str | None) -> InputError:
@@ -119,8 +148,10 @@ def _scan(
     for block in blocks:
         block_pairs, block_sure, block_lengths, unreadable = scan_links(block)
         for line, token in unreadable:
-            error = pair_error(f"{quoted(token)} is not a link", origin, done + line, remedy)
-            report(faults, "unreadable link", done + line, error)
+            kind, cause, advice = "unreadable link", f"{quoted(token)} is not a link", remedy
+            if _LINK.fullmatch(token):
+                kind, cause, advice = too_long(f"the link {quoted(token)}")
+            report(faults, kind, done + line, pair_error(cause, origin, done + line, advice))
         columns.extend(block_pairs, block_sure, block_lengths)
         done += len(block_lengths) // 4
         progress(f"Reading {name}", done, None)

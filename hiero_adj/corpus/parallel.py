@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus.bitext import read_bitext
 from hiero_adj.corpus.faults import Faults, report
-from hiero_adj.corpus.links import Links, pair_error, read_links
-from hiero_adj.corpus.ragged import MAX_TOKENS, Indices
+from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
+from hiero_adj.corpus.link_formats import first_words
+from hiero_adj.corpus.links import Links, oriented, pair_error, read_links
+from hiero_adj.corpus.ragged import MAX_TOKENS, Indices, Ragged
 from hiero_adj.corpus.text import Text, read_text
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, require_readable
@@ -109,6 +111,8 @@ def text_readers(
         return [lambda watch: read_bitext(source, encoding=encoding, faults=faults, progress=watch)]
 
     def read(path: PathLike, watch: Progress) -> tuple[Text]:
+        if path is target:
+            require_same_order(source, target, encoding=encoding)
         return (read_text(path, encoding=encoding, faults=faults, progress=watch),)
 
     return [partial(read, source), partial(read, target)]
@@ -118,7 +122,7 @@ def checked_corpus(
     source: Text, target: Text, links: Links, *, faults: Faults | None = None
 ) -> ParallelCorpus:
     """Join the parts, skipping pairs with an empty side and all that ``faults`` has recorded."""
-    links = padded(links, len(source))
+    links = matched(links, source, target)
     require_same_count(source, target, links)
     links = links.emptied(
         np.flatnonzero((links.lengths > 0) & ((source.lengths == 0) | (target.lengths == 0)))
@@ -129,8 +133,15 @@ def checked_corpus(
     return ParallelCorpus(source, target, links)
 
 
-def padded(links: Links, pairs: int) -> Links:
-    """The NAACL format has no line for a pair without links, so it cannot say where it ends."""
+def matched(links: Links, source: Text, target: Text) -> Links:
+    """With what their format leaves open settled by the texts.
+
+    An A3 file may be of either of GIZA++'s runs. The NAACL format has no line for a pair without
+    links, so it cannot say where it ends.
+    """
+    if links.words:
+        links = oriented(links, (first_words(source), first_words(target)), "the corpus")
+    pairs = len(source)
     if links.format != "naacl" or len(links) >= pairs:
         return links
     return replace(links, offsets=np.pad(links.offsets, (0, pairs - len(links)), "edge"))
@@ -141,10 +152,14 @@ def require_same_count(first: Sized, *others: Sized) -> None:
     for other in others:
         if len(other) != len(first):
             short, long = sorted((first, other), key=len)
-            raise InputError(
-                f"it ends after {len(short):,} sentences, but "
-                f"{getattr(long, 'path', None) or 'its counterpart'} has {len(long):,}",
-                path=getattr(short, "path", None) or type(short).__name__,
+            name = getattr(short, "path", None) or type(short).__name__
+            long_name, fault = getattr(long, "path", None) or "its counterpart", None
+            if isinstance(long, Ragged) and getattr(long, "one_per_line", True):
+                blank = np.flatnonzero(long.lengths == 0).tolist()
+                fault = surplus_blanks((long_name, len(long)), blank, (name, len(short)))
+            raise fault or InputError(
+                f"it ends after {len(short):,} sentences, but {long_name} has {len(long):,}",
+                path=name,
                 line=len(short) + 1 if getattr(short, "one_per_line", True) else None,
                 remedy="The files must hold the same sentences in the same order.",
             )

@@ -18,6 +18,13 @@ MAX_TOKENS = 32_767
 """Tokens in a sentence that has links, a tree or spans: positions are 16-bit."""
 
 
+def too_long(what: str) -> tuple[str, str, str]:
+    """The kind, cause and remedy of a fault, for a link or span that lies beyond the limit."""
+    cause = f"{what} is for a sentence that is too long: over the limit of {MAX_TOKENS:,} tokens"
+    remedy = "Split the text into sentences, or skip such pairs with --skip-faulty."
+    return "sentence too long", cause, remedy
+
+
 class Ragged(ABC, Generic[Sentence]):
     """Sentence i owns rows ``offsets[i]:offsets[i + 1]`` of each column; ``offsets[0]`` is 0.
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.reading import Role
+from hiero_adj.corpus.in_step import require_same_lines
 from hiero_adj.errors import InputError
 from hiero_adj.evaluation.mismatches import warn_of_mismatches
 from hiero_adj.files import PathLike, display_name, require_readable
@@ -76,13 +77,7 @@ def read_texts(
 
 def _in_step(text: _Text, first: _Text) -> list[str]:
     """Test sets in markup may list their documents in any order."""
-    if len(text.lines) != len(first.lines):
-        raise InputError(
-            f"it has {len(text.lines):,} lines, but {first.name} has {len(first.lines):,}",
-            path=text.name,
-            line=min(len(text.lines), len(first.lines)) + 1,
-            remedy="Give one line for each sentence, in the same order.",
-        )
+    require_same_lines((text.name, text.lines), (first.name, first.lines))
     by_id = dict(zip(text.ids, text.lines, strict=True))
     if len(by_id) == len(text.lines) and by_id.keys() == set(first.ids):
         return [by_id[each] for each in first.ids]

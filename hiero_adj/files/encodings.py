@@ -23,9 +23,16 @@ _NOT_TEXT = {
     rb"\x89HADJG\r\n": "a packed grammar",
     rb"\x89hiero-adj lm\r\n": "a packed language model",
     rb"mmap lm http://kheafield\.com/code format version \d+\n\0": "a KenLM binary",
+    rb"Q?blmtI? \d+( \d+)+ *\n": "an IRSTLM binary",
+    rb"SRILM_BINARY_NGRAM_\d+\n": "an SRILM binary",
     rb"hiero-adj reordering grammar \d+\n": "a reordering grammar",
     rb"PK\x03\x04": "a zip archive",
     rb"(?s).{257}ustar(\0|  \0)": "a tar archive",
+}
+_REMEDIES = {
+    "archive": "Unpack it.",
+    "IRSTLM": "Convert it to ARPA with compile-lm --text=yes.",
+    "SRILM": "Convert it to ARPA with ngram -write-lm.",
 }
 
 
@@ -69,7 +76,8 @@ def binary_kind(head: bytes) -> str | None:
 
 def _require_text(head: bytes, name: str) -> None:
     if kind := binary_kind(head):
-        remedy = "Unpack it." if "archive" in kind else "Check which file goes with each option."
+        remedies = (remedy for sign, remedy in _REMEDIES.items() if sign in kind)
+        remedy = next(remedies, "Check which file goes with each option.")
         raise InputError(f"this is {kind}, which cannot be read here", path=name, remedy=remedy)
 
 

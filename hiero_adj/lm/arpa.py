@@ -24,6 +24,9 @@ logger = logging.getLogger(__name__)
 MISSING_UNKNOWN_PROB = -100.0  # as in KenLM
 _LONGEST_PREAMBLE = 1000  # lines; toolkits put comments before the header
 _COUNT = re.compile(rb"ngram[ \t]+(\d{1,3})[ \t]*=[ \t]*(\d{1,15})")
+# iARPA lacks the lower order's share of each probability, and qARPA has codes for its numbers.
+_IRSTLM = re.compile(rb"(iARPA|qARPA|LMINTERPOLATION|LMMACRO|LMCLASS)([ \t]+\d.*)?$", re.I)
+_TO_ARPA = "Write an ARPA file from the unquantised model: compile-lm --text=yes MODEL MODEL.arpa"
 _REBUILD = "Copy or estimate the model again."
 
 
@@ -62,6 +65,12 @@ class _Reader:
                     "this is not a language model: it has no \\data\\ line",
                     path=self.name,
                     remedy="Give an ARPA file or a KenLM binary, or make one with `hiero-adj lm`.",
+                )
+            if found := _IRSTLM.match(line):
+                raise self._error(
+                    f"this is IRSTLM's {found[1].decode()} format, whose numbers do not mean what "
+                    "they do in ARPA",
+                    _TO_ARPA,
                 )
             self._skip()
         self._skip()

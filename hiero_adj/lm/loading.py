@@ -37,6 +37,8 @@ CACHE_BYTES = 8 << 30
 # For each n-gram: in our table, and at the peak of making that table.
 _TABLE_BYTES, _CONVERSION_BYTES = 27, 35
 _BINARY = (packed.MAGIC, kenlm_binary.MAGIC)
+# Of the cached format, and of the readers: raise the second when a file is read in another way.
+_VERSIONS = packed.VERSION, 2
 
 
 def load_lm(
@@ -142,7 +144,7 @@ def _refuse(error: InputError) -> None:
 def _cache_entry(path: PathLike, status: os.stat_result, encoding: str | None) -> Path | None:
     """Named for the file's place, then for its state, so that a new state can replace the old."""
     # The change time, unlike the modification time, cannot be put back by `cp -p` or `touch`.
-    state = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, encoding, packed.VERSION)
+    state = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, encoding, _VERSIONS)
     parts = os.fsencode(os.path.realpath(path)), repr(state).encode()
     place, version = (hashlib.sha256(part).hexdigest()[:20] for part in parts)
     try:

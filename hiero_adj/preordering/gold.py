@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.corpus.faults import Faults, report
+from hiero_adj.corpus.link_formats import first_words
+from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import link_reach, require_same_count
 from hiero_adj.errors import InputError
 
@@ -81,6 +83,8 @@ def gold_reordered(corpus: ParallelCorpus) -> ParallelCorpus:
 
 def checked_links(source: Text, links: Links, *, faults: Faults | None = None) -> Links:
     """Report links beyond the end of their source sentence, and leave those sentences without."""
+    if links.words:
+        links = oriented(links, (first_words(source), set()), "the corpus")
     require_same_count(source, links)
     lengths, reach = source.lengths, link_reach(links)
     outside = np.flatnonzero(reach[:, 0] > lengths)

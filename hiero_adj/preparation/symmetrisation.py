@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,9 +10,12 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preparation.symmetrise import combine
 from hiero_adj.corpus import Links
+from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import Columns, offsets_of
 from hiero_adj.errors import SettingsError
+
+logger = logging.getLogger(__name__)
 
 # Whether to grow, and how many words of a link may be linked already for the last step to add it.
 METHODS = {
@@ -22,12 +26,16 @@ METHODS = {
     "grow-diag-final-and": (True, 0),
 }
 _PAIRS_IN_A_CALL = 16_384
+_PAIRS_COMPARED = 1000
 
 
 def symmetrise(forward: Links, reverse: Links, *, method: str = "grow-diag-final-and") -> Links:
     """Both directions are written source-target. The result is that of cdec's atools."""
     require_method(method)
     require_same_count(forward, reverse)
+    reverse = oriented(reverse, forward.words, f"that of {forward.path}")
+    if not (forward.words and reverse.words):
+        _warn_if_crossed(forward[:_PAIRS_COMPARED], reverse[:_PAIRS_COMPARED])
     columns = Columns(np.int16, np.int32)
     for start in range(0, len(forward), _PAIRS_IN_A_CALL):
         one, other = (links[start : start + _PAIRS_IN_A_CALL] for links in (forward, reverse))
@@ -61,6 +69,19 @@ def _keys(links: Links) -> NDArray[np.int64]:
     source, target = links.pairs.astype(np.int64).T
     sentences = np.repeat(np.arange(len(links), dtype=np.int64), links.lengths)
     return np.asarray(sentences << 32 | source << 16 | target)
+
+
+def _warn_if_crossed(forward: Links, reverse: Links) -> None:
+    same, crossed = (
+        sum(len(set(one) & set(other)) for one, other in zip(forward, links, strict=True))
+        for links in (reverse, reverse.reversed())
+    )
+    if crossed >= 1.2 * same + 3:
+        logger.warning(
+            f"{reverse.path or 'the second set of links'} seems to be in the other direction: the "
+            f"first pairs share {same:,} links, but {crossed:,} if it is reversed. Both must be "
+            "source-target; --swap reverses the second."
+        )
 
 
 def require_method(method: str) -> None:

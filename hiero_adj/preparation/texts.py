@@ -16,6 +16,7 @@ from pathlib import Path
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.formats import TextFile, text_lines
+from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
 from hiero_adj.errors import InputError, require_range
 from hiero_adj.files import (
     PathLike,
@@ -177,11 +178,21 @@ def _raw_pairs(
         TextFile(target, encoding=encoding, faults=faults).blocks("ref"),
     )
     sides = [itertools.chain.from_iterable(map(_lines, blocks)) for blocks in files]
+    require_same_order(source, target, encoding=encoding)
+    blank: tuple[list[int], list[int]] = [], []
     for done, pair in enumerate(itertools.zip_longest(*sides)):
+        for side, line in enumerate(pair):
+            if line is not None and not line.strip(" \t"):
+                blank[side].append(done)
         if None in pair:
-            short = pair.index(None)
-            total = done + 1 + sum(1 for _ in sides[1 - short])
-            raise InputError(
+            short, total = pair.index(None), done + 1
+            for line in sides[1 - short]:
+                blank[1 - short].extend([total] * (not line.strip(" \t")))
+                total += 1
+            fault = surplus_blanks(
+                (names[1 - short], total), blank[1 - short], (names[short], done)
+            )
+            raise fault or InputError(
                 f"it ends after {done:,} sentences, but {names[1 - short]} has {total:,}",
                 path=names[short],
                 line=done + 1,

@@ -12,8 +12,8 @@ from hiero_adj.corpus import Faults, Links, Text, read_links
 from hiero_adj.corpus.findings import Finding, pair_notes, text_notes
 from hiero_adj.corpus.parallel import (
     check_links,
+    matched,
     misreading,
-    padded,
     require_same_count,
     text_readers,
 )
@@ -91,7 +91,7 @@ def check_corpus(
                 found.append(Finding("note", "no adjuncts at all", marks.path, 1, remedy=remedy))
     pairs = 0
     if len(texts) == 2:
-        links = None if links is None else padded(links, len(texts[0]))
+        links = None if links is None else matched(links, texts[0], texts[1])
         others: list[Sized] = [texts[1]] if links is None else [texts[1], links]
         for other in others:
             with recording("different numbers of sentences"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,10 +14,12 @@ from hiero_adj._kernels.syntax.spanfile import format_spans, scan_spans
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
+from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, too_long
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.progress import Progress, silent
+
+_SPAN = re.compile(rb"[AC]:([0-9]{1,8})-([0-9]{1,8})")
 
 _SENTENCES_IN_A_BLOCK = 8192
 
@@ -135,14 +138,15 @@ def _scan(
     for block in blocks:
         *parts, unreadable = scan_spans(block)
         for line, token in unreadable:
-            error = InputError(
-                f"{quoted(token)} is not a marked span",
-                path=name,
-                line=done + line + 1,
-                remedy="Write spans as A:1-3 or C:0-5: the first token, from 0, and one past the "
-                "last. Trees go to --parse.",
+            kind, cause = "unreadable span", f"{quoted(token)} is not a marked span"
+            remedy = (
+                "Write spans as A:1-3 or C:0-5: the first token, from 0, and one past the last. "
+                "Trees go to --parse."
             )
-            report(faults, "unreadable span", done + line, error)
+            if (span := _SPAN.fullmatch(token)) and int(span[1]) < int(span[2]):
+                kind, cause, remedy = too_long(f"the span {quoted(token)}")
+            error = InputError(cause, path=name, line=done + line + 1, remedy=remedy)
+            report(faults, kind, done + line, error)
         columns.extend(*parts)
         done += len(parts[-1]) // 4
         progress(f"Reading {name}", done, None)

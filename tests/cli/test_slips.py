@@ -59,7 +59,7 @@ def test_a_wrong_option_is_refused(command, line, message):
 def test_standard_input_is_called_by_that_name(command, monkeypatch):
     with open("empty") as empty:
         monkeypatch.setattr("sys.stdin", empty)
-        assert "standard input, line 1: it has 0 lines" in command("score --ref e", status=2).err
+        assert "standard input: the file is empty" in command("score --ref e", status=2).err
 
 
 def test_a_grammar_in_a_legacy_encoding_gets_a_remedy_that_works(command):

@@ -91,6 +91,10 @@ class TextFile:
             columns = [[record.texts.get(name, "") for record, _ in found] for name in chosen]
         return columns, [record.id for record, _ in found]
 
+    def segment_ids(self) -> list[tuple[str, str] | None]:
+        """Those of a test set. Other formats have none, and are not read."""
+        return [] if self._root in (None, "tmx") else [record.id for record in self._records()]
+
     def _part(self, role: Role | None) -> str:
         """An empty part stands for every text of the file, which does if it has only one."""
         return self.parts[0] if self.parts else role if role and self._root == "dataset" else ""
