@@ -11,9 +11,10 @@ from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally
 from hiero_adj.corpus import Links
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import SettingsError
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import Trees, Word
+from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 
 OPERATIONS = ("remove", "merge", "swap")
 STAGES = ("baseline", *OPERATIONS)
@@ -92,15 +93,10 @@ def alter_trees(corpus: AlignedSides, *, progress: Progress = silent) -> Altered
 def _trees(corpus: AlignedSides) -> list[Trees]:
     trees = [side.trees for side in corpus.sides if side.trees is not None]
     if len(trees) < 2:
-        raise SettingsError("divergence needs dependency trees for each side")
+        raise SettingsError("divergence needs trees for each side")
     for each in trees:
-        if each.formalism == "penn":
-            raise InputError(
-                "Penn brackets have no heads, and divergence counts the edges between words",
-                path=each.path,
-                remedy="Give a parse in CoNLL-U.",
-            )
-    return trees
+        require_head_rules(each)
+    return list(map(dependency_trees, trees))
 
 
 def _pair(corpus: AlignedSides, trees: Sequence[Trees], number: int) -> TreePair:

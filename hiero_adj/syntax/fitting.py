@@ -143,7 +143,7 @@ class _Fitter:
             lengths.append(len(nodes) - before)
         rows, heads, forms, labels = np.array(nodes, dtype=np.int32).reshape(-1, 4).T
         columns = heads.astype(np.int16), forms, labels, trees.tags[rows]
-        return Trees(*columns, offsets_of(lengths), trees.names, trees.path)
+        return Trees(*columns, offsets_of(lengths), trees.names, trees.path, trees.formalism)
 
     def _nodes(
         self, trees: Trees, sentence: int, ranges: dict[int, tuple[int, int]], line: int

@@ -5,15 +5,16 @@ from __future__ import annotations
 import logging
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
-from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, display_name, read_blocks
 from hiero_adj.parallel import read_ahead
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.fitting import fitted
 from hiero_adj.syntax.formats import tree_blocks
+from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 from hiero_adj.syntax.marking import mark_blocks
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import MarkedSpans
@@ -32,19 +33,16 @@ def read_trees(
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Trees:
-    """Read dependency trees from CoNLL-U, CoNLL-X or CCG AUTO.
+    """Read trees from CoNLL's columns, CCG AUTO, or Penn brackets, which get Collins' heads.
 
     Given ``text``, tree i has one node for each token of line i, and a tree that does not match
     its line is a fault. Without it, there is one node for each syntactic word.
     """
     trees = read_parse(path, text, encoding=encoding, faults=faults, progress=progress)
-    if trees.formalism == "penn":
-        raise InputError(
-            "Penn brackets give spans but no heads, and dependency trees are needed here",
-            path=trees.path,
-            remedy="Give a parse in CoNLL-U.",
-        )
-    return trees
+    if trees.formalism != "penn":
+        return trees
+    require_head_rules(trees)
+    return replace(trees, heads=dependency_trees(trees).heads)
 
 
 def read_parse(
@@ -55,7 +53,7 @@ def read_parse(
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Trees:
-    """As `read_trees`, but also Penn brackets: words with tags and no heads, for `mark_spans`."""
+    """As `read_trees`, but the words of Penn brackets get no heads; `mark_spans` needs none."""
     with closing(_blocks(path, text, encoding, faults)) as blocks:
         return joined(_trees(blocks, display_name(path), text, faults, progress))
 
@@ -72,7 +70,7 @@ def annotate(
 ) -> MarkedSpans:
     """The marked spans of a parse file: `read_trees` and `mark_spans`, a block at a time.
 
-    It also reads Penn brackets. With more than one job, a second thread decompresses.
+    With more than one job, a second thread decompresses.
     """
     blocks = _blocks(path, text, encoding, faults)
     with closing(read_ahead(blocks, _BLOCKS_AHEAD) if jobs > 1 else blocks) as blocks:

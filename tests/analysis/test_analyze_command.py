@@ -45,7 +45,9 @@ def analyze(tmp_path, monkeypatch, capsys):
         (tmp_path / name).write_text(content)
 
     def run(command, status=0):
-        code = main(["analyze", *command.split(" ")])
+        measure, *options = command.split(" --")
+        last = {option.split(" ")[0]: option for option in options}  # a case overrides PARSES
+        code = main(["analyze", *" --".join([measure, *last.values()]).split(" ")])
         out, err = capsys.readouterr()
         assert code == status, err
         return err if status else json.loads(out) if "--json" in command else out
@@ -66,8 +68,9 @@ def test_an_adjunct_without_links_is_null(analyze, links):
     assert analyze(f"pairing {SPANS} {links} --json")["source_to_target"]["null"] == 50
 
 
-def test_divergence_writes_trees_that_it_can_read(analyze):
-    result = analyze(f"divergence {PARSES} --json --altered out")
+@pytest.mark.parametrize("files", [PARSES, f"{PARSES} --source-parse penn"])
+def test_divergence_writes_trees_that_it_can_read(analyze, files):
+    result = analyze(f"divergence {files} --json --altered out")
     assert result["source_to_target"] == {"baseline": 50, "remove": 50, "merge": 100, "swap": 100}
     assert [word.form for word in read_trees("out.source.conllu")[1]] == ["trade+union"]
     files = "--source-parse out.source.conllu --target-parse out.target.conllu --align out.align"
@@ -100,7 +103,6 @@ def test_a_scheme_is_compared_with_gold_without_links(analyze):
     ("command", "message"),
     [
         (f"divergence {PARSES} --align far.align", "far.align, line 2: the link 0-5 is out of"),
-        (f"divergence {PARSES} --source-parse penn", "penn: Penn brackets have no heads"),
         (f"pairing {SPANS} --align short.align", "short.align, line 2: it ends after 1"),
         (f"pairing {PARSES} --source-spans far.spans", "far.spans, line 2: the span A:0-9"),
         (f"pairing {SPANS} --source-scheme ud", "a scheme needs a parse"),

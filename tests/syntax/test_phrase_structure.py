@@ -5,7 +5,7 @@ import pytest
 from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.errors import InputError
 from hiero_adj.files import compression
-from hiero_adj.syntax import annotate, read_trees
+from hiero_adj.syntax import annotate, mark_spans, read_trees
 from tests.twins import brackets
 
 PENN = "(S (NP (DT The) (JJ big) (NN cat)) (VP (VBD sat) (PP (IN on) (NP (PRP it)))))"
@@ -86,9 +86,37 @@ def test_depth_has_no_limit(parse):
     assert list(annotate(path).lines()) == ["A:0-1"]
 
 
-def test_penn_trees_are_refused_where_heads_are_needed(parse):
-    with pytest.raises(InputError, match="no heads"):
-        read_trees(parse(PENN))
+@pytest.mark.parametrize(
+    ("tree", "heads"),
+    [
+        (PENN, [2, 2, 3, -1, 3, 4]),
+        (
+            "(TOP (S (NP (JJ Last) (NN week)) (NP (NNP IBM)) (VP (VBD bought) (NP (NNP Lotus)))))",
+            [1, 3, 3, -1, 3],
+        ),
+        ("(NP (NP (NNP Ann) (POS 's)) (NN cat))", [1, 2, -1]),
+        ("(NP (NP (NN tea)) (, ,) (NP (NN gin)))", [-1, 0, 0]),
+        ("(NP (NN tea) (, ,) (CC and) (NN gin))", [-1, 0, 0, 0]),
+        ("(SBAR (IN that) (S (NP-SBJ (-NONE- *)) (VP (MD can) (VP (VB go)))))", [-1, 0, 1]),
+        ("(FRAG (RB not) (PRN (-LRB- -LRB-) (RB yet) (-RRB- -RRB-)) (. .))", [2, 2, -1, 2, 2]),
+        ("( (UH oh) (NP (NN dear)))", [-1, -1]),
+    ],
+)
+def test_penn_trees_get_collins_heads(parse, tree, heads):
+    trees = read_trees(parse(tree))
+    assert [word.head for word in trees[0]] == heads
+    assert list(mark_spans(trees, "penn").lines()) == list(annotate(parse(tree)).lines())
+
+
+def test_penn_trees_stay_so_when_one_is_skipped(parse):
+    text = Text.from_sentences([LINE, "another line"])
+    spans = annotate(parse(PENN, PENN), text, faults=Faults())
+    assert list(spans.lines()) == [PENN_SPANS, ""]
+
+
+def test_what_does_not_fit_penn_trees_is_refused(parse):
+    with pytest.raises(InputError, match="no heads are known for the categories 'SENT'"):
+        read_trees(parse("(SENT (NP (NC chat)))"))
     with pytest.raises(InputError, match="for dependency trees"):
         annotate(parse(PENN), scheme="ud")
 
