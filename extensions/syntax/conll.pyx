@@ -1,4 +1,4 @@
-"""Reads CoNLL-U and CoNLL-X, a block of lines at a time."""
+"""Reads trees in CoNLL's columns, in any layout, a block of lines at a time."""
 
 from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t
 from libc.string cimport memchr, memcmp
@@ -9,15 +9,6 @@ cimport cython
 from hiero_adj._kernels.common.arrays cimport to_bytes
 from hiero_adj._kernels.corpus.tokens cimport Field
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
-
-cdef enum:
-    ID = 0
-    FORM = 1
-    COARSE_TAG = 3
-    FEATURES = 5
-    HEAD = 6
-    LABEL = 7
-    COLUMNS = 8  # those after the label are not read
 
 
 cdef inline bint is_blank(char letter) noexcept nogil:
@@ -38,7 +29,13 @@ cdef inline int32_t whole_number(Field field) noexcept nogil:
     return value if field.start == field.end else -1
 
 
-cdef inline int split_at_tabs(const char* at, const char* end, Field* fields) noexcept nogil:
+cdef inline bint is_unfilled(Field field) noexcept nogil:
+    return field.end - field.start == 1 and field.start[0] == c'_'
+
+
+cdef inline int split_at_tabs(
+    const char* at, const char* end, Field* fields, int wanted
+) noexcept nogil:
     cdef int count = 0
     fields[0].start = at
     while at < end:
@@ -46,16 +43,16 @@ cdef inline int split_at_tabs(const char* at, const char* end, Field* fields) no
         fields[count].end = at
         fields[count + 1].start = at + 1
         count += at[0] == c'\t'
-        if count == COLUMNS:
+        if count == wanted:
             return count
         at += 1
     fields[count].end = end
     return count + 1
 
 
-cdef int split_at_blanks(const char* at, const char* end, Field* fields) noexcept nogil:
+cdef int split_at_blanks(const char* at, const char* end, Field* fields, int wanted) noexcept nogil:
     cdef int count = 0
-    while at < end and count < COLUMNS:
+    while at < end and count < wanted:
         fields[count].start = at
         while at < end and not is_blank(at[0]):
             at += 1
@@ -79,7 +76,14 @@ cdef class ConllReader:
     """A sentence may straddle blocks, so its words wait here until it closes."""
 
     cdef Vocabulary form_names, label_names, tag_names
+    # Columns count from 0. Those from `columns` on are not read, and a missing tag's is -1.
+    cdef int id_column, form_column, head_column, label_column, columns
+    cdef int tag_columns[3]
+    cdef bint strays                          # a word may lack both head and label
+    cdef bint comments                        # no word's line can start with #
+    cdef vector[Field] fields
     # The two tags and the features recur together, so one look-up finds all three.
+    cdef int first_tag_column, last_tag_column
     cdef Vocabulary analyses
     cdef vector[int32_t] analysis_tags
 
@@ -100,9 +104,18 @@ cdef class ConllReader:
     cdef bint faulty
 
     def __init__(
-        self, Vocabulary forms not None, Vocabulary labels not None, Vocabulary tags not None
+        self, Vocabulary forms not None, Vocabulary labels not None, Vocabulary tags not None,
+        layout,
     ):
         self.form_names, self.label_names, self.tag_names = forms, labels, tags
+        self.id_column, self.form_column = layout.id, layout.form
+        self.head_column, self.label_column = layout.head, layout.label
+        self.tag_columns, self.strays = layout.tags, layout.strays
+        self.columns = layout.width
+        self.fields.resize(self.columns + 1)
+        present = [column for column in layout.tags if column >= 0] or [layout.label]
+        self.first_tag_column, self.last_tag_column = min(present), max(present)
+        self.comments = layout.id == 0
         self.analyses = Vocabulary()
         self.faults = []
 
@@ -125,67 +138,96 @@ cdef class ConllReader:
         return self.take_closed()
 
     cdef int read_line(self, const char* at, const char* end) except -1 nogil:
-        cdef Field fields[COLUMNS + 1]
+        cdef Field* fields = self.fields.data()
         while at < end and is_blank(at[0]):
             at += 1
         if at == end:
             return self.close()
-        if at[0] == c'#':
+        cdef int count = split_at_tabs(at, end, fields, self.columns)
+        if at[0] == c'#' and (self.comments or count < self.columns):
             if end - at >= 8 and (
                 memcmp(at, b"# text =", 8) == 0 or memcmp(at, b"# sent_i", 8) == 0
             ):
                 self.announced = True
             return 0
-        cdef const char* after = at
+        if count <= self.id_column:
+            count = split_at_blanks(at, end, fields, self.columns)
+        cdef const char* after = end
+        if 0 <= self.id_column < count:
+            after = fields[self.id_column].start
         cdef int32_t number = read_number(&after, end)
+        if self.id_column < 0:
+            number = self.word_lines.size() + 1
+        elif number >= 0 and after < end and after[0] == c'_':
+            after += 1  # the TIGER corpus puts the sentence's number first: 12_3
+            number = read_number(&after, end)
         if number == 1 and not self.word_lines.empty() and after < end and after[0] != c'.':
             self.close()  # the blank line is missing
         if self.faulty or (number >= 0 and after < end and after[0] == c'.'):
             return 0  # an empty node has no token
-        cdef int count = split_at_tabs(at, end, fields)
         if number >= 0 and after < end and after[0] == c'-':
-            if count < 2 or fields[FORM].start == fields[FORM].end:
-                count = split_at_blanks(at, end, fields)
+            if (
+                count <= self.form_column
+                or fields[self.form_column].start == fields[self.form_column].end
+            ):
+                count = split_at_blanks(at, end, fields, self.columns)
             after += 1
             return self.add_range(number, read_number(&after, end), fields, count)
-        if count < COLUMNS or whole_number(fields[HEAD]) < 0 or fields[ID].end != after:
-            count = split_at_blanks(at, end, fields)
-        if count < COLUMNS:
+        if count < self.columns or self.head_of(fields) < 0 or not self.id_ends(fields, after):
+            count = split_at_blanks(at, end, fields, self.columns)
+        if count < self.columns:
             return self.refuse(b"columns", self.line, count)
-        if number != <int32_t>self.word_lines.size() + 1 or fields[ID].end != after:
+        if number != <int32_t>self.word_lines.size() + 1 or not self.id_ends(fields, after):
             return self.refuse(b"id", self.line, self.word_lines.size() + 1)
         return self.add_word(fields)
+
+    cdef inline bint id_ends(self, const Field* fields, const char* at) noexcept nogil:
+        return self.id_column < 0 or fields[self.id_column].end == at
+
+    cdef inline int32_t head_of(self, const Field* fields) noexcept nogil:
+        """Counted from 1, with 0 for a root; -1 if it is unreadable."""
+        cdef Field head = fields[self.head_column]
+        if self.strays and is_unfilled(head) and is_unfilled(fields[self.label_column]):
+            return 0
+        return whole_number(head)
 
     cdef int add_range(self, int32_t first, int32_t last, Field* fields, int count) except -1 nogil:
         if first == 1 and not self.word_lines.empty():
             self.close()
-        if count < 2 or first != <int32_t>self.word_lines.size() + 1 or last < first:
+        if (
+            count <= self.form_column or first != <int32_t>self.word_lines.size() + 1
+            or last < first
+        ):
             return self.refuse(b"id", self.line, self.word_lines.size() + 1)
         self.ranges.push_back(self.lengths.size())
         self.ranges.push_back(first - 1)
         self.ranges.push_back(last)
-        self.ranges.push_back(intern(self.form_names, fields[FORM]))
+        self.ranges.push_back(intern(self.form_names, fields[self.form_column]))
         return 0
 
     cdef int add_word(self, Field* fields) except -1 nogil:
-        cdef int32_t head = whole_number(fields[HEAD]), column
+        cdef int32_t head = self.head_of(fields), tag, column
+        cdef Field form = fields[self.form_column]
         if head < 0:
-            return self.refuse(b"head", self.line, 0)
+            return self.refuse(b"head", self.line, self.head_column + 1)
         if self.word_lines.size() == INT16_MAX:
             return self.refuse(b"length", self.line, 0)
         if head > INT16_MAX:
             return self.refuse(b"range", self.line, head)
-        cdef size_t analysis = self.analyses.intern(
-            fields[COARSE_TAG].start, fields[FEATURES].end - fields[COARSE_TAG].start
-        )
+        cdef const char* start = fields[self.first_tag_column].start
+        cdef size_t analysis = self.analyses.intern(start, fields[self.last_tag_column].end - start)
         if 3 * analysis == self.analysis_tags.size():
-            for column in range(COARSE_TAG, FEATURES + 1):
-                self.analysis_tags.push_back(intern(self.tag_names, fields[column]))
-        for column in range(3):
-            self.tags.push_back(self.analysis_tags[3 * analysis + column])
-        self.form_names.prefetch(fields[FORM].start, fields[FORM].end - fields[FORM].start)
-        self.waiting_forms.push_back(fields[FORM])
-        self.labels.push_back(intern(self.label_names, fields[LABEL]))
+            for tag in range(3):
+                column = self.tag_columns[tag]
+                self.analysis_tags.push_back(
+                    self.tag_names.intern(b"_", 1) if column < 0
+                    else intern(self.tag_names, fields[column])
+                )
+        for tag in range(3):
+            self.tags.push_back(self.analysis_tags[3 * analysis + tag])
+        self.form_names.prefetch(form.start, form.end - form.start)
+        self.waiting_forms.push_back(form)
+        self.labels.push_back(intern(self.label_names, fields[self.label_column]))
         self.heads.push_back(head - 1)
         self.word_lines.push_back(self.line)
         return 0

@@ -14,18 +14,20 @@ from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
 from hiero_adj.errors import InputError
 from hiero_adj.files import peek
 from hiero_adj.syntax.ccg import ccg_blocks
+from hiero_adj.syntax.columns import find_layout
 from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees
 
 _COLUMNS = (
-    "A parse is Penn brackets, CCG AUTO, or CoNLL with the columns ID, FORM, LEMMA, two tags, "
-    "FEATS, HEAD and DEPREL."
+    "It was read as {layout.name}. A parse is Penn brackets, CCG AUTO, or columns as in CoNLL-U, "
+    "CoNLL-X, CoNLL-2009 or CoreNLP. Name any others in a first line such as "
+    "`# global.columns = ID FORM XPOS HEAD DEPREL`."
 )
 _MEND = "Mend the tree, or skip such sentences with --skip-faulty."
 _BRACKETS = "Each tree starts at the start of a line, and its later lines are indented."
 _FAULTS = {
-    "columns": ("unreadable tree", "expected at least 8 columns, found {}", _COLUMNS),
+    "columns": ("unreadable tree", "expected at least {layout.width} columns, found {}", _COLUMNS),
     "id": ("unreadable tree", "expected the word with ID {}", _COLUMNS),
-    "head": ("unreadable tree", "the HEAD column (the 7th) is not a number", _COLUMNS),
+    "head": ("unreadable tree", "the HEAD column (column {}) is not a number", _COLUMNS),
     "range": ("head out of range", "the head {} is not a word of the sentence", _MEND),
     "cycle": ("cycle", "the heads make a cycle through word {}", _MEND),
     "length": ("sentence too long", f"the tree is over the limit of {MAX_TOKENS:,} words", _MEND),
@@ -45,8 +47,12 @@ def tree_blocks(blocks: Iterable[bytes], name: str) -> Iterator[TreeBlock]:
 
 def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> Iterator[TreeBlock]:
     names = Names()
-    kind_of_reader = BracketReader if formalism == "penn" else ConllReader
-    reader = kind_of_reader(names.forms, names.labels, names.tags)
+    reader: BracketReader | ConllReader
+    if formalism == "penn":
+        layout, reader = None, BracketReader(names.forms, names.labels, names.tags)
+    else:
+        layout, blocks = find_layout(blocks, name)
+        reader = ConllReader(names.forms, names.labels, names.tags, layout)
     for block in itertools.chain(blocks, [b""]):
         heads, forms, labels, tags, lengths, first_lines, ranges, found = reader.feed(block)
         trees = Trees(
@@ -62,8 +68,8 @@ def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> 
         faults = {}
         for sentence, line, code, value in found:
             kind, cause, remedy = _FAULTS[code]
-            error = InputError(cause.format(value), path=name, line=line, remedy=remedy)
-            faults[sentence] = kind, error
+            cause, remedy = cause.format(value, layout=layout), remedy.format(layout=layout)
+            faults[sentence] = kind, InputError(cause, path=name, line=line, remedy=remedy)
         yield TreeBlock(
             trees,
             np.frombuffer(first_lines, np.int64),
