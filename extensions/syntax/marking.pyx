@@ -12,6 +12,7 @@ from hiero_adj._kernels.common.interrupts cimport Interrupts
 import numpy as np
 
 include "nodes.pxi"
+include "strays.pxi"
 include "projective.pxi"
 include "nesting.pxi"
 
@@ -23,6 +24,7 @@ cdef class Marker:
     cdef vector[Test] tests
     cdef const Test* adjunct
     cdef const Test* function_word
+    cdef const Test* stray
     cdef const Test* conjunct
     cdef const Test* final_conjunction
     cdef const Test* separator
@@ -49,6 +51,7 @@ cdef class Marker:
             self.tests.push_back(Test(operation, size, mask))
         self.adjunct = self.entry(entries, "adjunct")
         self.function_word = self.entry(entries, "function_word")
+        self.stray = self.entry(entries, "stray")
         self.conjunct = self.entry(entries, "conjunct")
         self.final_conjunction = self.entry(entries, "final_conjunction")
         self.separator = self.entry(entries, "separator")
@@ -217,15 +220,20 @@ cdef class Marker:
     cdef int reshape(self, int32_t count, const uint64_t* label_sets) except -1 nogil:
         cdef Node* nodes = self.nodes.data()
         cdef int32_t* parents = self.parents.data()
-        cdef int32_t at
+        cdef int32_t at, roots = 0
         link_words(nodes, count)
+        for at in range(count):
+            parents[at] = nodes[at].parent
+            nodes[at].sets = self.own_sets[at] | label_sets[nodes[at].label]
+            roots += parents[at] < 0
+        if roots > 1 and attach_strays(nodes, count, parents, self.stray, self.enclosed):
+            self.adopt_parents(count, label_sets)
         if not is_projective(nodes, count):
             if not self.lifter.projectivise(nodes, count):
                 return 0
             link_words(nodes, count)
-        for at in range(count):
-            parents[at] = nodes[at].parent
-            nodes[at].sets = self.own_sets[at] | label_sets[nodes[at].label]
+            for at in range(count):
+                parents[at] = nodes[at].parent
         # A pattern that the scheme leaves out is an empty ANY, which matches nothing.
         if self.final_conjunction.operation != ANY or self.final_conjunction.size > 1:
             if nest_head_final(nodes, count, parents, self.final_conjunction, self.separator):

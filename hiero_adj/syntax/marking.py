@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,8 @@ from hiero_adj.corpus.faults import report
 from hiero_adj.corpus.ragged import Columns, offsets_of
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike
-from hiero_adj.syntax.patterns import Test, listed
-from hiero_adj.syntax.scheme import Scheme, detect_scheme, load_scheme
+from hiero_adj.syntax.patterns import Test, has_feature, listed
+from hiero_adj.syntax.scheme import Scheme, load_scheme, nearest_scheme, require_known
 from hiero_adj.syntax.spans import MarkedSpans
 from hiero_adj.syntax.spelling import spellings_of
 from hiero_adj.syntax.trees import PART, Names, Trees, joined
@@ -76,7 +76,7 @@ def mark_blocks(
             )
             report(faults, "tree too tangled", done + sentence, error)
         columns.extend(*spans)
-        labels_seen.update(_label_counts(trees, roots=False))
+        labels_seen.update(_label_counts(trees))
         done += len(trees)
     starts, ends, marks, heads, labels, lengths = columns.arrays()
     _judge(chosen, labels_seen, bool(marks.any()), first.path)
@@ -93,19 +93,24 @@ def _first_sentences(blocks: Iterator[Trees]) -> Trees:
     return joined(taken)
 
 
-def _label_counts(trees: Trees, *, roots: bool) -> dict[str, int]:
-    counts = np.bincount(trees.labels[(trees.heads < 0) == roots])
+def _label_counts(trees: Trees, *, roots: bool = False) -> dict[str, int]:
+    """The labels of the dependents, or of the roots. In Penn trees, the tags of all words."""
+    chosen = trees.labels if trees.formalism == "penn" else trees.labels[(trees.heads < 0) == roots]
+    counts = np.bincount(chosen)
     named = {trees.names.labels[at]: int(counts[at]) for at in np.flatnonzero(counts).tolist()}
     named.pop(PART, None)
     return named
 
 
 def _detect(trees: Trees) -> Scheme:
-    if trees.formalism != "dependency":
-        return load_scheme(trees.formalism)
     sample = trees[:_SENTENCES_TO_DETECT]
-    labels, root_labels = _label_counts(sample, roots=False), _label_counts(sample, roots=True)
-    return detect_scheme(labels, root_labels, path=trees.path)
+    labels = _label_counts(sample)
+    if trees.formalism == "dependency":
+        scheme = nearest_scheme(labels, _label_counts(sample, roots=True))
+    else:
+        scheme = load_scheme(trees.formalism)
+    require_known(scheme, labels, trees.path)
+    return scheme
 
 
 def _judge(scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | None) -> None:
@@ -116,6 +121,8 @@ def _judge(scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | 
     about_labels = (
         f"does not know {share:.0%} of the labels ({', '.join(map(repr, list(unknown)[:10]))})"
     )
+    if share > 0.5 and scheme.formalism == "dependency":
+        about_labels += f"; the nearest built-in scheme is {nearest_scheme(labels, {}).name}"
     if not any_adjunct and share > 0.5:
         raise InputError(
             f"the scheme {scheme.name} finds no adjuncts at all, and {about_labels}",
@@ -140,6 +147,11 @@ class _AppliedScheme:
         self.marker = Marker(tests, entries)
         self._scheme, self._names = scheme, names
         self._bracketings: set[int] = set()
+        self._tests: dict[str, Callable[[str, Collection[str]], bool]] = {
+            "label": scheme.has_label,
+            "tag": listed,
+            "feature": has_feature,
+        }
         self._masks: dict[str, list[int]] = {"label": [], "tag": [], "feature": []}
         self._words = [
             (spelling, np.uint64(1 << bit))
@@ -186,13 +198,13 @@ class _AppliedScheme:
 
     def _sets(self, kind: str, vocabulary: Vocabulary) -> NDArray[np.uint64]:
         masks = self._masks[kind]
+        has = self._tests[kind]
         for at in range(len(masks), len(vocabulary)):
-            names = vocabulary[at].split("|") if kind == "feature" else [vocabulary[at]]
             masks.append(
                 sum(
                     1 << bit
                     for bit, (list_kind, members) in enumerate(self._scheme.lists)
-                    if list_kind == kind and any(listed(name, members) for name in names)
+                    if list_kind == kind and has(vocabulary[at], members)
                 )
             )
         return np.array(masks, dtype=np.uint64)

@@ -54,6 +54,20 @@ def listed(name: str, names: Collection[str]) -> bool:
     )
 
 
+def has_feature(features: str, wanted: Collection[str]) -> bool:
+    """In CoNLL's FEATS, Case=Acc,Dat has both values. So one that is wanted needs all its own."""
+    present = {single for feature in features.split("|") for single in _single_values(feature)}
+    return any(
+        all(any(listed(each, [single]) for each in present) for single in _single_values(feature))
+        for feature in wanted
+    )
+
+
+def _single_values(feature: str) -> list[str]:
+    name, equals, values = feature.rpartition("=")
+    return [name + equals + value.strip() for value in values.split(",") if value] or [feature]
+
+
 def require_keys(mapping: Any, known: Collection[str], what: str) -> Mapping[str, Any]:
     if not isinstance(mapping, Mapping):
         raise PatternError(f"{what} must be a mapping with keys among: {', '.join(known)}")

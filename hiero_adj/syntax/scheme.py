@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -26,11 +26,11 @@ from hiero_adj.syntax.trees import Formalism
 _FOLDER = Path(__file__).with_name("schemes")
 _VERSION = 1
 _KEYS = (
-    *("version", "description", "extends", "trees", "labels", "function_words"),
-    *("coordination", "parentheticals", "adjuncts", "except"),
+    *("version", "description", "extends", "trees", "labels", "any_case", "function_words"),
+    *("strays", "coordination", "parentheticals", "adjuncts", "except"),
 )
 # One scheme for each label set. Where the labels seen cannot choose, the earlier one wins.
-_DETECTED = ("spacy", "ud", "turbo", "pennconverter", "candito")
+_DETECTED = ("spacy", "ud", "turbo", "pennconverter", "candito", "tiger", "parzu")
 _LEAST_COVERAGE = 0.8
 
 
@@ -45,10 +45,17 @@ class Scheme:
     labels: frozenset[str] = field(repr=False)
     lists: tuple[tuple[str, frozenset[str]], ...] = field(repr=False)
     patterns: Mapping[str, list[Test]] = field(repr=False, compare=False)
+    any_case: bool = field(default=False, repr=False)
+
+    def has_label(self, label: str, labels: Collection[str]) -> bool:
+        """Whether one of the scheme's lists of labels covers this one."""
+        if self.any_case:
+            return listed(label.lower(), [each.lower() for each in labels])
+        return listed(label, labels)
 
     def unknown_labels(self, counts: Mapping[str, int]) -> dict[str, int]:
         """Those that the scheme does not list, most frequent first; none, if it lists none."""
-        unknown = [name for name in counts if self.labels and not listed(name, self.labels)]
+        unknown = [name for name in counts if self.labels and not self.has_label(name, self.labels)]
         return {name: counts[name] for name in sorted(unknown, key=lambda name: -counts[name])}
 
 
@@ -77,24 +84,31 @@ def scheme_path(scheme: PathLike, folder: Path = Path()) -> Path:
     return folder / scheme
 
 
-def detect_scheme(
-    labels: Mapping[str, int], root_labels: Mapping[str, int], *, path: str | None = None
-) -> Scheme:
-    """The scheme that knows the most of these labels. Those of roots only break ties."""
+def nearest_scheme(labels: Mapping[str, int], root_labels: Mapping[str, int]) -> Scheme:
+    """The built-in scheme that knows the most of these labels. Ties go to the one that would
+    in another case, and then to the one that knows the roots' labels."""
 
     def misses(scheme: Scheme) -> list[int]:
-        return [sum(scheme.unknown_labels(counts).values()) for counts in (labels, root_labels)]
+        tries = (scheme, labels), (replace(scheme, any_case=True), labels), (scheme, root_labels)
+        return [sum(each.unknown_labels(counts).values()) for each, counts in tries]
 
-    best = min(map(load_scheme, _DETECTED), key=misses)
-    if misses(best)[0] > (1 - _LEAST_COVERAGE) * sum(labels.values()):
-        unknown = ", ".join(map(repr, list(best.unknown_labels(labels))[:10]))
+    return min(map(load_scheme, _DETECTED), key=misses)
+
+
+def require_known(scheme: Scheme, labels: Mapping[str, int], path: str | None) -> None:
+    """Refuse the nearest scheme if it knows too few of the labels."""
+    unknown, total = scheme.unknown_labels(labels), sum(labels.values())
+    missed = sum(unknown.values())
+    if missed > (1 - _LEAST_COVERAGE) * total:
+        name = scheme.name
         raise InputError(
-            f"no built-in scheme knows this label set ({unknown})",
+            f"no built-in scheme knows this label set; the nearest is {name}, which knows "
+            f"{1 - missed / total:.0%} of the labels and not "
+            + ", ".join(map(repr, list(unknown)[:10])),
             path=path,
-            remedy="Start from `hiero-adj annotate --show-scheme ud > mine.yaml`, edit its labels, "
-            "and pass --scheme mine.yaml.",
+            remedy=f"Start from `hiero-adj annotate --show-scheme {name} > mine.yaml`, edit its "
+            f"labels, and pass --scheme mine.yaml. --scheme {name} uses it as it is.",
         )
-    return best
 
 
 @functools.cache
@@ -131,6 +145,9 @@ def _read(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:
+    any_case = str(settings.get("any_case", "false")).lower()
+    if any_case not in ("true", "false"):
+        raise PatternError(f"any_case must be true or false, not {any_case!r}")
     if "adjuncts" not in settings:
         raise PatternError("the scheme has no `adjuncts`")
     compiler = PatternCompiler()
@@ -148,6 +165,7 @@ def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:
     patterns = {
         "adjunct": combine("all", [compiler.compile(settings["adjuncts"]), exceptions, has_head]),
         "function_word": compiler.function_word,
+        "stray": compiler.compile(settings.get("strays", {"label": "_"})),
         **{key: compiler.compile(coordination.get(key, [])) for key in keys},
         "enclosed": compiler.compile(parentheticals.get("enclosed", [])),
         "enclosing_pairs": combine(
@@ -159,4 +177,5 @@ def _compile(name: str, settings: Mapping[str, Any], source: str) -> Scheme:
     formalism = settings.get("trees", "dependency")
     if formalism not in get_args(Formalism):
         raise PatternError(f"trees must be one of {', '.join(get_args(Formalism))}")
-    return Scheme(name, description, formalism, source, labels, tuple(compiler.lists), patterns)
+    lists = tuple(compiler.lists)
+    return Scheme(name, description, formalism, source, labels, lists, patterns, any_case == "true")

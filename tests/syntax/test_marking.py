@@ -61,7 +61,8 @@ def test_the_kernel_equals_its_twin(scheme, nest):
 
 @pytest.mark.parametrize("name", [name for name in scheme_names() if name not in ("penn", "ccg")])
 def test_every_scheme_gives_one_span_a_word_and_none_cross(name):
-    labels = sorted(load_scheme(name).labels & {"conj", "cc", "punct", "amod", "NMOD", "P", "mod"})
+    some = {"conj", "cc", "punct", "amod", "NMOD", "P", "mod", "cd", "cj", "mo", "kon", "adv"}
+    labels = sorted(load_scheme(name).labels & some)
     trees = random_trees(2, labels, ["NN", "CC", "VB", "POS"], ["a", "b", ",", "(", ")"], count=200)
     for tree, spans in zip(trees, mark_spans(Trees.from_sentences(trees), name), strict=True):
         assert sorted(span.head for span in spans) == list(range(len(tree)))

@@ -1,7 +1,7 @@
 import pytest
 
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.syntax import Trees, annotate, load_scheme, mark_spans, scheme_names
+from hiero_adj.syntax import Trees, Word, annotate, load_scheme, mark_spans, scheme_names
 from tests.syntax.notation import adjuncts, conll, words
 
 TREE = "the/DT/3/det big/JJ/3/amod cat/NN/4/nsubj sat/VBD/0/ROOT on/IN/4/prep it/PRP/5/pobj"
@@ -26,13 +26,59 @@ def test_real_parses_read_and_their_scheme_is_detected(shared, caplog, parse, sc
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 
-def test_an_unknown_label_set_is_named():
-    with pytest.raises(InputError, match=r"no built-in scheme knows.*'nk'"):
-        mark_spans(Trees.from_sentences([words("der/ART/2/nk Hund/NN/3/sb bellt/V/0/ROOT")]))
+@pytest.mark.parametrize(
+    ("labels", "nearest"),
+    [
+        ("nk sb Atr", "tiger, which knows 67% of the labels and not 'Atr'"),
+        ("suj ponct Atr", "candito, which knows 67%"),
+        ("Pobj Nsubj Poss", "spacy, which knows 0%"),
+        ("Nmod Pmod Sbj", "pennconverter, which knows 0%"),
+    ],
+)
+def test_an_unknown_label_set_is_refused_with_the_nearest_scheme(labels, nearest):
+    tree = words(" ".join(f"w/X/4/{label}" for label in labels.split()) + " w/X/0/Pred")
+    with pytest.raises(InputError, match=f"no built-in scheme knows.*nearest is {nearest}") as e:
+        mark_spans(Trees.from_sentences([tree]))
+    assert f"--show-scheme {nearest.split(',')[0]} " in e.value.remedy
+
+
+def test_brackets_in_another_treebanks_tags_are_refused(tmp_path):
+    (tmp_path / "parse").write_text("(SENT (NP (DET le) (NC chat) (PP (P de) (NPP Luc))))\n")
+    with pytest.raises(InputError, match=r"nearest is penn.*'DET'"):
+        annotate(tmp_path / "parse")
+    assert annotate(tmp_path / "parse", scheme="penn").is_adjunct.sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("wanted", "features", "found"),
+    [
+        ("PronType=Rel", "Case=Nom|PronType=Int,Rel", True),
+        ("PronType=Int", "PronType=Int,Rel|Case=Nom", True),
+        ("PronType=Rel,Int", "PronType=Dem,Int,Rel", True),
+        ("PronType=Int,Rel", "PronType=Rel", False),
+        ("PronType=R*", "PronType=Int,Rel", True),
+        ("Rel", "PronType=Int,Rel", False),
+        ("Case=Rel", "Case=Nom|PronType=Int,Rel", False),
+        ("Number=Sing", "Number[psor]=Plur,Sing", False),
+        ("Dat", "Masc|Acc,Dat|Sg", True),
+    ],
+)
+def test_a_feature_with_several_values_has_each(tmp_path, wanted, features, found):
+    (tmp_path / "mine.yaml").write_text(f"adjuncts: {{feature: '{wanted}'}}")
+    tree = [Word("wo", 1, "advmod", "ADV", "_", features), Word("schläft", -1, "root")]
+    assert (
+        mark_spans(Trees.from_sentences([tree]), tmp_path / "mine.yaml")[0][1].is_adjunct == found
+    )
+
+
+@pytest.mark.parametrize(("features", "found"), [("PronType=Int,Rel", False), ("_", True)])
+def test_ud_leaves_out_wh_adverbs_with_several_types(features, found):
+    tree = [Word("wo", 1, "advmod", "ADV", "_", features), Word("schläft", -1, "root")]
+    assert mark_spans(Trees.from_sentences([tree]), "ud").is_adjunct.any() == found
 
 
 def test_a_scheme_for_other_labels_is_refused():
-    with pytest.raises(InputError, match="turbo finds no adjuncts at all"):
+    with pytest.raises(InputError, match=r"turbo finds no adjuncts at all.*nearest .* is spacy"):
         adjuncts(TREE, "turbo")
 
 

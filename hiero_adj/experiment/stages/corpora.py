@@ -48,6 +48,8 @@ class Marks:
     scheme: str | None = field(default=None, metadata=UNKEYED)
     scheme_text: str | None = None
     encoding: str | None = None
+    # Part of the key of every stage that reads marks. Raise it when a parse gives other spans.
+    version: int = 2
 
     def read(self, work: Work, text: Text, faults: Faults | None = None) -> MarkedSpans:
         shared: dict[str, Any] = {

@@ -2,6 +2,11 @@ version: 1
 description: Penn Treebank brackets, by category and parent (Arnoult and Sima'an 2012, Table 1)
 trees: penn
 
+# The tags of words, with those that OntoNotes and Charniak's parser add.
+labels: [CC, CD, DT, EX, FW, IN, JJ*, LS, MD, NN*, PDT, POS, PRP*, RB*, RP, SYM, TO, UH, VB*, WDT,
+         WP*, WRB, ".", ",", ":", "``", "''", "#", $, -LRB-, -RRB-, "(", ")", ADD, AFX, AUX*, GW,
+         HYPH, NFP, XX]
+
 function_words:
   tag: [CC, DT, EX, IN, POS, PRP, PRP$, RP, SYM, TO, WDT, WP, WP$, WRB,
         ".", ",", ":", "``", "''", -LRB-, -RRB-]

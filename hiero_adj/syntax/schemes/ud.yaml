@@ -10,6 +10,9 @@ labels: [root, ROOT, acl, advcl, advmod, amod, appos, aux, case, cc, ccomp, clf,
 function_words:
   - tag: [ADP, AUX, CCONJ, CONJ, DET, PART, PRON, PUNCT, SCONJ, SYM]
   - {tag: ADV, feature: [Polarity=Neg, PronType=Int, PronType=Rel]}
+  # For CoreNLP's columns, which have Penn tags and no universal ones.
+  - tag: [CC, DT, EX, IN, MD, POS, PRP, PRP$, RP, TO, WDT, WP, WP$, WRB]
+    not: {tag: [ADJ, ADV, INTJ, NOUN, NUM, PROPN, VERB, X]}
 
 coordination:
   conjunct: {label: conj}
