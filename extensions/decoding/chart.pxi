@@ -6,6 +6,7 @@ cdef class Chart:
     cdef Model model
     cdef RuleCache rules
     cdef Cubes cubes
+    cdef Budget budget
     cdef Arena arena
     cdef int64_t pop_limit
     cdef size_t cache_bytes  # if any cache outgrows this, all are emptied between sentences
@@ -20,6 +21,7 @@ cdef class Chart:
         self.model, self.rules, self.cache_bytes = model, rules, cache_bytes
         self.arena = Arena()
         self.cubes = Cubes(model, rules.any_label, interrupts, self.arena)
+        self.budget = Budget(model, rules, self.cubes)
 
     cdef int make_room(self) except -1 nogil:
         cdef size_t largest = self.rules.arena.size
@@ -48,6 +50,7 @@ cdef class Chart:
         self.cubes.offer(self.own(OPENING), NULL, NOTHING)
         self.cubes.pop_all(1, False)
         self.cubes.finish(&self.beginnings[0])
+        self.budget.plan(self.pop_limit)
         for end in range(1, self.length + 1):
             for start in range(end - 1, max(0, end - self.max_span) - 1, -1):
                 self.fill_span(start, end)
@@ -69,10 +72,11 @@ cdef class Chart:
         cdef const int32_t* last = match + self.sentence.matches.last[cell]
         match += self.sentence.matches.first[cell]
         self.cubes.begin(start, end)
-        while match < last:
+        cdef int64_t limit = self.budget.of_span(cell, end - start)
+        while match < last and limit:
             self.cubes.seed(self.rules.groups[match[0]], match + 1, row)
             match, row = match + 1 + sides[match[0]].arity, row + 1
-        self.cubes.pop_all(self.pop_limit, False)
+        self.cubes.pop_all(limit, False)
         if end == start + 1:
             # The copy is exempt from the limit, so that every sentence has a translation.
             self.cubes.accept_under_every_label(self.own(self.sentence.copy_of(start)))
@@ -130,7 +134,7 @@ cdef class Chart:
             before = self.beginnings[start].by_label[self.cubes.any_label]
             self.offer_pair(rule, before, self.part(GRAMMAR_RULE, start, end))
             self.offer_pair(rule, before, self.part(INVERTED_RULE, start, end))
-        self.cubes.pop_all(self.pop_limit, is_goal)
+        self.cubes.pop_all(self.budget.of_beginning(end), is_goal)
         return self.cubes.finish(&self.beginnings[end])
 
     cdef inline size_t glue_cell(self, int32_t start, int32_t end) noexcept nogil:

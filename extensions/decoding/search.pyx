@@ -5,7 +5,7 @@ inline across them. Each needs only the imports here and the pieces before it.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp, pow
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.algorithm cimport fill, sort
@@ -32,6 +32,7 @@ include "model.pxi"
 include "sentence.pxi"
 include "rules.pxi"
 include "cubes.pxi"
+include "budget.pxi"
 include "chart.pxi"
 include "export.pxi"
 
@@ -77,7 +78,7 @@ cdef class Searcher:
         self.model.use_terms(sentence.terms)
         self.interrupts.stop, self.chart.pop_limit = stop, max(1, pop_limit)
         self.chart.sentence = self.chart.rules.speller.sentence = sentence
-        self.chart.cubes.sentence = self.exporter.sentence = sentence
+        self.chart.budget.sentence = self.chart.cubes.sentence = self.exporter.sentence = sentence
         self.chart.rules.score_rules = score_rules
         with nogil:
             self.exporter.export(self.chart.search(alternatives), links)

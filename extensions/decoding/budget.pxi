@@ -1,0 +1,102 @@
+# Shares the search's effort among spans, since most of them are in no good derivation.
+#
+# A quick pass scores each match by its best rule alone, without what edge features add in context.
+# A span's shortfall is by how much the best such derivation that uses it trails the best of all.
+# The further it falls short, the smaller its part of the pop limit.
+
+# Chosen on Kyoto pairs held out of training, for the best mean score at a given number of edges.
+cdef double LIKELIEST_SPAN = 2  # its pops, in pop limits
+cdef double LIKELIEST_GLUE = 3  # the same for a beginning of the sentence
+cdef double SPAN_DECAY = 0.55  # of the pops, for each unit of the edge features' spread
+cdef double WIDTH_POWER = 0.3  # a wide span's decay is faster by its width to this power
+cdef double GLUE_DECAY = 0.5
+
+# No span gets less than the whole limit at this limit, or in a sentence this short. Beyond either,
+# the least share falls with the fourth power.
+cdef double GENEROUS_LIMIT = 2000, SHORT_SENTENCE = 6
+
+
+@cython.final
+cdef class Budget:
+    """`plan` a sentence once its rules are ranked; then ask for the pops of each cell."""
+
+    cdef RuleCache rules
+    cdef Cubes cubes
+    cdef Sentence sentence
+    cdef double spread, pop_limit, least_share
+    cdef vector[double] guesses  # by source side: its best rule's score
+    cdef vector[double] inside, shortfalls  # by cell
+    cdef vector[double] before, after  # by position: the best glue up to there, and from there on
+
+    def __cinit__(self, Model model, RuleCache rules, Cubes cubes):
+        self.rules, self.cubes, self.spread = rules, cubes, model.spread()
+
+    cdef int plan(self, int64_t pop_limit) except -1 nogil:
+        cdef int32_t length = self.sentence.matches.length, width = self.sentence.matches.max_span
+        cdef int32_t start, end, cell
+        cdef double glue = self.rules.own_rules[<int>FIRST_GLUE + 1].score, score
+        self.pop_limit = pop_limit
+        self.least_share = pow(max(pop_limit / GENEROUS_LIMIT, SHORT_SENTENCE / max(1, length)), 4)
+        self.least_share = min(1, self.least_share) if self.spread > 0 else 1
+        self.guesses.clear()
+        for group in self.rules.groups:
+            self.guesses.push_back(-INFINITY if group.rules == NULL else group.rules.score)
+        self.inside.assign(self.sentence.matches.first.size(), -INFINITY)
+        self.shortfalls.assign(self.inside.size(), INFINITY)
+        self.before.assign(length + 1, -INFINITY)
+        self.after.assign(length + 1, -INFINITY)
+        self.before[0] = self.after[length] = 0
+        for start in range(length - 1, -1, -1):
+            cell = self.sentence.matches.cell(start, start + 1)
+            self.inside[cell] = self.rules.own_rules[self.sentence.copy_of(start)].score
+            for end in range(start + 1, min(length, start + width) + 1):
+                self.visit(cell, False)
+                score = glue + self.inside[cell] + self.after[end]
+                self.after[start] = max(self.after[start], score)
+                cell += 1
+        for start in range(length):
+            for end in range(min(length, start + width), start, -1):
+                cell = self.sentence.matches.cell(start, end)
+                score = self.before[start] + glue + self.inside[cell]
+                self.before[end] = max(self.before[end], score)
+                score = self.after[0] - score - self.after[end]
+                self.shortfalls[cell] = min(self.shortfalls[cell], score)
+                self.visit(cell, True)
+        return 0
+
+    cdef inline void visit(self, int32_t cell, bint downwards) noexcept nogil:
+        """Upwards, a cell learns its best match's score. Downwards, it passes on its shortfall."""
+        cdef const SourceSide* sides = self.sentence.matches.sides.data()
+        cdef const int32_t* match = self.sentence.matches.matches.data()
+        cdef const int32_t* last = match + self.sentence.matches.last[cell]
+        cdef double* inside = self.inside.data()
+        cdef double* shortfalls = self.shortfalls.data()
+        cdef int32_t row = self.sentence.matches.first_row[cell], arity, i
+        cdef double score, best = inside[cell]
+        match += self.sentence.matches.first[cell]
+        while match < last:
+            arity, score = sides[match[0]].arity, self.guesses[match[0]]
+            if self.cubes.has_terms and score != -INFINITY:
+                score += self.cubes.span_score(row, self.rules.groups[match[0]].rules)
+            for i in range(1, arity + 1):
+                score += inside[match[i]]
+            if downwards:
+                score = shortfalls[cell] + best - score
+                for i in range(1, arity + 1):
+                    shortfalls[match[i]] = min(shortfalls[match[i]], score)
+            else:
+                best = max(best, score)
+            match, row = match + 1 + arity, row + 1
+        inside[cell] = best
+
+    cdef int64_t of_span(self, int32_t cell, int32_t width) noexcept nogil:
+        cdef double decay = SPAN_DECAY * pow(width, WIDTH_POWER)
+        return self.pops(LIKELIEST_SPAN, decay * self.shortfalls[cell])
+
+    cdef int64_t of_beginning(self, int32_t end) noexcept nogil:
+        cdef double shortfall = self.after[0] - self.before[end] - self.after[end]
+        return max(1, self.pops(LIKELIEST_GLUE, GLUE_DECAY * shortfall))
+
+    cdef inline int64_t pops(self, double most, double shortfall) noexcept nogil:
+        cdef double share = most * exp(-shortfall / self.spread) if shortfall > 0 else most
+        return <int64_t>(self.pop_limit * max(self.least_share, share))
