@@ -1,12 +1,12 @@
 # The rules of a source side, scored and ranked once for the weights at hand and then kept.
+# Needs Model, Speller and Sketcher.
 #
 # A sentence's new rules are first drafted, with all but the values of the rule features. Those come
 # from Python for the whole batch, and then each side's drafts are ranked.
 
 cdef enum:
     BATCH = 1 << 18  # drafts; a sentence with more has several batches
-    SHORTLIST_SAVING = 4  # a side is shortlisted if it has this many times the limit's rules
-    MOST_SHORTLISTED = 1 << 22
+    CROWDED = 4  # a side is sketched if it has this many times the limit's rules
 
 
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
@@ -23,7 +23,7 @@ cdef struct Draft:  # a rule that may yet fall to the limit
     int32_t side  # among the sentence's, or NOTHING
     uint32_t notes  # where its own start
     uint32_t labels  # likewise, for its gaps
-    uint32_t group
+    int64_t row  # where its values start, if its side is to be sketched; or NOTHING
 
 
 cdef struct Facts:  # what Python is told of each draft; features/rules.py knows this order
@@ -45,6 +45,7 @@ cdef inline uint64_t side_key(const SourceSide* side) noexcept nogil:
 cdef class RuleCache:
     cdef Model model
     cdef Speller speller
+    cdef Sketcher sketcher
     cdef Interrupts interrupts
     cdef object score_rules
     cdef size_t limit
@@ -59,29 +60,29 @@ cdef class RuleCache:
     cdef vector[Rule] own_rules
     cdef Arena own_notes
 
-    # The places of the rules that a crowded side keeps. They hold no states, so they outlive
-    # `forget`, and a side with thousands of rules is ranked in full only once.
-    cdef Index shortlist_starts
-    cdef vector[int64_t] shortlists  # each in the grammar's order, and ended by NOTHING
-
     # The batch at hand.
     cdef vector[Draft] drafts
     cdef vector[Facts] facts
     cdef vector[State] notes
     cdef vector[int32_t] labels
+    cdef vector[double] rows  # the grammars' columns, then those of an edge
     cdef const double[:, ::1] values  # a row for each of a rule's values, a column for each draft
 
     # Room to rank one side in.
     cdef vector[uint64_t] order
-    cdef vector[uint32_t] sizes
+    cdef vector[uint32_t] sizes  # by group
+    cdef vector[uint32_t] memberships, offsets  # by draft
     cdef vector[Rule*] cursors
     cdef Index group_numbers
 
-    def __cinit__(self, Model model, Speller speller, Interrupts interrupts, size_t limit):
+    def __cinit__(
+        self, Model model, Speller speller, Sketches sketches, Interrupts interrupts, size_t limit
+    ):
         self.model, self.speller, self.interrupts, self.limit = model, speller, interrupts, limit
         self.any_label = model.grammars.n_labels if model.grammars.n_labels > 1 else 0
         self.arena, self.own_notes = Arena(), Arena()
-        self.numbers, self.group_numbers, self.shortlist_starts = Index(), Index(), Index()
+        self.numbers, self.group_numbers = Index(), Index()
+        self.sketcher = Sketcher(model, sketches)
 
     cdef void forget(self) noexcept nogil:
         self.arena.reset()
@@ -97,7 +98,7 @@ cdef class RuleCache:
         self.own_rules.resize(self.speller.sentence.rules.size())
         self.groups.resize(sides.size())
         for i in range(self.speller.sentence.rules.size()):
-            self.draft(NOTHING, i)
+            self.draft(NOTHING, i, False)
         for i in range(sides.size()):
             slot = self.numbers.find(side_key(sides.data() + i))
             if self.numbers.holds(slot):
@@ -110,26 +111,27 @@ cdef class RuleCache:
 
     cdef int draft_side(self, int32_t number) except -1 nogil:
         cdef const SourceSide* side = &self.speller.sentence.matches.sides[number]
-        cdef Slot* slot = self.shortlist_starts.find(side_key(side))
+        cdef const Sketch* sketch = NULL
+        cdef bint to_sketch = False
         cdef NodeView node
-        cdef int64_t place
-        cdef size_t at
+        cdef uint32_t offset
         self.groups[number] = &NO_GROUP  # stays if its first rule is damaged
-        if self.shortlist_starts.holds(slot):
-            at = slot.value
-            while self.shortlists[at] != NOTHING:
-                self.draft(number, self.shortlists[at])
-                at += 1
-            return 0
         open_node(self.model.grammars.members[side.grammar].trie, side.node, &node)
-        place = node.first_rule
+        cdef int64_t place = node.first_rule
+        if <size_t>node.n_rules // CROWDED >= self.limit:
+            sketch = self.sketcher.shared.get(side_key(side), &to_sketch)
+        if sketch != NULL:
+            self.sketcher.choose(sketch, self.limit)
+            for offset in self.sketcher.chosen:
+                self.draft(number, place + offset, False)
+            return 0
         for _ in range(node.n_rules):
-            place = self.draft(number, place)
+            place = self.draft(number, place, to_sketch)
             if place < 0:
                 break
         return 0
 
-    cdef inline int64_t draft(self, int32_t side, int64_t place) except -2 nogil:
+    cdef inline int64_t draft(self, int32_t side, int64_t place, bint to_sketch) except -2 nogil:
         """Returns the place of the side's next rule, or -1 if this one is damaged."""
         cdef const RuleText* text = &self.speller.text
         cdef Draft draft
@@ -165,11 +167,23 @@ cdef class RuleCache:
         facts.target_words = text.length - facts.gaps
         for _ in range(self.model.notes(rule.arity)):
             self.notes.push_back(0)
+        draft.row = self.open_row(text) if to_sketch else NOTHING
         rule.score += self.model.prepare(text, self.notes.data() + draft.notes)
+        if to_sketch:
+            self.model.record(NULL)
         self.drafts.push_back(draft)
         self.facts.push_back(facts)
         self.interrupts.check(1)
         return following
+
+    cdef inline int64_t open_row(self, const RuleText* text) except -1 nogil:
+        """Keep a rule's values in `rows`, with what the edge features are about to charge."""
+        cdef size_t row = self.rows.size(), width = self.model.grammars.n_columns, i
+        self.rows.resize(row + width + self.model.edge_columns.size())
+        for i in range(width):
+            self.rows[row + i] = text.features[i]
+        self.model.record(self.rows.data() + row + width)
+        return row
 
     cdef inline int64_t spell(self, const Draft* draft, bint links) except -2 nogil:
         if draft.side == NOTHING:
@@ -243,6 +257,7 @@ cdef class RuleCache:
         self.facts.clear()
         self.notes.clear()
         self.labels.clear()
+        self.rows.clear()
         return 0
 
     cdef inline int finish(self, size_t draft, Rule* rule, Arena arena) except -1 nogil:
@@ -263,29 +278,24 @@ cdef class RuleCache:
         self.groups[number] = groups
         self.numbers.fill(self.numbers.find(key), key, self.sides.size())
         self.sides.push_back(groups)
-        cdef size_t start = self.shortlists.size()
-        cdef Slot* slot
-        if (last - first) // SHORTLIST_SAVING >= self.limit and start <= MOST_SHORTLISTED:
-            slot = self.shortlist_starts.find(key)
-            if not self.shortlist_starts.holds(slot):
-                self.shortlist_starts.fill(slot, key, start)
-                self.shortlist(groups)
-        return 0
+        return self.sketch(key, first, last) if self.drafts[first].row != NOTHING else 0
 
-    cdef int shortlist(self, const Group* group) except -1 nogil:
-        cdef size_t start = self.shortlists.size()
-        cdef const Rule* rule
-        while group.rules != NULL:
-            rule = group.rules
-            self.shortlists.push_back(rule.place)
-            while not rule.is_last:
-                rule += 1
-                self.shortlists.push_back(rule.place)
-            group += 1
-        # Ties go to the earlier rule, so this order ranks them as before.
-        sort(self.shortlists.begin() + start, self.shortlists.end())
-        self.shortlists.push_back(NOTHING)
-        return 0
+    cdef int sketch(self, uint64_t key, size_t first, size_t last) except -1 nogil:
+        """Draw the side that has just been ranked."""
+        cdef const double* row = self.rows.data() + self.drafts[first].row
+        cdef size_t own = self.model.grammars.n_columns, i
+        cdef size_t width = own + self.model.edge_columns.size()
+        if (self.drafts[last - 1].rule.place - self.drafts[first].rule.place) >> 32:
+            return 0
+        self.offsets.clear()
+        for i in range(first, last):
+            self.offsets.push_back(self.drafts[i].rule.place - self.drafts[first].rule.place)
+        self.sketcher.begin(self.memberships.data(), last - first)
+        for i in range(width):
+            self.sketcher.add(i if i < own else self.model.edge_columns[i - own], row + i, width)
+        for i in range(self.model.rule_columns.size()):
+            self.sketcher.add(self.model.rule_columns[i], &self.values[i, first], 1)
+        return self.sketcher.finish(key, self.offsets.data())
 
     cdef inline int32_t group_of(self, const Draft* draft) except -1 nogil:
         cdef uint64_t key = 0
@@ -305,37 +315,42 @@ cdef class RuleCache:
         cdef Draft* draft
         cdef Rule* rule
         cdef int32_t* labels
-        cdef size_t i
+        cdef size_t member, i
         self.order.clear()
+        self.memberships.clear()
         self.sizes.assign(self.any_label == 0, 0)
         self.group_numbers.clear()
         for i in range(first, last):
             draft = &self.drafts[i]
-            draft.group = self.group_of(draft) if self.any_label else 0
-            self.sizes[draft.group] += 1
+            member = self.group_of(draft) if self.any_label else 0
+            self.memberships.push_back(member)
+            self.sizes[member] += 1
             self.order.push_back(~ranked(draft.rule.score, i))
+        if self.sizes.size() == 1 and self.order.size() > self.limit:
+            nth_element(self.order.begin(), self.order.begin() + self.limit, self.order.end())
+            self.order.resize(self.limit)
         sort(self.order.begin(), self.order.end())
         cdef Group* groups = <Group*>self.arena.take((self.sizes.size() + 1) * sizeof(Group))
         cdef Group* group = groups
         self.cursors.assign(self.sizes.size(), NULL)
         for key in self.order:
             i = number_of(~key)
-            draft = &self.drafts[i]
-            if self.sizes[draft.group] == 0:
+            draft, member = &self.drafts[i], self.memberships[i - first]
+            if self.sizes[member] == 0:
                 continue
-            rule = self.cursors[draft.group]
+            rule = self.cursors[member]
             if rule == NULL:
-                self.sizes[draft.group] = min(<size_t>self.sizes[draft.group], self.limit)
-                rule = <Rule*>self.arena.take(self.sizes[draft.group] * sizeof(Rule))
+                self.sizes[member] = min(<size_t>self.sizes[member], self.limit)
+                rule = <Rule*>self.arena.take(self.sizes[member] * sizeof(Rule))
             self.finish(i, rule, self.arena)
-            self.sizes[draft.group] -= 1
-            rule.is_last = self.sizes[draft.group] == 0
-            if self.cursors[draft.group] == NULL:
+            self.sizes[member] -= 1
+            rule.is_last = self.sizes[member] == 0
+            if self.cursors[member] == NULL:
                 labels = <int32_t*>self.arena.take((arity // 2 + 1) * 8)
                 for k in range(arity):
                     labels[k] = self.labels[draft.labels + k] if self.any_label else 0
                 group[0] = Group(rule.score + self.model.optimism(rule), rule, labels)
                 group += 1
-            self.cursors[draft.group] = rule + 1
+            self.cursors[member] = rule + 1
         group[0] = NO_GROUP
         return groups

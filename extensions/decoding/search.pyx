@@ -8,7 +8,8 @@ cimport cython
 from libc.math cimport INFINITY, exp, pow
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
-from libcpp.algorithm cimport fill, sort
+from libcpp.algorithm cimport fill, is_sorted, nth_element, partial_sort_copy, sort
+from libcpp.mutex cimport mutex, unique_lock
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arena cimport Arena
@@ -30,6 +31,7 @@ import numpy as np
 
 include "model.pxi"
 include "sentence.pxi"
+include "sketches.pxi"
 include "rules.pxi"
 include "cubes.pxi"
 include "budget.pxi"
@@ -50,12 +52,19 @@ cdef class Searcher:
     cdef Chart chart
     cdef Exporter exporter
 
-    def __cinit__(self, Model model not None, *, size_t rule_limit, size_t cache_bytes):
+    def __cinit__(
+        self,
+        Model model not None,
+        Sketches sketches not None,
+        *,
+        size_t rule_limit,
+        size_t cache_bytes,
+    ):
         if rule_limit < 1:
             raise ValueError("the rule limit is too low")
         self.model, self.interrupts = model, Interrupts()
         cdef Speller speller = Speller(model)
-        cdef RuleCache rules = RuleCache(model, speller, self.interrupts, rule_limit)
+        cdef RuleCache rules = RuleCache(model, speller, sketches, self.interrupts, rule_limit)
         self.chart = Chart(model, rules, self.interrupts, cache_bytes)
         self.exporter = Exporter(model, speller, self.interrupts)
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from hiero_adj._kernels.decoding.search import Model, Searcher
+from hiero_adj._kernels.decoding.search import Model, Searcher, Sketches
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.forcing import Forcer
@@ -85,6 +85,7 @@ class Decoder:
         self.feature_names = self._layer.names
         words = self._grammars.source_words, self._grammars.target_words
         self._scorers = [call(feature, feature.scorers, *words) for feature in self._layer.edge]
+        self._sketches = Sketches()
         warn_of_mismatch(weights, self._grammars.feature_names, self.feature_names)
         for feature in (*models[1:], *added):
             warn_of_unweighted(weights, feature.names)
@@ -216,7 +217,8 @@ class Decoder:
             self._grammars.kernel, self._vector.tolist(), scorers=scorers, **self._layer.layout()
         )
         limit = self.settings.rule_limit
-        return _Worker(Searcher(model, rule_limit=limit, cache_bytes=_CACHE_BYTES), scorers)
+        searcher = Searcher(model, self._sketches, rule_limit=limit, cache_bytes=_CACHE_BYTES)
+        return _Worker(searcher, scorers)
 
     def _search(
         self, size: int, distinct: bool, derivations: bool

@@ -7,8 +7,14 @@ TEXT = "the black cat sleeps\n\nTom 's cat\n"
 
 @pytest.fixture
 def decode(cli, toy):
-    options = [word for name, path in toy.items() for word in (f"--{name}", path)]
-    return lambda *more, stdin=TEXT, **how: cli("decode", *options, *more, stdin=stdin, **how)
+    def run(*more, stdin=TEXT, **how):
+        flags = {f"--{name}": path for name, path in toy.items()}
+        if "--weights" in more:
+            del flags["--weights"]
+        options = [word for pair in flags.items() for word in pair]
+        return cli("decode", *options, *more, stdin=stdin, **how)
+
+    return run
 
 
 def test_prints_one_line_for_each_line_of_input(decode):

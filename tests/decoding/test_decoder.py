@@ -71,7 +71,10 @@ def test_rule_limit_keeps_the_best_rules(decoder):
 
 def test_pop_limit_bounds_the_work(decoder):
     greedy = decoder.replace(settings=SearchSettings(pop_limit=1))
-    assert greedy.nbest("the black cat sleeps", 9).texts == ["le chat noir dort"]
+    found = greedy.nbest("the black cat sleeps", 9).texts
+    assert found[0] == "le chat noir dort"
+    assert len(found) <= 3 < len(decoder.nbest("the black cat sleeps", 9))
+    assert greedy.counters["pops"] <= 1 + 2 * 10 + 3 * 4  # the opening, the spans, the beginnings
 
 
 def test_an_empty_grammar_copies_every_word(decoder):
@@ -139,23 +142,47 @@ def test_bad_arguments_are_named(decoder, call, message):
         call(decoder)
 
 
-@pytest.mark.parametrize("labels", [("X",), ("X", "A")])
-def test_emptying_the_caches_changes_nothing_and_ranks_no_crowded_side_twice(
-    decoder, monkeypatch, labels
-):
+def crowded(labels):
+    """216 rules for each side. Some tie, and the others differ by less than a sketch can tell."""
     rng = random.Random(0)
-    words = ["le", "chat", "noir", "dort", "unknown", "unheard"]  # the last two tie
+    words = ["le", "chat", "noir", "dort", "unknown", "unheard"]
     sides = [("a",), ("b",), *(("a", Gap(1, label)) for label in labels)]
-    rules = [
-        Rule(rng.choice(labels), side, (*target, *side[1:]), {"EgivenF": -rng.randint(1, 2)})
+    return Grammar.from_rules(
+        Rule(
+            rng.choice(labels),
+            side,
+            (*target, *side[1:]),
+            {
+                "EgivenF": -rng.randint(1, 9) - rng.randint(0, 3) / 512,
+                "FgivenE": -rng.randint(0, 9),
+            },
+        )
         for side in sides
-        for target in itertools.product(words, repeat=2)
-    ]
-    roomy = Decoder(Grammar.from_rules(rules), decoder.lm, settings=SearchSettings(rule_limit=8))
-    expected = list(roomy.nbest("a b a", 300))
-    assert roomy.counters["rules"] == len(rules)
+        for target in itertools.product(words, repeat=3)
+    )
 
+
+@pytest.mark.parametrize("labels", [("X",), ("X", "A")])
+def test_emptying_the_caches_changes_nothing(decoder, monkeypatch, labels):
+    roomy = Decoder(crowded(labels), decoder.lm, settings=SearchSettings(rule_limit=8))
+    expected = list(roomy.nbest("a b a", 300))
     monkeypatch.setattr("hiero_adj.decoding.decoder._CACHE_BYTES", 0)
     cramped = roomy.replace()
     assert [list(cramped.nbest("a b a", 300)) for _ in range(3)] == [expected] * 3
-    assert cramped.counters["rules"] == len(rules) + 2 * 8 * len(sides)
+
+
+@pytest.mark.parametrize("labels", [("X",), ("X", "A")])
+def test_new_weights_read_few_rules_of_a_crowded_side_and_keep_the_same(decoder, labels):
+    grammar, settings = crowded(labels), SearchSettings(rule_limit=8)
+    first = Decoder(grammar, decoder.lm, settings=settings)
+    first.translate("a b a")
+    assert first.counters["rules"] == len(grammar)
+    rng, read = random.Random(1), 0
+    for _ in range(40):
+        weights = {name: rng.choice([0, 1, rng.uniform(-2, 2)]) for name in first.feature_names}
+        weights |= {"EgivenF": rng.uniform(-2, 2), "PassThrough": -99}
+        fresh = Decoder(grammar, decoder.lm, weights, settings=settings)
+        later = first.replace(weights=weights)
+        assert list(later.nbest("a b a", 300)) == list(fresh.nbest("a b a", 300))
+        read += later.counters["rules"]
+    assert read < 40 * len(grammar) / 5

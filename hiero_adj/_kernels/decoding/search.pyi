@@ -42,8 +42,12 @@ class Sentence:
     @property
     def nbytes(self) -> int: ...
 
+class Sketches: ...
+
 class Searcher:
-    def __init__(self, model: Model, *, rule_limit: int, cache_bytes: int) -> None: ...
+    def __init__(
+        self, model: Model, sketches: Sketches, *, rule_limit: int, cache_bytes: int
+    ) -> None: ...
     def search(
         self,
         sentence: Sentence,
