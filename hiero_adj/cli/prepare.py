@@ -13,24 +13,26 @@ from hiero_adj.cli._corpus import add_reading_options, add_text_options, fault_l
 from hiero_adj.cli._options import add_jobs, positive
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_text_options(parser, "raw")
     add = parser.add_argument
-    add("--languages", nargs=2, required=True, metavar=("SOURCE", "TARGET"), help="such as en ja")
+    add("--languages", nargs=2, metavar=("SOURCE", "TARGET"), help="such as en ja, or eng jpn")
+    add("--unit", choices=["word", "character"], default="word", help="of tokens (default: word)")
     add("-o", "--output", type=Folder, required=True, metavar="FOLDER")
     for side in ("source", "target"):
         add(
             f"--{side}-tokeniser",
             default="auto",
             metavar="NAME",
-            help="moses, spacy, fugashi, jieba, or none for tokenised text (default: by language)",
+            help="moses, spacy, fugashi, jieba, pythainlp, or none (default: by language)",
         )
         add(f"--{side}-model", metavar="NAME", help="spaCy pipeline (default: the small one)")
     add("--keep-case", action="store_true", help="do not lowercase")
     add("--no-normalise", action="store_true", help="leave characters as they are")
-    add("--max-length", type=positive, default=80, metavar="N", help="tokens a side (default: 80)")
+    add("--max-length", type=positive, metavar="N", help="(default: 80 words, or 500 characters)")
     add("--max-ratio", type=float, default=9.0, metavar="R", help="of the lengths (default: 9)")
     add(
         "--parse",
@@ -58,10 +60,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.preparation import PreparationSettings, prepare_corpus
+    from hiero_adj.preparation.languages import UNDETERMINED
 
+    if args.unit == "word" and not args.languages:
+        raise SettingsError("words are tokenised by language", remedy="Give --languages.")
+    if args.unit == "character" and args.parse not in (None, "none"):
+        raise SettingsError("characters cannot be parsed", remedy="Leave out --parse.")
+    source_language, target_language = args.languages or (UNDETERMINED, UNDETERMINED)
     settings = PreparationSettings(
-        source_language=args.languages[0],
-        target_language=args.languages[1],
+        source_language=source_language,
+        target_language=target_language,
+        unit=args.unit,
         source_tokeniser=args.source_tokeniser,
         target_tokeniser=args.target_tokeniser,
         normalise=not args.no_normalise,

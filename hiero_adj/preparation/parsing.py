@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+import re
 from typing import Any
 
 from hiero_adj.corpus.formats import text_lines
@@ -12,8 +13,17 @@ from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.extras import import_extra
 from hiero_adj.files import PathLike, display_name, write_lines
 from hiero_adj.parallel import map_batches
+from hiero_adj.preparation.languages import UNDETERMINED, language_of
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
+from hiero_adj.syntax.trees import Trees, Word
+
+# The languages for which spaCy 3.8 has trained pipelines.
+_PUBLISHED = (
+    *("ca", "da", "de", "el", "en", "es", "fi", "fr", "hr", "it", "ja", "ko"),
+    *("lt", "mk", "nb", "nl", "pl", "pt", "ro", "ru", "sl", "sv", "uk", "zh"),
+)
+_SPACY_CODES = {"no": "nb", "fil": "tl"}
 
 
 def parse_text(
@@ -39,15 +49,23 @@ def find_parser(language: str, model: str | None = None) -> str:
     """The name of a pipeline that loads and parses the language. By default it is the language's
     small one or, failing that, the first other that is installed."""
     spacy = import_extra("spacy", "parsing")
+    language = language_of(language)
+    language = _SPACY_CODES.get(language, language)
     if model is None:
         small = f"{language}_core_{'web' if language in ('en', 'zh') else 'news'}_sm"
         installed = sorted(spacy.util.get_installed_models())
         others = [name for name in installed if name.startswith(f"{language}_")]
+        if not others and language not in _PUBLISHED:
+            raise MissingExtraError(
+                f"spaCy publishes no parser for the language {language}",
+                remedy="Name a pipeline of your own as the model, give a parse from another tool, "
+                "or do without: --parse none, and a policy such as hiero.",
+            )
         model = others[0] if others and small not in others else small
     pipeline = _pipeline(model)
     if "parser" not in pipeline.pipe_names:
         raise SettingsError(f"the spaCy pipeline {model} has no parser", remedy="Name another.")
-    if pipeline.lang not in (language, "xx", "mul"):
+    if pipeline.lang not in (language, "xx", "mul") and language != UNDETERMINED:
         raise SettingsError(
             f"the spaCy pipeline {model} is for {pipeline.lang}, not {language}",
             remedy="Name another, or leave the choice to the default.",
@@ -63,16 +81,24 @@ def _pipeline(model: str) -> Any:
     except (OSError, ImportError, AttributeError) as error:
         if os.path.exists(model) or spacy.util.is_package(model):
             raise SettingsError(f"spaCy cannot load {model} ({error})") from error
+        published = re.fullmatch(rf"({'|'.join(_PUBLISHED)})_(core|dep)_(web|news)_\w+", model)
         raise MissingExtraError(
             f"the spaCy model {model} is not installed",
-            remedy=f"Install it with: python -m spacy download {model}",
+            remedy=f"Install it with: python -m spacy download {model}"
+            if published
+            else "Give the name of an installed pipeline, or its folder.",
         ) from error
 
 
-def _parse(model: str, lines: list[str]) -> list[str]:
+def parser_labels(model: str) -> list[str]:
+    """The labels that a pipeline gives to arcs."""
+    return list(_pipeline(model).get_pipe("parser").labels)
+
+
+def parse_sentences(model: str, sentences: list[list[str]]) -> list[list[Word]]:
+    """A tree for each list of tokens."""
     pipeline = _pipeline(model)
     document = import_extra("spacy.tokens", "parsing", "spacy").Doc
-    sentences = list(map(tokens, lines))
     documents = (
         # Fixed sentence starts keep the parser from splitting a line.
         document(
@@ -82,13 +108,15 @@ def _parse(model: str, lines: list[str]) -> list[str]:
         )
         for words in sentences
     )
-    return list(map(_conll, sentences, pipeline.pipe(documents, batch_size=128)))
+    trees = pipeline.pipe(documents, batch_size=128)
+    return [list(map(_word, words, tree)) for words, tree in zip(sentences, trees, strict=True)]
 
 
-def _conll(words: list[str], parsed: Any) -> str:
-    rows = []
-    for form, word in zip(words, parsed, strict=True):
-        head = 0 if word.head.i == word.i else word.head.i + 1
-        fields = word.i + 1, form, "", word.pos_, word.tag_, word.morph, head, word.dep_, "", ""
-        rows.append("\t".join(str(field) or "_" for field in fields) + "\n")
-    return "".join(rows) or "# text =\n"
+def _word(form: str, word: Any) -> Word:
+    names = (str(name) or "_" for name in (word.dep_, word.pos_, word.tag_, word.morph))
+    return Word(form, -1 if word.head.i == word.i else word.head.i, *names)
+
+
+def _parse(model: str, lines: list[str]) -> list[str]:
+    trees = parse_sentences(model, list(map(tokens, lines)))
+    return ["\n".join(Trees.from_sentences([tree]).lines()) for tree in trees]

@@ -10,43 +10,77 @@ from hiero_adj.corpus import Faults
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.files import PathLike, check_outputs, remove_file, require_readable
 from hiero_adj.preparation.aligning import align_corpus, require_aligner
+from hiero_adj.preparation.character_links import align_characters
+from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_text
 from hiero_adj.preparation.symmetrisation import require_method
 from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus
-from hiero_adj.preparation.tokenising import Tokeniser
+from hiero_adj.preparation.tokenising import VERSION, Tokeniser
 from hiero_adj.progress import Progress, silent
+
+_MAX_LENGTHS = {"word": 80, "character": 500}
 
 
 @dataclass(frozen=True, kw_only=True)
 class PreparationSettings:
-    """The tokenisers are methods of `Tokeniser`, and the models spaCy pipelines."""
+    """The tokenisers are methods of `Tokeniser`, and the models spaCy pipelines.
 
-    source_language: str
-    target_language: str
+    ``unit`` says what a token is. Characters need no languages, and ``max_length``, which is 80
+    words by default, is then 500 characters.
+    """
+
+    source_language: str = UNDETERMINED
+    target_language: str = UNDETERMINED
+    unit: Literal["word", "character"] = "word"
     source_tokeniser: str = "auto"
     target_tokeniser: str = "auto"
     normalise: bool = True
     lowercase: bool = True
-    max_length: int = 80
+    max_length: int | None = None
     max_ratio: float = 9.0
     source_model: str | None = None
     target_model: str | None = None
     symmetrisation: str = "grow-diag-final-and"
     aligner_runs: int = 1
+    tokeniser_version: int = VERSION
 
     def __post_init__(self) -> None:
+        if self.unit not in _MAX_LENGTHS:
+            raise SettingsError(f"unit must be word or character, not {self.unit!r}")
+        if self.unit == "word" and UNDETERMINED in (self.source_language, self.target_language):
+            raise SettingsError(
+                "words are tokenised by language",
+                remedy="Give source_language and target_language; mul stands for any other.",
+            )
+        methods = {self.source_tokeniser, self.target_tokeniser}
+        if self.unit == "character" and methods - {"auto", "characters"}:
+            raise SettingsError("characters need no tokeniser", remedy="Leave it out.")
+        object.__setattr__(self, "max_length", self.length_limit)
         require_range("max_length", self.max_length, 1)
         require_range("max_ratio", self.max_ratio, 1)
         require_method(self.symmetrisation)
         require_range("aligner_runs", self.aligner_runs, 1)
         self.tokenisers()
 
+    @property
+    def length_limit(self) -> int:
+        return _MAX_LENGTHS[self.unit] if self.max_length is None else self.max_length
+
     def tokenisers(self) -> tuple[Tokeniser, Tokeniser]:
         """Those of the source and of the target."""
-        shared = {"normalise": self.normalise, "lowercase": self.lowercase}
+
+        def tokeniser(language: str, method: str) -> Tokeniser:
+            return Tokeniser(
+                language,
+                method="characters" if self.unit == "character" else method,
+                normalise=self.normalise,
+                lowercase=self.lowercase,
+                version=self.tokeniser_version,
+            )
+
         return (
-            Tokeniser(self.source_language, method=self.source_tokeniser, **shared),
-            Tokeniser(self.target_language, method=self.target_tokeniser, **shared),
+            tokeniser(self.source_language, self.source_tokeniser),
+            tokeniser(self.target_language, self.target_tokeniser),
         )
 
 
@@ -66,7 +100,7 @@ def prepare_corpus(
 ) -> PreparedCorpus:
     """Normalise, tokenise, filter, parse and align. Without ``target``, ``source`` is a bitext.
 
-    ``keep_all`` turns the filter off, as tuning and test sets need.
+    ``keep_all`` turns the filter off, as tuning and test sets need. Characters are not parsed.
     """
     if parse not in ("source", "target", "both", "none"):
         raise SettingsError(f"parse must be source, target, both or none, not {parse!r}")
@@ -74,12 +108,13 @@ def prepare_corpus(
     tokenisers = dict(zip(("source", "target"), settings.tokenisers(), strict=True))
     wanted = {"source": settings.source_model, "target": settings.target_model}
     # Every tool is loaded first, so that a missing one does not surface hours later.
-    if align:
+    by_character = settings.unit == "character"
+    if align and not by_character:
         require_aligner()
     models = {
         side: find_parser(tokenisers[side].language, wanted[side])
         for side in wanted
-        if parse in (side, "both")
+        if parse in (side, "both") and not by_character
     }
     links = Path(folder, "links.txt")
     parses = {side: Path(folder, f"{side}.conllu") for side in wanted}
@@ -90,7 +125,7 @@ def prepare_corpus(
         folder,
         source_tokeniser=tokenisers["source"],
         target_tokeniser=tokenisers["target"],
-        max_length=settings.max_length,
+        max_length=settings.length_limit,
         max_ratio=settings.max_ratio,
         keep_all=keep_all,
         encoding=encoding,
@@ -107,7 +142,9 @@ def prepare_corpus(
         parse_text(
             cased[side], parses[side], language=language, model=model, jobs=jobs, progress=progress
         )
-    if align:
+    if align and by_character:
+        align_characters(corpus.source, corpus.target, links, progress=progress)
+    elif align:
         align_corpus(
             corpus.source,
             corpus.target,

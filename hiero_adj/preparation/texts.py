@@ -70,9 +70,9 @@ def tokenise_file(
         final = stack.enter_context(atomic_output(output))
         cased = None if cased_output is None else stack.enter_context(atomic_output(cased_output))
         for (line,) in map_batches(work, rows, jobs=jobs, task=task, progress=progress):
-            final.write(_encoded(line, tokeniser.lowercase))
+            final.write(_encoded(tokeniser.folded(line)))
             if cased:
-                cased.write(_encoded(line, False))
+                cased.write(_encoded(line))
 
 
 def tokenise_corpus(
@@ -109,7 +109,6 @@ def tokenise_corpus(
             pass
     raw = _raw_pairs(source, target, encoding, faults, [each.language for each in tokenisers])
     work = functools.partial(_tokenise, tokenisers)
-    lowercase = (*(tokeniser.lowercase for tokeniser in tokenisers), False, False, False)
     kept, dropped = 0, Counter[str]()
     with ExitStack() as stack:
         outputs = [stack.enter_context(atomic_output(path)) for path in paths]
@@ -121,9 +120,9 @@ def tokenise_corpus(
                 dropped[reason] += 1
                 continue
             kept += 1
-            row = *pair, *pair, str(number + 1)
-            for output, line, lower in zip(outputs, row, lowercase, strict=True):
-                output.write(_encoded(line, lower))
+            row = *map(Tokeniser.folded, tokenisers, pair), *pair, str(number + 1)
+            for output, line in zip(outputs, row, strict=True):
+                output.write(_encoded(line))
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
         if not kept:
             raise InputError(
@@ -148,8 +147,8 @@ def _tokenise(
     ]
 
 
-def _encoded(line: str, lowercase: bool) -> bytes:
-    return (line.lower() if lowercase else line).encode() + b"\n"
+def _encoded(line: str) -> bytes:
+    return line.encode() + b"\n"
 
 
 def _reason_to_drop(pair: tuple[str, ...], max_length: int, max_ratio: float) -> str | None:

@@ -4,39 +4,49 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import html
+import importlib.util
+import logging
 import re
-import shlex
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from html.entities import html5
 from typing import Any
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import MissingExtraError, SettingsError, require_version
+from hiero_adj.errors import SettingsError, require_range, require_version
 from hiero_adj.extras import import_extra
+from hiero_adj.preparation.joining import spaces
+from hiero_adj.preparation.languages import CHINESE, language_of, lowercased, warn_if_unassigned
+from hiero_adj.preparation.splitting import ENTITY, splitter, tool
 
-METHODS = ("auto", "moses", "spacy", "fugashi", "jieba", "none")
+logger = logging.getLogger(__name__)
+
+METHODS = ("auto", "moses", "spacy", "fugashi", "jieba", "pythainlp", "characters", "none")
+VERSION = 2
+BOUNDARY = "▁"
+"""Among characters, the token for a space and for each end of the line. A real ▁ is doubled."""
+
 _SEGMENTERS = {"ja": "fugashi", "zh": "jieba"}
-_VERSION = 1
-
+_UNSEGMENTED = {
+    "th": "Install the segmenter with: python -m pip install pythainlp",
+    **dict.fromkeys(("km", "lo", "my"), "Segment it first, or use characters as tokens."),
+}
 # Full NFKC would also turn ½ into 1⁄2, and Chinese punctuation into ASCII.
 _VARIANT_LETTERS = re.compile("[０-９Ａ-Ｚａ-ｚ\uff61-\uff9f\ufb00-\ufb06]+")
 _INVISIBLE = re.compile("[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
 _STRAIGHT_QUOTES = str.maketrans("‘’‚“”„", "'''\"\"\"")
-# Scripts that are written with spaces, when they occur in Japanese or Chinese.
-_SPACED = "0-9A-Za-z\xc0-\u052f"
-_NEEDLESS_SPACE = re.compile(f" (?:(?![{_SPACED}])|(?<![{_SPACED},.;:!?] ))")
-_SPLIT_NUMBER = re.compile(r"(?<=[0-9][,.:]) (?=[0-9])")
-_SPLIT_BY_SPACY = re.compile(r" (?=n't\b)|(?<=\w) (-) (?=\w)")
 
 
 @dataclass(frozen=True)
 class Tokeniser:
-    """How one language's text is prepared. ``language`` is a code such as en or ja.
+    """How one language's text is prepared. ``language`` is a code such as en, ja or fra_Latn.
 
-    ``method`` "auto" is fugashi for Japanese, jieba for Chinese and otherwise moses. "none" is for
-    text that is tokenised already.
+    ``method`` "auto" is fugashi for Japanese, jieba for Chinese, pythainlp for Thai if that is
+    installed, and otherwise moses. "characters" makes a token of each character, and "none" is for
+    text that is tokenised already. ``version`` 1 has the rules of hiero-adj 0.1.0.
     """
 
     language: str
@@ -44,99 +54,146 @@ class Tokeniser:
     method: str = "auto"
     normalise: bool = True
     lowercase: bool = True
+    version: int = VERSION
 
     def __post_init__(self) -> None:
-        code = re.fullmatch(r"([A-Za-z]{2,3})([-_][A-Za-z0-9]+)*", str(self.language))
-        if not code or not isinstance(self.language, str):
-            raise SettingsError(
-                f"{self.language!r} is not a language code",
-                remedy='Use one such as en, fr or ja. In YAML, Norwegian is "no", in quotes.',
-            )
+        require_range("the tokeniser's version", self.version, 1, VERSION)
+        object.__setattr__(self, "language", language_of(self.language, shortest=self.version > 1))
         if self.method not in METHODS:
             raise SettingsError(
                 f"unknown tokeniser {self.method!r}", remedy=f"Choose among {', '.join(METHODS)}."
             )
-        object.__setattr__(self, "language", code[1].lower())
+        if self.method in ("pythainlp", "characters") and self.version == 1:
+            raise SettingsError(f"version 1 has no tokeniser {self.method!r}")
         if self.method == "auto":
-            object.__setattr__(self, "method", _SEGMENTERS.get(self.language, "moses"))
+            object.__setattr__(self, "method", self._usual_method())
+
+    def _usual_method(self) -> str:
+        if self.version > 1 and self.language in CHINESE:
+            return "jieba"
+        if self.version > 1 and self.language == "th" and importlib.util.find_spec("pythainlp"):
+            return "pythainlp"
+        return _SEGMENTERS.get(self.language, "moses")
 
     def tokenise(self, line: str, *, cased: bool = False) -> str:
         """Tokens, separated by spaces. ``cased`` leaves out the lowercasing, as parsers need."""
-        if self.normalise:
-            line = normalised(line, self.language)
-        pieces = _splitter(self.method, self.language)(line)
+        line = self.normalised(line)
+        if self.method == "characters":
+            pieces = _characters(line)
+        else:
+            pieces = (splitter if self.version > 1 else tool)(self.method, self.language)(line)
         # Whatever a tokeniser makes of white space, a token never holds a separator.
         line = " ".join(tokens(" ".join(pieces)))
-        return line.lower() if self.lowercase and not cased else line
+        return line if cased else self.folded(line)
+
+    def normalised(self, line: str) -> str:
+        """One spelling for letters, spaces and quotation marks, and no invisible characters."""
+        if not self.normalise:
+            return line
+        if self.version > 1 and self.method != "none":
+            line = without_entities(without_entities(line))  # text is often escaped twice
+        # Where characters are translated, their variants are what is to be learned.
+        if self.method != "characters":
+            line = _VARIANT_LETTERS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), line)
+            if self.language not in (("ja", *CHINESE) if self.version > 1 else _SEGMENTERS):
+                line = line.translate(_STRAIGHT_QUOTES)
+        line = unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
+        return _SPACES.sub(" ", line).strip(" ")
+
+    def folded(self, line: str) -> str:
+        """Cased tokens as the models see them: in small letters, if ``lowercase``."""
+        if not self.lowercase:
+            return line
+        if self.version == 1:
+            return line.lower()
+        if self.method == "characters":  # a letter's small form may depend on its neighbours
+            return " ".join(_characters(lowercased(self.detokenise(line), self.language)))
+        return lowercased(line, self.language)
 
     def detokenise(self, line: str) -> str:
         """Text as people write it. Case is not restored."""
-        line = " ".join(tokens(line))
+        if self.version == 1 and self.method != "none":
+            return _detokenised_as_version_1(" ".join(tokens(line)), self)
+        return "".join(self.written(tokens(line)))
+
+    def written(self, words: Sequence[str]) -> list[str]:
+        """Each token as it stands in the detokenised text, with any space that comes before it."""
+        if self.method == "characters":
+            return _written_characters(words)
         if self.method == "none":
-            return line
-        if self.language in _SEGMENTERS:
-            return _SPLIT_NUMBER.sub("", _NEEDLESS_SPACE.sub("", line))
-        if self.method == "spacy":
-            line = _SPLIT_BY_SPACY.sub(lambda found: found[1] or "", line)
-        return str(_detokeniser(self.language).detokenize(tokens(line), unescape=False))
+            return [f" {word}" if at else word for at, word in enumerate(words)]
+        spaced = spaces(words, self.language, hyphens=self.method == "spacy")
+        return [
+            "-" if word == "@-@" else " " * (space and words[at - 1] != "@-@") + word
+            for at, (word, space) in enumerate(zip(words, spaced, strict=True))
+        ]
 
     def load(self) -> None:
         """Load the tool now, so that a missing one is named before any long work."""
-        _splitter(self.method, self.language)
+        self.tokenise("")
+        if self.version > 1 and self.method == "moses":
+            warn_if_unassigned(self.language)
+            _warn_if_unsegmented(self.language)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, to store beside a system."""
-        return {"version": _VERSION, **dataclasses.asdict(self)}
+        return dataclasses.asdict(self)
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Tokeniser:
         """The inverse of `to_dict`."""
         settings = dict(stored)
-        require_version("the stored tokeniser", settings.pop("version", 1), _VERSION)
+        require_version("the stored tokeniser", version := settings.pop("version", 1), VERSION)
         try:
-            return cls(**settings)
+            return cls(**settings, version=int(version))
         except TypeError as error:
             raise SettingsError(f"the stored tokeniser settings are damaged ({error})") from None
 
-
-def normalised(line: str, language: str) -> str:
-    """One spelling for letters, spaces and quotation marks, and no invisible characters."""
-    line = _VARIANT_LETTERS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), line)
-    line = unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
-    if language not in _SEGMENTERS:
-        line = line.translate(_STRAIGHT_QUOTES)
-    return _SPACES.sub(" ", line).strip(" ")
+    def cache_key(self) -> dict[str, Any]:
+        """Version 1 goes without saying, as in the keys of runs that are stored already."""
+        return {key: item for key, item in self.to_dict().items() if (key, item) != ("version", 1)}
 
 
-@functools.cache
-def _splitter(method: str, language: str) -> Callable[[str], list[str]]:
-    if method == "moses":
-        moses = import_extra("sacremoses", "the moses tokeniser").MosesTokenizer(language)
-        return functools.partial(moses.tokenize, escape=False)
-    if method == "spacy":
-        try:
-            blank = import_extra("spacy", "the spacy tokeniser").blank(language)
-        except MissingExtraError:
-            raise
-        except ImportError as error:
-            raise MissingExtraError(
-                f"spaCy cannot tokenise {language!r} ({error})", remedy="Use another tokeniser."
-            ) from error
-        return lambda line: [token.text for token in blank.tokenizer(line)]
-    if method == "fugashi":
-        purpose, packages = "segmenting Japanese", "fugashi unidic-lite"
-        fugashi = import_extra("fugashi", purpose, packages)
-        # Named outright: fugashi would prefer a full UniDic, which segments differently.
-        folder = shlex.quote(import_extra("unidic_lite", purpose, packages).DICDIR)
-        tagger = fugashi.GenericTagger(f"-r {folder}/mecabrc -d {folder}")
-        # MeCab stops at a NUL, and fails on very long input.
-        pieces = re.compile(r"[^\0]{1,10000}")
-        return lambda line: [word.surface for part in pieces.findall(line) for word in tagger(part)]
-    if method == "jieba":
-        return functools.partial(import_extra("rjieba", "segmenting Chinese").cut)
-    return tokens
+def without_entities(text: str) -> str:
+    """With the characters that &amp;, &#233; and the like stand for."""
+
+    def decoded(found: re.Match[str]) -> str:
+        return html.unescape(found[0]) if found[0][1] == "#" else html5.get(found[0][1:], found[0])
+
+    return ENTITY.sub(decoded, text)
+
+
+def _characters(line: str) -> list[str]:
+    found = []
+    for word in tokens(line):
+        found += [BOUNDARY, *(each * 2 if each == BOUNDARY else each for each in word)]
+    return [*found, BOUNDARY] if found else []
+
+
+def _written_characters(characters: Sequence[str]) -> list[str]:
+    written, started, space = [], False, False
+    for each in characters:
+        if each == BOUNDARY:
+            written.append("")
+            space = started
+        else:
+            written.append(" " * space + (BOUNDARY if each == 2 * BOUNDARY else each))
+            started, space = True, False
+    return written
 
 
 @functools.cache
-def _detokeniser(language: str) -> Any:
-    return import_extra("sacremoses", "detokenising").MosesDetokenizer(language)
+def _warn_if_unsegmented(language: str) -> None:
+    if remedy := _UNSEGMENTED.get(language):
+        logger.warning("text in %s is cut only at its spaces and punctuation. %s", language, remedy)
+
+
+def _detokenised_as_version_1(line: str, tokeniser: Tokeniser) -> str:
+    if tokeniser.language in _SEGMENTERS:
+        spaced = "0-9A-Za-z\xc0-\u052f"
+        line = re.sub(f" (?:(?![{spaced}])|(?<![{spaced},.;:!?] ))", "", line)
+        return re.sub(r"(?<=[0-9][,.:]) (?=[0-9])", "", line)
+    if tokeniser.method == "spacy":
+        line = re.sub(r" (?=n't\b)|(?<=\w) (-) (?=\w)", lambda found: found[1] or "", line)
+    moses = import_extra("sacremoses", "detokenising").MosesDetokenizer(tokeniser.language)
+    return str(moses.detokenize(tokens(line), unescape=False))

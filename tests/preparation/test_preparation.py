@@ -69,8 +69,8 @@ def test_settings_can_be_stored():
     tokeniser = Tokeniser("ja", lowercase=False)
     stored = json.loads(json.dumps(tokeniser.to_dict()))
     assert (stored["method"], Tokeniser.from_dict(stored)) == ("fugashi", tokeniser)
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
-        Tokeniser.from_dict(stored | {"version": 2})
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
+        Tokeniser.from_dict(stored | {"version": 3})
 
 
 def test_filtering_keeps_all_files_in_step(file, tmp_path):

@@ -17,6 +17,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from hiero_adj.errors import InputError, SettingsError, require_version
+from hiero_adj.experiment.config.characters import with_character_defaults
 from hiero_adj.experiment.config.documents import (
     Document,
     fault_at,
@@ -61,7 +62,7 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     try:
         document = _with_systems(document)
         _require_known_keys(document)
-        document = without_nulls(document)
+        document = with_character_defaults(without_nulls(document))
         config = _validated(document)
     except ValidationError as error:
         raise _explained(error, document, display_name(path)) from None

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, cast
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation.standard import usual_tokenizer
-from hiero_adj.experiment.config.fields import narrowed
+from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import (
     ADD_PREPARE,
     ADJUNCT_POOR,
@@ -25,13 +25,13 @@ from hiero_adj.experiment.stages.holding_out import Draw, HoldOut
 from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
 from hiero_adj.experiment.stages.preparation import (
     Align,
+    AlignCharacters,
     Parse,
     SplitBitext,
     Tokenise,
     TokeniseCorpus,
 )
 from hiero_adj.experiment.stages.smoothing import AdjunctPoor
-from hiero_adj.preparation import Tokeniser
 from hiero_adj.syntax import load_scheme, scheme_names
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
@@ -245,7 +245,7 @@ class Datasets:
         source, target = prepare.tokenisers()
         if texts.given.tokenised:  # it is still filtered, for the aligner's sake
             source, target = (
-                Tokeniser(each.language, method="none", normalise=False, lowercase=False)
+                replace(each, method="none", normalise=False, lowercase=False)
                 for each in (source, target)
             )
         stage = self.shared(
@@ -255,7 +255,7 @@ class Datasets:
                 target=texts.targets[0],
                 tokenisers=(source, target),
                 lines=texts.lines,
-                max_length=prepare.max_length,
+                max_length=prepare.length_limit,
                 max_ratio=prepare.max_ratio,
                 encoding=self.encoding(texts.source),
                 skip_faulty=self.config.skip_faulty,
@@ -277,6 +277,10 @@ class Datasets:
                 "the training text has no links",
                 remedy=f"Give train.align, or have it aligned. {ADD_PREPARE}",
             )
+        if self.config.prepare.unit == "character":
+            source, target = self.train.source, self.train.targets[0]
+            characters = AlignCharacters(title="align train", source=source, target=target)
+            return self.shared(characters) / "links"
         lines = self.train.lines
         stage = Align(
             title="align train",
@@ -292,6 +296,8 @@ class Datasets:
     def _parsed(self, texts: TextFiles, side: Side) -> File:
         prepare = self.config.prepare
         assert prepare is not None
+        if prepare.unit == "character":
+            raise SettingsError("characters have no adjuncts", remedy="Use phrase or hiero.")
         stage = Parse(
             title=f"parse the {side} side of {texts.section}",
             text=texts.cased[side],
@@ -301,19 +307,35 @@ class Datasets:
         )
         return self.shared(stage) / "trees.conllu"
 
+    def target_text(self, name: FileName, what: str) -> File:
+        """More text in the target language. Words come tokenised, and characters are split here."""
+        file, prepare = self.inputs(name), self.config.prepare
+        if prepare is None or prepare.unit != "character":
+            return file
+        return self._tokenise(file, "target", what) / "text"
+
+    def _tokenise(self, file: File, side: Side, section: str) -> Stage:
+        prepare, train = self.config.prepare, self.train
+        assert prepare is not None
+        like = None
+        if (train.given.annotated or train.given.tokenised) and prepare.tokeniser_version > 1:
+            like = train.source if side == "source" else train.targets[0]
+        stage = Tokenise(
+            title=f"tokenise the {side} side of {section}",
+            text=file,
+            tokeniser=prepare.tokenisers()[side == "target"],
+            encoding=self.encoding(file),
+            like=like,
+            like_encoding=like and self.encoding(like),
+        )
+        return self.shared(stage)
+
     def _tokenised(self, texts: TextFiles) -> TextFiles:
         prepare = self.config.prepare
         if prepare is None or texts.given.annotated or texts.given.tokenised:
             return texts
         source, *targets = (
-            self.shared(
-                Tokenise(
-                    title=f"tokenise the {'target' if place else 'source'} side of {texts.section}",
-                    text=file,
-                    tokeniser=prepare.tokenisers()[place > 0],
-                    encoding=self.encoding(file),
-                )
-            )
+            self._tokenise(file, "target" if place else "source", texts.section)
             for place, file in enumerate([texts.source, *texts.targets])
         )
         return replace(

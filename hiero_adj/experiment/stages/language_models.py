@@ -79,7 +79,7 @@ def plan_model(lm: LanguageModelSection, training: TrainingPlan, classes: File |
     if lm.file is not None:
         return training.shared(PackLm(title="pack language model", model=training.inputs(lm.file)))
     if lm.text is not None:
-        text = training.inputs(lm.text)
+        text = training.datasets.target_text(lm.text, f"{training.name}'s text")
         return _estimate(f"{training.name}'s text", text, Lines(), lm, training, classes)
     train = training.datasets.train
     return _estimate("train", train.targets[0], train.lines, lm, training, classes)

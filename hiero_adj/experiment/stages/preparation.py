@@ -9,7 +9,7 @@ from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
-from hiero_adj.files import atomic_output, write_lines
+from hiero_adj.files import allow_replacing, atomic_output, read_blocks, read_lines, write_lines
 from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,
@@ -18,7 +18,10 @@ from hiero_adj.preparation import (
     tokenise_file,
 )
 from hiero_adj.preparation.aligning import require_aligner
+from hiero_adj.preparation.character_links import align_characters
+from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.syntax.spelling import unescaped
 
 
 class SplitBitext(Stage):
@@ -85,11 +88,16 @@ class TokeniseCorpus(Stage):
 
 
 class Tokenise(Stage):
-    """Tokenises held-out text, of which no line is dropped."""
+    """Tokenises held-out text, of which no line is dropped.
+
+    ``like`` is training text that came tokenised. If that has Moses' escapes, so will this.
+    """
 
     text: File
     tokeniser: Tokeniser
     encoding: str | None = None
+    like: File | None = None
+    like_encoding: str | None = None
 
     def require_tools(self) -> None:
         self.tokeniser.load()
@@ -103,6 +111,11 @@ class Tokenise(Stage):
             encoding=self.encoding,
             **work.running,
         )
+        if self.like and is_escaped(read_blocks(work.path(self.like), encoding=self.like_encoding)):
+            for path in (work.folder / "text", work.folder / "cased"):
+                lines = [escaped(unescaped(line)) for line in read_lines(path)]
+                allow_replacing(path)
+                write_lines(lines, path)
         return {}
 
 
@@ -160,4 +173,14 @@ class Align(Stage):
             encoding=self.encoding,
             **work.running,
         )
+        return {}
+
+
+class AlignCharacters(Stage):
+    source: File
+    target: File
+
+    def run(self, work: Work) -> Summary:
+        source, target = work.path(self.source), work.path(self.target)
+        align_characters(source, target, work.folder / "links", progress=work.progress)
         return {}

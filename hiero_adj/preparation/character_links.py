@@ -1,0 +1,84 @@
+"""Links between characters, which keep their order: a stochastic edit model, trained by EM.
+
+It is Ristad and Yianilos' (1998), except that a character that is added or dropped is linked too,
+to its neighbour's partner. So sh is linked to š as a whole, and 京 to all of jing.
+"""
+
+from __future__ import annotations
+
+import logging
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.preparation.monotone import best_links, expect
+from hiero_adj.corpus import Links, Text, read_text
+from hiero_adj.corpus.parallel import require_same_count
+from hiero_adj.corpus.ragged import offsets_of
+from hiero_adj.errors import InputError
+from hiero_adj.files import PathLike, write_lines
+from hiero_adj.progress import Progress, silent
+
+logger = logging.getLogger(__name__)
+
+_ITERATIONS = 10
+_MAX_TOKENS = 2000
+_MOST_CELLS = 50_000_000  # in the pairs that the model learns from
+_MOST_ENTRIES = 50_000_000  # pairs of a source and a target character
+
+
+def align_characters(
+    source: PathLike, target: PathLike, output: PathLike, *, progress: Progress = silent
+) -> None:
+    """Write a line of links for each pair of two texts whose tokens are characters."""
+    texts = read_text(source), read_text(target)
+    write_lines(character_links(*texts, progress=progress).lines(), output)
+
+
+def character_links(source: Text, target: Text, *, progress: Progress = silent) -> Links:
+    """The same texts always give the same links."""
+    require_same_count(source, target)
+    if len(source.vocabulary) * len(target.vocabulary) > _MOST_ENTRIES:
+        raise InputError(
+            f"{len(source.vocabulary):,} and {len(target.vocabulary):,} different characters are "
+            "too many to align",
+            path=source.path,
+            remedy="Use words as tokens.",
+        )
+    lengths = np.stack([source.lengths, target.lengths])
+    too_long = lengths.max(axis=0) > _MAX_TOKENS
+    if too_long.any():
+        logger.warning("no links for %d pairs of over %d characters", too_long.sum(), _MAX_TOKENS)
+    usable = np.flatnonzero(lengths.all(axis=0) & ~too_long)
+    if not len(usable):
+        raise InputError("there is no pair to align", path=source.path)
+    counts = np.zeros(len(source), np.int64)
+    source, target = source.take(usable), target.take(usable)
+    logs = np.log(_trained(source, target, progress))
+    pairs, sizes = best_links(source.words, source.offsets, target.words, target.offsets, logs)
+    counts[usable] = np.frombuffer(sizes, np.int32)
+    return Links(np.frombuffer(pairs, np.int16).reshape(-1, 2), offsets_of(counts))
+
+
+def _trained(source: Text, target: Text, progress: Progress) -> NDArray[np.float32]:
+    # Each pair counts once, so that a frequent word's own quirks do not become rules.
+    distinct = {
+        pair: at for at, pair in enumerate(zip(source.lines(), target.lines(), strict=True))
+    }
+    sample = np.array(list(distinct.values()))
+    cells = source.lengths[sample].astype(np.int64) @ target.lengths[sample]
+    sample = sample[:: 1 + cells // _MOST_CELLS]
+    source, target = source.take(sample), target.take(sample)
+    # At the start a character is likeliest to stay itself. Across scripts none does.
+    prior = np.ones((len(source.vocabulary), len(target.vocabulary), 3), np.float32)
+    prior[:, :, 1:] = 0.1
+    same = source.vocabulary.ids_in(target.vocabulary)
+    prior[np.flatnonzero(same >= 0), same[same >= 0], 0] = 100
+    prior /= prior.sum()
+    table = prior
+    for done in range(1, _ITERATIONS + 1):
+        counts = prior.copy()
+        expect(source.words, source.offsets, target.words, target.offsets, table, counts)
+        table = counts / counts.sum()
+        progress("Aligning characters", done, _ITERATIONS)
+    return table
