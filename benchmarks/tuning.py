@@ -18,8 +18,8 @@ from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
-from hiero_adj.tuning.mira import learn_weights
-from hiero_adj.tuning.pool import Pool
+from hiero_adj.tuning.mira import EPOCHS, STEP, learn_weights
+from hiero_adj.tuning.pool import Judge, Pool
 
 SEEDS = range(10)
 SETTINGS = TuningSettings()
@@ -36,12 +36,18 @@ def build_decoder(corpus: Path, folder: Path) -> Decoder:
     return Decoder(folder / "g", folder / "lm.packed")
 
 
+def pooled(lists: list[NBestList], references: list[str]) -> tuple[Pool, Judge]:
+    judge = Judge([references])
+    found = [(each.features, judge.statistics(i, each.texts)) for i, each in enumerate(lists)]
+    return Pool() + Pool(found), judge
+
+
 def ours(lists: list[NBestList], references: list[str], start: list[float]) -> Iterator[Learnt]:
     for seed in SEEDS:
         began = time.process_time()
-        pool, _ = Pool([references]).extended(lists)
-        weights, _ = learn_weights(pool, start, [True] * len(start), SETTINGS, random.Random(seed))
-        yield weights, time.process_time() - began
+        task = *pooled(lists, references), np.array(start), [True] * len(start)
+        weights, _ = learn_weights(*task, SETTINGS, random.Random(seed))
+        yield weights.tolist(), time.process_time() - began
 
 
 def kbmira(
@@ -60,15 +66,15 @@ def kbmira(
     write_lines((f"F= {weight}" for weight in start), first)
     data = ["--scfile", folder / "statistics", "--ffile", folder / "features"]
     pooling = measure([peers / "extractor", *data, "--reference", reference, "--nbest", nbest])
-    options = ["--dense-init", first, "--iters", SETTINGS.epochs, "--cparam", SETTINGS.step]
+    options = ["--dense-init", first, "--iters", EPOCHS, "--cparam", STEP]
     for seed in SEEDS:
         usage = measure([peers / "kbmira", *data, *options, "--random-seed", seed, "-o", last])
         yield [float(line.split()[1]) for line in read_lines(last)], pooling.cpu + usage.cpu
 
 
-def reranked(pool: Pool, weights: Sequence[float]) -> list[float]:
+def reranked(pool: Pool, judge: Judge, weights: Sequence[float]) -> list[float]:
     totals = sum(rows[np.argmax(features @ weights)] for features, rows in pool.lists)
-    return [pool.bleu(totals), length_ratio(totals)]
+    return [judge.score("bleu", totals), length_ratio(totals)]
 
 
 def spread(values: Sequence[float], digits: int) -> str:
@@ -91,10 +97,10 @@ def main() -> None:
         runs = {"start": [(start, 0.0)], "hiero-adj": list(ours(*task))}
         if peer(args.peers, "extractor", "kbmira", otherwise="only our tuner is run"):
             runs["kbmira"] = list(kbmira(*task, args.peers, Path(name)))
-    pools = [Pool([references[half]]).extended(lists[half])[0] for half in halves]
+    pools = [pooled(lists[half], references[half]) for half in halves]
     rows = []
     for tuner, learnt in runs.items():
-        figures = [[*reranked(pools[0], w), *reranked(pools[1], w), cpu] for w, cpu in learnt]
+        figures = [[*reranked(*pools[0], w), *reranked(*pools[1], w), cpu] for w, cpu in learnt]
         columns = zip(zip(*figures, strict=True), (2, 3, 2, 3, 2), strict=True)
         rows.append([tuner, *itertools.starmap(spread, columns)])
     print_table(["Weights", "BLEU, seen", "Length", "BLEU, unseen", "Length", "CPU s"], rows)

@@ -1,38 +1,20 @@
-"""The inner loops of tuning: BLEU's statistics, and k-best batch MIRA (Cherry and Foster 2012)."""
+"""The inner loop of k-best batch MIRA (Cherry and Foster 2012)."""
 
 from libc.math cimport INFINITY, exp, sqrt
-from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.stdlib cimport llabs
+from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.index cimport Index
-
-import numpy as np
-
-cdef enum:
-    ORDER = 4
-    # A row of statistics, in sacrebleu's order.
-    LENGTH = 0
-    REFERENCE_LENGTH = 1
-    MATCHES = 2
-    TOTALS = MATCHES + ORDER
-    WIDTH = TOTALS + ORDER
-
-include "ngrams.pxi"
-
-
-cdef struct Candidates:
-    const double* features
-    const int32_t* statistics
-    int64_t n
-
-
-cdef inline double _dot(const double* left, const double* right, size_t n) noexcept nogil:
-    cdef double total = 0
-    cdef size_t i
-    for i in range(n):
-        total += left[i] * right[i]
-    return total
+from hiero_adj._kernels.tuning.statistics cimport (
+    LENGTH,
+    MATCHES,
+    ORDER,
+    REFERENCE_LENGTH,
+    TOTALS,
+    WIDTH,
+    Candidates,
+    Lists,
+    dot,
+)
 
 
 cdef inline double _gain(const double* background, const int32_t* row) noexcept nogil:
@@ -49,48 +31,31 @@ cdef inline double _gain(const double* background, const int32_t* row) noexcept 
 
 
 cdef class Mira:
-    """Learns from fixed lists of candidates: a (features, statistics) pair for each sentence.
+    """Learns from fixed lists of candidates. Only the weights marked in `free` change."""
 
-    Only the weights marked in `free` change. `background` is where the decayed sum of statistics
-    starts; no entry may be 0.
-    """
-
-    cdef list _arrays
-    cdef vector[Candidates] _lists
+    cdef Lists _lists
     cdef vector[double] _weights, _free, _sum, _difference, _background
     cdef double _step, _decay
     cdef int64_t _visits
 
-    def __init__(self, lists, weights, free, background, double step, double decay):
-        self._arrays = []
-        self._weights, self._free, self._background = weights, free, background
+    def __init__(self, Lists lists not None, weights, free, double step, double decay):
+        self._lists = lists
+        self._weights, self._free, self._background = weights, free, [1] * WIDTH
         self._sum.resize(self._weights.size())
         self._difference.resize(self._weights.size())
         self._step, self._decay = step, decay
-        if len(free) != len(weights) or len(background) != WIDTH:
-            raise ValueError("the weights, their mask or the background have the wrong length")
-        for features, statistics in lists:
-            features = np.ascontiguousarray(features, np.float64)
-            statistics = np.ascontiguousarray(statistics, np.int32)
-            n = len(features)
-            if not n or features.shape != (n, len(weights)) or statistics.shape != (n, WIDTH):
-                raise ValueError("a list of candidates is empty or has the wrong shape")
-            self._arrays += [features, statistics]
-            self._lists.push_back(Candidates(
-                <const double*><size_t>features.ctypes.data,
-                <const int32_t*><size_t>statistics.ctypes.data,
-                n,
-            ))
+        if not self._free.size() == self._weights.size() == lists.n_features:
+            raise ValueError("the weights or their mask have the wrong length")
 
     def learn(self, vector[size_t] order):
         """Visit these sentences in turn. Returns the mean weights over all visits so far."""
         cdef size_t sentence, i
         for sentence in order:
-            if sentence >= self._lists.size():
+            if sentence >= self._lists.sentences.size():
                 raise IndexError(f"there is no sentence {sentence}")
         with nogil:
             for sentence in order:
-                self._visit(&self._lists[sentence])
+                self._visit(&self._lists.sentences[sentence])
                 for i in range(self._weights.size()):
                     self._sum[i] += self._weights[i]
         self._visits += order.size()
@@ -99,26 +64,6 @@ cdef class Mira:
             for i in range(self._weights.size())
         ]
 
-    def best_totals(self, vector[double] weights):
-        """The summed statistics of the candidates that these weights put first."""
-        cdef vector[int64_t] totals = [0] * WIDTH
-        cdef Candidates candidates
-        cdef size_t width = self._weights.size()
-        cdef int64_t i, best
-        cdef double score, highest
-        if weights.size() != width:
-            raise ValueError("the weights have the wrong length")
-        with nogil:
-            for candidates in self._lists:
-                best, highest = 0, -INFINITY
-                for i in range(candidates.n):
-                    score = _dot(weights.data(), candidates.features + i * width, width)
-                    if score > highest:
-                        best, highest = i, score
-                for i in range(WIDTH):
-                    totals[i] += candidates.statistics[best * WIDTH + i]
-        return totals
-
     cdef void _visit(self, const Candidates* candidates) noexcept nogil:
         """Move towards the hope (best in score and BLEU), away from the fear (score less BLEU)."""
         cdef size_t k, width = self._weights.size()
@@ -126,7 +71,7 @@ cdef class Mira:
         cdef double score, gain, loss, norm, rate, for_hope = -INFINITY, for_fear = -INFINITY
         cdef double hope_gain = 0, hope_score = 0, fear_gain = 0, fear_score = 0
         for i in range(candidates.n):
-            score = _dot(self._weights.data(), candidates.features + i * width, width)
+            score = dot(self._weights.data(), candidates.features + i * width, width)
             gain = _gain(self._background.data(), candidates.statistics + i * WIDTH)
             if score + gain > for_hope:
                 hope, for_hope, hope_gain, hope_score = i, score + gain, gain, score
@@ -137,7 +82,7 @@ cdef class Mira:
                 candidates.features[hope * width + k] - candidates.features[fear * width + k]
             )
         loss = (hope_gain - fear_gain) - (hope_score - fear_score)
-        norm = _dot(self._difference.data(), self._difference.data(), width)
+        norm = dot(self._difference.data(), self._difference.data(), width)
         if loss > 0 and norm > 0:
             rate = min(self._step, loss / norm)
             for k in range(width):

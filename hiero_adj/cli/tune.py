@@ -1,13 +1,15 @@
-"""Tune the decoder's weights for BLEU, with k-best batch MIRA.
+"""Tune the decoder's weights for BLEU or accuracy.
 
   hiero-adj tune --grammar G --lm MODEL --source tune.en --ref tune.ja -o weights
 
-Writes the weights that scored best on the tuning set. With --runs, each run's own weights also go
-to WEIGHTS.1, WEIGHTS.2 and so on.
+With --runs, each run's weights go to WEIGHTS.1, WEIGHTS.2 and so on, and WEIGHTS gets those that
+scored best on the tuning set.
 """
 
 import argparse
 import json
+import os
+from operator import attrgetter
 
 from hiero_adj.cli._options import add_encoding, add_jobs, positive, size
 from hiero_adj.cli._paths import Input, Output, Start
@@ -34,7 +36,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help="repeat for more references",
     )
-    add("--weights", type=Start, metavar="FILE", help="where to start (default: built-in weights)")
+    add(
+        "--weights",
+        type=Start,
+        metavar="FILE",
+        help="where to start; flat is a neutral start (default: built-in weights)",
+    )
     add(
         "-o",
         "--output",
@@ -56,7 +63,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--runs", type=positive, default=1, metavar="N", help="each with the next seed (default: 1)"
     )
-    add("--seed", type=int, metavar="N", help="of the first run (default: 0)")
+    add(
+        "--seed",
+        type=int,
+        metavar="N",
+        help="of the first run; any but 0 resamples the tuning set (default: 0)",
+    )
+    add(
+        "--optimiser",
+        choices=("risk", "mira"),
+        help="minimum risk or batch MIRA (default: risk; mira with --epochs or --step)",
+    )
+    add(
+        "--objective",
+        choices=("bleu", "accuracy"),
+        help="accuracy counts exact lines (default: bleu)",
+    )
+    add(
+        "--regularisation",
+        type=float,
+        metavar="X",
+        help="multiplies minimum risk's penalty on large weights (default: 1)",
+    )
     add("--iterations", type=int, metavar="N", help="at most (default: 20)")
     add("--patience", type=int, metavar="N", help="iterations without a gain (default: 5)")
     add("--tolerance", type=float, metavar="BLEU", help="what is not yet a gain (default: 0.05)")
@@ -73,7 +101,7 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
     from hiero_adj.corpus.in_step import require_same_lines, require_same_order
-    from hiero_adj.decoding import read_weights, write_weights
+    from hiero_adj.decoding import FLAT_WEIGHTS, read_weights, write_weights
     from hiero_adj.evaluation.reading import read_texts
     from hiero_adj.files import check_outputs, display_name, write_lines
     from hiero_adj.tuning import TuningSettings, tune_runs
@@ -84,7 +112,10 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(filter(None, [args.output, *each_run, args.history]))
     given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
-    start = read_weights(args.weights) if args.weights else None
+    if args.weights == "flat" and not os.path.isfile("flat"):
+        start: dict[str, float] | None = dict(FLAT_WEIGHTS)
+    else:
+        start = read_weights(args.weights) if args.weights else None
     sources = list(input_lines(args, args.source))
     references = read_texts(args.ref, encoding=args.encoding).references
     texts = [line if isinstance(line, str) else line.text for line in sources]
@@ -102,7 +133,8 @@ def run(args: argparse.Namespace) -> None:
             jobs=args.jobs,
             progress=progress,
         )
-    write_weights(max(results, key=lambda result: result.bleu).weights, args.output)
+    ends = [result.history[result.best_iteration] for result in results]
+    write_weights(max(ends, key=attrgetter(settings.objective)).weights, args.output)
     for number, result in enumerate(results if args.runs > 1 else [], 1):
         write_weights(result.weights, f"{args.output}.{number}")
     if args.history:

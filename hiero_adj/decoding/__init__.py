@@ -8,10 +8,11 @@ from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.parsing import ParsedSentence
 from hiero_adj.decoding.remote import decode_on
 from hiero_adj.decoding.settings import SearchSettings
-from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, read_weights, write_weights
+from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, FLAT_WEIGHTS, read_weights, write_weights
 
 __all__ = [
     "DEFAULT_WEIGHTS",
+    "FLAT_WEIGHTS",
     "Decoder",
     "Derivation",
     "FixedSpan",

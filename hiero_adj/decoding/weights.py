@@ -34,6 +34,12 @@ DEFAULT_WEIGHTS: Mapping[str, float] = MappingProxyType(
 )
 """Rounded from weights tuned on English-Japanese: a fair start, not a substitute for tuning."""
 
+FLAT_WEIGHTS: Mapping[str, float] = MappingProxyType(
+    dict.fromkeys(("EgivenF", "FgivenE", "LexEgivenF", "LexFgivenE"), 0.2)
+    | {"LanguageModel": 1.0, "WordPenalty": -1.0, "PassThrough": -1.0}
+)
+"""A start for tuning that was fitted to no corpus and no policy."""
+
 # The search ranks by single-precision scores, which must not overflow.
 LARGEST_WEIGHT = 1e12
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

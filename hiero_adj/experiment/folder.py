@@ -20,7 +20,7 @@ from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
-from hiero_adj.experiment.stages.decoding import Tune
+from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.files import PathLike, atomic_output, check_outputs, remove_file
 from hiero_adj.files.guard import was_read
 from hiero_adj.report import Report

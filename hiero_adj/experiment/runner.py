@@ -25,7 +25,7 @@ from hiero_adj.experiment.records import EXPORTS
 from hiero_adj.experiment.results import gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
-from hiero_adj.experiment.stages.decoding import Tune
+from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.files import PathLike
 from hiero_adj.progress import Progress, silent
 from hiero_adj.report import Report

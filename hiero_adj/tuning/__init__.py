@@ -1,4 +1,4 @@
-"""Tuning the decoder's weights for BLEU, with k-best batch MIRA."""
+"""Tuning the decoder's weights, by minimum risk or by batch MIRA."""
 
 from hiero_adj.tuning.history import Iteration, TuningResult
 from hiero_adj.tuning.settings import TuningSettings

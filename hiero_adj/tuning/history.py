@@ -8,7 +8,7 @@ from typing import Any
 
 from hiero_adj.errors import require_version
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +16,8 @@ class Iteration:
     """One decoding of the tuning set; number 0 is with the start weights.
 
     ``expected_bleu`` is what the weights scored on the pool that they were learned from, and
-    ``length_ratio`` is the output's length over the references'.
+    ``length_ratio`` is the output's length over the references'. ``accuracy`` is the percentage of
+    lines that equal a reference; histories of version 1 lack it.
     """
 
     number: int
@@ -26,17 +27,22 @@ class Iteration:
     pool_size: int
     new_candidates: int
     weights: dict[str, float]
+    accuracy: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class TuningResult:
-    """A run's iterations. Its `weights` and `bleu` are those of the best on the tuning set."""
+    """A run's iterations. Its `weights` and `bleu` are those of iteration ``chosen`` or, if the
+    optimiser chose none, of that with the best BLEU on the tuning set."""
 
     seed: int
     history: tuple[Iteration, ...]
+    chosen: int | None = None
 
     @property
     def best_iteration(self) -> int:
+        if self.chosen is not None:
+            return self.chosen
         return max(self.history, key=lambda iteration: iteration.bleu).number
 
     @property
@@ -53,6 +59,7 @@ class TuningResult:
             "seed": self.seed,
             "bleu": self.bleu,
             "best_iteration": self.best_iteration,
+            "chosen": self.chosen,
             "weights": self.weights,
             "history": [asdict(iteration) for iteration in self.history],
         }
@@ -61,4 +68,4 @@ class TuningResult:
     def from_dict(cls, stored: Mapping[str, Any]) -> TuningResult:
         require_version("the tuning history", stored.get("version"), VERSION)
         history = tuple(Iteration(**iteration) for iteration in stored["history"])
-        return cls(seed=stored["seed"], history=history)
+        return cls(seed=stored["seed"], history=history, chosen=stored.get("chosen"))

@@ -1,27 +1,39 @@
-"""How long and how hard to tune."""
+"""What to tune for, by which method, and for how long."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hiero_adj.errors import SettingsError, require_range
 
+OBJECTIVES = ("bleu", "accuracy")
+OPTIMISERS = ("risk", "mira")
+
 
 @dataclass(frozen=True, kw_only=True)
 class TuningSettings:
-    """An iteration learns weights from the pooled ``nbest`` lists, and decodes with them.
+    """An iteration learns weights from the candidates so far, and decodes with them.
 
-    Tuning stops after ``iterations``, or once ``patience`` of them in a row have not raised the
-    best BLEU by more than ``tolerance``. MIRA makes ``epochs`` passes, in orders drawn from
-    ``seed``; ``step`` is Cherry and Foster's C. Features in ``fixed`` keep their start weights.
-    Sentences are matched against the grammar only once, as far as ``parse_memory`` bytes allow.
+    ``optimiser`` is "risk" (minimum risk) or "mira". Left out, it is "risk", unless one of MIRA's
+    own options is given: ``epochs``, its passes (30), or ``step``, Cherry and Foster's C (0.01).
+    Minimum risk's own are ``objective``, "bleu" or "accuracy", and ``regularisation``, which
+    multiplies its penalty on large weights. With ``seed`` 0 it counts every sentence once; any
+    other seed resamples the tuning set. MIRA draws the order of its passes from the seed.
+
+    Tuning stops when it has converged, after ``iterations``, or once ``patience`` of them in a row
+    have not raised the best score by more than ``tolerance``. Features in ``fixed`` keep their
+    start weights. Sentences are matched against the grammar only once, as far as ``parse_memory``
+    bytes allow.
     """
 
+    optimiser: str | None = None
+    objective: str = "bleu"
+    regularisation: float = 1.0
     iterations: int = 20
     nbest: int = 100
     patience: int = 5
     tolerance: float = 0.05
-    epochs: int = 30
-    step: float = 0.01
+    epochs: int | None = None
+    step: float | None = None
     seed: int = 0
     fixed: Sequence[str] = ()
     parse_memory: int = 1 << 30
@@ -29,9 +41,37 @@ class TuningSettings:
     def __post_init__(self) -> None:
         for name in ("iterations", "tolerance", "seed", "parse_memory"):
             require_range(name, getattr(self, name), 0)
-        for name in ("nbest", "patience", "epochs"):
+        for name in ("nbest", "patience"):
             require_range(name, getattr(self, name), 1)
-        require_range("step", self.step, 1e-9, 1e3)
+        if self.epochs is not None:
+            require_range("epochs", self.epochs, 1)
+        if self.step is not None:
+            require_range("step", self.step, 1e-9, 1e3)
+        require_range("regularisation", self.regularisation, 1e-3, 1e3)
         if isinstance(self.fixed, str):
             raise SettingsError(f"fixed must be a list of names, such as [{self.fixed!r}]")
         object.__setattr__(self, "fixed", tuple(self.fixed))
+        self._check_method()
+
+    @property
+    def method(self) -> str:
+        """The optimiser in force."""
+        return self.optimiser or ("risk" if self.epochs is None and self.step is None else "mira")
+
+    def _check_method(self) -> None:
+        for kind, name, known in (
+            ("optimiser", self.method, OPTIMISERS),
+            ("objective", self.objective, OBJECTIVES),
+        ):
+            if name not in known:
+                raise SettingsError(
+                    f"no {kind} is called {name!r}", remedy=f"Choose from {', '.join(known)}."
+                )
+        others = {"risk": ("epochs", "step"), "mira": ("objective", "regularisation")}
+        for name in others[self.method]:
+            if getattr(self, name) != getattr(TuningSettings, name):
+                raise SettingsError(
+                    f"the optimiser {self.method} has no option {name}",
+                    remedy="Give epochs and step only to mira, and objective and regularisation "
+                    "only to risk.",
+                )

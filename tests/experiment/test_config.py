@@ -133,7 +133,7 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         (ONE + "seed: many", 5, "seed should be a whole number, not 'many'"),
         (ONE + "defaults: {search: {pop_limit: true}}", 5, "should be a whole number"),
         (ONE + "defaults: {search: {pop_limit: 0}}", 5, "pop_limit must be from 1"),
-        (ONE + "defaults: {weights: [1]}", 5, "should be a file name, or features"),
+        (ONE + "defaults: {weights: [1]}", 5, "should be flat, a file name, or feat"),
         (ONE + "defaults: {weights: {Glue: .nan}}", 5, "should be a finite number"),
         (ONE + "tests: {x: {source: a}}", 5, "tests.x: the key target is missing"),
         (ONE + "tests: {x: {source: {url: 'http://a/b'}}}", 5, "x.source.sha256 is missing"),

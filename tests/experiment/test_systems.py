@@ -1,7 +1,7 @@
 import pytest
 
 import hiero_adj as ha
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding import FLAT_WEIGHTS, read_weights
 from hiero_adj.experiment.stages import corpora
 from hiero_adj.extraction import load_clusters
 from hiero_adj.tuning import TuningSettings, tune
@@ -22,7 +22,8 @@ def test_a_run_gives_what_the_library_gives_step_by_step(study, sample, tmp_path
     ha.estimate_lm(data.corpus.target[:150], tmp_path / "lm", order=3)
     pairs = zip(lines(sample / "tune.en"), lines(sample / "tune.ja"), strict=True)
     sources, references = zip(*[p for p in pairs if len(p[0].split()) <= 14][:8], strict=True)
-    decoder = ha.Decoder(tmp_path / "g", tmp_path / "lm", settings=ha.SearchSettings(pop_limit=5))
+    search = ha.SearchSettings(pop_limit=5)
+    decoder = ha.Decoder(tmp_path / "g", tmp_path / "lm", FLAT_WEIGHTS, settings=search)
     settings = TuningSettings(iterations=1, nbest=10, seed=3)
     weights = tune(decoder, sources, [references], settings=settings).weights
     decoder = decoder.replace(weights=weights, settings=ha.SearchSettings(pop_limit=10))

@@ -12,6 +12,8 @@ from hiero_adj.tuning import TuningResult, TuningSettings, tune, tune_runs
 
 START = {"Right": -0.05, "Noise": 0.3, "LanguageModel": 0.01, "PassThrough": -20, "Count": 0.001}
 QUICK = TuningSettings(nbest=10, epochs=5)
+RISK = TuningSettings(nbest=10)
+either = pytest.mark.parametrize("settings", [RISK, QUICK], ids=["risk", "mira"])
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +41,10 @@ def task(folder):
     return Decoder(folder / "g.txt", folder / "lm.arpa", START), sources, [references]
 
 
-def test_tuning_finds_good_weights_and_reports_their_bleu(task):
+@either
+def test_tuning_finds_good_weights_and_reports_their_bleu(task, settings):
     decoder, sources, references = task
-    result = tune(*task, settings=QUICK)
+    result = tune(*task, settings=settings)
     assert result.history[0].bleu < 30 and result.bleu == pytest.approx(100)
     for iteration in result.history:
         texts = [str(t) for t in decoder.replace(weights=iteration.weights).translate_all(sources)]
@@ -69,14 +72,16 @@ def test_tuning_stops_when_the_pool_no_longer_grows(task):
     assert [iteration.new_candidates > 0 for iteration in history] == [True, False]
 
 
-def test_only_the_seed_changes_a_run(task):
-    runs = tune_runs(*task, runs=2, settings=replace(QUICK, seed=4))
+@either
+def test_only_the_seed_changes_a_run(task, settings):
+    runs = tune_runs(*task, runs=2, settings=replace(settings, seed=4))
     assert runs[0].weights != runs[1].weights
-    assert runs[1] == tune(*task, settings=replace(QUICK, seed=5, parse_memory=0), jobs=3)
+    assert runs[1] == tune(*task, settings=replace(settings, seed=5, parse_memory=0), jobs=3)
 
 
-def test_fixed_weights_and_counts_stay(task):
-    weights = tune(*task, settings=replace(QUICK, fixed=["Noise"])).weights
+@either
+def test_fixed_weights_and_counts_stay(task, settings):
+    weights = tune(*task, settings=replace(settings, fixed=["Noise"])).weights
     assert (weights["Noise"], weights["Count"]) == (0.3, 0.001) and weights["Right"] > 0
     with pytest.raises(SettingsError, match="Did you mean Noise"):
         tune(*task, settings=TuningSettings(fixed=["noise"]))
@@ -100,5 +105,5 @@ def test_the_command_writes_weights_and_history(task, folder, cli, tmp_path):
     assert [TuningResult.from_dict(run) for run in stored] == runs
     assert read_weights(tmp_path / "w.2") == runs[1].weights
     assert read_weights(tmp_path / "w") == max(runs, key=lambda run: run.bleu).weights
-    with pytest.raises(InputError, match="version 2"):
-        TuningResult.from_dict(stored[0] | {"version": 2})
+    with pytest.raises(InputError, match="version 3"):
+        TuningResult.from_dict(stored[0] | {"version": 3})

@@ -53,7 +53,7 @@ def _folder_name(name: str) -> str:
 Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
 Weights: TypeAlias = Annotated[
     AsText | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
-    by_shape("a file name, or features with their weights"),
+    by_shape("flat, a file name, or features with their weights"),
 ]
 
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS
 from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import System
 from hiero_adj.experiment.engine.stage import Stage
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
-from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate, Tune
+from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate
 from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import DecoderInputs, Models
+from hiero_adj.experiment.stages.tuning import SharedStart, Tune
 from hiero_adj.tuning import TuningSettings
 
 
@@ -93,13 +94,15 @@ class Planner:
         models = training.models([training.text(part) for part in parts])
         count = system.tuning.runs or len(inherited) or 1
         runs = []
+        starts: dict[Stage, SharedStart] = {}
         for index in range(count):
             title = f"{name}, run {index + 1}" if count > 1 else name
             origin = inherited[index % len(inherited)] if inherited else None
             weights = self._start(title, system, models, origin)
             inputs = DecoderInputs(models=models, weights=weights / "weights", search=system.search)
             if tune and system.tuning.runs:
-                weights = self._tune(title, training, inputs, tune, index)
+                shared = starts.setdefault(weights, SharedStart())
+                weights = self._tune(title, training, inputs, tune, index, shared)
                 inputs = replace(inputs, weights=weights / "weights")
             run = RunPlan(weights=weights, translations={}, scores={})
             for part in self._datasets.tests:
@@ -114,16 +117,35 @@ class Planner:
     def _start(self, title: str, system: System, models: Models, origin: RunPlan | None) -> Stage:
         given = system.weights or {}
         start = {name: value for each in models.features for name, value in each.weights.items()}
+        if self._starts_flat(system):
+            added = {name: value for name, value in start.items() if name not in DEFAULT_WEIGHTS}
+            defaults, given = {**FLAT_WEIGHTS, **added}, {}
+        else:
+            defaults = {} if isinstance(given, str) else {**DEFAULT_WEIGHTS, **start}
         stage = StartWeights(
             title=f"set the weights of {title}",
-            defaults={} if isinstance(given, str) else {**DEFAULT_WEIGHTS, **start},
+            defaults=defaults,
             given=self._datasets.inputs(given) if isinstance(given, str) else given,
             inherited=origin.weights / "weights" if origin else None,
         )
         return self._shared(stage)
 
+    def _starts_flat(self, system: System) -> bool:
+        """The built-in weights favour `adj`. They stay where a start is not tuned away."""
+        if system.weights is not None:
+            return system.weights == "flat" and not (self._config.data / "flat").is_file()
+        tuning = system.tuning
+        is_tuned = bool(tuning.runs and tuning.iterations)
+        return is_tuned and tuning.method == "risk" and not (tuning.fixed or system.weights_from)
+
     def _tune(
-        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut, index: int
+        self,
+        title: str,
+        training: TrainingPlan,
+        inputs: DecoderInputs,
+        part: HeldOut,
+        index: int,
+        shared: SharedStart,
     ) -> Tune:
         tuning, search = training.system.tuning, inputs.search
         settings = replace(
@@ -132,6 +154,7 @@ class Planner:
             parse_memory=TuningSettings.parse_memory,
         )
         search = replace(search, pop_limit=tuning.pop_limit or search.pop_limit)
+        shared.last_seed = settings.seed
         stage = Tune(
             title=f"tune {title}",
             models=replace(inputs, search=search),
@@ -139,6 +162,7 @@ class Planner:
             references=part.references,
             settings=settings,
             parse_memory=tuning.parse_memory,
+            shared=shared,
         )
         return self._shared(stage)
 

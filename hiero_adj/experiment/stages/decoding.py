@@ -1,28 +1,26 @@
-"""Stages that use a system: tuning, translating and scoring."""
+"""Stages that use a system: translating and scoring."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import Decoder, guide, write_weights
+from hiero_adj.decoding import Decoder, guide
 from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.evaluation.mismatches import numbered, warn_of_mismatches
-from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.files import write_lines
 from hiero_adj.syntax import read_spans
-from hiero_adj.tuning import TuningSettings, tune
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,31 +65,6 @@ class Source:
             sorted((int(order[source]), target) for source, target in pairs)
             for order, pairs in zip(orders, links, strict=True)
         ]
-
-
-class Tune(Stage):
-    models: DecoderInputs
-    source: Source
-    references: list[File]
-    settings: TuningSettings
-    parse_memory: int = field(metadata=UNKEYED)
-
-    def run(self, work: Work) -> Summary:
-        fixed = [*self.settings.fixed, *self.source.muted]
-        result = tune(
-            self.source.decoder(work, self.models),
-            self.source.read(work),
-            [work.lines(file) for file in self.references],
-            settings=replace(self.settings, fixed=fixed, parse_memory=self.parse_memory),
-            **work.running,
-        )
-        write_weights(result.weights, work.folder / "weights")
-        write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
-        curve = [iteration.bleu for iteration in result.history]
-        return {"seed": result.seed, "bleu": result.bleu, "curve": curve}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}"
 
 
 class Translate(Stage):

@@ -1,0 +1,69 @@
+"""The stage of one tuning run, and what a system's runs share."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hiero_adj.decoding import write_weights
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.experiment.stages.decoding import Source
+from hiero_adj.experiment.stages.system import DecoderInputs
+from hiero_adj.files import write_lines
+from hiero_adj.tuning import TuningSettings
+from hiero_adj.tuning.task import Task
+from hiero_adj.tuning.tuner import Tuner
+
+
+@dataclass
+class SharedStart:
+    """Hands a tuner from one run to the next, among runs that differ only in their seeds.
+
+    Each run is still a stage of its own, with the result that it has alone. The tuner stays in its
+    process, and is dropped after the run with ``last_seed``.
+    """
+
+    last_seed: int = 0
+    tuner: Tuner | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SharedStart, (self.last_seed,)
+
+
+class Tune(Stage):
+    version = 2
+    models: DecoderInputs
+    source: Source
+    references: list[File]
+    settings: TuningSettings
+    parse_memory: int = field(metadata=UNKEYED)
+    shared: SharedStart = field(metadata=UNKEYED)
+
+    def run(self, work: Work) -> Summary:
+        tuner = self.shared.tuner or self._tuner(work)
+        self.shared.tuner = tuner if self.settings.seed < self.shared.last_seed else None
+        tuner.task.progress = work.progress
+        result = tuner.run(self.settings.seed)
+        write_weights(result.weights, work.folder / "weights")
+        write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
+        curve = [iteration.bleu for iteration in result.history]
+        summary = {"seed": result.seed, "bleu": result.bleu, "curve": curve}
+        if self.settings.objective == "accuracy":
+            summary["accuracy"] = result.history[result.best_iteration].accuracy
+        return summary
+
+    def outcome(self, summary: Summary) -> str:
+        exact = f", accuracy {summary['accuracy']:.2f}" if "accuracy" in summary else ""
+        return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}{exact}"
+
+    def _tuner(self, work: Work) -> Tuner:
+        fixed = [*self.settings.fixed, *self.source.muted]
+        task = Task(
+            self.source.decoder(work, self.models),
+            self.source.read(work),
+            [work.lines(file) for file in self.references],
+            replace(self.settings, fixed=fixed, parse_memory=self.parse_memory),
+            **work.running,
+        )
+        return Tuner(task)

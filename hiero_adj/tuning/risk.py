@@ -1,0 +1,138 @@
+"""Minimum-risk training (Smith and Eisner 2006) on candidates drawn from forests.
+
+The loss is smooth, so it has the same minimum from any start, once the candidates are those of
+weights near that minimum. Old candidates are therefore forgotten, and the start with them.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from hiero_adj.tuning.drawing import draw, feature_sizes, random_directions, units
+from hiero_adj.tuning.history import Iteration, TuningResult
+from hiero_adj.tuning.loss import Loss
+from hiero_adj.tuning.pool import Pool, Vector
+from hiero_adj.tuning.task import Task
+
+logger = logging.getLogger(__name__)
+
+# The warm-up decodes this many sentences, with at most this pop limit, once for each damping.
+WARM_UP_SENTENCES, WARM_UP_POP_LIMIT = 180, 50
+WARM_UP_DAMPING = (0.01, 0.01, 0.005, 0.005, 0.005)
+DAMPING = 0.002
+PENALTY = 0.25
+# About the length that learnt weights have, in their features' units.
+USUAL_LENGTH = 7
+CONVERGED = 0.002  # what the last decoding showed to be gained, as a share of the score
+# The score of a decoding is noisy, so a later iteration is preferred unless it is this much worse.
+NOISE = 0.3
+
+
+class MinimumRisk:
+    """Its runs share all but their last iteration, which alone learns from the resampled set."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._weights, self._scale = task, task.start, 1.0
+        self._directions = random_directions(task.decoder.feature_names, task.free)
+        self._pool = task.nbest(task.start, 1, 0)
+        self._history = [task.record(0, task.start, self._pool, sizes=(0, len(self._pool)))]
+        self._outputs = [self._pool.firsts()]
+        if task.settings.iterations:
+            self._warm_up()
+            self._converge()
+
+    def run(self, seed: int) -> TuningResult:
+        task, history, outputs = self._task, self._history, self._outputs
+        counts = resampled(len(task.lines), seed)
+        if task.settings.iterations:
+            weights, _ = self._learn(counts)
+            found = task.nbest(weights, 1, len(history))
+            history, outputs = [*history, self._record(weights, found)], [*outputs, found.firsts()]
+        scores = [task.judge.score(task.settings.objective, counts @ rows) for rows in outputs]
+        least = max(scores[0], max(scores) - NOISE)
+        chosen = max(number for number, score in enumerate(scores) if score >= least)
+        return TuningResult(seed=seed, history=tuple(history), chosen=chosen)
+
+    def _warm_up(self) -> None:
+        """Get near the minimum on a part of the set, where the penalty weighs more."""
+        everything = range(len(self._task.lines))
+        part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
+        self._pool = Pool()
+        for number, damping in enumerate(WARM_UP_DAMPING, 1):
+            found = self._sample(part, f"warm-up {number}", rough=True)
+            self._pool = found + self._pool
+            if number == 1:
+                self._set_scale()
+            self._weights, _ = self._learn(np.ones(len(part)), damping)
+
+    def _set_scale(self) -> None:
+        """Make the start neither too sure of its best candidates, nor indifferent."""
+        sized, free = self._weights * self._units, self._task.free
+        scale = USUAL_LENGTH / float(np.linalg.norm(sized[free]) or np.linalg.norm(sized) or 1)
+        if sized[~free].any():  # fixed weights tie the others to their own scale
+            self._scale = scale
+        else:
+            self._weights = scale * self._weights
+
+    def _converge(self) -> None:
+        task, history, previous = self._task, self._history, Pool()
+        everything = range(len(task.lines))
+        while len(history) < task.settings.iterations and not task.should_stop(history):
+            found = self._sample(everything, f"iteration {len(history)}")
+            history.append(self._record(self._weights, found))
+            self._outputs.append(found.firsts())
+            self._pool, previous = found + previous, found
+            self._weights, gain = self._learn(np.ones(len(everything)))
+            logger.debug(f"the loss fell by {gain:.5f}")
+            if gain < CONVERGED:
+                break
+
+    def _record(self, weights: Vector, found: Pool) -> Iteration:
+        task, pool = self._task, self._pool
+        pool = pool if len(pool.lists) == len(found.lists) else found
+        expected = task.judge.score("bleu", pool.kernel().best(weights).sum(axis=0))
+        sizes = len(pool), len(pool + found)
+        return task.record(len(self._history), weights, found, expected=expected, sizes=sizes)
+
+    def _sample(self, sentences: Sequence[int], title: str, *, rough: bool = False) -> Pool:
+        """Decode, draw candidates from the forests, and measure the features' units there."""
+        task, search, nbest = self._task, self._task.decoder.settings, self._task.settings.nbest
+        if rough:
+            search = replace(search, pop_limit=min(search.pop_limit, WARM_UP_POP_LIMIT))
+        decoder = task.decoder.replace(weights=task.named(self._weights), settings=search)
+        lines = [task.lines[i] for i in sentences]
+        forests = decoder.forest_all(lines, jobs=task.jobs, progress=task.progress_of(title))
+        lists, total = [], np.zeros((2, len(task.start)))
+        with closing(forests):
+            for i, forest in zip(sentences, forests, strict=True):
+                sizes = feature_sizes(forest)
+                texts, features = draw(forest, nbest, sizes, self._directions, i)
+                lists.append((features, task.judge.statistics(i, texts)))
+                total += sizes
+        self._units = units(total)
+        return Pool(lists)
+
+    def _learn(self, counts: Vector, damping: float = DAMPING) -> tuple[Vector, float]:
+        settings = self._task.settings
+        loss = Loss(
+            pool=self._pool,
+            units=self._units,
+            counts=counts,
+            objective=settings.objective,
+            penalty=PENALTY * settings.regularisation,
+            damping=damping,
+            scale=self._scale,
+        )
+        return loss.minimum(self._weights, self._task.free)
+
+
+def resampled(sentences: int, seed: int) -> Vector:
+    """How much each sentence counts: 1 with seed 0, else by the Bayesian bootstrap (Rubin 1981)."""
+    if seed == 0:
+        return np.ones(sentences)
+    return sentences * np.random.default_rng(seed).dirichlet(np.ones(sentences))

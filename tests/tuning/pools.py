@@ -1,0 +1,45 @@
+"""Small pools of made-up candidates."""
+
+import random
+
+import numpy as np
+
+from hiero_adj.tuning.pool import Judge, Pool
+
+
+def sentence(rng, words="abc", longest=12):
+    return " ".join(rng.choices(words, k=rng.randint(0, longest)))
+
+
+def pool_of(judge, lists):
+    """``lists`` has each sentence's texts and their feature values."""
+    return Pool() + Pool(
+        [
+            (np.array(features, float), judge.statistics(i, texts))
+            for i, (texts, features) in enumerate(lists)
+        ]
+    )
+
+
+def random_pool(seed):
+    rng, values = random.Random(seed), np.random.default_rng(seed)
+    references = [sentence(rng) for _ in range(20)]
+    texts = [[sentence(rng) for _ in range(rng.randint(1, 12))] for _ in references]
+    texts[0].append(references[0])
+    lists = [(some, values.normal(size=(len(some), 4))) for some in texts]
+    return pool_of(Judge([references]), lists)
+
+
+def graded(sentences=50, useless=1, blur=0.0, seed=0):
+    """A judge and a pool. Feature 0 counts a candidate's errors, give or take ``blur``."""
+    rng, noise = random.Random(seed), np.random.default_rng(seed)
+    references = [" ".join(rng.choices("abcdefgh", k=10)) for _ in range(sentences)]
+    lists = [
+        (
+            [reference[: 20 - 2 * errors] + " x" * errors for errors in range(6)],
+            [[noise.normal(errors, blur), *noise.normal(size=useless)] for errors in range(6)],
+        )
+        for reference in references
+    ]
+    judge = Judge([references])
+    return judge, pool_of(judge, lists)
