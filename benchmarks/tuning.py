@@ -18,7 +18,7 @@ from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
-from hiero_adj.tuning.mira import EPOCHS, STEP, learn_weights
+from hiero_adj.tuning.mira import learn_weights
 from hiero_adj.tuning.pool import Judge, Pool
 
 SEEDS = range(10)
@@ -66,7 +66,7 @@ def kbmira(
     write_lines((f"F= {weight}" for weight in start), first)
     data = ["--scfile", folder / "statistics", "--ffile", folder / "features"]
     pooling = measure([peers / "extractor", *data, "--reference", reference, "--nbest", nbest])
-    options = ["--dense-init", first, "--iters", EPOCHS, "--cparam", STEP]
+    options = ["--dense-init", first, "--iters", SETTINGS.epochs, "--cparam", SETTINGS.step]
     for seed in SEEDS:
         usage = measure([peers / "kbmira", *data, *options, "--random-seed", seed, "-o", last])
         yield [float(line.split()[1]) for line in read_lines(last)], pooling.cpu + usage.cpu

@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--weights",
-        type=Start,
+        type=_start,
         metavar="FILE",
         help="where to start; flat is a neutral start (default: built-in weights)",
     )
@@ -97,6 +97,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_guidance_options(parser)
 
 
+def _start(text: str) -> str:
+    return text if _means_flat(text) else Start(text)
+
+
+def _means_flat(weights: str | None) -> bool:
+    return weights == "flat" and not os.path.isfile(weights)
+
+
 def run(args: argparse.Namespace) -> None:
     from dataclasses import fields
 
@@ -112,7 +120,7 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(filter(None, [args.output, *each_run, args.history]))
     given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
     settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
-    if args.weights == "flat" and not os.path.isfile("flat"):
+    if _means_flat(args.weights):
         start: dict[str, float] | None = dict(FLAT_WEIGHTS)
     else:
         start = read_weights(args.weights) if args.weights else None

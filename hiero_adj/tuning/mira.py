@@ -13,7 +13,6 @@ from hiero_adj.tuning.pool import Judge, Pool, Vector
 from hiero_adj.tuning.settings import TuningSettings
 from hiero_adj.tuning.task import Task
 
-EPOCHS, STEP = 30, 0.01
 # The background corpus remembers about the last thousand sentences.
 DECAY = 0.999
 
@@ -48,10 +47,10 @@ def learn_weights(
 ) -> tuple[Vector, float]:
     """The averaged weights of the epoch after which the pool's BLEU was highest, and that BLEU."""
     lists = pool.kernel()
-    mira = Mira(lists, start.tolist(), free, settings.step or STEP, DECAY)
+    mira = Mira(lists, start.tolist(), free, settings.step, DECAY)
     order = list(range(len(pool.lists)))
     epochs = []
-    for _ in range(settings.epochs or EPOCHS):
+    for _ in range(settings.epochs):
         rng.shuffle(order)
         weights = np.array(mira.learn(order))
         epochs.append((weights, judge.score("bleu", lists.best(weights).sum(axis=0))))

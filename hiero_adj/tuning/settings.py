@@ -9,12 +9,19 @@ OBJECTIVES = ("bleu", "accuracy")
 OPTIMISERS = ("risk", "mira")
 
 
+# Defaults that read as numbers, yet can be told from the same numbers given by a caller.
+class _UsualEpochs(int): ...
+
+
+class _UsualStep(float): ...
+
+
 @dataclass(frozen=True, kw_only=True)
 class TuningSettings:
     """An iteration learns weights from the candidates so far, and decodes with them.
 
     ``optimiser`` is "risk" (minimum risk) or "mira". Left out, it is "risk", unless one of MIRA's
-    own options is given: ``epochs``, its passes (30), or ``step``, Cherry and Foster's C (0.01).
+    own options is given: ``epochs``, its passes, or ``step``, Cherry and Foster's C.
     Minimum risk's own are ``objective``, "bleu" or "accuracy", and ``regularisation``, which
     multiplies its penalty on large weights. With ``seed`` 0 it counts every sentence once; any
     other seed resamples the tuning set. MIRA draws the order of its passes from the seed.
@@ -32,8 +39,8 @@ class TuningSettings:
     nbest: int = 100
     patience: int = 5
     tolerance: float = 0.05
-    epochs: int | None = None
-    step: float | None = None
+    epochs: int = _UsualEpochs(30)
+    step: float = _UsualStep(0.01)
     seed: int = 0
     fixed: Sequence[str] = ()
     parse_memory: int = 1 << 30
@@ -41,12 +48,9 @@ class TuningSettings:
     def __post_init__(self) -> None:
         for name in ("iterations", "tolerance", "seed", "parse_memory"):
             require_range(name, getattr(self, name), 0)
-        for name in ("nbest", "patience"):
+        for name in ("nbest", "patience", "epochs"):
             require_range(name, getattr(self, name), 1)
-        if self.epochs is not None:
-            require_range("epochs", self.epochs, 1)
-        if self.step is not None:
-            require_range("step", self.step, 1e-9, 1e3)
+        require_range("step", self.step, 1e-9, 1e3)
         require_range("regularisation", self.regularisation, 1e-3, 1e3)
         if isinstance(self.fixed, str):
             raise SettingsError(f"fixed must be a list of names, such as [{self.fixed!r}]")
@@ -56,7 +60,8 @@ class TuningSettings:
     @property
     def method(self) -> str:
         """The optimiser in force."""
-        return self.optimiser or ("risk" if self.epochs is None and self.step is None else "mira")
+        left_out = isinstance(self.epochs, _UsualEpochs) and isinstance(self.step, _UsualStep)
+        return self.optimiser or ("risk" if left_out else "mira")
 
     def _check_method(self) -> None:
         for kind, name, known in (

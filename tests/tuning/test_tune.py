@@ -1,4 +1,5 @@
 import json
+import pickle
 import random
 from dataclasses import replace
 
@@ -107,3 +108,42 @@ def test_the_command_writes_weights_and_history(task, folder, cli, tmp_path):
     assert read_weights(tmp_path / "w") == max(runs, key=lambda run: run.bleu).weights
     with pytest.raises(InputError, match="version 3"):
         TuningResult.from_dict(stored[0] | {"version": 3})
+
+
+def test_the_command_starts_flat_unless_a_file_has_that_name(folder, cli, tmp_path):
+    def start():
+        cli(
+            *["tune", "--grammar", folder / "g.txt", "--lm", folder / "lm.arpa", "-o", "w"],
+            *["--source", folder / "source", "--ref", folder / "ref"],
+            *["--weights", "flat", "--iterations", 0],
+            cwd=tmp_path,
+        )
+        return read_weights(tmp_path / "w")["LanguageModel"]
+
+    assert start() == 1
+    write_weights(START, tmp_path / "flat")
+    assert start() == START["LanguageModel"]
+
+
+def test_giving_an_option_of_miras_selects_it_even_at_its_default():
+    usual = TuningSettings()
+    assert (usual.epochs, usual.step) == (30, 0.01)
+    same = [usual, replace(usual, seed=1), pickle.loads(pickle.dumps(usual))]
+    assert {settings.method for settings in same} == {"risk"}
+    given = [TuningSettings(epochs=30), replace(usual, step=0.01), TuningSettings(optimiser="mira")]
+    assert {settings.method for settings in given} == {"mira"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"optimiser": "risk", "epochs": 3}, "risk has no option epochs"),
+        ({"step": 0.1, "objective": "accuracy"}, "mira has no option objective"),
+        ({"optimiser": "mert"}, "no optimiser is called 'mert'"),
+        ({"objective": "ter"}, "no objective is called 'ter'"),
+        ({"regularisation": float("nan")}, "regularisation must be"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused(options, message):
+    with pytest.raises(SettingsError, match=message):
+        TuningSettings(**options)
