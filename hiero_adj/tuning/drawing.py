@@ -21,15 +21,10 @@ DISTANCES = np.geomspace(0.1, 1.5, 96)
 
 def feature_sizes(forest: Forest) -> Vector:
     """Two rows: for each feature, the sum of its values' magnitudes, and how many are not 0."""
-    sums = np.zeros((2, len(forest.feature_names)))
-    for columns, values in (
-        (slice(None), forest.rule_features),
-        (forest.edge_columns, forest.edge_features),
-    ):
-        # Every value is not needed for a mean, and some forests are large.
-        some = values[:: 1 + len(values) // 500]
-        sums[:, columns] += np.abs(some).sum(axis=0), np.count_nonzero(some, axis=0)
-    return sums
+    some = slice(None, None, 1 + len(forest.edge_rules) // 500)  # enough edges for a mean
+    values = forest.rule_features[forest.edge_rules[some]]
+    values[:, forest.edge_columns] += forest.edge_features[some]
+    return np.array([np.abs(values).sum(axis=0), np.count_nonzero(values, axis=0)])
 
 
 def units(sizes: Vector) -> Vector:

@@ -108,11 +108,13 @@ class MinimumRisk:
         lines = [task.lines[i] for i in sentences]
         forests = decoder.forest_all(lines, jobs=task.jobs, progress=task.progress_of(title))
         lists, total = [], np.zeros((2, len(task.start)))
+        # A feature that is switched off must not keep two copies of a candidate apart.
+        counting = task.free | (task.start != 0)
         with closing(forests):
             for i, forest in zip(sentences, forests, strict=True):
                 sizes = feature_sizes(forest)
                 texts, features = draw(forest, nbest, sizes, self._directions, i)
-                lists.append((features, task.judge.statistics(i, texts)))
+                lists.append((features * counting, task.judge.statistics(i, texts)))
                 total += sizes
         self._units = units(total)
         return Pool(lists)
