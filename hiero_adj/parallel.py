@@ -18,6 +18,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
+from contextvars import copy_context
 from queue import SimpleQueue
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -265,7 +266,9 @@ def _in_background(work: Callable[[], None], count: int, patience: float) -> Ite
         with suppress(Stopped):
             work()
 
-    threads = [threading.Thread(target=run, daemon=True) for _ in range(count)]
+    threads = [
+        threading.Thread(target=copy_context().run, args=[run], daemon=True) for _ in range(count)
+    ]
     for thread in threads:
         thread.start()
     try:

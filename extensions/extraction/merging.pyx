@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.extraction.buckets cimport Buckets
+from hiero_adj._kernels.common.buckets cimport Buckets
 
 include "records.pxi"
 include "counts.pxi"

@@ -11,7 +11,7 @@ from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.hashing cimport hash_number
-from hiero_adj._kernels.extraction.buckets cimport Buckets
+from hiero_adj._kernels.common.buckets cimport Buckets
 
 include "records.pxi"
 include "chunk.pxi"

@@ -68,7 +68,8 @@ cdef class RecordWriter:
         for i in range(size):
             cut_target(&target, rules + self.order[i])
             partition = (side_hash(&sentence.target, &target) >> 32) * partitions >> 32
-            self.destinations[i] = &self.buckets.buffers[(partition << self.filtering) + (i >= kept)]
+            partition = (partition << self.filtering) + (i >= kept)
+            self.destinations[i] = &self.buckets.buffers[partition]
             if i < BUCKETS_AHEAD:
                 prefetch_end(self.destinations[i])
 

@@ -108,7 +108,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import read_text
+    from hiero_adj.corpus import read_text, spilling
     from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest, load_clusters
     from hiero_adj.extraction.recipe import Recipe
     from hiero_adj.files import check_outputs
@@ -128,7 +128,8 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(outputs)
     texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
     with open_executor(args) as executor, show_progress(args.quiet) as progress:
-        data = load_corpus(args, progress)
+        with spilling(args.memory, args.spill_folder):
+            data = load_corpus(args, progress)
         extractor = Extractor(
             data.corpus,
             spans=data.spans,

@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.corpus.lines import scan_links
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.corpus.link_formats import Words, link_format, rewritten
-from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of, too_long
+from hiero_adj.corpus.ragged import (
+    MAX_TOKENS,
+    PART_SENTENCES,
+    Columns,
+    Ragged,
+    offsets_of,
+    parts_of,
+    too_long,
+)
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.progress import Progress, silent
@@ -57,6 +65,8 @@ class Links(Ragged[list[tuple[int, int]]]):
 
     def reversed(self) -> Links:
         """With source and target exchanged."""
+        if len(self) > PART_SENTENCES:
+            return self._joined(self[part].reversed() for part in parts_of(len(self)))
         sentences = np.repeat(np.arange(len(self)), self.lengths)
         order = np.argsort(sentences << 16 | self.pairs[:, 1], kind="stable")
         ordered = self._with_rows(order, self.offsets)
@@ -99,15 +109,20 @@ def read_links(
         blocks = iter([lines])
     links = replace(_scan(blocks, name, format, faults, progress), words=words)
     if from_one and format == "pharaoh":
-        rows = np.flatnonzero((links.pairs == 0).any(axis=1))
-        pairs = np.unique(np.searchsorted(links.offsets, rows, side="right") - 1).tolist()
-        for pair in pairs:
-            cause = "a link has the position 0, so these links do not count from 1"
-            error = pair_error(cause, links, pair, "Leave out --links-from-one.")
-            report(faults, "link out of range", pair, error)
-        links = links.emptied(pairs)
-        links = replace(links, pairs=links.pairs - 1)
+        links = links._joined(_from_zero(links, part, faults) for part in parts_of(len(links)))
     return links.reversed() if reverse else links
+
+
+def _from_zero(links: Links, part: slice, faults: Faults | None) -> Links:
+    own = links[part]
+    rows = np.flatnonzero((own.pairs == 0).any(axis=1))
+    pairs = np.unique(np.searchsorted(own.offsets, rows, side="right") - 1)
+    for pair in (part.start + pairs).tolist():
+        cause = "a link has the position 0, so these links do not count from 1"
+        error = pair_error(cause, links, pair, "Leave out --links-from-one.")
+        report(faults, "link out of range", pair, error)
+    own = own.emptied(pairs)
+    return replace(own, pairs=own.pairs - 1)
 
 
 def oriented(links: Links, words: tuple[Words, Words] | None, whose: str) -> Links:
@@ -144,7 +159,7 @@ def _scan(
     origin = Links(np.empty((0, 2), np.int16), offsets_of([]), None, name, format)
     remedy = f"Write links as 0-0 1-2: source, then target, from 0 to {MAX_TOKENS - 1}."
     columns = Columns(np.int16, np.bool_, np.int32)
-    done = 0
+    done, all_sure = 0, True
     for block in blocks:
         block_pairs, block_sure, block_lengths, unreadable = scan_links(block)
         for line, token in unreadable:
@@ -154,9 +169,10 @@ def _scan(
             report(faults, kind, done + line, pair_error(cause, origin, done + line, advice))
         columns.extend(block_pairs, block_sure, block_lengths)
         done += len(block_lengths) // 4
+        all_sure &= 0 not in block_sure
         progress(f"Reading {name}", done, None)
     progress(f"Reading {name}", done, done)
     pairs, sure, lengths = columns.arrays()
     return Links(
-        pairs.reshape(-1, 2), offsets_of(lengths), None if sure.all() else sure, name, format
+        pairs.reshape(-1, 2), offsets_of(lengths), None if all_sure else sure, name, format
     )

@@ -14,7 +14,7 @@ from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
 from hiero_adj.corpus.link_formats import first_words
 from hiero_adj.corpus.links import Links, oriented, pair_error, read_links
-from hiero_adj.corpus.ragged import MAX_TOKENS, Indices, Ragged
+from hiero_adj.corpus.ragged import MAX_TOKENS, Indices, Ragged, parts_of
 from hiero_adj.corpus.text import Text, read_text
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, require_readable
@@ -168,21 +168,27 @@ def require_same_count(first: Sized, *others: Sized) -> None:
 def check_links(links: Links, source: Text, target: Text, *, faults: Faults | None = None) -> None:
     """Report links outside their pair, and linked sentences over the length limit."""
     require_same_count(source, target, links)
-    lengths = np.stack([source.lengths, target.lengths], axis=1)
-    reach = link_reach(links)
-    for pair in np.flatnonzero((lengths > MAX_TOKENS).any(axis=1) & (links.lengths > 0)).tolist():
+    too_long: list[int] = []
+    outside: list[int] = []
+    for part in parts_of(len(links)):
+        own = links[part]
+        lengths = np.stack([source[part].lengths, target[part].lengths], axis=1)
+        over = (lengths > MAX_TOKENS).any(axis=1) & (own.lengths > 0)
+        too_long += (part.start + np.flatnonzero(over)).tolist()
+        outside += (part.start + np.flatnonzero((link_reach(own) > lengths).any(axis=1))).tolist()
+    for pair in too_long:
+        longer = max(source, target, key=lambda text: len(text[pair]))
         error = InputError(
-            f"the sentence has {lengths[pair].max():,} tokens, over the limit of {MAX_TOKENS:,}",
-            path=(source, target)[int(lengths[pair].argmax())].path,
+            f"the sentence has {len(longer[pair]):,} tokens, over the limit of {MAX_TOKENS:,}",
+            path=longer.path,
             line=pair + 1,
             remedy="Split the text into sentences, or skip such pairs with --skip-faulty.",
         )
         report(faults, "sentence too long", pair, error)
-    outside = np.flatnonzero((reach > lengths).any(axis=1)).tolist()
     remedy = "Check that the links were made from this very text and tokenisation."
     remedy = (outside and misreading(links, source, target)) or remedy
     for pair in outside:
-        n, m = lengths[pair]
+        n, m = len(source[pair]), len(target[pair])
         i, j = next((i, j) for i, j in links[pair] if i >= n or j >= m)
         cause = f"the link {i}-{j} is out of range: the pair has {n} source and {m} target tokens"
         error = pair_error(cause, links, pair, remedy)
@@ -192,11 +198,12 @@ def check_links(links: Links, source: Text, target: Text, *, faults: Faults | No
 def link_reach(links: Links) -> NDArray[np.int64]:
     """For each pair, the source and target lengths that its links need."""
     reach = np.zeros((len(links), 2), dtype=np.int64)
-    linked = np.flatnonzero(links.lengths)
-    if len(linked):
-        for side in (0, 1):
-            reach[linked, side] = np.maximum.reduceat(links.pairs[:, side], links.offsets[linked])
-        reach[linked] += 1
+    for part in parts_of(len(links)):
+        own = links[part]
+        if len(linked := np.flatnonzero(own.lengths)):
+            for side in (0, 1):
+                highest = np.maximum.reduceat(own.pairs[:, side], own.offsets[linked])
+                reach[part.start + linked, side] = highest.astype(np.int64) + 1
     return reach
 
 

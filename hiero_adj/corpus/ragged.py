@@ -5,17 +5,29 @@ from __future__ import annotations
 import dataclasses
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, ClassVar, Generic, Self, SupportsIndex, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hiero_adj.spilling import Column, release_pages, spilled
 
 Sentence = TypeVar("Sentence")
 Indices: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]
 
 MAX_TOKENS = 32_767
 """Tokens in a sentence that has links, a tree or spans: positions are 16-bit."""
+
+PART_SENTENCES = 1 << 14
+
+
+def parts_of(sentences: int) -> Iterator[slice]:
+    """Stretches to sweep a corpus by. If it is mapped, only the one at hand stays in memory."""
+    for start in range(0, sentences, PART_SENTENCES):
+        yield slice(start, min(start + PART_SENTENCES, sentences))
+        if sentences > PART_SENTENCES:
+            release_pages()
 
 
 def too_long(what: str) -> tuple[str, str, str]:
@@ -66,9 +78,12 @@ class Ragged(ABC, Generic[Sentence]):
     def take(self, sentences: Indices) -> Self:
         """A copy of these sentences, in this order."""
         chosen = np.asarray(sentences, dtype=np.int64)
-        lengths = self.lengths[chosen]
+        if len(chosen) > PART_SENTENCES:
+            return self._joined(self.take(chosen[part]) for part in parts_of(len(chosen)))
+        starts = self.offsets[:-1][chosen]
+        lengths = self.offsets[1:][chosen] - starts
         offsets = offsets_of(lengths)
-        shifts = np.repeat(self.offsets[:-1][chosen] - offsets[:-1], lengths)
+        shifts = np.repeat(starts - offsets[:-1], lengths)
         return self._with_rows(np.arange(offsets[-1]) + shifts, offsets)
 
     def emptied(self, sentences: Indices) -> Self:
@@ -77,6 +92,9 @@ class Ragged(ABC, Generic[Sentence]):
             return self
         kept = np.ones(len(self), dtype=np.bool_)
         kept[np.asarray(sentences, dtype=np.int64)] = False
+        if len(self) > PART_SENTENCES:
+            parts = parts_of(len(self))
+            return self._joined(self[part].emptied(np.flatnonzero(~kept[part])) for part in parts)
         return self._with_rows(np.repeat(kept, self.lengths), offsets_of(self.lengths * kept))
 
     def where(self, rows: NDArray[np.bool_]) -> Self:
@@ -88,6 +106,19 @@ class Ragged(ABC, Generic[Sentence]):
         cut = {name: column[rows] for name, column in columns.items() if column is not None}
         return dataclasses.replace(self, offsets=offsets, **cut)
 
+    def _joined(self, parts: Iterable[Self]) -> Self:
+        """Parts that have the same columns as this, one after another."""
+        own = {name: each for name in self._columns if (each := getattr(self, name)) is not None}
+        columns = Columns(*(each.dtype.type for each in own.values()), np.int64)
+        for part in parts:
+            columns.extend(*(getattr(part, name).tobytes() for name in own), part.lengths.tobytes())
+        *arrays, lengths = columns.arrays()
+        joined = {
+            name: array.reshape(-1, *each.shape[1:])
+            for (name, each), array in zip(own.items(), arrays, strict=True)
+        }
+        return dataclasses.replace(self, offsets=offsets_of(lengths), **joined)
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self):,} sentences>"
 
@@ -95,22 +126,18 @@ class Ragged(ABC, Generic[Sentence]):
 def offsets_of(lengths: Sequence[int] | NDArray[Any]) -> NDArray[np.int64]:
     offsets = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.cumsum(lengths, dtype=np.int64, out=offsets[1:])
-    return offsets
+    return spilled(offsets)
 
 
 class Columns:
-    """Gathers the bytes that a kernel returns for each block into arrays.
-
-    A bytearray grows by realloc, so there is never a second copy, as there is with concatenate.
-    """
+    """Gathers the bytes that a kernel returns for each block into arrays."""
 
     def __init__(self, *types: type[np.generic]) -> None:
-        self._types = types
-        self._buffers = [bytearray() for _ in types]
+        self._columns = list(map(Column, types))
 
     def extend(self, *parts: bytes) -> None:
-        for buffer, part in zip(self._buffers, parts, strict=True):
-            buffer += part
+        for column, part in zip(self._columns, parts, strict=True):
+            column.extend(part)
 
     def arrays(self) -> list[NDArray[Any]]:
-        return [np.frombuffer(b, t) for b, t in zip(self._buffers, self._types, strict=True)]
+        return [column.array() for column in self._columns]

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.lexicon import Lexicon
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.parallel import Supply, share_out
 from hiero_adj.progress import Progress
+from hiero_adj.spilling import Column, is_mapped, release_pages
 from hiero_adj.syntax import MarkedSpans
 
 logger = logging.getLogger(__name__)
 
 CHUNK_TOKENS = 20_000
+FEWEST_PAIRS = 1 << 20
+_CHUNKS_IN_MEMORY = 16
+# The table of pairs takes up to 96 bytes for each while it grows, and gets a third of the memory.
+_BYTES_A_PAIR = 3 * 96
+# In the vocabulary, the lexicon and the writer.
+_BYTES_A_WORD = 128
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,39 +78,82 @@ def chunk_of(
     )
 
 
-def weighed_chunks(
-    corpus: ParallelCorpus,
-    spans: MarkedSpans | None,
-    target_spans: MarkedSpans | None,
-    jobs: int,
-    progress: Progress,
-) -> list[Chunk]:
-    """The whole corpus, weighed by word translation probabilities from all its links."""
-    offsets = corpus.source.offsets
-    starts = np.searchsorted(offsets, np.arange(0, offsets[-1], CHUNK_TOKENS))
-    edges = sorted({*starts.tolist(), len(corpus)})
-    chunks = [chunk_of(corpus, spans, target_spans, *edge) for edge in pairwise(edges)]
-    lexicon = Lexicon(len(corpus.source.vocabulary), len(corpus.target.vocabulary))
-    for chunk in chunks:
-        lexicon.count(chunk)
-        progress("Counting links", chunk.first + len(chunk), len(corpus))
+class Chunks(Sequence[Chunk]):
+    """The whole corpus, weighed by word translation probabilities from all its links.
 
-    def weigh(supply: Supply[Chunk]) -> None:
-        for chunk in supply:
-            lexicon.weigh(chunk)
+    A chunk is made when it is asked for, by any thread. ``starts`` ends with the corpus' length.
+    """
 
-    share_out(weigh, chunks, jobs, lambda done: progress("Weighing words", edges[done], edges[-1]))
-    return chunks
+    def __init__(
+        self,
+        corpus: ParallelCorpus,
+        spans: MarkedSpans | None,
+        target_spans: MarkedSpans | None,
+        memory: int,
+        progress: Progress,
+    ) -> None:
+        self._corpus, self._marks = corpus, (spans, target_spans)
+        offsets = corpus.source.offsets
+        starts = np.searchsorted(offsets, np.arange(0, offsets[-1], CHUNK_TOKENS))
+        self.starts: list[int] = sorted({*starts.tolist(), len(corpus)})
+        self._lexicon = Lexicon(len(corpus.source.vocabulary), len(corpus.target.vocabulary))
+        for chunk in self._sweep("Counting words", progress):
+            self._lexicon.count_words(chunk)
+        self._together = self._count_pairs(max(memory // _BYTES_A_PAIR, FEWEST_PAIRS), progress)
 
+    def __len__(self) -> int:
+        return len(self.starts) - 1
 
-def bytes_held(chunks: list[Chunk]) -> int:
-    """The memory that the corpus takes, with its marks, weights and vocabularies."""
-    columns = [
-        column
-        for chunk in chunks
-        for part in (chunk, *vars(chunk).values())
-        for column in getattr(part, "__dict__", {}).values()
-        if isinstance(column, np.ndarray)
-    ]
-    words = len(chunks[0].source.vocabulary) + len(chunks[0].target.vocabulary)
-    return sum(column.nbytes for column in columns) + 64 * words
+    def __getitem__(self, number: int) -> Chunk:  # type: ignore[override]
+        chunk = self._unweighed(range(len(self))[number], *self._marks)
+        self._lexicon.weigh(chunk, self._together[self._links_of(chunk)])
+        return chunk
+
+    def bytes(self) -> int:
+        """Roughly the memory that the corpus takes: its words, and the columns not on disk."""
+        corpus = self._corpus
+        parts = filter(None, [corpus.source, corpus.target, corpus.links, *self._marks])
+        columns = [self._together, *(each for part in parts for each in vars(part).values())]
+        held = sum(c.nbytes for c in columns if isinstance(c, np.ndarray) and not is_mapped(c))
+        return held + _BYTES_A_WORD * (
+            len(corpus.source.vocabulary) + len(corpus.target.vocabulary)
+        )
+
+    def _count_pairs(self, most: int, progress: Progress) -> NDArray[np.uint32]:
+        """For each link, how often its two words are linked.
+
+        If there are over ``most`` distinct pairs, they are counted a share at a time.
+        """
+        lexicon, together = self._lexicon, None
+        share, shares = 0, 1
+        while share < shares:
+            lexicon.start_pairs(share, shares)
+            if any(lexicon.count_pairs(c) > most for c in self._sweep("Counting links", progress)):
+                shares *= 2  # those before `share` are done, as the halves of earlier ones
+                continue
+            column = Column(np.uint32)
+            for chunk in self._sweep("Weighing words", progress):
+                own = np.zeros(len(chunk.links.pairs), np.uint32)
+                if together is not None:
+                    own[:] = together[self._links_of(chunk)]
+                lexicon.look_up(chunk, own)
+                column.extend(own.tobytes())
+            together, share = column.array(), share + 1
+        lexicon.start_pairs(0, 1)
+        assert together is not None
+        return together
+
+    def _sweep(self, task: str, progress: Progress) -> Iterator[Chunk]:
+        for number in range(len(self)):
+            yield self._unweighed(number, None, None)
+            progress(task, self.starts[number + 1], self.starts[-1])
+
+    def _unweighed(
+        self, number: int, spans: MarkedSpans | None, target_spans: MarkedSpans | None
+    ) -> Chunk:
+        if number % _CHUNKS_IN_MEMORY == 0:
+            release_pages()
+        return chunk_of(self._corpus, spans, target_spans, *self.starts[number : number + 2])
+
+    def _links_of(self, chunk: Chunk) -> slice:
+        return slice(*self._corpus.links.offsets[[chunk.first, chunk.first + len(chunk)]])

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import logging
 import operator
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import reduce
 from pathlib import Path
 
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.shuffle import MemoryBudget, Shuffle, blaming
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.memory import default_memory
 from hiero_adj.parallel import Report, ordered_map, share_out
+from hiero_adj.shuffle import MemoryBudget, Shuffle
 
 logger = logging.getLogger(__name__)
 
@@ -41,18 +40,12 @@ class LocalRunner:
         needed = _BASE_BYTES + held + jobs * (_THREAD_BYTES + 3 * self.bucket_bytes)
         if memory is not None and needed > memory:
             logger.warning(
-                "The corpus and %d thread(s) need about %d MB before any rule is kept, which is "
-                "over the memory limit. All rules will be spilled.",
+                "The vocabularies and %d thread(s) need about %d MB before any rule is kept, which "
+                "is over the memory limit. All rules will be spilled.",
                 jobs,
                 needed // 10**6,
             )
-        if folder is not None:
-            with blaming(folder):
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-        self._budget = MemoryBudget(
-            int(max(bound - needed, 0) * _USABLE), folder or Path(tempfile.gettempdir())
-        )
+        self._budget = MemoryBudget(int(max(bound - needed, 0) * _USABLE), folder)
 
     @property
     def spilled_bytes(self) -> int:

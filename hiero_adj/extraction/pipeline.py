@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.errors import InputError, SettingsError, require_range
-from hiero_adj.extraction.chunks import Chunk, bytes_held, weighed_chunks, without_long_pairs
+from hiero_adj.extraction.chunks import Chunk, Chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
 from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, read_filter
 from hiero_adj.extraction.local import LocalRunner
@@ -31,8 +31,10 @@ from hiero_adj.extraction.table import MAX_GRAMMARS
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
 from hiero_adj.grammar.writing import output_format
+from hiero_adj.memory import default_memory
 from hiero_adj.parallel import Report, batched
 from hiero_adj.progress import Progress, silent
+from hiero_adj.spilling import spilling
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
 
@@ -95,7 +97,8 @@ class Extractor:
             feature value changes.
         jobs: threads.
         memory: bytes for the corpus and the work; by default half the machine's. Beyond that,
-            records go to ``spill_folder``, by default the system's temporary folder.
+            records go to ``spill_folder``, by default the system's temporary folder. To keep the
+            corpus there too, read it within `hiero_adj.corpus.spilling`.
         executor: runs the stages as tasks. Its workers must see ``spill_folder``, which then
             defaults to the output's folder.
 
@@ -130,7 +133,7 @@ class Extractor:
         self._filter: SourceFilter | None = None
         self._max_length: int | None = None
         self._corpus = corpus
-        self._chunks: list[Chunk] = []
+        self._chunks: Chunks
 
     def extract(
         self,
@@ -188,11 +191,12 @@ class Extractor:
     def _prepare(self, recipes: list[Recipe], progress: Progress) -> None:
         limits = recipes[0].limits
         if self._max_length != limits.max_sentence_length:
-            corpus = without_long_pairs(self._whole, limits.max_sentence_length)
-            if corpus.skipped == len(corpus):
-                raise InputError("no sentence pair has any links", path=corpus.links.path)
-            marks = self._spans, self._target_spans
-            self._chunks = weighed_chunks(corpus, *marks, self._jobs, progress)
+            with spilling(self._memory, self._folder):
+                corpus = without_long_pairs(self._whole, limits.max_sentence_length)
+                if corpus.skipped == len(corpus):
+                    raise InputError("no sentence pair has any links", path=corpus.links.path)
+                memory = self._memory or default_memory()
+                self._chunks = Chunks(corpus, self._spans, self._target_spans, memory, progress)
             self._corpus, self._max_length = corpus, limits.max_sentence_length
         longest = max(recipe.longest or limits.max_source_symbols for recipe in recipes)
         order = min(limits.max_source_symbols, longest)
@@ -204,7 +208,7 @@ class Extractor:
             return ShardRunner(
                 stack, executor=self._executor, folder=self._folder or Path(output).parent
             )
-        held = bytes_held(self._chunks) + (self._filter.bytes() if self._filter else 0)
+        held = self._chunks.bytes() + (self._filter.bytes() if self._filter else 0)
         return LocalRunner(
             stack, jobs=self._jobs, memory=self._memory, held=held, folder=self._folder
         )
@@ -213,7 +217,7 @@ class Extractor:
         self, runner: Runner[Any], recipes: list[Recipe], progress: Progress
     ) -> Iterator[tuple[Found, Iterator[Collected]]]:
         """Each grammar's figures and rules."""
-        starts = [*(chunk.first for chunk in self._chunks), len(self._corpus)]
+        starts = self._chunks.starts
 
         def by_partition(task: str, total: int) -> Report:
             return lambda done: progress(task, done, total)

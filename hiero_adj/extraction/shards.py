@@ -22,12 +22,13 @@ from typing import IO, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets, Pieces
+from hiero_adj._kernels.common.buckets import Buckets, Pieces
 from hiero_adj.errors import SettingsError
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.shuffle import Block, append, blaming, blocks
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.parallel import Report, Supply, ordered_map
+from hiero_adj.shuffle import Block, append, blocks
+from hiero_adj.spilling import blaming
 
 R = TypeVar("R")
 

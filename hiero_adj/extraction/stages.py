@@ -18,7 +18,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets
+from hiero_adj._kernels.common.buckets import Buckets
 from hiero_adj._kernels.extraction.collecting import Collector
 from hiero_adj._kernels.extraction.merging import Merger
 from hiero_adj._kernels.extraction.occurrences import Enumerator, RecordWriter
@@ -26,10 +26,10 @@ from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.features import RuleCounts, compute_features
 from hiero_adj.extraction.filtering import SourceFilter
 from hiero_adj.extraction.recipe import Recipe
-from hiero_adj.extraction.shuffle import Sink, Source
 from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.grammar import RuleBatch
 from hiero_adj.parallel import Supply
+from hiero_adj.shuffle import Sink, Source
 
 # Not a power of two: the rows of a batch's counts would share cache sets.
 BATCH_RULES = 15_000

@@ -11,6 +11,7 @@ import numpy as np
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links
 from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
+from hiero_adj.corpus.ragged import parts_of
 from hiero_adj.errors import SettingsError
 from hiero_adj.files import PathLike, require_readable
 from hiero_adj.parallel import run_readers
@@ -133,8 +134,9 @@ class MarkFiles:
 
 
 def describe_marks(spans: MarkedSpans) -> str:
+    adjuncts = sum(np.count_nonzero(spans[part].is_adjunct) for part in parts_of(len(spans)))
     return (
-        f"{len(spans):,} sentences, {np.count_nonzero(spans.is_adjunct):,} adjuncts among "
+        f"{len(spans):,} sentences, {adjuncts:,} adjuncts among "
         f"{len(spans.starts):,} constituents (scheme {spans.scheme})"
     )
 

@@ -12,6 +12,7 @@ from hiero_adj.corpus.faults import report
 from hiero_adj.files import PathLike, display_name, read_blocks
 from hiero_adj.parallel import read_ahead
 from hiero_adj.progress import Progress, silent
+from hiero_adj.spilling import release_pages
 from hiero_adj.syntax.fitting import fitted
 from hiero_adj.syntax.formats import tree_blocks
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules
@@ -94,6 +95,7 @@ def _trees(
     done = 0
     for trees in _as_parsed(parsed, faults) if text is None else fitted(parsed, text, faults):
         yield trees
+        release_pages()
         done += len(trees)
         progress(f"Reading {name}", done, None if text is None else len(text))
     if text is None:

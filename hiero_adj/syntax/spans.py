@@ -14,7 +14,7 @@ from hiero_adj._kernels.syntax.spanfile import format_spans, scan_spans
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, too_long
+from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, parts_of, too_long
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.progress import Progress, silent
@@ -109,11 +109,12 @@ def write_spans(spans: MarkedSpans, path: PathLike) -> None:
 def checked_spans(spans: MarkedSpans, text: Text, *, faults: Faults | None = None) -> MarkedSpans:
     """Report the sentences that have a span past their end, and leave them empty."""
     require_same_count(text, spans)
-    marked = np.flatnonzero(spans.lengths)
-    if not len(marked):
-        return spans
-    reach = np.maximum.reduceat(spans.ends, spans.offsets[marked])
-    outside = marked[reach > text.lengths[marked]].tolist()
+    outside: list[int] = []
+    for part in parts_of(len(spans)):
+        own = spans[part]
+        if len(marked := np.flatnonzero(own.lengths)):
+            reach = np.maximum.reduceat(own.ends, own.offsets[marked])
+            outside += (part.start + marked[reach > text[part].lengths[marked]]).tolist()
     for sentence in outside:
         length = text.offsets[sentence + 1] - text.offsets[sentence]
         span = next(span for span in spans[sentence] if span.end > length)

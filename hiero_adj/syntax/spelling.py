@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Vocabulary
+from hiero_adj.parallel import batched
+
+_WORDS_AT_ONCE = 1 << 16
 
 # Penn's and Moses' escapes, after case folding, and the quotation marks that tools rewrite.
 _PLAIN = {
@@ -69,8 +72,7 @@ class Spellings:
         self._ids = np.empty(0, dtype=np.int32)
 
     def ids(self) -> NDArray[np.int32]:
-        fresh = range(len(self._ids), len(self._words))
-        if fresh:
+        for fresh in batched(range(len(self._ids), len(self._words)), _WORDS_AT_ONCE):
             words = [self._words[word].replace("\n", " ") for word in fresh]
             spellings = plain_spelling("\n".join(words)).split("\n")
             ids = np.fromiter(map(self._plain.add, spellings), np.int32, len(fresh))

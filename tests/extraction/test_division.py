@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from hiero_adj import shuffle
 from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import (
     POLICIES,
@@ -20,7 +21,6 @@ from hiero_adj.extraction import (
     extract_grammar,
     local,
     pipeline,
-    shuffle,
     stages,
 )
 from tests.extraction.cases import as_corpus, random_corpus

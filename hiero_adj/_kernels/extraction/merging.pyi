@@ -3,7 +3,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets
+from hiero_adj._kernels.common.buckets import Buckets
 
 class Merger:
     def __init__(

@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets
+from hiero_adj._kernels.common.buckets import Buckets
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.table import PairTable
 

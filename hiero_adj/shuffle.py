@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Protocol, TypeAlias
@@ -14,7 +12,8 @@ from typing import IO, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.buckets import Buckets, Pieces
+from hiero_adj._kernels.common.buckets import Buckets, Pieces
+from hiero_adj.spilling import blaming, spill_file, spill_folder, write_all
 
 BANDS = 8
 BLOCK_BYTES = 8 << 20
@@ -40,8 +39,11 @@ class Source(Protocol):
 class MemoryBudget:
     """The bytes that all shuffles together may keep in memory, and the folder for the rest."""
 
-    def __init__(self, size: int, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, size: int, folder: Path | None) -> None:
+        self.folder = spill_folder(folder)
+        if folder is not None:
+            with blaming(folder):
+                spill_file(folder).close()  # a bad folder shows before the work, not during it
         self.spilled = 0
         self._free = size
         self._lock = threading.Lock()
@@ -67,13 +69,14 @@ class _Band:
     unread: int
     held: int = 0
     file: IO[bytes] | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Shuffle:
     """A Sink for any threads, and afterwards a Source.
 
     Partitions are kept in bands, so that memory and disk are given back while the next stage fills
-    its own. Spill files have no name, so they vanish however the process ends.
+    its own. A partition's records come back in the order in which they were added.
     """
 
     def __init__(self, partitions: int, budget: MemoryBudget) -> None:
@@ -85,23 +88,28 @@ class Shuffle:
             _Band(first, last, Pieces(last - first), last - first)
             for first, last in pairwise([*range(0, partitions, self._width), partitions])
         ]
-        self._locks = [threading.Lock() for _ in self._bands]
 
     def add(self, buckets: Buckets) -> None:
-        for band, lock in zip(self._bands, self._locks, strict=True):
-            data, offsets = buckets.drain(band.first, band.last)
-            with lock:
-                self.sizes[band.first : band.last] += np.diff(offsets)
-                if self._budget.claim(len(data)):
-                    band.held += len(data)
-                    band.pieces.add(offsets, data)
-                    continue
-                with blaming(self._budget.folder):
-                    if band.file is None:
-                        band.file = tempfile.TemporaryFile(  # noqa: SIM115
-                            dir=self._budget.folder, buffering=0
-                        )
-                    band.pieces.add(append(band.file, data, offsets), None, band.file.fileno())
+        for band in self._bands:
+            self._keep(band, *buckets.drain(band.first, band.last))
+
+    def add_sorted(self, data: Block, offsets: NDArray[np.int64]) -> None:
+        """Take records that ``offsets`` cut into the partitions."""
+        for band in self._bands:
+            own = offsets[band.first : band.last + 1]
+            if own[0] < own[-1]:
+                self._keep(band, data[own[0] : own[-1]].copy(), own - own[0])
+
+    def _keep(self, band: _Band, data: Block, offsets: NDArray[np.int64]) -> None:
+        with band.lock:
+            self.sizes[band.first : band.last] += np.diff(offsets)
+            if self._budget.claim(len(data)):
+                band.held += len(data)
+                band.pieces.add(offsets, data)
+                return
+            with blaming(self._budget.folder):
+                band.file = band.file or spill_file(self._budget.folder)
+                band.pieces.add(append(band.file, data, offsets), None, band.file.fileno())
 
     def size(self, partition: int) -> int:
         return int(self.sizes[partition])
@@ -109,7 +117,7 @@ class Shuffle:
     def take(self, partition: int, *, whole: bool = False) -> Iterator[Block]:
         band = self._bands[partition // self._width]
         yield from blocks(band.pieces, partition - band.first, whole)
-        with self._locks[partition // self._width]:
+        with band.lock:
             band.unread -= 1
             if not band.unread:
                 self._discard(band)
@@ -137,17 +145,5 @@ def blocks(pieces: Pieces, partition: int, whole: bool) -> Iterator[Block]:
 def append(file: IO[bytes], data: Block, offsets: NDArray[np.int64]) -> NDArray[np.int64]:
     """Write to an unbuffered file, and give the offsets as places in it."""
     places = offsets + file.tell()
-    written = 0
-    while written < len(data):
-        written += file.write(data[written:].data)
+    write_all(file, data.data)
     return places
-
-
-@contextmanager
-def blaming(folder: Path) -> Iterator[None]:
-    """Names the folder in an error such as a full disk, which names no file that users know."""
-    try:
-        yield
-    except OSError as error:
-        error.filename = f"the spill folder {folder}"
-        raise
