@@ -31,7 +31,7 @@ def use_small_parts(monkeypatch):
     monkeypatch.setattr(ragged, "PART_SENTENCES", 16)
     monkeypatch.setattr(links_module, "PART_SENTENCES", 16)
     monkeypatch.setattr(chunks, "CHUNK_TOKENS", 50)
-    monkeypatch.setattr(chunks, "FEWEST_PAIRS", 10)
+    monkeypatch.setattr(chunks, "FEWEST_PAIRS", 3)
 
 
 def read(files):
