@@ -41,9 +41,6 @@ class MemoryBudget:
 
     def __init__(self, size: int, folder: Path | None) -> None:
         self.folder = spill_folder(folder)
-        if folder is not None:
-            with blaming(folder):
-                spill_file(folder).close()  # a bad folder shows before the work, not during it
         self.spilled = 0
         self._free = size
         self._lock = threading.Lock()

@@ -121,7 +121,11 @@ def release_pages() -> None:
 
 
 def spill_folder(folder: str | os.PathLike[str] | None) -> Path:
-    return Path(tempfile.gettempdir() if folder is None else folder)
+    if folder is None:
+        return Path(tempfile.gettempdir())
+    with blaming(Path(folder)):
+        spill_file(Path(folder)).close()  # a bad folder shows before the work, not during it
+    return Path(folder)
 
 
 def spill_file(folder: Path) -> IO[bytes]:

@@ -6,7 +6,7 @@ import os
 import re
 from typing import TypeVar
 
-from hiero_adj.cli._paths import Output
+from hiero_adj.cli._paths import Folder, Output
 
 Settings = TypeVar("Settings")
 
@@ -35,6 +35,21 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
         default=len(usable(0)) if usable else os.cpu_count() or 1,
         metavar="N",
         help="threads; the result is the same for any number (default: all cores)",
+    )
+
+
+def add_memory(parser: argparse.ArgumentParser, spill_default: str = "") -> None:
+    parser.add_argument(
+        "--memory",
+        type=size,
+        metavar="SIZE",
+        help="such as 4G; what does not fit is spilled (default: half the machine's)",
+    )
+    parser.add_argument(
+        "--spill-folder",
+        type=Folder,
+        metavar="DIR",
+        help=f"default: the system's temporary folder{spill_default}",
     )
 
 

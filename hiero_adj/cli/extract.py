@@ -14,8 +14,8 @@ import os
 import re
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
-from hiero_adj.cli._options import add_jobs, settings_from, size
-from hiero_adj.cli._paths import Folder, Input, Output
+from hiero_adj.cli._options import add_jobs, add_memory, settings_from
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.errors import SettingsError
@@ -85,18 +85,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="such as packed, text, moses or moses-phrases (default: by the output's name)",
     )
     add_jobs(parser)
-    parser.add_argument(
-        "--memory",
-        type=size,
-        metavar="SIZE",
-        help="such as 4G; what does not fit is spilled (default: half the machine's)",
-    )
-    parser.add_argument(
-        "--spill-folder",
-        type=Folder,
-        metavar="DIR",
-        help="default: the system's temporary folder; with --scheduler, the output's folder",
-    )
+    add_memory(parser, "; with --scheduler, the output's folder")
     add_scheduler(parser)
     limits = parser.add_argument_group("limits (defaults in brackets)")
     for name, meaning in _NUMBERS.items():

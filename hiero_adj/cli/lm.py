@@ -10,12 +10,14 @@ Models are estimated with interpolated modified Kneser-Ney smoothing, and writte
 import argparse
 import logging
 
-from hiero_adj.cli._options import add_encoding, add_jobs, positive
+from hiero_adj.cli._options import add_encoding, add_jobs, add_memory, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.errors import InputError, SettingsError
 
 logger = logging.getLogger(__name__)
+
+_ESTIMATING = ("order", "prune", "memory", "spill_folder")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_encoding(parser)
     add_jobs(parser)
+    add_memory(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -57,13 +60,13 @@ def run(args: argparse.Namespace) -> None:
 
     with show_progress(args.quiet) as progress:
         if args.convert:
-            _check(args, "--convert", needed=["output"], unused=["text", "order", "prune"])
+            _check(args, "--convert", needed=["output"], unused=["text", *_ESTIMATING])
             model = load_lm(
                 args.convert, cache=False, in_place=False, encoding=args.encoding, progress=progress
             )
             model.save(args.output)
         elif args.evaluate:
-            _check(args, "--evaluate", needed=["text"], unused=["output", "order", "prune"])
+            _check(args, "--evaluate", needed=["text"], unused=["output", *_ESTIMATING])
             text = read_text(args.text, encoding=args.encoding)
             if not len(text):
                 raise InputError(
@@ -84,6 +87,8 @@ def run(args: argparse.Namespace) -> None:
                 prune=args.prune or (),
                 encoding=args.encoding,
                 jobs=args.jobs,
+                memory=args.memory,
+                spill_folder=args.spill_folder,
                 progress=progress,
             )
             sizes = ", ".join(f"{size:,} {n}-grams" for n, size in enumerate(summary.ngrams, 1))
@@ -97,4 +102,4 @@ def _check(args: argparse.Namespace, job: str, needed: list[str], unused: list[s
             raise SettingsError(f"{job} needs --{name}", remedy=remedy)
     for name in unused:
         if getattr(args, name) is not None:
-            raise SettingsError(f"--{name} does not go with {job}", remedy=remedy)
+            raise SettingsError(f"--{name.replace('_', '-')} does not go with {job}", remedy=remedy)

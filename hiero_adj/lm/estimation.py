@@ -10,24 +10,36 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.lm.counting import NgramCounter, words_ending_at
-from hiero_adj._kernels.lm.table import MAX_ORDER, escape
-from hiero_adj.corpus import Text, Vocabulary, read_text
-from hiero_adj.errors import InputError, SettingsError, require_range
+from hiero_adj._kernels.lm.smoothing import Smoother
+from hiero_adj._kernels.lm.table import MAX_ORDER
+from hiero_adj.corpus import Text, read_text
+from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.files import PathLike
 from hiero_adj.lm.arpa import write_arpa
-from hiero_adj.lm.ngrams import BATCH_ROWS, BEGIN, END, UNKNOWN, NgramBatch, NgramStream
+from hiero_adj.lm.counting import (
+    BEGIN_ID,
+    COUNT,
+    END_ID,
+    MAX_TOKENS,
+    Order,
+    count_ngrams,
+    model_words,
+)
+from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream
+from hiero_adj.lm.sorting import Rows, Sorter, blocks_of, swept
+from hiero_adj.memory import default_memory
 from hiero_adj.progress import Progress, silent
+from hiero_adj.spilling import Column, spilling
 
 logger = logging.getLogger(__name__)
 
 Discounts: TypeAlias = tuple[float, float, float]
 """Taken from counts of 1, of 2, and of 3 or more."""
 
-MAX_TOKENS = 2**32 - 1
 FALLBACK_DISCOUNTS: Discounts = (0.5, 1.0, 1.5)
-_MARKERS = (UNKNOWN, BEGIN, END)
-_BEGIN_ID, _END_ID = _MARKERS.index(BEGIN), _MARKERS.index(END)
+# A sort holds two runs. The rest of the memory is for the vocabulary and Python.
+_RUNS_IN_MEMORY = 8
+_FEWEST_RUN_BYTES, _MOST_RUN_BYTES = 1 << 20, 1 << 30
 
 
 @dataclass(frozen=True)
@@ -42,14 +54,12 @@ class EstimationSummary:
 
 
 @dataclass(frozen=True)
-class _Order:
-    """The distinct n-grams of one order. Prefixes and suffixes are rows of the order below."""
+class _Smoothed:
+    """One order's rows and probabilities, and the backoffs of its contexts unless pruned."""
 
-    counts: NDArray[np.uint32]
-    prefixes: NDArray[np.uint32]
-    suffixes: NDArray[np.uint32]
-    ends: NDArray[np.uint32]
-    """The place in the text where one occurrence ends."""
+    rows: Rows
+    probs: NDArray[np.float64]
+    backoffs: NDArray[np.float64]
 
 
 def estimate_lm(
@@ -60,39 +70,31 @@ def estimate_lm(
     prune: Sequence[int] = (),
     encoding: str | None = None,
     jobs: int = 1,
+    memory: int | None = None,
+    spill_folder: PathLike | None = None,
     progress: Progress = silent,
 ) -> EstimationSummary:
     """Estimate a model of tokenised text, a sentence a line, and write it as an ARPA file.
 
     ``prune`` gives, order by order, the count at or below which an n-gram is left out; its last
-    value holds for the higher orders too.
+    value holds for the higher orders too. What does not fit in ``memory`` bytes, by default half
+    the machine's, goes to ``spill_folder``, by default the system's temporary folder.
     """
     require_range("the order", order, 1, MAX_ORDER)
     require_range("jobs", jobs, 1)
     thresholds = _thresholds(prune, order)
-    if not isinstance(text, Text):
-        text = read_text(text, encoding=encoding, progress=progress)
-    vocabulary, words = _with_markers(text)
-    orders = _count(NgramCounter(words, len(vocabulary), _END_ID), order, progress)
-    kept = [each.counts > limit for each, limit in zip(orders, thresholds, strict=True)]
-    kept[0][:] = True
-    adjusted = _adjusted_counts(orders)
-    discounts = _all_discounts(adjusted)
-
-    def batches() -> Iterator[NgramBatch]:
-        for n, (probs, backoffs) in enumerate(_smooth(orders, adjusted, discounts, kept), 1):
-            if n == 1:
-                probs[_BEGIN_ID] = 0  # never predicted
-                yield NgramBatch(np.arange(len(probs), dtype=np.uint32)[:, None], probs, backoffs)
-                continue
-            for start in range(0, len(probs), BATCH_ROWS):
-                rows = start + np.flatnonzero(kept[n - 1][start : start + BATCH_ROWS])
-                ngrams = words_ending_at(words, orders[n - 1].ends[rows], n)
-                yield NgramBatch(ngrams, probs[rows], backoffs[rows])
-
-    sizes = tuple(int(np.count_nonzero(rows)) for rows in kept)
-    write_arpa(NgramStream(vocabulary, sizes, batches()), output, jobs=jobs, progress=progress)
-    return EstimationSummary(len(text), len(words) - 2 * len(text), sizes, discounts)
+    with spilling(memory, spill_folder):
+        if not isinstance(text, Text):
+            text = read_text(text, encoding=encoding, progress=progress)
+        vocabulary, ids = model_words(text)
+        share = (memory or default_memory()) // _RUNS_IN_MEMORY
+        sort = Sorter(len(vocabulary), min(max(share, _FEWEST_RUN_BYTES), _MOST_RUN_BYTES))
+        orders = count_ngrams(text, ids, thresholds, sort, progress)
+        discounts = _all_discounts(orders)
+        sizes = (len(vocabulary), *(each.kept for each in orders[1:]))
+        stream = NgramStream(vocabulary, sizes, _batches(orders, discounts, sort))
+        write_arpa(stream, output, jobs=jobs, progress=progress)
+    return EstimationSummary(len(text), len(text.words), sizes, discounts)
 
 
 def _thresholds(prune: Sequence[int], order: int) -> list[int]:
@@ -102,67 +104,11 @@ def _thresholds(prune: Sequence[int], order: int) -> list[int]:
             f"cannot prune a model of order {order} at {' '.join(map(str, given))}",
             remedy="Give at most one count an order, from 0 and never falling, such as 0 0 1.",
         )
-    return given + given[-1:] * (order - len(given))
+    return [min(count, MAX_TOKENS) for count in given + given[-1:] * (order - len(given))]
 
 
-def _with_markers(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
-    """The model's words, and the text in their ids with <s> and </s> around each sentence."""
-    offsets = text.offsets - text.offsets[0]
-    tokens = text.words[text.offsets[0] : text.offsets[-1]]
-    if not len(tokens):
-        raise InputError(
-            "the text has no words", path=text.path, remedy="Give one tokenised sentence a line."
-        )
-    if len(tokens) + 2 * len(text) > MAX_TOKENS:
-        raise InputError(
-            f"the text is over the limit of {MAX_TOKENS:,} tokens",
-            path=text.path,
-            remedy="Estimate the model with KenLM's lmplz, which sorts on disk.",
-        )
-    if np.count_nonzero(tokens == text.vocabulary.get(BEGIN)) >= len(text):
-        logger.warning(
-            "the text seems to mark its sentences with <s>, which is read as a plain word; "
-            "remove the markers, since they are added anyway"
-        )
-    vocabulary = Vocabulary(_MARKERS)
-    used = np.zeros(len(text.vocabulary), bool)  # a slice keeps the whole text's vocabulary
-    used[tokens] = True
-    ids = np.zeros(len(used), np.uint32)
-    ids[used] = [
-        vocabulary.add(escape(text.vocabulary[word].encode()))
-        for word in np.flatnonzero(used).tolist()
-    ]
-    begins = offsets + 2 * np.arange(len(offsets))
-    inner = np.ones(begins[-1], bool)
-    inner[begins[:-1]] = inner[begins[1:] - 1] = False
-    words = np.full(len(inner), _END_ID, np.uint32)
-    words[begins[:-1]] = _BEGIN_ID
-    words[inner] = ids[tokens]
-    return vocabulary, words
-
-
-def _count(counter: NgramCounter, order: int, progress: Progress) -> list[_Order]:
-    counts = counter.word_counts()
-    empty = np.zeros_like(counts)
-    orders = [_Order(counts, empty, empty, empty)]
-    for done in range(2, order + 1):
-        orders.append(_Order(*counter.next_order()))
-        progress("Counting n-grams", done, order)
-    return orders
-
-
-def _adjusted_counts(orders: list[_Order]) -> list[NDArray[np.uint32]]:
-    """The number of distinct words before an n-gram; its own count where none can be."""
-    adjusted = [each.counts.copy() for each in orders]
-    for counts, higher in zip(adjusted, orders[1:], strict=False):
-        extensions = np.bincount(higher.suffixes, minlength=len(counts))
-        np.copyto(counts, extensions, "unsafe", where=extensions > 0)
-    adjusted[0][_BEGIN_ID] = 0
-    return adjusted
-
-
-def _all_discounts(adjusted: list[NDArray[np.uint32]]) -> tuple[Discounts, ...]:
-    found = [_discounts(counts) for counts in adjusted]
+def _all_discounts(orders: list[Order]) -> tuple[Discounts, ...]:
+    found = [_discounts(*each.rare.tolist()) for each in orders]
     if failed := [f"{n}-grams" for n, discounts in enumerate(found, 1) if discounts is None]:
         logger.warning(
             "the text is too small or too regular to estimate discounts for %s; "
@@ -173,9 +119,8 @@ def _all_discounts(adjusted: list[NDArray[np.uint32]]) -> tuple[Discounts, ...]:
     return tuple(discounts or FALLBACK_DISCOUNTS for discounts in found)
 
 
-def _discounts(counts: NDArray[np.uint32]) -> Discounts | None:
+def _discounts(n1: int, n2: int, n3: int, n4: int) -> Discounts | None:
     """Chen and Goodman's estimate from the counts of counts, if it is defined and positive."""
-    n1, n2, n3, n4 = (int(np.count_nonzero(counts == k)) for k in (1, 2, 3, 4))
     if not (n1 and n2 and n3):
         return None
     y = n1 / (n1 + 2 * n2)
@@ -183,27 +128,77 @@ def _discounts(counts: NDArray[np.uint32]) -> Discounts | None:
     return discounts if min(discounts) > 1e-9 else None
 
 
-def _smooth(
-    orders: list[_Order],
-    adjusted: list[NDArray[np.uint32]],
-    discounts: Sequence[Discounts],
-    kept: list[NDArray[np.bool_]],
-) -> Iterator[tuple[NDArray[np.float32], NDArray[np.float32]]]:
-    """Each order's log10 probabilities and backoffs."""
-    lower = np.array([1 / (len(adjusted[0]) - 1)])  # uniform over all words but <s>
-    for each, counts, discount, keep in zip(orders, adjusted, discounts, kept, strict=True):
-        prefixes = each.prefixes.astype(np.intp)
-        totals = np.maximum(np.bincount(prefixes, counts, len(lower)), 1)
-        probs = counts - np.array([0, *discount]).take(counts, mode="clip")
-        probs *= keep
-        probs /= totals.take(prefixes)
-        # What discounting and pruning take from a context goes to the order below.
-        backoffs = 1.0 - np.bincount(prefixes, probs, len(lower))
-        probs += backoffs.take(prefixes) * lower.take(each.suffixes)
-        if each is not orders[0]:
-            yield _log10(lower), _log10(backoffs)
-        lower = probs
-    yield _log10(lower), np.zeros(len(lower), np.float32)
+def _batches(
+    orders: list[Order], discounts: Sequence[Discounts], sort: Sorter
+) -> Iterator[NgramBatch]:
+    """An order is written once the next is smoothed, which gives it its backoffs."""
+    current = _Smoothed(np.empty((0, 2), np.uint32), np.empty(0), np.empty(0))
+    current = _smoothed(orders[0], discounts[0], current, 0, sort.words)
+    for order in orders:
+        above = None
+        if order.length < len(orders):
+            above = _smoothed(
+                orders[order.length], discounts[order.length], current, order.threshold, sort.words
+            )
+        backoffs = None if above is None else above.backoffs
+        if order.length == 1:
+            yield _unigrams(current, backoffs, sort.words)
+        else:
+            yield from _ngrams(order, current, backoffs, sort)
+        current = above or current
+
+
+def _smoothed(
+    order: Order, discounts: Discounts, lower: _Smoothed, lower_threshold: int, words: int
+) -> _Smoothed:
+    rows, probs, backoffs = order.rows(), Column(np.float64), Column(np.float64)
+    smoother = Smoother(
+        rows,
+        lower.rows,
+        lower.probs,
+        words=words,
+        discounts=discounts,
+        threshold=order.threshold,
+        lower_threshold=lower_threshold,
+    )
+    for _ in swept(blocks_of(rows)):
+        own, weights = smoother.take(BATCH_ROWS)
+        probs.extend(own.data)
+        backoffs.extend(weights.data)
+    return _Smoothed(rows, probs.array(), backoffs.array())
+
+
+def _unigrams(smoothed: _Smoothed, backoffs: NDArray[np.float64] | None, words: int) -> NgramBatch:
+    """<unk> and <s> have no rows, and neither <unk> nor </s> is a context."""
+    probs, weights = np.zeros((2, words), np.float32)
+    probs[END_ID:] = _log10(smoothed.probs)
+    probs[:1] = _log10(smoothed.backoffs * (1 / (words - 1)))
+    if backoffs is not None:
+        weights[np.r_[BEGIN_ID, END_ID + 1 : words]] = _log10(backoffs)
+    return NgramBatch(np.arange(words, dtype=np.uint32)[:, None], probs, weights)
+
+
+def _ngrams(
+    order: Order, smoothed: _Smoothed, backoffs: NDArray[np.float64] | None, sort: Sorter
+) -> Iterator[NgramBatch]:
+    """Sorted by last word, the n-grams that do not end in </s> are in the order of ``backoffs``."""
+    length = order.length
+
+    def kept() -> Iterator[Rows]:
+        for number, rows in enumerate(blocks_of(smoothed.rows)):
+            scored = rows[:, : length + 1].copy()
+            probs = smoothed.probs[number * BATCH_ROWS :][:BATCH_ROWS]
+            scored[:, length] = _log10(probs).view(np.uint32)
+            yield scored[rows[:, COUNT] > order.threshold] if order.threshold else scored
+
+    done = 0
+    for rows in swept(sort(swept(kept()), (order.kept, length + 1), [length - 1])):
+        weights = np.zeros(len(rows), np.float32)
+        if backoffs is not None:
+            contexts = int(np.count_nonzero(rows[:, length - 1] != END_ID))
+            weights[len(rows) - contexts :] = _log10(backoffs[done : done + contexts])
+            done += contexts
+        yield NgramBatch(rows[:, :length].copy(), rows[:, length].copy().view(np.float32), weights)
 
 
 def _log10(values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:

@@ -4,9 +4,10 @@ import random
 
 import pytest
 
+from hiero_adj import spilling
 from hiero_adj.corpus import Text
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.lm import estimate_lm, load_lm
+from hiero_adj.lm import counting, estimate_lm, estimation, load_lm, sorting
 from tests.twins.lm import kneser_ney, parse_arpa
 
 AWKWARD = ["<s>", "</s>", "<unk>", "<UNK>", "\\<s>", "\\\\</s>", "|||", "\\end\\", "-1.5", "\\"]
@@ -93,6 +94,25 @@ def test_output_is_the_same_for_any_jobs(tmp_path):
     for jobs in (1, 3):
         estimate_lm(text, tmp_path / f"{jobs}.arpa", order=3, jobs=jobs)
     assert (tmp_path / "1.arpa").read_bytes() == (tmp_path / "3.arpa").read_bytes()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_output_is_the_same_when_sorted_in_many_runs_on_disk(seed, tmp_path, monkeypatch):
+    rng = random.Random(seed)
+    text = Text.from_sentences([[], *random_sentences(rng, 300), []])
+    options = {"order": seed % 6 + 1, "prune": [0, 1, 2][: seed % 6 + 1] if seed >= 6 else ()}
+    whole = estimate_lm(text, tmp_path / "whole.arpa", **options)
+    files, make = [], spilling.spill_file
+    monkeypatch.setattr(spilling, "spill_file", lambda folder: files.append(folder) or make(folder))
+    monkeypatch.setattr(spilling, "_FEWEST_BYTES", 16)
+    monkeypatch.setattr(estimation, "_FEWEST_RUN_BYTES", 16)
+    for module in (counting, estimation, sorting):
+        monkeypatch.setattr(module, "BATCH_ROWS", 37)
+    folder = tmp_path / "spill"
+    parts = estimate_lm(text, tmp_path / "parts.arpa", memory=2000, spill_folder=folder, **options)
+    assert len(files) > options["order"] and set(files) == {folder} and not list(folder.iterdir())
+    assert parts == whole
+    assert (tmp_path / "parts.arpa").read_bytes() == (tmp_path / "whole.arpa").read_bytes()
 
 
 def test_a_slice_of_a_text_knows_only_its_own_words(tmp_path):

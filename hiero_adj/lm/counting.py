@@ -1,0 +1,127 @@
+"""Counts the n-grams of a text, in memory that grows only with its vocabulary."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.lm.counting import NgramCounter
+from hiero_adj._kernels.lm.table import escape
+from hiero_adj.corpus import Text, Vocabulary
+from hiero_adj.corpus.ragged import parts_of
+from hiero_adj.errors import InputError
+from hiero_adj.lm.ngrams import BATCH_ROWS, BEGIN, END, UNKNOWN
+from hiero_adj.lm.sorting import Rows, Sorter, swept
+from hiero_adj.progress import Progress
+from hiero_adj.spilling import Column
+
+logger = logging.getLogger(__name__)
+
+MAX_TOKENS = 2**32 - 1
+BEGIN_ID, END_ID = 1, 2
+# The columns that follow the words in a row, as in extensions/lm/rows.pxi.
+COUNT, ADJUSTED = -2, -1
+
+
+class Order:
+    """The distinct n-grams of one order. Those seen more than ``threshold`` times are ``kept``.
+
+    ``rare`` says how many have an adjusted count of 1, 2, 3 and 4.
+    """
+
+    def __init__(self, length: int, threshold: int) -> None:
+        self.length, self.threshold = length, threshold
+        self.kept = 0
+        self.rare = np.zeros(4, np.int64)
+        self._column = Column(np.uint32)
+
+    def add(self, rows: Rows) -> None:
+        if self.length > 1 and (padded := rows[:, 1] == BEGIN_ID).any():
+            rows = rows[~padded]
+        self.kept += int(np.count_nonzero(rows[:, COUNT] > self.threshold))
+        self.rare += np.bincount(np.minimum(rows[:, ADJUSTED], 5), minlength=6)[1:5]
+        self._column.extend(rows.ravel().data)
+
+    def rows(self) -> Rows:
+        """Call it once: the rows then last only as long as the caller keeps them."""
+        column, self._column = self._column, Column(np.uint32)
+        return column.array().reshape(-1, self.length + 2)
+
+
+def model_words(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
+    """The model's words, and its id for each of the text's."""
+    if not len(text.words):
+        raise InputError(
+            "the text has no words", path=text.path, remedy="Give one tokenised sentence a line."
+        )
+    if len(text.words) + 2 * len(text) > MAX_TOKENS:
+        raise InputError(
+            f"the text is over the limit of {MAX_TOKENS:,} tokens",
+            path=text.path,
+            remedy="Estimate the model with KenLM's lmplz.",
+        )
+    used = np.zeros(len(text.vocabulary), bool)  # a slice keeps the whole text's vocabulary
+    markers = 0
+    for part in parts_of(len(text)):
+        used[text[part].words] = True
+        markers += int(np.count_nonzero(text[part].words == text.vocabulary.get(BEGIN)))
+    if markers >= len(text):
+        logger.warning(
+            "the text seems to mark its sentences with <s>, which is read as a plain word; "
+            "remove the markers, since they are added anyway"
+        )
+    vocabulary = Vocabulary([UNKNOWN, BEGIN, END])
+    ids = np.zeros(len(used), np.uint32)
+    words = (word.encode() for word, wanted in zip(text.vocabulary, used, strict=True) if wanted)
+    ids[used] = np.fromiter((vocabulary.add(escape(word)) for word in words), np.uint32)
+    return vocabulary, ids
+
+
+def count_ngrams(
+    text: Text, ids: NDArray[np.uint32], thresholds: Sequence[int], sort: Sorter, progress: Progress
+) -> list[Order]:
+    """An order for each threshold, from unigrams up. One sort serves them all."""
+    orders = [Order(length, limit) for length, limit in enumerate(thresholds, 1)]
+    longest, total = len(orders), len(text.words) + len(text)
+
+    def reported(blocks: Iterator[Rows], task: str) -> Iterator[Rows]:
+        done = 0
+        for block in blocks:
+            yield block
+            done += len(block)
+            progress(task, done, total)
+
+    blocks = reported(swept(_occurrences(text, ids, longest)), "Sorting n-grams")
+    blocks = reported(sort(blocks, (total, longest), range(longest - 1)[::-1]), "Counting n-grams")
+    for order in reversed(orders):
+        blocks = _counted(blocks, order, sort.words)
+    for _ in blocks:
+        pass
+    return orders
+
+
+def _occurrences(text: Text, ids: NDArray[np.uint32], length: int) -> Iterator[Rows]:
+    """For each token and each </s>, the n-gram that it ends, filled up with <s> where need be."""
+    starts = np.searchsorted(text.offsets, np.arange(0, len(text.words), BATCH_ROWS))
+    for first, last in pairwise(sorted({*starts.tolist(), len(text)})):
+        part = text[first:last]
+        shifts = length * np.arange(1, len(part) + 1) - 1
+        words = np.full(len(part.words) + length * len(part), BEGIN_ID, np.uint32)
+        words[np.arange(len(part.words)) + np.repeat(shifts, part.lengths)] = ids[part.words]
+        words[part.offsets[1:] + shifts] = END_ID
+        yield sliding_window_view(words, length).compress(words[length - 1 :] != BEGIN_ID, axis=0)
+
+
+def _counted(blocks: Iterator[Rows], order: Order, words: int) -> Iterator[Rows]:
+    """Fills an order from the rows of the one above, and passes its own on."""
+    counter = NgramCounter(order.length, words)
+    for block in blocks:
+        order.add(rows := counter.add(block))
+        yield rows
+    order.add(rows := counter.finish())
+    yield rows
