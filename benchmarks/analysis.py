@@ -1,5 +1,6 @@
 """The figures of docs/analysis.md, and the time that each measure takes on Multi30k."""
 
+import itertools
 import json
 import tempfile
 from pathlib import Path
@@ -72,6 +73,22 @@ def synchrony(runs: dict[str, dict]) -> None:
     print_table(["Corpus", *map(" ".join, columns)], rows)
 
 
+def correspondence(runs: dict[str, dict]) -> None:
+    kinds = "synchronous", "switch", "n-m", "unaligned"
+    likeness = list(itertools.product(("same", "different"), repeat=2))
+    rows = [
+        [
+            f"{name}, {role}s",
+            " / ".join(cell(run, "alignment", FORTH, role, kind) for kind in kinds),
+            " / ".join(cell(run, "similarity", FORTH, role, *each) for each in likeness),
+            ", ".join(f"{k} {v:.0f}" for k, v in run["unaligned"][FORTH][role].items()),
+        ]
+        for name, run in runs.items()
+        for role in ("adjunct", "complement")
+    ]
+    print_table(["Corpus", "Alignment", "By similarity", "Unaligned"], rows)
+
+
 def categories(run: dict) -> None:
     cases = "nc/A", "nc/P", "f0", "c/P", "UB", "LB", "adjuncts"
     rows = [
@@ -115,6 +132,7 @@ def main() -> None:
     }
     pairing(runs["pairing"] | {name: analyze("pairing", *v) for name, v in variants.items()})
     synchrony(runs["synchrony"])
+    correspondence(runs["synchrony"])
     brackets = "--source-parse", root / "hansards-gold/test.etrees"
     for name in ("Hansards, sure", "Hansards, all"):
         categories(analyze("synchrony", *inputs[name], *brackets, "--top", 5))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from hiero_adj.analysis.figures import Key, Topic
 from hiero_adj.analysis.projection import Projection, hull, members
-from hiero_adj.analysis.sides import DIRECTIONS
+from hiero_adj.analysis.sides import DIRECTIONS, said
 from hiero_adj.analysis.tally import PAIRS, Formula, Share, Tally
 from hiero_adj.syntax import Span
 
@@ -94,10 +94,9 @@ def category_figures(
         formulas |= {(*prefix, case): Share(keys, [whole]) for case, keys in events.items()}
         cases_rows.append([name, *((*prefix, case) for case in ("r", *cases))])
         bounds_rows.append([name, *((*prefix, case) for case in ("UB", "LB", "adjuncts"))])
-    said = way.replace("_", " ")
     topics = [
         Topic(
-            title=f"Adjuncts by category, {said}",
+            title=f"Adjuncts by category, {said(way)}",
             about="r: adjuncts a sentence. Then percent of them. nc/A: not consistent with the "
             "links. f0: no links. The others have a counterpart: f? in a sentence without a parse"
             + (", nc/P across constituents, c/P of whole constituents." if parsed else "."),
@@ -110,7 +109,7 @@ def category_figures(
     if parsed:
         topics += [
             Topic(
-                title=f"Bounds by category, {said}",
+                title=f"Bounds by category, {said(way)}",
                 about="Percent of adjuncts. UB: f0 and c/P. LB: f0 and the three commonest "
                 "projections. adjuncts: the counterpart is one or more adjuncts.",
                 header=["category", "UB", "LB", "adjuncts"],
@@ -118,7 +117,7 @@ def category_figures(
                 bars="rows",
             ),
             Topic(
-                title=f"Commonest projections, {said}",
+                title=f"Commonest projections, {said(way)}",
                 about="Percent of the category's c/P. A constituent is named by its label, and a "
                 "word outside any by its part of speech.",
                 header=["category", "projection", "share"],

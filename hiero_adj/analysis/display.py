@@ -17,6 +17,7 @@ _TITLES = {
     "synchrony": "Synchrony of adjuncts and complements",
     "divergence": "Divergence of dependency trees",
 }
+_DIGITS = {("categories", "r"): 2, ("information", "bits"): 3}
 
 
 def as_text(analysis: Measurements, *, examples: bool) -> str:
@@ -66,7 +67,7 @@ def _summary(analysis: Measurements) -> str:
 def _cell(key: Key, estimate: Estimate) -> Cell:
     if estimate.value is None:
         return None
-    digits = 2 if key[0] == "categories" and key[-1] == "r" else 1
+    digits = _DIGITS.get((key[0], key[-1]), 1)
     text = f"{estimate.value:.{digits}f}"
     if estimate.interval:
         text += f" ±{max(abs(end - estimate.value) for end in estimate.interval):.{digits}f}"

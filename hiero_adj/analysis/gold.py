@@ -7,11 +7,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from hiero_adj.analysis.figures import Key, Topic
+from hiero_adj.analysis.phrases import Phrases
 from hiero_adj.analysis.projection import Projection, covered, union
-from hiero_adj.analysis.tally import Formula, HarmonicMean, Share, Tally
+from hiero_adj.analysis.tally import Figures, Formula, HarmonicMean, Share, Tally
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.text import tokens
@@ -20,7 +21,6 @@ from hiero_adj.files import PathLike, display_name, read_lines
 from hiero_adj.syntax import Span
 
 ROLES = ("adjunct", "complement")
-_CRITERIA = ("strict", "relaxed")
 _KINDS = ("unlabelled", "labelled")
 _SCORES = ("precision", "recall", "f1")
 
@@ -36,6 +36,16 @@ def role(span: Span) -> str:
     return ROLES[not span.is_adjunct]
 
 
+class Partner(NamedTuple):
+    """``kind`` is synchronous, switch or n-m. For the last, ``span`` is one of several."""
+
+    kind: str
+    span: Projection
+
+
+Partners: TypeAlias = dict[Projection, Partner]
+
+
 @dataclass(frozen=True, eq=False)
 class GoldPairs:
     """For each sentence, the (start, end) of source and target spans that translate each other."""
@@ -46,10 +56,10 @@ class GoldPairs:
     def __len__(self) -> int:
         return len(self.sentences)
 
-    def synchronous(
+    def _partners(
         self, number: int, source: Sequence[Projection], target: Sequence[Projection]
-    ) -> dict[Projection, Projection]:
-        """The pairs that are one to one and keep their role."""
+    ) -> tuple[Partners, Partners]:
+        """Those of the source's spans, and those of the target's."""
         pairs = set(self.sentences[number])
         known = [{each.span[:2]: each for each in side} for side in (source, target)]
         uses = Counter((side, bounds) for pair in pairs for side, bounds in enumerate(pair))
@@ -61,8 +71,15 @@ class GoldPairs:
                     line=number + 1,
                     remedy="Pairs join the gold spans, or the marked ones of a side without any.",
                 )
-        single = [(known[0][a], known[1][b]) for a, b in pairs if uses[0, a] == uses[1, b] == 1]
-        return {a: b for a, b in single if role(a.span) == role(b.span)}
+        forth: Partners = {}
+        back: Partners = {}
+        for a, b in sorted(pairs):
+            here, there = known[0][a], known[1][b]
+            kind = "synchronous" if role(here.span) == role(there.span) else "switch"
+            if uses[0, a] > 1 or uses[1, b] > 1:
+                kind = "n-m"
+            forth[here], back[there] = Partner(kind, there), Partner(kind, here)
+        return forth, back
 
 
 def read_gold_pairs(
@@ -88,34 +105,54 @@ def read_gold_pairs(
     return GoldPairs(sentences, name)
 
 
+class Attachments:
+    """What a relaxed match overlooks: punctuation, and whole adjuncts, conjuncts and conjunctions.
+
+    The words in ``ignored`` are in neither of the two spans that are compared.
+    """
+
+    def __init__(self, parsed: Sequence[Span], words: Sequence[str], ignored: int = 0) -> None:
+        self._marks = union(1 << at for at, word in enumerate(words) if _is_punctuation(word))
+        self._pieces = [
+            covered(span) & ~ignored
+            for span in parsed
+            if span.is_adjunct or (span.label or "").lower().partition(":")[0] in _DETACHABLE
+        ]
+
+    def explain(self, first: int, second: int) -> bool:
+        """Whether two sets of positions share a word, and differ by nothing else."""
+        if not first & second & ~self._marks:
+            return first == second != 0
+        difference = first ^ second
+        explained = self._marks | union(piece for piece in self._pieces if not piece & ~difference)
+        return not difference & ~explained
+
+
 def match_spans(
-    parsed: Sequence[Span], gold: Sequence[Span], words: Sequence[str] = (), *, relaxed: bool
+    parsed: Sequence[Span],
+    gold: Sequence[Span],
+    words: Sequence[str] = (),
+    *,
+    relaxed: bool,
+    tree: Sequence[Span] = (),
 ) -> dict[Span, Span]:
     """A gold span for each parsed span that has one. No gold span is used twice.
 
     A relaxed match may differ at either edge, in either direction, by punctuation and by whole
     parsed adjuncts, conjuncts and conjunctions. Equal spans are matched first, then those with the
-    same head, then the closest.
+    same head, then the closest. If ``parsed`` is a selection, ``tree`` has all the spans.
     """
     equal = {covered(span): span for span in gold}
     matches = {span: equal[covered(span)] for span in parsed if covered(span) in equal}
     if not relaxed:
         return matches
-    marks = union(1 << at for at, word in enumerate(words) if _is_punctuation(word))
-    pieces = [
-        covered(span)
-        for span in parsed
-        if span.is_adjunct or (span.label or "").lower().partition(":")[0] in _DETACHABLE
-    ]
+    attachments = Attachments(tree or parsed, words)
     free = set(gold) - set(matches.values())
     candidates = []
     for span in (span for span in parsed if span not in matches):
         for other in free:
-            if not covered(span) & covered(other) & ~marks:
-                continue
-            difference = covered(span) ^ covered(other)
-            explained = marks | union(piece for piece in pieces if not piece & ~difference)
-            if not difference & ~explained:
+            if attachments.explain(covered(span), covered(other)):
+                difference = covered(span) ^ covered(other)
                 rank = not _heads(span.head, other, gold), difference.bit_count()
                 candidates.append(((*rank, span[:2], other[:2]), span, other))
     for _, span, other in sorted(candidates, key=lambda candidate: candidate[0]):
@@ -136,35 +173,48 @@ def _heads(word: int | None, span: Span, gold: Sequence[Span]) -> bool:
 
 
 def count_gold(
-    tally: Tally, side: str, parsed: Sequence[Span], gold: Sequence[Span], words: Sequence[str]
-) -> None:
+    tally: Tally,
+    side: str,
+    parsed: Sequence[Span],
+    gold: Sequence[Span],
+    words: Sequence[str],
+    phrases: Phrases | None,
+) -> dict[Span, Span]:
+    """Count the matches by each criterion, and give the relaxed ones."""
     backward = side == "target"
-    for span in parsed:
-        tally.add(("gold", side, "parsed", role(span)))
+    relaxed = match_spans(parsed, gold, words, relaxed=True)
+    criteria = {
+        "strict": (parsed, match_spans(parsed, gold, words, relaxed=False)),
+        "relaxed": (parsed, relaxed),
+    }
+    if phrases is not None and phrases.closed:
+        kept = [span for span in parsed if span.is_adjunct or not phrases.is_functional(span)]
+        criteria["non-func"] = kept, match_spans(kept, gold, words, relaxed=True, tree=parsed)
     for span in gold:
         tally.add(("gold", side, "wanted", role(span)))
-    for criterion in _CRITERIA:
-        matches = match_spans(parsed, gold, words, relaxed=criterion == "relaxed")
-        for span in parsed:
+    for criterion, (spans, matches) in criteria.items():
+        for span in spans:
             other = matches.get(span)
             case = "spurious" if other is None else "right" if role(other) == role(span) else "role"
             tally.see(("gold", side, criterion, role(span), case), covered(span), 0, backward)
         found = set(matches.values())
         for span in (span for span in gold if span not in found):
             tally.see(("gold", side, criterion, role(span), "missed"), covered(span), 0, backward)
+    return relaxed
 
 
-def gold_figures(side: str) -> tuple[dict[Key, Formula], Topic]:
-    """Table 3.7. As there, unlabelled recall is over both roles together."""
+def gold_figures(side: str, function_words: bool) -> Figures:
+    """Tables 3.7 and 3.8. As there, unlabelled recall is over both roles together."""
     formulas: dict[Key, Formula] = {}
     rows: list[list[str | Key]] = []
-    for criterion in _CRITERIA:
+    criteria = "strict", "relaxed", *["non-func"] * function_words
+    for criterion in criteria:
         top = "gold", side, criterion
         matched = {name: [(*top, name, "right"), (*top, name, "role")] for name in ROLES}
         wanted: dict[str, Key] = {name: ("gold", side, "wanted", name) for name in ROLES}
         found = Share([key for keys in matched.values() for key in keys], list(wanted.values()))
         for name in ROLES:
-            parsed, right = [("gold", side, "parsed", name)], matched[name][:1]
+            parsed, right = [*matched[name], (*top, name, "spurious")], matched[name][:1]
             scores = [
                 (Share(matched[name], parsed), found),
                 (Share(right, parsed), Share(right, [wanted[name]])),
@@ -182,12 +232,14 @@ def gold_figures(side: str) -> tuple[dict[Key, Formula], Topic]:
     return formulas, Topic(
         title=f"Agreement with gold spans, {side}",
         about="A relaxed match overlooks the attachment of adjuncts, conjuncts and punctuation. "
-        "A labelled one also has the same role.",
+        "A labelled one also has the same role."
+        + " non-func is relaxed, without the complements that are function words or depend on one."
+        * function_words,
         header=["match", "role", "", *_SCORES],
         rows=rows,
         trend={
             f"{criterion} {name} f1": ("gold", side, criterion, name, "labelled", "f1")
-            for criterion in _CRITERIA
+            for criterion in criteria[:2]
             for name in ROLES
         },
         examples={

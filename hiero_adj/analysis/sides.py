@@ -24,6 +24,10 @@ SIDES = ("source", "target")
 DIRECTIONS = ("source_to_target", "target_to_source")
 
 
+def said(direction: str) -> str:
+    return direction.replace("_", " ")
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Side:
     """One language. Every part may be missing; each measure says which it needs.

@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hiero_adj.analysis.categories import category_figures, count_categories
+from hiero_adj.analysis.correspondence import (
+    alignment_figures,
+    count_alignments,
+    find_partners,
+    similarity_figures,
+    type_figures,
+    unaligned_figures,
+)
 from hiero_adj.analysis.figures import Key, SentenceScores, Topic
-from hiero_adj.analysis.gold import ROLES, GoldPairs, count_gold, gold_figures, role
-from hiero_adj.analysis.pairing import pair_spans
+from hiero_adj.analysis.gold import (
+    ROLES,
+    Attachments,
+    GoldPairs,
+    Partners,
+    count_gold,
+    gold_figures,
+    role,
+)
+from hiero_adj.analysis.phrases import Phrases, SidePhrases
 from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Projection
 from hiero_adj.analysis.results import Analysis
-from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side
-from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally, shares
+from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side, said
+from hiero_adj.analysis.tally import AnalysisSettings, Figures, Tally, share_table
+from hiero_adj.analysis.validation import count_validation, information_figures, projection_figures
 from hiero_adj.corpus import Faults, Links
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.errors import SettingsError
@@ -52,14 +69,25 @@ def measure_synchrony(
         require_same_count(corpus.links, gold_pairs)
 
     tally = Tally(corpus, settings)
+    syntax = [SidePhrases(side) for side in corpus.sides]
     for number in tally.sentences("Measuring synchrony", progress):
-        _count_pair(tally, corpus, number, marked, gold_pairs)
+        _count_pair(tally, corpus, number, marked, gold_pairs, [each[number] for each in syntax])
 
     ways = [DIRECTIONS[at] for at in marked]
     parts = [_one_sided(ways, two_sided, gold_pairs is not None)]
+    typed = [DIRECTIONS[at] for at in marked if syntax[at].typed]
+    with_gold = [at for at in marked if corpus.sides[at].gold is not None]
     if two_sided:
-        parts += [_two_sided(), _counterparts()]
-    parts += [gold_figures(SIDES[at]) for at in marked if corpus.sides[at].gold is not None]
+        parts += [_two_sided(), _counterparts(), alignment_figures()]
+        if typed:
+            parts.append(unaligned_figures(tally, typed))
+        if len(typed) == 2:
+            parts.append(similarity_figures())
+    parts += [type_figures(tally, way, two_sided) for way in typed]
+    parts += [gold_figures(SIDES[at], syntax[at].knows_function_words) for at in with_gold]
+    if gold_pairs is not None and with_gold:
+        judged = [DIRECTIONS[at] for at in with_gold]
+        parts += [projection_figures(judged), information_figures(judged)]
     formulas = {key: formula for some, _ in parts for key, formula in some.items()}
     topics = [topic for _, topic in parts]
     for way in ways:
@@ -78,7 +106,7 @@ def compare_with_gold(
     settings: AnalysisSettings | None = None,
     progress: Progress = silent,
 ) -> Analysis:
-    """Table 3.7 alone, which needs no translation: ``side.spans`` against ``side.gold``.
+    """Tables 3.7 and 3.8, which need no translation: ``side.spans`` against ``side.gold``.
 
     Sentences that ``faults`` has recorded are skipped.
     """
@@ -92,9 +120,10 @@ def compare_with_gold(
         side, Side(), links, skipped=frozenset(faults.sentences if faults else ())
     )
     tally = Tally(corpus, settings)
+    syntax = SidePhrases(side)
     for number in tally.sentences("Comparing spans", progress):
-        _count_gold(tally, corpus, 0, number, side.spans[number])
-    formulas, topic = gold_figures(SIDES[0])
+        _count_gold(tally, corpus, 0, number, side.spans[number], syntax[number])
+    formulas, topic = gold_figures(SIDES[0], syntax.knows_function_words)
     return tally.finish("synchrony", formulas, [topic])
 
 
@@ -104,6 +133,7 @@ def _count_pair(
     number: int,
     marked: Sequence[int],
     gold_pairs: GoldPairs | None,
+    phrases: Sequence[Phrases | None],
 ) -> None:
     forward = corpus.alignment(number)
     links = forward, forward.reversed()
@@ -114,20 +144,27 @@ def _count_pair(
     dependents = [[p for p in parsed[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
     if gold_pairs is None:
         judged = dependents
-        partners = [_paired(*dependents), _paired(*dependents[::-1])]
+        partners = find_partners(*dependents), find_partners(*dependents[::-1])
     else:
         both = [
             parsed[at] if (own := gold[at]) is None else links[at].project(own) for at in (0, 1)
         ]
         judged = [[p for p in both[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
-        pairs = gold_pairs.synchronous(number, *both)
-        partners = [pairs, {partner: each for each, partner in pairs.items()}]
+        partners = gold_pairs._partners(number, *both)
     for at in marked:
-        backward, others = bool(at), parsed[1 - at]
+        backward, others, there = bool(at), parsed[1 - at], corpus.sides[1 - at]
         _count_agreement(tally, backward, judged[at], partners[at])
-        _count_counterparts(tally, backward, dependents[at], others if len(marked) == 2 else None)
-        count_categories(tally, backward, parsed[at], others, corpus.sides[1 - at].tags(number))
-        _count_gold(tally, corpus, at, number, spans[at])
+        count_alignments(tally, backward, judged[at], partners[at], phrases[at], phrases[1 - at])
+        tight = _count_counterparts(
+            tally, backward, dependents[at], others if len(marked) == 2 else None
+        )
+        count_categories(tally, backward, parsed[at], others, there.tags(number))
+        matches = _count_gold(tally, corpus, at, number, spans[at], phrases[at])
+        if gold_pairs is not None and gold[at] is not None:
+            words = [] if there.words is None else there.words[number]
+            attachments = Attachments(spans[1 - at], words, ~links[at].target_aligned)
+            by_span = {each.span: partner for each, partner in partners[at].items()}
+            count_validation(tally, backward, tight, matches, by_span, attachments)
 
 
 def _depends(span: Span, length: int) -> bool:
@@ -135,40 +172,29 @@ def _depends(span: Span, length: int) -> bool:
     return span.is_adjunct or span.end - span.start < length
 
 
-def _paired(
-    source: Sequence[Projection], target: Sequence[Projection]
-) -> dict[Projection, Projection]:
-    found = {}
-    for adjunct in (True, False) if source and target else ():
-        here, there = (
-            [p for p in side if p.span.is_adjunct == adjunct] for side in (source, target)
-        )
-        for each, kind, _, partners in pair_spans(here, there):
-            if kind in ("eq-11", "we-11"):
-                found[each] = partners[0]
-    return found
-
-
 def _count_agreement(
     tally: Tally,
     backward: bool,
     spans: Sequence[Projection],
-    partners: Mapping[Projection, Projection],
+    partners: Partners,
 ) -> None:
     way = DIRECTIONS[backward]
     for each in spans:
         name, case, partner = role(each.span), each.agreement, partners.get(each)
         tally.see(("one_sided", way, name, "all", case), each.words, each.image, backward)
-        tally.add(("one_sided", way, name, "synchronous" if partner else "other", case))
-        if partner:
-            key = "two_sided", way, name, each.agreement_with(partner)
-            tally.see(key, each.words, partner.words, backward)
+        if partner is None or partner.kind != "synchronous":
+            tally.add(("one_sided", way, name, "other", case))
+        else:
+            tally.add(("one_sided", way, name, "synchronous", case))
+            key = "two_sided", way, name, each.agreement_with(partner.span)
+            tally.see(key, each.words, partner.span.words, backward)
 
 
 def _count_counterparts(
     tally: Tally, backward: bool, spans: Sequence[Projection], others: Sequence[Projection] | None
-) -> None:
-    way = DIRECTIONS[backward]
+) -> dict[Projection, str]:
+    """Count and give the case of each tight span."""
+    way, cases = DIRECTIONS[backward], {}
     by_links = {(each.linked, each.span.is_adjunct): each for each in others or ()}
     for each in spans:
         if each.agreement != "tight":
@@ -180,19 +206,25 @@ def _count_counterparts(
         case = "synchronous" if same or others is None else "switch" if found else "none"
         key = "counterparts", way, role(each.span), case
         tally.see(key, each.words, found.words if found else image, backward)
+        cases[each] = case
+    return cases
 
 
 def _count_gold(
-    tally: Tally, corpus: AlignedSides, at: int, number: int, spans: Sequence[Span]
-) -> None:
+    tally: Tally,
+    corpus: AlignedSides,
+    at: int,
+    number: int,
+    spans: Sequence[Span],
+    phrases: Phrases | None,
+) -> dict[Span, Span]:
     side = corpus.sides[at]
-    if side.gold is not None:
-        length = int(corpus.lengths[number, at])
-        words = [] if side.words is None else side.words[number]
-        parsed, gold = (
-            [s for s in each if _depends(s, length)] for each in (spans, side.gold[number])
-        )
-        count_gold(tally, SIDES[at], parsed, gold, words)
+    if side.gold is None:
+        return {}
+    length = int(corpus.lengths[number, at])
+    words = [] if side.words is None else side.words[number]
+    parsed, gold = ([s for s in each if _depends(s, length)] for each in (spans, side.gold[number]))
+    return count_gold(tally, SIDES[at], parsed, gold, words, phrases)
 
 
 def _scores(tally: Tally, corpus: AlignedSides, ways: Sequence[str]) -> SentenceScores:
@@ -206,31 +238,14 @@ def _scores(tally: Tally, corpus: AlignedSides, ways: Sequence[str]) -> Sentence
     return SentenceScores(scores, good.astype(np.int64), adjuncts.astype(np.int64))
 
 
-def _table(
-    prefixes: Sequence[Key], classes: Sequence[str]
-) -> tuple[dict[Key, Formula], list[list[str | Key]]]:
-    """A row of shares for each prefix, which is a table's name, a direction and more labels."""
-    formulas: dict[Key, Formula] = {}
-    rows: list[list[str | Key]] = []
-    for prefix in prefixes:
-        row: dict[Key, Share] = shares(prefix, classes)
-        formulas |= row
-        rows.append([_said(prefix[1]), *prefix[2:], *row])
-    return formulas, rows
-
-
-def _said(way: str) -> str:
-    return way.replace("_", " ")
-
-
 def _named(keys: Sequence[Key]) -> dict[str, Key]:
-    return {f"{key[2]} {key[-1]}, {_said(key[1])}": key for key in keys}
+    return {f"{key[2]} {key[-1]}, {said(key[1])}": key for key in keys}
 
 
-def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> tuple[dict[Key, Formula], Topic]:
+def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> Figures:
     states = _STATES if paired else _STATES[:1]
     prefixes = [("one_sided", way, name, s) for way in ways for name in ROLES for s in states]
-    formulas, rows = _table(prefixes, ONE_SIDED)
+    formulas, rows = share_table(prefixes, ONE_SIDED)
     overall = [key for key in formulas if key[3] == "all"]
     about = (
         "Percent of spans. tight: one side of a phrase pair. loose: the same, with unlinked words "
@@ -251,9 +266,9 @@ def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> tuple[dict[Key,
     )
 
 
-def _two_sided() -> tuple[dict[Key, Formula], Topic]:
+def _two_sided() -> Figures:
     prefixes = [("two_sided", way, name) for way in DIRECTIONS for name in ROLES]
-    formulas, rows = _table(prefixes, TWO_SIDED)
+    formulas, rows = share_table(prefixes, TWO_SIDED)
     return formulas, Topic(
         title="Agreement with the links on both sides",
         about="Percent of synchronous pairs. tight: Hiero can extract it. loose: a phrase-based "
@@ -268,9 +283,9 @@ def _two_sided() -> tuple[dict[Key, Formula], Topic]:
     )
 
 
-def _counterparts() -> tuple[dict[Key, Formula], Topic]:
+def _counterparts() -> Figures:
     prefixes = [("counterparts", way, name) for way in DIRECTIONS for name in ROLES]
-    formulas, rows = _table(prefixes, _COUNTERPARTS)
+    formulas, rows = share_table(prefixes, _COUNTERPARTS)
     return formulas, Topic(
         title="Synchronous adjuncts and complements",
         about="Percent of tight spans whose counterpart through the links is a span of the same "

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from hiero_adj.analysis.figures import Estimate, Example, Key, LengthClass, Topic
 from hiero_adj.analysis.projection import members
 from hiero_adj.analysis.results import Analysis
-from hiero_adj.analysis.sides import AlignedSides
+from hiero_adj.analysis.sides import AlignedSides, said
 from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.evaluation.significance import bootstrap_totals
 from hiero_adj.progress import Progress
@@ -66,14 +66,49 @@ class HarmonicMean(NamedTuple):
     first: Share
     second: Share
 
+    @staticmethod
+    def combine(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        a, b = values
+        return np.where(a + b == 0, 0.0, 2 * a * b / (a + b))
 
-Formula: TypeAlias = Share | HarmonicMean
+
+class MutualInformation(NamedTuple):
+    """In bits, between two verdicts, from the percentages of their four combinations."""
+
+    both: Share
+    first_only: Share
+    second_only: Share
+    neither: Share
+
+    @staticmethod
+    def combine(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        joint = values.reshape(2, 2, -1) / 100
+        apart = joint.sum(axis=0, keepdims=True) * joint.sum(axis=1, keepdims=True)
+        return np.asarray(np.where(joint == 0, 0.0, joint * np.log2(joint / apart)).sum((0, 1)))
+
+
+Formula: TypeAlias = Share | HarmonicMean | MutualInformation
+Figures: TypeAlias = tuple[dict[Key, Formula], Topic]
+"""The formulas of one table, and how it is shown."""
 
 
 def shares(prefix: Key, classes: Sequence[str]) -> dict[Key, Share]:
     """Each class as a percentage of them all."""
     keys = [(*prefix, name) for name in classes]
     return {key: Share([key], keys) for key in keys}
+
+
+def share_table(
+    prefixes: Sequence[Key], classes: Sequence[str]
+) -> tuple[dict[Key, Formula], list[list[str | Key]]]:
+    """A row of shares for each prefix, which is a table's name, a direction and more labels."""
+    formulas: dict[Key, Formula] = {}
+    rows: list[list[str | Key]] = []
+    for prefix in prefixes:
+        row = shares(prefix, classes)
+        formulas |= row
+        rows.append([said(prefix[1]), *prefix[2:], *row])
+    return formulas, rows
 
 
 class _Occurrence(NamedTuple):
@@ -243,8 +278,8 @@ class Tally:
                     counts = int(summed(formula.part)[0]), int(summed(formula.whole)[0])
                     estimates[path] = _estimate(percent(formula), *counts)
                 else:
-                    a, b = map(percent, formula)
-                    estimates[path] = _estimate(np.where(a + b == 0, 0.0, 2 * a * b / (a + b)))
+                    values = np.array(list(map(percent, formula)))
+                    estimates[path] = _estimate(formula.combine(values))
         return estimates
 
     def _grouped(
