@@ -30,11 +30,13 @@ cdef struct UnlabelledRule:
 cdef class Collector:
     """The rules of a block of merged records, which 32 readable bytes must follow.
 
-    ``labels`` is the number of labels, or 0 if the records have none.
+    ``labels`` is the number of labels, or 0 if the records have none. With ``groups``, a phrase
+    that crosses a group of adjuncts counts as crossing.
     """
 
     cdef const uint8_t[::1] block
     cdef size_t labels
+    cdef uint8_t crossing  # the traits that count as such
     cdef vector[Entry] entries
     cdef size_t position
     # The source side whose entries lie from source_start to source_end: c(f) without labels,
@@ -54,11 +56,12 @@ cdef class Collector:
     cdef int64_t[:, ::1] offsets  # of source, target and links
     cdef double[:, ::1] counts
 
-    def __init__(self, const uint8_t[::1] block, size_t labels):
+    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups):
         cdef vector[Entry] spare
         cdef Py_ssize_t place = 0
         self.block = block
         self.labels = labels
+        self.crossing = CROSSING | CROSSING_GROUP * groups
         with nogil:
             self.by_gap_labels.resize(labels * labels)
             self.by_all_labels.resize(labels * labels * labels)
@@ -159,7 +162,7 @@ cdef class Collector:
             traits = self.tail_of(rule).traits
             total.joint += rule.count
             total.from_long += rule.count if traits & LONG_RANGE else 0
-            total.from_crossing += rule.count if traits & CROSSING else 0
+            total.from_crossing += rule.count if traits & self.crossing else 0
             if self.labels:
                 self.variants.push_back(pair[size_t, size_t](self.all_labels(rule), self.position))
             previous = rule

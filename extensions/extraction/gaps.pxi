@@ -125,3 +125,39 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
                     grammars & open_to(second, guarded), rules, phrase, first, second,
                 )
     return 0
+
+
+cdef int list_adjunctions(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
+                          const uint8_t* guarded, const int32_t* anchors,
+                          Rules* rules) except -1 nogil:
+    """Appends the rules that cut the phrase into an adjunct and a host (Arnoult 2021, 4.4.3).
+
+    ``anchors`` has, for each of the sentence's pairs, the word that its host must hold, or -1.
+    """
+    cdef const PhrasePair* pairs = sentence.pairs.data()
+    cdef const int32_t* first_pair = sentence.first_pair.data()
+    cdef const PhrasePair* first
+    cdef const PhrasePair* second
+    cdef int i, j, cut, start = phrase.source.start, end = phrase.source.end
+    if limits.max_source_symbols < 2:
+        return 0
+    for i in range(first_pair[start], first_pair[start + 1]):
+        first, cut = pairs + i, pairs[i].source.end
+        if cut >= end:
+            break
+        make_room(rules, first_pair[cut + 1] - first_pair[cut])
+        rules.tried += first_pair[cut + 1] - first_pair[cut]
+        for j in range(first_pair[cut], first_pair[cut + 1]):
+            second = pairs + j
+            add_if(
+                (second.source.end == end)
+                & ((cut <= anchors[i] < end) | (start <= anchors[j] < cut))
+                & (max(second.target.start - first.target.end,
+                       first.target.start - second.target.end) >= 0)
+                & (width(phrase.target) - width(first.target) - width(second.target) + 2
+                   <= limits.max_target_symbols)
+                & fits_in(first, phrase, limits) & fits_in(second, phrase, limits),
+                phrase.grammars & open_to(first, guarded) & open_to(second, guarded),
+                rules, phrase, first, second,
+            )
+    return 0

@@ -1,8 +1,9 @@
 """The first stage: turns admitted phrase pairs into records, partitioned by target side.
 
 The kernel knows nothing of policies. It reads a table of the phrase pairs, with the grammars that
-admit them, their labels, the marks that their gaps must leave whole, and the spans that may be
-factored out of them. A rule is listed and spelt once, however many of the grammars have it.
+admit them, their labels, the marks that their gaps must leave whole, the spans that may be factored
+out of them, and the words that they adjoin to. A rule is listed and spelt once, however many of the
+grammars have it.
 """
 
 cimport cython
@@ -37,12 +38,13 @@ cdef class TableView:
     cdef const int32_t[:, ::1] pairs, marks, holes
     cdef const uint8_t[::1] grammars, traits, labels, group_sizes
     cdef const uint8_t[:, ::1] guards
+    cdef const int32_t[::1] anchors
     cdef const int64_t[::1] mark_offsets, hole_offsets
 
     def __init__(self, table):
         self.pairs, self.traits, self.guards = table.pairs, table.traits, table.guards
         self.grammars, self.labels = table.grammars, table.labels
-        self.group_sizes = table.group_sizes
+        self.group_sizes, self.anchors = table.group_sizes, table.anchors
         self.marks, self.mark_offsets = table.marks, table.mark_offsets
         self.holes, self.hole_offsets = table.holes, table.hole_offsets
 
@@ -70,6 +72,7 @@ cdef class Enumerator:
     cdef Py_ssize_t end_row
     cdef SentencePair text
     cdef Sentence sentence
+    cdef vector[int32_t] anchors  # of its pairs; empty without adjunction
     cdef Rules rules, copy_rules
     cdef vector[uint8_t] guarded, unguarded
     # How many more rules the sentence may give each grammar, and the limit on its tries.
@@ -136,12 +139,15 @@ cdef class Enumerator:
         self.pair = 0
         self.text = self.chunk.sentence(number)
         self.sentence.load(&self.text)
+        self.anchors.clear()
         for row in self.rows:
             pair.source = Span(self.table.pairs[1, row], self.table.pairs[2, row])
             pair.target = Span(self.table.pairs[3, row], self.table.pairs[4, row])
             pair.traits, pair.label = self.table.traits[row], self.table.labels[row]
             pair.grammars, pair.group_size = self.table.grammars[row], self.table.group_sizes[row]
             self.sentence.add_pair(pair)
+            if self.table.anchors.shape[0]:
+                self.anchors.push_back(self.table.anchors[row])
         self.sentence.index_pairs()
         self.recorder.prepare(self.sentence, &self.text)
         self.unguarded.resize(self.text.source_length + 1)
@@ -201,6 +207,8 @@ cdef class Enumerator:
         cdef Yield* gained
         list_rules(sentence, phrase, &self.limits, guarded,
                    first + self.max_rules * self.grammars, rules)
+        if self.anchors.size() and sentence is self.sentence:
+            list_adjunctions(sentence, phrase, &self.limits, guarded, self.anchors.data(), rules)
         self.too_many |= self.tried() > self.most_tried
         if rules.size == first:
             return 0

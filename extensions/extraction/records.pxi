@@ -71,6 +71,7 @@ cdef enum:
     # Bits of the traits byte.
     LONG_RANGE = 1
     CROSSING = 2
+    CROSSING_GROUP = 4
     MAX_LABELS = 64
     MAX_GRAMMARS = 8  # from one enumeration
     COUNT_BYTES = 6  # in a Record: enough for the whole counts of 75,000 phrase pairs

@@ -46,7 +46,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--labels",
         metavar="NAME",
-        help="none (the default), adjunct, adjunct-sized, source, target or bilingual",
+        help="none (the default), adjunct, adjunct-sized, adjunct-directed, source, target or "
+        "bilingual",
     )
     parser.add_argument(
         "--clusters",
@@ -58,6 +59,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--factor",
         action="store_true",
         help="also extract from phrases with an adjunct group removed",
+    )
+    parser.add_argument(
+        "--adjunction",
+        action="store_true",
+        help="add abstract rules that rewrite to an adjunct and its host; needs --labels",
     )
     parser.add_argument(
         "--adjunct-features", action="store_true", help="add the features LongRange and Crossing"

@@ -1,15 +1,17 @@
-"""Labels for left-hand sides and gaps (Arnoult 2021, 4.3.2; Arnoult and Sima'an 2015, 2)."""
+"""Labels for left-hand sides and gaps (Arnoult 2021, 4.3.2, 4.4.3; Arnoult and Sima'an 2015, 2)."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.extraction.marks import phrase_labels
+from hiero_adj._kernels.extraction.marks import find_anchors, phrase_labels
+from hiero_adj.corpus import Links
 from hiero_adj.extraction.spans import SourceSpans
 from hiero_adj.syntax import MarkedSpans
 
@@ -21,12 +23,23 @@ Labels: TypeAlias = NDArray[np.uint8]
 
 @dataclass(frozen=True)
 class PairSpans:
-    """Phrase pairs: their source spans, and the target side's marks, starts and ends."""
+    """Phrase pairs: their source spans, the links, and the target side's marks, starts and ends."""
 
     source: SourceSpans
+    links: Links
     target_marks: MarkedSpans | None
     target_start: NDArray[np.int32]
     target_end: NDArray[np.int32]
+
+    @cached_property
+    def anchors(self) -> NDArray[np.int32]:
+        """Two rows: the word that an adjunct adjoins to, and its place in the target; else -1."""
+        assert self.source.marked is not None
+        adjuncts = self.source.is_marked("adjuncts")
+        columns = (column[adjuncts] for column in self.source._columns)
+        found = np.full((2, len(adjuncts)), -1, np.int32)
+        found[:, adjuncts] = find_anchors(self.source.marked, self.links, *columns)
+        return found
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,11 @@ def _adjunct_sized(pairs: PairSpans) -> Labels:
     return np.minimum(adjunct_counts(pairs.source), MAX_LABELS - 1)
 
 
+def _adjunct_directed(pairs: PairSpans) -> Labels:
+    anchor = pairs.anchors[1]
+    return np.where(anchor < 0, 0, 1 + (anchor < pairs.target_start)).astype(np.uint8)
+
+
 def _source(pairs: PairSpans) -> Labels:
     assert pairs.source.marked is not None
     return phrase_labels(pairs.source.marked, *pairs.source._columns)
@@ -79,6 +97,7 @@ LABELLINGS = {
     "adjunct-sized": Labelling(
         ("X", "A", *(f"A{size}" for size in range(2, MAX_LABELS))), _adjunct_sized
     ),
+    "adjunct-directed": Labelling(("X", "AL", "AR"), _adjunct_directed),
     "source": Labelling(PHRASE_LABELS, _source),
     "target": Labelling(PHRASE_LABELS, _target, needs_source=False, needs_target=True),
     "bilingual": Labelling(

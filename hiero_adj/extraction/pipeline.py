@@ -248,6 +248,7 @@ class Extractor:
                 max_target_symbols=recipe.limits.max_target_symbols,
                 feature_names=recipe.feature_names,
                 pairs_by_label=found.pairs_by_label[: found.labels if recipe.labelled else 0],
+                minds_groups=recipe.policy.minds_groups,
             )
             own = merge.ranges(number)
             task = "Writing" if len(recipes) == 1 else f"Writing {recipe.policy}"

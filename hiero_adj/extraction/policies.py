@@ -59,6 +59,11 @@ class Policy(ABC):
         return False
 
     @property
+    def minds_groups(self) -> bool:
+        """Whether a span that crosses a group counts as crossing, though it cuts no adjunct."""
+        return False
+
+    @property
     def defaults(self) -> Mapping[str, Any]:
         """Values for the ``ExtractionSettings`` that the user leaves open."""
         return {}
@@ -105,6 +110,10 @@ class NoCrossing(Policy):
 
     def admits(self, spans: SourceSpans) -> NDArray[np.bool_]:
         return ~spans.crosses(self.kind)
+
+    @property
+    def minds_groups(self) -> bool:
+        return self.kind == "groups"
 
     def __str__(self) -> str:
         return f"no-crossing({self.kind})"
@@ -184,6 +193,10 @@ class _Combined(Policy):
         return self.left.needs_marks or self.right.needs_marks
 
     @property
+    def minds_groups(self) -> bool:
+        return self.left.minds_groups or self.right.minds_groups
+
+    @property
     def defaults(self) -> Mapping[str, Any]:
         return {**self.right.defaults, **self.left.defaults}
 
@@ -247,6 +260,10 @@ class Named(Policy):
     @property
     def needs_marks(self) -> bool:
         return self.policy.needs_marks
+
+    @property
+    def minds_groups(self) -> bool:
+        return self.policy.minds_groups
 
     @property
     def defaults(self) -> Mapping[str, Any]:

@@ -44,14 +44,15 @@ class Recipe:
             *(features.ADJUNCT if self.settings.adjunct_features else ()),
             *(features.LABELLED if self.labelled else ()),
             *(features.SIZE if self.settings.labels == "adjunct" else ()),
-            *(features.ABSTRACT if self.limits.abstract_rules else ()),
+            *(features.ABSTRACT if self.limits.abstract_rules or self.settings.adjunction else ()),
         ]
 
     @property
     def enumeration(self) -> Hashable:
         """Recipes that agree in this spell their rules alike, and can be extracted together."""
         merged = None if self._clusters is None else self._cluster_numbers.tobytes()
-        return self.limits, self.settings.labels, merged, self.settings.factor
+        settings = self.settings
+        return self.limits, settings.labels, merged, settings.factor, settings.adjunction
 
     def require_marks(self, *, source: bool, target: bool) -> None:
         """Refuse to go on if the sides that have marks are not enough."""

@@ -26,8 +26,9 @@ class ExtractionSettings:
     and otherwise the value in brackets.
 
     Attributes:
-        labels: none, adjunct, adjunct-sized, source, target or bilingual.
+        labels: none, adjunct, adjunct-sized, adjunct-directed, source, target or bilingual.
         factor: also extract from copies of each phrase pair that lack one group of adjuncts.
+        adjunction: add abstract rules that rewrite to an adjunct and its host. It needs labels.
         adjunct_features: add the features LongRange and Crossing.
         max_phrase_length: the length, and effective length, that policies admit [10].
         max_target_length: the longest target span [no limit].
@@ -45,6 +46,7 @@ class ExtractionSettings:
 
     labels: str = "none"
     factor: bool = False
+    adjunction: bool = False
     adjunct_features: bool = False
     max_phrase_length: int | None = None
     max_target_length: int | None = None
@@ -68,6 +70,16 @@ class ExtractionSettings:
         for name, (low, high) in _RANGES.items():
             if getattr(self, name) is not None:
                 require_range(name, getattr(self, name), low, high)
+        if self.adjunction and not LABELLINGS[self.labels].needs_source:
+            raise SettingsError(
+                "adjunction needs labels that tell the source side's adjuncts from their hosts",
+                remedy="Choose the labels adjunct-directed.",
+            )
+        if self.adjunction and self.abstract_rules and self.touching_source_gaps:
+            raise SettingsError(
+                "abstract rules with touching source gaps include those of adjunction",
+                remedy="Drop one of the three settings.",
+            )
 
     @property
     def needs_spans(self) -> bool:

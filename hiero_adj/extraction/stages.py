@@ -186,10 +186,11 @@ class Collect:
     max_target_symbols: int
     feature_names: Sequence[str]
     pairs_by_label: NDArray[np.int64]
+    minds_groups: bool
 
     def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
         (block,) = ranges.take(number, whole=True)
-        collector = Collector(block, len(self.pairs_by_label))
+        collector = Collector(block, len(self.pairs_by_label), self.minds_groups)
         sides = 0
         while taken := collector.take(
             BATCH_RULES, self.max_source_symbols, self.max_target_symbols

@@ -18,8 +18,8 @@ class ExtractionSummary:
         rules: distinct rules.
         source_sides: distinct source sides, without labels.
         long_range_rules: rules found at least once in a phrase over ``max_phrase_length``.
-        crossing_rules: rules found at least once in a phrase that crosses an adjunct; None when
-            no adjuncts were given.
+        crossing_rules: rules found at least once in a phrase that crosses an adjunct, or a group
+            if the policy minds those; None when no adjuncts were given.
         spilled_bytes: what passed through temporary files.
     """
 

@@ -18,7 +18,7 @@ from hiero_adj.extraction.settings import MAX_LENGTH, Limits
 from hiero_adj.extraction.spans import SourceSpans
 
 # As in extensions/extraction/records.pxi.
-LONG_RANGE, CROSSING = np.uint8(1), np.uint8(2)
+LONG_RANGE, CROSSING, CROSSING_GROUP = np.uint8(1), np.uint8(2), np.uint8(4)
 MAX_GRAMMARS = 8
 
 _NO_SPANS = np.empty((0, 3), np.int32), np.empty(0, np.int64)
@@ -31,13 +31,14 @@ class PairTable:
     Attributes:
         pairs: five rows: sentence in the chunk, source start and end, target start and end.
         grammars: those whose policies admit it.
-        traits: the bits LONG_RANGE and CROSSING, which its rules inherit.
+        traits: the bits LONG_RANGE, CROSSING and CROSSING_GROUP, which its rules inherit.
         labels: its label, as a left-hand side and as a gap.
         group_sizes: the adjuncts in it, if it is a sequence and that is a feature; otherwise 1.
         guards: a row for each kind of mark: the grammars in which its gaps must contain or avoid
             those marks.
         marks: rows of start, end and kind, cut into sentences by ``mark_offsets``.
         holes: rows of start and end, cut into pairs by ``hole_offsets``: what may be factored out.
+        anchors: the source word that it adjoins to, or -1. Empty without adjunction.
     """
 
     pairs: NDArray[np.int32]
@@ -50,6 +51,7 @@ class PairTable:
     mark_offsets: NDArray[np.int64]
     holes: NDArray[np.int32]
     hole_offsets: NDArray[np.int64]
+    anchors: NDArray[np.int32]
 
 
 def find_pairs(chunk: Chunk, limits: Limits, longest: int | None) -> Iterator[NDArray[np.int32]]:
@@ -82,6 +84,8 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
         traits = (spans.length > limit) * LONG_RANGE
         if chunk.spans is not None:
             traits |= spans.crosses("adjuncts") * CROSSING
+        if any(each.policy.minds_groups for each in recipes):
+            traits |= (spans.crosses("groups") & ~spans.crosses("adjuncts")) * CROSSING_GROUP
         group_sizes = np.ones(len(spans), np.uint8)
         if recipe.settings.labels == "adjunct":
             group_sizes = np.maximum(adjunct_counts(spans), 1)
@@ -89,17 +93,19 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
         holes, hole_offsets = _NO_SPANS
         if recipe.settings.factor:
             holes, hole_offsets = spans._kernel("adjuncts").removable(*spans._columns)
+        both = PairSpans(spans, chunk.links, chunk.target_spans, pairs[3], pairs[4])
         yield PairTable(
             pairs=pairs,
             grammars=grammars,
             traits=traits,
-            labels=recipe.label(PairSpans(spans, chunk.target_spans, pairs[3], pairs[4])),
+            labels=recipe.label(both),
             group_sizes=group_sizes,
             guards=guards,
             marks=marks,
             mark_offsets=mark_offsets,
             holes=holes,
             hole_offsets=hole_offsets,
+            anchors=both.anchors[0] if recipe.settings.adjunction else np.empty(0, np.int32),
         )
 
 

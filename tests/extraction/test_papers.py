@@ -1,7 +1,8 @@
 """The papers' examples. Their figures' links and trees are reconstructed from the text."""
 
-from hiero_adj.extraction import ExtractionSettings
-from tests.extraction.cases import extract, sentence, written
+from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest
+from hiero_adj.grammar import load_grammar
+from tests.extraction.cases import as_corpus, extract, sentence, written
 
 # Arnoult (2021), Figure 4.1.
 WORKERS = sentence(
@@ -76,3 +77,24 @@ def test_a_sequence_is_labelled_by_its_size_or_carries_it_as_a_feature(tmp_path)
     found, _ = extract(tmp_path, [pair], settings=ExtractionSettings(labels="adjunct"))
     feature = found[("a", "b", "c"), ("w", "x", "y"), ("A",)].features["GroupSize"]
     assert round(feature, 4) == 0.1353  # e^(1-3)
+
+
+def test_crossing_counts_groups_under_the_policy_that_forbids_crossing_them(tmp_path):
+    """4.3.3. "b c" cuts no adjunct, but takes half of the group "a b"."""
+    corpus, marks = as_corpus([sentence("a b c", "x y z", marks="A:0-1 A:1-2")])
+    settings = ExtractionSettings(adjunct_features=True)
+    policies = "hiero-or-adj", "adj-groups", "hiero | no-crossing(groups)"
+    requests = [
+        GrammarRequest(tmp_path / str(number), policy=policy, settings=settings)
+        for number, policy in enumerate(policies)
+    ]
+    Extractor(corpus, **marks).extract_all(requests)
+    crossing = [
+        {
+            " ".join(rule.source): rule.features["Crossing"]
+            for rule in load_grammar(request.output)
+            if rule.features.get("Lexical") and rule.features.get("Crossing")
+        }
+        for request in requests
+    ]
+    assert crossing == [{}, {"b c": 1}, {"b c": 1}]

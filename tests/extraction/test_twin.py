@@ -29,6 +29,8 @@ def random_settings(seed):
     chosen = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.3}
     chosen["factor"] = rng.random() < 0.5
     chosen["labels"] = rng.choice(["none", *LABELLINGS])
+    if LABELLINGS[chosen["labels"]].needs_source and "touching_source_gaps" not in chosen:
+        chosen["adjunction"] = rng.random() < 0.5
     return ExtractionSettings(max_phrase_length=rng.randint(2, 6), **chosen)
 
 

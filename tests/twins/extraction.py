@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from tests.twins.labels import group_size, label
+from tests.twins.labels import anchor, group_size, label
 from tests.twins.marks import Marks, admits, allows_gap, crosses, disjoint, inside, removable
 
 
@@ -69,6 +69,20 @@ def rules_of(pair, hole, candidates, source, target, links, limits):
                 yield spelt(f, source), spelt(e, target), kept, gaps
 
 
+def adjunctions(pair, candidates, source, target, links, marks, limits):
+    for gaps in combinations(sorted(candidates), 2):
+        (a, a_target), (b, b_target) = gaps
+        f, e = (symbols(pair[side], [gap[side] for gap in gaps], (0, 0)) for side in (0, 1))
+        if (
+            (a[0], a[1], b[1]) == (pair[0][0], b[0], pair[0][1])
+            and disjoint(a_target, b_target)
+            and (anchor(a, marks, links) in range(*b) or anchor(b, marks, links) in range(*a))
+            and len(f) <= limits.max_source_symbols
+            and len(e) <= limits.max_target_symbols
+        ):
+            yield spelt(f, source), spelt(e, target), (), gaps
+
+
 def spelt(side, words):
     return tuple(-s if s < 0 else words[s] for s in side)
 
@@ -89,7 +103,7 @@ def occurrences(sentence, policy, settings, limits):
     target_marks = Marks(target_marked)
     pairs = phrase_pairs(source, target, links, limits)
     admitted = [(f, e) for f, e in pairs if admits(policy, f, marks, limit)]
-    labels = {pair: label(settings.labels, pair, marks, target_marks) for pair in admitted}
+    labels = {pair: label(settings.labels, pair, marks, target_marks, links) for pair in admitted}
     for f, e in admitted:
         for hole in [((0, 0), (0, 0)), *(holes((f, e), links, marks) if settings.factor else ())]:
             candidates = [
@@ -102,6 +116,8 @@ def occurrences(sentence, policy, settings, limits):
                 and allows_gap(policy, g, f, marks, limit)
             ]
             rules = list(rules_of((f, e), hole, candidates, source, target, links, limits))
+            if settings.adjunction and hole[0] == (0, 0):
+                rules += adjunctions((f, e), candidates, source, target, links, marks, limits)
             for *rule, gaps in rules:
                 yield Occurrence(
                     *rule,
@@ -109,7 +125,8 @@ def occurrences(sentence, policy, settings, limits):
                     group_size=max(group_size(f, marks), 1),
                     count=Fraction(1, len(rules)),
                     long_range=f[1] - f[0] > limit,
-                    crossing=crosses(f, marks.adjuncts),
+                    crossing=crosses(f, marks.adjuncts)
+                    or (policy == "adj-groups" and crosses(f, marks.groups)),
                 )
 
 
@@ -214,7 +231,7 @@ def grammar(sentences, policy, settings, limits):
             if settings.labels == "adjunct":
                 sized = sum(o.count * math.exp(1 - o.group_size) for o in mine)
                 features["GroupSize"] = sized / own
-            if limits.abstract_rules:
+            if limits.abstract_rules or settings.adjunction:
                 features["Abstract"] = len(f) == len(gaps)
                 features["AbstractTarget"] = len(e) == len(gaps)
             scored[f, e, labels] = {k: float(v) for k, v in features.items()}, links, found

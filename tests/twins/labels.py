@@ -36,11 +36,28 @@ def phrase_label(span, marks):
     return "P"
 
 
-def label(scheme, pair, marks, target_marks):
+def anchor(span, marks, links):
+    """The word that an adjunct adjoins to, or None."""
+    if span not in marks.adjuncts:
+        return None
+    around = sorted(m for m in marks.constituents if inside(span, m) and m != span)
+    parent = min(around, key=lambda m: m[1] - m[0], default=(0, 99))
+
+    def rank(word):
+        depth = sum(word in range(*m) for m in marks.constituents)
+        return depth, min(abs(word - own) for own in range(*span)), -word
+
+    words = [i for i, _ in links if i in range(*parent) and i not in range(*span)]
+    return min(words, key=rank, default=None)
+
+
+def label(scheme, pair, marks, target_marks, links):
     size = group_size(pair[0], marks)
     match scheme:
         case "adjunct" | "adjunct-sized" if size:
             return f"A{size}" if size > 1 and scheme == "adjunct-sized" else "A"
+        case "adjunct-directed" if (word := anchor(pair[0], marks, links)) is not None:
+            return "AL" if pair[1][0] < min(j for i, j in links if i == word) else "AR"
         case "source":
             return phrase_label(pair[0], marks)
         case "target":

@@ -3,6 +3,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hiero_adj.corpus import Links
 from hiero_adj.syntax import MarkedSpans
 
 _Column: TypeAlias = NDArray[np.int32]
@@ -25,3 +26,6 @@ class Marks:
 def phrase_labels(
     marked: MarkedSpans, sentence: _Column, start: _Column, end: _Column
 ) -> NDArray[np.uint8]: ...
+def find_anchors(
+    marked: MarkedSpans, links: Links, sentence: _Column, start: _Column, end: _Column
+) -> NDArray[np.int32]: ...
