@@ -3,7 +3,7 @@ import pytest
 import hiero_adj as ha
 from hiero_adj.decoding import FLAT_WEIGHTS, read_weights
 from hiero_adj.experiment.stages import corpora
-from hiero_adj.extraction import load_clusters
+from hiero_adj.extraction import ExtractionSettings, cluster_labels, load_clusters
 from hiero_adj.tuning import TuningSettings, tune
 
 UNTUNED = {"defaults.tuning.runs": 0}
@@ -137,6 +137,30 @@ def test_labels_are_clustered_and_the_table_can_be_used_again(study, tmp_path, s
     again = system | {"clusters": str(made / "clusters")}
     study.run(UNTUNED, systems={"two": again}, cache=stages, out=tmp_path / "again")
     assert study.ran(tmp_path / "again") == []
+
+
+def test_labels_can_be_clustered_on_the_grammar_of_the_tuning_set(study, sample, tmp_path, stages):
+    system = {"policy": "hiero", "extraction": {"labels": "source"}}
+    system["clusters"] = {"size": 3, "rules": "tune"}
+    study.run(
+        UNTUNED | {"tune.head": 1, "tune.max_length": None}, systems={"s": system}, cache=stages
+    )
+
+    files = (sample / f"train.{ending}" for ending in ("en", "ja", "align"))
+    data = ha.read_annotated_corpus(*files, parse=sample / "train.en.conllu")
+    (tmp_path / "tune").write_text(lines(sample / "tune.en")[0])
+    options = {"spans": data.spans[:150], "settings": ExtractionSettings(labels="source")}
+    found = []
+    for filter in (tmp_path / "tune", None):
+        ha.extract_grammar(data.corpus[:150], tmp_path / "g", filter=filter, **options)
+        found.append(list(cluster_labels(tmp_path / "g", size=3).members.items()))
+    assert (
+        list(load_clusters(study.out / "systems/s/clusters").members.items())
+        == found[0]
+        != found[1]
+    )
+    with pytest.raises(ha.SettingsError, match="on the tuning set, but there is none"):
+        study.run(UNTUNED, systems={"s": system}, tune=None)
 
 
 def test_smoothing_adds_rules_and_is_traced_on_both_test_sets(study, stages):

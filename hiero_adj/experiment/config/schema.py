@@ -162,8 +162,11 @@ class AdjunctPoorSection(DeletionSettings):
 
 
 class Clustering(Section):
+    """``rules`` are those that labels are compared by: all, or those that fit the tuning set."""
+
     size: PositiveInt = 6
     distance: Literal["normalized", "unnormalized"] = "unnormalized"
+    rules: Literal["all", "tune"] = "all"
 
 
 Clusters: TypeAlias = Annotated[

@@ -102,9 +102,17 @@ class TrainingPlan:
         wanted = self.system.clusters
         if not isinstance(wanted, Clustering):
             return None if wanted is None else self.inputs(wanted)
+        filter = None
+        if wanted.rules == "tune":
+            if self.datasets.tune is None:
+                raise SettingsError(
+                    "the labels are to be clustered on the tuning set, but there is none",
+                    remedy="Give tune, or set clusters.rules to all.",
+                )
+            filter = [self.text(self.datasets.tune)]
         stage = ClusterLabels(
             title=f"cluster the labels of {self.name}",
-            grammar=self._extract(f"the labels of {self.name}", self._corpus, None, None)
+            grammar=self._extract(f"the labels of {self.name}", self._corpus, None, filter)
             / "grammar",
             size=wanted.size,
             distance=wanted.distance,
@@ -222,13 +230,14 @@ class TrainingPlan:
     def _extract(
         self, what: str, corpus: Corpus, clusters: File | None, filter: list[File] | None
     ) -> Stage:
-        name, _ = self._policy(str(self.system.policy))
+        name, policy = self._policy(str(self.system.policy))
         stage = Extract(
             title=f"extract {what}" + (" in full" if filter is None else ""),
             corpus=corpus,
             policy=name,
             settings=self.extraction,
             clusters=clusters,
+            minds_groups=policy.minds_groups and self.extraction.adjunct_features,
             filter=filter,
         )
         return self.shared(stage)
