@@ -1,3 +1,4 @@
+import gzip
 import hashlib
 import threading
 from functools import partial
@@ -17,6 +18,18 @@ def server(sample, tmp_path, monkeypatch):
     requests = []
 
     class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            """Under /coded/ a file is sent with gzip as its coding, and under /cut/ only in part."""
+            _, mode, *name = self.path.split("/")
+            if not name:
+                return super().do_GET()
+            body = gzip.compress((sample / name[0]).read_bytes(), mtime=0)
+            self.send_response(200)
+            self.send_header("Content-Encoding", "gzip")
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[:-9] if mode == "cut" else body)
+
         def log_request(self, *_):
             requests.append(self.path)
 
@@ -51,9 +64,23 @@ def test_a_damaged_copy_is_fetched_again(sample, server, tmp_path):
     assert (tmp_path / "copy").read_bytes() == (sample / "test.en").read_bytes()
 
 
+@pytest.mark.parametrize("stored_compressed", [True, False])
+def test_the_hash_says_whether_a_content_encoding_is_undone(
+    sample, server, tmp_path, stored_compressed
+):
+    plain = (sample / "test.en").read_bytes()
+    wanted = gzip.compress(plain, mtime=0) if stored_compressed else plain
+    download(f"{server[0]}/coded/test.en", hashlib.sha256(wanted).hexdigest(), tmp_path / "copy.gz")
+    assert (tmp_path / "copy.gz").read_bytes() == wanted
+
+
 def test_a_wrong_hash_or_address_is_explained_and_nothing_is_kept(sample, server, tmp_path):
     with pytest.raises(InputError, match=f"SHA-256 is {digest(sample / 'test.en')}, not 0000"):
         download(f"{server[0]}/test.en", "0" * 64, tmp_path / "copy")
     with pytest.raises(InputError, match=r"download failed \(404"):
         download(f"{server[0]}/absent", "0" * 64, tmp_path / "copy")
+    with pytest.raises(InputError, match=f"decompressed, {digest(sample / 'test.en')}, not 0000"):
+        download(f"{server[0]}/coded/test.en", "0" * 64, tmp_path / "copy")
+    with pytest.raises(InputError, match=r"download failed .*IncompleteRead"):
+        download(f"{server[0]}/cut/test.en", digest(sample / "test.en"), tmp_path / "copy")
     assert not any(path.stat().st_size for path in tmp_path.iterdir())

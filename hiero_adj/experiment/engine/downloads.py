@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import hashlib
 import logging
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO
 from urllib.parse import urlsplit
 
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.files import cache_folder
+from hiero_adj.files import allow_replacing, atomic_output, cache_folder
 
 logger = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 60
+_CHUNK_BYTES = 1 << 16
 
 
 def cached_path(url: str, sha256: str) -> Path:
@@ -26,27 +32,67 @@ def cached_path(url: str, sha256: str) -> Path:
 
 
 def download(url: str, sha256: str, path: Path) -> None:
-    """Fetch the file, unless ``path`` has it with the right hash."""
-    import pooch  # type: ignore[import-untyped, unused-ignore]
+    """Fetch the file, unless ``path`` has it with the right hash.
+
+    A server may call a stored .gz "Content-Encoding: gzip", or compress a plain file on the way.
+    The two look alike, so the hash says whether the bytes are kept as they came or are decoded.
+    """
+    import requests
+    from urllib3.exceptions import HTTPError
+
+    with locked(path.with_name(f".{sha256}.lock")):
+        with suppress(FileNotFoundError), open(path, "rb") as kept:
+            if hashlib.file_digest(kept, "sha256").hexdigest() == sha256:
+                return
+        allow_replacing(path)
+        logger.info("Downloading %s", url)
+        with TemporaryFile(dir=path.parent) as received:
+            try:
+                coding = _receive(url, received)
+            except (requests.RequestException, HTTPError) as error:
+                raise InputError(
+                    f"the download failed ({error})",
+                    path=url,
+                    remedy=f"Check the address and the network, or save the file as {path}",
+                ) from None
+            codings = {_digest(_decoded(received, "")): ""}
+            if coding and sha256 not in codings:
+                with suppress(HTTPError):
+                    codings.setdefault(_digest(_decoded(received, coding)), coding)
+            if sha256 not in codings:
+                raise InputError(
+                    f"the file's SHA-256 is {' or, decompressed, '.join(codings)}, not {sha256}",
+                    path=url,
+                    remedy="It was discarded. Check the hash, and that the address is of the raw "
+                    "file.",
+                )
+            with atomic_output(path, compress=False) as output:
+                output.writelines(_decoded(received, codings[sha256]))
+
+
+def _receive(url: str, file: BinaryIO) -> str:
+    """Write the bytes as they come, and return their Content-Encoding."""
     import requests
 
-    pooch.get_logger().setLevel(logging.WARNING)
-    with locked(path.with_name(f".{sha256}.lock")):
-        if not path.exists():
-            logger.info("Downloading %s", url)
-        fetch = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)
-        try:
-            pooch.retrieve(url, f"sha256:{sha256}", path.name, path.parent, downloader=fetch)
-        except requests.RequestException as error:
-            raise InputError(
-                f"the download failed ({error})",
-                path=url,
-                remedy=f"Check the address and the network, or save the file as {path}",
-            ) from None
-        except ValueError as error:
-            found = re.search(r"but got ([0-9a-f]{64})", str(error))
-            raise InputError(
-                f"the file's SHA-256 is {found[1] if found else 'another'}, not {sha256}",
-                path=url,
-                remedy="It was discarded. Check the hash, and that the address is of the raw file.",
-            ) from None
+    headers = {"Accept-Encoding": "identity"}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+        response.raise_for_status()
+        file.writelines(response.raw.stream(_CHUNK_BYTES, decode_content=False))
+        return str(response.headers.get("Content-Encoding", ""))
+
+
+def _decoded(file: BinaryIO, coding: str) -> Iterator[bytes]:
+    from urllib3 import HTTPResponse
+
+    file.flush()
+    with open(file.fileno(), "rb", closefd=False) as own:  # the response closes what it has read
+        own.seek(0)
+        body = HTTPResponse(own, {"Content-Encoding": coding}, preload_content=False)
+        yield from body.stream(_CHUNK_BYTES)
+
+
+def _digest(chunks: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for chunk in chunks:
+        digest.update(chunk)
+    return digest.hexdigest()
