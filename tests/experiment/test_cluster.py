@@ -1,9 +1,13 @@
 import json
+import logging
 import socket
+import subprocess
+import sys
+import threading
 
 import pytest
 
-from hiero_adj import InputError, SettingsError, estimate_lm
+from hiero_adj import HieroAdjError, InputError, SettingsError, estimate_lm
 from hiero_adj.cli import main
 from hiero_adj.experiment import connect
 from tests.clusters import local_cluster
@@ -58,3 +62,47 @@ def test_a_scheduler_that_does_not_answer_is_explained():
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(SettingsError, match="cannot reach"), connect(address, timeout=0.2):
             pass
+
+
+def test_a_scheduler_file_is_awaited_until_it_is_whole(cluster, tmp_path):
+    file = tmp_path / "dask.json"
+    threading.Timer(0.1, file.write_text, ['{"addr']).start()
+    threading.Timer(0.5, file.write_text, [f'{{"address": "{cluster.scheduler_address}"}}']).start()
+    with connect(str(file)) as executor:
+        assert executor.submit(abs, -2).result() == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(None, "no such file"), ("[]", "names no scheduler"), ('{"address": ""}', "names no")],
+)
+def test_a_scheduler_file_that_never_comes_right_is_explained(tmp_path, content, cause):
+    file = tmp_path / "dask.json"
+    if content:
+        file.write_text(content)
+    with pytest.raises(SettingsError, match=cause), connect(str(file), timeout=0.1):
+        pass
+
+
+def test_a_scheduler_that_is_killed_is_named_without_tracebacks(tmp_path, caplog, monkeypatch):
+    file = str(tmp_path / "dask.json")
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", file]
+    command += ["--host=127.0.0.1", "--port=0", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            with (
+                pytest.raises(HieroAdjError, match=r"dask\.json has stopped"),
+                connect(file, timeout=120) as executor,
+            ):
+                waiting = executor.submit(abs, -2)
+                scheduler.kill()
+                waiting.result()
+        finally:
+            scheduler.kill()
+    assert "Traceback" not in caplog.text
+
+
+def test_an_error_in_a_task_is_not_blamed_on_the_scheduler(cluster):
+    with pytest.raises(ZeroDivisionError), connect(cluster.scheduler_address) as executor:
+        executor.submit(divmod, 1, 0).result()

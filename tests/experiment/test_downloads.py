@@ -19,7 +19,7 @@ def server(sample, tmp_path, monkeypatch):
 
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
-            """Under /coded/ a file is sent with gzip as its coding, and under /cut/ only in part."""
+            """Under /coded/ a file is sent coded with gzip, and under /cut/ only in part."""
             _, mode, *name = self.path.split("/")
             if not name:
                 return super().do_GET()
