@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import InputError, require_range
+from hiero_adj.errors import InputError, MissingExtraError, require_range
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.engine.inputs import Inputs
@@ -79,9 +79,19 @@ class Experiment:
         self._stages = in_order(goals)
 
     def steps(self) -> list[Step]:
-        """What `run` would do. A step that waits for another counts as not cached."""
+        """What `run` would do. A step that waits for another counts as not cached.
+
+        A missing extra is only a warning, since the run may take place on other machines.
+        """
         self._spare_inputs()
-        store = Store(self._root)
+        store, missing = Store(self._root), {}
+        for stage in (stage for stage in self._stages if not store.find(stage)):
+            try:
+                stage.require_tools()
+            except MissingExtraError as error:
+                missing[str(error)] = stage.title
+        for cause, title in missing.items():
+            logger.warning("'%s' cannot run here: %s", title, cause)
         return [Step(stage.title, store.find(stage) is not None) for stage in self._stages]
 
     def run(

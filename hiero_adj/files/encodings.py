@@ -37,7 +37,7 @@ _REMEDIES = {
 
 
 def as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterator[bytes]:
-    codec = _codec(encoding) if encoding else None
+    codec = codec_name(encoding) if encoding else None
     head = read_head(chunks, _BYTE_ORDER_MARKS)
     _require_text(head, name)
     for mark, marked in _BYTE_ORDER_MARKS.items():
@@ -81,7 +81,7 @@ def _require_text(head: bytes, name: str) -> None:
         raise InputError(f"this is {kind}, which cannot be read here", path=name, remedy=remedy)
 
 
-def _codec(encoding: str) -> str:
+def codec_name(encoding: str) -> str:
     try:
         "".encode(encoding)  # refuses codecs such as hex, which are not for text
         return codecs.lookup(encoding).name

@@ -82,7 +82,7 @@ def estimate_lm(
     """
     require_range("the order", order, 1, MAX_ORDER)
     require_range("jobs", jobs, 1)
-    thresholds = _thresholds(prune, order)
+    thresholds = pruning_thresholds(prune, order)
     with spilling(memory, spill_folder):
         if not isinstance(text, Text):
             text = read_text(text, encoding=encoding, progress=progress)
@@ -97,7 +97,8 @@ def estimate_lm(
     return EstimationSummary(len(text), len(text.words), sizes, discounts)
 
 
-def _thresholds(prune: Sequence[int], order: int) -> list[int]:
+def pruning_thresholds(prune: Sequence[int], order: int) -> list[int]:
+    """One for each order."""
     given = list(prune) or [0]
     if len(given) > order or given[0] != 0 or given != sorted(given):
         raise SettingsError(

@@ -20,6 +20,7 @@ from pydantic import (
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
+from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.experiment.config.fields import (
     AsSwitch,
@@ -32,6 +33,8 @@ from hiero_adj.experiment.config.fields import (
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.metrics import MetricEntry
 from hiero_adj.extraction import ExtractionSettings
+from hiero_adj.extraction.labels import MAX_LABELS
+from hiero_adj.files.encodings import codec_name
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
 from hiero_adj.tuning import TuningSettings
@@ -50,9 +53,21 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def _encoding(name: str) -> str:
+    codec_name(name)
+    return name
+
+
+def _weights(weights: dict[str, float]) -> dict[str, float]:
+    for name in (name for name in weights if name.split() != [name]):
+        raise SettingsError(f"{name!r} cannot be a feature's name", remedy="Use no spaces.")
+    weight_vector(weights, ())
+    return weights
+
+
 Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
 Weights: TypeAlias = Annotated[
-    AsText | Annotated[dict[str, FiniteFloat], Tag("<mapping>")],
+    AsText | Annotated[dict[str, FiniteFloat], AfterValidator(_weights), Tag("<mapping>")],
     by_shape("flat, a file name, or features with their weights"),
 ]
 
@@ -149,9 +164,10 @@ class SmoothingSection(DeletionSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("weight", "lm_weight"):
-            if isinstance(getattr(self, name), float):
-                require_range(name, getattr(self, name), 0, 1)
+        if not (isinstance(self.weight, str) or 0 < self.weight < 1):
+            raise SettingsError(f"weight must be above 0 and below 1, not {self.weight}")
+        if self.lm_weight is not None:
+            require_range("lm_weight", self.lm_weight, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,7 +180,7 @@ class AdjunctPoorSection(DeletionSettings):
 class Clustering(Section):
     """``rules`` are those that labels are compared by: all, or those that fit the tuning set."""
 
-    size: PositiveInt = 6
+    size: Annotated[int, Field(ge=1, le=MAX_LABELS)] = 6
     distance: Literal["normalized", "unnormalized"] = "unnormalized"
     rules: Literal["all", "tune"] = "all"
 
@@ -242,7 +258,7 @@ class Config(Section):
     title: str = "Experiment"
     data: Path = Path()
     seed: Annotated[int, Field(ge=0)] = 0
-    encoding: str | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     skip_faulty: bool = False
     prepare: PreparationSettings | None = None
     train: TrainingSet

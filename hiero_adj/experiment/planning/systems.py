@@ -9,6 +9,7 @@ from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import System
 from hiero_adj.experiment.engine.stage import Stage
+from hiero_adj.experiment.planning.checks import check_system
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
 from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate
@@ -92,6 +93,7 @@ class Planner:
         untuned = not system.tuning.runs and system.preorder is not False
         parts = self._datasets.tests if untuned else self._datasets.held_out
         models = training.models([training.text(part) for part in parts])
+        check_system(training, models)
         count = system.tuning.runs or len(inherited) or 1
         runs = []
         starts: dict[Stage, SharedStart] = {}

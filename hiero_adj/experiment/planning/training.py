@@ -94,8 +94,11 @@ class TrainingPlan:
         settings = self.system.extraction
         if self.system.grammar is not None:
             return settings
-        _, policy = self._policy(str(self.system.policy))
-        return replace(settings, **asdict(settings.limits(policy.defaults)))
+        return replace(settings, **asdict(settings.limits(self.policy.defaults)))
+
+    @cached_property
+    def policy(self) -> Policy:
+        return self._policy(str(self.system.policy))[1]
 
     @cached_property
     def clusters(self) -> File | None:
@@ -197,8 +200,7 @@ class TrainingPlan:
     @cached_property
     def _needs_marks(self) -> bool:
         """Whether the policy does."""
-        system = self.system
-        return system.grammar is None and self._policy(str(system.policy))[1].needs_marks
+        return self.system.grammar is None and self.policy.needs_marks
 
     @cached_property
     def _corpus(self) -> Corpus:

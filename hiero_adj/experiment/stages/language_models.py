@@ -22,6 +22,7 @@ from hiero_adj.features import Feature
 from hiero_adj.features.language_model import LanguageModelFeature
 from hiero_adj.lm import estimate_lm, interpolate_lms, load_lm
 from hiero_adj.lm.classes import UNLISTED, read_classes
+from hiero_adj.lm.estimation import pruning_thresholds
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan
@@ -37,6 +38,8 @@ class LanguageModelSection(Section):
     @model_validator(mode="after")
     def _estimated_or_given(self) -> Self:
         self._refuse_both("text", "file")
+        if self.file is None:
+            pruning_thresholds(self.prune, self.order)
         return self
 
 

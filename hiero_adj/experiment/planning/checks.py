@@ -1,0 +1,68 @@
+"""Faults in a system's settings that its stages would meet only after long work."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS
+from hiero_adj.decoding import read_weights
+from hiero_adj.errors import SettingsError, did_you_mean, require_range
+from hiero_adj.experiment.engine.inputs import Input
+from hiero_adj.experiment.engine.stage import File
+from hiero_adj.experiment.planning.training import TrainingPlan
+from hiero_adj.experiment.stages.models import PackGrammar
+from hiero_adj.experiment.stages.system import Models
+from hiero_adj.extraction.recipe import Recipe
+from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
+from hiero_adj.grammar import load_grammar
+from hiero_adj.grammar.packed import MAGIC
+
+
+def check_system(training: TrainingPlan, models: Models) -> None:
+    """Small files are read, unless they are downloaded or made by a stage."""
+    system = training.system
+    require_range("the number of grammars", len(models.grammars), 1, MOST_GRAMMARS)
+    if (
+        isinstance(system.weights, str)
+        and (training.datasets.config.data / system.weights).exists()
+    ):
+        read_weights(training.inputs(system.weights).path)
+    extracted = []
+    if system.grammar is None:
+        recipe = Recipe(training.policy, training.extraction, _at_hand(training.clusters))
+        extracted = recipe.feature_names
+        if system.smoothing and system.smoothing.weight == "good-turing" and recipe.limits.max_gaps:
+            raise SettingsError(
+                "smoothing.weight is good-turing, which needs the whole counts of a phrase table",
+                remedy="Give a constant weight, such as 0.999, or use the policy phrase.",
+            )
+    if system.tuning.runs and system.tuning.fixed and (names := _feature_names(extracted, models)):
+        for name in (name for name in system.tuning.fixed if name not in names):
+            raise SettingsError(
+                f"tuning.fixed has {name}, but no feature is called that",
+                remedy=did_you_mean(name, names) or f"Choose from {', '.join(names)}.",
+            )
+
+
+def _feature_names(extracted: list[str], models: Models) -> list[str] | None:
+    """The decoder's features; None if it takes reading a whole grammar to know them."""
+    names = list(extracted)
+    for grammar in models.grammars:
+        if isinstance(grammar.stage, PackGrammar):
+            path = _at_hand(grammar.stage.grammar)
+            if not (path and _is_packed(path)):
+                return None
+            names += load_grammar(path).feature_names
+    counts = map(GrammarRules, range(2, len(models.grammars) + 1))
+    names += [name for feature in (*STANDARD_FEATURES, *counts) for name in feature.names]
+    names += [name for feature in models.features for name in feature.weights]
+    return list(dict.fromkeys(names))
+
+
+def _at_hand(file: File | None) -> Path | None:
+    return file.path if isinstance(file, Input) and not file.url else None
+
+
+def _is_packed(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
