@@ -9,7 +9,7 @@ import numpy as np
 
 from hiero_adj.decoding import read_weights
 from hiero_adj.evaluation.metrics import MetricLike
-from hiero_adj.experiment.engine.stage import File, Output
+from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
@@ -29,18 +29,26 @@ def gather_report(
     def lines(file: File) -> list[str]:
         return list(read_lines(store.path(file)))
 
-    def run(plan: RunPlan, part: HeldOut) -> Run:
-        with np.load(store.path(plan.scores[part.name] / "statistics.npz")) as statistics:
-            return Run(
-                lines(plan.translations[part.name] / "translations"),
-                dict(statistics),
-                store[plan.weights].summary.get("curve", ()),
-            )
+    def arrays(file: File) -> dict[str, Any]:
+        with np.load(store.path(file)) as stored:
+            return dict(stored)
+
+    def run(plan: RunPlan, part: HeldOut, diagnosis: Stage | None = None) -> Run:
+        return Run(
+            lines(plan.translations[part.name] / "translations"),
+            arrays(plan.scores[part.name] / "statistics.npz"),
+            store[plan.weights].summary.get("curve", ()),
+            arrays(diagnosis / "diagnosis.npz") if diagnosis else {},
+        )
 
     def system(plan: SystemPlan, part: HeldOut) -> SystemResult:
+        first, *others = plan.runs
         return SystemResult(
             plan.name,
-            [run(each, part) for each in plan.runs],
+            [
+                run(first, part, plan.diagnoses.get(part.name)),
+                *(run(each, part) for each in others),
+            ],
             rules=sum(store[each.stage].summary["rules"] for each in plan.models.grammars),
             details=details[plan.name],
             baseline=datasets.config.baseline_of(plan.name),

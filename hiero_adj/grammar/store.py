@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from hiero_adj._kernels.grammar.scanner import Scanner
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.grammar.packed import PackedFile, write_packed
@@ -77,12 +79,17 @@ class Grammar:
 
     def rules_for(self, source: Sequence[str | Gap]) -> list[Rule]:
         """The rules with this source side, whatever the labels of their gaps."""
-        if isinstance(source, str):
-            raise TypeError("give the source side as a list of words and gaps")
-        unknown = len(self.source_vocabulary)
-        key = [-1 if isinstance(s, Gap) else self.source_vocabulary.get(s, unknown) for s in source]
-        batches = self._scan(Scanner(self.trie, key, exact=True), None)
-        return [rule for batch in batches for rule in spell_out(self.header, batch)]
+        return [rule for each in self._batches_for(source) for rule in spell_out(self.header, each)]
+
+    def has_rule(self, source: Sequence[str | Gap], target: Sequence[str | Gap]) -> bool:
+        """Whether some rule has these two sides, whatever its labels."""
+        words = self.target_vocabulary
+        wanted = [-s.number if isinstance(s, Gap) else words.get(s, len(words)) for s in target]
+        for batch in self._batches_for(source):
+            starts = batch.target_offsets[:-1][np.diff(batch.target_offsets) == len(wanted)]
+            if (batch.target[starts[:, None] + np.arange(len(wanted))] == wanted).all(axis=1).any():
+                return True
+        return False
 
     def batches(self, *, size: int | None = None) -> Iterator[RuleBatch]:
         """All rules as columns, in order of source side, after `verify`."""
@@ -97,6 +104,13 @@ class Grammar:
         """Raise InputError if any walk through the trie has met damage. Takes no time."""
         if self.trie.damaged:
             raise self._packed.damage("a rule or node makes no sense")
+
+    def _batches_for(self, source: Sequence[str | Gap]) -> Iterator[RuleBatch]:
+        if isinstance(source, str):
+            raise TypeError("give the source side as a list of words and gaps")
+        unknown = len(self.source_vocabulary)
+        key = [-1 if isinstance(s, Gap) else self.source_vocabulary.get(s, unknown) for s in source]
+        return self._scan(Scanner(self.trie, key, exact=True), None)
 
     def _scan(self, scanner: Scanner, size: int | None) -> Iterator[RuleBatch]:
         while True:

@@ -17,6 +17,7 @@ from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.differences import estimate_difference, holm
 from hiero_adj.evaluation.measuring import Scorer, scorer
 from hiero_adj.evaluation.metrics import MetricLike, length_ratio
+from hiero_adj.report.diagnosis import diagnosed
 from hiero_adj.report.settings import Setting
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
@@ -25,11 +26,16 @@ _EXAMPLES_EACH_WAY = 5
 
 @dataclass(frozen=True)
 class Run:
-    """One tuning run's translations, their statistics from `measure`, and its BLEU by iteration."""
+    """One tuning run's translations, their statistics from `measure`, and its BLEU by iteration.
+
+    The ``diagnosis`` of a system's first run is reported too. It has a row for each sentence:
+    BLEU's statistics for "oracle_bleu", and a count and its total for each share.
+    """
 
     translations: Sequence[str]
     statistics: Mapping[str, NDArray[np.float64]]
     tuning_curve: Sequence[float] = ()
+    diagnosis: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -85,8 +91,11 @@ def _part(test: TestSet, name: str, kept: NDArray[np.intp]) -> TestSet:
     def take(lines: Sequence[str]) -> list[str]:
         return [lines[index] for index in kept]
 
+    def rows(tables: Mapping[str, NDArray[np.float64]]) -> dict[str, NDArray[np.float64]]:
+        return {name: table[kept] for name, table in tables.items()}
+
     def cut(run: Run) -> Run:
-        return Run(take(run.translations), {name: m[kept] for name, m in run.statistics.items()})
+        return Run(take(run.translations), rows(run.statistics), diagnosis=rows(run.diagnosis))
 
     return dataclasses.replace(
         test,
@@ -134,6 +143,7 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
                 significance.mean_score([rows[members] for rows in bleu], value)
                 for members in bins.values()
             ],
+            "diagnosis": diagnosed(system.runs[0].diagnosis, bins, value),
             "tuning_curves": [list(run.tuning_curve) for run in system.runs if run.tuning_curve],
             "details": dict(system.details),
         } | ({} if rival is system else _differences(test, system, rival, scorers["BLEU"]))

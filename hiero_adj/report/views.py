@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.report import plots
+from hiero_adj.report.diagnosis import diagnosis_tables, length_tables
 from hiero_adj.report.page import Block, Section, example, folded, highlight
 from hiero_adj.report.scores import caption, run_table, score_tables
 from hiero_adj.report.settings import opening
@@ -20,8 +21,11 @@ Data = dict[str, Any]
 
 def summary(report: Data) -> list[Table | str]:
     """The part of a report that every form holds."""
-    tables = [table for test in report["test_sets"] for table in score_tables(test)]
-    return [*opening(report.get("settings")), *tables]
+    blocks = list(opening(report.get("settings")))
+    for test in report["test_sets"]:
+        blocks += score_tables(test)
+        blocks += diagnosis_tables(test) if test["part_of"] is None else []
+    return blocks
 
 
 def sections(report: Data) -> list[Section]:
@@ -38,6 +42,7 @@ def sections(report: Data) -> list[Section]:
         Section("Scores", scores),
         Section("Grammar size", [chart for test in whole for chart in _size_chart(test)]),
         Section("Sentence length", [block for test in whole for block in _by_length(test)]),
+        Section("Diagnosis", [block for test in whole for block in _diagnosis(test)]),
         Section("Tuning", [chart for test in whole[:1] for chart in _tuning_chart(test)]),
         *(
             Section(heading, [Table(**table) for table in tables])
@@ -68,6 +73,10 @@ def _by_length(test: Data) -> list[Block]:
         plots.line_chart(bins, series, title=caption(test), x_label="source words", y_label="BLEU"),
         folded("As a table", [Table(["system", *bins], rows, digits=2)]),
     ]
+
+
+def _diagnosis(test: Data) -> list[Block]:
+    return [*diagnosis_tables(test), *length_tables(test)]
 
 
 def _tuning_chart(test: Data) -> list[Block]:

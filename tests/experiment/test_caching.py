@@ -55,7 +55,8 @@ def test_files_are_known_by_content_and_equal_results_end_the_rerun(study, sampl
 
     (moved / "test.ja").write_text("x " + (sample / "test.ja").read_text())
     study.run({"data": str(moved)})
-    assert {title.split()[0] for title in study.ran()} == {"read", "score"}
+    kinds = {title.split()[0] for title in study.ran()}
+    assert kinds == {"read", "translate", "score", "derive", "diagnose"}  # the oracle needs forests
 
 
 def test_a_stage_with_a_lost_or_edited_file_is_built_again(study):

@@ -83,7 +83,7 @@ def test_a_changed_feature_file_decodes_again_and_trains_nothing(study):
     assert study.ran() == []
     feature_file(study, WIDTH.replace("return ", "return -"), "Width")
     study.run(UNTUNED, systems=systems)
-    assert study.ran() == ["translate test with mine", "score mine on test"]
+    assert [title.split()[0] for title in study.ran()] == ["translate", "score", "diagnose"]
     assert lines(study.out / "systems/mine/test.1.txt") != before
 
 

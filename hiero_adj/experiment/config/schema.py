@@ -247,6 +247,7 @@ class Evaluation(Section):
     metrics: Annotated[list[MetricEntry], Field(min_length=1)] = ["bleu", "ter"]
     max_lengths: list[PositiveInt] = []
     min_lengths: list[PositiveInt] = []
+    diagnosis: bool = True
     trials: PositiveInt = 10_000
     samples: PositiveInt = 1000
 

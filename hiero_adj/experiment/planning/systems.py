@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS
+from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS, SearchSettings
 from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import System
-from hiero_adj.experiment.engine.stage import Stage
+from hiero_adj.experiment.engine.stage import File, Stage
 from hiero_adj.experiment.planning.checks import check_system
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
 from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate
+from hiero_adj.experiment.stages.diagnosis import Diagnose, Force
 from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import DecoderInputs, Models
@@ -31,14 +32,16 @@ class RunPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class SystemPlan:
-    """``traces`` say, for each test set, what smoothing did to the first run."""
+    """``traces`` say, for each test set, what smoothing did to the first run, and ``diagnoses``
+    why that run scores as it does."""
 
     name: str
     settings: System
     training: TrainingPlan
     models: Models
     runs: list[RunPlan]
-    traces: dict[str, Stage]
+    traces: dict[str, Stage] = field(default_factory=dict)
+    diagnoses: dict[str, Stage] = field(default_factory=dict)
 
     @property
     def grammar(self) -> Stage:
@@ -46,7 +49,7 @@ class SystemPlan:
 
     def goals(self) -> list[Stage]:
         scores = [score for run in self.runs for score in run.scores.values()]
-        return [*self.models.stages(), *scores, *self.traces.values()]
+        return [*self.models.stages(), *scores, *self.traces.values(), *self.diagnoses.values()]
 
 
 class Planner:
@@ -57,6 +60,9 @@ class Planner:
 
     def system(self, name: str) -> SystemPlan:
         plan = self._untraced(name)
+        if self._config.evaluation.diagnosis:
+            diagnoses = {part.name: self._diagnose(plan, part) for part in self._datasets.tests}
+            plan = replace(plan, diagnoses=diagnoses)
         if not isinstance(plan.grammar, Interpolate):
             return plan
         other = self._config.baseline_of(name)
@@ -75,6 +81,43 @@ class Planner:
             )
             traces[part.name] = self._shared(stage)
         return replace(plan, traces=traces)
+
+    def _diagnose(self, plan: SystemPlan, part: HeldOut) -> Stage:
+        translate, search = plan.runs[0].translations[part.name], plan.settings.search
+        force = Force(
+            title=f"derive the references of {part.name} with {plan.name}",
+            grammars=list(plan.models.grammars),
+            search=SearchSettings(
+                max_span=search.max_span, distortion_limit=search.distortion_limit
+            ),
+            source=translate.source,
+            references=part.references,
+        )
+        # Marks and other systems' rules describe the original order of the words.
+        baseline = self._untraced(self._config.baseline_of(plan.name))
+        in_order = plan.settings.preorder is False
+        comparable = (
+            baseline.name != plan.name and baseline.settings.preorder == plan.settings.preorder
+        )
+        stage = Diagnose(
+            title=f"diagnose {plan.name} on {part.name}",
+            derived=self._shared(force) / "derived",
+            oracles=translate / "oracles",
+            derivations=translate / "derivations.zst",
+            references=part.references,
+            spans=self._adjuncts(plan, part) if in_order else None,
+            baseline_grammars=list(baseline.models.grammars) if comparable else None,
+        )
+        return self._shared(stage)
+
+    def _adjuncts(self, plan: SystemPlan, part: HeldOut) -> File | None:
+        """A system without adjuncts of its own is measured by those of the first that has some."""
+        if part.whole is None or not part.whole.given.parse:
+            return self._datasets.spans(part, None) if part.has_marks else None
+        for each in [plan, *map(self._untraced, self._config.reported)]:
+            if each.settings.scheme or each.training.extracts_with_marks:
+                return self._datasets.spans(part, each.settings.scheme)
+        return None
 
     def _untraced(self, name: str) -> SystemPlan:
         if name not in self._plans:
@@ -108,13 +151,11 @@ class Planner:
                 inputs = replace(inputs, weights=weights / "weights")
             run = RunPlan(weights=weights, translations={}, scores={})
             for part in self._datasets.tests:
-                translate = self._translate(title, training, inputs, part)
+                translate = self._translate(title, training, inputs, part, index)
                 run.translations[part.name] = translate
                 run.scores[part.name] = self._score(title, translate, part)
             runs.append(run)
-        return SystemPlan(
-            name=name, settings=system, training=training, models=models, runs=runs, traces={}
-        )
+        return SystemPlan(name=name, settings=system, training=training, models=models, runs=runs)
 
     def _start(self, title: str, system: System, models: Models, origin: RunPlan | None) -> Stage:
         given = system.weights or {}
@@ -169,13 +210,15 @@ class Planner:
         return self._shared(stage)
 
     def _translate(
-        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut
+        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut, index: int
     ) -> Translate:
+        diagnosed = self._config.evaluation.diagnosis and index == 0
         stage = Translate(
             title=f"translate {part.name} with {title}",
             models=inputs,
             source=training.source(part, inputs.models),
             with_links=part.links is not None,
+            references=part.references if diagnosed else None,
         )
         return self._shared(stage)
 

@@ -197,6 +197,11 @@ class TrainingPlan:
         corpus = self.datasets.corpus(marks=marks, target_marks=target_marks)
         return replace(corpus, gold_order=self.system.preorder is not False)
 
+    @property
+    def extracts_with_marks(self) -> bool:
+        system = self.system
+        return self._needs_marks or (system.grammar is None and system.extraction.needs_spans)
+
     @cached_property
     def _needs_marks(self) -> bool:
         """Whether the policy does."""
@@ -208,7 +213,7 @@ class TrainingPlan:
         target_marks = None
         if settings.needs_target_spans:
             target_marks = datasets.marks(datasets.train, "target", self.system.target_scheme)
-        marks = self.marks() if self._needs_marks or settings.needs_spans else None
+        marks = self.marks() if self.extracts_with_marks else None
         return self.pairs(marks=marks, target_marks=target_marks)
 
     def marks(self) -> Marks:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from threading import Event
 from typing import Any
 
 import numpy as np
 
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import Decoder, guide
+from hiero_adj.decoding import Decoder, Translation, guide
+from hiero_adj.decoding.parsing import each_line
 from hiero_adj.evaluation import Metric, WordOrder, measure
+from hiero_adj.evaluation.metrics import by_sentence
 from hiero_adj.evaluation.mismatches import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
@@ -68,17 +72,17 @@ class Source:
 
 
 class Translate(Stage):
+    """With ``references``, it also writes the best ``derivations`` and the forests' ``oracles``."""
+
     models: DecoderInputs
     source: Source
     with_links: bool = False
+    references: list[File] | None = None
 
     def run(self, work: Work) -> Summary:
         decoder = self.source.decoder(work, self.models)
         texts, links, total = [], [], 0.0
-        translations = decoder.translate_all(
-            self.source.read(work), derivations=self.with_links, **work.running
-        )
-        with closing(translations):
+        with closing(self._translations(work, decoder)) as translations:
             for translation in translations:
                 texts.append(translation.text)
                 total += translation.score
@@ -90,6 +94,28 @@ class Translate(Stage):
                 map(link_line, self.source.in_original_order(work, links)), work.folder / "links"
             )
         return {"max_span": decoder.max_span, "mean_score": total / len(texts)}
+
+    def _translations(self, work: Work, decoder: Decoder) -> Generator[Translation, None, None]:
+        lines = self.source.read(work)
+        if self.references is None:
+            yield from decoder.translate_all(lines, derivations=self.with_links, **work.running)
+            return
+
+        def search(sentence: tuple[Any, ...], stop: Event) -> tuple[Translation, str]:
+            forest = decoder._forest(sentence[0], stop)
+            best = forest.nbest(1, distinct=False, derivations=True)[0]
+            return best, forest.oracle(sentence[1]).text
+
+        references = by_sentence([work.lines(file) for file in self.references])
+        sentences = list(zip(lines, references, strict=True))
+        oracles, trees = [], []
+        with closing(each_line(search, sentences, work.jobs, "decoding", work.progress)) as found:
+            for best, oracle in found:
+                oracles.append(oracle)
+                trees.append(json.dumps([piece.to_dict() for piece in best.derivation]))
+                yield best
+        write_lines(oracles, work.folder / "oracles")
+        write_lines(trees, work.folder / "derivations.zst")
 
 
 @dataclass(frozen=True, kw_only=True)
