@@ -24,7 +24,8 @@ cdef class Chart:
         self.budget = Budget(model, rules, self.cubes)
 
     cdef int make_room(self) except -1 nogil:
-        cdef size_t largest = self.rules.arena.size
+        # The rule limit holds for each group, so a labelled side keeps several times the rules.
+        cdef size_t largest = self.rules.arena.size // (4 if self.rules.any_label else 1)
         for scorer in self.model.scorers:
             largest = max(largest, (<EdgeScorer>scorer).nbytes())
         if largest > self.cache_bytes:

@@ -129,7 +129,7 @@ cdef class Cubes:
         cdef int32_t i
         if group.rules == NULL:
             return 0
-        for i in range(group.rules.arity):
+        for i in range(group.arity):
             estimate += self.cells[cells[i]].best
         if estimate == -INFINITY:
             return 0
@@ -144,7 +144,7 @@ cdef class Cubes:
 
     cdef inline bint has_labels(self, const Group* group, const int32_t* cells) noexcept nogil:
         cdef int32_t i
-        for i in range(group.rules.arity):
+        for i in range(group.arity):
             if self.cells[cells[i]].by_label[group.labels[i]] == NULL:
                 return False
         return True
@@ -153,7 +153,7 @@ cdef class Cubes:
         cdef Hypothesis* children[MAX_GAPS]
         cdef double estimate = seed.group.hope
         cdef int32_t i
-        for i in range(seed.group.rules.arity):
+        for i in range(seed.group.arity):
             children[i] = self.cells[seed.cells[i]].by_label[seed.group.labels[i]]
             estimate += children[i].score
         if self.any_label and seed.leads:

@@ -6,16 +6,17 @@
 
 cdef enum:
     BATCH = 1 << 18  # drafts; a sentence with more has several batches
-    CROWDED = 4  # a side is sketched if it has this many times the limit's rules
+    CROWDED = 4  # a side is sketched if it has this many times the rules that it keeps
 
 
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
     double hope  # the best rule's score, and a generous guess at what edge features will add
     const Rule* rules  # NULL in the group that ends a side's list
     const int32_t* labels
+    int32_t arity  # also in the rules, which are seldom in the processor's cache
 
 
-cdef Group NO_GROUP = Group(-INFINITY, NULL, NULL)
+cdef Group NO_GROUP = Group(-INFINITY, NULL, NULL, 0)
 
 
 cdef struct Draft:  # a rule that may yet fall to the limit
@@ -274,11 +275,14 @@ cdef class RuleCache:
     cdef int keep_side(self, size_t first, size_t last) except -1 nogil:
         cdef int32_t number = self.drafts[first].side
         cdef uint64_t key = side_key(&self.speller.sentence.matches.sides[number])
-        cdef Group* groups = self.rank(first, last)
+        cdef size_t kept = 0
+        cdef Group* groups = self.rank(first, last, &kept)
         self.groups[number] = groups
         self.numbers.fill(self.numbers.find(key), key, self.sides.size())
         self.sides.push_back(groups)
-        return self.sketch(key, first, last) if self.drafts[first].row != NOTHING else 0
+        if self.drafts[first].row != NOTHING and kept <= (last - first) // CROWDED:
+            self.sketch(key, first, last)
+        return 0
 
     cdef int sketch(self, uint64_t key, size_t first, size_t last) except -1 nogil:
         """Draw the side that has just been ranked."""
@@ -309,12 +313,11 @@ cdef class RuleCache:
         self.sizes.push_back(0)
         return self.sizes.size() - 1
 
-    cdef Group* rank(self, size_t first, size_t last) except NULL nogil:
+    cdef Group* rank(self, size_t first, size_t last, size_t* kept) except NULL nogil:
         """The groups of one side's drafts, the one with the best rule first."""
         cdef int32_t arity = self.drafts[first].rule.arity, k
         cdef Draft* draft
         cdef Rule* rule
-        cdef int32_t* labels
         cdef size_t member, i
         self.order.clear()
         self.memberships.clear()
@@ -332,6 +335,8 @@ cdef class RuleCache:
         sort(self.order.begin(), self.order.end())
         cdef Group* groups = <Group*>self.arena.take((self.sizes.size() + 1) * sizeof(Group))
         cdef Group* group = groups
+        # Side by side, since the search runs through them for a group that fits its cells.
+        cdef int32_t* labels = <int32_t*>self.arena.take((self.sizes.size() * arity // 2 + 1) * 8)
         self.cursors.assign(self.sizes.size(), NULL)
         for key in self.order:
             i = number_of(~key)
@@ -344,13 +349,13 @@ cdef class RuleCache:
                 rule = <Rule*>self.arena.take(self.sizes[member] * sizeof(Rule))
             self.finish(i, rule, self.arena)
             self.sizes[member] -= 1
+            kept[0] += 1
             rule.is_last = self.sizes[member] == 0
             if self.cursors[member] == NULL:
-                labels = <int32_t*>self.arena.take((arity // 2 + 1) * 8)
                 for k in range(arity):
                     labels[k] = self.labels[draft.labels + k] if self.any_label else 0
-                group[0] = Group(rule.score + self.model.optimism(rule), rule, labels)
-                group += 1
+                group[0] = Group(rule.score + self.model.optimism(rule), rule, labels, arity)
+                group, labels = group + 1, labels + arity
             self.cursors[member] = rule + 1
         group[0] = NO_GROUP
         return groups
