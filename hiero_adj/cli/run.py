@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--memory",
         type=size,
         metavar="SIZE",
-        help="for each extraction, such as 4G; the rest is spilled (default: half the machine's)",
+        help="for extraction and language models, such as 4G (default: half the machine's)",
     )
     add_reading_options(parser)
     add_jobs(parser)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import os
 import platform
 import shutil
@@ -21,7 +23,7 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
 from hiero_adj.experiment.stages.tuning import Tune
-from hiero_adj.files import PathLike, atomic_output, check_outputs, remove_file
+from hiero_adj.files import PathLike, allow_replacing, atomic_output, check_outputs, remove_file
 from hiero_adj.files.guard import was_read
 from hiero_adj.report import Report
 
@@ -80,8 +82,12 @@ class RunFolder:
         store: Store,
         report: Report,
         record: dict[str, Any],
+        basis: Any,
     ) -> None:
-        """Lay out a finished run, in place of any earlier one. Call it under `lock`."""
+        """Lay out a finished run, in place of any earlier one. Call it under `lock`.
+
+        ``basis`` is all that the report and the other files follow from, in a form fit for JSON.
+        """
         files = _layout(plans)
         for stale in set(self.record().get("files", ())) - set(files):
             if Path(stale).parts[:1] == ("systems",) and ".." not in Path(stale).parts:
@@ -93,7 +99,29 @@ class RunFolder:
         if not self._describes(config):
             write_config(config, self.path / RESOLVED_CONFIG)
         report.write(self.path)
-        RUN.write(self.path, record | {"files": list(files)})
+        RUN.write(self.path, record | {"files": list(files), "seal": self._seal(basis, files)})
+
+    def renew(self, basis: Any, record: dict[str, Any]) -> Report | None:
+        """If `publish` would change only the record, write that, and return the report as it is.
+
+        Call it under `lock`.
+        """
+        earlier = self.record()
+        files = earlier.get("files", [])
+        if earlier.get("seal") != self._seal(basis, files):
+            return None
+        allow_replacing(self.path / "report.json")
+        report = Report(json.loads((self.path / "report.json").read_bytes()))
+        RUN.write(self.path, record | {"files": files, "seal": earlier["seal"]})
+        return report
+
+    def _seal(self, basis: Any, files: Iterable[str]) -> str:
+        """It changes with the basis, any published file, or the code that draws the report."""
+        published = [self.path / name for name in (RESOLVED_CONFIG, *_REPORTS, *files)]
+        code = sorted(Path(__file__).parents[1].rglob("*.py"))
+        found = (path.stat() for path in published + code if path.exists())
+        states = [(status.st_size, status.st_mtime_ns) for status in found]
+        return hashlib.sha256(json.dumps([basis, states]).encode()).hexdigest()
 
     def _place(self, source: Path, destination: Path, *, link: bool) -> None:
         if link:

@@ -64,15 +64,17 @@ class Experiment:
         if systems:
             self.config = self.config.model_copy(update={"compare": list(systems)})
         self._folder = RunFolder(out)
-        self._folder.record()
+        stamps = self._folder.record().get("stamps")
         self._root = Path(cache).absolute() if cache else self._folder.path / "stages"
-        self._inputs = Inputs(self.config.data, self._root / "piped")
+        self._inputs = Inputs(self.config.data, self._root / "piped", stamps)
         self._datasets = Datasets(self.config, self._inputs)
         planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
         self._exports = {plan.name: Export(plan, self.config) for plan in self._plans}
         # The small sets come first, so that a fault in one shows before any long work.
         goals = [part.stage for part in self._datasets.held_out]
+        # Then all that the grammars need, so that they can be extracted together.
+        goals += [stage for plan in self._plans for stage in plan.grammar.needs()]
         for plan in self._plans:
             goals += plan.goals()
             goals += self._exports[plan.name].goals() if plan.settings.export else []
@@ -104,14 +106,13 @@ class Experiment:
     ) -> Report:
         """Build what is not cached, fill the run folder, and return the report.
 
-        ``memory`` bounds each extraction, in bytes. With an ``executor``, each stage is one of its
-        tasks, and uses ``jobs`` threads there.
+        ``memory`` bounds extraction and estimation, in bytes. With an ``executor``, stages are its
+        tasks, and each uses ``jobs`` threads there.
         """
         self._spare_inputs()
         store = Store(self._root)
         ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
         provenance = self._provenance()
-        report = gather_report(self._datasets, self._plans, store, provenance)
         record = provenance | {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "cache": None if self._root == self._folder.path / "stages" else str(self._root),
@@ -120,10 +121,17 @@ class Experiment:
                 for name, export in self._exports.items()
             },
             "stages": [_entry(stage, store, stage in ran) for stage in self._stages],
+            "stamps": self._inputs.stamps,
         }
         resolved = resolved_config(self.config, self._plans)
+        results = [(stage.title, store[stage].manifest) for stage in self._stages]
+        basis = [resolved.model_dump(mode="json"), provenance, record["cache"], results]
         with self._folder.lock():
-            self._folder.publish(resolved, self._plans, store, report, record)
+            report = self._folder.renew(basis, record)
+        if report is None:
+            report = gather_report(self._datasets, self._plans, store, provenance)
+            with self._folder.lock():
+                self._folder.publish(resolved, self._plans, store, report, record, basis)
         for plan in self._plans:
             if plan.settings.export:
                 self._write_export(plan.name, store)

@@ -8,12 +8,16 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from hiero_adj import InputError
-from hiero_adj.experiment import Experiment
+from hiero_adj.experiment import Experiment, runner
+from hiero_adj.experiment.engine import inputs
 from hiero_adj.experiment.engine.locks import locked
+from hiero_adj.experiment.stages.models import Extract
+from hiero_adj.extraction import Extractor
 
 
 def command(study, out, *options):
@@ -106,7 +110,7 @@ def test_a_killed_run_resumes_to_the_same_results(study, tmp_path):
     assert subprocess.run(command(study, study.out, "-q")).returncode == -signal.SIGKILL
     assert list(study.out.glob("stages/.*.partial"))
     study.run(systems=systems)
-    assert study.ran()[0] == "extract short"
+    assert study.ran()[0] == "extract hiero" and "extract short" in study.ran()
     assert not list(study.out.glob("stages/.*.partial"))
     study.run(systems=systems, out=tmp_path / "unbroken", jobs=2)
     assert study.results() == study.results(tmp_path / "unbroken")
@@ -174,3 +178,74 @@ def test_a_pipe_counts_as_its_content(study, sample, tmp_path, stages):
     threading.Thread(target=pipe.write_bytes, args=[(sample / "train.ja").read_bytes()]).start()
     study.run({"train.target": str(pipe)}, cache=stages)
     assert study.ran() == []
+
+
+def test_grammars_are_extracted_together_with_the_bytes_that_they_have_alone(
+    study, tmp_path, monkeypatch
+):
+    systems = {
+        "hiero": {"policy": "hiero"},
+        "short": {"policy": "adj", "extraction": {"max_source_symbols": 3}},
+        "adj": {"policy": "adj", "extraction": {"adjunct_features": True}},
+        "con": {"policy": "con"},
+    }
+    options = {"systems": systems, "overrides": {"defaults.tuning.runs": 0}}
+    calls, extract_all = [], Extractor.extract_all
+
+    def noted(extractor, requests, **rest):
+        calls.append([str(request.policy) for request in requests])
+        return extract_all(extractor, requests, **rest)
+
+    def summaries(out):
+        folders = ((out / "systems" / name / "grammar").resolve().parent for name in systems)
+        return [json.loads((folder / "stage.json").read_text())["summary"] for folder in folders]
+
+    monkeypatch.setattr(Extractor, "extract_all", noted)
+    study.run(**options)
+    assert calls == [["hiero", "adj", "con"], ["adj"]]
+    with ThreadPoolExecutor(1) as executor:
+        study.plan(out=tmp_path / "tasks", **options).run(executor=executor)
+    assert calls[2:] == calls[:2]
+    monkeypatch.setattr(Extract, "goes_with", lambda stage, other: False)
+    study.run(out=tmp_path / "alone", **options)
+    assert len(calls) == 8
+    assert study.results() == study.results(tmp_path / "alone") == study.results(tmp_path / "tasks")
+    assert summaries(study.out) == summaries(tmp_path / "alone")
+
+
+def test_a_report_is_drawn_again_only_if_it_could_differ(study, stages, monkeypatch):
+    drawn, gather = [], runner.gather_report
+    monkeypatch.setattr(runner, "gather_report", lambda *given: drawn.append(1) or gather(*given))
+    first = study.plan(cache=stages).run()
+    again = study.plan(cache=stages).run()
+    assert len(drawn) == 1 and study.ran() == []
+    assert (json.dumps(again.data), again.text()) == (json.dumps(first.data), first.text())
+
+    before = study.results()
+    (study.out / "systems/adj/test.1.txt").write_text("edited\n")
+    study.run(cache=stages)
+    assert study.results() == before
+    (study.out / "report.tex").unlink()
+    study.run(cache=stages)
+    assert (study.out / "report.tex").exists()
+    assert study.plan({"title": "Other"}, cache=stages).run().data["title"] == "Other"
+    assert len(drawn) == 4
+
+
+def test_a_file_is_hashed_again_only_if_it_may_have_changed(tmp_path, monkeypatch):
+    def hashed(known):
+        found = inputs.Inputs(tmp_path, tmp_path, json.loads(json.dumps(known)))
+        return found("text").sha256, found.stamps
+
+    (path := tmp_path / "text").write_text("a")
+    assert hashed({})[1] == {}  # it is too new to be trusted
+    monkeypatch.setattr(inputs, "SETTLED_SECONDS", 0)
+    first, stamps = hashed({})
+    with monkeypatch.context() as patch:
+        patch.delattr(inputs, "sha256_of")
+        assert hashed(stamps) == (first, stamps)
+    status = path.stat()
+    while path.stat().st_ctime_ns == status.st_ctime_ns:
+        path.write_text("b")
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert hashed(stamps)[0] == hashlib.sha256(b"b").hexdigest()

@@ -6,14 +6,19 @@ import hashlib
 import os
 import shutil
 import stat
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import Protocol
+from typing import Any, Protocol
 
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.downloads import cached_path, download
 from hiero_adj.files import split_part
+
+# A file that was changed more lately could be changed again within one tick of its clock.
+SETTLED_SECONDS = 2
 
 
 class Download(Protocol):
@@ -50,10 +55,15 @@ class Input:
 
 
 class Inputs:
-    """Finds and hashes each file once. A pipe can be read only once, so it is kept in ``spool``."""
+    """Finds and hashes each file once. A pipe can be read only once, so it is kept in ``spool``.
 
-    def __init__(self, data: Path, spool: Path) -> None:
-        self._data, self._spool = data, spool
+    ``known`` are an earlier run's ``stamps``: the hashes of its files, each with what the file
+    system said of the file. One of which it still says the same is not read again.
+    """
+
+    def __init__(self, data: Path, spool: Path, known: Mapping[str, Any] | None = None) -> None:
+        self._data, self._spool, self._known = data, spool, known or {}
+        self.stamps: dict[str, list[Any]] = {}
         self._found: dict[str | Download, Input] = {}
 
     def __call__(self, name: str | Download) -> Input:
@@ -85,7 +95,20 @@ class Inputs:
         if stat.S_ISFIFO(path.stat().st_mode):
             path = self._spooled(path)
         state = _state(path)
-        return Input(path, sha256_of(path), state, part=part)
+        return Input(path, self._hashed(path), state, part=part)
+
+    def _hashed(self, path: Path) -> str:
+        status = path.stat()
+        settled = time.time() - status.st_ctime >= SETTLED_SECONDS
+        stamp = [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        match self._known.get(str(path)):
+            case [str(sha256), *then] if then == stamp:
+                pass
+            case _:
+                sha256 = sha256_of(path)
+        if settled and stat.S_ISREG(status.st_mode):
+            self.stamps[str(path)] = [sha256, *stamp]
+        return sha256
 
     def _spooled(self, pipe: Path) -> Path:
         self._spool.mkdir(parents=True, exist_ok=True)

@@ -30,12 +30,10 @@ def build_here(
     ran: list[Stage] = []
 
     def build(stage: Stage, *, wait: bool) -> None:
-        def titled(task: str, done: int, total: int | None) -> None:
-            progress(f"{stage.title}: {task}", done, total)
-
-        if store.build(stage, resources, progress=titled, wait=wait):
-            ran.append(stage)
-            _announce(stage, store)
+        group = _group(stage, pending, store)
+        for built in store.build(group, resources, progress=progress, wait=wait):
+            ran.append(built)
+            _announce(built, store)
 
     while pending := [stage for stage in stages if not store.find(stage)]:
         for stage in filter(store.name, pending):
@@ -55,17 +53,17 @@ def build_on(
 ) -> list[Stage]:
     """Submit each stage as soon as those that it needs are built. Workers share the store."""
     ran: list[Stage] = []
-    running: dict[Future[bool], Stage] = {}
+    running: dict[Future[list[bool]], list[Stage]] = {}
     try:
         while pending := [stage for stage in stages if not store.find(stage)]:
-            taken = {store.name(stage) for stage in running.values()}
-            for stage in pending:
-                if (name := store.name(stage)) and name not in taken:
-                    taken.add(name)
-                    for file in stage.files():
-                        if isinstance(file, Input):
-                            file.fetched()  # workers often have no way out to the network
-                    running[executor.submit(_build, stage, store.root, resources)] = stage
+            taken = {None, *(store.name(stage) for group in running.values() for stage in group)}
+            while ready := [stage for stage in pending if store.name(stage) not in taken]:
+                group = _group(ready[0], ready, store)
+                taken.update(map(store.name, group))
+                for file in (file for stage in group for file in stage.files()):
+                    if isinstance(file, Input):
+                        file.fetched()  # workers often have no way out to the network
+                running[executor.submit(_build, group, store.root, resources)] = group
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 _collect(future, running.pop(future), store, ran)
         for future in list(running):  # their folders appeared before their answers came
@@ -76,24 +74,39 @@ def build_on(
     return ran
 
 
-def _collect(future: Future[bool], stage: Stage, store: Store, ran: list[Stage]) -> None:
-    was_run = future.result()
-    # A network file system may go on saying that the folder is missing, from its cache.
-    deadline = time.monotonic() + VISIBLE_WITHIN_SECONDS
-    while not store.find(stage):
-        if time.monotonic() > deadline:
-            raise SettingsError(
-                f"a worker finished '{stage.title}', but its result is not in {store.root}",
-                remedy="Put the run folder on a file system that the workers share.",
-            )
-        time.sleep(1)
-    if was_run:
-        ran.append(stage)
-        _announce(stage, store)
+def _group(first: Stage, pending: Sequence[Stage], store: Store) -> list[Stage]:
+    """A stage, and those of its kind that can be built with it now."""
+    group = {store.name(first): first}
+    for stage in (stage for stage in pending if type(stage) is type(first)):
+        if all(map(stage.goes_with, group.values())) and (name := store.name(stage)):
+            group.setdefault(name, stage)
+    return list(group.values())
 
 
-def _build(stage: Stage, root: Path, resources: Resources) -> bool:
-    return Store(root).build(stage, resources)
+def _collect(
+    future: Future[list[bool]], group: list[Stage], store: Store, ran: list[Stage]
+) -> None:
+    for stage, was_run in zip(group, future.result(), strict=True):
+        # A network file system may go on saying that the folder is missing, from its cache.
+        deadline = time.monotonic() + VISIBLE_WITHIN_SECONDS
+        while not store.find(stage):
+            if time.monotonic() > deadline:
+                raise SettingsError(
+                    f"a worker finished '{stage.title}', but its result is not in {store.root}",
+                    remedy="Put the run folder on a file system that the workers share.",
+                )
+            time.sleep(1)
+        if was_run:
+            ran.append(stage)
+            _announce(stage, store)
+
+
+def _build(group: list[Stage], root: Path, resources: Resources) -> list[bool]:
+    """Whether each stage ran here. One that another run had taken is waited for."""
+    store, ran = Store(root), set()
+    while pending := [stage for stage in group if not store.find(stage)]:
+        ran.update(store.build(pending, resources))
+    return [stage in ran for stage in group]
 
 
 def _announce(stage: Stage, store: Store) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import dataclasses
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, TypeAlias, dataclass_transform
+from typing import Any, ClassVar, Self, TypeAlias, dataclass_transform
 
 from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.files import read_lines
@@ -41,6 +41,15 @@ class Stage(_Frozen, ABC):
     @abstractmethod
     def run(self, work: Work) -> Summary:
         """Write files into ``work.folder``, and return figures that fit in JSON."""
+
+    def goes_with(self, other: Self) -> bool:
+        """Whether the two share enough work to be given to `run_together`. Most stages do not."""
+        return False
+
+    @classmethod
+    def run_together(cls, stages: Sequence[Self], works: Sequence[Work]) -> list[Summary]:
+        """As `run` for each, with the same results. Each of the stages goes with all the others."""
+        return [stage.run(work) for stage, work in zip(stages, works, strict=True)]
 
     def require_tools(self) -> None:
         """Name a missing extra before any stage runs. Most stages need none."""
@@ -79,7 +88,7 @@ File: TypeAlias = Input | Output
 
 @dataclass(frozen=True)
 class Resources:
-    """What a stage may use: threads, and bytes for extraction. No result depends on them."""
+    """What a stage may use: threads, and bytes of memory. No result depends on them."""
 
     jobs: int = 1
     memory: int | None = None
@@ -99,6 +108,11 @@ class Work:
     def running(self) -> dict[str, Any]:
         """The two arguments that the library's long calls take."""
         return {"jobs": self.jobs, "progress": self.progress}
+
+    @property
+    def spill_folder(self) -> Path:
+        """Beside ``folder``, in which NFS would show a file that is deleted but still mapped."""
+        return self.folder.parent
 
     def lines(self, file: File) -> list[str]:
         return list(read_lines(self.path(file)))

@@ -10,7 +10,8 @@ import hashlib
 import json
 import os
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -79,33 +80,32 @@ class Store:
         return file.fetched() if isinstance(file, Input) else self[file.stage].folder / file.name
 
     def build(
-        self, stage: Stage, resources: Resources, *, progress: Progress = silent, wait: bool = True
-    ) -> bool:
-        """Run a stage unless it is built, and say whether it ran. What it needs must be built.
+        self,
+        stages: Sequence[Stage],
+        resources: Resources,
+        *,
+        progress: Progress = silent,
+        wait: bool = True,
+    ) -> list[Stage]:
+        """Run those of the stages that are not built, together, and return them.
 
-        Raises `Busy` if another process is running it and ``wait`` is false.
+        What they need must be built. If another process is running the first, this waits, or raises
+        `Busy` if ``wait`` is false. Any other that is being run is left to that process.
         """
-        for needed in stage.needs():
-            self[needed]
-        name = self.name(stage)
-        assert name is not None
-        with locked(self._lock(name), wait=wait):
-            if self.find(stage):
-                return False
-            partial = self.root / f".{name}.partial"
-            shutil.rmtree(partial, ignore_errors=True)
-            if (self.root / name).exists():  # someone has removed or changed a file in it
-                os.rename(self.root / name, partial)
-                shutil.rmtree(partial)
-            try:
-                partial.mkdir()
-                self._run(
-                    stage, Work(partial, self.path, resources.jobs, resources.memory, progress)
-                )
-                os.rename(partial, self.root / name)
-            finally:
-                shutil.rmtree(partial, ignore_errors=True)
-        return True
+        with ExitStack() as stack:
+            folders: dict[Stage, Path] = {}
+            for stage in stages:
+                try:
+                    folder = stack.enter_context(self._claim(stage, wait and stage is stages[0]))
+                except Busy:
+                    if stage is stages[0]:
+                        raise
+                    continue
+                if folder is not None:
+                    folders[stage] = folder
+            if folders:
+                self._run(folders, resources, progress)
+        return list(folders)
 
     def sweep(self) -> None:
         """Remove what killed runs have left half made."""
@@ -113,9 +113,46 @@ class Store:
             with suppress(Busy), locked(self._lock(partial.stem[1:]), wait=False):
                 shutil.rmtree(partial, ignore_errors=True)
 
-    def _run(self, stage: Stage, work: Work) -> None:
-        with measured() as usage:
-            summary = stage.run(work)
+    @contextmanager
+    def _claim(self, stage: Stage, wait: bool) -> Iterator[Path | None]:
+        """A hidden folder that becomes the stage's if the block ends well; None if it is built."""
+        for needed in stage.needs():
+            self[needed]
+        name = self.name(stage)
+        assert name is not None
+        with locked(self._lock(name), wait=wait):
+            if self.find(stage):
+                yield None
+                return
+            partial = self.root / f".{name}.partial"
+            shutil.rmtree(partial, ignore_errors=True)
+            if (self.root / name).exists():  # someone has removed or changed a file in it
+                os.rename(self.root / name, partial)
+                shutil.rmtree(partial)
+            try:
+                partial.mkdir()
+                yield partial
+                os.rename(partial, self.root / name)
+            finally:
+                shutil.rmtree(partial, ignore_errors=True)
+
+    def _run(self, folders: dict[Stage, Path], resources: Resources, progress: Progress) -> None:
+        first, *others = stages = list(folders)
+        title = first.title + (f" and {len(others)} more" if others else "")
+
+        def titled(task: str, done: int, total: int | None) -> None:
+            progress(f"{title}: {task}", done, total)
+
+        works = [
+            Work(folder, self.path, resources.jobs, resources.memory, titled)
+            for folder in folders.values()
+        ]
+        with measured(shares=len(stages)) as usage:
+            summaries = first.run_together(stages, works)
+        for stage, work, summary in zip(stages, works, summaries, strict=True):
+            self._record(stage, work, summary, usage)
+
+    def _record(self, stage: Stage, work: Work, summary: Summary, usage: dict[str, float]) -> None:
         for file in stage.files():
             if isinstance(file, Input):
                 file.require_unchanged()

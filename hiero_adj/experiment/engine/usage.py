@@ -10,15 +10,18 @@ from pathlib import Path
 
 
 @contextmanager
-def measured() -> Iterator[dict[str, float]]:
-    """Yields a dict, which is filled when the block ends. The figures are the whole process's."""
+def measured(shares: int = 1) -> Iterator[dict[str, float]]:
+    """Yields a dict, which is filled when the block ends. The figures are the whole process's.
+
+    The times are for one of ``shares`` equal shares of the work.
+    """
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # Linux starts the peak afresh
     usage: dict[str, float] = {}
     wall, cpu = time.monotonic(), _cpu_seconds()
     yield usage
-    usage["seconds"] = round(time.monotonic() - wall, 2)
-    usage["cpu_seconds"] = round(_cpu_seconds() - cpu, 2)
+    usage["seconds"] = round((time.monotonic() - wall) / shares, 2)
+    usage["cpu_seconds"] = round((_cpu_seconds() - cpu) / shares, 2)
     usage["peak_megabytes"] = round(_peak_kilobytes() / 1024)
 
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import functools
 import logging
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text
+from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text, spilling
 from hiero_adj.corpus.parallel import checked_corpus, require_same_count
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
@@ -119,9 +119,15 @@ class Corpus:
     skip_faulty: bool = False
     gold_order: bool = False
 
+    def agrees_with(self, other: Corpus) -> bool:
+        """Whether they are the same pairs, with the same marks unless one has none."""
+        if self.skip_faulty or (self.marks and other.marks):  # a faulty parse costs its pair
+            return self == other
+        return replace(self, marks=other.marks) == other
+
     def read(self, work: Work) -> AnnotatedCorpus:
-        """The corpus in memory. The stages of one process share the reading of each file."""
-        with _READING:
+        """The stages of one process share the reading of each file. Large ones are mapped."""
+        with _READING, spilling(work.memory, work.spill_folder):
             files = [_state(work.path(file)) for file in (self.source, self.target, self.links)]
             kept = _kept((*files, self.encoding, self.skip_faulty))
             if "corpus" not in kept:
@@ -143,7 +149,7 @@ class Corpus:
                 spans, faulty = kept[key]
                 corpus = corpus.skipping(faulty)
                 sides.append(self.lines.cut(work, corpus.source, spans))
-        corpus = self.lines.cut(work, corpus.source, corpus)
+            corpus = self.lines.cut(work, corpus.source, corpus)
         return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
 
     def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:

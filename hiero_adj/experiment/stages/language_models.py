@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, Tag, model_validator
 
 from hiero_adj._kernels.lm.table import MAX_ORDER
-from hiero_adj.corpus import Faults, Text, Vocabulary, read_text
+from hiero_adj.corpus import Faults, Text, Vocabulary, read_text, spilling
 from hiero_adj.decoding import DEFAULT_WEIGHTS
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.config.fields import FileName, Section, by_shape
@@ -141,14 +141,23 @@ class EstimateLm(Stage):
 
     def run(self, work: Work) -> Summary:
         faults = Faults() if self.skip_faulty else None
-        text = read_text(
-            work.path(self.text), encoding=self.encoding, faults=faults, progress=work.progress
-        )
-        text = self.lines.cut(work, text, text)
+        with spilling(work.memory, work.spill_folder):
+            text = read_text(
+                work.path(self.text), encoding=self.encoding, faults=faults, progress=work.progress
+            )
+            text = self.lines.cut(work, text, text)
         if self.classes is not None:
             text = _in_classes(text, work.path(self.classes))
         arpa = work.folder / "lm.arpa"
-        summary = estimate_lm(text, arpa, order=self.order, prune=self.prune, **work.running)
+        summary = estimate_lm(
+            text,
+            arpa,
+            order=self.order,
+            prune=self.prune,
+            memory=work.memory,
+            spill_folder=work.spill_folder,
+            **work.running,
+        )
         _pack(arpa, work)
         return {"sentences": summary.sentences, "ngrams": summary.ngrams}
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Self
 
 from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.extraction import (
     ExtractionSettings,
+    Extractor,
+    GrammarRequest,
     Policy,
     cluster_labels,
-    extract_grammar,
     load_policy,
 )
 from hiero_adj.grammar import convert_grammar, load_grammar
@@ -43,21 +46,44 @@ class Extract(Stage):
     minds_groups: bool = False
 
     def run(self, work: Work) -> Summary:
-        data = self.corpus.read(work)
-        summary = extract_grammar(
-            data.corpus,
-            work.folder / "grammar",
-            policy=self.policy.load(work),
-            spans=data.spans,
-            settings=self.settings,
-            filter=None if self.filter is None else list(map(work.path, self.filter)),
-            **work.running,
-            target_spans=data.target_spans,
-            clusters=work.optional(self.clusters),
-            memory=work.memory,
-            spill_folder=work.folder,
+        return self.run_together([self], [work])[0]
+
+    def goes_with(self, other: Self) -> bool:
+        """They do if one pass over the corpus lists the rules of both."""
+        return (
+            self.corpus.agrees_with(other.corpus)
+            and (self.filter, self.clusters) == (other.filter, other.clusters)
+            and replace(self.settings, adjunct_features=other.settings.adjunct_features)
+            == other.settings
         )
-        return asdict(summary)
+
+    @classmethod
+    def run_together(cls, stages: Sequence[Self], works: Sequence[Work]) -> list[Summary]:
+        marked, work = max(stages, key=lambda stage: stage.corpus.marks is not None), works[0]
+        data = marked.corpus.read(work)
+        extractor = Extractor(
+            data.corpus,
+            spans=data.spans,
+            target_spans=data.target_spans,
+            filter=None if marked.filter is None else list(map(work.path, marked.filter)),
+            jobs=work.jobs,
+            memory=work.memory,
+            spill_folder=work.spill_folder,
+        )
+        requests = [
+            GrammarRequest(
+                own.folder / "grammar",
+                policy=stage.policy.load(own),
+                settings=stage.settings,
+                clusters=own.optional(stage.clusters),
+            )
+            for stage, own in zip(stages, works, strict=True)
+        ]
+        summaries = extractor.extract_all(requests, progress=work.progress)
+        return [
+            asdict(summary if stage.corpus.marks else replace(summary, crossing_rules=None))
+            for stage, summary in zip(stages, summaries, strict=True)
+        ]
 
     def outcome(self, summary: Summary) -> str:
         return f"{summary['rules']:,} rules"
