@@ -10,7 +10,7 @@ from functools import lru_cache
 from hiero_adj.analysis.sides import Side
 from hiero_adj.errors import InputError
 from hiero_adj.syntax import Span, Word, function_words
-from hiero_adj.syntax.heads import dependency_trees
+from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 from hiero_adj.syntax.trees import depths
 
 # Universal tags, then those of the Penn Treebank, the French Treebank and STTS.
@@ -77,14 +77,17 @@ class Phrases:
 
 
 class SidePhrases:
-    """The `Phrases` of each sentence of a side, or None if that has no parse."""
+    """The `Phrases` of each sentence of a side, or None if that has no parse with heads."""
 
     def __init__(self, side: Side) -> None:
-        self._trees = None if side.trees is None else dependency_trees(side.trees)
-        self._closed = None
-        # Only the comparison with gold spans asks, and given spans may come with unknown labels.
-        if side.trees is not None and side.gold is not None:
-            with suppress(InputError):
+        self._trees = self._closed = None
+        if side.trees is None:
+            return
+        # Given spans may come with trees in unknown categories or labels. That only costs tables.
+        with suppress(InputError):
+            require_head_rules(side.trees)
+            self._trees = dependency_trees(side.trees)
+            if side.gold is not None:
                 self._closed = function_words(side.trees, side.scheme)
 
     @property

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from hiero_adj.analysis import AlignedSides, GoldPairs, Side, compare_with_gold, measure_synchrony
+from hiero_adj.analysis import (
+    AlignedSides,
+    GoldPairs,
+    Side,
+    compare_with_gold,
+    measure_synchrony,
+    read_side,
+)
 from hiero_adj.analysis.phrases import SidePhrases
 from hiero_adj.corpus import Links
 from hiero_adj.syntax import MarkedSpans, Trees, mark_spans, read_trees
@@ -103,6 +110,15 @@ def test_types_are_the_same_in_universal_dependencies_and_in_penn_trees(tmp_path
     for side in (Side(trees=read_trees(tmp_path / "trees")), ud_side([words])):
         types = list(map(SidePhrases(side)[0].category, spans))
         assert types == [("prn", "vp"), ("pp", "vp"), ("adj", "np")]
+
+
+def test_brackets_without_head_rules_give_no_types(tmp_path):
+    (tmp_path / "trees").write_text("(SENT (VN (CLS il) (V dort)) (AdP (ADV bien)))\n")
+    (tmp_path / "spans").write_text("A:2-3\n")
+    side = read_side(parse=tmp_path / "trees", spans=tmp_path / "spans")
+    result = measure_synchrony(AlignedSides(side, Side(), Links.from_sentences(["2-0"])))
+    assert counted(result, "one_sided", FORTH) == {"tight": 1}
+    assert "types" not in result.to_dict()
 
 
 def test_table_3_8_leaves_out_function_words_and_their_complements():
