@@ -8,6 +8,7 @@ from typing import Any
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
+from hiero_adj.experiment.stages.smoothing import Interpolate
 from hiero_adj.extraction.settings import MAX_LENGTH
 from hiero_adj.report import Setting
 
@@ -27,21 +28,33 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
     """By dotted key. Sections that the system does not use are left out."""
     system = plan.settings
     stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
-    translation = next(iter(plan.runs[0].translations.values()))
-    filled = {f"extraction.{key}": value for key, value in vars(plan.training.extraction).items()}
-    filled["search.max_span"] = store[translation].summary["max_span"]
-    if filled["extraction.max_target_length"] == MAX_LENGTH:
-        filled["extraction.max_target_length"] = "no limit"
-    unused = ("extraction.",) * (system.grammar is not None) + ("tuning.",) * (
-        not system.tuning.runs
-    )
+    settings = {key: Setting(value) for key, value in stated.items()}
+    settings |= {key: each for key, each in _filled(plan, store).items() if stated[key] is None}
+    unused = [key for key in ("scheme", "target_scheme") if settings[key].value is None]
+    unused += ["extraction."] * (system.grammar is not None)
+    unused += ["tuning."] * (not system.tuning.runs)
     return {
-        key: Setting(filled[key], implied=True)
-        if value is None and key in filled
-        else Setting(value)
-        for key, value in stated.items()
-        if key == "tuning.runs" or not key.startswith(unused)
+        key: setting
+        for key, setting in settings.items()
+        if key == "tuning.runs" or not key.startswith(tuple(unused))
     }
+
+
+def _filled(plan: SystemPlan, store: Store) -> dict[str, Setting]:
+    """What stands in for each key that a config may leave open."""
+    system, grammar = plan.settings, plan.grammar
+    translation = next(iter(plan.runs[0].translations.values()))
+    implied = {f"extraction.{key}": value for key, value in vars(plan.training.extraction).items()}
+    if implied["extraction.max_target_length"] == MAX_LENGTH:
+        implied["extraction.max_target_length"] = "no limit"
+    implied["search.max_span"] = store[translation].summary["max_span"]
+    start = "inherited" if system.weights_from else "flat" if plan.starts_flat else "built-in"
+    extracted = store[grammar.original.stage if isinstance(grammar, Interpolate) else grammar]
+    # These differ only where the configs plainly do, so they call for no warning.
+    plain = {key: extracted.summary.get(key) for key in ("scheme", "target_scheme")}
+    plain["tuning.pop_limit"] = system.search.pop_limit
+    (implied if system.tuning.runs and not system.weights_from else plain)["weights"] = start
+    return {key: Setting(value, key in implied) for key, value in (implied | plain).items()}
 
 
 def _flat(dumped: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -28,3 +28,20 @@ def test_a_policys_own_limits_are_in_the_report_the_resolved_config_and_the_key(
     limits = yaml.safe_load(resolved.read_text())["systems"]["hiero"]["extraction"]
     assert (limits["max_phrase_length"], limits["max_gaps"], limits["loose"]) == (10, 2, False)
     assert all(step.cached for step in Experiment(resolved, study.out, cache=stages).steps())
+
+
+def test_an_option_that_brings_another_optimiser_and_start_is_warned_of(study, stages):
+    overrides = {"defaults.search.max_span": 10, "systems.adj.tuning.step": 0.003}
+    settings = study.plan(overrides, cache=stages).run().data["settings"]
+    assert settings["differing"]["tuning.optimiser"] == {"hiero": "risk", "adj": "mira"}
+    assert "weights (built-in against flat)" in settings["warnings"][0]
+
+
+def test_a_detected_scheme_is_shown_by_its_name(study, stages):
+    plain = {
+        "defaults.search.max_span": 10,
+        "systems.b": {"policy": "adj", "scheme": "spacy-plain"},
+    }
+    settings = study.plan(UNTUNED | plain, cache=stages).run().data["settings"]
+    assert settings["differing"]["scheme"] == {"adj": "spacy", "b": "spacy-plain"}
+    assert not settings["warnings"]

@@ -40,6 +40,7 @@ class SystemPlan:
     training: TrainingPlan
     models: Models
     runs: list[RunPlan]
+    starts_flat: bool
     traces: dict[str, Stage] = field(default_factory=dict)
     diagnoses: dict[str, Stage] = field(default_factory=dict)
 
@@ -155,7 +156,14 @@ class Planner:
                 run.translations[part.name] = translate
                 run.scores[part.name] = self._score(title, translate, part)
             runs.append(run)
-        return SystemPlan(name=name, settings=system, training=training, models=models, runs=runs)
+        return SystemPlan(
+            name=name,
+            settings=system,
+            training=training,
+            models=models,
+            runs=runs,
+            starts_flat=self._starts_flat(system),
+        )
 
     def _start(self, title: str, system: System, models: Models, origin: RunPlan | None) -> Stage:
         given = system.weights or {}

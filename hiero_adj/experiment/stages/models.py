@@ -19,6 +19,9 @@ from hiero_adj.extraction import (
 )
 from hiero_adj.grammar import convert_grammar, load_grammar
 
+# A stage that reads no marks reports nothing of those that it was run beside.
+_WITHOUT_MARKS = {"crossing_rules": None, "scheme": None}
+
 
 @dataclass(frozen=True, kw_only=True)
 class PolicyName:
@@ -80,8 +83,12 @@ class Extract(Stage):
             for stage, own in zip(stages, works, strict=True)
         ]
         summaries = extractor.extract_all(requests, progress=work.progress)
+        schemes = {
+            "scheme": data.spans and data.spans.scheme,
+            "target_scheme": data.target_spans and data.target_spans.scheme,
+        }
         return [
-            asdict(summary if stage.corpus.marks else replace(summary, crossing_rules=None))
+            asdict(summary) | schemes | ({} if stage.corpus.marks else _WITHOUT_MARKS)
             for stage, summary in zip(stages, summaries, strict=True)
         ]
 
