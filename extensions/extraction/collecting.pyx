@@ -13,6 +13,9 @@ include "records.pxi"
 include "sorting.pxi"
 
 cdef enum:
+    SHORT_PHRASE = 2  # source words. Rare words need their translations, however rare.
+
+cdef enum:
     # Rows of the counts, in the order of hiero_adj.extraction.features.RuleCounts.
     JOINT, SOURCE, TARGET, FROM_LONG, FROM_CROSSING, LEX_E_GIVEN_F, LEX_F_GIVEN_E, GAPS, SWAPPED
     PLAIN_ROWS
@@ -31,12 +34,14 @@ cdef class Collector:
     """The rules of a block of merged records, which 32 readable bytes must follow.
 
     ``labels`` is the number of labels, or 0 if the records have none. With ``groups``, a phrase
-    that crosses a group of adjuncts counts as crossing.
+    that crosses a group of adjuncts counts as crossing. Rules counted less than ``min_count``
+    times are passed over, unless they are short phrases.
     """
 
     cdef const uint8_t[::1] block
     cdef size_t labels
     cdef uint8_t crossing  # the traits that count as such
+    cdef uint64_t least
     cdef vector[Entry] entries
     cdef size_t position
     # The source side whose entries lie from source_start to source_end: c(f) without labels,
@@ -44,7 +49,8 @@ cdef class Collector:
     cdef size_t source_start, source_end
     cdef uint64_t source_total
     cdef vector[uint64_t] by_gap_labels, by_all_labels
-    cdef readonly size_t source_sides  # met so far
+    cdef readonly size_t source_sides  # written so far
+    cdef bint source_is_new
     # The rule being written, and (labels, entry) for those of its records still to be written.
     cdef UnlabelledRule rule
     cdef vector[pair[size_t, size_t]] variants
@@ -56,12 +62,14 @@ cdef class Collector:
     cdef int64_t[:, ::1] offsets  # of source, target and links
     cdef double[:, ::1] counts
 
-    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups):
+    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups, uint64_t min_count):
         cdef vector[Entry] spare
         cdef Py_ssize_t place = 0
         self.block = block
         self.labels = labels
         self.crossing = CROSSING | CROSSING_GROUP * groups
+        # Shares are rounded, and must not fall short by that alone.
+        self.least = min_count * (ONE - (ONE >> 20))
         with nogil:
             self.by_gap_labels.resize(labels * labels)
             self.by_all_labels.resize(labels * labels * labels)
@@ -92,10 +100,17 @@ cdef class Collector:
                     if self.position == self.source_end:
                         self.sum_source()
                     self.sum_rule()
+                    if self.rule.joint < self.least and not is_short_phrase(self.rule.best):
+                        self.variants.clear()
+                        continue
+                self.source_sides += self.source_is_new
+                self.source_is_new = False
                 self.add_rule()
                 if self.labels:
                     self.add_labels()
                 self.size += 1
+        if self.size == 0:
+            return None
         ends = offsets[:, self.size]
         return (lhs[:self.size], source[:ends[0]], target[:ends[1]], links[:ends[2]],
                 offsets[:, :self.size + 1], counts[:, :self.size])
@@ -125,7 +140,7 @@ cdef class Collector:
                 self.by_all_labels[self.all_labels(self.entries[i].rule)] = 0
         self.source_start = self.source_end
         self.source_total = 0
-        self.source_sides += 1
+        self.source_is_new = True
         while self.source_end < self.entries.size():
             if self.source_end + 12 < self.entries.size():
                 prefetch(self.entries[self.source_end + 12].rule)
@@ -248,6 +263,16 @@ cdef class Collector:
             count += 1
             data += 2
         self.offsets[2, self.size + 1] = self.offsets[2, self.size] + count
+
+
+cdef inline bint is_short_phrase(const RuleRecord* rule) noexcept nogil:
+    cdef const uint8_t* data = source_of(rule)
+    cdef int32_t symbol
+    for _ in range(SHORT_PHRASE):
+        data = get_symbol(data, &symbol)
+        if symbol < 0 or data == source_of(rule) + rule.source_size:
+            return symbol >= 0
+    return False
 
 
 cdef inline bint same_start(const RuleRecord* a, const RuleRecord* b, size_t size) noexcept nogil:

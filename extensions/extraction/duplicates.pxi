@@ -1,5 +1,5 @@
 # Merges the listed rules that are made of the very same tokens of one sentence.
-# Needs sentence.pxi, gaps.pxi, encoding.pxi and its includer's `hash_number`.
+# Needs sentence.pxi, gaps.pxi, encoding.pxi and its includer's `hash_number`, `Index` and `Slot`.
 #
 # A gap at the edge of a phrase can grow without changing the rule, so about half of all occurrences
 # are such repeats. This is only a saving: the ones that it misses are merged later.
@@ -19,6 +19,46 @@ cdef struct Tokens:
 cdef inline uint64_t packed_run(Span run) noexcept nogil:
     """All empty runs are alike."""
     return <uint64_t>(run.start << 16 | run.end) & -<uint64_t>(run.start < run.end)
+
+
+cdef inline void set_tokens(Tokens* tokens, const Rule* rule) noexcept nogil:
+    """Leaves out the traits and the group size, which belong to the phrase pair."""
+    cdef Runs source, target
+    cdef int run
+    cut_source(&source, rule)
+    cut_target(&target, rule)
+    for run in range(3):
+        tokens.runs[run] = packed_run(source.words[run]) << 32 | packed_run(target.words[run])
+    tokens.rest = (<uint64_t>rule.phrase.label << 32 | rule.gaps[0].label << 24
+                   | rule.gaps[1].label << 16 | source.gaps << 1 | swaps(rule))
+
+
+cdef int drop_repeats(Index seen, Rules* listed, size_t first) except -1 nogil:
+    """For whole counts: from ``first`` on, each grammar keeps only the rules that it has not yet
+    had from the same tokens. ``seen`` has the grammars that have, for this sentence."""
+    cdef Rule* rules = listed.room.data()
+    cdef size_t i, size = first
+    cdef Tokens tokens
+    cdef uint64_t key
+    cdef Slot* slot
+    cdef int run
+    for i in range(first, listed.size):
+        set_tokens(&tokens, rules + i)
+        key = hash_number(tokens.rest)
+        for run in range(3):
+            key = hash_number(key + tokens.runs[run])
+        slot = seen.find(key)
+        rules[size] = rules[i]
+        if (tokens.runs[0] | tokens.runs[1] | tokens.runs[2]) >> 32 == 0:
+            pass  # without source words, nothing tells one place from another
+        elif seen.holds(slot):
+            rules[size].grammars &= ~slot.value
+            slot.value |= rules[i].grammars
+        else:
+            seen.fill(slot, key, rules[i].grammars)
+        size += rules[size].grammars != 0
+    listed.size = size
+    return 0
 
 
 @cython.final
@@ -56,7 +96,6 @@ cdef class Deduplicator:
 
     cdef Py_ssize_t find_repeats(self, const Rule* rules, size_t size) except -1 nogil:
         cdef size_t i, run, place, count = 0
-        cdef Runs source, target
         cdef Tokens tokens
         cdef const Rule* rule
         cdef uint32_t* slot
@@ -67,15 +106,8 @@ cdef class Deduplicator:
         cdef uint32_t* places = self.places.data()
         for i in range(size):
             rule = rules + i
-            cut_source(&source, rule)
-            cut_target(&target, rule)
-            for run in range(3):
-                tokens.runs[run] = (packed_run(source.words[run]) << 32
-                                    | packed_run(target.words[run]))
-            tokens.rest = (<uint64_t>rule.phrase.group_size << 40
-                           | <uint64_t>rule.phrase.label << 32
-                           | rule.gaps[0].label << 24 | rule.gaps[1].label << 16
-                           | rule.phrase.traits << 8 | source.gaps << 1 | swaps(rule))
+            set_tokens(&tokens, rule)
+            tokens.rest |= <uint64_t>rule.phrase.group_size << 40 | rule.phrase.traits << 8
             slot = &self.latest[
                 hash_number(tokens.runs[0] + 31 * tokens.runs[1] + 961 * tokens.runs[2]
                             + (tokens.rest << 10)) % REPEAT_SLOTS]

@@ -9,10 +9,12 @@ grammars have it.
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.common.buckets cimport Buckets
+from hiero_adj._kernels.common.index cimport Index, Slot
 
 include "records.pxi"
 include "chunk.pxi"
@@ -51,7 +53,8 @@ cdef class TableView:
 
 # What one grammar has got from the corpus so far.
 cdef struct Yield:
-    int64_t pairs_by_label[MAX_LABELS]
+    int64_t pairs
+    int64_t counts_by_label[MAX_LABELS]  # of the rules with that left-hand side
     int64_t long_pairs, occurrences
 
 
@@ -64,10 +67,12 @@ cdef class Enumerator:
     cdef int grammars
     cdef RecordWriter recorder
     cdef Factorer factorer
+    cdef Index seen  # None, unless counts are whole
     cdef ChunkView chunk
     cdef TableView table
     # The sentence that is loaded: its pairs' rows, the pair to visit next, the row after its last.
     cdef vector[Py_ssize_t] rows
+    cdef vector[int64_t] turns  # the low halves are the pairs, in the order of their visits
     cdef size_t pair
     cdef Py_ssize_t end_row
     cdef SentencePair text
@@ -83,7 +88,9 @@ cdef class Enumerator:
     cdef readonly vector[Yield] yields
     cdef readonly int64_t overflowed  # the sentence that had more than max_rules, or -1
 
-    def __init__(self, Limits limits, int64_t max_rules, RecordWriter recorder not None):
+    def __init__(self, Limits limits, int64_t max_rules, RecordWriter recorder not None,
+                 bint whole_counts):
+        self.seen = Index() if whole_counts else None
         self.limits = limits
         self.max_rules = max_rules
         self.recorder = recorder
@@ -149,6 +156,7 @@ cdef class Enumerator:
             if self.table.anchors.shape[0]:
                 self.anchors.push_back(self.table.anchors[row])
         self.sentence.index_pairs()
+        self.order_visits()
         self.recorder.prepare(self.sentence, &self.text)
         self.unguarded.resize(self.text.source_length + 1)
         self.guarded.resize(self.text.source_length + 1)
@@ -157,9 +165,23 @@ cdef class Enumerator:
         self.most_tried = self.tried() + TRIES_A_RULE * self.max_rules * self.grammars
         return 0
 
+    cdef int order_visits(self) except -1 nogil:
+        """A whole count has the traits of the shortest pair that gives it, so that comes first."""
+        cdef size_t i
+        self.turns.resize(self.rows.size())
+        for i in range(self.rows.size()):
+            self.turns[i] = i
+        if self.seen is not None:
+            self.seen.clear()
+            for i in range(self.rows.size()):
+                self.turns[i] |= <int64_t>width(self.sentence.pairs[i].source) << 32
+            sort(self.turns.begin(), self.turns.end())
+        return 0
+
     cdef int visit_phrase(self) except -1 nogil:
-        cdef const PhrasePair* phrase = &self.sentence.pairs[self.pair]
-        cdef Py_ssize_t row = self.rows[self.pair]
+        cdef uint32_t turn = <uint32_t>self.turns[self.pair]
+        cdef const PhrasePair* phrase = &self.sentence.pairs[turn]
+        cdef Py_ssize_t row = self.rows[turn]
         cdef const uint8_t* guarded = self.guard(row, phrase.source)
         cdef int64_t i
         self.add_phrase(self.sentence, phrase, guarded, &self.rules)
@@ -199,10 +221,11 @@ cdef class Enumerator:
 
     cdef int add_phrase(self, Sentence sentence, const PhrasePair* phrase, const uint8_t* guarded,
                         Rules* rules) except -1 nogil:
-        """Lists a phrase pair's rules. In each grammar, those that it has share one count."""
+        """Lists a phrase pair's rules. In each grammar, those that it has share one count,
+        unless counts are whole."""
         cdef size_t i, first = rules.size
         cdef uint32_t[MAX_GRAMMARS] counts
-        cdef uint32_t count
+        cdef uint32_t count, sharers
         cdef int grammar
         cdef Yield* gained
         list_rules(sentence, phrase, &self.limits, guarded,
@@ -220,10 +243,19 @@ cdef class Enumerator:
                 counts[grammar] -= LANES[rules.room[i].grammars][grammar]
         for grammar in range(self.grammars):
             count, gained = counts[grammar], &self.yields[grammar]
-            rules.shares.push_back(<uint32_t>(ONE + count // 2) // max(count, 1u))
+            sharers = max(count, 1u) if self.seen is None else 1
+            rules.shares.push_back(<uint32_t>(ONE + sharers // 2) // sharers)
             gained.occurrences += count
-            gained.pairs_by_label[phrase.label] += count > 0
+            gained.pairs += count > 0
+            gained.counts_by_label[phrase.label] += count > 0 and self.seen is None
             gained.long_pairs += (count > 0) & phrase.traits & LONG_RANGE
             self.rules_left[grammar] -= count
             self.too_many |= self.rules_left[grammar] < 0
+        if self.seen is not None:
+            if sentence is self.sentence:  # each factored copy counts anew
+                drop_repeats(self.seen, rules, first)
+            for i in range(first, rules.size):
+                for grammar in range(self.grammars):
+                    gained = &self.yields[grammar]
+                    gained.counts_by_label[phrase.label] += rules.room[i].grammars >> grammar & 1
         return 0

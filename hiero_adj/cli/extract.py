@@ -69,6 +69,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--adjunct-features", action="store_true", help="add the features LongRange and Crossing"
     )
     parser.add_argument(
+        "--whole-counts",
+        action="store_true",
+        help="count a rule 1 wherever its words occur, not a share of its phrase pair's count",
+    )
+    parser.add_argument(
+        "--min-count",
+        type=int,
+        metavar="N",
+        help="drop rules with a lower count, except phrases of one or two source words",
+    )
+    parser.add_argument(
         "--filter",
         type=Input,
         action="extend",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hiero_adj.corpus.text import tokens
 
 ORDER = 4
+MBR_SIZE, MAX_MBR_SIZE = 200, 10_000  # translations to choose among
 _ROWS_AT_ONCE = 256  # so that no table of all pairs is held
 
 

@@ -92,11 +92,12 @@ class Export:
         return files | {"preorderer": preorderer / "preorderer"} if preorderer else files
 
     def _settings(self) -> dict[str, Any]:
-        prepare = self._config.prepare
+        prepare, mbr = self._config.prepare, self.plan.settings.mbr_size
         return {
             "search": asdict(self.plan.settings.search),
             "preorder": self.plan.settings.preorder is not False,
             "tokenisers": prepare and [tokeniser.to_dict() for tokeniser in prepare.tokenisers()],
+            **({"mbr": mbr} if mbr else {}),
         }
 
 

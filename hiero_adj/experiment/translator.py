@@ -18,7 +18,7 @@ from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
-from hiero_adj.experiment.stages.system import ONE_OF_EACH, load_decoder
+from hiero_adj.experiment.stages.system import ONE_OF_EACH, chosen_translations, load_decoder
 from hiero_adj.files import PathLike
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
@@ -64,6 +64,7 @@ class Translator:
         try:
             self.name = str(record["name"])
             search, preorder = SearchSettings(**record["search"]), record["preorder"]
+            self._mbr = int(record.get("mbr", 0))
             layout = ONE_OF_EACH if record["version"] == 1 else record
             code = _checked_code(layout, self.folder)
             stored = None if tokenised else record["tokenisers"]
@@ -106,8 +107,12 @@ class Translator:
                 prepared = stack.enter_context(closing(reordered))
             # New text has no parse. A feature that asks about marks is told that there are none.
             unmarked = (GuidedLine(line, (), bars=False) for line in prepared)
-            found = self.decoder.translate_all(
-                unmarked if self._has_features else prepared, jobs=jobs, progress=progress
+            found = chosen_translations(
+                self.decoder,
+                unmarked if self._has_features else prepared,
+                self._mbr,
+                jobs=jobs,
+                progress=progress,
             )
             for translation in stack.enter_context(closing(found)):
                 yield self._detokenise(translation.text)

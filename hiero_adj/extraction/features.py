@@ -21,16 +21,16 @@ class RuleCounts:
         rows: NDArray[np.float64],
         offsets: NDArray[np.int64],
         lhs: NDArray[np.int32],
-        pairs_by_label: NDArray[np.int64],
+        counts_by_label: NDArray[np.int64],
     ) -> None:
         self.joint, self.source, self.target, self.from_long, self.from_crossing = rows[:5]
         self.lex_e_given_f, self.lex_f_given_e, self.gaps, self.swapped = rows[5:9]
         self.offsets = offsets
         self.own = self.joint
-        if len(pairs_by_label):
+        if len(counts_by_label):
             self.own, self.labelled_source, self.labelled_target = rows[9:12]
             self.lhs_and_source, self.lhs_and_target, self.group_size = rows[12:]
-            self.lhs = pairs_by_label[lhs]
+            self.lhs = counts_by_label[lhs]
 
 
 Features: TypeAlias = dict[str, Callable[[RuleCounts], Any]]

@@ -247,8 +247,9 @@ class Extractor:
                 max_source_symbols=recipe.limits.max_source_symbols,
                 max_target_symbols=recipe.limits.max_target_symbols,
                 feature_names=recipe.feature_names,
-                pairs_by_label=found.pairs_by_label[: found.labels if recipe.labelled else 0],
+                counts_by_label=found.counts_by_label[: found.labels if recipe.labelled else 0],
                 minds_groups=recipe.policy.minds_groups,
+                min_count=recipe.settings.min_count,
             )
             own = merge.ranges(number)
             task = "Writing" if len(recipes) == 1 else f"Writing {recipe.policy}"
@@ -273,7 +274,7 @@ class Extractor:
             policy=str(recipe.policy),
             sentence_pairs=len(self._corpus) - self._corpus.skipped,
             skipped_pairs=self._corpus.skipped,
-            phrase_pairs=int(found.pairs_by_label.sum()),
+            phrase_pairs=found.pairs,
             rule_occurrences=found.occurrences,
             rules=written,
             source_sides=totals["sides"],

@@ -52,7 +52,8 @@ class Recipe:
         """Recipes that agree in this spell their rules alike, and can be extracted together."""
         merged = None if self._clusters is None else self._cluster_numbers.tobytes()
         settings = self.settings
-        return self.limits, settings.labels, merged, settings.factor, settings.adjunction
+        counting = settings.factor, settings.adjunction, settings.whole_counts
+        return self.limits, settings.labels, merged, counting
 
     def require_marks(self, *, source: bool, target: bool) -> None:
         """Refuse to go on if the sides that have marks are not enough."""

@@ -30,6 +30,10 @@ class ExtractionSettings:
         factor: also extract from copies of each phrase pair that lack one group of adjuncts.
         adjunction: add abstract rules that rewrite to an adjunct and its host. It needs labels.
         adjunct_features: add the features LongRange and Crossing.
+        whole_counts: a rule counts 1 for each place where its words occur. Otherwise the rules of
+            a phrase pair share one count.
+        min_count: drop rules with a lower count, but no phrase of one or two source words. The
+            values of the others stay as they are.
         max_phrase_length: the length, and effective length, that policies admit [10].
         max_target_length: the longest target span [no limit].
         max_source_symbols: words and gaps on the source side of a rule [5].
@@ -48,6 +52,8 @@ class ExtractionSettings:
     factor: bool = False
     adjunction: bool = False
     adjunct_features: bool = False
+    whole_counts: bool = False
+    min_count: int = 0
     max_phrase_length: int | None = None
     max_target_length: int | None = None
     max_source_symbols: int | None = None
@@ -67,6 +73,7 @@ class ExtractionSettings:
                 f"there are no labels called {self.labels!r}",
                 remedy=f"Choose from {', '.join(LABELLINGS)}.",
             )
+        require_range("min_count", self.min_count, 0, 10**9)
         for name, (low, high) in _RANGES.items():
             if getattr(self, name) is not None:
                 require_range(name, getattr(self, name), low, high)

@@ -40,17 +40,20 @@ class Found:
     """One grammar's figures from the first stage.
 
     Attributes:
+        counts_by_label: the total count of the rules with each left-hand side.
         labels: one more than the greatest label of any admitted pair.
     """
 
-    pairs_by_label: NDArray[np.int64]
+    counts_by_label: NDArray[np.int64]
+    pairs: int
     long_pairs: int
     occurrences: int
     labels: int
 
     def __add__(self, other: Found) -> Found:
         return Found(
-            pairs_by_label=self.pairs_by_label + other.pairs_by_label,
+            counts_by_label=self.counts_by_label + other.counts_by_label,
+            pairs=self.pairs + other.pairs,
             long_pairs=self.long_pairs + other.long_pairs,
             occurrences=self.occurrences + other.occurrences,
             labels=max(self.labels, other.labels),
@@ -97,7 +100,8 @@ class Enumerate:
         index = None if self.filter is None else self.filter.index()
         buckets = Buckets(out.partitions, self.bucket_bytes)
         recorder = RecordWriter(buckets, labelled, index, len(self.recipes))
-        enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder)
+        whole = self.recipes[0].settings.whole_counts
+        enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder, whole)
         labels = [1] * len(self.recipes)
         for chunk in chunks:
             for table in tables(chunk, self.recipes):
@@ -116,7 +120,8 @@ class Enumerate:
         out.add(buckets)
         found = [
             Found(
-                pairs_by_label=np.array(each["pairs_by_label"], np.int64),
+                counts_by_label=np.array(each["counts_by_label"], np.int64),
+                pairs=each["pairs"],
                 long_pairs=each["long_pairs"],
                 occurrences=each["occurrences"],
                 labels=count,
@@ -180,23 +185,24 @@ class Collected:
 
 @dataclass(frozen=True, kw_only=True)
 class Collect:
-    """``pairs_by_label`` has an entry for each label in use, and is empty without labels."""
+    """``counts_by_label`` has an entry for each label in use, and is empty without labels."""
 
     max_source_symbols: int
     max_target_symbols: int
     feature_names: Sequence[str]
-    pairs_by_label: NDArray[np.int64]
+    counts_by_label: NDArray[np.int64]
     minds_groups: bool
+    min_count: int
 
     def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
         (block,) = ranges.take(number, whole=True)
-        collector = Collector(block, len(self.pairs_by_label), self.minds_groups)
+        collector = Collector(block, len(self.counts_by_label), self.minds_groups, self.min_count)
         sides = 0
         while taken := collector.take(
             BATCH_RULES, self.max_source_symbols, self.max_target_symbols
         ):
             lhs, source, target, links, offsets, rows = taken
-            counts = RuleCounts(rows, offsets, lhs, self.pairs_by_label)
+            counts = RuleCounts(rows, offsets, lhs, self.counts_by_label)
             batch = RuleBatch(
                 lhs=lhs,
                 source=source,

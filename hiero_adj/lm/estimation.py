@@ -110,7 +110,9 @@ def pruning_thresholds(prune: Sequence[int], order: int) -> list[int]:
 
 def _all_discounts(orders: list[Order]) -> tuple[Discounts, ...]:
     found = [_discounts(*each.rare.tolist()) for each in orders]
-    if failed := [f"{n}-grams" for n, discounts in enumerate(found, 1) if discounts is None]:
+    failed = [f"{n}-grams" for n, discounts in enumerate(found, 1) if discounts is None]
+    # A closed vocabulary, as of classes or characters, has no rare 1-grams, and needs no warning.
+    if failed and (len(found) == 1 or None in found[1:]):
         logger.warning(
             "the text is too small or too regular to estimate discounts for %s; "
             "falling back to %g, %g and %g",

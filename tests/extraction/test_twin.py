@@ -1,4 +1,6 @@
 import random
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -61,6 +63,33 @@ def test_rules_features_and_summary_equal_the_twin(tmp_path, policy, seed):
     assert summary.source_sides == len({source for source, *_ in expected})
     assert summary.long_range_rules == sum(any(e.long_range for e in rule) for rule in found)
     assert summary.crossing_rules == sum(any(e.crossing for e in rule) for rule in found)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_whole_counts_equal_the_twin(tmp_path, seed):
+    sentences, policy = random_corpus(seed, longest=6), ("hiero", "adj")[seed % 2]
+    settings = replace(random_settings(seed), whole_counts=True)
+    expected = twin.grammar(sentences, policy, settings, settings.limits({}))
+    assert_same(extract(tmp_path, sentences, policy=policy, settings=settings)[0], expected)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_least_count_drops_rare_rules_but_no_short_phrase(tmp_path, seed):
+    sentences = random_corpus(seed, pairs=30)
+    settings = replace(random_settings(seed), whole_counts=seed % 2 == 0)
+    full, _ = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    counts = Counter()
+    for sides, rule in full.items():
+        counts[sides[:2]] += rule.features["Count"]
+    kept = {
+        (f, e, labels): rule
+        for (f, e, labels), rule in full.items()
+        if counts[f, e] > 1.9999 or (len(f) <= 2 and all(isinstance(s, str) for s in f))
+    }
+    settings = replace(settings, min_count=2)
+    pruned, summary = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    assert pruned == kept
+    assert summary.source_sides == len({source for source, *_ in kept})
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -66,7 +66,7 @@ def rules_of(pair, hole, candidates, source, target, links, limits):
                 and (limits.abstract_rules or kept)
                 and f != [-1]
             ):
-                yield spelt(f, source), spelt(e, target), kept, gaps
+                yield spelt(f, source), spelt(e, target), kept, gaps, (*f, None, *e)
 
 
 def adjunctions(pair, candidates, source, target, links, marks, limits):
@@ -80,7 +80,11 @@ def adjunctions(pair, candidates, source, target, links, marks, limits):
             and len(f) <= limits.max_source_symbols
             and len(e) <= limits.max_target_symbols
         ):
-            yield spelt(f, source), spelt(e, target), (), gaps
+            yield spelt(f, source), spelt(e, target), (), gaps, None
+
+
+def is_word(symbol):
+    return isinstance(symbol, str)
 
 
 def spelt(side, words):
@@ -103,7 +107,9 @@ def occurrences(sentence, policy, settings, limits):
     target_marks = Marks(target_marked)
     pairs = phrase_pairs(source, target, links, limits)
     admitted = [(f, e) for f, e in pairs if admits(policy, f, marks, limit)]
+    admitted.sort(key=lambda pair: pair[0][1] - pair[0][0])  # a whole count goes to the shortest
     labels = {pair: label(settings.labels, pair, marks, target_marks, links) for pair in admitted}
+    seen = set()
     for f, e in admitted:
         for hole in [((0, 0), (0, 0)), *(holes((f, e), links, marks) if settings.factor else ())]:
             candidates = [
@@ -118,12 +124,17 @@ def occurrences(sentence, policy, settings, limits):
             rules = list(rules_of((f, e), hole, candidates, source, target, links, limits))
             if settings.adjunction and hole[0] == (0, 0):
                 rules += adjunctions((f, e), candidates, source, target, links, marks, limits)
-            for *rule, gaps in rules:
+            for *rule, gaps, tokens in rules:
+                own_labels = tuple(labels[pair] for pair in ((f, e), *gaps))
+                if settings.whole_counts and hole[0] == (0, 0) and any(map(is_word, rule[0])):
+                    if (tokens, own_labels) in seen:
+                        continue
+                    seen.add((tokens, own_labels))
                 yield Occurrence(
                     *rule,
-                    labels=tuple(labels[pair] for pair in ((f, e), *gaps)),
+                    labels=own_labels,
                     group_size=max(group_size(f, marks), 1),
-                    count=Fraction(1, len(rules)),
+                    count=Fraction(1, 1 if settings.whole_counts else len(rules)),
                     long_range=f[1] - f[0] > limit,
                     crossing=crosses(f, marks.adjuncts)
                     or (policy == "adj-groups" and crosses(f, marks.groups)),

@@ -3,7 +3,9 @@ from numpy.typing import NDArray
 
 class Collector:
     source_sides: int
-    def __init__(self, block: NDArray[np.uint8], labels: int, groups: bool) -> None: ...
+    def __init__(
+        self, block: NDArray[np.uint8], labels: int, groups: bool, min_count: int
+    ) -> None: ...
     def take(
         self, most: int, source_symbols: int, target_symbols: int
     ) -> (

@@ -30,6 +30,7 @@ from hiero_adj.experiment.config.documents import (
     without,
     without_nulls,
 )
+from hiero_adj.experiment.config.presets import with_preset
 from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
 from hiero_adj.files import PathLike, display_name, write_lines
 from hiero_adj.files.yaml_files import Key, place_of, spell_yaml
@@ -41,7 +42,7 @@ MAX_SIZE = 10_000_000
 # These keys are used up before the schema sees the config.
 _SHORTHANDS: dict[type, tuple[str, ...]] = {
     Config: ("defaults", "extends"),
-    System: ("extends", "grid"),
+    System: ("extends", "grid", "preset"),
 }
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 _JSON_WORDS = {"an object": "a mapping", "a valid array": "a list", "valid ": ""}
@@ -104,7 +105,7 @@ def _with_systems(document: Document) -> Document:
     """The config with each system in full."""
     if document.get("systems") is None:
         return without(document, ["defaults"])
-    defaults = _mapping(document, "defaults")
+    defaults = with_preset(_mapping(document, "defaults"), document)
     for key in defaults:
         if key in _SHORTHANDS[System]:
             raise fault_at(key, f"{key} cannot be a default", remedy="Give it to each system.")
@@ -119,7 +120,7 @@ def _with_systems(document: Document) -> Document:
                     else "The name of a grid must mention each key that varies, or none."
                 )
                 raise fault_at(entry, f"two systems are called {name}", remedy=remedy)
-            own[name] = settings
+            own[name] = with_preset(settings, document)
             if len(own) > MAX_SYSTEMS:
                 raise fault_at(entry, f"there are over {MAX_SYSTEMS:,} systems, the limit")
     return without(document, ["defaults"]) | {"systems": _inherited(own, defaults)}

@@ -20,6 +20,7 @@ from pydantic import (
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
+from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.experiment.config.fields import (
@@ -211,12 +212,21 @@ class _SystemKeys(Section):
         | Annotated[PreorderSettings, Tag("<mapping>")],
         by_shape("true, false, gold or settings"),
     ] = False
+    mbr: Annotated[
+        AsSwitch | Annotated[int, Field(ge=1, le=MAX_MBR_SIZE), Tag("<number>")],
+        by_shape("true, false or a number of translations"),
+    ] = False
     weights: Weights | None = None
     weights_from: str | None = None
     tuning: TuningSection = TuningSection()
     baseline: str | None = None
     report: bool = True
     export: bool = False
+
+    @property
+    def mbr_size(self) -> int:
+        """How many translations minimum Bayes risk chooses among; 0 if it is off."""
+        return MBR_SIZE if self.mbr is True else int(self.mbr)
 
     @model_validator(mode="after")
     def _has_rules(self) -> Self:

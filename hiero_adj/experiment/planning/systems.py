@@ -227,6 +227,7 @@ class Planner:
             source=training.source(part, inputs.models),
             with_links=part.links is not None,
             references=part.references if diagnosed else None,
+            mbr=training.system.mbr_size,
         )
         return self._shared(stage)
 

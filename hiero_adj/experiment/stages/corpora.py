@@ -33,7 +33,7 @@ from hiero_adj.syntax.reading import read_parse
 logger = logging.getLogger(__name__)
 
 LinkList: TypeAlias = list[tuple[int, int]]
-ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus)
+ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus, Trees)
 
 # Each 1% by which the output is too long or too short costs 0.1 to 0.2 BLEU at a score of 20.
 _TOLERABLE_SKEW = 0.03
@@ -151,6 +151,20 @@ class Corpus:
                 sides.append(self.lines.cut(work, corpus.source, spans))
             corpus = self.lines.cut(work, corpus.source, corpus)
         return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
+
+    def with_trees(self, work: Work) -> tuple[ParallelCorpus, Trees | None]:
+        """The corpus, and the source's trees if it has marks, which must be a parse."""
+        corpus = replace(self, marks=None).read(work).corpus
+        if self.marks is None:
+            return corpus, None
+        text = replace(self, marks=None, lines=Lines()).read(work).corpus.source
+        trees = read_parse(
+            work.path(self.marks.file),
+            text,
+            encoding=self.marks.encoding,
+            faults=Faults() if self.skip_faulty else None,
+        )
+        return corpus, None if trees.formalism == "penn" else self.lines.cut(work, text, trees)
 
     def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:
         faults = Faults()

@@ -22,7 +22,7 @@ from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
 from hiero_adj.experiment.stages.models import PolicyName
-from hiero_adj.experiment.stages.system import DecoderInputs
+from hiero_adj.experiment.stages.system import DecoderInputs, chosen_translations
 from hiero_adj.files import write_lines
 from hiero_adj.syntax import read_spans
 
@@ -78,6 +78,7 @@ class Translate(Stage):
     source: Source
     with_links: bool = False
     references: list[File] | None = None
+    mbr: int = 0
 
     def run(self, work: Work) -> Summary:
         decoder = self.source.decoder(work, self.models)
@@ -98,13 +99,15 @@ class Translate(Stage):
     def _translations(self, work: Work, decoder: Decoder) -> Generator[Translation, None, None]:
         lines = self.source.read(work)
         if self.references is None:
-            yield from decoder.translate_all(lines, derivations=self.with_links, **work.running)
+            yield from chosen_translations(
+                decoder, lines, self.mbr, derivations=self.with_links, **work.running
+            )
             return
 
         def search(sentence: tuple[Any, ...], stop: Event) -> tuple[Translation, str]:
             forest = decoder._forest(sentence[0], stop)
-            best = forest.nbest(1, distinct=False, derivations=True)[0]
-            return best, forest.oracle(sentence[1]).text
+            found = forest.nbest(self.mbr or 1, distinct=self.mbr > 1, derivations=True)
+            return (found.mbr() if self.mbr else found)[0], forest.oracle(sentence[1]).text
 
         references = by_sentence([work.lines(file) for file in self.references])
         sentences = list(zip(lines, references, strict=True))

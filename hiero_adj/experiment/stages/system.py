@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.decoding import Decoder, SearchSettings
+from hiero_adj.decoding import Decoder, SearchSettings, Translation
+from hiero_adj.decoding.parsing import Line
 from hiero_adj.experiment.engine.stage import File, Output, Stage, Work
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
@@ -92,3 +94,15 @@ def load_decoder(
         settings=search,
         features=[each for each in features if not isinstance(each, LanguageModelFeature)],
     )
+
+
+def chosen_translations(
+    decoder: Decoder, lines: Iterable[Line], mbr: int, **options: Any
+) -> Generator[Translation, None, None]:
+    """As `Decoder.translate_all`; but unless ``mbr`` is 0, by least risk among so many."""
+    if not mbr:
+        yield from decoder.translate_all(lines, **options)
+        return
+    with closing(decoder.nbest_all(lines, mbr, **options)) as lists:
+        for found in lists:
+            yield found.mbr()[0]

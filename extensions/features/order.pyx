@@ -1,0 +1,206 @@
+"""The order of dependents: the pairs of siblings in trees, and what a rule pays for their order."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.arrays cimport to_array
+from hiero_adj._kernels.common.hashing cimport hash_number
+from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.features.edge cimport (
+    COPY_RULE, FIXED_RULE, EdgeScorer, Hypothesis, Rule, RuleText, State,
+)
+
+import numpy as np
+
+
+# A member of a family: its head alone, or a dependent with the descendants that adjoin it.
+cdef struct Member:
+    int32_t word, start, end
+
+
+cdef struct Pair:  # features/order.py knows this order
+    Member left, right
+    int32_t head  # -1 for two roots
+    int32_t between  # members
+
+
+cdef inline bint descends(const int32_t* heads, int32_t word, int32_t ancestor) noexcept nogil:
+    while word >= 0 and word != ancestor:
+        word = heads[word]
+    return word >= 0
+
+
+def sibling_pairs(const int32_t[::1] heads, const int64_t[::1] offsets):
+    """A row for each two members of a family. ``heads`` count tokens from the first sentence's."""
+    cdef vector[Pair] pairs
+    cdef vector[Member] family
+    cdef Member member
+    cdef Py_ssize_t sentence
+    cdef int32_t first, last, parent, head, word
+    cdef size_t i, k
+    with nogil:
+        for sentence in range(offsets.shape[0] - 1):
+            first, last = offsets[sentence], offsets[sentence + 1]
+            for parent in range(first - 1, last):
+                head = parent if parent >= first else -1
+                family.clear()
+                for word in range(first, last):
+                    member = Member(word, word, word + 1)
+                    if heads[word] == head:
+                        while member.start > first and descends(&heads[0], member.start - 1, word):
+                            member.start -= 1
+                        while member.end < last and descends(&heads[0], member.end, word):
+                            member.end += 1
+                    elif word != head:
+                        continue
+                    family.push_back(member)
+                for i in range(family.size()):
+                    for k in range(i + 1, family.size()):
+                        pairs.push_back(Pair(family[i], family[k], head, k - i - 1))
+    return to_array(pairs.data(), (pairs.size(), sizeof(Pair) // 4), np.int32)
+
+
+def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):
+    """Of the pairs of words, one of each member, that the target orders: the share that it swaps.
+
+    ``places`` is each word's place in the target, or NaN. Where none is ordered, the share is NaN.
+    """
+    result = np.full(pairs.shape[0], np.nan)
+    cdef double[::1] shares = result
+    cdef const Pair* pair
+    cdef Py_ssize_t row
+    cdef int32_t i, k, straight, swapped
+    with nogil:
+        for row in range(pairs.shape[0]):
+            pair, straight, swapped = <const Pair*>&pairs[row, 0], 0, 0
+            for i in range(pair.left.start, pair.left.end):
+                for k in range(pair.right.start, pair.right.end):
+                    straight += places[i] < places[k]
+                    swapped += places[i] > places[k]
+            if straight or swapped:
+                shares[row] = swapped / <double>(straight + swapped)
+    return result
+
+
+cdef enum:
+    STRAIGHT, SWAPPED, UNDECIDED
+
+
+# What a rule decides about two of its source symbols.
+cdef struct Decision:
+    int32_t left, right, outcome
+
+
+cdef struct Shape:  # shared by the rules that make the same decisions
+    vector[char] is_gap
+    vector[Decision] decisions
+
+
+@cython.final
+cdef class OrderScorer(EdgeScorer):
+    """Adds up the values of the pairs of source words that an edge is the first to hold both of.
+
+    ``tabulate(sentence)`` gives None, or an array by outcome, i, k and column: the total value of
+    that outcome for all pairs of a word before i and a later word before k.
+    """
+
+    cdef object tabulate
+    cdef const double[:, :, :, ::1] totals
+    cdef bint active
+    cdef vector[Shape] shapes
+    cdef Index numbers  # of the shapes
+    cdef vector[double] places
+    cdef vector[int32_t] links, bounds
+
+    def __cinit__(self, tabulate):
+        self.tabulate, self.reads_links, self.numbers = tabulate, True, Index()
+        self.shapes.resize(1)  # for rules that decide nothing
+
+    def begin(self, sentence):
+        totals = self.tabulate(sentence)
+        self.active = totals is not None
+        if self.active:
+            self.totals = totals
+
+    cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil:
+        cdef uint64_t key = 0
+        cdef int32_t i
+        notes[0] = 0
+        if rule.kind == COPY_RULE or rule.kind == FIXED_RULE or rule.source_length < 2:
+            return 0
+        self.place_symbols(rule)
+        for i in range(rule.source_length):
+            key = hash_number(key + 2 * <int64_t>(1024 * self.places[i]) + (rule.source[i] < 0))
+        cdef Slot* slot = self.numbers.find(key)
+        if self.numbers.holds(slot):
+            notes[0] = slot.value
+        else:
+            notes[0] = self.shapes.size()
+            self.numbers.fill(slot, key, notes[0])
+            self.add_shape(rule)
+        return 0
+
+    cdef int place_symbols(self, const RuleText* rule) except -1 nogil:
+        """Each source symbol's mean place among the target's, or -1 for a word without links."""
+        cdef int32_t i, k, gap = 0
+        self.places.assign(rule.source_length, 0)
+        self.links.assign(rule.source_length, 0)
+        for i in range(rule.n_links):
+            self.places[rule.links[2 * i]] += rule.links[2 * i + 1]
+            self.links[rule.links[2 * i]] += 1
+        for i in range(rule.source_length):
+            self.places[i] = self.places[i] / self.links[i] if self.links[i] else -1
+            if rule.source[i] < 0:
+                gap -= 1
+                for k in range(rule.length):
+                    if rule.target[k] == gap:
+                        self.places[i] = k
+        return 0
+
+    cdef int add_shape(self, const RuleText* rule) except -1 nogil:
+        cdef Shape shape
+        cdef int32_t i, k
+        cdef double left, right
+        for i in range(rule.source_length):
+            shape.is_gap.push_back(rule.source[i] < 0)
+            for k in range(i + 1, rule.source_length):
+                left, right = self.places[i], self.places[k]
+                if left < 0 or right < 0 or left == right:
+                    shape.decisions.push_back(Decision(i, k, UNDECIDED))
+                else:
+                    shape.decisions.push_back(Decision(i, k, SWAPPED if left > right else STRAIGHT))
+        self.shapes.push_back(shape)
+        self.bounds.resize(max(self.bounds.size(), shape.is_gap.size() + 1))
+        return 0
+
+    cdef double combine(
+        self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
+    ) except? -1 nogil:
+        cdef const Shape* shape = &self.shapes[self.notes_of(rule)[0]]
+        cdef int32_t* bounds = self.bounds.data()
+        cdef const Decision* each
+        cdef double value, score = 0
+        cdef size_t i
+        cdef int32_t column, gap = 0
+        state[0] = 0
+        if not self.active or shape.decisions.empty():
+            return 0
+        bounds[0] = start
+        for i in range(shape.is_gap.size()):
+            bounds[i + 1] = children[gap].end if shape.is_gap[i] else bounds[i] + 1
+            gap += shape.is_gap[i]
+        for column in range(self.totals.shape[3]):
+            if self.values == NULL and self.weights[column] == 0:
+                continue
+            value = 0
+            for i in range(shape.decisions.size()):
+                each = &shape.decisions[i]
+                value += (
+                    self.totals[each.outcome, bounds[each.left + 1], bounds[each.right + 1], column]
+                    - self.totals[each.outcome, bounds[each.left], bounds[each.right + 1], column]
+                    - self.totals[each.outcome, bounds[each.left + 1], bounds[each.right], column]
+                    + self.totals[each.outcome, bounds[each.left], bounds[each.right], column]
+                )
+            score += self.charge(column, value)
+        return score

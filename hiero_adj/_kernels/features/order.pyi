@@ -1,0 +1,15 @@
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.features.edge import EdgeScorer
+
+def sibling_pairs(heads: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[np.int32]: ...
+def swapped_shares(
+    pairs: NDArray[np.int32], places: NDArray[np.float64]
+) -> NDArray[np.float64]: ...
+
+class OrderScorer(EdgeScorer):
+    def __init__(self, tabulate: Callable[[Any], NDArray[np.float64] | None]) -> None: ...

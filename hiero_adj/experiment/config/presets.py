@@ -1,0 +1,57 @@
+"""Presets: named sets of a system's ordinary keys."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hiero_adj.errors import did_you_mean
+from hiero_adj.experiment.config.documents import Document, fault_at, merged, stored_key, without
+
+
+def _strong(*, marks: bool, trees: bool) -> Document:
+    """docs/strong.md says what each key is worth."""
+    return {
+        "policy": "adj" if marks else "hiero",
+        "guided": marks,
+        "extraction": {"loose": True, "whole_counts": True},
+        "search": {"max_span": 100 if marks else 20},
+        "lm": {"order": 5},
+        "class_lm": True,
+        "smoothed_counts": True,
+        "word_choice": {"parse": trees},
+        "neighbours": {"parse": trees},
+        "jumps": {"parse": trees},
+        "dependent_order": trees,
+        "mbr": True,
+    }
+
+
+PRESETS = {"strong": _strong}
+
+
+def with_preset(settings: Document, config: Document) -> Document:
+    """A system's keys, or the defaults, laid over those of the preset that they name.
+
+    A preset uses marks or trees only if every set of the ``config`` comes with them.
+    """
+    name = settings.get("preset")
+    if name is None:
+        return without(settings, ["preset"])
+    if not isinstance(name, str) or name not in PRESETS:
+        raise fault_at(
+            stored_key(settings, "preset"),
+            f"there is no preset called {name!r}",
+            remedy=did_you_mean(str(name), PRESETS) or f"Choose from {', '.join(PRESETS)}.",
+        )
+    sets = [] if settings.get("preorder") else _sets(config)
+    trees = bool(sets) and all(each.get("parse") for each in sets)
+    marks = bool(sets) and all(each.get("parse") or each.get("spans") for each in sets)
+    return merged(PRESETS[name](marks=marks, trees=trees), without(settings, ["preset"]))
+
+
+def _sets(config: Document) -> list[Document]:
+    """The sets that have files of their own. The schema has yet to check them."""
+    given: list[Any] = [config.get(key) for key in ("train", "tune", "test")]
+    if isinstance(config.get("tests"), dict):
+        given += config["tests"].values()
+    return [each for each in given if isinstance(each, dict) and not each.get("from_train")]

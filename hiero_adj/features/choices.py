@@ -1,0 +1,213 @@
+"""Which target words a source word calls for, given the words around it and its place in the tree.
+
+Counts give each source word's usual choices their probabilities. A logistic model corrects those by
+the context, and the feature's value is that correction: the rules and the language model know the
+rest. This is a discriminative lexicon with local context (after Carpuat and Wu 2007).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.features.context import ChoiceScorer, NeighbourScorer
+from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj.corpus import ParallelCorpus, Vocabulary
+from hiero_adj.features.learnt import LearntFeature
+from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel, log_shares
+from hiero_adj.features.sentence import Sentence
+from hiero_adj.features.tokens import Batch, Tokens, batches_of, hashed
+from hiero_adj.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from hiero_adj.syntax import Trees
+
+Events: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]
+"""Source tokens; a side for each, 0 unless it is `_BEFORE`; and the hashed target word there."""
+
+_NO_WORD = 1  # as in extensions/features/context.pyx
+_AFTER, _BEFORE = 0, 1
+_CHOICES = 16  # with "any other word" and "none"
+_NEIGHBOURS = 24
+_LEAST_COUNT = 8  # rarer source words share one row of probabilities
+_SMOOTHING = 4  # so many more events, shared among a word's choices as those of all words are
+
+_CONTEXTS = (
+    "own.tag own.label",
+    "own.before.word",
+    "own.after.word",
+    "own.before.before.word",
+    "own.after.after.word",
+    "own.before.word own.after.word",
+    "own.before.tag own.after.tag",
+    "own.head.word",
+    "own.head.head.word",
+    "own.label own.head.tag own.head.label",
+    "own.first_dependent.word",
+    "own.last_dependent.word",
+    "length",
+)
+_ANY_WORD = (
+    "own.tag own.label own.head.tag own.head.label",
+    "own.tag own.before.tag own.after.tag own.after.after.tag",
+    "own.label own.head.word",
+    "own.label own.head.word own.head.head.word",
+    "own.label own.head.word own.head.head.tag",
+    "own.tag own.before.word",
+    "own.tag own.after.word",
+    "own.after.word own.after.after.word",
+    "own.before.word own.before.before.word",
+    "own.label own.first_dependent.word own.last_dependent.label",
+    "own.label own.phrase_start.before.word",
+    "own.label own.phrase_end.after.word",
+)
+_TEMPLATES = (*(f"own.word {context}" for context in _CONTEXTS), *_ANY_WORD)
+
+
+class WordChoice(LearntFeature):
+    """How much likelier the context makes each source word's translation, or its having none.
+
+    It also counts the rules' words that have no link, on each side.
+    """
+
+    columns = MappingProxyType({"WordChoice": 1.0, "UnlinkedSource": 0.0, "UnlinkedTarget": 0.0})
+    templates = _TEMPLATES
+
+    def scorers(
+        self, source_words: Vocabulary, target_words: Vocabulary
+    ) -> Callable[[], EdgeScorer]:
+        codes = hashed(target_words)
+        return lambda: ChoiceScorer(self._tabulate, codes)
+
+    def _tabulate(self, sentence: Sentence) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
+        tokens = Tokens.of(sentence)
+        rows = _rows(self.model.tables["words"], tokens.words)
+        return self.model.tables["choices"][rows], _corrections(self.model, tokens)
+
+    @classmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        return _train(cls.templates, corpus, trees, progress, _translations, shared=False)
+
+
+class Neighbours(LearntFeature):
+    """How much likelier the context makes the word after each source word's translation, and the
+    word before it. Only the commonest words are told apart: particles, articles and punctuation."""
+
+    columns = MappingProxyType({"WordAfter": 0.7, "WordBefore": 0.7})
+    templates = tuple(f"side {template}" for template in _TEMPLATES)
+
+    def scorers(
+        self, source_words: Vocabulary, target_words: Vocabulary
+    ) -> Callable[[], EdgeScorer]:
+        known = self.model.tables["choices"][0]
+        codes = (hashed(target_words)[:, None] == known).argmax(axis=1).astype(np.uint32)
+
+        def tabulate(sentence: Sentence) -> list[NDArray[np.float32]]:
+            tokens = Tokens.of(sentence)
+            tables = (_corrections(self.model, tokens, side) for side in (_AFTER, _BEFORE))
+            return [np.pad(table, ((2, 1), (0, 0))) for table in tables]  # rows are anchors
+
+        return lambda: NeighbourScorer(tabulate, codes)
+
+    @classmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        return _train(cls.templates, corpus, trees, progress, _neighbours, shared=True)
+
+
+def _translations(batch: Batch) -> Events:
+    unlinked = np.ones(len(batch.source.words), np.bool_)
+    unlinked[batch.links[0]] = False
+    tokens = np.append(batch.links[0], np.flatnonzero(unlinked))
+    words = np.full(len(tokens), _NO_WORD, np.uint32)
+    words[: batch.links.shape[1]] = batch.target[batch.links[1]]
+    order = np.argsort(tokens, kind="stable")
+    return tokens[order], np.zeros_like(words), words[order]
+
+
+def _neighbours(batch: Batch) -> Events:
+    words = np.insert(batch.target, batch.target_offsets, _NO_WORD)
+    anchors = np.insert(batch.anchors, batch.target_offsets, -1)
+    differs = [anchors != np.roll(anchors, -1), anchors != np.roll(anchors, 1)]
+    at, sides = np.nonzero(np.transpose(differs & (anchors >= 0)))
+    return anchors[at], sides.astype(np.uint32), words[at + 1 - 2 * sides]
+
+
+def _train(
+    templates: tuple[str, ...],
+    corpus: ParallelCorpus,
+    trees: Trees | None,
+    progress: Progress,
+    events: Callable[[Batch], Events],
+    *,
+    shared: bool,
+) -> tuple[LogisticModel, Fit]:
+    counted = [np.empty(0, np.uint64)]
+    for batch in batches_of(corpus, None, progress)("counting linked words"):
+        tokens, sides, words = events(batch)
+        sources = batch.source.words[tokens] ^ sides
+        counted.append(sources.astype(np.uint64) << np.uint64(32) | words)
+    tables = _usual_choices(np.concatenate(counted), shared)
+
+    def lessons() -> Iterator[Lesson]:
+        for batch in batches_of(corpus, trees, progress, bare_every=10)("learning from contexts"):
+            tokens, sides, words = events(batch)
+            rows = _rows(tables["words"], batch.source.words[tokens] ^ sides)
+            answers = (tables["choices"][rows] == words[:, None]).argmax(axis=1)
+            yield Lesson(_examples(batch.source, tokens, sides), answers, tables["odds"][rows])
+
+    size = 16 * len(corpus.source.words)
+    return LogisticModel.train(templates, lessons(), size=size, tables=tables)
+
+
+def _usual_choices(events: NDArray[np.uint64], shared: bool) -> dict[str, NDArray[Any]]:
+    """The frequent source ``words``, after a 0 for all others. For each, a row of ``choices``: 0
+    for any other target word, `_NO_WORD`, then the commonest, its own or ``shared`` by all. And
+    their log ``odds`` against the first."""
+    pairs, counts = np.unique(events, return_counts=True)
+    sources, targets = (pairs >> np.uint64(32)).astype(np.uint32), pairs.astype(np.uint32)
+    distinct, numbers = np.unique(sources, return_inverse=True)
+    words = np.insert(distinct[np.bincount(numbers, counts) >= _LEAST_COUNT], 0, 0)
+    rows, width = _rows(words, sources), _NEIGHBOURS if shared else _CHOICES
+    choices = np.zeros((len(words), width), np.uint32)
+    choices[:, 1] = _NO_WORD
+    real = targets != _NO_WORD
+    if shared:
+        distinct, numbers = np.unique(targets[real], return_inverse=True)
+        best = distinct[np.argsort(-np.bincount(numbers, counts[real]), kind="stable")[: width - 2]]
+        choices[:, 2 : 2 + len(best)] = best
+    else:
+        own = np.flatnonzero(real & (rows > 0) & (counts > 1))
+        own = own[np.lexsort((-counts[own], rows[own]))]
+        column = np.arange(len(own)) - np.searchsorted(rows[own], rows[own]) + 2
+        choices[rows[own[column < width]], column[column < width]] = targets[own[column < width]]
+    totals = np.zeros(choices.shape)
+    np.add.at(totals, (rows, (choices[rows] == targets[:, None]).argmax(axis=1)), counts)
+    totals += _SMOOTHING * (totals.sum(axis=0) + 1) / (totals.sum() + width)
+    odds = np.log(totals[:, 1:] / totals[:, :1]).astype(np.float32)
+    return {"words": words, "choices": choices, "odds": odds}
+
+
+def _rows(known: NDArray[np.uint32], words: NDArray[np.uint32]) -> NDArray[np.intp]:
+    rows = known.searchsorted(words, "right") - 1
+    return np.where(known[rows] == words, rows, 0)
+
+
+def _examples(tokens: Tokens, chosen: NDArray[np.int64], sides: NDArray[np.uint32]) -> Examples:
+    start, end = tokens.bounds[:, chosen]
+    return tokens.examples({"own": chosen}, {"length": np.frexp(end - start)[1], "side": sides})
+
+
+def _corrections(model: LogisticModel, tokens: Tokens, side: int = 0) -> NDArray[np.float32]:
+    """For each token and choice, the log of its probability in context over that without."""
+    sides = np.full_like(tokens.words, side)
+    prior = model.tables["odds"][_rows(model.tables["words"], tokens.words ^ sides)]
+    odds = model.log_odds(_examples(tokens, np.arange(len(prior)), sides), prior)
+    return log_shares(odds) - log_shares(prior)

@@ -1,0 +1,140 @@
+"""Which source word is translated next: a discriminative distortion model.
+
+Each linked target word is anchored to the last source word that it is linked to. A logistic model
+learns to tell the next anchor from other source words drawn at random, nearer ones more often.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.features.context import JumpScorer
+from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj._kernels.features.paths import paths
+from hiero_adj.corpus import ParallelCorpus, Vocabulary
+from hiero_adj.features.learnt import LearntFeature
+from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
+from hiero_adj.features.sentence import Sentence
+from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
+from hiero_adj.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from hiero_adj.syntax import Trees
+
+_DRAWS = 5  # for each true jump; those that land outside the sentence are dropped
+_DISTANCES = np.array([-16, -10, -6, -4, -3, -2, -1, 0, 2, 3, 4, 5, 7, 11, 17])
+
+_TEMPLATES = (
+    "distance up down",
+    "distance from.word",
+    "distance to.word",
+    "distance from.tag to.tag",
+    "distance from.word to.tag",
+    "distance from.tag to.word",
+    "distance from.before.word",
+    "distance from.after.word",
+    "distance to.before.word",
+    "distance to.after.word",
+    "distance from.tag from.after.tag to.before.tag to.tag",
+    "distance from.before.tag from.tag to.tag to.after.tag",
+    "forward from.word to.word",
+    "forward from.after.word to.before.word",
+    "forward from.before.word to.after.word",
+    "forward from.after.word to.after.word",
+    "forward from.before.word to.before.word",
+    "forward up down from.label to.label",
+    "forward up down left.label entered.label",
+    "forward up down from.word",
+    "forward up down to.word",
+    "forward up down left.word entered.label",
+    "forward up down left.label entered.word",
+    "forward up from.tag from.label from.last_dependent.label left.label",
+    "forward down to.tag to.label to.first_dependent.label to.last_dependent.label entered.label",
+    "forward edges left.label entered.label",
+)
+
+
+class Jumps(LearntFeature):
+    """The log probability of the order in which the source words are translated."""
+
+    columns = MappingProxyType({"Jumps": 0.5})
+    templates = _TEMPLATES
+
+    def scorers(
+        self, source_words: Vocabulary, target_words: Vocabulary
+    ) -> Callable[[], EdgeScorer]:
+        return lambda: JumpScorer(self._tabulate, np.empty(0, np.uint32))
+
+    def _tabulate(self, sentence: Sentence) -> NDArray[np.float32] | None:
+        size = len(sentence.tokens)
+        if not 0 < size <= MAX_WORDS:
+            return None
+        origin, goal = np.indices((size + 1, size + 1)).reshape(2, -1)
+        origin -= 1
+        odds = self.model.log_odds(_examples(Tokens.of(sentence), origin, goal, 0, size))
+        # Undo the bias of the draws. No word follows itself.
+        drawn = np.log(np.log1p(1 / np.maximum(abs(goal - origin), 1)))
+        scores = np.where(goal == origin, -np.inf, odds[:, 0] + drawn).reshape(size + 1, -1)
+        scores -= scores.max(axis=1, keepdims=True)
+        table = np.zeros((size + 3, size + 3), np.float32)
+        table[1:-1, 2:] = scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
+        return table
+
+    @classmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        def lessons() -> Iterator[Lesson]:
+            random = np.random.RandomState(0)
+            for batch in batches_of(corpus, trees, progress, bare_every=10)("learning jumps"):
+                yield _lesson(batch, random)
+
+        return LogisticModel.train(_TEMPLATES, lessons(), size=4 * len(corpus.source.words))
+
+
+def _lesson(batch: Batch, random: np.random.RandomState) -> Lesson:
+    offsets, linked = batch.source.offsets, batch.anchors >= 0
+    anchors, firsts = batch.anchors[linked], np.append(0, linked.cumsum())[batch.target_offsets]
+    origin = np.insert(anchors, firsts[:-1], offsets[:-1] - 1)
+    goal = np.insert(anchors, firsts[1:], offsets[1:])
+    start, end = np.repeat([offsets[:-1], offsets[1:]], np.diff(firsts) + 1, axis=1)
+    # A distance of d is drawn in proportion to ln(1 + 1/d).
+    draws = random.uniform(-1, 1, (len(goal), _DRAWS))
+    steps = np.copysign((end - start + 2)[:, None] ** abs(draws), draws).astype(np.int64)
+    goals = np.column_stack([goal, origin[:, None] + steps])
+    inside = (start[:, None] <= goals) & (goals <= end[:, None])
+    rows, columns = np.nonzero(inside & (origin != goal)[:, None])
+    examples = _examples(batch.source, origin[rows], goals[rows, columns], start[rows], end[rows])
+    return Lesson(examples, columns == 0)
+
+
+def _examples(
+    tokens: Tokens,
+    origin: NDArray[np.int64],
+    goal: NDArray[np.int64],
+    start: NDArray[np.int64] | int,
+    end: NDArray[np.int64] | int,
+) -> Examples:
+    """A sentence opens at the token before its ``start``, and closes at its ``end``."""
+    source, target = np.where(origin < start, -1, origin), np.where(goal < end, goal, -1)
+    up, down, left, entered = paths(tokens.heads, source, target)
+    first, last = tokens.relatives["phrase_start"], tokens.relatives["phrase_end"]
+    edges = (
+        (first[left] == source) + 2 * (last[left] == source)
+        + 4 * (first[entered] == target) + 8 * (last[entered] == target)
+    )  # fmt: skip
+    return tokens.examples(
+        {"from": source, "to": target, "left": left, "entered": entered},
+        {
+            "distance": _DISTANCES.searchsorted(goal - origin, "right"),
+            "forward": goal > origin,
+            "up": np.minimum(up, 4),
+            "down": np.minimum(down, 4),
+            "edges": edges,
+        },
+    )

@@ -1,0 +1,37 @@
+"""Features whose values come from a logistic model of the training pairs."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from hiero_adj.corpus import ParallelCorpus
+from hiero_adj.features.base import EdgeFeature
+from hiero_adj.features.logistic import Fit, LogisticModel
+from hiero_adj.files import PathLike
+from hiero_adj.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from hiero_adj.syntax import Trees
+
+
+class LearntFeature(EdgeFeature):
+    """``columns`` has the name of each value, with the weight that it starts from."""
+
+    columns: ClassVar[Mapping[str, float]]
+    templates: ClassVar[tuple[str, ...]]
+    needs_trees: ClassVar[bool] = False
+
+    def __init__(self, model: LogisticModel | PathLike) -> None:
+        self.names, self.start_weights = tuple(self.columns), self.columns
+        if not isinstance(model, LogisticModel):
+            model = LogisticModel.load(model, self.templates)
+        self.model = model
+
+    @classmethod
+    @abstractmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        """Learn from linked pairs, and from the source's dependency trees if there are any."""

@@ -1,0 +1,183 @@
+"""The order of dependents, after Gao, Koehn and Birch (2011).
+
+A word and its dependents are a family. A logistic model gives the odds that two members of a family
+change places in the translation, and a derivation pays for each order that goes against the odds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj._kernels.features.order import OrderScorer, sibling_pairs, swapped_shares
+from hiero_adj.corpus import ParallelCorpus, Vocabulary
+from hiero_adj.features.learnt import LearntFeature
+from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
+from hiero_adj.features.sentence import Sentence
+from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
+from hiero_adj.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from hiero_adj.syntax import Trees
+
+_STRAIGHT, _SWAPPED, _UNDECIDED = range(3)  # as in extensions/features/order.pyx
+
+# Every template is conjoined with `sides`: where the head stands, or which member it is.
+_TEMPLATES = tuple(
+    f"sides {template}"
+    for template in (
+        "left.role right.role",
+        "left.role right.role head.tag",
+        "left.role right.role head.label",
+        "left.role right.role head.word",
+        "left.role right.role head.tag head.label head.head.tag",
+        "left.role right.role head.label head.head.word",
+        "left.role right.role left.tag right.tag",
+        "left.role right.role left.word",
+        "left.role right.role right.word",
+        "left.role right.role left.word right.tag",
+        "left.role right.role left.tag right.word",
+        "left.word right.word",
+        "left.role left.word",
+        "right.role right.word",
+        "left.role left.word head.word",
+        "right.role right.word head.word",
+        "left.role right.role left.size right.size",
+        "left.role right.role between",
+        "left.role right.role left_first.word",
+        "left.role right.role right_first.word",
+        "left.role right.role left_last.word",
+        "left.role right.role right_last.word",
+        "right.role right.word right_last.word",
+        "left.role right.role left_first.tag left_last.tag",
+        "left.role right.role right_first.tag right_last.tag",
+        "left.role right.role left_first.before.word",
+        "left.role right.role left_last.after.word",
+        "left.role right.role right_first.before.word",
+        "left.role right.role right_last.after.word",
+        "left.role right.role left_first.before.tag right_last.after.tag",
+        "left.role right.role left_last.after.label right_first.before.label between",
+    )
+)
+
+
+class DependentOrder(LearntFeature):
+    """Its values are minus the log odds against the orders that a derivation chooses.
+
+    ``AdjunctOrder`` is for pairs with an adjunct, and ``DependentOrder`` for the others. Where a
+    rule leaves the order open, as for a word without links, the odds count in ``OpenOrder``.
+    All are 0 for a line without a tree.
+    """
+
+    columns = MappingProxyType(
+        {
+            "DependentOrder": 0.5,
+            "AdjunctOrder": 0.5,
+            "OpenOrder": 0.2,
+            "HeadOrder": 0.2,
+            "HeadOpen": 0.1,
+        }
+    )
+    templates = _TEMPLATES
+    needs_trees = True
+
+    def scorers(
+        self, source_words: Vocabulary, target_words: Vocabulary
+    ) -> Callable[[], EdgeScorer]:
+        return lambda: OrderScorer(self._tabulate)
+
+    def _tabulate(self, sentence: Sentence) -> NDArray[np.float64] | None:
+        size = len(sentence.tokens)
+        if sentence.tree is None or not 1 < size <= MAX_WORDS:
+            return None
+        tokens = Tokens.of(sentence)
+        pairs = sibling_pairs(tokens.heads, tokens.offsets)
+        odds = self.model.log_odds(_examples(tokens, pairs))[:, 0]
+        left, left_start, left_end, right, right_start, right_end, head, _ = pairs.T
+        adjuncts = _adjunct_heads(sentence, tokens.heads)
+        has_adjunct = adjuncts[left] & (left != head) | adjuncts[right] & (right != head)
+        # A pair's odds are shared among its pairs of words, so a member that is torn apart pays
+        # for the part of it that is on the wrong side.
+        area = (left_end - left_start) * (right_end - right_start)
+        shares = odds / area
+        values = np.zeros((3, len(pairs), len(self.names)))
+        rows, columns = np.arange(len(pairs)), has_adjunct.astype(np.intp)
+        values[_STRAIGHT, rows, columns] = -np.maximum(shares, 0)
+        values[_SWAPPED, rows, columns] = np.minimum(shares, 0)
+        values[_UNDECIDED, :, 2] = -np.abs(shares)
+        table = np.zeros((3, size + 2, size + 2, len(self.names)))
+        for first, second, sign in (
+            (left_start, right_start, 1),
+            (left_start, right_end, -1),
+            (left_end, right_start, -1),
+            (left_end, right_end, 1),
+        ):
+            np.add.at(table, (slice(None), first + 1, second + 1), sign * values)
+        # Summing once fills in the rectangles between those corners; twice gives their totals.
+        for axis in (1, 2):
+            table.cumsum(axis, out=table)
+        table[_STRAIGHT, left + 1, right + 1, 3] = -np.maximum(odds, 0)
+        table[_SWAPPED, left + 1, right + 1, 3] = np.minimum(odds, 0)
+        table[_UNDECIDED, left + 1, right + 1, 4] = -np.abs(odds)
+        for axis in (1, 2):
+            table.cumsum(axis, out=table)
+        return table
+
+    @classmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        batches = batches_of(corpus, trees, progress)("learning the order of dependents")
+        size = 2 * len(corpus.source.words)
+        return LogisticModel.train(_TEMPLATES, map(_lesson, batches), size=size)
+
+
+def _lesson(batch: Batch) -> Lesson:
+    """A token's place in the target is the mean of its links. Pairs that tie teach nothing."""
+    tokens, (sources, targets) = batch.source, batch.links
+    counts = np.bincount(sources, minlength=len(tokens.words))
+    places = np.bincount(sources, targets, len(counts)) / np.where(counts, counts, np.nan)
+    pairs = sibling_pairs(tokens.heads, tokens.offsets)
+    pairs = pairs[tokens.columns[2, pairs[:, 0]] != 0]  # of sentences that have a tree
+    shares = swapped_shares(pairs, places)
+    known = abs(shares - 0.5) > 0
+    return Lesson(_examples(tokens, pairs[known]), shares[known] > 0.5)
+
+
+def _adjunct_heads(sentence: Sentence, heads: NDArray[np.int32]) -> NDArray[np.bool_]:
+    """Whether each token is in an adjunct that its head is outside of."""
+    spans = [span[:2] for span in sentence.marks or () if span[2]]
+    start, end = np.array(spans, np.int64).reshape(-1, 2).T[:, :, None]
+    words = np.arange(len(heads))
+    found: NDArray[np.bool_] = np.any(
+        (start <= words) & (words < end) & ((heads < start) | (end <= heads)), axis=0
+    )
+    return found
+
+
+def _examples(tokens: Tokens, pairs: NDArray[np.int32]) -> Examples:
+    left, left_start, left_end, right, right_start, right_end, head, between = pairs.T
+    places = {
+        "left": left,
+        "right": right,
+        "head": head,
+        "left_first": left_start,
+        "left_last": left_end - 1,
+        "right_first": right_start,
+        "right_last": right_end - 1,
+    }
+    labels = tokens.columns[2]
+    facts = {
+        "sides": np.sign(left - head) + np.sign(right - head) + 2,
+        "between": np.minimum(between, 4),
+        "left.role": labels[left] * (left != head),
+        "right.role": labels[right] * (right != head),
+        "left.size": np.frexp(left_end - left_start)[1],
+        "right.size": np.frexp(right_end - right_start)[1],
+    }
+    return tokens.examples(places, facts)
