@@ -9,7 +9,7 @@ DATA ?= ../shared
 PEERS ?=
 BENCHMARKS ?= extraction decoding forests tuning lm
 
-.PHONY: install demo test lint bench debug clean
+.PHONY: install demo test lint docs bench debug clean
 
 install: .venv/.built
 
@@ -39,6 +39,9 @@ lint: install .venv/.group-lint
 	@echo cython-lint extensions
 	@find extensions -name '*.pyx' -o -name '*.px[di]' | PATH="$(BIN):$$PATH" xargs -P 4 -n 16 cython-lint
 	$(BIN)/mypy
+
+docs: install .venv/.group-docs
+	$(BIN)/python -m mkdocs build --strict
 
 bench: install .venv/.group-test
 	for name in $(BENCHMARKS); do \

@@ -92,10 +92,15 @@ class Ter(_Sacrebleu):
     higher_is_better = False
 
     def _build(self, options: TextOptions) -> Any:
-        from hiero_adj.evaluation.ter import FastTER
+        import sacrebleu
+
+        kind = sacrebleu.TER
+        # The fast one leans on private names, so it serves only the releases it was tested with.
+        if sacrebleu.__version__.startswith(("2.4.", "2.5.", "2.6.")):
+            from hiero_adj.evaluation.ter import FastTER as kind
 
         # TER has only its own tokeniser, which stands in for whichever was asked for.
-        return FastTER(
+        return kind(
             case_sensitive=not options.lowercase,
             normalized=options.tokenize != "none",
             asian_support=options.tokenize in ("char", "zh", "ja-mecab", "ko-mecab"),
