@@ -11,7 +11,7 @@ import numpy as np
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links
 from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
-from hiero_adj.corpus.ragged import parts_of
+from hiero_adj.corpus.ragged import Indices, parts_of
 from hiero_adj.errors import SettingsError
 from hiero_adj.files import PathLike, require_readable
 from hiero_adj.parallel import run_readers
@@ -94,7 +94,7 @@ def read_annotated_corpus(
     )
     source_text, target_text = texts()
     corpus = checked_corpus(source_text, target_text, links, faults=faults)
-    _report_skipped(corpus, faults)
+    report_skipped(corpus, faults)
     return AnnotatedCorpus(corpus, source_marks, target_marks)
 
 
@@ -141,7 +141,10 @@ def describe_marks(spans: MarkedSpans) -> str:
     )
 
 
-def _report_skipped(corpus: ParallelCorpus, faults: Faults | None) -> None:
+def report_skipped(
+    corpus: ParallelCorpus, faults: Faults | None, among: Indices | slice = slice(None)
+) -> None:
+    """Warn of the pairs that will give no rules, ``among`` those in use."""
     faulty = np.zeros(len(corpus), dtype=np.bool_)
     if faults is not None:
         faults.warn()
@@ -149,8 +152,8 @@ def _report_skipped(corpus: ParallelCorpus, faults: Faults | None) -> None:
     empty = ~faulty & ((corpus.source.lengths == 0) | (corpus.target.lengths == 0))
     unlinked = ~faulty & ~empty & (corpus.links.lengths == 0)
     reasons = {"with an empty side": empty, "without links": unlinked, "faulty": faulty}
-    if corpus.skipped:
-        counts = ", ".join(f"{are.sum():,} {why}" for why, are in reasons.items() if are.any())
-        logger.warning(
-            "skipped %s of %s pairs: %s", f"{corpus.skipped:,}", f"{len(corpus):,}", counts
-        )
+    counts = {why: are[among].sum() for why, are in reasons.items()}
+    if (lengths := corpus.links.lengths[among]).all():
+        return
+    listed = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+    logger.warning(f"skipped {(lengths == 0).sum():,} of {len(lengths):,} pairs: {listed}")

@@ -94,7 +94,7 @@ def test_a_set_is_files_or_from_train(study):
         study.plan({"test.from_train": 5})
 
 
-def test_the_aligner_runs_as_often_as_asked_on_only_the_pairs_in_use(study, monkeypatch):
+def test_the_aligner_runs_as_often_as_asked_on_only_the_pairs_in_use(study, monkeypatch, caplog):
     seen = []
 
     def directions(source, target, run, *_):
@@ -106,5 +106,5 @@ def test_the_aligner_runs_as_often_as_asked_on_only_the_pairs_in_use(study, monk
     del study.base["train"]["align"], study.base["tune"]
     prepare = {"source_language": "en", "target_language": "ja", "aligner_runs": 2}
     study.run(prepare=prepare, test={"from_train": 5}, systems=UNTUNED)
-    assert seen == [(155, 0), (155, 1)]
+    assert seen == [(155, 0), (155, 1)] and "without links" not in caplog.text
     assert lines(stage_folder(study, "read test") / "links") == ["0-0"] * 5

@@ -37,7 +37,7 @@ def test_a_run_gives_what_the_library_gives_step_by_step(study, sample, tmp_path
 
 def test_the_corpus_is_read_and_annotated_once(study, monkeypatch):
     calls = []
-    for real in (corpora.read_annotated_corpus, corpora.annotate):
+    for real in (corpora.read_corpus, corpora.annotate):
 
         def counted(*args, real=real, **options):
             calls.append(real.__name__)
@@ -45,7 +45,7 @@ def test_the_corpus_is_read_and_annotated_once(study, monkeypatch):
 
         monkeypatch.setattr(corpora, real.__name__, counted)
     study.run(UNTUNED | {"systems.con.policy": "con"})
-    assert calls == ["read_annotated_corpus", "annotate"]
+    assert calls == ["read_corpus", "annotate"]
 
 
 def test_a_guided_system_decodes_again_with_each_run_of_another(study, stages):

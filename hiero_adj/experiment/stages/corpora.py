@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text, spilling
-from hiero_adj.corpus.parallel import checked_corpus, require_same_count
+from hiero_adj.corpus.parallel import checked_corpus, read_corpus, require_same_count
 from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.files import write_lines
@@ -23,11 +23,10 @@ from hiero_adj.syntax import (
     MarkedSpans,
     Trees,
     annotate,
-    read_annotated_corpus,
     read_spans,
     write_spans,
 )
-from hiero_adj.syntax.annotated import describe_marks
+from hiero_adj.syntax.annotated import describe_marks, report_skipped
 from hiero_adj.syntax.reading import read_parse
 
 logger = logging.getLogger(__name__)
@@ -131,12 +130,7 @@ class Corpus:
             files = [_state(work.path(file)) for file in (self.source, self.target, self.links)]
             kept = _kept((*files, self.encoding, self.skip_faulty))
             if "corpus" not in kept:
-                kept["corpus"] = read_annotated_corpus(
-                    *(path for path, _ in files),
-                    encoding=self.encoding,
-                    faults=Faults() if self.skip_faulty else None,
-                    **work.running,
-                ).corpus
+                kept["corpus"] = self._linked(work)
             corpus: ParallelCorpus = kept["corpus"]
             sides: list[MarkedSpans | None] = []
             for side, marks in {"source": self.marks, "target": self.target_marks}.items():
@@ -165,6 +159,15 @@ class Corpus:
             faults=Faults() if self.skip_faulty else None,
         )
         return corpus, None if trees.formalism == "penn" else self.lines.cut(work, text, trees)
+
+    def _linked(self, work: Work) -> ParallelCorpus:
+        faults = Faults() if self.skip_faulty else None
+        source, target, links = map(work.path, (self.source, self.target, self.links))
+        corpus = read_corpus(
+            source, target, links, encoding=self.encoding, faults=faults, **work.running
+        )
+        report_skipped(corpus, faults, self.lines.in_use(work, corpus.source))
+        return corpus
 
     def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:
         faults = Faults()
