@@ -12,6 +12,7 @@ kernels, which release the GIL. The other functions serve needs that a plain map
 from __future__ import annotations
 
 import itertools
+import sys
 import threading
 import time
 from collections import deque
@@ -118,13 +119,13 @@ def map_batches(
     task: str,
     progress: Progress,
 ) -> Iterator[R]:
-    """Results in order, from processes. The batches are the same for any number of jobs."""
+    """Results in order, from processes, except on a Dask worker. Batches never depend on jobs."""
     require_range("jobs", jobs, 1)
     rest = batched(items, _BATCH)
     first = list(itertools.islice(rest, _BATCHES_FOR_PROCESSES))
     batches = itertools.chain(first, rest)
     results: Iterable[list[R]]
-    if jobs == 1 or len(first) < _BATCHES_FOR_PROCESSES:
+    if jobs == 1 or len(first) < _BATCHES_FOR_PROCESSES or _in_a_worker():
         results = map(work, batches)
     else:
         # Unlike multiprocessing, joblib neither forks a threaded process nor reruns the script.
@@ -137,6 +138,14 @@ def map_batches(
         done += len(result)
         progress(task, done, None)
     progress(task, done, done)
+
+
+def _in_a_worker() -> bool:
+    """Processes that a Dask worker started would escape its memory limit, and outlive it."""
+    if dask := sys.modules.get("distributed"):
+        with suppress(ValueError):
+            return dask.get_worker() is not None
+    return False
 
 
 class Supply(Generic[T]):

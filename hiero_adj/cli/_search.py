@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
     from hiero_adj.progress import Progress
+    from hiero_adj.syntax import Scheme
 
 _SETTINGS = ("max_span", "pop_limit", "rule_limit", "distortion_limit")
 
@@ -147,26 +148,38 @@ def add_guidance_options(parser: argparse.ArgumentParser) -> None:
 
 
 def input_lines(args: argparse.Namespace, path: str) -> Iterable[str | GuidedLine]:
-    """Plain input is streamed. Guided input is read whole, to be checked against its marks."""
+    """The input, with whatever the options of `add_guidance_options` give it."""
+    if args.scheme and not args.parse:
+        raise SettingsError("--scheme needs --parse")
+    if args.policy and args.unguided:
+        raise SettingsError("--unguided builds every span, so --policy would do nothing")
+    if (args.policy or args.unguided) and not (args.parse or args.spans):
+        flag = "--policy" if args.policy else "--unguided"
+        raise SettingsError(f"{flag} needs the input's --parse or --spans")
+    return annotated_lines(args, path, args.scheme, args.policy, bars=not args.unguided)
+
+
+def annotated_lines(
+    args: argparse.Namespace,
+    path: str,
+    scheme: Scheme | str | None,
+    policy: str | None = None,
+    *,
+    bars: bool = True,
+) -> Iterable[str | GuidedLine]:
+    """Plain input is streamed. With --parse or --spans it is read whole, to be checked by them."""
     from hiero_adj.corpus import read_text
     from hiero_adj.corpus.formats import text_lines
     from hiero_adj.decoding import guide
     from hiero_adj.syntax import mark_spans, read_spans
     from hiero_adj.syntax.reading import read_parse
 
-    if args.scheme and not args.parse:
-        raise SettingsError("--scheme needs --parse")
-    if args.policy and args.unguided:
-        raise SettingsError("--unguided builds every span, so --policy would do nothing")
     if not (args.parse or args.spans):
-        if args.policy or args.unguided:
-            flag = "--policy" if args.policy else "--unguided"
-            raise SettingsError(f"{flag} needs the input's --parse or --spans")
         return text_lines(path, encoding=args.encoding, role="src")
     text, trees = read_text(path, encoding=args.encoding), None
     if args.parse:
         trees = read_parse(args.parse, text, encoding=args.encoding)
-        spans = mark_spans(trees, args.scheme)
+        spans = mark_spans(trees, scheme)
     else:
         spans = read_spans(args.spans, text, encoding=args.encoding)
-    return guide(text, spans, args.policy, trees=trees, bars=not args.unguided)
+    return guide(text, spans, policy, trees=trees, bars=bars)

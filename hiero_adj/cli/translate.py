@@ -1,7 +1,7 @@
 """Translate raw text with a system from a finished run.
 
   hiero-adj translate runs/multi30k --system adj < news.en > news.fr
-  hiero-adj translate runs/multi30k/exports/adj < news.en > news.fr
+  hiero-adj translate runs/multi30k/exports/adj --glossary terms.tsv < news.en > news.fr
 
 Reads a sentence a line. The first use of a run's system extracts its whole grammar into
 exports/NAME in the run folder; that folder holds all it needs, and can be moved.
@@ -14,6 +14,7 @@ from contextlib import closing
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._search import annotated_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,19 +25,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--tokenised", action="store_true", help="read and write tokens, not raw text")
     add_encoding(parser)
     add_jobs(parser)
+    add("--glossary", type=Input, metavar="FILE", help="a term, a tab and its translation a line")
+    add(
+        "--recase",
+        action=argparse.BooleanOptionalAction,
+        help="restore capitals (default: in raw text, unless 0.1.0 exported the system)",
+    )
+    add(
+        "--protect",
+        action=argparse.BooleanOptionalAction,
+        help="keep addresses, placeholders and tags as they are (default: as for --recase)",
+    )
+    group = parser.add_argument_group("for a guided system, or features that read the parse")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--source-model", metavar="NAME", help="the spaCy pipeline (default: that of the run)")
+    add("--parse", type=Input, metavar="FILE", help="trees of the input, which is then tokens")
+    add("--spans", type=Input, metavar="FILE", help="marked spans of the input, likewise")
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus.formats import text_lines
     from hiero_adj.experiment import Translator
 
     with show_progress(args.quiet) as progress:
         translator = Translator(
-            args.folder, args.system, tokenised=args.tokenised, jobs=args.jobs, progress=progress
+            args.folder,
+            args.system,
+            tokenised=args.tokenised,
+            jobs=args.jobs,
+            progress=progress,
+            recase=args.recase,
+            protect=args.protect,
+            glossary=args.glossary,
+            encoding=args.encoding,
+            source_model=args.source_model,
         )
     # A bar would get in the way of translations on the same terminal.
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
-        lines = text_lines(args.input, encoding=args.encoding, role="src")
+        lines = annotated_lines(args, args.input, translator.scheme)
         with closing(translator.translate_all(lines, jobs=args.jobs, progress=progress)) as found:
             for line in found:
                 print(line, flush=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import logging
 import os
 import shutil
 from dataclasses import asdict
@@ -17,11 +16,17 @@ from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.guiding import POLICY_FILE, SCHEME_FILE, Syntax
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import SYSTEM
+from hiero_adj.experiment.stages.decoding import Source
+from hiero_adj.experiment.stages.preparation import LearnCase
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, Models
+from hiero_adj.files import write_lines
+from hiero_adj.syntax import scheme_names
+from hiero_adj.syntax.scheme import standalone_settings
 
-logger = logging.getLogger(__name__)
+CASE_FILE = "case.json"
 
 
 class Export:
@@ -38,7 +43,7 @@ class Export:
             )
         preorderer = self.plan.training.preorderer
         weights = (run.weights for run in self.plan.runs)
-        return [*self._whole.stages(), *filter(None, [preorderer]), *weights]
+        return [*self._whole.stages(), *filter(None, [preorderer, self._case]), *weights]
 
     def listing(self, store: Store) -> dict[str, Any]:
         """The entry in the run's record. An export with another fingerprint is out of date."""
@@ -49,6 +54,8 @@ class Export:
         ]
         if (layout := self.plan.models.layout()[0]) != ONE_OF_EACH:
             made_of.append(layout)
+        if scheme := self._own_scheme():
+            made_of.append(scheme)
         return {
             "tuning_bleu": store[self._best(store)].summary.get("bleu"),
             "fingerprint": hashlib.sha256(json.dumps(made_of).encode()).hexdigest(),
@@ -56,22 +63,23 @@ class Export:
 
     def write(self, store: Store, folder: Path) -> None:
         """The caller holds the run folder's lock, and `goals` are built."""
-        if self.plan.settings.guided is not False:
-            logger.warning("new text has no parse, so %s will decode unguided", self.plan.name)
-        had_marks = any(each.source.spans for each in self.plan.runs[0].translations.values())
-        for feature in self.plan.models.features:
-            if feature.syntax and had_marks:
-                names = ", ".join(feature.weights)
-                logger.warning("new text has no parse, so %s will see no marks or tree", names)
         partial = folder.with_name(f".{folder.name}.partial")
         shutil.rmtree(partial, ignore_errors=True)
         try:
             partial.mkdir(parents=True)
-            for name, file in self._files(store, self._whole).items():
+            files = self._files(store, self._whole)
+            if self._case:
+                files[CASE_FILE] = self._case / "model"
+            if scheme := self._own_scheme():
+                write_lines(
+                    [json.dumps(scheme, indent=2, ensure_ascii=False)], partial / SCHEME_FILE
+                )
+            for name, file in files.items():
                 # People edit weights and their own files, and no other copy may change with them.
                 edited = name == "weights" or not isinstance(file, Output)
                 (shutil.copyfile if edited else _link_or_copy)(store.path(file), partial / name)
             record = {"name": self.plan.name, "hiero_adj": __version__} | self._whole.layout()[0]
+            record["case_model"] = self._case is not None
             SYSTEM.write(partial, record | self.listing(store) | self._settings())
             shutil.rmtree(folder, ignore_errors=True)
             os.rename(partial, folder)
@@ -86,8 +94,53 @@ class Export:
     def _whole(self) -> Models:
         return self.plan.training.models(None)
 
+    @cached_property
+    def _case(self) -> Stage | None:
+        prepare, datasets = self._config.prepare, self.plan.training.datasets
+        if prepare is None or not prepare.lowercase:
+            return None
+        text = datasets.train.cased["target"]
+        stage = LearnCase(
+            title="learn the case of train's words",
+            text=text,
+            lines=datasets.train.lines,
+            tokeniser=prepare.tokenisers()[1],
+            encoding=datasets.encoding(text),
+            skip_faulty=self._config.skip_faulty,
+        )
+        return datasets.shared(stage)
+
+    @cached_property
+    def _marked(self) -> Source | None:
+        """A set that the run decoded with its marks."""
+        run = self.plan.runs[0]
+        sources = (
+            getattr(stage, "source", None) for stage in (run.weights, *run.translations.values())
+        )
+        return next((each for each in sources if each and each.spans), None)
+
+    def _own_scheme(self) -> dict[str, Any] | None:
+        scheme = self.plan.settings.scheme
+        if not self._marked or scheme is None or scheme in scheme_names():
+            return None
+        return standalone_settings(self._config.data / scheme)
+
+    def _syntax(self, marked: Source) -> Syntax:
+        prepare, scheme = self._config.prepare, self.plan.settings.scheme
+        model = prepare.source_model if prepare else None
+        return Syntax(
+            guided=not marked.unguided,
+            language=prepare.tokenisers()[0].language if prepare else None,
+            model=os.path.abspath(model) if model and os.path.isdir(model) else model,
+            scheme=scheme if scheme in (None, *scheme_names()) else SCHEME_FILE,
+            policy=marked.policy.name if marked.policy else None,
+            own_policy=bool(marked.policy and marked.policy.file),
+        )
+
     def _files(self, store: Store, models: Models) -> dict[str, File]:
         files = models.files() | {"weights": self._best(store) / "weights"}
+        if self._marked and self._marked.policy and self._marked.policy.file:
+            files[POLICY_FILE] = self._marked.policy.file
         preorderer = self.plan.training.preorderer
         return files | {"preorderer": preorderer / "preorderer"} if preorderer else files
 
@@ -98,6 +151,7 @@ class Export:
             "preorder": self.plan.settings.preorder is not False,
             "tokenisers": prepare and [tokeniser.to_dict() for tokeniser in prepare.tokenisers()],
             **({"mbr": mbr} if mbr else {}),
+            **({"syntax": asdict(self._syntax(self._marked))} if self._marked else {}),
         }
 
 

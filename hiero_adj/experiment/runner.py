@@ -152,6 +152,13 @@ class Experiment:
                 )
         export, store = self._exports[system], Store(self._root)
         stages = in_order([*export.plan.models.stages(), *export.goals()])
+        of_the_run = {stage for stage in in_order(export.plan.goals()) if not store.find(stage)}
+        if lost := [stage.title for stage in stages if stage in of_the_run]:
+            logger.warning(
+                "exporting %s first repeats what is not in the cache %s, or is there from another "
+                "release: %s. That may take as long as the run did.",
+                *(system, self._root, "; ".join(lost)),
+            )
         self._build(stages, store, Resources(jobs, memory), None, progress)
         return self._write_export(system, store)
 

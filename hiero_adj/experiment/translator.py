@@ -3,44 +3,53 @@
 from __future__ import annotations
 
 import logging
-import os
-from collections.abc import Generator, Iterable
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import GuidedLine, SearchSettings
+from hiero_adj.decoding import FixedSpan, GuidedLine, SearchSettings, Translation
+from hiero_adj.decoding.fixed import checked_fixed
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.experiment.config.loading import load_config
-from hiero_adj.experiment.config.schema import Config, require_name
-from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
-from hiero_adj.experiment.runner import Experiment
+from hiero_adj.experiment.exporting import CASE_FILE
+from hiero_adj.experiment.guiding import POLICY_FILE, Guide, Syntax
+from hiero_adj.experiment.opening import exported_system
+from hiero_adj.experiment.records import SYSTEM
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, chosen_translations, load_decoder
 from hiero_adj.files import PathLike
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
+from hiero_adj.preparation.casing import CaseModel
+from hiero_adj.preparation.escapes import escaped, is_escaped
+from hiero_adj.preparation.glossary import Glossary
+from hiero_adj.preparation.languages import UNDETERMINED
+from hiero_adj.preparation.passages import Fixed, LineReader, Passage
+from hiero_adj.preparation.writing import LineWriter, keeps_order
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
 
 logger = logging.getLogger(__name__)
 
-_MOSES_ESCAPES = {
-    "&": "&amp;",
-    "|": "&#124;",
-    "<": "&lt;",
-    ">": "&gt;",
-    "'": "&apos;",
-    '"': "&quot;",
-    "[": "&#91;",
-    "]": "&#93;",
-}
+_TOKENS = Tokeniser(UNDETERMINED, method="none", normalise=False, lowercase=False)
+_TRIED_FOR_ORDER = 100
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A passage on its way through the decoder. ``order`` has each token's place in the passage."""
+
+    passage: Passage
+    line: GuidedLine
+    ends_line: bool
+    order: Sequence[int] | None = None
 
 
 class Translator:
-    """Tokenises, preorders, decodes and detokenises, as far as the system's config did.
+    """Tokenises, parses, preorders, decodes and writes text, as far as the system's config did.
 
     A system's own features and policy are Python files, which are run. Each is logged first.
 
@@ -49,6 +58,14 @@ class Translator:
             which takes as long as extracting its whole grammar, on ``jobs`` threads.
         system: which of a run's systems; by default the best on the tuning set.
         tokenised: read and write tokens, and leave out the tokenisers.
+        recase: restore capitals, if the system lowercases.
+        protect: keep addresses, placeholders and tags letter for letter. This and ``recase`` are on
+            for raw text, unless hiero-adj 0.1.0 exported the system.
+        glossary: terms with their fixed translations: a mapping, or a bitext in ``encoding``.
+        source_model: the spaCy pipeline for a system that reads parses, if not that of its run.
+
+    Attributes:
+        scheme: the adjunct scheme that the system's config names, if it reads parses.
     """
 
     def __init__(
@@ -59,8 +76,13 @@ class Translator:
         tokenised: bool = False,
         jobs: int = 1,
         progress: Progress = silent,
+        recase: bool | None = None,
+        protect: bool | None = None,
+        glossary: Mapping[str, str] | PathLike | None = None,
+        encoding: str | None = None,
+        source_model: str | None = None,
     ) -> None:
-        self.folder, record = _exported(Path(folder), system, jobs, progress)
+        self.folder, record = exported_system(Path(folder), system, jobs, progress)
         try:
             self.name = str(record["name"])
             search, preorder = SearchSettings(**record["search"]), record["preorder"]
@@ -68,67 +90,169 @@ class Translator:
             layout = ONE_OF_EACH if record["version"] == 1 else record
             code = _checked_code(layout, self.folder)
             stored = None if tokenised else record["tokenisers"]
-            self._tokenisers = [Tokeniser.from_dict(stored[side]) for side in (0, 1) if stored]
+            source, target = map(Tokeniser.from_dict, stored) if stored else (_TOKENS, _TOKENS)
+            syntax = Syntax.from_record(record["syntax"]) if record.get("syntax") else None
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"the record is damaged ({error})",
                 path=self.folder / SYSTEM.name,
                 remedy="Export the system again.",
             ) from None
-        if self._tokenisers:
-            self._tokenisers[0].load()
-        elif not tokenised:
+        source.load()
+        if not (stored or tokenised):
             logger.info("The config of %s has no prepare, so text is taken as tokenised", self.name)
-        for path in code:
+        if recase and not stored:
+            raise SettingsError("case is restored only in raw text, and this is tokenised")
+        usual = bool(stored) and record["version"] > 1
+        terms = None if glossary is None else Glossary(glossary, source, target, encoding=encoding)
+        self._reader = LineReader(source, usual if protect is None else protect, terms)
+        recase = target.lowercase and (usual if recase is None else recase)
+        self._writer = LineWriter(source, target, self._case(record, target) if recase else None)
+        for path in code + [self.folder / POLICY_FILE] * bool(syntax and syntax.own_policy):
             logger.warning("running the Python code in %s", path)
         self.decoder = load_decoder(layout, self.folder.joinpath, self.folder / "weights", search)
         self._has_features = any(each["kind"] != "lm" for each in layout["features"])
         self._preorderer = Preorderer(self.folder / "preorderer") if preorder else None
+        if source_model and (preorder or not (syntax or self._has_features)):
+            raise SettingsError(f"{self.name} reads no parse", remedy="Leave the parser out.")
+        self._parses = bool(syntax or source_model)
+        self._guide = Guide(syntax or Syntax(guided=False), self.folder, self.name, source_model)
+        self.scheme = self._guide.scheme
+        if not (syntax and syntax.guided) and self.decoder.weights.get("InputCrossing"):
+            self.decoder = self.decoder.replace(
+                weights={**self.decoder.weights, "InputCrossing": 0}
+            )
         grammar = self.decoder.grammar
         self._escapes = [
-            _is_escaped(words) for words in (grammar.source_vocabulary, grammar.target_vocabulary)
+            bool(stored) and is_escaped([bytes(words.blob)])
+            for words in (grammar.source_vocabulary, grammar.target_vocabulary)
         ]
 
-    def translate(self, line: str) -> str:
-        """The translation of one sentence."""
+    def translate(self, line: str | GuidedLine) -> str:
+        """The translation of one sentence. A `GuidedLine` brings its own tokens, marks and tree."""
         (translation,) = self.translate_all([line])
         return translation
 
     def translate_all(
-        self, lines: Iterable[str], *, jobs: int = 1, progress: Progress = silent
+        self, lines: Iterable[str | GuidedLine], *, jobs: int = 1, progress: Progress = silent
     ) -> Generator[str, None, None]:
         """One line for each line, lazily and in order."""
         if isinstance(lines, str):
             raise TypeError("give a list of lines, not one string")
+        waiting: deque[_Task] = deque()
         with ExitStack() as stack:
-            prepared: Iterable[str] = map(self._tokenise, lines)
+            tasks: Iterator[_Task] = (task for line in lines for task in self._tasks(line))
             if self._preorderer:
-                reordered = self._preorderer.reorder_all(prepared, jobs=jobs)
-                prepared = stack.enter_context(closing(reordered))
-            # New text has no parse. A feature that asks about marks is told that there are none.
-            unmarked = (GuidedLine(line, (), bars=False) for line in prepared)
+                tasks = stack.enter_context(closing(_preordered(tasks, self._preorderer, jobs)))
+
+            def sent() -> Iterator[GuidedLine]:
+                for task in tasks:
+                    waiting.append(task)
+                    yield task.line
+
             found = chosen_translations(
-                self.decoder,
-                unmarked if self._has_features else prepared,
-                self._mbr,
-                jobs=jobs,
-                progress=progress,
+                self.decoder, sent(), self._mbr, derivations=True, jobs=jobs, progress=progress
             )
+            text = ""
             for translation in stack.enter_context(closing(found)):
-                yield self._detokenise(translation.text)
+                task = waiting.popleft()
+                text += self._written(task, translation)
+                if task.ends_line:
+                    yield text
+                    text = ""
 
-    def _tokenise(self, line: str) -> str:
-        if not self._tokenisers:
-            return line
-        line = self._tokenisers[0].tokenise(line)
-        return line.translate(str.maketrans(_MOSES_ESCAPES)) if self._escapes[0] else line
+    def _case(self, record: Mapping[str, Any], target: Tokeniser) -> CaseModel:
+        learned = record.get("case_model")
+        return CaseModel.load(self.folder / CASE_FILE) if learned else CaseModel(target.language)
 
-    def _detokenise(self, line: str) -> str:
-        if not self._tokenisers:
-            return line
+    def _tasks(self, line: str | GuidedLine) -> Iterator[_Task]:
+        if isinstance(line, GuidedLine):
+            if self._preorderer and line.spans is not None:
+                raise SettingsError(f"{self.name} reorders its input, so it reads no parse")
+            words = tokens(line.text)
+            given = [
+                Fixed(start, end, " ".join(words[start:end]) if text is None else text, "term")
+                for start, end, text in checked_fixed(line.fixed, len(words))
+            ]
+            passages = [self._reader.of_tokens(words, given)]
+        else:
+            passages, line = self._reader.passages(line), GuidedLine("")
+        for number, passage in enumerate(passages, 1):
+            yield _Task(passage, self._for_decoder(passage, line), number == len(passages))
+
+    def _for_decoder(self, passage: Passage, given: GuidedLine) -> GuidedLine:
+        text = self._reader.tokeniser.folded(" ".join(passage.words))
+        words, fixed = tokens(escaped(unescaped(text)) if self._escapes[0] else text), []
+        for start, end, text, kind in passage.fixed:
+            if kind == "term":
+                text = self._writer.tokens_of(text)
+                fixed.append(FixedSpan(start, end, escaped(text) if self._escapes[1] else text))
+            else:
+                words[start] = "_".join(text.split())
+                fixed.append(FixedSpan(start, end))
+        line = replace(given, text=" ".join(words), fixed=fixed)
+        if self._parses or line.spans is not None:
+            line = self._guide.guided(line, passage.words)
+        if line.spans is None and self._has_features:
+            return replace(line, spans=(), bars=False)  # a feature that asks is told of no marks
+        return line
+
+    def _written(self, task: _Task, translation: Translation) -> str:
+        passage = task.passage
+
+        def links(found: Translation) -> list[tuple[int, int]]:
+            pairs = _all_links(found) if passage.tags.children else found.links
+            return [(task.order[i], j) for i, j in pairs] if task.order else pairs
+
+        if not keeps_order(passage, links(translation)):
+            others = self.decoder.nbest(task.line, _TRIED_FOR_ORDER, derivations=True)
+            translation = next((t for t in others if keeps_order(passage, links(t))), translation)
+        words = tokens(translation.text)
         if any(self._escapes):  # copied words bring the source's spelling
-            line = " ".join(map(unescaped, tokens(line)))
-        return self._tokenisers[1].detokenise(line)
+            words = list(map(unescaped, words))
+        return self._writer.write(passage, words, links(translation))
+
+
+def _all_links(translation: Translation) -> list[tuple[int, int]]:
+    """A rule that has no links of its own links each of its words to each."""
+    links = list(translation.links)
+    for node in (node for tree in translation.derivation for node in tree.walk()):
+        if not node.rule.links:
+            source, target = set(range(*node.span)), set(range(*node.target_span))
+            for child in node.children:
+                source -= set(range(*child.span))
+                target -= set(range(*child.target_span))
+            links += [(i, j) for i in source for j in target]
+    return links
+
+
+def _preordered(
+    tasks: Iterable[_Task], preorderer: Preorderer, jobs: int
+) -> Generator[_Task, None, None]:
+    """A fixed span stays whole, and goes where its first token does."""
+    waiting: deque[_Task] = deque()
+
+    def sent() -> Iterator[str]:
+        for task in tasks:
+            waiting.append(task)
+            yield task.line.text
+
+    with closing(preorderer.permute_all(sent(), jobs=jobs)) as found:
+        for words, permutation in found:
+            task = waiting.popleft()
+            spans = {span.start: span for span in task.line.fixed}
+            inner = {at for span in spans.values() for at in range(span.start + 1, span.end)}
+            order: list[int] = []
+            fixed = []
+            for at in permutation:
+                if span := spans.get(at):
+                    start = len(order)
+                    order += range(span.start, span.end)
+                    fixed.append(FixedSpan(start, len(order), span.translation))
+                elif at not in inner:
+                    order.append(at)
+            line = replace(task.line, text=" ".join(words[at] for at in order), fixed=fixed)
+            yield replace(task, line=line, order=order)
 
 
 def _checked_code(layout: dict[str, Any], folder: Path) -> list[Path]:
@@ -150,75 +274,3 @@ def _checked_code(layout: dict[str, Any], folder: Path) -> list[Path]:
         if Path(name).name != name:
             raise ValueError(f"{name} is not a file of this folder")
     return code
-
-
-def _is_escaped(words: Vocabulary) -> bool:
-    """Whether a corpus went through Moses' tokeniser, which leaves no bare quotation mark."""
-    spelling = bytes(words.blob)
-    escaped = b"&apos;" in spelling or b"&quot;" in spelling
-    return escaped and b"'" not in spelling and b'"' not in spelling
-
-
-def _exported(
-    folder: Path, system: str | None, jobs: int, progress: Progress
-) -> tuple[Path, dict[str, Any]]:
-    """The system's own folder and its record. From a run, it is exported unless it is current."""
-    if record := SYSTEM.read(folder):
-        if system not in (None, record.get("name")):
-            raise SettingsError(f"{folder} holds the system {record.get('name')}, not {system}")
-        return folder, record
-    run = RUN.read(folder)
-    if run is None and folder.parent.name == "systems" and RUN.read(folder.parent.parent):
-        return _exported(folder.parent.parent, system or folder.name, jobs, progress)
-    if run is None:
-        raise InputError(
-            "this is neither a run folder nor an exported system",
-            path=folder,
-            remedy="Name the folder that `hiero-adj run` was given as --out.",
-        )
-    systems = run.get("systems")
-    if not systems:
-        raise InputError("the run has not finished", path=folder, remedy="Run it again.")
-    if system is None:
-        usable = [name for name in systems if systems[name]] or list(systems)
-        system = max(usable, key=lambda name: systems[name].get("tuning_bleu") or 0)
-        logger.info("Translating with %s", system)
-    require_name(system, systems, "the system")
-    exported = folder / EXPORTS / system
-    record = SYSTEM.read(exported)
-    if not record or record.get("fingerprint") != systems[system].get("fingerprint"):
-        logger.info("Exporting %s to %s; this is done once", system, exported)
-        _planned(folder, system, run.get("cache")).export(system, jobs=jobs, progress=progress)
-    return _exported(exported, system, jobs, progress)
-
-
-def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
-    path = folder / RESOLVED_CONFIG
-    config = load_config(path)
-    for file in _code_in(config, system):
-        logger.warning("running the Python code in %s, which %s names", file, path)
-    try:
-        return Experiment(config, folder, systems=[system], cache=cache)
-    except InputError as error:
-        if error.path is None or os.path.exists(error.path):
-            raise
-        raise InputError(
-            "exporting needs this file of the run, and it has gone",
-            path=error.path,
-            remedy=f"If the data has moved, give its folder as data in {path}.",
-        ) from None
-
-
-def _code_in(config: Config, system: str) -> list[Path]:
-    """The Python files that planning a system runs: its own, and those of what it starts from."""
-    named: list[Any] = []
-    seen, name = set(), system
-    while name in config.systems and name not in seen:
-        seen.add(name)
-        settings = config.systems[name].model_dump()
-        features = settings["features"]
-        named += [settings["policy"], settings["guided"]]
-        named += features if isinstance(features, list) else [features]
-        name = settings["weights_from"]
-    paths = dict.fromkeys(text.rpartition(":")[0] for text in named if isinstance(text, str))
-    return [config.data / os.path.expanduser(path) for path in paths if path.endswith(".py")]

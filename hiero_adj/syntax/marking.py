@@ -18,7 +18,7 @@ from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike
 from hiero_adj.syntax.patterns import Test, has_feature, listed
 from hiero_adj.syntax.scheme import Scheme, load_scheme, nearest_scheme, require_known
-from hiero_adj.syntax.spans import MarkedSpans
+from hiero_adj.syntax.spans import MarkedSpans, Span
 from hiero_adj.syntax.spelling import spellings_of
 from hiero_adj.syntax.trees import PART, Names, Trees, joined
 
@@ -38,6 +38,16 @@ def mark_spans(
     """
     starts = range(0, max(len(trees), 1), _SENTENCES_IN_A_BLOCK)
     return mark_blocks((trees[at : at + _SENTENCES_IN_A_BLOCK] for at in starts), scheme, faults)
+
+
+def mark_tree(tree: Trees, scheme: Scheme) -> list[Span]:
+    """The spans of one sentence, which is too little to judge the scheme by."""
+    columns = Columns(np.int16, np.int16, np.bool_, np.int16, np.int16, np.int32)
+    columns.extend(*_AppliedScheme(scheme, tree.names).mark(tree)[0])
+    starts, ends, marks, heads, labels, lengths = columns.arrays()
+    return MarkedSpans(starts, ends, marks, offsets_of(lengths), heads, labels, tree.names.labels)[
+        0
+    ]
 
 
 def function_words(trees: Trees, scheme: Scheme | PathLike | None = None) -> NDArray[np.bool_]:

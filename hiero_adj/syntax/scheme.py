@@ -84,6 +84,11 @@ def scheme_path(scheme: PathLike, folder: Path = Path()) -> Path:
     return folder / scheme
 
 
+def standalone_settings(path: Path) -> dict[str, Any]:
+    """A scheme file's settings, with those that it inherits written out."""
+    return {key: value for key, value in _read(path)[0].items() if key != "extends"}
+
+
 def nearest_scheme(labels: Mapping[str, int], root_labels: Mapping[str, int]) -> Scheme:
     """The built-in scheme that knows the most of these labels. Ties go to the one that would
     in another case, and then to the one that knows the roots' labels."""

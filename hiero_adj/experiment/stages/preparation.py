@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from hiero_adj.corpus import Faults, read_text
+from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
@@ -18,6 +18,7 @@ from hiero_adj.preparation import (
     tokenise_file,
 )
 from hiero_adj.preparation.aligning import require_aligner
+from hiero_adj.preparation.casing import learn_case
 from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
@@ -117,6 +118,26 @@ class Tokenise(Stage):
                 allow_replacing(path)
                 write_lines(lines, path)
         return {}
+
+
+class LearnCase(Stage):
+    """``text`` is the training target, tokenised but not lowercased."""
+
+    text: File
+    lines: Lines
+    tokeniser: Tokeniser
+    encoding: str | None = None
+    skip_faulty: bool = False
+
+    def run(self, work: Work) -> Summary:
+        faults = Faults() if self.skip_faulty else None
+        text = read_text(work.path(self.text), encoding=self.encoding, faults=faults)
+        text, in_words = self.lines.cut(work, text, text), self.tokeniser.method != "characters"
+        if not in_words:
+            text = Text.from_sentences(map(self.tokeniser.detokenise, text.lines()))
+        model = learn_case(text, self.tokeniser.language, sentences=in_words)
+        model.save(work.folder / "model")
+        return {"words": len(model.forms)}
 
 
 class Parse(Stage):
