@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS, Grammars
 from hiero_adj.corpus import Vocabulary
+from hiero_adj.decoding.fit import InputWatch
 from hiero_adj.decoding.settings import LONG_SPAN, SHORT_SPAN
 from hiero_adj.errors import require_range
 from hiero_adj.grammar import Grammar
@@ -25,6 +26,7 @@ class GrammarSet:
         self.feature_names = tuple(dict.fromkeys(n for g in grammars for n in g.feature_names))
         self.source_words = _union([grammar.source_vocabulary for grammar in grammars])
         self.target_words = _union([grammar.target_vocabulary for grammar in grammars])
+        self.input_watch = InputWatch(self.source_words)
         self.kernel = Grammars(
             (
                 grammar.trie,

@@ -136,8 +136,8 @@ def learn_case(text: Text, language: str, *, sentences: bool = True) -> CaseMode
         keys = padded[places + step] * same_line * len(spellings) + text.words[places]
         pairs, counts = np.unique(keys, return_counts=True)
         neighbours, form_ids = np.divmod(pairs, len(spellings))
-        # A neighbour that was seen once, beside the usual form, tells next to nothing.
-        telling = (counts > 1) | (ranks[form_ids] > 0)
+        # A rare neighbour of a common word's usual form tells next to nothing.
+        telling = (counts > 2) | (ranks[form_ids] > 0) | (totals[form_ids] < 10)
         rows = (each[telling].tolist() for each in (neighbours, form_ids, counts))
         for neighbour, form, count in zip(*rows, strict=True):
             word = small[folded[form]]

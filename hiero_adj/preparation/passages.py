@@ -40,7 +40,7 @@ class Passage:
 
 @dataclass(frozen=True)
 class LineReader:
-    """Unless it is to ``protect`` addresses, placeholders and tags, they are text like any other."""
+    """Without ``protect``, addresses, placeholders and tags are text like any other."""
 
     tokeniser: Tokeniser
     protect: bool = False

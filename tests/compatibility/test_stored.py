@@ -103,6 +103,9 @@ def test_an_exported_system_translates_raw_text_wherever_it_is(stored, tmp_path)
     translator = ha.Translator((stored / "run/exports/adj").rename(tmp_path / "moved"))
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     assert translator.decoder.settings.pop_limit == 30
+    first_release = not (translator.folder / "case.json").exists()
+    expected = "黒い < b > rex < / b > が 魚" if first_release else "黒い <b>Rex</b> が 魚"
+    assert translator.translate("Black <b>Rex</b> が fish") == expected
     assert translator.decoder.weights["LanguageModel"] == 2.75
 
 

@@ -93,7 +93,7 @@ def test_raw_text_meets_a_corpus_with_moses_escapes(study, tmp_path):
         test=files,
         systems={"hiero": {"policy": "hiero"}},
     )
-    assert Translator(study.out).translate("The man's hat.") == "le chapeau de l'homme."
+    assert Translator(study.out).translate("The man's hat.") == "Le chapeau de l'homme."
 
 
 def test_two_raw_files_become_a_report_and_a_translator(study, sample, tmp_path):
@@ -118,4 +118,4 @@ def test_two_raw_files_become_a_report_and_a_translator(study, sample, tmp_path)
     assert system["scores"]["BLEU"]["mean"] > 15
     expected = lines(study.out / "systems/adj/test.1.txt")[1]
     raw = (tmp_path / "test.en").read_text("utf-16").splitlines()[1]
-    assert Translator(study.out).translate(raw) == expected.replace(" .", ".")
+    assert Translator(study.out).translate(raw) == expected.replace(" .", ".").capitalize()

@@ -1,0 +1,69 @@
+"""Warnings of input and language models that do not fit the grammar."""
+
+import unicodedata
+
+import pytest
+
+from hiero_adj import Decoder, estimate_lm
+from hiero_adj.corpus import Text
+from hiero_adj.decoding import FixedSpan, GuidedLine
+from hiero_adj.grammar import Grammar, Rule
+
+SOURCE = "the café sells tea , it &apos;s 猫 と 犬 ."
+TARGET = "le bar vend du thé chaud , et pas cher ."
+
+
+@pytest.fixture
+def decoder(tmp_path, caplog):
+    def make(source=SOURCE, target=TARGET, model=TARGET):
+        pairs = zip(source.split(), target.split(), strict=True)
+        grammar = Grammar.from_rules(Rule("X", (f,), (e,), {"EgivenF": -1}) for f, e in pairs)
+        estimate_lm(Text.from_sentences([model]), tmp_path / "lm", order=2)
+        caplog.clear()
+        return Decoder(grammar, tmp_path / "lm")
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("The café sells tea .", "in case: the grammar lacks 'The' but has 'the'"),
+        ("the café sells tea.", "in tokenisation: the grammar lacks 'tea.' but has 'tea .'"),
+        ("猫と犬と猫", "in segmentation"),
+        (unicodedata.normalize("NFD", "the café"), "in Unicode normalisation"),
+        ("it 's tea", "in escapes"),
+        ("der Laden verkauft Tee .", "lacks 32 of the input's first 32 words"),
+        ("the zebra sells tea in 1990 .", None),
+        ("12 34 56 78", None),
+    ],
+)
+def test_input_that_does_not_fit_is_warned_of_once(decoder, caplog, line, message):
+    list(decoder().translate_all([line] * 40))
+    assert [message in each for each in caplog.messages] == [True] * bool(message)
+
+
+def test_lowercased_input_is_warned_of_if_the_grammar_is_cased(decoder, caplog):
+    cased = decoder(source=SOURCE.replace("tea", "Tea"))
+    list(cased.translate_all(["the café sells tea"] * 5))
+    assert "lacks 'tea' but has 'Tea'" in caplog.text
+
+
+def test_fixed_spans_are_not_unknown_words(decoder, caplog):
+    line = GuidedLine("The Big Unknown tea", fixed=[FixedSpan(0, 3)])
+    list(decoder().translate_all([line] * 40))
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("target", "model", "message"),
+    [
+        (TARGET, "die bar verkauft tee , und nicht teuer .", "does not know 89%"),
+        (TARGET.title(), TARGET, "in case: it lacks 'Le' but has 'le'"),
+        (TARGET, TARGET.title(), "in case: it lacks 'le' but has 'Le'"),
+        (TARGET, "le thé est pas cher", None),
+    ],
+)
+def test_a_model_that_does_not_fit_is_warned_of(decoder, caplog, target, model, message):
+    decoder(target=target, model=model)
+    assert [message in each for each in caplog.messages] == [True] * bool(message)
