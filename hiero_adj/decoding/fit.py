@@ -78,7 +78,7 @@ class _Tally:
             yield _SEGMENTS, self._segments(word[:100])
 
     def _segments(self, word: str) -> list[str]:
-        """The known words in it, longest first, if there are several and they make up most of it."""
+        """Its known words, the longest taken first, if several make up most of it."""
         found, start = [], 0
         while start < len(word):
             ends = range(min(start + 12, len(word)), start, -1)
@@ -104,7 +104,7 @@ class InputWatch:
             if found := tally.difference():
                 warning = (
                     f"the input differs from the grammar in {found[0]}: the grammar lacks "
-                    f"{found[1]}. Such words are copied. Prepare the input as the training text was."
+                    f"{found[1]}. Such words are copied. Prepare it like the training text."
                 )
             elif tally.words >= _FEWEST_WORDS and tally.unknown > 0.7 * tally.words:
                 warning = (
@@ -138,7 +138,7 @@ def warn_of_unfit_model(grammar: Grammar, model: LanguageModelFeature) -> None:
         used = tally(RuleBatch(**first_rules).target.tolist() if first_rules else [])
         if used.unknown > 0.7 * used.words:
             logger.warning(
-                f"the language model of {name} does not know {listed.unknown / listed.words:.0%} of "
-                "the grammar's target words. Check that it is of the target language, and of text "
-                "that is prepared like the training text."
+                f"the language model of {name} does not know {listed.unknown / listed.words:.0%} "
+                "of the grammar's target words. Check that it is of the target language, and of "
+                "text that is prepared like the training text."
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 _ESCAPES = {
@@ -14,11 +15,12 @@ _ESCAPES = {
     "[": "&#91;",
     "]": "&#93;",
 }
-_TABLE = str.maketrans(_ESCAPES)
+_BARE = re.compile(f"(?!{'|'.join(_ESCAPES.values())})[{re.escape(''.join(_ESCAPES))}]")
 
 
 def escaped(text: str) -> str:
-    return text.translate(_TABLE)
+    """What is escaped already stays as it is."""
+    return _BARE.sub(lambda found: _ESCAPES[found[0]], text)
 
 
 def is_escaped(blocks: Iterable[bytes]) -> bool:

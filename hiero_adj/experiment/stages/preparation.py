@@ -22,7 +22,6 @@ from hiero_adj.preparation.casing import learn_case
 from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
-from hiero_adj.syntax.spelling import unescaped
 
 
 class SplitBitext(Stage):
@@ -114,7 +113,7 @@ class Tokenise(Stage):
         )
         if self.like and is_escaped(read_blocks(work.path(self.like), encoding=self.like_encoding)):
             for path in (work.folder / "text", work.folder / "cased"):
-                lines = [escaped(unescaped(line)) for line in read_lines(path)]
+                lines = list(map(escaped, read_lines(path)))
                 allow_replacing(path)
                 write_lines(lines, path)
         return {}
