@@ -1,17 +1,21 @@
-"""The decoder's score against its time, beside Moses2 and cdec; threads; forcing; guidance; labels.
+"""The decoder's score against its time, beside Moses2 and cdec, and what each option costs.
 
 Times leave out loading. Each run starts with empty caches, so ranking the rules is counted.
 """
 
 from __future__ import annotations
 
+import itertools
+import json
 import statistics
+import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import sacrebleu
 from decoding_peers import run_peer
 from measure import arguments, head, peer, print_table, yardstick
@@ -23,9 +27,9 @@ from hiero_adj.files import read_lines
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.syntax import annotate, read_annotated_corpus
 
-PARTS = ("curve", "threads", "forced", "labels", "guided")
+PARTS = ("curve", "threads", "features", "forced", "labels", "guided")
 SPANS = (10, 100)
-POP_LIMITS = (10, 30, 100, 150, 175, 200, 500, 1000)
+POP_LIMITS = (30, 100, 150, 200, 500)
 # Yardsticks and mean scores at pop limit 200, measured once on a 2.6 GHz Xeon.
 RECORDED = {
     ("moses2", 10): (1.8, -123.99),
@@ -52,28 +56,70 @@ def run(decoder: Decoder, lines: Sequence[str | GuidedLine], jobs: int = 1, **li
     return Run(cpu, wall, score, [each.text for each in found], fresh.counters)
 
 
-def curve(
-    decoder: Decoder, lines: list[str], files: Sequence[Path], peers: Path | None, unit: float
-) -> None:
-    rows, theirs = [], dict(RECORDED)
-    measured = [name for name in ("moses2", "cdec") if peer(peers, name)]
+def reference_system(files: Sequence[str]) -> tuple[Decoder, list[str]]:
+    grammar, arpa, weights, text = files
+    return Decoder(grammar, load_lm(arpa, cache=False), weights), list(read_lines(text))
+
+
+def points(*files: str) -> list[tuple[int, int, float, float]]:
+    """Span limit, pop limit, mean score and the least CPU time of three runs."""
+    decoder, lines = reference_system(files)
+    found = []
+    for span, pop_limit in itertools.product(SPANS, POP_LIMITS):
+        runs = [run(decoder, lines, max_span=span, pop_limit=pop_limit) for _ in range(3)]
+        found.append((span, pop_limit, runs[0].score, min(each.cpu for each in runs)))
+    return found
+
+
+def points_of(checkout: Path, files: Sequence[str]) -> list[tuple[int, int, float, float]]:
+    program = "import decoding, json, sys; json.dump(decoding.points(*sys.argv[1:]), sys.stdout)"
+    command = [checkout.resolve() / ".venv/bin/python", "-c", program, *files]
+    return json.loads(subprocess.check_output(command, cwd=Path(__file__).parent))
+
+
+def curve(files: Sequence[str], peers: Path | None, baseline: Path | None, unit: float) -> None:
+    curves = {"hiero-adj": points(*files)}
+    if baseline:
+        curves["baseline"] = points_of(baseline, files)
+    theirs = {key: (sticks * unit, score) for key, (sticks, score) in RECORDED.items()}
+    for name in (name for name in ("moses2", "cdec") if peer(peers, name)):
+        decoder, lines = reference_system(files)
+        for span in SPANS:
+            theirs[name, span] = run_peer(peers / name, decoder, *map(Path, files[:2]), lines, span)
+    rows = [[name, *point] for name, found in curves.items() for point in found]
+    rows += [[name, span, 200, score, cpu] for (name, span), (cpu, score) in theirs.items()]
+    print_table(["Decoder", "Span", "Pop limit", "Mean score", "CPU s"], rows)
+    rows = []
+    for span, (name, found) in itertools.product(SPANS, curves.items()):
+        seconds, score = theirs["moses2", span]
+        scores, times = zip(*(point[2:] for point in found if point[0] == span), strict=True)
+        needed = float(np.exp(np.interp(score, scores, np.log(times), right=np.nan)))
+        rows.append([name, span, needed, seconds / needed])
+    print_table(["Decoder", "Span", "CPU s to reach Moses2's score", "Times its speed"], rows)
+
+
+def features(decoder: Decoder, lines: list[str]) -> None:
+    """Each has the weight 0, so the search is the same."""
+    from hiero_adj.features import RuleFeature, SpanFeature  # an early baseline has none
+
+    class Commas(RuleFeature):
+        def score(self, rules):
+            return rules.target.count("、") - rules.source.count(",")
+
+    class LongGap(SpanFeature):
+        def score(self, matches):
+            return matches.gap(1).length > 3
+
+    def seconds(span: int, *added: RuleFeature | SpanFeature) -> float:
+        weights = {**decoder.weights, **{each.names[0]: 0 for each in added}}
+        other = Decoder(decoder.grammar, decoder.lm, weights, features=added)
+        return min(run(other, lines, max_span=span).cpu for _ in range(3))
+
+    rows = []
     for span in SPANS:
-        for name in measured:
-            seconds, score = run_peer(peers / name, decoder, *files, lines, span)
-            theirs[name, span] = seconds / unit, score
-        moses_seconds = theirs["moses2", span][0] * unit
-        for pop_limit in POP_LIMITS:
-            ours = run(decoder, lines, max_span=span, pop_limit=pop_limit)
-            timing = [ours.cpu, ours.cpu / unit, moses_seconds / ours.cpu]
-            probes = ours.counters["lm_probes"] / 1e6
-            rows.append([span, "hiero-adj", pop_limit, ours.score, *timing, probes])
-        for name in "moses2", "cdec":
-            sticks, score = theirs[name, span]
-            shown = name if name in measured else f"{name} (recorded)"
-            timing = [sticks * unit, float(sticks), moses_seconds / (sticks * unit)]
-            rows.append([span, shown, 200, score, *timing, ""])
-    header = ["Span", "Decoder", "Pop limit", "Mean score", "CPU s", "Yardsticks"]
-    print_table([*header, "Times Moses2's speed", "Million LM probes"], rows)
+        plain = seconds(span)
+        rows.append([span, plain, *(seconds(span, kind()) / plain for kind in (Commas, LongGap))])
+    print_table(["Span", "CPU s", "Times that with a rule feature", "With a span feature"], rows)
 
 
 def threads(decoder: Decoder, lines: list[str]) -> None:
@@ -139,6 +185,7 @@ def guided(data: Path, decoder: Decoder, policies: Sequence[str]) -> None:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--baseline", type=Path, help="another checkout, with its .venv")
     parser.add_argument(
         "--kyoto",
         nargs="+",
@@ -150,17 +197,20 @@ def main() -> None:
     reference = args.data / "reference/decoder"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if {"curve", "threads", "forced"} & set(args.only):
+        if {"curve", "threads", "features", "forced"} & set(args.only):
             grammar = head(reference / "grammar.txt.xz", None, folder / "grammar.txt")
             arpa = head(reference / "lm.arpa.xz", None, folder / "lm.arpa")
-            decoder = Decoder(grammar, load_lm(arpa, cache=False), reference / "weights")
-            lines = list(read_lines(reference / "input.en"))
+            paths = grammar, arpa, reference / "weights", reference / "input.en"
+            files = [str(path.resolve()) for path in paths]
+            decoder, lines = reference_system(files)
         if "curve" in args.only:
             unit = yardstick(args.data)
             print(f"A yardstick is {unit:.2f} s.")
-            curve(decoder, lines, (grammar, arpa), args.peers, unit)
+            curve(files, args.peers, args.baseline, unit)
         if "threads" in args.only:
             threads(decoder, lines)
+        if "features" in args.only:
+            features(decoder, lines)
         if "forced" in args.only:
             forced(decoder, lines)
         if "labels" in args.only:
