@@ -116,7 +116,7 @@ cdef class Marks:
         result = np.empty(sentence.shape[0], np.int32)
         cdef int32_t[::1] out = result
         cdef Py_ssize_t i
-        cdef int j, reach, tokens
+        cdef int j, reach, tokens, inside
         with nogil:
             for i in range(sentence.shape[0]):
                 if sentence[i] != self.sentence:
@@ -124,9 +124,9 @@ cdef class Marks:
                 reach = tokens = 0
                 for j in range(self.first[min(start[i], self.last)],
                                self.first[min(end[i], self.last)]):
-                    if reach < self.marks[j].end <= end[i]:
-                        tokens += self.marks[j].end - max(reach, self.marks[j].start)
-                        reach = self.marks[j].end
+                    inside = self.marks[j].end & -<int>(self.marks[j].end <= end[i])  # or 0
+                    tokens += max(inside - max(reach, self.marks[j].start), 0)
+                    reach = max(reach, inside)
                 out[i] = tokens
         return result
 

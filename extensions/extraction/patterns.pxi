@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.index cimport Index
+from hiero_adj._kernels.common.intrinsics cimport prefetch, trailing_zeros
 
 
 # A source side as its runs of words. Gaps only say how many tokens must lie between the runs.
@@ -21,6 +22,7 @@ cdef struct Ngram:
     int64_t signature  # where its bits start: bit (sentence & mask) is set for each of those
     int32_t sentences
     int32_t mask
+    int32_t margins  # bit 3 * b + a: it occurs with at least b tokens before it and a after it
 
 
 @cython.final
@@ -72,10 +74,14 @@ cdef class FilterIndex:
             for length in range(self.order):
                 for position in range(self.offsets[sentence], self.offsets[sentence + 1]):
                     number = self.starting[length * self.offsets.back() + position]
-                    if number < 0 or latest[number] == sentence:
+                    if number < 0:
+                        continue
+                    ngram = &self.ngrams[number]
+                    ngram.margins |= margins(position - self.offsets[sentence],
+                                             self.offsets[sentence + 1] - position - length - 1)
+                    if latest[number] == sentence:
                         continue
                     latest[number] = sentence
-                    ngram = &self.ngrams[number]
                     if allotted:
                         self.sentences[ngram.first + ngram.sentences] = sentence
                         bit = sentence & ngram.mask
@@ -106,7 +112,8 @@ cdef class FilterIndex:
         Going by length keeps neighbouring look-ups independent, so their cache misses overlap.
         """
         cdef int start, n, stride = self.order + 1
-        cdef int32_t shorter
+        cdef int32_t shorter, ngram
+        cdef bint any_found = True
         found.assign(<size_t>(length + 1) * stride, -1)
         for start in range(length + 1):
             found[start * stride] = 0  # the empty run occurs everywhere
@@ -114,25 +121,53 @@ cdef class FilterIndex:
             if <size_t>words[start] < self.unigrams.size():
                 found[start * stride + 1] = self.unigrams[words[start]]
         for n in range(2, stride):
+            if not any_found:
+                break
+            for start in range(length - n + 1):
+                shorter = found[start * stride + n - 1]
+                prefetch(self.trie.home(
+                    extended(shorter, words[start + n - 1])
+                    & -<uint64_t>(shorter | found[(start + 1) * stride + n - 1] >= 0)))
+                prefetch(self.ngrams.data() + max(shorter, 0))
+            any_found = False
             for start in range(length - n + 1):
                 shorter = found[start * stride + n - 1]
                 if shorter | found[(start + 1) * stride + n - 1] >= 0:
-                    found[start * stride + n] = self.trie.get(
-                        extended(shorter, words[start + n - 1]))
+                    ngram = self.trie.get(extended(shorter, words[start + n - 1]))
+                    found[start * stride + n] = ngram
+                    any_found |= ngram >= 0
+        for start in range(0 if self.ngrams.empty() else length):  # for `occurs`
+            for n in range(1, min(3, stride)):
+                ngram = max(found[start * stride + n], 0)
+                prefetch(self.sentences.data() + self.ngrams[ngram].first)
+                prefetch(self.signatures.data() + self.ngrams[ngram].signature)
         return 0
 
     cdef bint occurs(self, const Pattern* pattern) noexcept nogil:
         if pattern.runs == 0:
             return True
         cdef const Ngram* rarest = &self.ngrams[pattern.ngrams[0]]
-        cdef const Ngram* second = &self.ngrams[pattern.ngrams[pattern.runs // 2]]
+        if pattern.runs == 1:
+            return rarest.margins >> (3 * pattern.gaps_before[0] + pattern.gaps_before[1]) & 1
+        cdef const Ngram* second = &self.ngrams[pattern.ngrams[1]]
         cdef const Ngram* third = &self.ngrams[pattern.ngrams[pattern.runs - 1]]
         cdef int32_t sentence
-        cdef int64_t i
+        cdef int64_t i, sentences = self.offsets.size() - 1
+        cdef uint64_t bits
         if second.sentences < rarest.sentences:
             rarest, second = second, rarest
         if third.sentences < rarest.sentences:
             rarest, third = third, rarest
+        if rarest.mask >= sentences - 1:  # all three have a bit for each sentence
+            for i in range((sentences + 63) >> 6):
+                bits = (self.signatures[rarest.signature + i]
+                        & self.signatures[second.signature + i]
+                        & self.signatures[third.signature + i])
+                while bits:
+                    if self.matches(pattern, 64 * i + trailing_zeros(bits)):
+                        return True
+                    bits &= bits - 1
+            return False
         for i in range(rarest.first, rarest.first + rarest.sentences):
             sentence = self.sentences[i]
             if (self.may_hold(second, sentence) & self.may_hold(third, sentence)
@@ -156,6 +191,11 @@ cdef class FilterIndex:
                 position += 1
             position += pattern.lengths[run]
         return position + pattern.gaps_before[pattern.runs] <= end
+
+
+cdef inline int32_t margins(int64_t before, int64_t after) noexcept nogil:
+    """A rule has at most two gaps, so wider margins count as two."""
+    return ((2 << min(after, 2)) - 1) * (0b001001001 >> 3 * (2 - min(before, 2)))
 
 
 cdef inline uint64_t extended(int32_t ngram, int32_t word) noexcept nogil:

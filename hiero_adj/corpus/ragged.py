@@ -99,7 +99,8 @@ class Ragged(ABC, Generic[Sentence]):
 
     def where(self, rows: NDArray[np.bool_]) -> Self:
         """With only the rows that are true; every sentence keeps its number."""
-        return self._with_rows(rows, offsets_of(rows)[self.offsets])
+        kept = np.flatnonzero(rows)
+        return self._with_rows(kept, np.searchsorted(kept, self.offsets))
 
     def _with_rows(self, rows: slice | NDArray[Any], offsets: NDArray[np.int64]) -> Self:
         columns = {name: getattr(self, name) for name in self._columns}
