@@ -9,7 +9,7 @@ DATA ?= ../shared
 PEERS ?=
 BENCHMARKS ?= extraction decoding forests tuning lm
 
-.PHONY: install demo test lint docs bench debug clean
+.PHONY: install demo test lint docs bench compare debug clean
 
 install: .venv/.built
 
@@ -47,6 +47,10 @@ bench: install .venv/.group-test
 	for name in $(BENCHMARKS); do \
 	    $(BIN)/python benchmarks/$$name.py --data "$(DATA)" $(if $(PEERS),--peers "$(PEERS)") || exit; \
 	done
+
+# Beside another checkout, in which `make install` has been run: make compare BASELINE=FOLDER
+compare: install
+	$(BIN)/python benchmarks/baseline.py --data "$(DATA)" --baseline "$(BASELINE)"
 
 # Kernels with bounds checks and symbols; the next `make install` restores the fast ones.
 debug: install
