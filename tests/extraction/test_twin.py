@@ -98,8 +98,8 @@ def test_a_filter_keeps_exactly_the_rules_that_apply_and_changes_no_value(tmp_pa
     sentences = random_corpus(seed, pairs=30)
     options = {"policy": "hiero-or-adj", "settings": random_settings(seed)}
     text = [rng.choices("aabbcq", k=rng.randint(0, 6)) for _ in range(3)] + [["q", "q"]]
-    # Far apart, so that sentences share bits of the n-grams' signatures.
-    padding = [[]] * 63
+    # Far apart, sentences share bits of the n-grams' signatures. Close together, each has its own.
+    padding = [[]] * (63 if seed % 3 else seed)
     texts = [Text.from_sentences([words, *padding]) for words in text]
     full, _ = extract(tmp_path, sentences, **options)
     filtered, _ = extract(tmp_path, sentences, filter=texts, **options)

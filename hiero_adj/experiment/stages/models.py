@@ -17,6 +17,7 @@ from hiero_adj.extraction import (
     cluster_labels,
     load_policy,
 )
+from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.grammar import convert_grammar, load_grammar
 
 # A stage that reads no marks reports nothing of those that it was run beside.
@@ -53,11 +54,12 @@ class Extract(Stage):
 
     def goes_with(self, other: Self) -> bool:
         """They do if one pass over the corpus lists the rules of both."""
+        # The settings have every limit filled in, so any policy will do.
+        own, others = (Recipe("hiero", each.settings).enumeration for each in (self, other))
         return (
             self.corpus.agrees_with(other.corpus)
             and (self.filter, self.clusters) == (other.filter, other.clusters)
-            and replace(self.settings, adjunct_features=other.settings.adjunct_features)
-            == other.settings
+            and own == others
         )
 
     @classmethod
