@@ -3,17 +3,20 @@
 A cell holds, for each nonterminal, every run of consecutive children that may cover its span: the
 dotted items of Chappelier and Rajman 1998, and those that start after the first child. The chance
 that a node swaps two words is a signed sum of the chances that such runs cover both (see
-``items.py``), so no tree is ever sampled, and the time is cubic in the length at any arity.
+``items.py``), so it needs no sampled trees, and the time is cubic in the length at any arity.
 """
 
 cimport cython
 from libc.math cimport M_LN2, log
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.hashing cimport hash_number
 
 import numpy as np
 
 include "arithmetic.pxi"
+include "bracketing.pxi"
 
 
 cdef struct Step:
@@ -195,44 +198,4 @@ cdef void sum_over_covers(double[:, ::1] table) noexcept nogil:
             table[first, last] = row + (table[first - 1, last] if first else 0)
 
 
-def best_bracketing(const double[:, ::1] gains):
-    """The order, among those of straight and inverted brackets, that gains most.
-
-    ``gains[i, j]``, for i < j, is gained if j comes before i (Tromble and Eisner 2009). Returns
-    the positions in their new order, and the gain.
-    """
-    cdef int start, end, split, n = gains.shape[0]
-    cdef double total, crossing
-    order = np.empty(n, np.int32)
-    cdef int32_t[::1] out = order
-    # The gain of reversing a span; its best gain; and its best split, negative if inverted.
-    cdef double[:, ::1] within = np.zeros((n + 1, n + 1)), best = np.zeros((n + 1, n + 1))
-    cdef int32_t[:, ::1] splits = np.zeros((n + 1, n + 1), np.int32)
-    with nogil:
-        for start in range(n - 2, -1, -1):
-            total = 0
-            for end in range(start + 2, n + 1):
-                total += gains[start, end - 1]
-                within[start, end] = within[start + 1, end] + total
-            for end in range(start + 2, n + 1):
-                best[start, end] = -1
-                for split in range(start + 1, end):
-                    crossing = within[start, end] - within[start, split] - within[split, end]
-                    total = best[start, split] + best[split, end] + max(crossing, 0)
-                    if total > best[start, end]:
-                        best[start, end] = total
-                        splits[start, end] = -split if crossing > 0 else split
-        read_order(splits, 0, n, &out[0])
-    return order, best[0, n]
-
-
-cdef void read_order(const int32_t[:, ::1] splits, int start, int end, int32_t* out) noexcept nogil:
-    cdef int split = splits[start, end]
-    if split == 0:
-        out[0] = start
-    elif split > 0:
-        read_order(splits, start, split, out)
-        read_order(splits, split, end, out + split - start)
-    else:
-        read_order(splits, -split, end, out)
-        read_order(splits, start, -split, out + end + split)
+include "sampling.pxi"

@@ -2,7 +2,7 @@
 
   hiero-adj preorder train --source train.en --align train.align --parse train.conllu -o en.rg
   hiero-adj preorder apply en.rg < test.en > test.reordered
-  hiero-adj preorder gold --source train.en --target train.ja --align train.align \\
+  hiero-adj preorder corpus en.rg --source train.en --target train.ja --align train.align \\
       -o train.reordered --links train.reordered.align
   hiero-adj preorder evaluate en.rg --source held.en --align held.align
   hiero-adj preorder inspect en.rg --category A21
@@ -10,14 +10,23 @@
 `hiero-adj preorder ACTION --help` lists the options of each.
 """
 
+from __future__ import annotations
+
 import argparse
 import dataclasses
 import json
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
 
-from hiero_adj.cli._corpus import add_reading_options, fault_log
+from hiero_adj.cli._corpus import (
+    add_link_options,
+    add_reading_options,
+    add_text_options,
+    fault_log,
+    load_corpus,
+)
 from hiero_adj.cli._options import (
     add_encoding,
     add_jobs,
@@ -28,6 +37,14 @@ from hiero_adj.cli._options import (
 )
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.progress import Progress
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from hiero_adj.corpus import Links, ParallelCorpus, Text
+    from hiero_adj.syntax import MarkedSpans
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,22 +72,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_encoding(apply)
 
-    gold = action(_gold)
-    _add_linked_source(gold)
-    gold.add_argument(
-        "--target", type=Input, required=True, metavar="FILE", help="tokenised target text"
-    )
-    add_output(gold, "TEXT")
-    gold.add_argument(
-        "--links", type=Output, metavar="FILE", help="write the links of the reordered text"
-    )
-    gold.add_argument(
-        "--permutations", type=Output, metavar="FILE", help="write the permutations, as in apply"
-    )
+    corpus = action(_corpus)
+    _add_model(corpus)
+    _add_corpus(corpus)
+    _add_corpus(action(_gold))
 
     evaluate = action(_evaluate)
     _add_model(evaluate)
     _add_linked_source(evaluate)
+    evaluate.add_argument(
+        "--parse", type=Input, metavar="FILE", help="trees of the source, to give label precision"
+    )
+    _add_scheme(evaluate)
     evaluate.add_argument("--json", action="store_true", help="print JSON")
 
     add = action(_inspect).add_argument
@@ -88,10 +101,22 @@ def _add_linked_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--source", type=Input, required=True, metavar="FILE", help="tokenised source text"
     )
-    parser.add_argument(
-        "--align", type=Input, required=True, metavar="FILE", help="links, such as 0-0 1-2"
-    )
+    add_link_options(parser, required=True)
     add_reading_options(parser)
+
+
+def _add_scheme(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheme", metavar="NAME", help="adjunct scheme (default: detected)")
+
+
+def _add_corpus(parser: argparse.ArgumentParser) -> None:
+    add_text_options(parser, "tokenised")
+    add_link_options(parser, required=True)
+    add_reading_options(parser)
+    add_output(parser, "TEXT")
+    add = parser.add_argument
+    add("--links", type=Output, metavar="FILE", help="write the links of the reordered text")
+    add("--permutations", type=Output, metavar="FILE", help="write the permutations, as in apply")
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
@@ -113,7 +138,7 @@ def _configure_train(parser: argparse.ArgumentParser) -> None:
     marks.add_argument(
         "--spans", type=Input, metavar="FILE", help="marked spans of the source text"
     )
-    parser.add_argument("--scheme", metavar="NAME", help="adjunct scheme (default: detected)")
+    _add_scheme(parser)
     parser.add_argument("-o", "--output", type=Output, required=True, metavar="MODEL")
     add_jobs(parser)
 
@@ -136,33 +161,43 @@ def _configure_train(parser: argparse.ArgumentParser) -> None:
         add(f"--{name}", type=positive, metavar="N", help=meaning)
 
     add = parser.add_argument_group("training").add_argument
+    add("--procedure", metavar="NAME", help="network (default), grammar or thesis")
+    add("--epochs", type=positive, metavar="N", help="of the network (default: 2)")
+    add("--network-size", type=positive, metavar="N", help="of its word vectors (default: 64)")
     add("--warm-up", type=int, metavar="N", help="small-batch updates before EM (default: 300)")
     add("--iterations", type=positive, metavar="N", help="of EM (default: 10)")
-    add("--conditional-steps", type=int, metavar="N", help="gradient steps after EM (default: 500)")
+    add(
+        "--conditional-steps",
+        type=int,
+        metavar="N",
+        help="after EM; implies --procedure grammar, whose default is 500",
+    )
     add("--smoothing", type=float, metavar="X", help="of a word by its class (default: 5)")
     add("--max-length", type=positive, metavar="N", help="skip longer sentences (default: 100)")
     add("--seed", type=int, metavar="N", help="default: 0")
 
 
+def _read(args: argparse.Namespace, progress: Progress) -> tuple[Text, Links, MarkedSpans | None]:
+    from hiero_adj.preordering import read_linked_source
+
+    names = ("parse", "spans", "scheme", "reverse_links", "links_from_one", "encoding", "jobs")
+    options: dict[str, Any] = {name: getattr(args, name, None) for name in names}
+    return read_linked_source(
+        args.source, args.align, **options, faults=fault_log(args), progress=progress
+    )
+
+
 def _train(args: argparse.Namespace) -> None:
     """train a reordering grammar"""
-    from hiero_adj.preordering import PreorderSettings, read_linked_source, train_reordering_grammar
+    from hiero_adj.preordering import PreorderSettings, train_reordering_grammar
     from hiero_adj.preordering.marks import require_marks
 
+    if args.conditional_steps is not None:
+        args.procedure = args.procedure or "grammar"
     settings = settings_from(args, PreorderSettings)
     require_marks(settings, spans=bool(args.parse or args.spans), labels=bool(args.parse))
     with show_progress(args.quiet) as progress:
-        data = read_linked_source(
-            args.source,
-            args.align,
-            parse=args.parse,
-            spans=args.spans,
-            scheme=args.scheme,
-            encoding=args.encoding,
-            faults=fault_log(args),
-            jobs=args.jobs,
-            progress=progress,
-        )
+        data = _read(args, progress)
         grammar = train_reordering_grammar(
             *data, settings=settings, jobs=args.jobs, progress=progress
         )
@@ -187,46 +222,69 @@ def _apply(args: argparse.Namespace) -> None:
                 orders.write(" ".join(map(str, order)).encode() + b"\n")
 
 
+def _corpus(args: argparse.Namespace) -> None:
+    """reorder a corpus as a model predicts, to train a system on"""
+    from hiero_adj.preordering import Preorderer
+    from hiero_adj.preordering.parsing import predicted_ranks
+
+    preorderer = Preorderer(args.model, max_length=args.max_length)
+    with show_progress(args.quiet) as progress:
+        corpus = load_corpus(args, progress).corpus
+        ranks = predicted_ranks(preorderer, corpus.source, jobs=args.jobs, progress=progress)
+    _write_corpus(args, corpus, ranks)
+
+
 def _gold(args: argparse.Namespace) -> None:
-    """reorder a corpus by its own links, to train a system on"""
-    from hiero_adj.cli._corpus import load_corpus
-    from hiero_adj.files import write_lines
-    from hiero_adj.preordering import gold_permutations, gold_reordered
+    """reorder a corpus by its own links"""
+    from hiero_adj.preordering.gold import gold_ranks
 
     with show_progress(args.quiet) as progress:
         corpus = load_corpus(args, progress).corpus
-    reordered = gold_reordered(corpus)
-    write_lines(reordered.source.lines(), args.output)
+    _write_corpus(args, corpus, gold_ranks(corpus.source, corpus.links)[0])
+
+
+def _write_corpus(
+    args: argparse.Namespace, corpus: ParallelCorpus, ranks: NDArray[np.int32]
+) -> None:
+    from hiero_adj.files import write_lines
+    from hiero_adj.preordering.gold import permutations, reordered
+
+    moved = reordered(corpus, ranks)
+    write_lines(moved.source.lines(), args.output)
     if args.links:
-        write_lines(reordered.links.lines(), args.links)
+        write_lines(moved.links.lines(), args.links)
     if args.permutations:
-        orders = gold_permutations(corpus.source, corpus.links)
+        orders = permutations(corpus.source, ranks)
         write_lines((" ".join(map(str, order)) for order in orders), args.permutations)
 
 
 def _evaluate(args: argparse.Namespace) -> None:
     """give Kendall's tau against the gold order and against the source order"""
-    from hiero_adj.preordering import Preorderer, evaluate_preordering, read_linked_source
+    from hiero_adj.preordering import Preorderer, evaluate_preordering, label_precision
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
-    faults = fault_log(args)
     with show_progress(args.quiet) as progress:
-        source, links, _ = read_linked_source(
-            args.source, args.align, encoding=args.encoding, faults=faults, progress=progress
-        )
+        source, links, spans = _read(args, progress)
+        more = {}
+        if spans is not None:
+            more["label_precision"] = label_precision(
+                preorderer.grammar, source, spans, jobs=args.jobs, progress=progress
+            )
         scores = evaluate_preordering(preorderer, source, links, jobs=args.jobs, progress=progress)
     if args.json:
-        print(json.dumps(dataclasses.asdict(scores), indent=2))
+        print(json.dumps(dataclasses.asdict(scores) | more, indent=2))
         return
     print(f"Kendall's tau over {scores.sentences:,} sentences")
     print(f"source to gold       {scores.source_to_gold:.3f}")
     print(f"predicted to gold    {scores.predicted_to_gold:.3f} ({scores.gain:+.3f})")
     print(f"predicted to source  {scores.predicted_to_source:.3f}")
+    if more:
+        print(f"Label precision      {more['label_precision']:.3f}")
 
 
 def _inspect(args: argparse.Namespace) -> None:
-    """show a grammar's rule entropy and top rewritings"""
-    from hiero_adj.preordering import ReorderingGrammar, rule_entropy, top_rewritings
+    """show a grammar's size, rule entropy and top rewritings"""
+    from hiero_adj.preordering import ReorderingGrammar, grammar_size, rule_entropy, top_rewritings
     from hiero_adj.report.tables import Table
 
     grammar = ReorderingGrammar.load(args.model)
@@ -236,11 +294,13 @@ def _inspect(args: argparse.Namespace) -> None:
         found = {
             "settings": dataclasses.asdict(grammar.settings),
             "training": dataclasses.asdict(grammar.summary),
+            "rules": grammar_size(grammar),
             "entropy": [each._asdict() for each in entropies],
             "rewritings": [each._asdict() for each in rewritings],
         }
         print(json.dumps(found, indent=2, ensure_ascii=False))
         return
+    print(f"{grammar_size(grammar):,} rules", end="\n\n")
     rows = [(name, child, " ".join(dict(symbols))) for name, child, symbols in rewritings]
     print(Table(["Category", "Child", "Mean entropy", "Deviation"], entropies).text(), end="\n\n")
     print(Table(["Nonterminal", "Child", "Top rewritings"], rows).text())

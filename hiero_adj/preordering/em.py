@@ -39,8 +39,8 @@ class Tables(NamedTuple):
 
 def maximise_likelihood(
     data: TrainingSet, settings: PreorderSettings, jobs: int, progress: Progress
-) -> tuple[Matrix, list[float]]:
-    """The rules' probabilities, and the log-likelihood at the start of each iteration."""
+) -> tuple[Tables, list[float]]:
+    """The probabilities, and the log-likelihood at the start of each iteration."""
     model = _starting_point(data, settings, jobs, progress)
     likelihoods = []
     for iteration in range(settings.iterations):
@@ -53,7 +53,7 @@ def maximise_likelihood(
         if iteration == settings.iterations - 1:
             _smooth(counts.rules[-len(data.terminals) :], data.terminals, settings.smoothing)
         model = Tables(*map(normalised, counts))
-    return model.rules, likelihoods
+    return model, likelihoods
 
 
 def expected_counts(
@@ -111,7 +111,7 @@ def _starting_point(
     first_word = len(data.symbols.nonterminals)
     even = Tables(
         np.ones((first_word + len(data.terminals), data.symbols.slots + 1)),
-        np.ones((data.marks.emissions, first_word)),
+        np.ones((len(data.marks.emitted), first_word)),
     )
     _, (rules, emissions) = expected_counts(data, even, jobs=jobs)
     frequencies = rules[first_word:].sum(axis=1) / len(data.words)

@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.corpus.faults import Faults, report
-from hiero_adj.corpus.link_formats import first_words
-from hiero_adj.corpus.links import oriented
-from hiero_adj.corpus.parallel import link_reach, require_same_count
+from hiero_adj.corpus.parallel import link_reach, matched, require_same_count
 from hiero_adj.errors import InputError
 
 _SENTENCES_IN_A_BLOCK = 2048
@@ -61,15 +59,22 @@ def _places(source: Text, ranks: NDArray[np.int32]) -> NDArray[np.int64]:
 
 def gold_permutations(source: Text, links: Links) -> list[list[int]]:
     """For each sentence, the positions of its words in gold order. One without links stays."""
-    ranks, _ = gold_ranks(source, links)
+    return permutations(source, gold_ranks(source, links)[0])
+
+
+def permutations(source: Text, ranks: NDArray[np.int32]) -> list[list[int]]:
     bounds = map(slice, source.offsets[:-1], source.offsets[1:])
     return [np.argsort(ranks[rows]).tolist() for rows in bounds]
 
 
 def gold_reordered(corpus: ParallelCorpus) -> ParallelCorpus:
     """The corpus with its source in gold order, and links to match."""
+    return reordered(corpus, gold_ranks(corpus.source, corpus.links)[0])
+
+
+def reordered(corpus: ParallelCorpus, ranks: NDArray[np.int32]) -> ParallelCorpus:
+    """``ranks`` has each source token's new place in its sentence."""
     source, links = corpus.source, corpus.links
-    ranks, _ = gold_ranks(source, links)
     words = np.empty_like(source.words)
     words[_places(source, ranks)] = source.words
     pairs = links.pairs.copy()
@@ -83,16 +88,15 @@ def gold_reordered(corpus: ParallelCorpus) -> ParallelCorpus:
 
 def checked_links(source: Text, links: Links, *, faults: Faults | None = None) -> Links:
     """Report links beyond the end of their source sentence, and leave those sentences without."""
-    if links.words:
-        links = oriented(links, (first_words(source), set()), "the corpus")
+    links = matched(links, source, source[:0])
     require_same_count(source, links)
     lengths, reach = source.lengths, link_reach(links)
     outside = np.flatnonzero(reach[:, 0] > lengths)
     remedy = "Check that the links were made from this very text and tokenisation."
     if len(outside) and links.pairs.min() >= 1:
-        remedy = "The links seem to count from 1; they must count from 0."
+        remedy = "The links seem to count from 1; if so, give --links-from-one."
     elif (reach[:, 1] <= lengths).all():
-        remedy = "The links seem to be reversed; they must be source-target."
+        remedy = "The links seem to be reversed; if they are target-source, give --reverse-links."
     for pair in outside[lengths[outside] > 0].tolist():
         i, j = links[pair][-1]
         error = InputError(

@@ -1,31 +1,35 @@
 """A trained reordering grammar, and its file.
 
-The file is a line that names the format and its version, a line of JSON, the rule probabilities as
-little-endian 32-bit floats, and a CRC-32 of all that.
+The file is a line that names the format and its version, a line of JSON, arrays of little-endian
+32-bit floats, and a CRC-32 of all that. The arrays are the rule probabilities and, from version 2,
+any probabilities of emitted labels and any weights of a network.
 """
 
 from __future__ import annotations
 
 import json
+import math
 import re
 import zlib
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.errors import InputError, require_version
 from hiero_adj.files import PathLike, atomic_output, display_name, read_chunks
+from hiero_adj.preordering.network import Network, weight_shapes
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols
 from hiero_adj.preordering.terminals import Terminals
 
 # No rule is less likely, so every sentence has a parse and no product of rules is denormal.
 FLOOR = 1e-20
+_LARGEST_WEIGHT = 1e6
 
 _MAGIC = b"hiero-adj reordering grammar "
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,19 @@ class TrainingSummary:
     log_likelihoods: list[float]
 
 
+class Emissions(NamedTuple):
+    """``probabilities[label, nonterminal]``, for the dependency labels that ``names`` lists."""
+
+    names: list[str]
+    probabilities: NDArray[np.float32]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ReorderingGrammar:
     """``rules[symbol, slot]`` is the probability that the slot rewrites to the symbol.
 
     The rows are the nonterminals and then the terminals; the last column is the start symbol's.
+    If there is a ``network``, it decides the order.
     """
 
     symbols: Symbols
@@ -52,6 +64,8 @@ class ReorderingGrammar:
     rules: NDArray[np.float32]
     settings: PreorderSettings
     summary: TrainingSummary
+    emissions: Emissions | None = None
+    network: Network | None = None
 
     def __repr__(self) -> str:
         return (
@@ -68,13 +82,16 @@ class ReorderingGrammar:
             "summary": asdict(self.summary),
             "endings": self.terminals.endings,
             "words": self.terminals.words,
+            "emitted": self.emissions.names if self.emissions else [],
         }
         lines = b"%s%d\n%s\n" % (_MAGIC, _VERSION, json.dumps(header).encode())
-        rules = self.rules.astype("<f4").tobytes()
+        emitted = [self.emissions.probabilities] if self.emissions else []
+        arrays = [self.rules, *emitted, *(self.network or ())]
+        values = b"".join(each.astype("<f4").tobytes() for each in arrays)
         with atomic_output(path) as output:
             output.write(lines)
-            output.write(rules)
-            output.write(zlib.crc32(rules, zlib.crc32(lines)).to_bytes(4, "little"))
+            output.write(values)
+            output.write(zlib.crc32(values, zlib.crc32(lines)).to_bytes(4, "little"))
 
     @classmethod
     def load(cls, path: PathLike) -> ReorderingGrammar:
@@ -93,8 +110,8 @@ class ReorderingGrammar:
             if zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "little"):
                 raise ValueError("wrong checksum")
             end = data.index(b"\n", first.end()) + 1
-            rules = np.frombuffer(memoryview(data)[end:-4], "<f4").astype(np.float32)
-            return cls._assemble(json.loads(data[first.end() : end]), rules)
+            values = np.frombuffer(memoryview(data)[end:-4], "<f4").astype(np.float32)
+            return cls._assemble(json.loads(data[first.end() : end]), values)
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
             raise InputError(
                 "the reordering grammar is damaged or cut short",
@@ -103,21 +120,36 @@ class ReorderingGrammar:
             ) from error
 
     @classmethod
-    def _assemble(cls, header: dict[str, Any], rules: NDArray[np.float32]) -> ReorderingGrammar:
+    def _assemble(cls, header: dict[str, Any], values: NDArray[np.float32]) -> ReorderingGrammar:
         labels = [HardLabel(*label) for label in header["labels"]]
         splits = [header["complex_splits"], *(label.latent_splits for label in labels)]
         if not labels or min(splits) < 1 or sum(splits) > MAX_NONTERMINALS:
             raise ValueError("impossible numbers of splits")
-        if not ((rules >= np.float32(FLOOR)) & (rules <= 1)).all():
-            raise ValueError("not probabilities")
         symbols = Symbols(labels, header["complex_splits"])
         terminals = Terminals(header["endings"], header["words"])
-        if not all(isinstance(each, str) for each in (*terminals.endings, *terminals.words)):
+        emitted = list(header.get("emitted", ()))
+        if not all(isinstance(w, str) for w in (*terminals.endings, *terminals.words, *emitted)):
             raise ValueError("not words")
+        # Version 1 knew one procedure.
+        settings = PreorderSettings(**{"procedure": "grammar"} | header["settings"])
+        count = len(symbols.nonterminals)
+        shapes: list[tuple[int, ...]] = [(count + len(terminals), symbols.slots + 1)]
+        shapes.append((len(emitted), count))
+        if settings.procedure == "network":
+            shapes += weight_shapes(settings.network_size, len(terminals))
+        parts = np.split(values, np.cumsum([math.prod(shape) for shape in shapes[:-1]]))
+        rules, emissions, *weights = map(np.reshape, parts, shapes)
+        for each in (rules, emissions):
+            if not ((each >= np.float32(FLOOR)) & (each <= 1)).all():
+                raise ValueError("not probabilities")
+        if not (np.abs(values) <= _LARGEST_WEIGHT).all():
+            raise ValueError("not weights")
         return cls(
             symbols,
             terminals,
-            rules.reshape(len(symbols.nonterminals) + len(terminals), symbols.slots + 1),
-            PreorderSettings(**header["settings"]),
+            rules,
+            settings,
             TrainingSummary(**header["summary"]),
+            Emissions(emitted, emissions) if emitted else None,
+            Network._make(weights) if weights else None,
         )

@@ -1,4 +1,4 @@
-"""What a grammar has learned: rule entropy and top rewritings (Arnoult 2021, 5.5.2)."""
+"""What a grammar has learned: its size, rule entropy and top rewritings (Arnoult 2021, 5.5.2)."""
 
 from __future__ import annotations
 
@@ -56,6 +56,16 @@ def top_rewritings(
         symbols = [(names[row], float(rules[row])) for row in best if rules[row] > _NEGLIGIBLE]
         found.append(Rewritings(str(nonterminal), position, symbols))
     return found
+
+
+def grammar_size(grammar: ReorderingGrammar) -> int:
+    """The number of rules that can be used, as in Table 5.6.
+
+    They are the rewritings of the start symbol and of each child, and one rule from each
+    nonterminal to its children. Smoothing adds to them.
+    """
+    rewritings = [grammar.rules[:, -1], *(rules for *_, rules in _distributions(grammar, None))]
+    return len(_reachable(grammar)) + sum(int((each > _NEGLIGIBLE).sum()) for each in rewritings)
 
 
 def _distributions(

@@ -28,18 +28,39 @@ class Items(NamedTuple):
     signs: NDArray[np.float64]
 
 
-def chart_items(symbols: Symbols) -> Items:
-    # Where the runs of each arity and length start: by first child, then by nonterminal.
+def _layout(symbols: Symbols) -> tuple[dict[tuple[int, int], int], int]:
+    """Where the runs of each arity and length start, and the size of a cell.
+
+    They are ordered by first child, then by nonterminal.
+    """
     starts: dict[tuple[int, int], int] = {}
     size = symbols.slots + len(symbols.nonterminals)
-    rightward, leftward = [], []
     for arity, first, width, first_slot in symbols.groups.values():
         starts[arity, 1], starts[arity, arity] = first_slot, symbols.slots + first
+        for length in range(2, arity):
+            starts[arity, length] = size
+            size += (arity - length + 1) * width
+    return starts, size
+
+
+def children(symbols: Symbols) -> NDArray[np.int32]:
+    """By nonterminal and child: its slot, the run of all children up to it, and its new place."""
+    starts, _ = _layout(symbols)
+    table = np.full((len(symbols.nonterminals), max(symbols.groups), 3), -1, np.int32)
+    for number, (_, operator, _) in enumerate(symbols.nonterminals):
+        group = symbols.groups[len(operator)]
+        for child, place in enumerate("12" if "0" in operator else operator):
+            run = starts[group.arity, child + 1] + number - group.first
+            table[number, child] = symbols.slot(number, child), run, int(place)
+    return table
+
+
+def chart_items(symbols: Symbols) -> Items:
+    starts, size = _layout(symbols)
+    rightward, leftward = [], []
+    for arity, _, width, first_slot in symbols.groups.values():
         for length in range(2, arity + 1):
             runs = arity - length + 1
-            if runs > 1:
-                starts[arity, length] = size
-                size += runs * width
             whole, rest = starts[arity, length], starts[arity, length - 1]
             rightward.append((whole, rest, first_slot + (length - 1) * width, runs * width))
             # Only a run that ends with the last child is reached from the left.

@@ -13,6 +13,8 @@ from hiero_adj.preordering.settings import SPLITS, PreorderSettings
 from hiero_adj.preordering.symbols import HardLabel
 from hiero_adj.syntax import MarkedSpans
 
+PHRASE = "phr"
+
 
 class Marks(NamedTuple):
     """Rows of start, end, hard label and emission. Other spans have label 0 and emit 0, "phr"."""
@@ -20,7 +22,7 @@ class Marks(NamedTuple):
     rows: NDArray[np.int32]
     offsets: NDArray[np.int64]
     labels: list[HardLabel]
-    emissions: int
+    emitted: list[str]
 
 
 def require_marks(settings: PreorderSettings, *, spans: bool, labels: bool) -> None:
@@ -42,7 +44,9 @@ def mark(spans: MarkedSpans | None, sentences: int, settings: PreorderSettings) 
     assert settings.split and settings.latent_splits and settings.label_splits
     labels = [HardLabel("P", settings.latent_splits)]
     if spans is None:
-        return Marks(np.empty((0, 4), np.int32), np.zeros(sentences + 1, np.int64), labels, 1)
+        return Marks(
+            np.empty((0, 4), np.int32), np.zeros(sentences + 1, np.int64), labels, [PHRASE]
+        )
     # Preterminals are not split, so a single word's mark says nothing.
     spans = spans.where(spans.ends - spans.starts > 1)
     letters = SPLITS[settings.split]
@@ -63,18 +67,24 @@ def mark(spans: MarkedSpans | None, sentences: int, settings: PreorderSettings) 
         for label in common.tolist():
             hard[chosen & (spans.labels == label)] = len(labels)
             labels.append(HardLabel(f"{name}:{spans.label_names[label]}", settings.label_splits))
-    emitted = _emissions(spans, settings.emissions)
+    emitted, names = _emissions(spans, settings.emissions)
     rows = np.column_stack([spans.starts, spans.ends, hard, emitted]).astype(np.int32)
-    return Marks(rows, spans.offsets, labels, int(emitted.max(initial=0)) + 1)
+    return Marks(rows, spans.offsets, labels, names)
 
 
-def _emissions(spans: MarkedSpans, order: str) -> NDArray[np.int64]:
-    """A number from 1 for each dependency label, or each pair of a label and its governor's."""
+def _emissions(spans: MarkedSpans, order: str) -> tuple[NDArray[np.int64], list[str]]:
+    """A number from 1 for each dependency label, or each pair of a label and its governor's.
+
+    The list names the numbers, from 0.
+    """
     if order == "none":
-        return np.zeros(len(spans.starts), np.int64)
-    assert spans.labels is not None
-    keys = spans.labels.astype(np.int64)
+        return np.zeros(len(spans.starts), np.int64), [PHRASE]
+    assert spans.labels is not None and spans.label_names is not None
+    keys = spans.labels.astype(np.int64) << 16
     if order == "first-order":
         parents = enclosing(spans.ends, spans.offsets)
-        keys = keys << 16 | np.where(parents < 0, 0, keys[parents] + 1)
-    return np.unique(keys, return_inverse=True)[1] + 1
+        keys |= np.where(parents < 0, 0, spans.labels[parents].astype(np.int64) + 1)
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    governors = ["", *(f" of {name}" for name in spans.label_names)]
+    names = [spans.label_names[key >> 16] + governors[key & 0xFFFF] for key in distinct.tolist()]
+    return numbers + 1, [PHRASE, *names]

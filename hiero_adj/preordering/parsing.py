@@ -10,18 +10,32 @@ from threading import Event
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.preordering.chart import Chart, best_bracketing
+from hiero_adj._kernels.preordering.chart import best_bracketing
+from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.errors import require_range
 from hiero_adj.files import PathLike
-from hiero_adj.parallel import map_stream
+from hiero_adj.parallel import map_stream, ordered_map
+from hiero_adj.preordering.gold import reordered
 from hiero_adj.preordering.grammar import ReorderingGrammar
-from hiero_adj.preordering.items import chart_items
+from hiero_adj.preordering.network import (
+    JUST_AFTER,
+    JUST_BEFORE,
+    SWAPPED,
+    Pass,
+    batches_by_length,
+    probabilities,
+)
+from hiero_adj.preordering.recurrent import Array
 from hiero_adj.preordering.settings import LONGEST_SENTENCE
 from hiero_adj.preordering.terminals import shape
+from hiero_adj.preordering.trees import Parser
 from hiero_adj.progress import Progress, silent
 
 _LEAST_GAIN = 1e-6
+_TOKENS_IN_A_BATCH = 1000
+# The right neighbour is worth as much as the right side of this share of the sentence's words.
+_COHESION = 0.1
 
 
 class Preorderer:
@@ -35,12 +49,7 @@ class Preorderer:
         if not isinstance(grammar, ReorderingGrammar):
             grammar = ReorderingGrammar.load(grammar)
         self.grammar, self.max_length = grammar, max_length
-        nonterminals = len(grammar.symbols.nonterminals)
-        self._rules = grammar.rules[:nonterminals].astype(np.float64)
-        self._transposed = np.ascontiguousarray(self._rules.T)
-        self._words = grammar.rules[nonterminals:]
-        self._items = chart_items(grammar.symbols)
-        self._idle: list[Chart] = []
+        self._parser = Parser(grammar)
 
     def reorder(self, line: str) -> str:
         """A tokenised sentence in its predicted order."""
@@ -58,15 +67,9 @@ class Preorderer:
         require_range("the number of words", len(words), 0, LONGEST_SENTENCE)
         if len(words) < 2:
             return np.zeros((len(words), len(words)))
-        rows = self._words[[*map(self.grammar.terminals.number, words)]]
-        try:
-            # A chart that is used again needs no fresh pages from the system.
-            chart = self._idle.pop()
-        except IndexError:
-            chart = Chart(self._rules, self._transposed, *self._items)
-        swaps = chart.swaps(rows.astype(np.float64))
-        self._idle.append(chart)
-        return swaps.clip(0, 1)
+        if self.grammar.network is None:
+            return self._parser.swaps(words)
+        return np.triu(self._predictions(words)[..., SWAPPED], 1).astype(np.float64)
 
     def permute_all(
         self,
@@ -97,9 +100,28 @@ class Preorderer:
             for words, order in results:
                 yield " ".join(words[position] for position in order)
 
+    def reorder_corpus(
+        self, corpus: ParallelCorpus, *, jobs: int = 1, progress: Progress = silent
+    ) -> ParallelCorpus:
+        """The corpus with its source in predicted order and links to match, to train on."""
+        return reordered(corpus, predicted_ranks(self, corpus.source, jobs=jobs, progress=progress))
+
     def _order(self, words: Sequence[str], piece: slice) -> list[int]:
-        order = least_risk(self.swap_probabilities(words[piece]))
+        words = words[piece]
+        if len(words) < 2:
+            order = [*range(len(words))]
+        elif self.grammar.network is not None:
+            order = _networks_order(self._predictions(words))
+        elif self.grammar.settings.procedure == "thesis":
+            order = self._parser.best_tree(words).order
+        else:
+            order = least_risk(self._parser.swaps(words))
         return [piece.start + position for position in order]
+
+    def _predictions(self, words: Sequence[str]) -> Array:
+        assert self.grammar.network is not None
+        numbers = np.array([*map(self.grammar.terminals.number, words)], np.int32)
+        return probabilities(Pass(self.grammar.network, numbers[:, None]).logits[:, :, 0])
 
     def _pieces(self, words: Sequence[str]) -> Generator[slice, None, None]:
         """Cuts come after the last punctuation in the second half of what fits, if there is any."""
@@ -112,7 +134,43 @@ class Preorderer:
         yield slice(start, len(words))
 
 
-def least_risk(swaps: NDArray[np.float64]) -> list[int]:
+def predicted_ranks(
+    preorderer: Preorderer, text: Text, *, jobs: int = 1, progress: Progress = silent
+) -> NDArray[np.int32]:
+    """Each token's place in its reordered sentence. A network reads many sentences at a time."""
+    require_range("jobs", jobs, 1)
+    network, lengths = preorderer.grammar.network, text.lengths
+    words = preorderer.grammar.terminals.numbers(text)
+
+    def work(batch: NDArray[np.intp]) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
+        places = text.offsets[batch] + np.arange(lengths[batch[0]])[:, None]
+        if network is None or len(places) > preorderer.max_length:
+            orders = [preorderer.permutation(text[sentence]) for sentence in batch.tolist()]
+        else:
+            predictions = probabilities(Pass(network, words[places]).logits)
+            orders = [_networks_order(predictions[:, :, i]) for i in range(len(batch))]
+        return places, np.argsort(orders).T
+
+    ranks, done = np.zeros(len(words), np.int32), 0
+    sentences = np.flatnonzero(lengths > 1)
+    batches = batches_by_length(sentences, lengths, _TOKENS_IN_A_BATCH)
+    for places, found in ordered_map(work, batches, jobs):
+        ranks[places] = found
+        done += places.shape[1]
+        progress("Reordering", done, len(sentences))
+    return ranks
+
+
+def _networks_order(predictions: Array) -> list[int]:
+    """The least risk, less a reward for each pair of neighbours that the gold order should have."""
+    outputs = np.triu(predictions.transpose(2, 0, 1), 1).astype(np.float64)
+    neighbours = outputs[JUST_AFTER] + outputs[JUST_BEFORE].T
+    return least_risk(outputs[SWAPPED], _COHESION * len(neighbours) * neighbours)
+
+
+def least_risk(
+    swaps: NDArray[np.float64], neighbours: NDArray[np.float64] | None = None
+) -> list[int]:
     """The best order that straight and inverted brackets can make of the source order.
 
     Bracketing that order in turn, while it gains, reaches orders that brackets alone cannot.
@@ -121,7 +179,10 @@ def least_risk(swaps: NDArray[np.float64]) -> list[int]:
     gains -= gains.T
     order = np.arange(len(swaps))
     while len(order) > 1:
-        step, gain = best_bracketing(gains[np.ix_(order, order)])
+        pairs = order[:, None], order
+        step, gain = best_bracketing(
+            gains[pairs], None if neighbours is None else neighbours[pairs]
+        )
         if gain < _LEAST_GAIN:
             break
         order = order[step]

@@ -17,6 +17,8 @@ def read_linked_source(
     parse: PathLike | None = None,
     spans: PathLike | None = None,
     scheme: Scheme | PathLike | None = None,
+    reverse_links: bool = False,
+    links_from_one: bool = False,
     encoding: str | None = None,
     faults: Faults | None = None,
     jobs: int = 1,
@@ -29,7 +31,14 @@ def read_linked_source(
         raise SettingsError("a scheme needs a parse", remedy="Give one, or drop the scheme.")
     require_readable(source, align, parse, spans)
     text = read_text(source, encoding=encoding, progress=progress)
-    links = read_links(align, encoding=encoding, faults=faults, progress=progress)
+    links = read_links(
+        align,
+        reverse=reverse_links,
+        from_one=links_from_one,
+        encoding=encoding,
+        faults=faults,
+        progress=progress,
+    )
     links = checked_links(text, links, faults=faults)
     marks = None
     if spans is not None:

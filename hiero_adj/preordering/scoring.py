@@ -1,4 +1,4 @@
-"""Kendall's tau of predicted reorderings, against gold and source order (5.3.2 and 5.5.1)."""
+"""Kendall's tau of predicted reorderings, and label precision (5.3.2, 5.4.3 and 5.5.1)."""
 
 from __future__ import annotations
 
@@ -8,11 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiero_adj.corpus import Links, Text
-from hiero_adj.errors import InputError
+from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.evaluation import kendall_tau
+from hiero_adj.parallel import ordered_map
 from hiero_adj.preordering.gold import gold_ranks
+from hiero_adj.preordering.grammar import ReorderingGrammar
+from hiero_adj.preordering.marks import PHRASE, mark, require_marks
 from hiero_adj.preordering.parsing import Preorderer
+from hiero_adj.preordering.trees import Parser
 from hiero_adj.progress import Progress, silent
+from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax.spans import checked_spans
 
 
 @dataclass(frozen=True)
@@ -57,3 +63,44 @@ def score_permutations(
     if not taus:
         raise InputError("no sentence has links and two words or more", path=source.path)
     return PreorderingScores(len(taus), *np.mean(taus, axis=0).tolist())
+
+
+def label_precision(
+    grammar: ReorderingGrammar,
+    source: Text,
+    spans: MarkedSpans,
+    *,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> float:
+    """How often a node of a sentence's best sampled tree emits its span's label (Table 5.8).
+
+    The thesis draws a label for each node; this is the expected value of that. It is a mean over
+    the sentences that have from two words to the grammar's ``max_length``.
+    """
+    require_range("jobs", jobs, 1)
+    if grammar.emissions is None:
+        raise SettingsError(
+            "label precision needs the labels that the grammar emits, and it holds none",
+            remedy="Train it with --emissions zero-order or first-order.",
+        )
+    require_marks(grammar.settings, spans=True, labels=spans.labels is not None)
+    marks = mark(checked_spans(spans, source), len(source), grammar.settings)
+    parser, emitted = Parser(grammar), dict(zip(*grammar.emissions, strict=True))
+
+    def precision(sentence: int) -> float:
+        rows = marks.rows[marks.offsets[sentence] : marks.offsets[sentence + 1]].tolist()
+        labels = {(start, end): marks.emitted[label] for start, end, _, label in rows}
+        nodes = parser.best_tree(source[sentence]).nodes.tolist()
+        wanted = [(labels.get((start, end), PHRASE), symbol) for symbol, start, end in nodes]
+        return sum(float(emitted[name][at]) for name, at in wanted if name in emitted) / len(nodes)
+
+    longest = grammar.settings.max_length
+    sentences = np.flatnonzero((source.lengths > 1) & (source.lengths <= longest)).tolist()
+    if not sentences:
+        raise InputError(f"no sentence has from 2 to {longest} words", path=source.path)
+    total = 0.0
+    for done, each in enumerate(ordered_map(precision, sentences, jobs), 1):
+        total += each
+        progress("Sampling trees", done, len(sentences))
+    return total / len(sentences)

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.preordering.expectation import factorable
 from hiero_adj.corpus import Links, Text
 from hiero_adj.errors import InputError
-from hiero_adj.preordering.gold import checked_links, gold_ranks
+from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import TrainingSummary
 from hiero_adj.preordering.marks import Marks, mark
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import OPERATORS, Symbols
 from hiero_adj.preordering.terminals import Terminals
 from hiero_adj.syntax import MarkedSpans
-from hiero_adj.syntax.spans import checked_spans
 
 logger = logging.getLogger(__name__)
 
@@ -48,11 +47,8 @@ class TrainingSet:
 def training_set(
     source: Text, links: Links, spans: MarkedSpans | None, settings: PreorderSettings
 ) -> TrainingSet:
-    """``settings`` must be completed."""
+    """``settings`` must be completed, and the links and spans checked."""
     assert settings.complex_splits
-    links = checked_links(source, links)
-    if spans is not None:
-        spans = checked_spans(spans, source)
     linked = links.lengths > 0
     kept = np.flatnonzero(linked & (source.lengths <= settings.max_length))
     np.random.default_rng(settings.seed).shuffle(kept)
@@ -85,12 +81,11 @@ def training_set(
     marks = mark(None if spans is None else spans.take(kept[usable]), len(text), settings)
     symbols = Symbols(marks.labels, settings.complex_splits)
     terminals = Terminals.of(text, settings.min_count)
-    rows = np.array([*map(terminals.number, text.vocabulary)], np.int32) + len(symbols.nonterminals)
     ranks, flags = ranks[tokens], aligned[tokens].view(np.uint8)
     return TrainingSet(
         symbols,
         terminals,
-        rows[text.words],
+        terminals.numbers(text) + len(symbols.nonterminals),
         ranks,
         flags,
         text.offsets,

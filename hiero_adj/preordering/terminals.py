@@ -61,6 +61,10 @@ class Terminals:
         found = self._words.get(word)
         return self._class(word) if found is None else found
 
+    def numbers(self, text: Text) -> NDArray[np.int32]:
+        """The number of each token."""
+        return np.array([*map(self.number, text.vocabulary)], np.int32)[text.words]
+
     def classes(self) -> NDArray[np.intp]:
         """For each terminal, the class that it would have if it were rare."""
         return np.array([*range(len(self._classes)), *map(self._class, self.words)], np.intp)

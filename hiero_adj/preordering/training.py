@@ -10,13 +10,16 @@ import numpy as np
 from hiero_adj.corpus import Links, Text
 from hiero_adj.errors import require_range
 from hiero_adj.preordering.conditional import maximise_conditional_likelihood
+from hiero_adj.preordering.descent import train_network
 from hiero_adj.preordering.em import maximise_likelihood
-from hiero_adj.preordering.grammar import ReorderingGrammar
+from hiero_adj.preordering.gold import checked_links
+from hiero_adj.preordering.grammar import Emissions, ReorderingGrammar
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.preordering.sentences import training_set
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax.spans import checked_spans
 
 logger = logging.getLogger(__name__)
 
@@ -37,6 +40,8 @@ def train_reordering_grammar(
         settings, spans=spans is not None, labels=spans is not None and spans.labels is not None
     )
     settings = settings.completed(has_spans=spans is not None)
+    links = checked_links(source, links)
+    spans = None if spans is None else checked_spans(spans, source)
     data = training_set(source, links, spans, settings)
     estimated, likelihoods = maximise_likelihood(data, settings, jobs, progress)
     logger.info(
@@ -44,7 +49,13 @@ def train_reordering_grammar(
         f"to {likelihoods[-1] / len(data.words):.3f}"
     )
     rules = maximise_conditional_likelihood(
-        data, estimated.astype(np.float32), settings.conditional_steps, jobs, progress
+        data, estimated.rules.astype(np.float32), settings.conditional_steps, jobs, progress
     )
     summary = replace(data.summary, log_likelihoods=likelihoods)
-    return ReorderingGrammar(data.symbols, data.terminals, rules, settings, summary)
+    emissions = None
+    if settings.emissions != "none":
+        emissions = Emissions(data.marks.emitted, estimated.emissions.astype(np.float32))
+    grammar = ReorderingGrammar(data.symbols, data.terminals, rules, settings, summary, emissions)
+    if settings.procedure != "network":
+        return grammar
+    return replace(grammar, network=train_network(source, links, spans, grammar, progress))

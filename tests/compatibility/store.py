@@ -66,7 +66,7 @@ COMMANDS = [
     f"{EXTRACT} --labels source -o labelled.grammar",
     f"{EXTRACT} --max-phrase-length 3 --format text -o grammar.txt",
     "cluster labelled.grammar --size 2 -o clusters.yaml",
-    f"preorder train {TRAIN} --latent-splits 2 --min-count 1 -o preorderer",
+    f"preorder train {TRAIN} --latent-splits 2 --min-count 1 --network-size 8 -o preorderer",
     "run config.yaml --out run",
     "decode --grammar grammar.txt --lm run/systems/adj/lm -i test.en --forests test.forests",
     "run models.yaml --out models",

@@ -27,7 +27,7 @@ from hiero_adj.extraction.labels import LABELLINGS
 from hiero_adj.features import LanguageModelFeature
 from hiero_adj.features.standard import STANDARD_FEATURES
 from hiero_adj.grammar.writing import FORMATS
-from hiero_adj.preordering.settings import EMISSIONS, SPLITS
+from hiero_adj.preordering.settings import EMISSIONS, PROCEDURES, SPLITS
 from hiero_adj.preparation import symmetrisation, tokenising
 from hiero_adj.syntax import scheme_names
 
@@ -55,6 +55,7 @@ INTERNAL = """
     LabelClusters.numbers LanguageModel.table LanguageModel.word_id LanguageModel.word_ids
     ParallelCorpus.skipping Policy.judge Policy.longest Policy.refusals PreorderSettings.completed
     Ragged.emptied Ragged.one_per_line Ragged.where ReorderingGrammar.rules
+    ReorderingGrammar.emissions ReorderingGrammar.network
     ReorderingGrammar.symbols ReorderingGrammar.terminals RuleBatch.source_key Scheme.lists
     Scheme.patterns Scheme.unknown_labels Side.lengths Side.parts Side.tags Table.html
     Vocabulary.blob Vocabulary.from_arrays Vocabulary.offsets
@@ -209,6 +210,7 @@ def _choices():
         "metrics": METRICS,
         "metrics' tokenisers": TOKENIZERS,
         "policies": POLICIES,
+        "preordering procedures": PROCEDURES,
         "schemes": scheme_names(),
         "splits": SPLITS,
         "symmetrisations": symmetrisation.METHODS,

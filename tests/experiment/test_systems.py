@@ -191,7 +191,7 @@ def test_smoothing_adds_rules_and_is_traced_on_both_test_sets(study, stages):
 
 def test_predicted_and_gold_orders_help_a_monotone_system(study, stages):
     phrase = {"policy": "phrase", "extraction": {"max_source_symbols": 2}}
-    predicted = phrase | {"preorder": {"latent_splits": 4, "iterations": 5}}
+    predicted = phrase | {"preorder": {"latent_splits": 4, "iterations": 5, "network_size": 16}}
     systems = study.run(
         UNTUNED | {"test.align": "test.align"},
         systems={"none": phrase, "predicted": predicted, "gold": phrase | {"preorder": "gold"}},
@@ -201,5 +201,7 @@ def test_predicted_and_gold_orders_help_a_monotone_system(study, stages):
         none, predicted, gold = (each["scores"][metric]["mean"] for each in systems.values())
         assert none < min(predicted, gold)
     assert systems["gold"]["details"]["preordering"]["test"]["predicted_to_gold"] == 1
+    reordered = [title for title in study.ran() if title.startswith("preorder the training")]
+    assert reordered == ["preorder the training pairs for predicted"]
     ((predicted, gold),) = study.tables("Preordering")
     assert gold["source to gold"] < predicted["predicted to gold"] <= gold["predicted to gold"] == 1

@@ -59,7 +59,10 @@ def test_the_default_is_the_best_on_the_tuning_set(study, stages):
 
 
 def test_a_preordered_system_takes_its_preorderer_along(study, sample, stages):
-    system = {"policy": "phrase", "preorder": {"latent_splits": 2, "iterations": 2}}
+    system = {
+        "policy": "phrase",
+        "preorder": {"latent_splits": 2, "iterations": 2, "network_size": 8},
+    }
     study.run(systems={"pre": system}, cache=stages)
     found = Translator(study.out).translate_all(lines(sample / "test.en")[:12], jobs=2)
     assert list(found) == lines(study.out / "systems/pre/test.1.txt")

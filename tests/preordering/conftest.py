@@ -5,6 +5,7 @@ import pytest
 
 from hiero_adj.corpus import Links, Text
 from hiero_adj.preordering import PreorderSettings, train_reordering_grammar
+from hiero_adj.preordering.settings import PROCEDURES
 from hiero_adj.syntax import annotate
 
 
@@ -55,9 +56,17 @@ def toy(tmp_path_factory):
         data = source[:300], links[:300], spans[:300]
         return train_reordering_grammar(*data, settings=PreorderSettings(**settings), jobs=jobs)
 
-    return SimpleNamespace(folder=folder, source=source, links=links, train=train, **files)
+    data = {"source": source, "links": links, "spans": spans}
+    return SimpleNamespace(folder=folder, train=train, **data, **files)
 
 
 @pytest.fixture(scope="session")
 def grammar(toy):
-    return toy.train()
+    return toy.train(network_size=32)
+
+
+@pytest.fixture(scope="session", params=PROCEDURES)
+def any_model(request, toy, grammar):
+    if request.param == grammar.settings.procedure:
+        return grammar
+    return toy.train(procedure=request.param, iterations=30, emissions="zero-order")

@@ -12,6 +12,8 @@ from hiero_adj.preordering import (
     evaluate_preordering,
     gold_permutations,
     gold_reordered,
+    grammar_size,
+    label_precision,
     rule_entropy,
     top_rewritings,
     train_reordering_grammar,
@@ -69,8 +71,8 @@ def test_likelihood_never_falls(toy, settings):
     np.testing.assert_allclose(grammar.rules.sum(axis=0)[[0, -1]], 1, rtol=1e-5)
 
 
-def test_head_final_order_is_learned(toy, grammar):
-    preorderer = Preorderer(grammar)
+def test_head_final_order_is_learned(toy, any_model):
+    preorderer = Preorderer(any_model)
     assert list(preorderer.reorder_all(toy.en[300:])) == toy.ja[300:]
     scores = evaluate_preordering(preorderer, toy.source[300:], toy.links[300:])
     assert scores.predicted_to_gold == 1
@@ -108,8 +110,48 @@ def test_conditional_steps_raise_the_probability_of_held_out_orders(toy):
 
 
 def test_the_seed_decides_the_grammar_and_the_threads_do_not(toy, grammar):
-    assert toy.train(jobs=3).rules.tobytes() == grammar.rules.tobytes()
-    assert toy.train(seed=1).rules.tobytes() != grammar.rules.tobytes()
+    same, other = toy.train(network_size=32, jobs=3), toy.train(network_size=32, seed=1)
+    np.testing.assert_equal((same.rules, same.network), (grammar.rules, grammar.network))
+    assert other.rules.tobytes() != grammar.rules.tobytes()
+    first, second = (toy.train(conditional_steps=2, jobs=jobs).rules for jobs in (1, 3))
+    assert first.tobytes() == second.tobytes()
+
+
+def test_the_thesis_trains_by_em_alone(toy):
+    thesis, plain = toy.train(procedure="thesis"), toy.train(**EM_ALONE)
+    assert (thesis.network, plain.network, plain.settings.procedure) == (None, None, "grammar")
+    assert thesis.rules.tobytes() == plain.rules.tobytes()
+
+
+def test_the_size_of_a_grammar_counts_the_rules_that_can_be_used():
+    """The start symbol to P21; P21 to its two children; those to a or c, and to b.
+
+    Either child may also be any of the six classes of unknown words.
+    """
+    data = Text.from_sentences(["a b", "c b"]), Links.from_sentences(["0-1 1-0"] * 2)
+    settings = PreorderSettings(procedure="thesis", latent_splits=1, min_count=1, smoothing=0)
+    assert grammar_size(train_reordering_grammar(*data, settings=settings)) == 1 + 1 + 2 + 1 + 12
+
+
+@pytest.mark.parametrize("order", ["zero-order", "first-order"])
+def test_label_precision_is_the_share_of_nodes_with_their_spans_label(tmp_path, order):
+    """The one tree is (saw (old cats)): its root is right, and the object is in 3 of 4 cases."""
+    rows = ["saw 0 ROOT", "old 3 amod", "cats 1 {}"]
+    template = "{}\t{}\t_\tX\tX\t_\t{}\t{}\t_\t_\n"
+    tree = "".join(template.format(i, *row.split()) for i, row in enumerate(rows, 1)) + "\n"
+    (tmp_path / "trees").write_text("".join(map(tree.format, ["dobj"] * 3 + ["attr", "nsubj"])))
+    text = Text.from_sentences(["saw old cats"] * 5)
+    links = Links.from_sentences(["0-2 1-0 2-1"] * 5)
+    spans = annotate(tmp_path / "trees", text, scheme="spacy")
+    settings = PreorderSettings(procedure="thesis", latent_splits=1, min_count=1, emissions=order)
+    grammar = train_reordering_grammar(text[:4], links[:4], spans[:4], settings=settings)
+    found = [label_precision(grammar, text[i : i + 1], spans[i : i + 1]) for i in (0, 3, 4)]
+    assert found == pytest.approx([(1 + 3 / 4) / 2, (1 + 1 / 4) / 2, 1 / 2])
+
+
+def test_label_precision_needs_emissions(toy, grammar):
+    with pytest.raises(SettingsError, match="--emissions zero-order"):
+        label_precision(grammar, toy.source, toy.spans)
 
 
 @pytest.mark.parametrize(("length", "linked"), [(1, 0), (200, 0), (200, 100), (200, 199)])
@@ -179,6 +221,8 @@ def test_inverted_adjuncts_start_with_prepositions(grammar):
     ("settings", "message"),
     [
         ({"split": "adjuncts"}, "Choose from none, adjunct"),
+        ({"procedure": "net"}, "Choose from network, grammar, thesis"),
+        ({"procedure": "thesis", "warm_up": 5}, "thesis takes no warm_up"),
         ({"emissions": "1"}, "unknown emissions"),
         ({"latent_splits": 0}, "from 1 to 64"),
         ({"smoothing": float("nan")}, "smoothing must be"),

@@ -2,18 +2,20 @@
 
 import math
 import random
+from collections import Counter
 from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
-from hiero_adj._kernels.preordering.chart import Chart, best_bracketing
+from hiero_adj._kernels.preordering.chart import Chart, Sampler, best_bracketing
 from hiero_adj.corpus import Links, Text
 from hiero_adj.errors import InputError
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.conditional import conditional_gradient
 from hiero_adj.preordering.em import Tables, expected_counts, normalised
-from hiero_adj.preordering.items import chart_items
+from hiero_adj.preordering.items import chart_items, children
+from hiero_adj.preordering.network import Network, Pass, weight_shapes
 from hiero_adj.preordering.parsing import least_risk
 from hiero_adj.preordering.sentences import training_set
 from hiero_adj.preordering.symbols import OPERATORS, HardLabel, Symbols
@@ -106,6 +108,46 @@ def test_swap_probabilities_equal_enumeration(length, splits):
     assert chart.log_probability == pytest.approx(math.log(total))
 
 
+@pytest.mark.parametrize(("length", "splits"), [(3, 2), (4, 1), (5, 1)])
+def test_trees_are_drawn_as_often_as_they_are_likely(length, splits):
+    symbols, draws = Symbols([HardLabel("P", splits)], splits), 4000
+    rules = random_rules(symbols, 3, length)
+    words = [len(symbols.nonterminals) + i % 3 for i in range(length)]
+    expected = twin.order_weights(symbols, rules, words)
+    chart = chart_of(symbols, rules)
+    swaps, sampler = chart.swaps(rules[words]), Sampler(chart, children(symbols), 0)
+    found = Counter(tuple(sampler.best(swaps, 1)[0]) for _ in range(draws))
+    assert set(found) <= set(expected)
+    for order, weight in expected.items():
+        count = draws * weight / sum(expected.values())
+        assert abs(found[order] - count) < 4 * math.sqrt(count) + 2
+
+    def risk(order):
+        return sum(swaps[a, b] if a < b else 1 - swaps[b, a] for a, b in combinations(order, 2))
+
+    assert risk(sampler.best(swaps, draws)[0]) == pytest.approx(min(map(risk, found)))
+
+
+@pytest.mark.parametrize("length", [2, 3, 7])
+def test_the_networks_gradients_are_the_slopes_of_its_outputs(length):
+    draw = np.random.default_rng(length)
+    network = Network._make(draw.normal(0, 0.2, shape) for shape in weight_shapes(8, 4, 1))
+    words = draw.integers(4, size=(length, 2))
+    forward = Pass(network, words)
+    above = draw.normal(size=forward.logits.shape)
+    gradients = forward.gradients(above)
+    of_words = np.zeros_like(network.words)
+    np.add.at(of_words, words, gradients.words)
+    for name, gradient in gradients._replace(words=of_words)._asdict().items():
+        direction = draw.normal(size=gradient.shape)
+        high, low = (
+            Pass(network._replace(**{name: getattr(network, name) + step * direction}), words)
+            for step in (1e-7, -1e-7)
+        )
+        slope = ((high.logits - low.logits) * above).sum() / 2e-7
+        assert slope == pytest.approx((gradient * direction).sum(), rel=1e-4), name
+
+
 @pytest.mark.parametrize("places", [[1, 0], [1, 3, 0, 2, 4], [2, None, 0, 1, None]])
 def test_the_conditional_gradient_is_the_slope_of_the_conditional_likelihood(places):
     data = one_sentence(places, [(0, 2, True)], split="adjunct", latent_splits=1)
@@ -175,3 +217,19 @@ def test_any_order_that_is_certain_is_found():
     for order in permutations(range(6)):
         ranks = np.argsort(order)
         assert least_risk(np.triu(ranks[:, None] > ranks).astype(float)) == list(order)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_gain_of_a_bracketing_includes_its_neighbours(seed):
+    gains, neighbours = np.random.default_rng(seed).normal(size=(2, 2 + seed, 2 + seed))
+    order, gain = best_bracketing(gains, neighbours)
+    expected = sum(gains[b, a] for a, b in combinations(order, 2) if a > b)
+    expected += neighbours[order[:-1], order[1:]].sum() - np.trace(neighbours, 1)
+    assert gain == pytest.approx(expected)
+
+
+def test_a_reward_for_neighbours_keeps_a_phrase_whole():
+    swaps, neighbours = np.zeros((3, 3)), np.zeros((3, 3))
+    swaps[0, 1:], neighbours[1, 2] = (0.9, 0.4), 1
+    assert least_risk(swaps) == [1, 0, 2]
+    assert least_risk(swaps, neighbours) == [1, 2, 0]

@@ -118,8 +118,8 @@ def order_of(symbols, tree):
     return [word for child in children for word in order_of(symbols, child)]
 
 
-def swap_probabilities(symbols, rules, words):
-    """A sentence's probability, and that of each swap, over all trees."""
+def order_weights(symbols, rules, words):
+    """The probability of the words together with each of their orders."""
 
     def choices(start, end, parts):
         return [i for i, (_, name, _) in enumerate(symbols.nonterminals) if len(name) == len(parts)]
@@ -130,6 +130,12 @@ def swap_probabilities(symbols, rules, words):
         for rule in rules_of(symbols, tree, words):
             weight *= rules[rule]
         orders[tuple(order_of(symbols, tree))] += weight
+    return orders
+
+
+def swap_probabilities(symbols, rules, words):
+    """A sentence's probability, and that of each swap, over all trees."""
+    orders = order_weights(symbols, rules, words)
     swaps, total = np.zeros((len(words), len(words))), sum(orders.values())
     for order, weight in orders.items():
         for first, second in combinations(order, 2):

@@ -22,7 +22,7 @@ from hiero_adj.experiment.stages.models import (
     PackGrammar,
     PolicyName,
 )
-from hiero_adj.experiment.stages.preordering import Preorder, TrainPreorderer
+from hiero_adj.experiment.stages.preordering import Preorder, PreorderCorpus, TrainPreorderer
 from hiero_adj.experiment.stages.smoothing import Augment, Interpolate
 from hiero_adj.experiment.stages.system import Models
 from hiero_adj.extraction import ExtractionSettings, Policy, load_policy
@@ -134,7 +134,7 @@ class TrainingPlan:
         return self.shared(stage)
 
     @cached_property
-    def preorderer(self) -> Stage | None:
+    def preorderer(self) -> TrainPreorderer | None:
         wanted, config = self.system.preorder, self.datasets.config
         if wanted in (False, "gold"):
             return None
@@ -195,7 +195,14 @@ class TrainingPlan:
     def pairs(self, *, marks: Marks | None = None, target_marks: Marks | None = None) -> Corpus:
         """The linked training pairs, with the source in the order that the system reads."""
         corpus = self.datasets.corpus(marks=marks, target_marks=target_marks)
-        return replace(corpus, gold_order=self.system.preorder is not False)
+        if self.preorderer is None or self.preorderer.settings.procedure != "network":
+            return replace(corpus, gold_order=self.system.preorder is not False)
+        stage = PreorderCorpus(
+            title=f"preorder the training pairs for {self.name}",
+            corpus=self.datasets.corpus(),
+            model=self.preorderer / "preorderer",
+        )
+        return replace(corpus, ranks=self.shared(stage) / "ranks")
 
     @property
     def extracts_with_marks(self) -> bool:

@@ -18,6 +18,7 @@ from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.files import write_lines
 from hiero_adj.preordering import gold_reordered
+from hiero_adj.preordering.gold import reordered
 from hiero_adj.syntax import (
     AnnotatedCorpus,
     MarkedSpans,
@@ -117,6 +118,7 @@ class Corpus:
     encoding: str | None = None
     skip_faulty: bool = False
     gold_order: bool = False
+    ranks: File | None = None  # or the order that `PreorderCorpus` predicted
 
     def agrees_with(self, other: Corpus) -> bool:
         """Whether they are the same pairs, with the same marks unless one has none."""
@@ -144,6 +146,8 @@ class Corpus:
                 corpus = corpus.skipping(faulty)
                 sides.append(self.lines.cut(work, corpus.source, spans))
             corpus = self.lines.cut(work, corpus.source, corpus)
+        if self.ranks is not None:
+            corpus = reordered(corpus, np.load(work.path(self.ranks)))
         return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
 
     def with_trees(self, work: Work) -> tuple[ParallelCorpus, Trees | None]:

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
+import numpy as np
+
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
-from hiero_adj.files import write_lines
+from hiero_adj.files import atomic_output, write_lines
 from hiero_adj.preordering import (
     Preorderer,
     PreorderSettings,
     gold_permutations,
+    grammar_size,
     train_reordering_grammar,
 )
+from hiero_adj.preordering.parsing import predicted_ranks
 from hiero_adj.preordering.scoring import score_permutations
 
 
 class TrainPreorderer(Stage):
+    version = 2
     corpus: Corpus
     settings: PreorderSettings
 
@@ -31,7 +36,21 @@ class TrainPreorderer(Stage):
             **work.running,
         )
         grammar.save(work.folder / "preorderer")
-        return asdict(grammar.summary)
+        return asdict(grammar.summary) | {"rules": grammar_size(grammar)}
+
+
+class PreorderCorpus(Stage):
+    """Predicts the order of the training source, so that a system learns what it will read."""
+
+    corpus: Corpus
+    model: File
+
+    def run(self, work: Work) -> Summary:
+        source = self.corpus.read(work).corpus.source
+        ranks = predicted_ranks(Preorderer(work.path(self.model)), source, **work.running)
+        with atomic_output(work.folder / "ranks") as output:
+            np.save(output, ranks)
+        return {}
 
 
 class Preorder(Stage):
