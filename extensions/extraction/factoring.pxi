@@ -35,9 +35,10 @@ cdef class Factorer:
     cdef SentencePair text
     cdef vector[int32_t] tokens
     cdef vector[int16_t] links
+    cdef int symbols  # the most on a rule's source side
 
-    def __cinit__(self):
-        self.copy = Sentence()
+    def __cinit__(self, int symbols):
+        self.copy, self.symbols = Sentence(), symbols
 
     cdef int excise(self, const SentencePair* text, Sentence original, const PhrasePair* phrase,
                     Span hole, const uint8_t* guarded) except -1 nogil:
@@ -60,24 +61,43 @@ cdef class Factorer:
                 return False
         self.copy_text(text, &source, &target, before)
         self.copy.load(&self.text)
-        for i in range(original.first_pair[phrase.source.start],
-                       original.first_pair[phrase.source.end]):
-            pair = original.pairs[i]
-            pair.grammars = open_to(&pair, guarded) & phrase.grammars
-            if ((pair.source.end <= phrase.source.end)
-                    & ((pair.source.end <= hole.start) | (pair.source.start >= hole.end))
-                    & (pair.target.start >= phrase.target.start)
-                    & (pair.target.end <= phrase.target.end)
-                    & (pair.grammars != 0)):
-                pair.source = moved_span(&source, pair.source)
-                pair.target = moved_span(&target, pair.target)
-                self.copy.add_pair(pair)
+        self.copy_gaps(original, phrase, Span(phrase.source.start, hole.start), &source, &target,
+                       guarded)
+        self.copy_gaps(original, phrase, Span(hole.end, phrase.source.end), &source, &target,
+                       guarded)
         self.copy.index_pairs()
         pair = phrase[0]
         pair.source = Span(0, self.text.source_length)
         pair.target = Span(0, self.text.target_length)
         self.copy.add_pair(pair)
         return True
+
+    cdef int copy_gaps(self, Sentence original, const PhrasePair* phrase, Span part,
+                       const FactoredSide* source, const FactoredSide* target,
+                       const uint8_t* guarded) except -1 nogil:
+        """Copies the pairs in ``part``, on one side of the hole, that some rule has room for.
+
+        A gap leaves three runs: before it, after it, and beyond the hole. A second gap lies in
+        one of them, so the two others must fit into the rule as words.
+        """
+        cdef int i, position, before, after, beyond = self.text.source_length - width(part)
+        cdef int end = part.end if beyond < self.symbols else part.start + self.symbols
+        cdef PhrasePair pair
+        for position in range(part.start, min(end, part.end)):
+            for i in range(original.first_pair[position], original.first_pair[position + 1]):
+                before, after = position - part.start, part.end - original.pairs[i].source.end
+                if after < 0:
+                    break
+                if before + after + beyond - max(before, after, beyond) >= self.symbols:
+                    continue
+                pair = original.pairs[i]
+                pair.grammars = open_to(&pair, guarded) & phrase.grammars
+                if ((pair.target.start >= phrase.target.start)
+                        & (pair.target.end <= phrase.target.end) & (pair.grammars != 0)):
+                    pair.source = moved_span(source, pair.source)
+                    pair.target = moved_span(target, pair.target)
+                    self.copy.add_pair(pair)
+        return 0
 
     cdef int copy_text(self, const SentencePair* text, const FactoredSide* source,
                        const FactoredSide* target, const Prefix* before) except -1 nogil:

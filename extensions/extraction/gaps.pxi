@@ -4,6 +4,11 @@
 from libcpp.vector cimport vector
 
 
+cdef enum:
+    CROWDED = 64  # with more candidates for a second gap than this, bisecting beats trying each
+    TRIES_A_BISECTION = 8
+
+
 cdef struct Limits:
     int max_gaps
     int max_source_symbols
@@ -64,6 +69,19 @@ cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase,
     )
 
 
+cdef inline int ending_after(const PhrasePair* pairs, int low, int high,
+                             int position) noexcept nogil:
+    """Of pairs with one source start, the first that ends after ``position``, or ``high``."""
+    cdef int middle
+    while low < high:
+        middle = (low + high) >> 1
+        if pairs[middle].source.end > position:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
 cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
                     const uint8_t* guarded, size_t enough, Rules* rules) except -1 nogil:
     """Appends to ``rules``, and gives up once there are more than ``enough``.
@@ -81,6 +99,8 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
     cdef int source_distance = 0 if limits.touching_source_gaps else 1
     cdef int symbols = limits.max_source_symbols
     cdef int position, i, j, low, high, source_excess, target_excess, spare_links, last_start
+    cdef int here
+    cdef Span chosen
     cdef uint8_t grammars
     rules.tried += first_pair[min(end, start + symbols)] - first_pair[start] + 1
     make_room(rules, 1)
@@ -111,19 +131,30 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
             last_start = end - 1 - max(source_excess, 0)
             low = first_pair[min(end, first.source.end + source_distance)]
             high = first_pair[last_start + 1]
-            rules.tried += max(high - low, 0)
-            for j in range(low, high):
-                second = pairs + j
-                add_if(
-                    (second.source.end <= end)
-                    & (width(second.source) > source_excess)
-                    & (width(second.target) > target_excess)
-                    & (second.links <= spare_links)
-                    & (max(second.target.start - first.target.end,
-                           first.target.start - second.target.end) >= target_distance)
-                    & fits_in(second, phrase, limits),
-                    grammars & open_to(second, guarded), rules, phrase, first, second,
-                )
+            while low < high:
+                chosen = Span(low, high)
+                if high - low > CROWDED:
+                    # Of the pairs that start here, only a few are long enough and still fit.
+                    here = pairs[low].source.start
+                    low = first_pair[here + 1]
+                    chosen.start = ending_after(pairs, chosen.start, low, here + source_excess)
+                    chosen.end = ending_after(pairs, chosen.start, low, end)
+                    rules.tried += TRIES_A_BISECTION
+                else:
+                    low = high
+                rules.tried += width(chosen)
+                for j in range(chosen.start, chosen.end):
+                    second = pairs + j
+                    add_if(
+                        (second.source.end <= end)
+                        & (width(second.source) > source_excess)
+                        & (width(second.target) > target_excess)
+                        & (second.links <= spare_links)
+                        & (max(second.target.start - first.target.end,
+                               first.target.start - second.target.end) >= target_distance)
+                        & fits_in(second, phrase, limits),
+                        grammars & open_to(second, guarded), rules, phrase, first, second,
+                    )
     return 0
 
 

@@ -1,7 +1,7 @@
 """How spans stand to marked spans: crossing, effective length, sequences (Arnoult 2021, 4.3.1)."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport sort, unique
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -164,8 +164,12 @@ cdef class Marks:
         return 0
 
     def removable(self, const int32_t[::1] sentence, const int32_t[::1] start,
-                  const int32_t[::1] end):
-        """Each span's top-level groups, or its members if it is a sequence: (rows, offsets)."""
+                  const int32_t[::1] end, int64_t most=INT64_MAX):
+        """Each span's top-level groups, or its members if it is a sequence: (rows, offsets).
+
+        Raises OverflowError with the number of a sentence that has over ``most`` rows.
+        """
+        cdef int64_t earlier = 0
         offsets = np.zeros(sentence.shape[0] + 1, np.int64)
         cdef int64_t[::1] out = offsets
         cdef vector[int32_t] found
@@ -175,8 +179,12 @@ cdef class Marks:
             for i in range(sentence.shape[0]):
                 if sentence[i] != self.sentence:
                     self.load_sequences(sentence[i])
+                    earlier = out[i]
                 self.add_removable(start[i], end[i], found)
                 out[i + 1] = found.size() // 2
+                if out[i + 1] - earlier > most:
+                    with gil:
+                        raise OverflowError(sentence[i])
         return as_array(found).reshape(-1, 2), offsets
 
     cdef int add_removable(self, int start, int end, vector[int32_t]& found) except -1 nogil:

@@ -30,6 +30,7 @@ cdef enum:
     BATCH = 2048  # rules that go through each step together, so that cache misses overlap
     # The search for gaps gets this many tries for each rule that it may find.
     TRIES_A_RULE = 200
+    TRIES_A_COPIED_WORD = 8
     RULES_A_CALL = 1 << 17
 
 
@@ -95,7 +96,7 @@ cdef class Enumerator:
         self.max_rules = max_rules
         self.recorder = recorder
         self.grammars = recorder.grammars
-        self.factorer = Factorer()
+        self.factorer = Factorer(limits.max_source_symbols)
         self.sentence = Sentence()
         self.yields.resize(self.grammars)
         self.overflowed = -1
@@ -192,7 +193,8 @@ cdef class Enumerator:
                 break
             if self.factorer.excise(&self.text, self.sentence, phrase,
                                     Span(self.table.holes[i, 0], self.table.holes[i, 1]), guarded):
-                self.copy_rules.tried += self.factorer.copy.pairs.size()
+                self.copy_rules.tried += (self.factorer.copy.pairs.size()
+                                          + TRIES_A_COPIED_WORD * width(phrase.source))
                 self.add_phrase(self.factorer.copy, &self.factorer.copy.pairs.back(),
                                 self.unguarded.data(), &self.copy_rules)
                 if self.copy_rules.size:

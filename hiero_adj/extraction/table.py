@@ -92,7 +92,7 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
         marks, mark_offsets = _guarded_marks(spans) if guards.any() else _NO_SPANS
         holes, hole_offsets = _NO_SPANS
         if recipe.settings.factor:
-            holes, hole_offsets = spans._kernel("adjuncts").removable(*spans._columns)
+            holes, hole_offsets = _holes(chunk, spans, grammars != 0, recipe.limits)
         both = PairSpans(spans, chunk.links, chunk.target_spans, pairs[3], pairs[4])
         yield PairTable(
             pairs=pairs,
@@ -117,6 +117,18 @@ def too_many(what: str, chunk: Chunk, sentence: int, limits: Limits) -> InputErr
         line=chunk.first + sentence + 1,
         remedy="Skip long pairs with --max-sentence-length, or raise --max-sentence-rules.",
     )
+
+
+def _holes(
+    chunk: Chunk, spans: SourceSpans, admitted: NDArray[np.bool_], limits: Limits
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """Each gives a copy of a phrase pair, so the limit on phrase pairs holds for them too."""
+    sentence, start, end = spans._columns
+    end = np.where(admitted, end, start)
+    try:
+        return spans._kernel("adjuncts").removable(sentence, start, end, limits.max_sentence_rules)
+    except OverflowError as error:
+        raise too_many("factored phrase pairs", chunk, error.args[0], limits) from None
 
 
 def _verdicts(

@@ -2,7 +2,7 @@ import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.extraction import ExtractionSettings, extract_grammar
+from hiero_adj.extraction import ExtractionSettings, extract_grammar, stages
 from hiero_adj.grammar import load_grammar
 from tests.extraction.cases import extract, sentence, written
 
@@ -109,3 +109,26 @@ def test_settings_that_cannot_be_met_are_explained(tmp_path, settings, message):
     with pytest.raises(SettingsError, match=message):
         options = {"settings": ExtractionSettings(**settings), "spans": None, "target_spans": None}
         extract(tmp_path, [sentence("a", "x")], **options)
+
+
+@pytest.mark.parametrize(("adjuncts", "factor"), [(300, False), (80, True)])
+def test_a_flat_list_of_adjuncts_runs_out_of_rules_and_not_of_tries(
+    tmp_path, monkeypatch, adjuncts, factor
+):
+    """So the time to refuse it is that of listing the rules, and not of a search for gaps."""
+    made, real = [], stages.Enumerator
+    monkeypatch.setattr(stages, "Enumerator", lambda *given: made.append(real(*given)) or made[0])
+    words = " ".join(["a"] * (adjuncts + 1))
+    marks = " ".join(f"A:{at}-{at + 1}" for at in range(1, adjuncts + 1))
+    settings = ExtractionSettings(factor=factor, max_sentence_rules=200_000)
+    with pytest.raises(InputError, match="too many possible rules"):
+        extract(tmp_path, [sentence(words, words, marks=marks)], policy="adj", settings=settings)
+    assert made[0].yields[0]["occurrences"] > 200_000
+
+
+def test_too_many_factored_copies_are_refused_before_any_is_made(tmp_path):
+    words = " ".join(["a"] * 41)
+    flat = sentence(words, words, marks=" ".join(f"A:{at}-{at + 1}" for at in range(1, 41)))
+    settings = ExtractionSettings(factor=True, max_sentence_rules=5000)
+    with pytest.raises(InputError, match=r"line 2: .* factored phrase pairs"):
+        extract(tmp_path, [sentence("a", "x"), flat], policy="adj", settings=settings)

@@ -65,6 +65,17 @@ def test_rules_features_and_summary_equal_the_twin(tmp_path, policy, seed):
     assert summary.crossing_rules == sum(any(e.crossing for e in rule) for rule in found)
 
 
+def test_rules_equal_the_twin_where_gaps_are_found_by_bisection(tmp_path):
+    """Every span is a phrase pair, and some have two target sides."""
+    source, target = list("abcabcaabbcca"), list("xy_zxyzxxyyzzx")
+    links = [(i, i + (i > 1)) for i in range(len(source))]
+    sentences = [(source, target, links, [], [])]
+    limits = {"max_phrase_length": 14, "max_source_symbols": 12, "max_target_symbols": 14}
+    settings = ExtractionSettings(**limits, loose=True)
+    rules, _ = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    assert_same(rules, twin.grammar(sentences, "hiero", settings, settings.limits({})))
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_whole_counts_equal_the_twin(tmp_path, seed):
     sentences, policy = random_corpus(seed, longest=6), ("hiero", "adj")[seed % 2]
