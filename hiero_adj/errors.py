@@ -7,6 +7,8 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+LONGEST_MESSAGE = 2000
+
 
 class HieroAdjError(Exception):
     """Something that the user can put right; ``remedy`` says how."""
@@ -17,7 +19,15 @@ class HieroAdjError(Exception):
         self.remedy = remedy
 
     def __str__(self) -> str:
-        return f"{self.cause}. {self.remedy}" if self.remedy else self.cause
+        return ". ".join(_abridged(part) for part in (self.cause, self.remedy) if part)
+
+
+def _abridged(text: str) -> str:
+    """A message may quote a user's token, and a damaged file can make that any length."""
+    if len(text) <= LONGEST_MESSAGE:
+        return text
+    kept = LONGEST_MESSAGE // 4
+    return f"{text[:kept]} [... {len(text) - 2 * kept:,} characters ...] {text[-kept:]}"
 
 
 class InputError(HieroAdjError):

@@ -29,7 +29,7 @@ _OLD = re.compile("ttable-file|lmodel-file|weight-(?!file$|overwrite$|add$).+")
 _WITHOUT_COUNTERPART = ("alternate-weight-setting", "unknown-lhs", "drop-unknown")
 
 
-@dataclass
+@dataclass(eq=False)
 class _Feature:
     kind: str
     name: str
@@ -59,7 +59,8 @@ def read_moses(lines: Sequence[Line], name: str, grammar: PathLike | None) -> Pe
             if re.fullmatch(kinds, each.kind)
             and all(each.options.get(key, value) == value for key, value in options.items())
         ]
-        features[:] = [each for each in features if each not in found]
+        gone = set(found)
+        features[:] = [each for each in features if each not in gone]
         return found
 
     def total(kind: str) -> float:

@@ -11,10 +11,12 @@ import struct
 import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
 
+from hiero_adj._kernels.corpus.lines import inspect_block
 from hiero_adj._kernels.grammar.packer import Packer
 from hiero_adj._kernels.grammar.trie import Trie
 from hiero_adj.corpus import Vocabulary
@@ -49,6 +51,26 @@ class Directory:
     usual_values: list[int]
     long_range: bool
     metadata: dict[str, Any]
+
+    def check(self, end: int) -> None:
+        """Raise ValueError or TypeError unless it can describe sections that lie before ``end``."""
+        sections = self.trie, self.source_words, self.target_words
+        counts = [value for name, value in vars(self).items() if name.startswith(("n_", "max_"))]
+        numbers = chain(counts, [self.root], self.usual_values, *sections)
+        if not all(type(number) is int and 0 <= number < 2**63 for number in numbers):
+            raise ValueError("a number is out of range")
+        if not all(0 < first <= last <= end for first, last, _ in sections):
+            raise ValueError("a section lies outside the file")
+        if self.n_rules > end:
+            raise ValueError("there are more rules than bytes")
+        for names in (self.labels, self.feature_names):
+            # Encoding refuses half a surrogate pair, which JSON can spell.
+            if type(names) is not list or len(set(map(str.encode, names))) < len(names):
+                raise ValueError("the names are not distinct")
+        if len(self.usual_values) != len(self.feature_names):
+            raise ValueError("the features do not match their names")
+        if not self.labels or type(self.metadata) is not dict or type(self.long_range) is not bool:
+            raise ValueError("a field is of the wrong kind")
 
 
 class _Sections:
@@ -148,9 +170,14 @@ class PackedFile:
         section = self.section(place)
         try:
             offsets = np.frombuffer(section, np.int64, count + 1).copy()
-            return Vocabulary.from_arrays(section[offsets.nbytes :], offsets)
+            letters = bytes(section[offsets.nbytes :])
+            words = Vocabulary.from_arrays(letters, offsets)
+            firsts = np.frombuffer(letters, np.uint8)[offsets[offsets < len(letters)]]
+            if inspect_block(letters)[1] >= 0 or (firsts & 0xC0 == 0x80).any():
+                raise ValueError("a word is not UTF-8")
         except ValueError as error:
             raise self.damage("a vocabulary makes no sense") from error
+        return words
 
     def _read_directory(self) -> Directory:
         end = len(self.data) - _TRAILER.size
@@ -162,9 +189,5 @@ class PackedFile:
         if magic != MAGIC or start >= end:
             raise self.damage("its end is missing")
         directory = Directory(**json.loads(bytes(self.section([start, end, checksum]))))
-        for first, last, _ in (directory.trie, directory.source_words, directory.target_words):
-            if not 0 < first <= last <= start:
-                raise ValueError("a section lies outside the file")
-        if len(directory.usual_values) != len(directory.feature_names):
-            raise ValueError("the features do not match their names")
+        directory.check(start)
         return directory

@@ -94,7 +94,7 @@ class Grammar:
     def batches(self, *, size: int | None = None) -> Iterator[RuleBatch]:
         """All rules as columns, in order of source side, after `verify`."""
         self.verify()
-        return self._scan(Scanner(self.trie), size)
+        return self._scan(Scanner(self.trie), size, expected=len(self))
 
     def verify(self) -> None:
         """Read all the rules' bytes, and raise InputError unless they match their checksum."""
@@ -112,10 +112,16 @@ class Grammar:
         key = [-1 if isinstance(s, Gap) else self.source_vocabulary.get(s, unknown) for s in source]
         return self._scan(Scanner(self.trie, key, exact=True), None)
 
-    def _scan(self, scanner: Scanner, size: int | None) -> Iterator[RuleBatch]:
+    def _scan(
+        self, scanner: Scanner, size: int | None, expected: int | None = None
+    ) -> Iterator[RuleBatch]:
+        found = 0
         while True:
             fields = scanner.take(size or batch_size(len(self.feature_names)))
             self.check()
             if fields is None:
-                return
+                break
+            found += len(fields["lhs"])
             yield RuleBatch(**fields)
+        if expected not in (None, found):
+            raise self._packed.damage(f"it has {found:,} rules, not {expected:,}")

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from hiero_adj._kernels.lm.table import ENTRY, DamagedTable, NgramTable
+from hiero_adj._kernels.lm.table import ENTRY, MAX_ORDER, DamagedTable, NgramTable
 from hiero_adj.errors import InputError
 from hiero_adj.files import PathLike, atomic_output
 
@@ -54,6 +54,8 @@ def open_packed(data: mmap.mmap | bytes, name: str) -> NgramTable:
         )
     if _CHECKSUM.unpack_from(data, _HEADER.size)[0] != zlib.crc32(data[: _HEADER.size]):
         raise damaged("damaged in its header")
+    if order > MAX_ORDER:
+        raise damaged(f"damaged: the order is {order}")
     starts = [_LINE]
     for length in lengths:
         starts.append(starts[-1] + -(-length * ENTRY.itemsize // _LINE) * _LINE)
