@@ -20,6 +20,7 @@ from hiero_adj.files import PathLike, atomic_output
 MAGIC = b"\x89hiero-adj lm\r\n\x1a"
 VERSION = 1
 _LINE = 64
+_CHECKED_BYTES = 16 << 20  # reading all of a larger file would delay its opening
 _HEADER = struct.Struct("<16sII3Q12x")  # magic, version, order, the arrays' lengths
 _CHECKSUM = struct.Struct("<I")  # of the header
 
@@ -66,6 +67,10 @@ def open_packed(data: mmap.mmap | bytes, name: str) -> NgramTable:
         with suppress(OSError):  # only a hint: random probes miss the TLB less in large pages
             data.madvise(mmap.MADV_HUGEPAGE)
     arrays = [np.frombuffer(data, ENTRY, n, at) for n, at in zip(lengths, starts, strict=False)]
+    if len(data) <= _CHECKED_BYTES and not all(
+        np.isfinite(entries[name]).all() for entries in arrays[1:] for name in ("prob", "backoff")
+    ):
+        raise damaged("damaged: it holds a value that is not a number")
     try:
         return NgramTable(order, *arrays)
     except DamagedTable as error:
