@@ -20,7 +20,7 @@ from hiero_adj.experiment.guiding import POLICY_FILE, SCHEME_FILE, Syntax
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import SYSTEM
 from hiero_adj.experiment.stages.decoding import Source
-from hiero_adj.experiment.stages.preparation import LearnCase
+from hiero_adj.experiment.stages.preparation import CountWords, LearnCase
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, Models
 from hiero_adj.files import write_lines
 from hiero_adj.syntax import scheme_names
@@ -43,7 +43,11 @@ class Export:
             )
         preorderer = self.plan.training.preorderer
         weights = (run.weights for run in self.plan.runs)
-        return [*self._whole.stages(), *filter(None, [preorderer, self._case]), *weights]
+        return [
+            *self._whole.stages(),
+            *filter(None, [preorderer, self._case, self._words]),
+            *weights,
+        ]
 
     def listing(self, store: Store) -> dict[str, Any]:
         """The entry in the run's record. An export with another fingerprint is out of date."""
@@ -80,7 +84,11 @@ class Export:
                 (shutil.copyfile if edited else _link_or_copy)(store.path(file), partial / name)
             record = {"name": self.plan.name, "hiero_adj": __version__} | self._whole.layout()[0]
             record["case_model"] = self._case is not None
-            SYSTEM.write(partial, record | self.listing(store) | self._settings())
+            record |= self.listing(store) | self._settings()
+            record |= store[self._words].summary if self._words else {}
+            if self._marked and not self.plan.settings.scheme:  # the one that was detected
+                record["syntax"]["scheme"] = store[self.plan.grammar].summary.get("scheme")
+            SYSTEM.write(partial, record)
             shutil.rmtree(folder, ignore_errors=True)
             os.rename(partial, folder)
         finally:
@@ -109,6 +117,15 @@ class Export:
             skip_faulty=self._config.skip_faulty,
         )
         return datasets.shared(stage)
+
+    @cached_property
+    def _words(self) -> Stage | None:
+        prepare, datasets = self._config.prepare, self.plan.training.datasets
+        if prepare is None or prepare.unit != "character":
+            return None
+        text = datasets.train.source
+        title, encoding = "count the words of train's lines", datasets.encoding(text)
+        return datasets.shared(CountWords(title=title, text=text, encoding=encoding))
 
     @cached_property
     def _marked(self) -> Source | None:

@@ -161,7 +161,7 @@ def _results(plan: SystemPlan) -> Iterator[tuple[str, File]]:
         if isinstance(run.weights, Tune):
             yield f"tuning.{number}.json", run.weights / "history.json"
         for name, stage in run.translations.items():
-            yield f"{name}.{number}.txt", stage / "translations"
+            yield f"{name}.{number}.txt", stage.output
 
 
 def versions() -> dict[str, str]:

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.glossary import Glossary
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.passages import Fixed, LineReader, Passage
+from hiero_adj.preparation.single_words import joined_words, word_spans
+from hiero_adj.preparation.tokenising import BOUNDARY
 from hiero_adj.preparation.writing import LineWriter, keeps_order
 from hiero_adj.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
@@ -40,12 +43,23 @@ _TRIED_FOR_ORDER = 100
 
 @dataclass(frozen=True)
 class _Task:
-    """A passage on its way through the decoder. ``order`` has each token's place in the passage."""
+    """A passage on its way through the decoder. ``order`` has each token's place in the passage.
+
+    If there are spans of ``words``, each of those is decoded alone.
+    """
 
     passage: Passage
     line: GuidedLine
     ends_line: bool
+    words: Sequence[tuple[int, int]] = ()
     order: Sequence[int] | None = None
+
+    def lines(self) -> list[GuidedLine]:
+        if not self.words:
+            return [self.line]
+        characters = tokens(self.line.text)
+        words = ([BOUNDARY, *characters[start:end], BOUNDARY] for start, end in self.words)
+        return [replace(self.line, text=" ".join(word), fixed=()) for word in words]
 
 
 class Translator:
@@ -87,6 +101,7 @@ class Translator:
             self.name = str(record["name"])
             search, preorder = SearchSettings(**record["search"]), record["preorder"]
             self._mbr = int(record.get("mbr", 0))
+            self._most_words = 0 if tokenised or preorder else int(record.get("most_words", 0))
             layout = ONE_OF_EACH if record["version"] == 1 else record
             code = _checked_code(layout, self.folder)
             stored = None if tokenised else record["tokenisers"]
@@ -148,7 +163,7 @@ class Translator:
             def sent() -> Iterator[GuidedLine]:
                 for task in tasks:
                     waiting.append(task)
-                    yield task.line
+                    yield from task.lines()
 
             found = chosen_translations(
                 self.decoder, sent(), self._mbr, derivations=True, jobs=jobs, progress=progress
@@ -156,7 +171,11 @@ class Translator:
             text = ""
             for translation in stack.enter_context(closing(found)):
                 task = waiting.popleft()
-                text += self._written(task, translation)
+                if task.words:
+                    parts = [translation, *islice(found, len(task.words) - 1)]
+                    text += self._written_by_word(task, parts)
+                else:
+                    text += self._written(task, translation)
                 if task.ends_line:
                     yield text
                     text = ""
@@ -178,7 +197,8 @@ class Translator:
         else:
             passages, line = self._reader.passages(line), GuidedLine("")
         for number, passage in enumerate(passages, 1):
-            yield _Task(passage, self._for_decoder(passage, line), number == len(passages))
+            spans = word_spans(passage, self._most_words) if self._most_words else []
+            yield _Task(passage, self._for_decoder(passage, line), number == len(passages), spans)
 
     def _for_decoder(self, passage: Passage, given: GuidedLine) -> GuidedLine:
         text = self._reader.tokeniser.folded(" ".join(passage.words))
@@ -211,6 +231,11 @@ class Translator:
         if any(self._escapes):  # copied words bring the source's spelling
             words = list(map(unescaped, words))
         return self._writer.write(passage, words, links(translation))
+
+    def _written_by_word(self, task: _Task, parts: Sequence[Translation]) -> str:
+        each = ((tokens(part.text), _all_links(part)) for part in parts)
+        words, links = joined_words(tokens(task.line.text), task.words, each)
+        return self._writer.write(task.passage, words, links)
 
 
 def _all_links(translation: Translation) -> list[tuple[int, int]]:

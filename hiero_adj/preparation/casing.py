@@ -54,7 +54,7 @@ class CaseModel:
         for counts in self.after.get(f"{left} {word}"), self.before.get(f"{word} {right}"):
             if counts:
                 odds = odds * (counts + _PRIOR * prior) / prior
-        return list(forms)[odds.argmax()]
+        return list(forms)[int(odds.argmax())]
 
     def save(self, path: PathLike) -> None:
         stored = {"format": "hiero-adj case model", "version": VERSION} | vars(self)

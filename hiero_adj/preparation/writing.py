@@ -118,7 +118,7 @@ def _units(passage: Passage, words: Sequence[str], links: Iterable[tuple[int, in
         units[target].sources.add(source)
         units[target].fixed = covering.get(source)
     ordered = (fixed for fixed in passage.fixed if fixed.kind == "ordered")
-    merged = []
+    merged: list[_Unit] = []
     for fixed, run in groupby(units, lambda unit: unit.fixed):
         if fixed is None:
             merged += run

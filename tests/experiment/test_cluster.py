@@ -106,3 +106,18 @@ def test_a_scheduler_that_is_killed_is_named_without_tracebacks(tmp_path, caplog
 def test_an_error_in_a_task_is_not_blamed_on_the_scheduler(cluster):
     with pytest.raises(ZeroDivisionError), connect(cluster.scheduler_address) as executor:
         executor.submit(divmod, 1, 0).result()
+
+
+def test_a_worker_prepares_text_without_starting_processes(cluster):
+    def processes():
+        import os
+
+        from hiero_adj.parallel import map_batches
+
+        pids = map_batches(
+            lambda batch: [os.getpid()], range(9000), jobs=2, task="", progress=lambda *_: None
+        )
+        return set(pids) == {os.getpid()}
+
+    with connect(cluster.scheduler_address) as executor:
+        assert executor.submit(processes).result()

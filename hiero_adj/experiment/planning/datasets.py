@@ -32,6 +32,7 @@ from hiero_adj.experiment.stages.preparation import (
     TokeniseCorpus,
 )
 from hiero_adj.experiment.stages.smoothing import AdjunctPoor
+from hiero_adj.preparation import Tokeniser
 from hiero_adj.syntax import load_scheme, scheme_names
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
@@ -87,6 +88,12 @@ class Datasets:
     @property
     def held_out(self) -> list[HeldOut]:
         return [self.tune, *self.tests] if self.tune else self.tests
+
+    @property
+    def characters(self) -> Tokeniser | None:
+        """The target's tokeniser, if its tokens are characters."""
+        target = self.config.prepare.tokenisers()[1] if self.config.prepare else None
+        return target if target and target.method == "characters" else None
 
     def shared(self, stage: AnyStage) -> AnyStage:
         """The first stage that was planned with these settings and inputs."""
@@ -222,7 +229,7 @@ class Datasets:
                 bitext=self.inputs(given.bitext),
                 encoding=self.config.encoding,
                 skip_faulty=self.config.skip_faulty and section == "train",
-                languages=prepare and [each.language for each in prepare.tokenisers()],
+                languages=[each.language for each in prepare.tokenisers()] if prepare else None,
             )
             source, targets = self.shared(stage) / "source", [self.shared(stage) / "target"]
         else:
@@ -326,7 +333,7 @@ class Datasets:
             tokeniser=prepare.tokenisers()[side == "target"],
             encoding=self.encoding(file),
             like=like,
-            like_encoding=like and self.encoding(like),
+            like_encoding=self.encoding(like) if like else None,
         )
         return self.shared(stage)
 

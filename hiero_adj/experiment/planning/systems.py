@@ -228,6 +228,7 @@ class Planner:
             with_links=part.links is not None,
             references=part.references if diagnosed else None,
             mbr=training.system.mbr_size,
+            characters=self._datasets.characters,
         )
         return self._shared(stage)
 
@@ -244,5 +245,6 @@ class Planner:
             source=None if all(isinstance(each, str) for each in metrics) else part.source,
             links=links,
             raw=self._datasets.raw_references(part),
+            characters=self._datasets.characters,
         )
         return self._shared(stage)

@@ -24,6 +24,7 @@ from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, lo
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs, chosen_translations
 from hiero_adj.files import write_lines
+from hiero_adj.preparation import Tokeniser
 from hiero_adj.syntax import read_spans
 
 
@@ -79,6 +80,12 @@ class Translate(Stage):
     with_links: bool = False
     references: list[File] | None = None
     mbr: int = 0
+    characters: Tokeniser | None = None
+
+    @property
+    def output(self) -> File:
+        """The translations for people to read: tokens that are ``characters`` are joined."""
+        return self / ("joined" if self.characters else "translations")
 
     def run(self, work: Work) -> Summary:
         decoder = self.source.decoder(work, self.models)
@@ -90,6 +97,8 @@ class Translate(Stage):
                 if self.with_links:
                     links.append(list(translation.links))
         write_lines(texts, work.folder / "translations")
+        if self.characters:
+            write_lines(map(self.characters.detokenise, texts), work.folder / "joined")
         if self.with_links:
             write_lines(
                 map(link_line, self.source.in_original_order(work, links)), work.folder / "links"
@@ -138,7 +147,10 @@ class LinkedSource:
 
 
 class Score(Stage):
-    """Statistics for each sentence, from which the report draws scores and significance."""
+    """Statistics for each sentence, from which the report draws scores and significance.
+
+    Tokens that are ``characters`` are joined into words for every metric but BLEU.
+    """
 
     translations: File
     references: list[File]
@@ -146,19 +158,27 @@ class Score(Stage):
     source: File | None = None
     links: LinkedSource | None = None
     raw: RawReferences | None = None
+    characters: Tokeniser | None = None
 
     def run(self, work: Work) -> Summary:
         translations, *references = (
             work.lines(file) for file in (self.translations, *self.references)
         )
         warn_of_mismatches(numbered(references), {"the translation": translations})
+
+        def joined(lines: list[str]) -> list[str]:
+            return list(map(self.characters.detokenise, lines)) if self.characters else lines
+
+        order = self.links.read(work) if self.links else None
         statistics: dict[str, Any] = measure(
-            translations,
-            references,
+            joined(translations),
+            list(map(joined, references)),
             metrics=loaded(self.metrics),
-            sources=work.lines(self.source) if self.source else None,
-            order=self.links.read(work) if self.links else None,
+            sources=joined(work.lines(self.source)) if self.source else None,
+            order=order,
         )
+        if self.characters:
+            statistics |= measure(translations, references, metrics=[], order=order)
         if self.raw:
             metric = Metric(self.raw.metric(), self.raw.read(work))
             statistics[metric.name] = metric.statistics(translations)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import islice
 
 from hiero_adj.corpus import Faults, Text, read_text
@@ -22,6 +23,7 @@ from hiero_adj.preparation.casing import learn_case
 from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.preparation.tokenising import BOUNDARY
 
 
 class SplitBitext(Stage):
@@ -137,6 +139,18 @@ class LearnCase(Stage):
         model = learn_case(text, self.tokeniser.language, sentences=in_words)
         model.save(work.folder / "model")
         return {"words": len(model.forms)}
+
+
+class CountWords(Stage):
+    """For lines of characters: the most words that one has, if nearly all have one, or else 0."""
+
+    text: File
+    encoding: str | None = None
+
+    def run(self, work: Work) -> Summary:
+        lines = text_lines(work.path(self.text), encoding=self.encoding)
+        sizes = Counter(line.split(" ").count(BOUNDARY) - 1 for line in lines)
+        return {"most_words": max(sizes) if sizes[1] >= 0.9 * sizes.total() else 0}
 
 
 class Parse(Stage):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +15,10 @@ from hiero_adj.files import write_lines
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.task import Task
 from hiero_adj.tuning.tuner import Tuner
+
+logger = logging.getLogger(__name__)
+
+_LEAST_ACCURACY = 10
 
 
 @dataclass
@@ -51,6 +56,11 @@ class Tune(Stage):
         summary = {"seed": result.seed, "bleu": result.bleu, "curve": curve}
         if self.settings.objective == "accuracy":
             summary["accuracy"] = result.history[result.best_iteration].accuracy
+            if summary["accuracy"] < _LEAST_ACCURACY:
+                logger.warning(
+                    f"{self.title}: under {_LEAST_ACCURACY}% of the lines come out exactly right, "
+                    "too few to tune for accuracy. Set tuning.objective to bleu."
+                )
         return summary
 
     def outcome(self, summary: Summary) -> str:
