@@ -7,6 +7,7 @@ weights near that minimum. Old candidates are therefore forgotten, and the start
 from __future__ import annotations
 
 import logging
+from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -21,10 +22,14 @@ from hiero_adj.tuning.task import Task
 
 logger = logging.getLogger(__name__)
 
-# The warm-up decodes this many sentences, with at most this pop limit, once for each damping.
+# The warm-up decodes this many sentences, with at most this pop limit, once for each stride.
 WARM_UP_SENTENCES, WARM_UP_POP_LIMIT = 180, 50
-WARM_UP_DAMPING = (0.01, 0.01, 0.005, 0.005, 0.005)
-DAMPING = 0.002
+WARM_UP_DAMPING, WARM_UP_STRIDES = 0.01, (1, 1, 0.5, 0.5, 0.5)
+DAMPING = 0.001
+# A forest holds only what its weights liked, so it understates what other weights would do, and
+# the minimum on its candidates lies about twice too far. Whole steps swing back and forth.
+STRIDE = 0.5
+REMEMBERED = 3  # decodings whose candidates are learnt from
 PENALTY = 0.25
 # About the length that learnt weights have, in their features' units.
 USUAL_LENGTH = 7
@@ -63,12 +68,12 @@ class MinimumRisk:
         everything = range(len(self._task.lines))
         part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
         self._pool = Pool()
-        for number, damping in enumerate(WARM_UP_DAMPING, 1):
+        for number, stride in enumerate(WARM_UP_STRIDES, 1):
             found = self._sample(part, f"warm-up {number}", rough=True)
             self._pool = found + self._pool
             if number == 1:
                 self._set_scale()
-            self._weights, _ = self._learn(np.ones(len(part)), damping)
+            self._weights, _ = self._learn(np.ones(len(part)), WARM_UP_DAMPING, stride)
 
     def _set_scale(self) -> None:
         """Make the start neither too sure of its best candidates, nor indifferent."""
@@ -80,22 +85,26 @@ class MinimumRisk:
             self._weights = scale * self._weights
 
     def _converge(self) -> None:
-        task, history, previous = self._task, self._history, Pool()
+        task, history = self._task, self._history
+        recent: deque[Pool] = deque(maxlen=REMEMBERED)
         everything = range(len(task.lines))
         while len(history) < task.settings.iterations and not task.should_stop(history):
             found = self._sample(everything, f"iteration {len(history)}")
             history.append(self._record(self._weights, found))
             self._outputs.append(found.firsts())
-            self._pool, previous = found + previous, found
+            recent.appendleft(found)
+            self._pool = sum(recent, Pool())
             self._weights, gain = self._learn(np.ones(len(everything)))
             logger.debug(f"the loss fell by {gain:.5f}")
             if gain < CONVERGED:
                 break
 
     def _record(self, weights: Vector, found: Pool) -> Iteration:
-        task, pool = self._task, self._pool
-        pool = pool if len(pool.lists) == len(found.lists) else found
-        expected = task.judge.score("bleu", pool.kernel().best(weights).sum(axis=0))
+        task, pool, expected = self._task, self._pool, None
+        if len(pool.lists) == len(found.lists):
+            expected = task.judge.score("bleu", pool.kernel().best(weights).sum(axis=0))
+        else:  # it is the warm-up's, of a part of the set
+            pool = Pool()
         sizes = len(pool), len(pool + found)
         return task.record(len(self._history), weights, found, expected=expected, sizes=sizes)
 
@@ -119,7 +128,10 @@ class MinimumRisk:
         self._units = units(total)
         return Pool(lists)
 
-    def _learn(self, counts: Vector, damping: float = DAMPING) -> tuple[Vector, float]:
+    def _learn(
+        self, counts: Vector, damping: float = DAMPING, stride: float = STRIDE
+    ) -> tuple[Vector, float]:
+        """Weights on the way to the pool's minimum, and how much lower the loss is there."""
         settings = self._task.settings
         loss = Loss(
             pool=self._pool,
@@ -130,7 +142,8 @@ class MinimumRisk:
             damping=damping,
             scale=self._scale,
         )
-        return loss.minimum(self._weights, self._task.free)
+        best, gain = loss.minimum(self._weights, self._task.free)
+        return self._weights + stride * (best - self._weights), gain
 
 
 def resampled(sentences: int, seed: int) -> Vector:
