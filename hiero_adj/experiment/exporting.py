@@ -96,7 +96,8 @@ class Export:
 
     def _best(self, store: Store) -> Stage:
         runs = (run.weights for run in self.plan.runs)
-        return max(runs, key=lambda weights: store[weights].summary.get("bleu", 0))
+        objective = self.plan.settings.tuning.objective
+        return max(runs, key=lambda weights: store[weights].summary.get(objective, 0))
 
     @cached_property
     def _whole(self) -> Models:

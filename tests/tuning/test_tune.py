@@ -147,3 +147,30 @@ def test_giving_an_option_of_miras_selects_it_even_at_its_default():
 def test_settings_that_cannot_work_are_refused(options, message):
     with pytest.raises(SettingsError, match=message):
         TuningSettings(**options)
+
+
+def test_every_start_leads_to_the_same_weights(task):
+    decoder, *data = task
+    starts = [
+        {"Right": -1},
+        {"Right": 40, "Noise": -90},
+        {"LanguageModel": 1, "WordPenalty": -9},
+        {},
+    ]
+    ends = [tune(decoder.replace(weights=start), *data, settings=RISK) for start in starts]
+    assert [end.bleu for end in ends] == pytest.approx([100] * 4)
+    rights = [end.weights["Right"] for end in ends]
+    assert min(rights) > 0.9 * max(rights)
+
+
+def test_tuning_for_accuracy_gets_every_line_right(task):
+    result = tune(*task, settings=replace(RISK, objective="accuracy"))
+    assert result.history[0].accuracy < 10
+    assert result.history[result.best_iteration].accuracy == 100
+
+
+def test_the_history_does_not_count_the_warm_ups_candidates(task, monkeypatch):
+    monkeypatch.setattr("hiero_adj.tuning.risk.WARM_UP_SENTENCES", 10)
+    _, first, *later = tune(*task, settings=RISK).history
+    assert first.new_candidates == first.pool_size > 0 and first.expected_bleu is None
+    assert later and all(0 <= each.new_candidates < each.pool_size for each in later)

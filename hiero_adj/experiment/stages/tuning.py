@@ -37,7 +37,7 @@ class SharedStart:
 
 
 class Tune(Stage):
-    version = 2
+    version = 3
     models: DecoderInputs
     source: Source
     references: list[File]
