@@ -8,6 +8,7 @@ or after a change, and only what is missing is computed.
 """
 
 import argparse
+import gc
 import logging
 import os
 
@@ -55,9 +56,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    # A cached run is mostly imports, and looking for cycles among them takes a fifth of its time.
+    gc.disable()
     from hiero_adj.experiment import Experiment, load_config
     from hiero_adj.experiment.config.documents import parse_override
 
+    gc.freeze()
+    gc.enable()
     overrides = {key: value for key in ("encoding", "skip_faulty") if (value := getattr(args, key))}
     for key, value in map(parse_override, args.set):
         if overrides.setdefault(key, value) != value:

@@ -31,7 +31,7 @@ def language_of(code: str, *, shortest: bool = True) -> str:
             remedy='Use one such as en, fra or ja. In YAML, Norwegian is "no", in quotes.',
         )
     language = found[1].lower()
-    if not shortest or len(language) == 2:
+    if not shortest or len(language) == 2 or language == UNDETERMINED:
         return language
     import langcodes
 
@@ -42,6 +42,8 @@ def language_of(code: str, *, shortest: bool = True) -> str:
 @functools.cache
 def warn_if_unassigned(language: str) -> None:
     """A country's code, such as jp or cn, would silently get the rules of no language."""
+    if language == UNDETERMINED:
+        return
     import langcodes
 
     if not langcodes.tag_is_valid(language):
