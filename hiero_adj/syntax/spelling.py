@@ -69,15 +69,17 @@ class Spellings:
 
     def __init__(self, words: Vocabulary, plain: Vocabulary) -> None:
         self._words, self._plain = words, plain
-        self._ids = np.empty(0, dtype=np.int32)
+        self._ids, self._known = np.empty(0, dtype=np.int32), 0
 
     def ids(self) -> NDArray[np.int32]:
-        for fresh in batched(range(len(self._ids), len(self._words)), _WORDS_AT_ONCE):
+        if len(self._words) > len(self._ids):  # with room to grow: this is asked for each block
+            self._ids = np.resize(self._ids, len(self._words) + self._known)
+        for fresh in batched(range(self._known, len(self._words)), _WORDS_AT_ONCE):
             words = [self._words[word].replace("\n", " ") for word in fresh]
             spellings = plain_spelling("\n".join(words)).split("\n")
-            ids = np.fromiter(map(self._plain.add, spellings), np.int32, len(fresh))
-            self._ids = np.concatenate([self._ids, ids])
-        return self._ids
+            self._ids[self._known : fresh[-1] + 1] = list(map(self._plain.add, spellings))
+            self._known += len(fresh)
+        return self._ids[: self._known]
 
 
 def spellings_of(word: str) -> set[str]:
