@@ -203,7 +203,7 @@ class Translator:
     def _for_decoder(self, passage: Passage, given: GuidedLine) -> GuidedLine:
         text = self._reader.tokeniser.folded(" ".join(passage.words))
         words, fixed = tokens(escaped(text) if self._escapes[0] else text), []
-        for start, end, text, kind in passage.fixed:
+        for start, end, text, kind, _ in passage.fixed:
             if kind == "term":
                 text = self._writer.tokens_of(text)
                 fixed.append(FixedSpan(start, end, escaped(text) if self._escapes[1] else text))

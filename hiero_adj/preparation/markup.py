@@ -30,13 +30,20 @@ _LITERAL = (
     rf"""|{_NAME}(?=\s[^<>]*(?:translate=["']?no\b|\bnotranslate\b)))"""
     rf"{_ATTRIBUTES}>.{{0,5000}}?</(?P=element)\s*>"
     r"|<!--.{0,5000}?-->|<[?!][A-Za-z\[][^<>]*+>"
+    r"|(?<![`\w])`[^`'\s][^`']{0,200}+`(?![`\w])"
 )
-_TAG = rf"<(?P<closing>/)?(?P<name>{_NAME}|\d+){_ATTRIBUTES}(?P<empty>/)?>"
+_LINK_END = r"\]\((?=[^\s()]*[/.#])(?:[^\s()]|\([^\s()]*+\)){1,2000}+\)"
+# Of HTML and XML, of links in Markdown, and of BBCode.
+_TAG = (
+    rf"<(?P<closing>/)?(?P<name>{_NAME}|\d+){_ATTRIBUTES}(?P<empty>/)?>"
+    rf"|!?\[(?P<name>)(?=[^\[\]]{{0,500}}+{_LINK_END})|(?P<closing>{_LINK_END})(?P<name>)"
+    r"|\[(?P<closing>/)?(?P<name>[bius]|url|color|size)(?:=[^\[\]]++)?\]"
+)
 _CONVERSION = r"[-+#0]*+(?:\d++|\*)?(?:\.(?:\d++|\*))?(?:hh?|ll?|[zjtL])?[diuoxXfFeEgGcspr@]"
 _ORDERED = rf"%{_CONVERSION}|\{{(?:[:!][^{{}}\s]*+)?\}}"
 _PLACEHOLDERS = (
     rf"%(?:\d++\$|\([\w.]++\)){_CONVERSION}",
-    r"%%|%[A-Z_][A-Z0-9_]++%",
+    r"%%|%[A-Z_][A-Z0-9_]++%|%#@\w++@|%L\d|\b__[A-Za-z]\w*?__\b",
     r"[$%#]?(?P<braces>\{(?:[^{}]{1,200}+|(?&inner)){1,20}+\})",
     r"(?<!\w)\$(?:[A-Za-z_]\w*+\$?|\([\w.]++\))",
     r"&(?:amp|lt|gt|nbsp);(?!\w++;)",  # decoded, they would change what the markup means
@@ -145,6 +152,7 @@ def _pair_tags(pieces: list[Piece]) -> None:
             opened.pop().kind = "break"
 
     for piece in pieces:
+        closed[piece.name] -= piece.kind == "close"
         if piece.kind == "open" and not closed[piece.name]:
             piece.kind = "ordered"
         elif piece.kind == "open" and len(opened) < _DEEPEST:
@@ -154,5 +162,4 @@ def _pair_tags(pieces: list[Piece]) -> None:
         elif piece.kind in ("open", "close", "break"):
             piece.kind = "break"
             give_up()
-        closed[piece.name] -= piece.text.startswith("</")
     give_up()

@@ -20,12 +20,16 @@ _CONTROLS = re.compile(r"[\s\x00-\x1f]")
 
 
 class Fixed(NamedTuple):
-    """Tokens whose translation is ``text``: a glossary's "term", or a kind of `Piece`."""
+    """Tokens whose translation is ``text``: a glossary's "term", or a kind of `Piece`.
+
+    ``touches`` holds the tokens beside a piece from which no space parts it.
+    """
 
     start: int
     end: int
     text: str
     kind: str
+    touches: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ class LineReader:
         located = list(self._located(text, {cut for at in kept for cut in (at, at + 1)}))
         places = [(start, end) for _, start, end in located]
         fixed = [
-            Fixed(number, number + 1, kept[start].text, kept[start].kind)
+            Fixed(number, number + 1, kept[start].text, kept[start].kind, _touching(number, places))
             for number, (start, end) in enumerate(places)
             if start in kept and start < end
         ]
@@ -130,6 +134,12 @@ class LineReader:
             inner = [at for at in range(start + 1, end) if at in cuts]
             for first, last in pairwise([start, *inner, end]):
                 yield text[first:last] if inner else word, first, last
+
+
+def _touching(at: int, places: Sequence[tuple[int, int]]) -> tuple[int, ...]:
+    before = at > 0 and places[at - 1][1] == places[at][0]
+    after = at + 1 < len(places) and places[at][1] == places[at + 1][0]
+    return (at - 1,) * before + (at + 1,) * after
 
 
 def _elements(offsets: Sequence[tuple[int, Piece]], places: Sequence[tuple[int, int]]) -> Element:

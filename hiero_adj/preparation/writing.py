@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from hiero_adj.preparation.casing import CaseModel, sentence_starts, with_capital
 from hiero_adj.preparation.elements import with_tags
@@ -50,8 +50,11 @@ class LineWriter:
         texts = [unit.text for unit in units]
         if not (passage.fixed or passage.tags.children):
             return passage.before + self.target.detokenise(" ".join(texts))
-        sources = [unit.sources for unit in units]
-        return passage.before + with_tags(self.target.written(texts), sources, passage.tags)
+        written = self.target.written(texts)
+        for at, (left, right) in enumerate(pairwise(units), 1):
+            if _stay_together(left, right, passage) and self.target.method != "characters":
+                written[at] = written[at].removeprefix(" ")
+        return passage.before + with_tags(written, [unit.sources for unit in units], passage.tags)
 
     def _case_words(self, passage: Passage, units: list[_Unit], model: CaseModel) -> None:
         language, source = self.target.language, _without_kept(passage)
@@ -102,6 +105,19 @@ class LineWriter:
             elif len(form) == len(word):
                 for unit, letter in zip(word, form, strict=True):
                     unit.text = letter
+
+
+def _stay_together(left: _Unit, right: _Unit, passage: Passage) -> bool:
+    """A kept piece still touches what it touched, if that was copied: as in AT&amp;T. Signs that
+    end a clause or enclose a quotation are spaced as the target language has it."""
+    for piece, other, step in (left, right, 1), (right, left, -1):
+        if piece.fixed and piece.fixed.text == "&nbsp;":
+            return True
+        if piece.fixed and (at := piece.fixed.start + step) in piece.fixed.touches:
+            copied = other.is_kept or other.text.casefold() == passage.words[at].casefold()
+            if at in other.sources and copied and other.text not in "?!:;%«»":
+                return True
+    return False
 
 
 def keeps_order(passage: Passage, links: Iterable[tuple[int, int]]) -> bool:

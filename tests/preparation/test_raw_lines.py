@@ -68,6 +68,8 @@ def test_plain_text_is_not_taken_for_markup(line):
         (r"a b\nc d", r"b a\nd c"),
         ("<b>a b <i>c</b> d e</i>", "<b>b a <i>c</b> e d</i>"),
         ("a b</b> c d", "b a</b> d c"),
+        ("a [b c](d/e_(f).md) `G h`", "`G h` [c b](d/e_(f).md) a"),
+        ("[b]a b[/b] c", "c [b]b a[/b]"),
         ("<p></p>", "<p></p>"),
         ("<a id=x></a>", "<a id=x></a>"),
         ("%s has %d", "%s has %d"),
@@ -76,6 +78,12 @@ def test_plain_text_is_not_taken_for_markup(line):
 )
 def test_tags_follow_their_words_and_nothing_crosses_a_block(line, expected):
     assert copied(line, reversed) == expected
+
+
+def test_a_kept_piece_still_touches_what_is_copied_with_it():
+    line = "at&amp;t: <desk@example.org>, a {n}-year-old,&nbsp;ok"
+    assert copied(line) == line
+    assert copied("où est {x}?", tokeniser=Tokeniser("fr")) == "où est {x} ?"
 
 
 def test_tags_around_a_word_that_is_dropped_stay():
