@@ -23,7 +23,7 @@ CLUSTERS = "format: hiero-adj label clusters\nversion: 1\nclusters: {K1: [A], K2
         ({"weights": {"Language Model": 1.0}}, "cannot be a feature's name"),
         ({"weights": "{}/weights"}, "weights, line 1: 'heavy' is not a number"),
         ({"smoothing": {"weight": 1.0}}, "above 0 and below 1"),
-        ({"smoothing": {"threshold": 0.5}}, "good-turing, which needs the whole counts"),
+        ({"smoothing": {"threshold": 0.5}}, "good-turing, which needs whole counts"),
         ({"extraction": {"labels": "source"}, "clusters": {"size": 999}}, r"clusters\.size"),
         ({"extraction": {"labels": "source"}, "clusters": "{}/clusters"}, "the label Q"),
         ({"extra_grammars": ["{}/rules"] * 300}, "the number of grammars"),
@@ -38,6 +38,11 @@ def test_a_bad_setting_is_refused_by_the_plan(study, tmp_path, system, message):
     study.config.write_text(study.config.read_text().replace("{}/", f"{tmp_path}/"))
     with pytest.raises(HieroAdjError, match=message):
         Experiment(study.config, study.out).steps()
+
+
+def test_good_turing_smoothing_takes_a_grammar_with_whole_counts(study):
+    system = {"policy": "adj", "extraction": {"whole_counts": True}, "smoothing": {"threshold": 0}}
+    assert "interpolate a" in [step.title for step in study.plan(systems={"a": system}).steps()]
 
 
 def test_an_unknown_encoding_is_refused_by_the_plan(study):

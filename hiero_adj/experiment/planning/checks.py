@@ -31,10 +31,11 @@ def check_system(training: TrainingPlan, models: Models) -> None:
     if system.grammar is None:
         recipe = Recipe(training.policy, training.extraction, _at_hand(training.clusters))
         extracted = recipe.feature_names
-        if system.smoothing and system.smoothing.weight == "good-turing" and recipe.limits.max_gaps:
+        fractional = recipe.limits.max_gaps and not recipe.settings.whole_counts
+        if system.smoothing and system.smoothing.weight == "good-turing" and fractional:
             raise SettingsError(
-                "smoothing.weight is good-turing, which needs the whole counts of a phrase table",
-                remedy="Give a constant weight, such as 0.999, or use the policy phrase.",
+                "smoothing.weight is good-turing, which needs whole counts, as in a phrase table",
+                remedy="Give a constant weight, such as 0.999, or set extraction.whole_counts.",
             )
     if system.tuning.runs and system.tuning.fixed and (names := _feature_names(extracted, models)):
         for name in (name for name in system.tuning.fixed if name not in names):
