@@ -64,7 +64,7 @@ class MinimumRisk:
         return TuningResult(seed=seed, history=tuple(history), chosen=chosen)
 
     def _warm_up(self) -> None:
-        """Get near the minimum on a part of the set, where the penalty weighs more."""
+        """Get near the minimum on a part of the set."""
         everything = range(len(self._task.lines))
         part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
         self._pool = Pool()
