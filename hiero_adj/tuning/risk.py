@@ -33,7 +33,9 @@ REMEMBERED = 3  # decodings whose candidates are learnt from
 PENALTY = 0.25
 # About the length that learnt weights have, in their features' units.
 USUAL_LENGTH = 7
-CONVERGED = 0.002  # what the last decoding showed to be gained, as a share of the score
+# Tuning ends when a decoding shows less than this share of the score to be gained. New candidates
+# alone always seem to offer 0.003 or so.
+CONVERGED = 0.005
 # The score of a decoding is noisy, so a later iteration is preferred unless it is this much worse.
 NOISE = 0.3
 
