@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.errors import SettingsError, require_range
 
 OBJECTIVES = ("bleu", "accuracy")
@@ -48,7 +49,8 @@ class TuningSettings:
     def __post_init__(self) -> None:
         for name in ("iterations", "tolerance", "seed", "parse_memory"):
             require_range(name, getattr(self, name), 0)
-        for name in ("nbest", "patience", "epochs"):
+        require_range("nbest", self.nbest, 1, LARGEST_LIMIT)
+        for name in ("patience", "epochs"):
             require_range(name, getattr(self, name), 1)
         require_range("step", self.step, 1e-9, 1e3)
         require_range("regularisation", self.regularisation, 1e-3, 1e3)

@@ -19,6 +19,7 @@ CLUSTERS = "format: hiero-adj label clusters\nversion: 1\nclusters: {K1: [A], K2
         ({"tuning": {"fixed": ["Gleu"]}}, r"tuning\.fixed has Gleu.* Did you mean Glue"),
         ({"tuning": {"fixed": ["LongRange"]}}, r"tuning\.fixed has LongRange"),
         ({"tuning": {"fixed": ["Mien"]}, "grammar": "{}/packed"}, "Did you mean Mine"),
+        ({"tuning": {"nbest": 2**31}}, "nbest must be from 1 to"),
         ({"weights": {"Glue": 1e13}}, "weights: the weight of Glue must be"),
         ({"weights": {"Language Model": 1.0}}, "cannot be a feature's name"),
         ({"weights": "{}/weights"}, "weights, line 1: 'heavy' is not a number"),

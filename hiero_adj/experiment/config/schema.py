@@ -81,7 +81,7 @@ class Sentences(Section):
     parse: FileName | None = None
     spans: FileName | None = None
     tokenised: bool | None = None
-    skip: Annotated[int, Field(ge=0)] = 0
+    skip: Annotated[int, Field(ge=0, le=10**15)] = 0
     head: PositiveInt | None = None
 
     @property
