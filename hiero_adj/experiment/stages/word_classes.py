@@ -28,6 +28,7 @@ _NAME = "ClassModel"
 class ClassModelSection(Section):
     classes: Annotated[int, Field(ge=1, le=MAX_CLASSES)] = 200
     order: Annotated[int, Field(ge=1, le=MAX_ORDER)] = 6
+    prune: list[Annotated[int, Field(ge=0)]] = []
 
 
 class ClassModel(FeatureKind):
@@ -46,7 +47,8 @@ class ClassModel(FeatureKind):
             skip_faulty=datasets.config.skip_faulty,
         )
         classes = training.shared(stage) / "classes"
-        model = plan_model(LanguageModelSection(order=settings.order), training, classes)
+        section = LanguageModelSection(order=settings.order, prune=settings.prune)
+        model = plan_model(section, training, classes)
         files: dict[str, File] = {"model": model / "lm", "classes": classes}
         return [PlannedFeature(files=files, weights={_NAME: 1.0, f"{_NAME}_OOV": 0.0})]
 
