@@ -35,13 +35,15 @@ cdef class Collector:
 
     ``labels`` is the number of labels, or 0 if the records have none. With ``groups``, a phrase
     that crosses a group of adjuncts counts as crossing. Rules counted less than ``min_count``
-    times are passed over, unless they are short phrases.
+    times are passed over, unless they are short phrases; and so are those counted at most once
+    whose share of their source side is below ``threshold``.
     """
 
     cdef const uint8_t[::1] block
     cdef size_t labels
     cdef uint8_t crossing  # the traits that count as such
     cdef uint64_t least
+    cdef double threshold
     cdef vector[Entry] entries
     cdef size_t position
     # The source side whose entries lie from source_start to source_end: c(f) without labels,
@@ -62,7 +64,8 @@ cdef class Collector:
     cdef int64_t[:, ::1] offsets  # of source, target and links
     cdef double[:, ::1] counts
 
-    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups, uint64_t min_count):
+    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups, uint64_t min_count,
+                 double threshold):
         cdef vector[Entry] spare
         cdef Py_ssize_t place = 0
         self.block = block
@@ -70,6 +73,7 @@ cdef class Collector:
         self.crossing = CROSSING | CROSSING_GROUP * groups
         # Shares are rounded, and must not fall short by that alone.
         self.least = min_count * (ONE - (ONE >> 20))
+        self.threshold = threshold
         with nogil:
             self.by_gap_labels.resize(labels * labels)
             self.by_all_labels.resize(labels * labels * labels)
@@ -100,7 +104,7 @@ cdef class Collector:
                     if self.position == self.source_end:
                         self.sum_source()
                     self.sum_rule()
-                    if self.rule.joint < self.least and not is_short_phrase(self.rule.best):
+                    if self.is_pruned():
                         self.variants.clear()
                         continue
                 self.source_sides += self.source_is_new
@@ -129,6 +133,12 @@ cdef class Collector:
 
     cdef inline size_t all_labels(self, const RuleRecord* rule) noexcept nogil:
         return self.gap_labels(rule) * self.labels + self.tail_of(rule).lhs
+
+    cdef inline bint is_pruned(self) noexcept nogil:
+        cdef uint64_t count = self.rule.joint
+        if count <= ONE + (ONE >> 20) and count < self.threshold * self.source_total:
+            return True
+        return count < self.least and not is_short_phrase(self.rule.best)
 
     cdef void sum_source(self) noexcept nogil:
         cdef const RuleRecord* first = self.entries[self.position].rule

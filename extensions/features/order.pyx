@@ -84,7 +84,7 @@ def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):
 
 
 cdef enum:
-    STRAIGHT, SWAPPED, UNDECIDED
+    STRAIGHT, SWAPPED  # features/order.py knows this order
 
 
 # What a rule decides about two of its source symbols.
@@ -166,9 +166,7 @@ cdef class OrderScorer(EdgeScorer):
             shape.is_gap.push_back(rule.source[i] < 0)
             for k in range(i + 1, rule.source_length):
                 left, right = self.places[i], self.places[k]
-                if left < 0 or right < 0 or left == right:
-                    shape.decisions.push_back(Decision(i, k, UNDECIDED))
-                else:
+                if left >= 0 and right >= 0 and left != right:
                     shape.decisions.push_back(Decision(i, k, SWAPPED if left > right else STRAIGHT))
         self.shapes.push_back(shape)
         self.bounds.resize(max(self.bounds.size(), shape.is_gap.size() + 1))

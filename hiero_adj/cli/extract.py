@@ -74,6 +74,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="count a rule 1 wherever its words occur, not a share of its phrase pair's count",
     )
     parser.add_argument(
+        "--singleton-threshold",
+        type=float,
+        metavar="P",
+        help="drop rules counted at most once whose probability given the source side is below P",
+    )
+    parser.add_argument(
         "--min-count",
         type=int,
         metavar="N",

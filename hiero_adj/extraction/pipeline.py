@@ -249,6 +249,7 @@ class Extractor:
                 feature_names=recipe.feature_names,
                 counts_by_label=found.counts_by_label[: found.labels if recipe.labelled else 0],
                 minds_groups=recipe.policy.minds_groups,
+                singleton_threshold=recipe.settings.singleton_threshold,
                 min_count=recipe.settings.min_count,
             )
             own = merge.ranges(number)

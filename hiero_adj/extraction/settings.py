@@ -34,6 +34,7 @@ class ExtractionSettings:
             a phrase pair share one count.
         min_count: drop rules with a lower count, but no phrase of one or two source words. The
             values of the others stay as they are.
+        singleton_threshold: drop rules counted at most once whose p(e|f) is below this.
         max_phrase_length: the length, and effective length, that policies admit [10].
         max_target_length: the longest target span [no limit].
         max_source_symbols: words and gaps on the source side of a rule [5].
@@ -54,6 +55,7 @@ class ExtractionSettings:
     adjunct_features: bool = False
     whole_counts: bool = False
     min_count: int = 0
+    singleton_threshold: float = 0.0
     max_phrase_length: int | None = None
     max_target_length: int | None = None
     max_source_symbols: int | None = None
@@ -74,6 +76,7 @@ class ExtractionSettings:
                 remedy=f"Choose from {', '.join(LABELLINGS)}.",
             )
         require_range("min_count", self.min_count, 0, 10**9)
+        require_range("singleton_threshold", self.singleton_threshold, 0, 1)
         for name, (low, high) in _RANGES.items():
             if getattr(self, name) is not None:
                 require_range(name, getattr(self, name), low, high)

@@ -193,10 +193,17 @@ class Collect:
     counts_by_label: NDArray[np.int64]
     minds_groups: bool
     min_count: int
+    singleton_threshold: float
 
     def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
         (block,) = ranges.take(number, whole=True)
-        collector = Collector(block, len(self.counts_by_label), self.minds_groups, self.min_count)
+        collector = Collector(
+            block,
+            len(self.counts_by_label),
+            self.minds_groups,
+            self.min_count,
+            self.singleton_threshold,
+        )
         sides = 0
         while taken := collector.take(
             BATCH_RULES, self.max_source_symbols, self.max_target_symbols

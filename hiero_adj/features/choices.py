@@ -74,7 +74,7 @@ class WordChoice(LearntFeature):
     It also counts the rules' words that have no link, on each side.
     """
 
-    columns = MappingProxyType({"WordChoice": 1.0, "UnlinkedSource": 0.0, "UnlinkedTarget": 0.0})
+    columns = MappingProxyType({"WordChoice": 0.8, "UnlinkedSource": -0.2, "UnlinkedTarget": 0.0})
     templates = _TEMPLATES
 
     def scorers(

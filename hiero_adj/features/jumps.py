@@ -62,7 +62,7 @@ _TEMPLATES = (
 class Jumps(LearntFeature):
     """The log probability of the order in which the source words are translated."""
 
-    columns = MappingProxyType({"Jumps": 0.5})
+    columns = MappingProxyType({"Jumps": 0.2})
     templates = _TEMPLATES
 
     def scorers(

@@ -25,8 +25,6 @@ from hiero_adj.progress import Progress, silent
 if TYPE_CHECKING:
     from hiero_adj.syntax import Trees
 
-_STRAIGHT, _SWAPPED, _UNDECIDED = range(3)  # as in extensions/features/order.pyx
-
 # Every template is conjoined with `sides`: where the head stands, or which member it is.
 _TEMPLATES = tuple(
     f"sides {template}"
@@ -69,20 +67,12 @@ _TEMPLATES = tuple(
 class DependentOrder(LearntFeature):
     """Its values are minus the log odds against the orders that a derivation chooses.
 
-    ``AdjunctOrder`` is for pairs with an adjunct, and ``DependentOrder`` for the others. Where a
-    rule leaves the order open, as for a word without links, the odds count in ``OpenOrder``.
-    All are 0 for a line without a tree.
+    ``AdjunctOrder`` is for pairs with an adjunct, and ``DependentOrder`` for the others.
+    ``HeadOrder`` judges every pair by its two head words alone. An order that a rule leaves open,
+    as for a word without links, costs nothing. All are 0 for a line without a tree.
     """
 
-    columns = MappingProxyType(
-        {
-            "DependentOrder": 0.5,
-            "AdjunctOrder": 0.5,
-            "OpenOrder": 0.2,
-            "HeadOrder": 0.2,
-            "HeadOpen": 0.1,
-        }
-    )
+    columns = MappingProxyType({"DependentOrder": 0.2, "AdjunctOrder": 0.6, "HeadOrder": 0.25})
     templates = _TEMPLATES
     needs_trees = True
 
@@ -103,30 +93,21 @@ class DependentOrder(LearntFeature):
         has_adjunct = adjuncts[left] & (left != head) | adjuncts[right] & (right != head)
         # A pair's odds are shared among its pairs of words, so a member that is torn apart pays
         # for the part of it that is on the wrong side.
-        area = (left_end - left_start) * (right_end - right_start)
-        shares = odds / area
-        values = np.zeros((3, len(pairs), len(self.names)))
-        rows, columns = np.arange(len(pairs)), has_adjunct.astype(np.intp)
-        values[_STRAIGHT, rows, columns] = -np.maximum(shares, 0)
-        values[_SWAPPED, rows, columns] = np.minimum(shares, 0)
-        values[_UNDECIDED, :, 2] = -np.abs(shares)
-        table = np.zeros((3, size + 2, size + 2, len(self.names)))
+        costs = np.array([-np.maximum(odds, 0), np.minimum(odds, 0)])  # straight, swapped
+        shares = costs / ((left_end - left_start) * (right_end - right_start))
+        table = np.zeros((2, size + 2, size + 2, len(self.names)))
         for first, second, sign in (
             (left_start, right_start, 1),
             (left_start, right_end, -1),
             (left_end, right_start, -1),
             (left_end, right_end, 1),
         ):
-            np.add.at(table, (slice(None), first + 1, second + 1), sign * values)
+            corners = slice(None), first + 1, second + 1, has_adjunct.astype(np.intp)
+            np.add.at(table, corners, sign * shares)
         # Summing once fills in the rectangles between those corners; twice gives their totals.
-        for axis in (1, 2):
-            table.cumsum(axis, out=table)
-        table[_STRAIGHT, left + 1, right + 1, 3] = -np.maximum(odds, 0)
-        table[_SWAPPED, left + 1, right + 1, 3] = np.minimum(odds, 0)
-        table[_UNDECIDED, left + 1, right + 1, 4] = -np.abs(odds)
-        for axis in (1, 2):
-            table.cumsum(axis, out=table)
-        return table
+        table = table.cumsum(1).cumsum(2)
+        table[:, left + 1, right + 1, 2] = costs
+        return table.cumsum(1).cumsum(2)
 
     @classmethod
     def train(

@@ -103,6 +103,19 @@ def test_a_least_count_drops_rare_rules_but_no_short_phrase(tmp_path, seed):
     assert summary.source_sides == len({source for source, *_ in kept})
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_threshold_drops_the_unlikely_singletons(tmp_path, seed):
+    sentences, settings = random_corpus(seed, pairs=30), ExtractionSettings(whole_counts=seed < 2)
+    full, _ = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    kept = {
+        sides: rule
+        for sides, rule in full.items()
+        if rule.features["Count"] > 1.0001 or rule.features.get("EgivenF", 0) > np.log(0.213)
+    }
+    settings = replace(settings, singleton_threshold=0.213)
+    assert extract(tmp_path, sentences, policy="hiero", settings=settings)[0] == kept != full
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_a_filter_keeps_exactly_the_rules_that_apply_and_changes_no_value(tmp_path, seed):
     rng = random.Random(seed)

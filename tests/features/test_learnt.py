@@ -86,10 +86,9 @@ def expected_values(features, sentence, found):
         )
         for i, k in product(left, right):
             outcome = twin.order(pieces, i, k)
-            name = "Open" if outcome == "open" else "Adjunct" if marked else "Dependent"
-            totals[f"{name}Order"] += twin.cost(outcome, odd) / (len(left) * len(right))
-        outcome = twin.order(pieces, one, other)
-        totals["HeadOpen" if outcome == "open" else "HeadOrder"] += twin.cost(outcome, odd)
+            name = "AdjunctOrder" if marked else "DependentOrder"
+            totals[name] += twin.cost(outcome, odd) / (len(left) * len(right))
+        totals["HeadOrder"] += twin.cost(twin.order(pieces, one, other), odd)
     return [*values, *totals.values()]
 
 

@@ -77,4 +77,4 @@ def order(pieces, i, k):
 
 def cost(outcome, odds):
     """``odds`` are the log odds of a swap."""
-    return {"straight": -max(odds, 0), "swapped": min(odds, 0), "open": -abs(odds)}[outcome]
+    return {"straight": -max(odds, 0), "swapped": min(odds, 0), "open": 0}[outcome]

@@ -8,21 +8,40 @@ from hiero_adj.errors import did_you_mean
 from hiero_adj.experiment.config.documents import Document, fault_at, merged, stored_key, without
 
 
+# Loose rules can add words almost at will, so from flat weights the output's length swings widely.
+_START = {
+    "EgivenF": 0.5,
+    "FgivenE": 0.4,
+    "LexEgivenF": 0.1,
+    "LexFgivenE": 0.25,
+    "Rarity": -1.0,
+    "Rule": 0.2,
+    "Lexical": 0.2,
+    "Swap": 0.4,
+    "Glue": -0.7,
+    "LanguageModel": 1.7,
+    "LanguageModel_OOV": -1.5,
+    "PassThrough": -2.1,
+    "WordPenalty": -3.8,
+}
+
+
 def _strong(*, marks: bool, trees: bool) -> Document:
     """docs/strong.md says what each key is worth."""
     return {
         "policy": "adj" if marks else "hiero",
         "guided": marks,
-        "extraction": {"loose": True, "whole_counts": True},
+        "extraction": {"loose": True, "whole_counts": True, "singleton_threshold": 0.007},
         "search": {"max_span": 100 if marks else 20},
         "lm": {"order": 5},
         "class_lm": True,
-        "smoothed_counts": True,
         "word_choice": {"parse": trees},
         "neighbours": {"parse": trees},
         "jumps": {"parse": trees},
         "dependent_order": trees,
         "mbr": True,
+        "weights": dict(_START),
+        "tuning": {"pop_limit": 50, "iterations": 3},
     }
 
 

@@ -3,7 +3,7 @@
 from hiero_adj.experiment.stages.feature import FeatureKind
 from hiero_adj.experiment.stages.feature_files import FeatureFiles
 from hiero_adj.experiment.stages.language_models import LanguageModels
-from hiero_adj.experiment.stages.learnt import LEARNT, Counts, Learnt
+from hiero_adj.experiment.stages.learnt import LEARNT, Learnt
 from hiero_adj.experiment.stages.reordering import DistortionCost, ReorderingTables
 from hiero_adj.experiment.stages.word_classes import ClassModel
 
@@ -11,7 +11,6 @@ from hiero_adj.experiment.stages.word_classes import ClassModel
 FEATURE_KINDS: dict[str, FeatureKind] = {
     "lm": LanguageModels(),
     "class_lm": ClassModel(),
-    "smoothed_counts": Counts(),
     **{key: Learnt(key) for key in LEARNT},
     "distortion_cost": DistortionCost(),
     "lexical_reordering": ReorderingTables(),

@@ -14,7 +14,6 @@ from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
 from hiero_adj.features import Feature
 from hiero_adj.features.choices import Neighbours, WordChoice
-from hiero_adj.features.counts import SmoothedCounts
 from hiero_adj.features.jumps import Jumps
 from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.order import DependentOrder
@@ -84,16 +83,3 @@ class Learn(Stage):
 
     def outcome(self, summary: Summary) -> str:
         return f"{summary['accuracy']:.1%} of {summary['examples']:,} examples right"
-
-
-class Counts(FeatureKind):
-    def config_type(self) -> Any:
-        return bool
-
-    def plan(
-        self, settings: Section, training: TrainingPlan, filter: list[File] | None
-    ) -> list[PlannedFeature]:
-        return [PlannedFeature(weights=dict(SmoothedCounts.start_weights))]
-
-    def load(self, files: Mapping[str, Path], options: Mapping[str, Any]) -> Feature:
-        return SmoothedCounts()
