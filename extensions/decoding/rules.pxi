@@ -6,7 +6,7 @@
 
 cdef enum:
     BATCH = 1 << 18  # drafts; a sentence with more has several batches
-    CROWDED = 4  # a side is sketched if it has this many times the rules that it keeps
+    CROWDED = 2  # a side is sketched if it has this many times the rules that it keeps
 
 
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
