@@ -73,12 +73,21 @@ def test_lines_keep_their_spaces_and_may_change_them(reform, tmp_path):
 
 def test_a_config_overrides_the_defaults_for_characters(reform):
     own = {"lm": {"order": 3}, "weights": {"Glue": 2}, "tuning": {"optimiser": "mira"}}
-    systems = load_config(reform.write(systems={"usual": {}, "own": own})).systems
+    given = {"usual": {}, "own": own, "strong": {"preset": "strong"}}
+    systems = load_config(reform.write(systems=given)).systems
+    assert systems["strong"] == systems["usual"]
     assert (systems["usual"].lm.order, systems["usual"].tuning.objective) == (8, "accuracy")
     assert (systems["own"].lm.order, systems["own"].tuning.objective) == (3, "bleu")
     assert (systems["own"].weights["Glue"], systems["own"].weights["WordPenalty"]) == (2, 0)
     with pytest.raises(SettingsError, match="characters have no adjuncts"):
         reform.plan(systems={"adj": {"policy": "adj"}})
+
+
+def test_prepare_makes_characters_and_their_links(tmp_path, cli):
+    (tmp_path / "pairs").write_text("Ab c\tab c\n")
+    cli("prepare", "--bitext", tmp_path / "pairs", "--unit", "character", "-o", tmp_path)
+    assert (tmp_path / "source.txt").read_text() == "▁ a b ▁ c ▁\n"
+    assert (tmp_path / "links.txt").read_text() == "0-0 1-1 2-2 3-3 4-4 5-5\n"
 
 
 def test_letters_that_spell_one_are_linked_to_it_even_across_scripts():

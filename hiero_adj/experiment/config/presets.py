@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hiero_adj.errors import did_you_mean
+from hiero_adj.experiment.config.characters import is_by_character
 from hiero_adj.experiment.config.documents import Document, fault_at, merged, stored_key, without
 
 
@@ -62,6 +63,8 @@ def with_preset(settings: Document, config: Document) -> Document:
             f"there is no preset called {name!r}",
             remedy=did_you_mean(str(name), PRESETS) or f"Choose from {', '.join(PRESETS)}.",
         )
+    if is_by_character(config):  # nothing has been found that beats their defaults
+        return without(settings, ["preset"])
     sets = [] if settings.get("preorder") else _sets(config)
     trees = bool(sets) and all(each.get("parse") for each in sets)
     marks = bool(sets) and all(each.get("parse") or each.get("spans") for each in sets)
