@@ -121,3 +121,9 @@ def test_a_worker_prepares_text_without_starting_processes(cluster):
 
     with connect(cluster.scheduler_address) as executor:
         assert executor.submit(processes).result()
+
+
+def test_a_cluster_that_cannot_import_the_package_is_explained(cluster):
+    with pytest.raises(SettingsError, match="cannot import"), connect(cluster.scheduler_address):
+        # As Dask passes on a scheduler's failure to unpickle a task.
+        raise RuntimeError("deserialization") from ModuleNotFoundError(name="hiero_adj")

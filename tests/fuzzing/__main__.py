@@ -12,7 +12,7 @@ from pathlib import Path
 from tests.fuzzing.readers import readers
 from tests.fuzzing.trials import trial
 
-SECONDS_FOR_A_TRIAL = 60
+SECONDS_FOR_A_TRIAL = 300
 
 
 def fuzz(name, numbers, folder):

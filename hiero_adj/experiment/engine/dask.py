@@ -46,6 +46,11 @@ def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
         except HieroAdjError:
             raise
         except Exception as error:
+            if any(map(_lacks_package, (error, error.__cause__))):
+                raise SettingsError(
+                    f"the Dask scheduler at {address}, or a worker, cannot import hiero-adj",
+                    remedy="Start the scheduler and the workers from the same environment as this.",
+                ) from error
             # Dask's error depends on what the client was doing when the connection went.
             lost = isinstance(error, CancelledError | dask.comm.CommClosedError)
             if not lost and client.status == "running":
@@ -101,6 +106,10 @@ def _address_in(path: str) -> str:
     except (ValueError, LookupError, TypeError, RecursionError):
         pass
     raise ValueError("the file names no scheduler")
+
+
+def _lacks_package(error: BaseException | None) -> bool:
+    return isinstance(error, ModuleNotFoundError) and error.name == "hiero_adj"
 
 
 def _unreachable(address: str, cause: str) -> SettingsError:
