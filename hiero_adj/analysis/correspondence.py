@@ -141,9 +141,9 @@ def type_figures(tally: Tally, way: str, paired: bool) -> Figures:
                     row["synchronous"] = Share(judged, own)
                 for case in ONE_SIDED:
                     row[case] = Share([key for key in judged if key[6] == case], judged)
-                keyed = {("types", way, name, by, kind, column): row[column] for column in row}
-                formulas.update(keyed)
-                rows.append([name, by, kind, *keyed])
+                keys: list[Key] = [("types", way, name, by, kind, column) for column in row]
+                formulas.update(zip(keys, row.values(), strict=True))
+                rows.append([name, by, kind, *keys])
     return formulas, Topic(
         title=f"Spans by their type and their governor's, {said(way)}",
         about="share: percent of the role's spans. "
