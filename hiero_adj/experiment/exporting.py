@@ -82,7 +82,8 @@ class Export:
                 # People edit weights and their own files, and no other copy may change with them.
                 edited = name == "weights" or not isinstance(file, Output)
                 (shutil.copyfile if edited else _link_or_copy)(store.path(file), partial / name)
-            record = {"name": self.plan.name, "hiero_adj": __version__} | self._whole.layout()[0]
+            record: dict[str, Any] = {"name": self.plan.name, "hiero_adj": __version__}
+            record |= self._whole.layout()[0]
             record["case_model"] = self._case is not None
             record |= self.listing(store) | self._settings()
             record |= store[self._words].summary if self._words else {}

@@ -8,7 +8,6 @@ from hiero_adj.errors import did_you_mean
 from hiero_adj.experiment.config.characters import is_by_character
 from hiero_adj.experiment.config.documents import Document, fault_at, merged, stored_key, without
 
-
 # Loose rules can add words almost at will, so from flat weights the output's length swings widely.
 _START = {
     "EgivenF": 0.5,

@@ -53,7 +53,7 @@ class Tune(Stage):
         write_weights(result.weights, work.folder / "weights")
         write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
         curve = [iteration.bleu for iteration in result.history]
-        summary = {"seed": result.seed, "bleu": result.bleu, "curve": curve}
+        summary: Summary = {"seed": result.seed, "bleu": result.bleu, "curve": curve}
         if self.settings.objective == "accuracy":
             summary["accuracy"] = result.history[result.best_iteration].accuracy
             if summary["accuracy"] < _LEAST_ACCURACY:
