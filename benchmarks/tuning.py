@@ -73,7 +73,7 @@ def kbmira(
 
 
 def reranked(pool: Pool, judge: Judge, weights: Sequence[float]) -> list[float]:
-    totals = sum(rows[np.argmax(features @ weights)] for features, rows in pool.lists)
+    totals = pool.kernel().best(np.array(weights)).sum(axis=0)
     return [judge.score("bleu", totals), length_ratio(totals)]
 
 
@@ -94,6 +94,7 @@ def main() -> None:
         start = [decoder.weights.get(feature, 0.0) for feature in decoder.feature_names]
         halves = slice(len(lists) // 2), slice(len(lists) // 2, None)
         task = lists[halves[0]], references[halves[0]], start
+        runs: dict[str, list[Learnt]]
         runs = {"start": [(start, 0.0)], "hiero-adj": list(ours(*task))}
         if peer(args.peers, "extractor", "kbmira", otherwise="only our tuner is run"):
             runs["kbmira"] = list(kbmira(*task, args.peers, Path(name)))

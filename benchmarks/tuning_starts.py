@@ -3,6 +3,7 @@
 import argparse
 import time
 
+import numpy as np
 from measure import print_table
 
 from hiero_adj.corpus import read_text
@@ -53,7 +54,7 @@ def main() -> None:
         result = tune(decoder.replace(weights=start), *tuning, settings=OPTIMISERS[args.optimiser])
         seconds = time.process_time() - began
         found = decoder.replace(weights=result.weights).translate_all(lines)
-        totals = sum(judge.statistics(i, [each.text])[0] for i, each in enumerate(found))
+        totals = np.sum([judge.statistics(i, [each.text])[0] for i, each in enumerate(found)], 0)
         scores = result.bleu, judge.score("bleu", totals), f"{length_ratio(totals):.3f}"
         rows.append([name, len(result.history) - 1, seconds, *scores])
     print_table(["Start", "Iterations", "CPU s", "Tuning BLEU", "Held-out BLEU", "Length"], rows)

@@ -30,7 +30,8 @@ def feature_sizes(forest: Forest) -> Vector:
 def units(sizes: Vector) -> Vector:
     """The usual size of each feature's value, where it has one. A weight times its feature's unit
     is the same whatever scale the feature is given in."""
-    return np.divide(*sizes, out=np.ones(sizes.shape[1]), where=sizes[1] > 0)
+    sums, counts = sizes
+    return np.where(counts > 0, sums / np.maximum(counts, 1), 1.0)
 
 
 def random_directions(names: Sequence[str], free: NDArray[np.bool_]) -> Vector:

@@ -49,7 +49,7 @@ def learn_weights(
     lists = pool.kernel()
     mira = Mira(lists, start.tolist(), free, settings.step, DECAY)
     order = list(range(len(pool.lists)))
-    epochs = []
+    epochs: list[tuple[Vector, float]] = []
     for _ in range(settings.epochs):
         rng.shuffle(order)
         weights = np.array(mira.learn(order))
