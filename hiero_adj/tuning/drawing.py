@@ -6,6 +6,7 @@ from those that made it. The forest does: each set of weights picks its own best
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,7 +48,7 @@ def draw(
     """Texts and their feature values: the n-best list, then the best under random weights."""
     unit = units(sizes)
     steps = np.random.default_rng(seed).choice(directions, len(DISTANCES)) * (sizes[1] > 0)
-    length = np.linalg.norm(forest.weights * unit) or 1
+    length = math.hypot(*forest.weights * unit) or 1
     steps *= np.outer(DISTANCES * length / np.sqrt(max(1, steps.any(axis=0).sum())), 1 / unit)
     texts, features = best_under(forest._graph, tuple(forest.words), forest.weights + steps)
     best = forest.nbest(nbest)

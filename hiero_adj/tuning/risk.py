@@ -7,6 +7,7 @@ weights near that minimum. Old candidates are therefore forgotten, and the start
 from __future__ import annotations
 
 import logging
+import math
 from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
@@ -80,7 +81,7 @@ class MinimumRisk:
     def _set_scale(self) -> None:
         """Make the start neither too sure of its best candidates, nor indifferent."""
         sized, free = self._weights * self._units, self._task.free
-        scale = USUAL_LENGTH / float(np.linalg.norm(sized[free]) or np.linalg.norm(sized) or 1)
+        scale = USUAL_LENGTH / (math.hypot(*sized[free]) or math.hypot(*sized) or 1)
         if sized[~free].any():  # fixed weights tie the others to their own scale
             self._scale = scale
         else:
