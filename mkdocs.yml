@@ -10,7 +10,7 @@ exclude_docs: "*.py\n__pycache__/"
 validation: {omitted_files: warn, unrecognized_links: warn, absolute_links: warn, anchors: warn}
 nav:
   - index.md
-  - Learn: [concepts.md, peers.md]
+  - Learn: [tutorial.md, concepts.md, peers.md]
   - Experiments: [experiments.md, evaluation.md, explain.md, clusters.md]
   - Data: [corpora.md, preparation.md, adjuncts.md, analysis.md, augmentation.md]
   - Models:
