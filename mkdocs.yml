@@ -11,7 +11,8 @@ validation: {omitted_files: warn, unrecognized_links: warn, absolute_links: warn
 nav:
   - index.md
   - Learn: [tutorial.md, concepts.md, peers.md]
-  - Experiments: [experiments.md, evaluation.md, explain.md, clusters.md]
+  - Experiments: [experiments.md, evaluation.md, translating.md, strong.md, characters.md]
+  - Tools: [explain.md, clusters.md]
   - Data: [corpora.md, preparation.md, adjuncts.md, analysis.md, augmentation.md]
   - Models:
       - extraction.md
