@@ -41,3 +41,10 @@ def test_all_that_is_public_is_recorded(surfaces):
 )
 def test_a_change_is_refused_only_if_it_could_break_a_program(before, after, broken):
     assert list(breaks(parse(before), parse(after))) == ([broken] if broken else [])
+
+
+def test_the_import_that_the_first_manual_showed_still_works(tmp_path):
+    from hiero_adj.corpus.files import read_lines
+
+    (tmp_path / "text").write_text("a b\nc\n")
+    assert list(read_lines(tmp_path / "text")) == ["a b", "c"]
