@@ -95,7 +95,8 @@ def _from_giza(
             )
         target = next(lines, (0, b""))[1]
         source = next(lines, (0, b""))[1].rstrip(b" \t")
-        linked, at = [], 0
+        linked: list[list[bytes]] = []
+        at = 0
         while word := _GIZA_WORD.match(source, at):
             if linked and pair <= _SAMPLED_PAIRS:
                 words[0].add((pair, word[1].lower()))

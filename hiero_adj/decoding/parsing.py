@@ -101,7 +101,7 @@ class LineParser:
             cells = Cells(sentence, positions.bounds, barred.shape[1], short)
             if policy and line.bars and span and count:
                 spans = cells.marked
-                barred.flat = (spans.length > short) & ~policy.judge(spans).admitted
+                barred.flat[:] = (spans.length > short) & ~policy.judge(spans).admitted
             try:
                 parser = self._idle.pop()
             except IndexError:

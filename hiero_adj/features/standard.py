@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from hiero_adj.features.base import RuleFeature, SpanFeature
@@ -61,7 +62,7 @@ class GrammarRules(RuleFeature):
         self.number, self.names = number, (f"Grammar{number}",)
 
     def score(self, rules: Rules) -> ArrayLike:
-        return rules.grammar == self.number - 1
+        return np.equal(rules.grammar, self.number - 1)
 
 
 STANDARD_FEATURES = (WordPenalty(), Glue(), PassThrough(), Inversion(), InputCrossing())

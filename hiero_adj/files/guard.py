@@ -57,7 +57,7 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) 
         file = split_part(source)[0]
         _note_reading(ledger, 0 if file == "-" else file)
     written = set()
-    for path in map(os.fspath, outputs):
+    for path in (os.fspath(output) for output in outputs):
         if path in STANDARD_OUTPUT:
             continue
         if os.path.isdir(path) or path.endswith(os.sep):

@@ -107,7 +107,7 @@ class _Loader(yaml.BaseLoader):
         self._extents: dict[yaml.Node, tuple[int, int]] = {}  # size and depth, aliases written out
 
     def compose_node(self, parent: Any, index: Any) -> Any:
-        event = self.peek_event()  # type: ignore[no-untyped-call]
+        event = self.peek_event()
         self._level += 1
         self._require_depth(self._level, event)
         node = super().compose_node(parent, index)

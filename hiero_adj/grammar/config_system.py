@@ -100,7 +100,8 @@ class PeerSystem:
 
     def weights_for(self, features: Collection[str] | None) -> dict[str, float]:
         """All the weights, for a grammar with these features. What is lost is named."""
-        weights, left_out = {}, list(self.left_out)
+        weights: dict[str, float] = {}
+        left_out = list(self.left_out)
         for each in self.rule_weights:
             known = each.ours[: each.expected] if features is None else features
             name = next((name for name in each.ours if name in known), None)
