@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import HieroAdjError, InputError
+from hiero_adj.errors import HieroAdjError, InputError, SettingsError
 
 
 def load_name(path: Path, name: str, base: type, what: str) -> Any:
@@ -26,12 +26,14 @@ def blaming(path: Path, what: str) -> Iterator[None]:
     """Turns an exception into an InputError at the last line of the file that it passed through."""
     try:
         yield
+    except SettingsError as error:
+        if lines := _lines(error, path):
+            error.cause = f"{path}, line {lines[-1]}: {error.cause}"
+        raise
     except (HieroAdjError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        cause = str(error)
+        lines, cause = _lines(error, path), str(error)
         if isinstance(error, SyntaxError) and error.filename == str(path):
             lines, cause = [error.lineno], error.msg
         raise InputError(
@@ -40,3 +42,8 @@ def blaming(path: Path, what: str) -> Iterator[None]:
             line=lines[-1] if lines else None,
             remedy="Correct the file, and run the command again.",
         ) from error
+
+
+def _lines(error: BaseException, path: Path) -> list[int | None]:
+    frames = traceback.extract_tb(error.__traceback__)
+    return [frame.lineno for frame in frames if frame.filename == str(path)]

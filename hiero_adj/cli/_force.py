@@ -14,12 +14,13 @@ from hiero_adj.cli._search import search_settings
 from hiero_adj.errors import SettingsError
 
 if TYPE_CHECKING:
-    from hiero_adj.decoding import Translation
-    from hiero_adj.decoding.parsing import Line
+    from hiero_adj.decoding import GuidedLine, Translation
 
 logger = logging.getLogger(__name__)
 
 _REFUSED = ("nbest", "all_derivations", "mbr", "forests", "scheduler")
+# Unlike a language model, these could tell two derivations of one text apart.
+_UNREAD = ("feature", "distortion_cost", "reordering_table")
 
 
 def refuse_other_modes(args: argparse.Namespace) -> None:
@@ -29,10 +30,16 @@ def refuse_other_modes(args: argparse.Namespace) -> None:
                 f"--force cannot be used with --{name.replace('_', '-')}",
                 remedy="It finds one derivation of each reference, on this machine.",
             )
+    unread = [f"--{name.replace('_', '-')}" for name in _UNREAD if getattr(args, name)]
+    if unread and (args.links or args.derivations):
+        logger.warning(
+            f"--force does not read {' or '.join(unread)}: only the grammars' features and the "
+            "counts of rules choose the derivation that is written."
+        )
 
 
 def forced(
-    args: argparse.Namespace, lines: list[Line], weights: Mapping[str, float] | None
+    args: argparse.Namespace, lines: list[str | GuidedLine], weights: Mapping[str, float] | None
 ) -> Generator[Translation | None, None, None]:
     """The derivation of each line's reference, if it has one. Logs their share at the end."""
     from hiero_adj.corpus.formats import text_lines

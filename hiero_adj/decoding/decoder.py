@@ -7,7 +7,7 @@ from collections import ChainMap, Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from threading import Event
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -31,14 +31,13 @@ from hiero_adj.decoding.weights import (
 from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.features import Feature, LanguageModelFeature, Rules, load_feature
 from hiero_adj.features.language_model import DEFAULT_NAME
-from hiero_adj.features.layer import FeatureLayer, call
+from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel
 from hiero_adj.progress import Progress, silent
 
-T = TypeVar("T")
 AnyLanguageModel: TypeAlias = LanguageModel | LanguageModelFeature | PathLike
 
 # For each thread, and each of its caches: the ranked rules, and each edge feature's states.
@@ -81,11 +80,12 @@ class Decoder:
         models = _numbered(listed(lm))
         self.grammar, self.lm = self.grammars[0], models[0].model
         counts = map(GrammarRules, range(2, len(self.grammars) + 1))
-        self.features: tuple[Feature, ...] = (*models, *STANDARD_FEATURES, *counts, *added)
-        self._layer = FeatureLayer(self._grammars.feature_names, self.features)
+        own = (*models, *STANDARD_FEATURES, *counts)
+        self.features: tuple[Feature, ...] = (*own, *added)
+        self._layer = FeatureLayer(self._grammars.feature_names, own, added)
         self.feature_names = self._layer.names
         words = self._grammars.source_words, self._grammars.target_words
-        self._scorers = [call(feature, feature.scorers, *words) for feature in self._layer.edge]
+        self._scorers = self._layer.scorers(*words)
         self._sketches = Sketches()
         warn_of_mismatch(weights, self._grammars.feature_names, self.feature_names)
         for model in models:
@@ -270,9 +270,9 @@ class Decoder:
         )
 
 
-def listed(given: T | Sequence[T]) -> list[T]:
+def listed(given: object) -> list[Any]:
     """One thing or several, as a list."""
-    return list(given) if isinstance(given, list | tuple) else [cast(T, given)]
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _numbered(models: Sequence[AnyLanguageModel]) -> list[LanguageModelFeature]:

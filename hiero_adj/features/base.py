@@ -52,7 +52,11 @@ class SpanFeature(Feature, ABC):
 
     To depend on the rule as well, define `rule_factor`: the value is then the product of the two.
     A name that is given twice gets the sum of its values.
+
+    With ``needs_parse``, input without marks is refused, and an experiment parses its raw text.
     """
+
+    needs_parse = False
 
     @abstractmethod
     def score(self, matches: Matches) -> ArrayLike:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj.corpus import Vocabulary
 from hiero_adj.errors import HieroAdjError, InputError, SettingsError
 from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
 from hiero_adj.features.matches import Matches
@@ -24,14 +28,27 @@ _NAME = re.compile(r"(?!#|\|\|\|$)[^\s=]+")
 
 
 class FeatureLayer:
-    """``names`` are the columns: the grammars' own, then the features', which may share them."""
+    """``names`` are the columns: the grammars' own, then the features'.
 
-    def __init__(self, grammar_names: Sequence[str], features: Sequence[Feature]) -> None:
-        _check(features)
+    A grammar may add to a column of the decoder's ``own`` features, as cdec's glue rules do. An
+    ``added`` feature with a grammar's name would be summed with it by accident, and is refused.
+    """
+
+    def __init__(
+        self,
+        grammar_names: Sequence[str],
+        own: Sequence[Feature] = (),
+        added: Sequence[Feature] = (),
+    ) -> None:
+        features = [*own, *added]
+        _check_together(features)
+        for feature in added:
+            for name in (name for name in feature.names if name in grammar_names):
+                raise _fault(feature, f"the name {name} is taken by a feature of the grammar")
         self.names = tuple(dict.fromkeys([*grammar_names, *_names(features)]))
         self._rule = [f for f in features if isinstance(f, RuleFeature)]
         self._span = [f for f in features if isinstance(f, SpanFeature)]
-        self.edge = [f for f in features if isinstance(f, EdgeFeature)]
+        self._edge = [f for f in features if isinstance(f, EdgeFeature)]
         self._factored = [
             f for f in self._span if type(f).rule_factor is not SpanFeature.rule_factor
         ]
@@ -49,9 +66,13 @@ class FeatureLayer:
                 for feature in self._span
                 for name in feature.names
             ],
-            "edge_columns": [self.names.index(name) for name in span_names + _names(self.edge)],
-            "widths": [len(feature.names) for feature in self.edge],
+            "edge_columns": [self.names.index(name) for name in span_names + _names(self._edge)],
+            "widths": [len(feature.names) for feature in self._edge],
         }
+
+    def scorers(self, source: Vocabulary, target: Vocabulary) -> list[Callable[[], EdgeScorer]]:
+        """For each edge feature, what makes a thread's scorer."""
+        return [partial(_scorer, f, call(f, f.scorers, source, target)) for f in self._edge]
 
     def score_rules(self, rules: Rules) -> NDArray[np.float64]:
         """A row for each value of the rule features, then for each factor of the span features."""
@@ -77,6 +98,11 @@ class FeatureLayer:
         """The numbers of the span features' values that are not all 0, and a row for each."""
         terms, found, at = [], [], 0
         for feature in self._span if len(matches) else ():
+            if feature.needs_parse and matches.sentence.marks is None:
+                raise SettingsError(
+                    f"the feature {type(feature).__name__} needs a parse of the input",
+                    remedy="Give it with --parse (in Python, use guide).",
+                )
             values = call(feature, feature.score, matches)
             if not (isinstance(values, int) and values == 0):
                 rows = np.empty((len(feature.names), len(matches)), np.float32)
@@ -95,6 +121,14 @@ def call(feature: Feature, method: Callable[..., T], *arguments: Any) -> T:
         return method(*arguments)
     with blaming(feature._file, "feature"):
         return method(*arguments)
+
+
+def _scorer(feature: EdgeFeature, make: Callable[[], EdgeScorer]) -> EdgeScorer:
+    scorer = call(feature, make) if callable(make) else None
+    if not isinstance(scorer, EdgeScorer):
+        cause = "scorers must return a function that makes an EdgeScorer"
+        raise _fault(feature, cause, feature.scorers)
+    return scorer
 
 
 def _store(
@@ -138,20 +172,32 @@ def _names(features: Sequence[Feature]) -> list[str]:
     return [name for feature in features for name in feature.names]
 
 
-def _check(features: Sequence[Feature]) -> None:
+def check_feature(feature: Feature) -> None:
+    """Refuse a feature whose kind, names or start weights are not as `Feature` describes them."""
+    if not isinstance(feature, RuleFeature | SpanFeature | EdgeFeature):
+        raise _fault(feature, "it is no RuleFeature, SpanFeature or EdgeFeature")
+    names, start = call(feature, lambda: (feature.names, feature.start_weights))
+    if not (isinstance(names, tuple | list) and names):
+        raise _fault(feature, 'names must be a tuple of strings, such as ("LongGap",)')
+    for name in names:
+        if not (isinstance(name, str) and _NAME.fullmatch(name)):
+            raise _fault(feature, f"{name!r} cannot be a name: use no spaces and no =")
+    if not isinstance(start, Mapping) or not all(
+        name in names and isinstance(weight, Real) and abs(float(weight)) <= LARGEST_VALUE
+        for name, weight in start.items()
+    ):
+        example = {names[0]: 0.5}
+        raise _fault(feature, f"start_weights must give its names numbers, such as {example}")
+
+
+def _check_together(features: Sequence[Feature]) -> None:
     taken: set[str] = set()
     for feature in features:
-        names = feature.names
-        if not isinstance(feature, RuleFeature | SpanFeature | EdgeFeature):
-            raise _fault(feature, "it is no RuleFeature, SpanFeature or EdgeFeature")
-        if not (isinstance(names, tuple | list) and names):
-            raise _fault(feature, 'names must be a tuple of strings, such as ("LongGap",)')
-        for name in names:
-            if not (isinstance(name, str) and _NAME.fullmatch(name)):
-                raise _fault(feature, f"{name!r} cannot be a name: use no spaces and no =")
+        check_feature(feature)
+        for name in feature.names:
             if name in taken:
                 raise _fault(feature, f"another feature is already called {name}")
-        taken.update(names)
+        taken.update(feature.names)
 
 
 def _fault(feature: Feature, cause: str, method: Any = None) -> HieroAdjError:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
+from hiero_adj.features.layer import check_feature
 from hiero_adj.user_code import load_name
 
 
@@ -26,6 +27,7 @@ def load_feature(feature: Feature | str) -> Feature:
     A feature that is already loaded is returned as it is.
     """
     if isinstance(feature, Feature):
+        check_feature(feature)
         return feature
     if not isinstance(feature, str):
         raise TypeError(f"give a Feature or 'FILE.py:NAME', not {type(feature).__name__}")
@@ -38,4 +40,5 @@ def load_feature(feature: Feature | str) -> Feature:
             remedy="Define a subclass of RuleFeature or SpanFeature, from hiero_adj.features.",
         )
     object.__setattr__(found, "_file", path)  # it may be a frozen dataclass
+    check_feature(found)
     return found

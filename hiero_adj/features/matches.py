@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj.corpus import Text
 from hiero_adj.errors import SettingsError
-from hiero_adj.features.sentence import Sentence
+from hiero_adj.features.sentence import Sentence, read_only
 
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:
@@ -74,17 +74,16 @@ class Spans:
 
     @cached_property
     def start(self) -> NDArray[np.int32]:
-        return self._cells.limits[0].take(self._numbers)
+        return self._shared(self._cells.limits[0])
 
     @cached_property
     def end(self) -> NDArray[np.int32]:
-        return self._cells.limits[1].take(self._numbers)
+        return self._shared(self._cells.limits[1])
 
     @cached_property
     def length(self) -> NDArray[np.int32]:
         start, end = self._cells.limits
-        length: NDArray[np.int32] = (end - start).take(self._numbers)
-        return length
+        return self._shared(end - start)
 
     def total(self, values: ArrayLike) -> NDArray[np.float64]:
         """The sum over each span, given a value for each of the sentence's tokens."""
@@ -106,6 +105,9 @@ class Spans:
     def effective_length(self, kind: Kind = "adjuncts") -> NDArray[np.int32]:
         """Each span's length, less the tokens inside the marks that it contains."""
         return self._spread(self._cells.marked.effective_length(kind))
+
+    def _shared(self, by_cell: NDArray[np.int32]) -> NDArray[np.int32]:
+        return read_only(by_cell.take(self._numbers))
 
     def _spread(self, by_cell: NDArray[Any]) -> NDArray[Any]:
         return np.append(by_cell, by_cell.dtype.type(0)).take(self._numbers)

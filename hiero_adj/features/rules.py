@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.errors import SettingsError, did_you_mean
-from hiero_adj.features.sentence import Sentence, Words
+from hiero_adj.features.sentence import Sentence, Words, read_only
 
 _GRAMMAR, _COPY, _STRAIGHT, _INVERTED, _GLUE, _FIXED = range(6)  # as in features/edge.pxd
 
@@ -37,6 +37,8 @@ class Sides:
 
     def count(self, *words: str) -> NDArray[np.int64]:
         """How many of each side's words are among these."""
+        if not all(isinstance(word, str) for word in words):
+            raise TypeError('give the words one by one, such as count("a", "the") or count(*words)')
         offsets, ids = self._symbols
         table = np.zeros(len(self._words) + 1, np.bool_)
         table[[self._words.id(word) for word in words]] = True
@@ -79,6 +81,7 @@ class Rules:
         feature_names: Sequence[str],
         labels: Sequence[str],
     ) -> None:
+        facts = read_only(facts)
         self._kind, self.grammar, self.gaps = facts[:, 0], facts[:, 1], facts[:, 2]
         self._swapped, self._lengths = facts[:, 3], facts.T[4:6]
         self.joins, self.inverted = facts[:, 6], facts[:, 7]
@@ -112,7 +115,8 @@ class Rules:
     def has_label(self, label: str) -> NDArray[np.bool_]:
         """Whether each is a grammar's rule with this left-hand side."""
         number = self._labels.index(label) if label in self._labels else -1
-        return np.logical_and(self._read("label")[1] == number, self._kind == _GRAMMAR)
+        labels: NDArray[np.int32] = self._read("label")[1]
+        return np.logical_and(np.equal(labels, number), self._kind == _GRAMMAR)
 
     def feature(self, name: str) -> NDArray[np.float32]:
         """The value that each rule has in its grammar, such as "Count"; 0 where it has none."""
@@ -128,12 +132,11 @@ class Rules:
         """A row for each link: its rule, and its places among the source's and target's symbols."""
         offsets, pairs = self._read("links")
         rules = np.repeat(np.arange(len(self)), np.diff(offsets) // 2)
-        return np.column_stack([rules, pairs.reshape(-1, 2)])
+        return read_only(np.column_stack([rules, pairs.reshape(-1, 2)]))
 
     @cached_property
     def _features(self) -> NDArray[np.float32]:
-        features: NDArray[np.float32] = self._read("features")
-        return features
+        return read_only(self._read("features"))
 
 
 class _Reader:

@@ -4,12 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj.corpus import Vocabulary
 
 if TYPE_CHECKING:
     from hiero_adj.syntax import Span, Word
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
+    """For an array that all features are shown, so that none can change what the next one sees."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 class Words:

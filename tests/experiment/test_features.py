@@ -166,6 +166,18 @@ def test_a_span_feature_sees_the_parse_and_changes_nothing_else(study, guided):
     assert Translator(study.out, "spied").translate("monk") in ("souryo", "obousan")
 
 
+def test_a_feature_that_needs_a_parse_gets_it_or_stops_the_plan(study):
+    needy = SPY.replace("(SpanFeature):\n", "(SpanFeature):\n    needs_parse = True\n")
+    system = {"policy": "hiero", "features": feature_file(study, needy, "Spy")}
+    with pytest.raises(SettingsError, match=r"Give tune\.parse"):
+        study.plan(systems={"mine": system})
+    with pytest.raises(SettingsError, match="features cannot follow preordering"):
+        study.plan(PARSED, systems={"mine": system | {"preorder": True}})
+    study.run(PARSED | UNTUNED, systems={"mine": system})
+    seen = [line.split(" ", 1)[1] for line in lines(study.folder / "seen")]
+    assert seen == lines(Path(study.base["data"], "test.en"))[:12]
+
+
 def test_several_models_and_grammars_are_used_reported_and_exported(study, sample, stages):
     words = sorted(set((sample / "train.ja").read_text().split()))
     (study.folder / "classes").write_text("".join(f"{word} C{len(word)}\n" for word in words))

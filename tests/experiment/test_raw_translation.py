@@ -107,6 +107,13 @@ def test_a_span_feature_sees_the_marks_and_tree_of_new_text(export):
     assert (folder / "seen").read_text() == "A:1-2 The>2 black>2 dog>3 sleeps>-1"
 
 
+def test_raw_sets_are_parsed_for_a_feature_that_needs_it(export, tmp_path):
+    need_english_parser()
+    (tmp_path / "spy.py").write_text(SPY + "    needs_parse = True\n")
+    export({"features": "spy.py:Spy"})
+    assert "The>2 black>2 dog>3 sees>-1" in (tmp_path / "seen").read_text()
+
+
 def test_a_parse_can_be_given_and_is_marked_by_the_runs_own_scheme(export, tmp_path, cli):
     (tmp_path / "base.yaml").write_text("extends: ud\nadjuncts: {label: [nsubj]}\n")
     (tmp_path / "mine.yaml").write_text("extends: base.yaml\n")

@@ -13,6 +13,7 @@ from hiero_adj.features import RuleFeature, SpanFeature
 
 DOCS = Path(__file__).parents[2] / "docs"
 HEAD = "from hiero_adj.features import *\nimport numpy as np\n"
+ONE = " def score(s, r): return 1\n"
 PARSE = "1\tthe\t_\tDET\t_\t_\t3\tdet\t_\t_\n2\tblack\t_\tADJ\t_\t_\t3\tamod\t_\t_\n" + (
     "3\tcat\t_\tNOUN\t_\t_\t4\tnsubj\t_\t_\n4\tsleeps\t_\tVERB\t_\t_\t0\troot\t_\t_\n\n"
 )
@@ -72,12 +73,56 @@ def test_the_manuals_rule_feature_changes_the_choice(toy, tmp_path):
         ("class F(RuleFeature):\n names = 'AB'\n def score(s, r): return 1\n", "tuple of strings"),
         ("class F(RuleFeature):\n names = 'a b',\n def score(s, r): return 1\n", "cannot be a"),
         ("class F(RuleFeature):\n names = 'Glue',\n def score(s, r): return 1\n", "already called"),
+        (f"class F(RuleFeature):\n names = 'EgivenF',\n{ONE}", "taken by a feature of the"),
+        (f"class F(RuleFeature):\n names = property(lambda s: 1 / 0)\n{ONE}", "line 4: the feat"),
+        (f"class F(RuleFeature):\n start_weights = 0.5\n{ONE}", "such as {'F': 0.5}"),
+        (f"class F(RuleFeature):\n start_weights = dict(F='1')\n{ONE}", "start_weights must"),
+        (f"class F(RuleFeature):\n start_weights = dict(G=1)\n{ONE}", "start_weights must"),
+        ("class F(RuleFeature):\n def score(s, r): r.target.count(['a'])\n", "one by one"),
+        ("class F(EdgeFeature):\n def scorers(s, a, b): pass\n", "line 4: in the feature F"),
+        ("class F(EdgeFeature):\n def scorers(s, a, b): return object\n", "makes an EdgeScorer"),
+        ("class F(EdgeFeature):\n def scorers(s, a, b):\n  return lambda: 1 / 0\n", "line 5: the"),
     ],
 )
 def test_a_faulty_feature_is_reported_by_file_and_line(toy, tmp_path, body, message):
     (tmp_path / "bad.py").write_text(HEAD + body)
     with pytest.raises(InputError, match=f"bad.py.*{re.escape(message)}"):
         Decoder(**toy, features=[f"{tmp_path}/bad.py:F"]).translate("the black cat")
+
+
+@pytest.mark.parametrize(
+    ("base", "array"),
+    [
+        *(("Rule", name) for name in ("gaps", "target.length", "feature('EgivenF')", "links")),
+        *(("Span", name) for name in ("span.start", "span.end", "gap(1).length")),
+    ],
+)
+def test_a_feature_cannot_change_what_the_next_one_sees(toy, tmp_path, base, array):
+    body = f"class F({base}Feature):\n def score(s, given):\n  x = given.{array}\n  x += 1\n"
+    (tmp_path / "bad.py").write_text(HEAD + body)
+    with pytest.raises(InputError, match=r"bad\.py, line 6: .*read-only"):
+        Decoder(**toy, features=[f"{tmp_path}/bad.py:F"]).translate("the black cat")
+
+
+def test_a_question_without_an_answer_is_reported_by_line(toy, tmp_path):
+    body = "class F(RuleFeature):\n def score(s, r):\n  return r.feature('EgivenE')\n"
+    (tmp_path / "bad.py").write_text(HEAD + body)
+    with pytest.raises(SettingsError, match=r"bad\.py, line 5: .*Did you mean EgivenF"):
+        Decoder(**toy, features=[f"{tmp_path}/bad.py:F"]).translate("the black cat")
+
+
+def test_the_manuals_span_feature_asks_for_its_parse(toy, tmp_path):
+    (tmp_path / "mine.py").write_text(example("features.md", "Gaps"))
+    with pytest.raises(SettingsError, match="Gaps needs a parse of the input"):
+        Decoder(**toy, features=[f"{tmp_path}/mine.py:Gaps"]).translate("the black cat")
+
+
+def test_forcing_says_that_a_feature_does_not_choose_its_derivation(decode, tmp_path):
+    (tmp_path / "swaps.py").write_text(example("decoding.md", "Swaps"))
+    (tmp_path / "ref").write_text("le chat noir dort\n")
+    done = decode("--feature", "swaps.py:Swaps", "--force", "ref", "--links", "links")
+    assert done.stdout == "le chat noir dort\n"
+    assert "--force does not read --feature" in done.stderr
 
 
 def test_a_faulty_feature_ends_the_command_without_a_traceback(decode, tmp_path):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, Tag
 
 from hiero_adj.experiment.config.fields import by_shape
 from hiero_adj.experiment.engine.stage import File
 from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
-from hiero_adj.features import Feature, RuleFeature, load_feature
+from hiero_adj.features import Feature, RuleFeature, SpanFeature, load_feature
 from hiero_adj.features.loading import split_feature
 
 if TYPE_CHECKING:
@@ -21,6 +21,12 @@ if TYPE_CHECKING:
 def _checked(text: str) -> str:
     split_feature(text)
     return text
+
+
+def _syntax(feature: Feature) -> Literal["optional", "required"] | None:
+    if isinstance(feature, RuleFeature):
+        return None
+    return "required" if isinstance(feature, SpanFeature) and feature.needs_parse else "optional"
 
 
 class FeatureFiles(FeatureKind):
@@ -45,7 +51,7 @@ class FeatureFiles(FeatureKind):
                     files={"py": file},
                     options={"name": name},
                     weights={name: feature.start_weights.get(name, 0.0) for name in feature.names},
-                    syntax=None if isinstance(feature, RuleFeature) else "optional",
+                    syntax=_syntax(feature),
                 )
             )
         return planned
