@@ -55,8 +55,8 @@ class Decoder:
     """Translates tokenised lines. Models and weights may be given as objects or as paths.
 
     ``grammar`` and ``lm`` are each one, or a list of several. ``features`` are scored besides the
-    standard ones; each is a `Feature` or "FILE.py:NAME". A result depends only on the line, the
-    models, the weights and the settings.
+    standard ones; each is a `Feature`, its class or "FILE.py:NAME". A result depends only on the
+    line, the models, the weights and the settings.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class Decoder:
         weights: Mapping[str, float] | PathLike | None = None,
         *,
         settings: SearchSettings | None = None,
-        features: Sequence[Feature | str] = (),
+        features: Sequence[Feature | type[Feature] | str] = (),
     ) -> None:
         added = [load_feature(feature) for feature in listed(features)]
         if weights is None:

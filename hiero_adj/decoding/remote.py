@@ -36,7 +36,7 @@ def decode_on(
     lm: PathLike | LanguageModelFeature | Sequence[PathLike | LanguageModelFeature],
     weights: Mapping[str, float] | None = None,
     settings: SearchSettings | None = None,
-    features: Sequence[Feature | str] = (),
+    features: Sequence[Feature | type[Feature] | str] = (),
     size: int = 1,
     distinct: bool = True,
     derivations: bool = False,
@@ -69,8 +69,8 @@ def _shared(path: PathLike) -> str:
 
 
 def _shared_feature(feature: Feature | str) -> Feature | str:
-    if isinstance(feature, Feature):
-        return feature
+    if not isinstance(feature, str):
+        return load_feature(feature)
     load_feature(feature)  # so that a faulty file is reported before any work is sent
     path, name = split_feature(feature)
     return f"{os.path.abspath(path)}:{name}"

@@ -88,6 +88,8 @@ def write_weights(weights: Mapping[str, float], path: PathLike) -> None:
 
 def weight_vector(weights: Mapping[str, float], names: Sequence[str]) -> list[float]:
     """The weights of these features; 0 for any that has none."""
+    if not hasattr(weights, "items"):
+        raise TypeError(f"give weights as a mapping from names, not as {type(weights).__name__}")
     for name, value in weights.items():
         if not abs(value) <= LARGEST_WEIGHT:
             raise SettingsError(

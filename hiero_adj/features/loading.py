@@ -21,11 +21,13 @@ def split_feature(text: str) -> tuple[Path, str]:
     return Path(path), name
 
 
-def load_feature(feature: Feature | str) -> Feature:
+def load_feature(feature: Feature | type[Feature] | str) -> Feature:
     """Run the file of "FILE.py:NAME", and take the feature or feature class of that name from it.
 
-    A feature that is already loaded is returned as it is.
+    A feature that is already loaded is returned as it is, and a class is instantiated.
     """
+    if isinstance(feature, type) and issubclass(feature, Feature):
+        feature = feature()
     if isinstance(feature, Feature):
         check_feature(feature)
         return feature

@@ -108,7 +108,7 @@ def test_a_faulty_feature_file_is_reported_with_its_line_by_a_dry_run(study, cli
     [
         ({"features": ["Width"]}, "'Width' does not name a feature"),
         ({"features": ["none.py:Width"]}, r"none\.py: there is no such file"),
-        ({"lm": []}, r"systems\.mine\.lm"),
+        ({"lm": []}, r"systems\.mine\.lm must not be empty$"),
         ({"lm": [{}, {"ordre": 2}]}, r"(?s)unknown key systems\.mine\.lm\.1\.ordre.*mean order"),
         ({"extra_grammars": "none"}, "none: there is no such file"),
     ],
@@ -135,6 +135,19 @@ def test_one_feature_cannot_be_given_twice(study):
     features = [feature_file(study, WIDTH, "Width")] * 2
     with pytest.raises(SettingsError, match="two features are called Width"):
         study.plan(systems={"mine": {"policy": "hiero", "features": features}})
+
+
+@pytest.mark.parametrize("name", ["Swap", "Glue"])
+def test_a_built_in_name_is_refused_before_any_work(study, name):
+    feature = feature_file(study, WIDTH.replace("Width", name), name)
+    with pytest.raises(SettingsError, match=f"a built-in feature is already called {name}"):
+        study.plan(systems={"mine": {"policy": "hiero", "features": feature}})
+
+
+def test_an_empty_list_takes_back_the_extra_grammars(study):
+    systems = {"mine": {"policy": "hiero", "extra_grammars": []}}
+    config = study.plan({"defaults.extra_grammars": "none"}, systems=systems).config
+    assert config.systems["mine"].extra_grammars is None
 
 
 SPY = """\
@@ -171,6 +184,8 @@ def test_a_feature_that_needs_a_parse_gets_it_or_stops_the_plan(study):
     system = {"policy": "hiero", "features": feature_file(study, needy, "Spy")}
     with pytest.raises(SettingsError, match=r"Give tune\.parse"):
         study.plan(systems={"mine": system})
+    with pytest.raises(SettingsError, match="features needs a parse, but test has only spans"):
+        study.plan({"tune.parse": "tune.en.conllu", "test.spans": "test.en"}, systems={"a": system})
     with pytest.raises(SettingsError, match="features cannot follow preordering"):
         study.plan(PARSED, systems={"mine": system | {"preorder": True}})
     study.run(PARSED | UNTUNED, systems={"mine": system})

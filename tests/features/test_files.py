@@ -117,6 +117,12 @@ def test_the_manuals_span_feature_asks_for_its_parse(toy, tmp_path):
         Decoder(**toy, features=[f"{tmp_path}/mine.py:Gaps"]).translate("the black cat")
 
 
+def test_weights_must_come_with_their_names(toy):
+    forest = Decoder(**toy).forest("cat")
+    with pytest.raises(TypeError, match="mapping from names, not as ndarray"):
+        forest.reweighted(forest.weights)
+
+
 def test_forcing_says_that_a_feature_does_not_choose_its_derivation(decode, tmp_path):
     (tmp_path / "swaps.py").write_text(example("decoding.md", "Swaps"))
     (tmp_path / "ref").write_text("le chat noir dort\n")
@@ -154,7 +160,7 @@ def test_features_are_called_once_a_sentence_and_their_values_kept(toy):
             matches.append(given)
             return 1
 
-    decoder = Decoder(**toy, features=[OfRules(), OfSpans()])
+    decoder = Decoder(**toy, features=[OfRules(), OfSpans])  # an instance, or a class
     parsed = decoder.parse("the black cat")
     assert decoder.translate(parsed) == decoder.translate(parsed)
     assert [(batch.grammar == 0).sum() for batch in rules] == [5, 0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, TypeAlias, TypeVar, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from hiero_adj.errors import SettingsError
 
@@ -47,6 +47,9 @@ FileNames: TypeAlias = Annotated[
     | Annotated[Download, Tag("<mapping>")]
     | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
     by_shape("one or more files"),
+]
+OptionalFileNames = Annotated[
+    FileNames | None, BeforeValidator(lambda names: None if names == [] else names)
 ]
 
 

@@ -206,6 +206,8 @@ def _explained(failure: ValidationError, document: Document, path: str) -> Input
         cause, remedy = f"unknown key {dotted}", _suggestion(place)
     elif fault["type"] == "missing":
         cause = f"the key {dotted} is missing"
+    elif fault["type"] == "too_short" and not fault["input"]:
+        cause = f"{dotted} must not be empty"
     elif isinstance(original, SettingsError):
         cause, remedy = f"{dotted}: " * bool(dotted) + original.cause, original.remedy
     else:

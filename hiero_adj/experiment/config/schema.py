@@ -28,6 +28,7 @@ from hiero_adj.experiment.config.fields import (
     AsText,
     FileName,
     FileNames,
+    OptionalFileNames,
     Section,
     by_shape,
 )
@@ -195,7 +196,7 @@ Clusters: TypeAlias = Annotated[
 class _SystemKeys(Section):
     policy: str | None = None
     grammar: FileName | None = None
-    extra_grammars: FileNames | None = None
+    extra_grammars: OptionalFileNames = None
     scheme: str | None = None
     target_scheme: str | None = None
     extraction: ExtractionSettings = ExtractionSettings()

@@ -37,6 +37,9 @@ def check_system(training: TrainingPlan, models: Models) -> None:
                 "smoothing.weight is good-turing, which needs whole counts, as in a phrase table",
                 remedy="Give a constant weight, such as 0.999, or set extraction.whole_counts.",
             )
+    taken = [*extracted, *(name for feature in STANDARD_FEATURES for name in feature.names)]
+    for name in (name for each in models.features for name in each.weights if name in taken):
+        raise SettingsError(f"a built-in feature is already called {name}", remedy="Rename yours.")
     if system.tuning.runs and system.tuning.fixed and (names := _feature_names(extracted, models)):
         for name in (name for name in system.tuning.fixed if name not in names):
             raise SettingsError(

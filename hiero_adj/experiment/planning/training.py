@@ -179,6 +179,13 @@ class TrainingPlan:
         for_features = "required" in syntax or ("optional" in syntax and part.has_marks)
         if guided is False and not for_features:
             return Source(text=part.source)
+        if "required" in syntax and part.whole and part.whole.given.spans:
+            kind = next(each.kind for each in models.features if each.syntax == "required")
+            section = part.whole.section
+            raise SettingsError(
+                f"{kind} needs a parse, but {section} has only spans",
+                remedy=f"Give {section}.parse in their place.",
+            )
         policy = None
         if isinstance(guided, str):
             policy, _ = self._policy(guided)
