@@ -63,7 +63,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--adjunction",
         action="store_true",
-        help="add abstract rules that rewrite to an adjunct and its host; needs --labels",
+        help="add rules without words that attach an adjunct to a phrase; needs --labels",
     )
     parser.add_argument(
         "--adjunct-features", action="store_true", help="add the features LongRange and Crossing"
