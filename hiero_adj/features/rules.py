@@ -115,8 +115,8 @@ class Rules:
     def has_label(self, label: str) -> NDArray[np.bool_]:
         """Whether each is a grammar's rule with this left-hand side."""
         number = self._labels.index(label) if label in self._labels else -1
-        labels: NDArray[np.int32] = self._read("label")[1]
-        return np.logical_and(np.equal(labels, number), self._kind == _GRAMMAR)
+        found: NDArray[np.bool_] = (self._read("label")[1] == number) & (self._kind == _GRAMMAR)
+        return found
 
     def feature(self, name: str) -> NDArray[np.float32]:
         """The value that each rule has in its grammar, such as "Count"; 0 where it has none."""

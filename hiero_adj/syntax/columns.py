@@ -52,7 +52,7 @@ def find_layout(blocks: Iterable[bytes], name: str) -> tuple[Layout, Iterator[by
 
 
 def _layout(lines: Sequence[bytes], name: str) -> Layout:
-    rows = []
+    rows: list[list[bytes]] = []
     for number, line in enumerate(map(bytes.strip, lines), 1):
         if not rows and (declared := _DECLARATION.match(line)):
             return _declared(declared[1].decode(errors="replace").upper().split(), name, number)
