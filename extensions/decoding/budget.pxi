@@ -1,4 +1,5 @@
 # Shares the search's effort among spans, since most of them are in no good derivation.
+# Needs Model, RuleCache, Cubes and Sentence.
 #
 # A quick pass scores each match by its best rule alone, without what edge features add in context.
 # A span's shortfall is by how much the best such derivation that uses it trails the best of all.

@@ -1,4 +1,5 @@
 # The search over one sentence: every span by the grammars' rules, then glue from left to right.
+# Needs Model, RuleCache, Cubes, Budget and Sentence.
 
 
 @cython.final

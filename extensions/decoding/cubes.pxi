@@ -1,6 +1,7 @@
 # Cube pruning (Chiang 2007) for one span: a single queue and a single pop limit, whatever the
 # number of labels. A cube is a group of rules over the hypotheses under its gaps, and a candidate
 # is a point of a cube that has been scored.
+# Needs Model, Sentence and Group.
 
 # Good derivations are lost less often to the pop limit than behind a poor candidate of their cube,
 # or to a crowd of variants from another. These put candidates in the queue in a better order than

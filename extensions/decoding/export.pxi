@@ -1,5 +1,6 @@
 # From the chart to the arrays of a forest: what the goal can reach, children before parents. The
 # search carries only totals, so the features are asked for their values here, for these edges only.
+# Needs Model, Speller, Sentence and Edge.
 
 cdef struct Visit:  # a node whose children are being listed
     Hypothesis* node

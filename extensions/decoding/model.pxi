@@ -1,4 +1,5 @@
 # One thread's view of the weighted features, level by level.
+# Needs Grammars and EdgeScorer.
 
 cdef struct Term:  # one array of a span feature's values
     double weight

@@ -1,5 +1,6 @@
 # A sentence as the search sees it, with the rules that it has besides the grammars': glue, and
 # one for each position that copies it or writes its fixed translation.
+# Needs Model, Matches and RuleText.
 
 cdef enum:  # places among a sentence's own rules
     OPENING = 0

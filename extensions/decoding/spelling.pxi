@@ -1,4 +1,5 @@
-# From derivations to their words, feature values, rules and links. It is part of kbest.pyx.
+# From derivations to their words, feature values, rules and links.
+# Needs KBest and Hypergraph.
 
 cdef struct Step:  # one use of a rule; a derivation's steps come parents first, in target order
     int32_t parent  # counted from the derivation's first step

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.errors import HieroAdjError, InputError, SettingsError
 from hiero_adj.experiment.config.documents import read_document
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
 from hiero_adj.progress import Progress
+from hiero_adj.tuning import TuningResult
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +65,15 @@ def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
     for file in _code_in(config, system):
         logger.warning("running the Python code in %s, which %s names", file, path)
     try:
+        planned = Experiment(config, folder, systems=[system], cache=cache)
+        if planned._is_cached() or not (weights := _best_weights(folder, config, system)):
+            return planned
+        # The cache is gone, or is another release's. Tuning again would give another system.
+        settings = config.systems[system]
+        untuned = replace(settings.tuning, runs=0, fixed=())
+        changes = {"weights": str(weights.absolute()), "weights_from": None, "tuning": untuned}
+        systems = config.systems | {system: settings.model_copy(update=changes)}
+        config = config.model_copy(update={"systems": systems})
         return Experiment(config, folder, systems=[system], cache=cache)
     except InputError as error:
         if error.path is None or os.path.exists(error.path):
@@ -71,6 +83,27 @@ def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
             path=error.path,
             remedy=f"If the data has moved, give its folder as data in {path}.",
         ) from None
+
+
+def _best_weights(folder: Path, config: Config, system: str) -> Path | None:
+    """The file that the run left for its best run of tuning, if that is still there."""
+    tuned, seen = system, set()
+    while not config.systems[tuned].tuning.runs and tuned not in seen:
+        seen.add(tuned)
+        tuned = config.systems[tuned].weights_from or tuned
+    tuning = config.systems[tuned].tuning
+
+    def score(weights: Path) -> float:
+        try:
+            history = folder / "systems" / tuned / f"tuning{weights.suffix}.json"
+            result = TuningResult.from_dict(json.loads(history.read_bytes()))
+        except (OSError, ValueError, HieroAdjError):
+            return 0
+        return getattr(result.history[result.best_iteration], tuning.objective) or 0
+
+    return max(
+        sorted((folder / "systems" / system).glob("weights.[0-9]*")), key=score, default=None
+    )
 
 
 def _code_in(config: Config, system: str) -> list[Path]:

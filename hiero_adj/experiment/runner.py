@@ -162,6 +162,9 @@ class Experiment:
         self._build(stages, store, Resources(jobs, memory), None, progress)
         return self._write_export(system, store)
 
+    def _is_cached(self) -> bool:
+        return all(map(Store(self._root).find, self._stages))
+
     def _spare_inputs(self) -> None:
         self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from hiero_adj import InputError, SettingsError
-from hiero_adj.decoding import FixedSpan, GuidedLine
+from hiero_adj.decoding import FixedSpan, GuidedLine, read_weights
 from hiero_adj.experiment import Translator
 
 pytest.importorskip("sacremoses")
@@ -142,18 +142,19 @@ def test_a_guided_system_stays_guided_by_its_own_policy(export, tmp_path, caplog
         Translator(folder)
 
 
-def test_work_that_must_be_repeated_is_announced_before_it_starts(study, caplog):
-    study.run(systems={"hiero": {"policy": "hiero"}})
+def test_without_the_cache_a_system_keeps_its_weights_and_repeated_work_is_announced(study, caplog):
+    study.run(systems={"hiero": {"policy": "hiero", "tuning": {"runs": 3}}})
     Translator(study.out)
+    weights = read_weights(study.out / "exports/hiero/weights")
     assert "repeats" not in caplog.text
     for name in "stages", "exports":
         shutil.rmtree(study.out / name)
     caplog.set_level("INFO", "hiero_adj")
     caplog.clear()
     Translator(study.out)
-    first = next(message for message in caplog.messages if "tune hiero" in message)
-    assert "first repeats" in first
-    assert "extract hiero" in first
+    assert read_weights(study.out / "exports/hiero/weights") == weights
+    assert "tune hiero" not in caplog.text
+    assert "first repeats" in next(text for text in caplog.messages if "extract hiero" in text)
 
 
 def test_preordering_keeps_terms_whole_and_tags_in_place(study, sample):
