@@ -1,8 +1,7 @@
-"""Kendall's tau and the speed of reordering grammars, trained on the first 100,000 Kyoto pairs."""
+"""Kendall's tau and the speed of preordering models, trained on the first 100,000 Kyoto pairs."""
 
 import os
 import time
-from dataclasses import replace
 
 import numpy as np
 from measure import arguments, print_table
@@ -11,11 +10,11 @@ from hiero_adj.preordering import (
     Preorderer,
     PreorderSettings,
     evaluate_preordering,
+    grammar_size,
     read_linked_source,
     train_reordering_grammar,
 )
-from hiero_adj.preordering.conditional import maximise_conditional_likelihood
-from hiero_adj.preordering.sentences import training_set
+from hiero_adj.preordering.settings import PROCEDURES
 
 GRAMMARS = {"none": "RG(16,2)", "adjunct": "RG-A(8,1)", "constituent": "RG-C(8,1)"}
 TRAINING = slice(100_000)
@@ -30,24 +29,10 @@ def timed(function, *args, **options):
     return result, time.process_time() - cpu, time.perf_counter() - wall
 
 
-def trained(data, split, conditional, jobs):
-    """Each way to train, with its grammar and times. The third continues from the second."""
-    settings = PreorderSettings(split=split, conditional_steps=0)
-    plain = replace(settings, warm_up=0)
-    yield "EM", *timed(train_reordering_grammar, *data, settings=plain, jobs=jobs)
-    grammar, cpu, wall = timed(train_reordering_grammar, *data, settings=settings, jobs=jobs)
-    yield "warm-up, EM", grammar, cpu, wall
-    if conditional:
-        sentences = training_set(*data, grammar.settings)
-        steps = PreorderSettings().conditional_steps
-        rules, *more = timed(maximise_conditional_likelihood, sentences, grammar.rules, steps, jobs)
-        yield "all three", replace(grammar, rules=rules), cpu + more[0], wall + more[1]
-
-
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--splits", nargs="+", choices=GRAMMARS, default=list(GRAMMARS))
-    parser.add_argument("--no-conditional", action="store_true", help="skip the slowest phase")
+    parser.add_argument("--procedures", nargs="+", choices=PROCEDURES, default=list(PROCEDURES))
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     args = parser.parse_args()
     stem = args.data / "corpora/kyoto-en-ja/train"
@@ -59,16 +44,21 @@ def main() -> None:
     long = source.take(np.flatnonzero(source.lengths == 40))
     for split in args.splits:
         rows = []
-        for name, grammar, cpu, wall in trained(data, split, not args.no_conditional, args.jobs):
+        for name in args.procedures:
+            settings = PreorderSettings(procedure=name, split=split)
+            grammar, cpu, wall = timed(
+                train_reordering_grammar, *data, settings=settings, jobs=args.jobs
+            )
             preorderer = Preorderer(grammar)
             scores, parsing, _ = timed(
                 evaluate_preordering, preorderer, source, links, jobs=args.jobs
             )
             slowest = timed(list, preorderer.permute_all(long))[1]
             taus = (f"{tau:.4f}" for tau in (scores.predicted_to_gold, scores.predicted_to_source))
-            rows.append((name, *taus, cpu, wall, len(source) / parsing, len(long) / slowest))
+            speeds = len(source) / parsing, len(long) / slowest
+            rows.append((name, grammar_size(grammar), *taus, cpu, wall, *speeds))
         print(f"{GRAMMARS[split]}; tau without reordering is {scores.source_to_gold:.4f}\n")
-        header = ["Training", "Tau to gold", "Tau to source", "CPU s", "Wall s"]
+        header = ["Procedure", "Rules", "Tau to gold", "Tau to source", "CPU s", "Wall s"]
         print_table([*header, "Sentences a CPU second", "Those of 40 words"], rows)
 
 

@@ -11,17 +11,17 @@ train:
   parse: train.en.conllu.xz
   head: 100000
 # Gold reorderings need links, which only the training pairs have, so both sets are held out of
-# those. The preorderer's default settings were chosen on pairs 100,001 to 100,500.
-tune: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, skip: 101000, head: 500}
+# those. For the thesis' own method, add --set systems.preordered.preorder.procedure=thesis.
+tune: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, skip: 101000, head: 1000}
 test: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, skip: 102000, head: 2000}
 
 defaults:
   policy: phrase
   search: {distortion_limit: 6}
   lm: {order: 4}
-  tuning: {runs: 1, iterations: 8, patience: 3, pop_limit: 50}
+  tuning: {runs: 3, iterations: 5, pop_limit: 50}
 
 systems:
   baseline: {}
   preordered: {preorder: {split: adjunct}}
-  gold: {preorder: gold}
+  gold: {preorder: gold, tuning: {runs: 1}}

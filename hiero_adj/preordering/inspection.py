@@ -64,8 +64,9 @@ def grammar_size(grammar: ReorderingGrammar) -> int:
     They are the rewritings of the start symbol and of each child, and one rule from each
     nonterminal to its children. Smoothing adds to them.
     """
-    rewritings = [grammar.rules[:, -1], *(rules for *_, rules in _distributions(grammar, None))]
-    return len(_reachable(grammar)) + sum(int((each > _NEGLIGIBLE).sum()) for each in rewritings)
+    starts = np.count_nonzero(grammar.rules[:, -1] > _NEGLIGIBLE)
+    children = [rules > _NEGLIGIBLE for _, _, rules in _distributions(grammar, None)]
+    return len(_reachable(grammar)) + int(starts + np.count_nonzero(children))
 
 
 def _distributions(

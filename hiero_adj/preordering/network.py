@@ -116,7 +116,9 @@ def batches_by_length(
 
 def probabilities(logits: Array) -> Array:
     squashed: Array = np.tanh(logits / 2)
-    return (1 + squashed) / 2
+    squashed += 1
+    squashed /= 2
+    return squashed
 
 
 def _band(distance: int) -> int:
