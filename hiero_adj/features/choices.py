@@ -7,7 +7,7 @@ rest. This is a discriminative lexicon with local context (after Carpuat and Wu 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -68,7 +68,21 @@ _ANY_WORD = (
 _TEMPLATES = (*(f"own.word {context}" for context in _CONTEXTS), *_ANY_WORD)
 
 
-class WordChoice(LearntFeature):
+class _Choosing(LearntFeature):
+    @staticmethod
+    def tables_fit(tables: Mapping[str, NDArray[Any]]) -> bool:
+        words, choices, odds = (tables[name] for name in ("words", "choices", "odds"))
+        rows, width = choices.shape
+        return bool(
+            (words.dtype, choices.dtype, odds.dtype) == (np.uint32, np.uint32, np.float32)
+            and (words.shape, odds.shape) == ((rows,), (rows, width - 1))
+            and rows
+            and width in (_CHOICES, _NEIGHBOURS)
+            and np.isfinite(odds).all()
+        )
+
+
+class WordChoice(_Choosing):
     """How much likelier the context makes each source word's translation, or its having none.
 
     It also counts the rules' words that have no link, on each side.
@@ -95,7 +109,7 @@ class WordChoice(LearntFeature):
         return _train(cls.templates, corpus, trees, progress, _translations, shared=False)
 
 
-class Neighbours(LearntFeature):
+class Neighbours(_Choosing):
     """How much likelier the context makes the word after each source word's translation, and the
     word before it. Only the commonest words are told apart: particles, articles and punctuation."""
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.features.base import EdgeFeature
@@ -26,8 +28,13 @@ class LearntFeature(EdgeFeature):
     def __init__(self, model: LogisticModel | PathLike) -> None:
         self.names, self.start_weights = tuple(self.columns), self.columns
         if not isinstance(model, LogisticModel):
-            model = LogisticModel.load(model, self.templates)
+            model = LogisticModel.load(model, self.templates, self.tables_fit)
         self.model = model
+
+    @staticmethod
+    def tables_fit(tables: Mapping[str, NDArray[Any]]) -> bool:
+        """Whether the further arrays of a stored model are as the feature needs them."""
+        return not tables
 
     @classmethod
     @abstractmethod

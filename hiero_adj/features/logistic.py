@@ -20,7 +20,7 @@ Examples: TypeAlias = Callable[[str], NDArray[Any]]
 
 _VERSION = 1
 _RATE = 0.05
-_MOST_WEIGHTS = 1 << 24
+_LEAST_WEIGHTS, _MOST_WEIGHTS = 1 << 10, 1 << 24
 
 
 class Lesson(NamedTuple):
@@ -89,7 +89,7 @@ class LogisticModel:
     ) -> tuple[LogisticModel, Fit]:
         """Learn about ``size`` weights, in one pass."""
         model = cls(templates, np.empty(0, np.float32), tables)
-        table = np.zeros((min(max(size, 1 << 10), _MOST_WEIGHTS), 2), np.float32)
+        table = np.zeros((min(max(size, _LEAST_WEIGHTS), _MOST_WEIGHTS), 2), np.float32)
         count, right, loss = 0, 0, 0.0
         for examples, answers, prior in lessons:
             matrix, odds = model._start(examples, prior)
@@ -111,18 +111,22 @@ class LogisticModel:
             np.savez(output, **arrays, **self.tables)
 
     @classmethod
-    def load(cls, path: PathLike, templates: Sequence[str]) -> LogisticModel:
-        """The model must have been trained with these ``templates``."""
+    def load(
+        cls, path: PathLike, templates: Sequence[str], fit: Callable[[dict[str, Any]], bool]
+    ) -> LogisticModel:
+        """The model must have been trained with these ``templates``, and its tables ``fit``."""
         name, data = display_name(path), io.BytesIO(b"".join(read_chunks(path)))
         try:
             with np.lib.npyio.NpzFile(data, allow_pickle=False) as archive:
                 require_version("the logistic model", archive["version"], _VERSION, path=name)
                 arrays = {key: archive[key] for key in archive.files if key != "version"}
             weights = arrays.pop("weights").astype(np.float32)
-            if weights.ndim != 1 or not len(weights) or not np.isfinite(weights).all():
+            if weights.ndim != 1 or len(weights) < _LEAST_WEIGHTS or not np.isfinite(weights).all():
                 raise ValueError("not weights")
             if arrays.pop("templates").tolist() != list(templates):
                 raise InputError("this is the model of another feature", path=name)
+            if not fit(arrays):
+                raise ValueError("not its tables")
             return cls(templates, weights, arrays)
         except InputError:
             raise

@@ -46,6 +46,13 @@ systems:
     weights: {LanguageModel2: 0.5, Width: 0.25}
     tuning: {runs: 0}
 """
+STRONG = """\
+extends: config.yaml
+systems:
+  adj:
+    preset: strong
+    tuning: {runs: 0}
+"""
 CLASSES = "猫 noun\n犬 noun\n魚 noun\n<unk> other\n"
 FEATURE = """\
 from hiero_adj.features import SpanFeature
@@ -70,6 +77,7 @@ COMMANDS = [
     "run config.yaml --out run",
     "decode --grammar grammar.txt --lm run/systems/adj/lm -i test.en --forests test.forests",
     "run models.yaml --out models",
+    "run strong.yaml --out strong",
 ]
 
 
@@ -82,6 +90,7 @@ def store(folder):
     (folder / "config.yaml").write_text(CONFIG)
     (folder / "scheme.yaml").write_text(SCHEME)
     (folder / "models.yaml").write_text(MODELS)
+    (folder / "strong.yaml").write_text(STRONG)
     (folder / "classes.ja").write_text(CLASSES)
     (folder / "feature.py").write_text(FEATURE)
     with contextlib.chdir(folder):
@@ -90,6 +99,8 @@ def store(folder):
                 sys.exit(f"failed: {command}")
     (folder / "models/exports/adj").rename(folder / "several-models")
     shutil.rmtree(folder / "models")
+    (folder / "strong/exports/adj").rename(folder / "strong-system")
+    shutil.rmtree(folder / "strong")
     run = folder / "run"
     shutil.rmtree(run / "stages/.locks")
     for unread in [run / "report.html", run / ".lock"]:

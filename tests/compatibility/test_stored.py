@@ -119,6 +119,16 @@ def test_an_export_keeps_its_several_models_and_its_feature_file(stored):
     assert (decoder.weights["LanguageModel2"], decoder.weights["Width"]) == (0.5, 0.25)
 
 
+def test_an_export_keeps_its_classes_and_logistic_models(stored):
+    if not (stored / "strong-system").exists():
+        pytest.skip("this release had no presets")
+    translator = ha.Translator(stored / "strong-system")
+    assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
+    features = translator.decoder.translate("dogs eat fish").features
+    assert features["Jumps"] < 0 < features["WordChoice"]
+    assert features["ClassModel"] < 0
+
+
 @pytest.mark.parametrize("needless", ["stages", "exports"])
 def test_a_run_folder_translates_from_its_export_or_makes_one(stored, needless):
     shutil.rmtree(stored / "run" / needless)

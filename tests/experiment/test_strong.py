@@ -49,7 +49,9 @@ def test_a_preset_uses_only_what_every_set_has(parsed):
     spans = system(parsed, {"preset": "strong"}, test=test | {"parse": None, "spans": "x"})
     assert (spans.guided, spans.dependent_order, spans.jumps.parse) == (True, False, False)
     bare = system(parsed, {"preset": "strong"}, test=test | {"parse": None})
-    assert (bare.guided, bare.dependent_order) == (False, False)
+    assert (bare.policy, bare.guided, bare.dependent_order) == ("adj", False, False)
+    train = parsed.base["train"] | {"parse": None}
+    assert system(parsed, {"preset": "strong"}, train=train).policy == "hiero"
     assert system(parsed, {"preset": "strong"}, test={"from_train": 5}).dependent_order
 
 

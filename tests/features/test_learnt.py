@@ -10,6 +10,7 @@ from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
 from hiero_adj.features import choices, order
 from hiero_adj.features.choices import Neighbours, WordChoice
 from hiero_adj.features.jumps import Jumps
+from hiero_adj.features.logistic import LogisticModel
 from hiero_adj.features.order import DependentOrder
 from hiero_adj.features.tokens import MAX_WORDS, Tokens, hashed
 from hiero_adj.grammar import Grammar, Rule
@@ -160,6 +161,10 @@ def test_a_stored_model_is_the_same_and_a_wrong_or_damaged_one_is_refused(featur
     with pytest.raises(InputError, match="another feature"):
         Jumps(path)
     whole = path.read_bytes()
+    cut = model.tables | {"odds": model.tables["odds"][:, :3]}
+    LogisticModel(model.templates, model.weights, cut).save(path)
+    with pytest.raises(InputError, match="damaged"):
+        WordChoice(path)
     for damaged in (
         b"",
         b"text",

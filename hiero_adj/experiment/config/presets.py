@@ -26,13 +26,13 @@ _START = {
 }
 
 
-def _strong(*, marks: bool, trees: bool) -> Document:
+def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
     """docs/strong.md says what each key is worth."""
     return {
-        "policy": "adj" if marks else "hiero",
+        "policy": "adj" if adjuncts else "hiero",
         "guided": marks,
         "extraction": {"loose": True, "whole_counts": True, "singleton_threshold": 0.007},
-        "search": {"max_span": 100 if marks else 20},
+        "search": {"max_span": 100},
         "lm": {"order": 5},
         "class_lm": True,
         "word_choice": {"parse": trees},
@@ -51,7 +51,8 @@ PRESETS = {"strong": _strong}
 def with_preset(settings: Document, config: Document) -> Document:
     """A system's keys, or the defaults, laid over those of the preset that they name.
 
-    A preset uses marks or trees only if every set of the ``config`` comes with them.
+    A preset extracts by adjuncts if the training set of ``config`` has them. It decodes with marks
+    or trees only if every set comes with them.
     """
     name = settings.get("preset")
     if name is None:
@@ -65,13 +66,14 @@ def with_preset(settings: Document, config: Document) -> Document:
     if is_by_character(config):  # nothing has been found that beats their defaults
         return without(settings, ["preset"])
     sets = [] if settings.get("preorder") else _sets(config)
-    trees = bool(sets) and all(each.get("parse") for each in sets)
-    marks = bool(sets) and all(each.get("parse") or each.get("spans") for each in sets)
-    return merged(PRESETS[name](marks=marks, trees=trees), without(settings, ["preset"]))
+    marked = [bool(each.get("parse") or each.get("spans")) for each in sets] or [False]
+    trees = marked[0] and all(each.get("parse") for each in sets)
+    keys = PRESETS[name](adjuncts=marked[0], marks=all(marked), trees=trees)
+    return merged(keys, without(settings, ["preset"]))
 
 
 def _sets(config: Document) -> list[Document]:
-    """The sets that have files of their own. The schema has yet to check them."""
+    """The sets that have files of their own, train first. The schema has yet to check them."""
     given: list[Any] = [config.get(key) for key in ("train", "tune", "test")]
     if isinstance(config.get("tests"), dict):
         given += config["tests"].values()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -20,6 +21,8 @@ from hiero_adj.features.order import DependentOrder
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan
+
+logger = logging.getLogger(__name__)
 
 LEARNT: dict[str, type[LearntFeature]] = {
     "word_choice": WordChoice,
@@ -77,7 +80,10 @@ class Learn(Stage):
     corpus: Corpus
 
     def run(self, work: Work) -> Summary:
-        model, fit = LEARNT[self.feature].train(*self.corpus.with_trees(work), work.progress)
+        corpus, trees = self.corpus.with_trees(work)
+        if self.corpus.marks and trees is None:
+            logger.warning("Penn brackets are no dependency trees, so %s sees none", self.feature)
+        model, fit = LEARNT[self.feature].train(corpus, trees, work.progress)
         model.save(work.folder / "model")
         return asdict(fit)
 
