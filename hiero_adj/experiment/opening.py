@@ -5,16 +5,16 @@ from __future__ import annotations
 import json
 import logging
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from hiero_adj.errors import HieroAdjError, InputError, SettingsError
-from hiero_adj.experiment.config.documents import read_document
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
+from hiero_adj.preordering import PreorderSettings
 from hiero_adj.progress import Progress
 from hiero_adj.tuning import TuningResult
 
@@ -51,17 +51,17 @@ def exported_system(
     fingerprint = systems[system].get("fingerprint")
     if not record or record.get("fingerprint") != fingerprint:
         logger.info("Exporting %s to %s; this extracts its whole grammar, once", system, exported)
-        _planned(folder, system, run.get("cache")).export(system, jobs=jobs, progress=progress)
+        _planned(folder, system, run).export(system, jobs=jobs, progress=progress)
         # An earlier release's run has other fingerprints, and would be exported at every use.
         SYSTEM.write(exported, (SYSTEM.read(exported) or {}) | {"fingerprint": fingerprint})
     return exported_system(exported, system, jobs, progress)
 
 
-def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
-    path = folder / RESOLVED_CONFIG
-    prepare = read_document(path).get("prepare")
-    first_release = isinstance(prepare, dict) and "tokeniser_version" not in prepare
-    config = load_config(path, {"prepare.tokeniser_version": 1} if first_release else None)
+def _planned(folder: Path, system: str, run: dict[str, Any]) -> Experiment:
+    path, cache = folder / RESOLVED_CONFIG, run.get("cache")
+    config = load_config(path)
+    if run.get("versions", {}).get("hiero-adj") == "0.1.0":
+        config = load_config(path, _first_defaults(config, system))
     for file in _code_in(config, system):
         logger.warning("running the Python code in %s, which %s names", file, path)
     try:
@@ -83,6 +83,15 @@ def _planned(folder: Path, system: str, cache: str | None) -> Experiment:
             path=error.path,
             remedy=f"If the data has moved, give its folder as data in {path}.",
         ) from None
+
+
+def _first_defaults(config: Config, system: str) -> dict[str, Any]:
+    """Overrides for the keys that release 0.1.0 lacked, where it did other than today's default."""
+    overrides: dict[str, Any] = {"prepare.tokeniser_version": 1} if config.prepare else {}
+    if (preorder := config.systems[system].preorder) not in (False, "gold"):
+        given = asdict(preorder) if isinstance(preorder, PreorderSettings) else {}
+        overrides[f"systems.{system}.preorder"] = given | {"procedure": "grammar"}
+    return overrides
 
 
 def _best_weights(folder: Path, config: Config, system: str) -> Path | None:

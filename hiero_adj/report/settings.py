@@ -57,7 +57,7 @@ def opening(contrasted: Mapping[str, Any] | None) -> Sequence[Table | str]:
     if not differing:
         return ["The systems have the same settings."]
     grid: list[list[Cell]] = [
-        [key, *(_shown(values[name]) if name in values else None for name in systems)]
+        [key, *(_brief(values[name], values) if name in values else None for name in systems)]
         for key, values in differing.items()
     ]
     header = ["setting", *systems]
@@ -66,6 +66,15 @@ def opening(contrasted: Mapping[str, Any] | None) -> Sequence[Table | str]:
         grid = [[name, *(row[place] for row in grid)] for place, name in enumerate(systems, 1)]
     table = Table(header, grid, "Settings in which the systems differ, defaults included")
     return [table, *(f"Warning: {warning}" for warning in contrasted["warnings"])]
+
+
+def _brief(value: Any, by_system: Mapping[str, Any]) -> str:
+    """Of a section, only the keys in which it differs from another system's."""
+    if not isinstance(value, dict):
+        return _shown(value)
+    others = [other for other in by_system.values() if isinstance(other, dict)]
+    keys = [key for key in value if any(other.get(key) != value[key] for other in others)]
+    return ", ".join(f"{key}: {_shown(value[key])}" for key in keys) or "yes"
 
 
 def _shown(value: Any) -> str:
