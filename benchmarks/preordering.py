@@ -18,7 +18,7 @@ from hiero_adj.preordering.settings import PROCEDURES
 
 GRAMMARS = {"none": "RG(16,2)", "adjunct": "RG-A(8,1)", "constituent": "RG-C(8,1)"}
 TRAINING = slice(100_000)
-# The test set of configs/kyoto-preordering.yaml. No setting was chosen on it.
+# The test set of benchmarks/configs/kyoto-preordering.yaml. No setting was chosen on it.
 HELD_OUT = slice(102_000, 104_000)
 
 

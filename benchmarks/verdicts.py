@@ -20,7 +20,7 @@ from hiero_adj.evaluation.differences import SIGNIFICANT
 from hiero_adj.evaluation.significance import Rows
 from hiero_adj.evaluation.standard import Bleu
 
-CONFIG = Path(__file__).parents[1] / "configs/kyoto-null.yaml"
+CONFIG = Path(__file__).parent / "configs/kyoto-null.yaml"
 RUNS_EACH = (1, 2, 3, 5)
 MOST_SPLITS, RESAMPLES = 60, 200
 

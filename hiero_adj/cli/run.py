@@ -1,6 +1,6 @@
 """Run the experiment that a YAML file describes, from the corpus to the report.
 
-  hiero-adj run configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
+  hiero-adj run study.yaml --out runs/study --set train.head=20000
   hiero-adj run CONFIG --out DIR --set train.head=20000 --dry-run
 
 Stages are cached by the content of their inputs and settings: run the command again to resume,

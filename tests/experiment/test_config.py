@@ -205,9 +205,11 @@ def test_what_cannot_work_is_refused_before_anything_is_written(study, overrides
     assert not study.out.exists()
 
 
-@pytest.mark.parametrize(
-    "path", sorted((Path(__file__).parents[2] / "configs").glob("*.yaml")), ids=lambda p: p.name
-)
+ROOT = Path(__file__).parents[2]
+SHIPPED = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("benchmarks/configs/*.yaml")])
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
 @pytest.mark.filterwarnings("error")
 def test_the_shipped_configs_are_valid_and_survive_being_written_out(path, tmp_path):
     config = load_config(path)
@@ -216,7 +218,7 @@ def test_the_shipped_configs_are_valid_and_survive_being_written_out(path, tmp_p
 
 
 def test_the_manuals_example_is_valid(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text()
+    page = (ROOT / "docs/experiments.md").read_text()
     (tmp_path / "example.yaml").write_text(page.split("```")[1].removeprefix("yaml"))
     assert load_config(tmp_path / "example.yaml").reported[:3] == ["hiero", "adj-10", "adj-100"]
 

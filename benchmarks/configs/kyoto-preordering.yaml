@@ -1,8 +1,8 @@
 # A phrase-based system without preordering, with it, and with gold reorderings as the ceiling
 # (Arnoult 2021, Tables 5.3 and 5.4).
-#   hiero-adj run configs/kyoto-preordering.yaml --out runs/preordering --set data=FOLDER
+#   hiero-adj run benchmarks/configs/kyoto-preordering.yaml --out runs/preordering --set data=FOLDER
 title: Preordering on Kyoto English-Japanese
-data: ../../shared/corpora/kyoto-en-ja
+data: ../../../shared/corpora/kyoto-en-ja
 
 train:
   source: train.en.xz

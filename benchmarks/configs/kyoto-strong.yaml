@@ -1,7 +1,7 @@
 # The strong preset on Kyoto English-Japanese.
-#   hiero-adj run configs/kyoto-strong.yaml --out runs/strong --set data=FOLDER
+#   hiero-adj run benchmarks/configs/kyoto-strong.yaml --out runs/strong --set data=FOLDER
 title: The strong preset on Kyoto
-data: ../../shared/corpora/kyoto-en-ja
+data: ../../../shared/corpora/kyoto-en-ja
 
 train: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, parse: train.en.conllu.xz}
 tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}

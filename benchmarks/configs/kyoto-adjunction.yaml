@@ -1,8 +1,8 @@
 # The adjunction grammar that Arnoult (2021, 4.4.3) proposes, against the grammar that it adds to.
-#   hiero-adj run configs/kyoto-adjunction.yaml --out runs/adjunction --set data=FOLDER
+#   hiero-adj run benchmarks/configs/kyoto-adjunction.yaml --out runs/adjunction --set data=FOLDER
 # Every --set train.head=N has the same tuning and test sets.
 title: An adjunction grammar on Kyoto English-Japanese
-data: ../../shared/corpora/kyoto-en-ja
+data: ../../../shared/corpora/kyoto-en-ja
 
 train:
   source: train.en.xz

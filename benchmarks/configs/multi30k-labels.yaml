@@ -1,9 +1,9 @@
 # Adjunct and argument labels on either side or both, and clustered (Arnoult and Sima'an 2015).
-#   hiero-adj run configs/multi30k-labels.yaml --out runs/labels --set data=FOLDER
+#   hiero-adj run benchmarks/configs/multi30k-labels.yaml --out runs/labels --set data=FOLDER
 # The paper averages three tuning runs: --set defaults.tuning.runs=3
 # It clusters the tuning set's grammar: --set systems.AA-Cu.clusters.rules=tune, and so for AA-Cn.
 title: Adjunct and argument labels on Multi30k English-French
-data: ../../shared/corpora/multi30k-en-fr
+data: ../../../shared/corpora/multi30k-en-fr
 
 train:
   source: train.en.xz

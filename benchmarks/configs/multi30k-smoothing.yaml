@@ -1,7 +1,7 @@
 # A phrase table smoothed with data made by deleting adjuncts (Arnoult and Sima'an 2012).
-#   hiero-adj run configs/multi30k-smoothing.yaml --out runs/smoothing --set data=FOLDER
+#   hiero-adj run benchmarks/configs/multi30k-smoothing.yaml --out runs/smoothing --set data=FOLDER
 title: Smoothing by adjunct deletion on Multi30k English-French
-data: ../../shared/corpora/multi30k-en-fr
+data: ../../../shared/corpora/multi30k-en-fr
 
 train:
   source: train.en.xz

@@ -1,8 +1,8 @@
 # A quick ablation on Multi30k English-French (Elliott et al. 2016), with links and parses given.
-#   hiero-adj run configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
-# multi30k-download.yaml needs no files.
+#   hiero-adj run benchmarks/configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
+# configs/multi30k-download.yaml needs no files.
 title: Multi30k English-French
-data: ../../shared/corpora/multi30k-en-fr
+data: ../../../shared/corpora/multi30k-en-fr
 
 train:
   source: train.en.xz

@@ -1,0 +1,32 @@
+# The strong preset with each part taken out in turn, scored on pairs held out of training.
+#   hiero-adj run benchmarks/configs/kyoto-strong-parts.yaml --out runs/parts --set data=FOLDER
+title: The parts of the strong preset on Kyoto
+data: ../../../shared/corpora/kyoto-en-ja
+
+train: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, parse: train.en.conllu.xz}
+tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}
+test: {from_train: 2500}
+evaluation: {metrics: [bleu, ribes], diagnosis: false, trials: 1000}
+
+defaults:
+  preset: strong
+  search: {pop_limit: 30}
+  mbr: false
+  # Every system gets two more iterations from the weights of one pilot.
+  weights_from: pilot
+  tuning: {iterations: 2}
+
+systems:
+  pilot: {tuning: {iterations: 3}, report: false}
+  strong: {}
+  with-mbr: {mbr: true, weights_from: strong, tuning: {runs: 0}}
+  no-class-lm: {class_lm: false}
+  no-word-choice: {word_choice: false}
+  no-neighbours: {neighbours: false}
+  no-jumps: {jumps: false}
+  no-dependent-order: {dependent_order: false}
+  unguided: {guided: false}
+  hiero: {policy: hiero}
+  shared-counts: {extraction: {whole_counts: false}}
+  tight: {extraction: {loose: false}}
+  all-rules: {extraction: {singleton_threshold: 0}}
