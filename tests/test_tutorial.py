@@ -45,8 +45,11 @@ def test_the_tutorials_commands_print_what_it_shows(shared, tmp_path):
     corpus = shared / "corpora/multi30k-en-fr"
     for name, ours in SETS.items():
         for language in "en", "fr":
-            plain = corpus / f"{ours}.{language}"
-            text = plain.read_bytes() if plain.exists() else lzma.open(f"{plain}.xz").read()
+            file = corpus / f"{ours}.{language}"
+            if file.exists():
+                text = file.read_bytes()
+            else:
+                text = lzma.decompress(Path(f"{file}.xz").read_bytes())
             (tmp_path / f"{name}.{language}.gz").write_bytes(gzip.compress(text, 1))
     page = re.sub(r"head: (\d+)", lambda size: f"head: {int(size[1]) // 5}", PAGE.read_text())
     steps = list(follow(page, tmp_path))

@@ -9,6 +9,9 @@ from hiero_adj._kernels.common.arrays cimport to_bytes
 cdef extern from "<charconv>" nogil:
     """
     static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels assume little-endian");
+    #if defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE < 11
+    #error "hiero-adj needs GCC 11 or later. Install one, and name it in CC and CXX."
+    #endif
     #define hiero_put_shortest(out, value) std::to_chars(out, (out) + 16, (float)(value)).ptr
     """
     # The shortest decimal that reads back as the same float; at most 15 characters.

@@ -45,6 +45,7 @@ def extents(const int32_t[::1] heads):
                 rows[0, above] = word if rows[0, above] < 0 else rows[0, above]
                 rows[1, above] = word
             while above >= 0:
-                rows[2, above], rows[3, above] = min(rows[2, above], word), max(rows[3, above], word)
+                rows[2, above] = min(rows[2, above], word)
+                rows[3, above] = max(rows[3, above], word)
                 above = heads[above]
     return result

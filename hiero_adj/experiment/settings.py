@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.engine.stage import Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.smoothing import Interpolate
@@ -49,7 +50,9 @@ def _filled(plan: SystemPlan, store: Store) -> dict[str, Setting]:
         implied["extraction.max_target_length"] = "no limit"
     implied["search.max_span"] = store[translation].summary["max_span"]
     start = "inherited" if system.weights_from else "flat" if plan.starts_flat else "built-in"
-    extracted = store[grammar.original.stage if isinstance(grammar, Interpolate) else grammar]
+    if isinstance(grammar, Interpolate) and isinstance(grammar.original, Output):
+        grammar = grammar.original.stage
+    extracted = store[grammar]
     # These differ only where the configs plainly do, so they call for no warning.
     plain = {key: extracted.summary.get(key) for key in ("scheme", "target_scheme")}
     plain["tuning.pop_limit"] = system.search.pop_limit

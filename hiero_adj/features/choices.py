@@ -74,7 +74,8 @@ class _Choosing(LearntFeature):
         words, choices, odds = (tables[name] for name in ("words", "choices", "odds"))
         rows, width = choices.shape
         return bool(
-            (words.dtype, choices.dtype, odds.dtype) == (np.uint32, np.uint32, np.float32)
+            words.dtype == choices.dtype == np.uint32
+            and odds.dtype == np.float32
             and (words.shape, odds.shape) == ((rows,), (rows, width - 1))
             and rows
             and width in (_CHOICES, _NEIGHBOURS)

@@ -106,9 +106,10 @@ class LogisticModel:
             "version": _VERSION,
             "templates": self.templates,
             "weights": self.weights.astype(np.float16),
+            **self.tables,
         }
         with atomic_output(path, compress=False) as output:
-            np.savez(output, **arrays, **self.tables)
+            np.savez(output, **arrays)
 
     @classmethod
     def load(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -102,7 +102,7 @@ class DependentOrder(LearntFeature):
             (left_end, right_start, -1),
             (left_end, right_end, 1),
         ):
-            corners = slice(None), first + 1, second + 1, has_adjunct.astype(np.intp)
+            corners: Any = slice(None), first + 1, second + 1, has_adjunct.astype(np.intp)
             np.add.at(table, corners, sign * shares)
         # Summing once fills in the rectangles between those corners; twice gives their totals.
         table = table.cumsum(1).cumsum(2)

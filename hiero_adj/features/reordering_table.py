@@ -127,7 +127,7 @@ def read_reordering_table(path: PathLike, *, progress: Progress = silent) -> Reo
     for block in read_blocks(path):
         known = len(pairs)
         pair, row = scan_table(block, pairs, scores).T
-        for index in np.flatnonzero(pair == -2):
+        for index in np.flatnonzero(pair == -2).tolist():
             raise refuse("a field is missing or empty", index)
         used = np.flatnonzero(pair >= 0)
         for index in used[pair[used] != known + np.arange(len(used))]:

@@ -98,7 +98,8 @@ class Tokens:
             if name in facts:
                 return facts[name]
             path, _, column = name.rpartition(".")
-            return self.columns[("word", "tag", "label").index(column)].take(place(path))
+            values: NDArray[Any] = self.columns[("word", "tag", "label").index(column)]
+            return values.take(place(path))
 
         return attribute
 

@@ -122,7 +122,7 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
         if all(name in run.statistics for run in runs)
     }
     bins = _length_bins(test.sources)
-    results = {}
+    results: dict[str, dict[str, Any]] = {}
     for system in test.systems:
         rival = systems.get(system.baseline or baseline)
         if rival is None:

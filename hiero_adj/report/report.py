@@ -83,7 +83,7 @@ def build_report(
     ``tables`` are further ones for the page, by heading, with text, numbers or None in their cells.
     """
     resampling = Resampling(trials, samples, seed)
-    compared = [
+    compared: list[dict[str, Any]] = [
         compare(part, baseline, resampling) | {"part_of": None if part is test else test.name}
         for test in test_sets
         for part in (test, *by_length(test, max_lengths, min_lengths))

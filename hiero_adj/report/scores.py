@@ -103,7 +103,7 @@ def run_table(test: Data) -> Table:
 
 
 def _corrected_p(score: Data) -> float:
-    return float(score.get("p_holm", score.get("p", 1)))
+    return float(score["p_holm"] if "p_holm" in score else score.get("p", 1))
 
 
 def _mark(score: Data) -> int:

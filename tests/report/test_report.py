@@ -67,6 +67,15 @@ def test_every_form_opens_with_the_settings_that_differ_and_warns_of_implied_one
     assert NAME not in report.html() + report.latex()
 
 
+def test_of_a_section_of_settings_only_the_keys_that_differ_are_shown():
+    report = one_run_each(
+        {"class_lm": Setting({"classes": 200, "order": 6})},
+        {"class_lm": Setting({"classes": 50, "order": 6})},
+    )
+    assert "classes: 50" in report.text()
+    assert "order" not in report.text()
+
+
 def test_a_stored_report_without_intervals_still_shows_its_differences(report):
     data = json.loads(json.dumps(report.data))
     del data["settings"]
