@@ -32,7 +32,8 @@ test:
 
 defaults:
   lm: {order: 4}
-  tuning: {runs: 1, patience: 3, pop_limit: 100}
+  search: {max_span: 100, pop_limit: 50}
+  tuning: {runs: 3}
 
 systems:
   hiero: {policy: hiero}

@@ -1,3 +1,4 @@
+import logging
 import signal
 import subprocess
 import sys
@@ -21,6 +22,14 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the corpora and reference outputs in ../shared")
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def plain_logging():
+    """A command that ran in this process leaves its log level and its handler behind."""
+    logger = logging.getLogger("hiero_adj")
+    logger.handlers = []
+    logger.setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session", autouse=True)

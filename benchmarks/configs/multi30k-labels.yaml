@@ -1,7 +1,6 @@
 # Adjunct and argument labels on either side or both, and clustered (Arnoult and Sima'an 2015).
 #   hiero-adj run benchmarks/configs/multi30k-labels.yaml --out runs/labels --set data=FOLDER
-# The paper averages three tuning runs: --set defaults.tuning.runs=3
-# It clusters the tuning set's grammar: --set systems.AA-Cu.clusters.rules=tune, and so for AA-Cn.
+# The paper clusters the tuning set's grammar: --set systems.AA-Cu.clusters.rules=tune, and so for AA-Cn.
 title: Adjunct and argument labels on Multi30k English-French
 data: ../../../shared/corpora/multi30k-en-fr
 
@@ -13,6 +12,7 @@ train:
   target_parse: train.fr.conllu.xz
 tune: {source: tune.en, target: tune.fr}
 test: {source: test.en, target: test.fr}
+evaluation: {diagnosis: false}
 
 defaults:
   policy: hiero
@@ -20,13 +20,12 @@ defaults:
   target_scheme: ud-2015
   extraction: {touching_target_gaps: false}  # the paper's section 5.1.3
   lm: {order: 4}
-  # Every system gets the same few iterations, from the weights of a fully tuned pilot.
-  tuning: {runs: 1, patience: 3, pop_limit: 50, iterations: 4}
-  weights_from: pilot
+  search: {pop_limit: 50}
+  tuning: {runs: 3, iterations: 5}
 
 systems:
-  pilot: {tuning: {iterations: 20}, report: false}
   Hiero: {}
+  Hiero-plain: {extraction: {touching_target_gaps: true}}  # as everywhere else
   AA-Src: {extraction: {labels: source}}
   AA-Trg: {extraction: {labels: target}}
   AA-Bi: {extraction: {labels: bilingual}}

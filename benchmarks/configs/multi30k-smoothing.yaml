@@ -11,12 +11,13 @@ train:
 tune: {source: tune.en, target: tune.fr}
 test: {source: test.en, target: test.fr, parse: test.en.conllu.xz}
 adjunct_poor: {threshold: 1.0}
+evaluation: {metrics: [bleu], diagnosis: false}
 
 defaults:
   policy: phrase
-  search: {distortion_limit: 6}
+  search: {distortion_limit: 6, pop_limit: 50}
   lm: {order: 4}
-  tuning: {runs: 1, patience: 3, pop_limit: 50}
+  tuning: {runs: 3, iterations: 5}
 
 systems:
   baseline: {}
@@ -27,4 +28,4 @@ systems:
     tuning: {runs: 0}
   good-turing: {extends: constant, smoothing: {weight: good-turing}}
   good-turing-lm: {extends: good-turing, smoothing: {lm_weight: 0.999}}
-  good-turing-retuned: {extends: good-turing, tuning: {runs: 1}}
+  good-turing-retuned: {extends: good-turing, tuning: {runs: 3}}

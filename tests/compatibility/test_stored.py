@@ -88,14 +88,15 @@ def test_a_scheme_marks_the_adjuncts_that_it_names(stored):
 def test_a_tuning_history_holds_the_weights_beside_it(stored):
     folder = stored / "run/systems/adj"
     result = TuningResult.from_dict(json.loads((folder / "tuning.1.json").read_bytes()))
-    assert [iteration.new_candidates for iteration in result.history] == [10, 0]
+    by_mira = json.loads((folder / "tuning.1.json").read_bytes())["version"] == 1
+    assert [each.new_candidates for each in result.history] == ([10, 0] if by_mira else [1, 1])
     assert result.weights == read_weights(folder / "weights.1")
     assert (result.weights["LanguageModel"], len(result.weights)) == (2.75, 16)
 
 
 def test_a_report_is_drawn_again_from_its_json(stored):
     report = Report(json.loads((stored / "run/report.json").read_bytes()))
-    assert report.text().split()[-3:] == ["adj", "10", "100.00"]
+    assert report.text().splitlines()[3].split()[:3] == ["adj", "10", "100.00"]
     assert "<h1>Stored run</h1>" in report.html()
 
 
@@ -125,8 +126,8 @@ def test_an_export_keeps_its_classes_and_logistic_models(stored):
     translator = ha.Translator(stored / "strong-system")
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     features = translator.decoder.translate("dogs eat fish").features
-    assert features["Jumps"] < 0 < features["WordChoice"]
-    assert features["ClassModel"] < 0
+    values = [features[name] for name in ("ClassModel", "WordAfter", "Jumps", "UnlinkedTarget")]
+    assert values == pytest.approx([-1.065694, 2.098690, -2.805942, 2], abs=1e-4)
 
 
 @pytest.mark.parametrize("needless", ["stages", "exports"])

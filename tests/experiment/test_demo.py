@@ -36,6 +36,8 @@ def test_a_dry_run_lists_what_a_new_system_needs(demo, cli):
         "tune",
         "translate",
         "score",
+        "derive",
+        "diagnose",
     ]
 
 

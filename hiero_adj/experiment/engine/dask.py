@@ -88,12 +88,18 @@ def _quiet_once_cut_off(client: Any) -> Iterator[None]:
     def connected(record: logging.LogRecord) -> bool:
         return bool(client.status == "running")
 
-    theirs = logging.getLogger("distributed.client")
-    theirs.addFilter(connected)
+    def never(record: logging.LogRecord) -> bool:
+        return False
+
+    # The second tells of a closed connection before the client knows of it.
+    filters = {"distributed.client": connected, "distributed.batched": never}
+    for name, allowed in filters.items():
+        logging.getLogger(name).addFilter(allowed)
     try:
         yield
     finally:
-        theirs.removeFilter(connected)
+        for name, allowed in filters.items():
+            logging.getLogger(name).removeFilter(allowed)
 
 
 def _address_in(path: str) -> str:

@@ -1,5 +1,5 @@
-# A quick ablation on Multi30k English-French (Elliott et al. 2016), with links and parses given.
-#   hiero-adj run benchmarks/configs/multi30k.yaml --out runs/multi30k --set data=FOLDER
+# Multi30k English-French (Elliott et al. 2016), built and tuned as cdec's baselines were.
+#   hiero-adj run benchmarks/configs/multi30k-baselines.yaml --out runs/multi30k --set data=FOLDER
 # configs/multi30k-download.yaml needs no files.
 title: Multi30k English-French
 data: ../../../shared/corpora/multi30k-en-fr
@@ -14,9 +14,8 @@ test: {source: test.en, target: test.fr}
 
 defaults:
   lm: {order: 4}
-  tuning: {runs: 1, patience: 3, pop_limit: 100}
+  tuning: {optimiser: mira, patience: 3, pop_limit: 100}
 
 systems:
   hiero: {policy: hiero}
   adj: {policy: adj}
-  hiero-or-adj: {policy: hiero-or-adj}
