@@ -23,7 +23,6 @@ from measure import arguments, head, peer, print_table, yardstick
 from hiero_adj.corpus import read_text
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
 from hiero_adj.extraction import ExtractionSettings, Extractor
-from hiero_adj.files import read_lines
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.syntax import annotate, read_annotated_corpus
 
@@ -58,7 +57,7 @@ def run(decoder: Decoder, lines: Sequence[str | GuidedLine], jobs: int = 1, **li
 
 def reference_system(files: Sequence[str]) -> tuple[Decoder, list[str]]:
     grammar, arpa, weights, text = files
-    return Decoder(grammar, load_lm(arpa, cache=False), weights), list(read_lines(text))
+    return Decoder(grammar, load_lm(arpa, cache=False), weights), list(read_text(text).lines())
 
 
 def points(*files: str) -> list[tuple[int, int, float, float]]:
@@ -152,7 +151,7 @@ def labels(data: Path, folder: Path) -> None:
         parse=corpus / "train.en.conllu.xz",
         target_parse=corpus / "train.fr.conllu.xz",
     )
-    lines = list(read_lines(corpus / "test.en"))
+    lines = list(read_text(corpus / "test.en").lines())
     estimate_lm(train.corpus.target, folder / "fr.arpa", order=4)
     lm = load_lm(folder / "fr.arpa", cache=False)
     extractor = Extractor(
@@ -170,7 +169,7 @@ def labels(data: Path, folder: Path) -> None:
 
 def guided(data: Path, decoder: Decoder, policies: Sequence[str]) -> None:
     corpus = data / "corpora/kyoto-en-ja"
-    text, references = read_text(corpus / "test.en"), list(read_lines(corpus / "test.ja"))
+    text, references = read_text(corpus / "test.en"), list(read_text(corpus / "test.ja").lines())
     spans = annotate(corpus / "test.en.conllu.xz", text)
     rows = []
     for policy in None, *policies:

@@ -40,19 +40,6 @@ cdef inline uint64_t heap_pop(vector[uint64_t]* heap) noexcept nogil:
     return top
 
 
-cdef inline void heap_replace(vector[uint64_t]* heap, uint64_t key) noexcept nogil:
-    """Pop and push at once, which is quick if the key belongs near the top."""
-    cdef uint64_t* keys = heap.data()
-    cdef size_t size = heap.size(), hole = 0, child = 1
-    while child < size:
-        child += child + 1 < size and keys[child + 1] > keys[child]
-        if keys[child] < key:
-            break
-        keys[hole] = keys[child]
-        hole, child = child, 2 * child + 1
-    keys[hole] = key
-
-
 cdef inline void rise(uint64_t* keys, size_t hole, uint64_t key) noexcept nogil:
     while hole and keys[(hole - 1) >> 1] < key:
         keys[hole] = keys[(hole - 1) >> 1]

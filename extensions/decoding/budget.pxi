@@ -5,16 +5,19 @@
 # A span's shortfall is by how much the best such derivation that uses it trails the best of all.
 # The further it falls short, the smaller its part of the pop limit.
 
-# Chosen on Kyoto pairs held out of training, for the best mean score at a given number of edges.
-cdef double LIKELIEST_SPAN = 2  # its pops, in pop limits
-cdef double LIKELIEST_GLUE = 3  # the same for a beginning of the sentence
-cdef double SPAN_DECAY = 0.55  # of the pops, for each unit of the edge features' spread
-cdef double WIDTH_POWER = 0.3  # a wide span's decay is faster by its width to this power
-cdef double GLUE_DECAY = 0.5
+# These and the constants of cubes.pxi and of the n-gram feature were fitted together, for the best
+# mean score at a given number of pops, on sentences of Kyoto's tuning set.
+cdef double LIKELIEST_SPAN = 0.4  # its pops, in pop limits, before the two factors below
+cdef double WIDTH_POWER = 0.3  # a span's width to this power multiplies its pops, and their decay
+cdef double MATCHES_POWER = 0.25  # the size of its list of matches to this power multiplies its pops
+cdef double MOST_LIMITS = 5
+cdef double SPAN_DECAY = 0.38  # of the pops, for each unit of the edge features' spread
+cdef double LIKELIEST_GLUE = 2.5, GLUE_DECAY = 0.7  # the same for a beginning of the sentence
 
 # No span gets less than the whole limit at this limit, or in a sentence this short. Beyond either,
 # the least share falls with the fourth power.
 cdef double GENEROUS_LIMIT = 2000, SHORT_SENTENCE = 6
+cdef double TIE = 1e-6  # a shortfall that is only rounding
 
 
 @cython.final
@@ -91,8 +94,14 @@ cdef class Budget:
         inside[cell] = best
 
     cdef int64_t of_span(self, int32_t cell, int32_t width) noexcept nogil:
-        cdef double decay = SPAN_DECAY * pow(width, WIDTH_POWER)
-        return self.pops(LIKELIEST_SPAN, decay * self.shortfalls[cell])
+        cdef int64_t matches = self.sentence.matches.last[cell] - self.sentence.matches.first[cell]
+        if matches == 0:
+            return 0
+        cdef double breadth = pow(width, WIDTH_POWER)
+        cdef double most = min(LIKELIEST_SPAN * breadth * pow(matches, MATCHES_POWER), MOST_LIMITS)
+        cdef int64_t pops = self.pops(most, SPAN_DECAY * breadth * self.shortfalls[cell])
+        # Otherwise a low limit would only copy words.
+        return 1 if pops == 0 and self.shortfalls[cell] < TIE else pops
 
     cdef int64_t of_beginning(self, int32_t end) noexcept nogil:
         cdef double shortfall = self.after[0] - self.before[end] - self.after[end]

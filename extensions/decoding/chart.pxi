@@ -49,7 +49,7 @@ cdef class Chart:
         self.inverted = self.straight
         self.beginnings.resize(self.length + 1)
         self.cubes.begin(0, 0)
-        self.cubes.offer(self.own(OPENING), NULL, NOTHING)
+        self.cubes.offer(self.own(OPENING), NULL)
         self.cubes.pop_all(1, False)
         self.cubes.finish(&self.beginnings[0])
         self.budget.plan(self.pop_limit)
@@ -164,4 +164,4 @@ cdef class Chart:
         if first == NULL or last == NULL:
             return 0
         children[0], children[1] = first, last
-        return self.cubes.offer(rule, children, NOTHING)
+        return self.cubes.offer(rule, children)

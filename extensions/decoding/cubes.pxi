@@ -1,14 +1,18 @@
 # Cube pruning (Chiang 2007) for one span: a single queue and a single pop limit, whatever the
 # number of labels. A cube is a group of rules over the hypotheses under its gaps, and a candidate
-# is a point of a cube that has been scored.
+# is a point of a cube.
 # Needs Model, Sentence and Group.
+#
+# What edge features add to a candidate, its context, is costly to learn and says little of the next
+# candidate's. So candidates are queued by their parts' scores and a hope of their context, and only
+# those that are popped are scored. The constants order the queue, and change no score.
 
-# Good derivations are lost less often to the pop limit than behind a poor candidate of their cube,
-# or to a crowd of variants from another. These put candidates in the queue in a better order than
-# their scores would. No score changes.
-cdef double CONTEXT_DISCOUNT = 0.3  # this share of what edge features add says little of the next
-cdef double DEPTH_HANDICAP = 0.6  # times their spread, and ln(1 + steps from the best children)
-cdef double LOSER_HANDICAP = 0.3  # times the margin by which an earlier candidate lost its state
+# How far a neighbour's hope moves towards the context just found. A step along a new axis keeps the
+# rule and the children that the path has picked so far, and with them most of their luck.
+cdef float ALONG = 0.15, TURNING = 0.55
+# In units of the edge features' spread.
+cdef float HANDICAP = 0.35  # times 1/n for the n-th step along an axis, so that more cubes are tried
+cdef float GLUE_HOPE = 0.85
 
 
 # A rule over hypotheses. Pointers to those follow it in memory, in source order; and then, until it
@@ -35,12 +39,15 @@ cdef struct Cell:
 
 cdef struct Path:  # from the first point of a cube
     int32_t axis  # the last one taken: RULES, or a child. Earlier ones are not taken again
-    int32_t depth  # steps along children
-    double handicap
+    int32_t steps  # along that axis
+    float handicap
+    float hope
 
 
 cdef enum:
     RULES = -1
+    LARGEST_BATCH = 8
+    FEWEST_BATCHES = 8  # for a span, so that it can follow its luck
 
 
 cdef struct Candidate:
@@ -67,7 +74,7 @@ cdef class Cubes:
     cdef Model model
     cdef Sentence sentence
     cdef Interrupts interrupts
-    cdef double depth_handicap
+    cdef float spread
     cdef int32_t any_label, n_states
     cdef size_t stride  # from one hypothesis to the next
     cdef bint keeps_alternatives, has_terms
@@ -78,18 +85,17 @@ cdef class Cubes:
     cdef vector[Candidate] candidates
     cdef vector[Seed] seeds
     cdef vector[uint64_t] queue  # of both: candidates have even numbers, and seeds odd ones
-    cdef bint top_taken  # the queue's first key has been dealt with, and the next push replaces it
     cdef vector[Item] items
     cdef Index recombination
     cdef vector[uint64_t] order
     cdef vector[uint32_t] sizes
     cdef vector[Hypothesis*] cursors
-    cdef int64_t pops, scored
+    cdef int64_t pops, drafted
 
     def __cinit__(self, Model model, int32_t any_label, Interrupts interrupts, Arena chart):
         self.model, self.any_label = model, any_label
         self.interrupts, self.chart = interrupts, chart
-        self.depth_handicap = DEPTH_HANDICAP * model.spread()
+        self.spread = model.spread()
         self.n_states = model.n_scorers
         self.stride = sizeof(Hypothesis) + self.n_states * sizeof(State)
         self.scratch, self.recombination = Arena(), Index()
@@ -99,20 +105,13 @@ cdef class Cubes:
         self.candidates.clear()
         self.seeds.clear()
         self.queue.clear()
-        self.top_taken, self.has_terms = False, not self.model.terms.empty()
+        self.has_terms = not self.model.terms.empty()
         self.items.clear()
         self.recombination.clear()
         self.scratch.reset()
 
     cdef inline Hypothesis* after(self, const Hypothesis* node) noexcept nogil:
         return <Hypothesis*>(<char*>node + self.stride)
-
-    cdef inline int push(self, uint64_t key) except -1 nogil:
-        if not self.top_taken:
-            return heap_push(&self.queue, key)
-        self.top_taken = False
-        heap_replace(&self.queue, key)
-        return 0
 
     cdef inline double span_score(self, int64_t row, const Rule* rule) noexcept nogil:
         cdef double score = 0
@@ -139,7 +138,7 @@ cdef class Cubes:
             if group.rules == NULL:
                 return 0
         estimate += group.hope + self.span_score(row, group.rules)
-        self.push(ranked(estimate, 2 * self.seeds.size() + 1))
+        heap_push(&self.queue, ranked(estimate, 2 * self.seeds.size() + 1))
         self.seeds.push_back(Seed(group, cells, row, True))
         return 0
 
@@ -150,7 +149,8 @@ cdef class Cubes:
                 return False
         return True
 
-    cdef inline int open(self, Seed seed) except -1 nogil:
+    cdef inline bint open(self, Seed seed, Candidate* first) except -1 nogil:
+        """Gives the cube's first point, unless the seed has gone back into the queue."""
         cdef Hypothesis* children[MAX_GAPS]
         cdef double estimate = seed.group.hope
         cdef int32_t i
@@ -161,94 +161,126 @@ cdef class Cubes:
             # It came up on its cells' best scores, which may be far above those of its labels.
             self.seed(seed.group + 1, seed.cells, seed.row)
             estimate += self.span_score(seed.row, seed.group.rules)
-            self.push(ranked(estimate, 2 * self.seeds.size() + 1))
+            heap_push(&self.queue, ranked(estimate, 2 * self.seeds.size() + 1))
             self.seeds.push_back(Seed(seed.group, seed.cells, seed.row, False))
-            return 0
-        return self.offer(seed.group.rules, children, seed.row)
+            return False
+        first.edge = self.draft(seed.group.rules, children, seed.row)
+        first.path = Path(RULES, 0, 0, seed.group.hope - seed.group.rules.score)
+        return True
 
     cdef inline Edge* new_edge(self, const Rule* rule) except NULL nogil:
         return <Edge*>self.scratch.take(sizeof(Edge) + (rule.arity + self.n_states) * 8)
 
-    cdef inline Edge* combine(
-        self, const Rule* rule, Hypothesis** children, int64_t row, double* context
+    cdef inline Edge* draft(
+        self, const Rule* rule, Hypothesis** children, int64_t row
     ) except NULL nogil:
-        """A scored edge; `context` is the part of its score that is due to edge features."""
+        """An edge that lacks its states and its context."""
         cdef Edge* edge = self.new_edge(rule)
         cdef double score = rule.score + self.span_score(row, rule)
         cdef int32_t i
         for i in range(rule.arity):
             children_of(edge)[i] = children[i]
-            score += children[gap_at(rule, i)].score
-        edge[0] = Edge(0, rule, NULL, row)
-        context[0] = self.model.combine(rule, children, self.start, self.end, states_of(edge))
-        edge.score = score + context[0]
-        self.scored += 1
+            score += children[i].score
+        edge[0] = Edge(score, rule, NULL, row)
+        prefetch(rule.notes)
+        self.drafted += 1
         return edge
 
-    cdef inline int offer(
-        self, const Rule* rule, Hypothesis** children, int64_t row
-    ) except -1 nogil:
-        """Open the cube whose first point this is."""
-        return self.queue_candidate(rule, children, row, Path(RULES, 0, 0))
+    cdef inline double complete(self, Edge* edge) except? -1 nogil:
+        """Let the edge features score a draft, and return its context."""
+        cdef double context = self.model.combine(
+            edge.rule, children_of(edge), self.start, self.end, states_of(edge)
+        )
+        edge.score += context
+        return context
 
-    cdef int queue_candidate(
-        self, const Rule* rule, Hypothesis** children, int64_t row, Path path
-    ) except -1 nogil:
+    cdef inline int offer(self, const Rule* rule, Hypothesis** children) except -1 nogil:
+        """Queue the first point of a cube of glue."""
+        cdef Path path = Path(RULES, 0, 0, GLUE_HOPE * self.spread)
+        return self.queue_candidate(self.draft(rule, children, NOTHING), path)
+
+    cdef inline int queue_candidate(self, Edge* edge, Path path) except -1 nogil:
         cdef Candidate candidate
-        cdef double context = 0
-        candidate.edge, candidate.path = self.combine(rule, children, row, &context), path
-        cdef double priority = candidate.edge.score - CONTEXT_DISCOUNT * context - path.handicap
-        self.push(ranked(priority, 2 * self.candidates.size()))
+        candidate.edge, candidate.path = edge, path
+        cdef double priority = edge.score + path.hope - path.handicap
+        heap_push(&self.queue, ranked(priority, 2 * self.candidates.size()))
         self.candidates.push_back(candidate)
         return 0
 
     cdef int pop_all(self, int64_t limit, bint is_goal) except -1 nogil:
-        cdef Candidate best
-        cdef uint32_t number
+        """Candidates are popped a few at a time, so that their waits for memory overlap."""
+        cdef Candidate batch[LARGEST_BATCH]
+        cdef float contexts[LARGEST_BATCH]
+        cdef int64_t most = min(1 + limit // FEWEST_BATCHES, <int64_t>LARGEST_BATCH), size, i
+        cdef Edge* edge
         while limit:
-            if self.top_taken:
-                heap_pop(&self.queue)
-            if self.queue.empty():
+            size = 0
+            while size < min(most, limit) and self.pop(&batch[size]):
+                edge = batch[size].edge
+                self.model.foresee(edge.rule, children_of(edge))
+                size += 1
+            if size == 0:
                 break
-            self.interrupts.check(1)
-            number, self.top_taken = number_of(self.queue[0]), True
-            if number & 1:
-                self.open(self.seeds[number >> 1])
-                continue
-            best = self.candidates[number >> 1]
-            limit -= 1
-            self.pops += 1
-            if is_goal:
-                fill(states_of(best.edge), states_of(best.edge) + self.n_states, 0)
-            if best.edge.rule.lhs != self.any_label:
-                self.accept(self.copy(best.edge, states_of(best.edge)), self.any_label)
-            best.path.handicap += LOSER_HANDICAP * self.accept(best.edge, best.edge.rule.lhs)
-            if limit:
-                self.queue_neighbours(best.edge, best.path)
+            self.pops, limit = self.pops + size, limit - size
+            for i in range(size):
+                contexts[i] = self.complete(batch[i].edge)
+            for i in range(size):
+                edge = batch[i].edge
+                if is_goal:
+                    fill(states_of(edge), states_of(edge) + self.n_states, 0)
+                if edge.rule.lhs != self.any_label:
+                    self.accept(self.copy(edge, states_of(edge)), self.any_label)
+                self.accept(edge, edge.rule.lhs)
+                if limit:
+                    self.queue_neighbours(edge, batch[i].path, contexts[i])
         return 0
 
-    cdef inline int queue_neighbours(self, const Edge* edge, Path path) except -1 nogil:
+    cdef inline bint pop(self, Candidate* best) except -1 nogil:
+        """Whether there was a candidate left."""
+        cdef uint32_t number
+        while not self.queue.empty():
+            self.interrupts.check(1)
+            number = number_of(heap_pop(&self.queue))
+            if not number & 1:
+                best[0] = self.candidates[number >> 1]
+                return True
+            if self.open(self.seeds[number >> 1], best):
+                return True
+        return False
+
+    cdef inline int queue_neighbours(
+        self, const Edge* edge, Path path, float context
+    ) except -1 nogil:
         """Axes are only ever taken in order, so each point is reached once and needs no mark."""
         cdef Hypothesis** children = children_of(edge)
         cdef Hypothesis* child
+        cdef Edge* neighbour
         cdef int32_t i
         if path.axis == RULES and not edge.rule.is_last:
-            self.queue_candidate(edge.rule + 1, children, edge.row, path)
-        path.depth += 1
-        path.handicap += self.depth_handicap / (path.depth + 0.5)
+            neighbour = self.draft(edge.rule + 1, children, edge.row)
+            self.queue_candidate(neighbour, self.onward(path, RULES, context))
         for i in range(max(0, path.axis), edge.rule.arity):
             child = children[i]
             if not child.is_last:
-                path.axis, children[i] = i, self.after(child)
-                self.queue_candidate(edge.rule, children, edge.row, path)
+                children[i] = self.after(child)
+                neighbour = self.draft(edge.rule, children, edge.row)
+                self.queue_candidate(neighbour, self.onward(path, i, context))
                 children[i] = child
         return 0
 
+    cdef inline Path onward(self, Path path, int32_t axis, float context) noexcept nogil:
+        path.hope += (ALONG if axis == path.axis else TURNING) * (context - path.hope)
+        path.steps = path.steps + 1 if axis == path.axis else 1
+        path.handicap += HANDICAP * self.spread / path.steps
+        path.axis = axis
+        return path
+
     cdef int accept_under_every_label(self, const Rule* rule) except -1 nogil:
+        cdef Edge* edge = self.draft(rule, NULL, NOTHING)
         cdef int32_t label
-        cdef double context = 0
+        self.complete(edge)
         for label in range(self.any_label + 1):
-            self.accept(self.combine(rule, NULL, NOTHING, &context), label)
+            self.accept(self.copy(edge, states_of(edge)), label)
         return 0
 
     cdef int accept_again(self, const Cell* cell) except -1 nogil:
@@ -279,8 +311,8 @@ cdef class Cubes:
         if self.n_states > 1:
             memcpy(to + 1, states + 1, (self.n_states - 1) * sizeof(State))
 
-    cdef inline double accept(self, Edge* edge, int32_t label) except -1 nogil:
-        """Recombine; returns by how much the edge trails the best one with its label and states."""
+    cdef inline int accept(self, Edge* edge, int32_t label) except -1 nogil:
+        """Recombine the edge with those that have its label and states."""
         cdef uint64_t key = scramble(label) + states_of(edge)[0]
         cdef int32_t i
         for i in range(1, self.n_states):
@@ -296,7 +328,7 @@ cdef class Cubes:
             edge.next, rival.edges = rival.edges, edge
         else:
             edge.next, rival.edges.next = rival.edges.next, edge
-        return rival.edges.score - edge.score
+        return 0
 
     cdef int finish(self, Cell* cell) except -1 nogil:
         """Move the hypotheses into the chart, by label and best first."""

@@ -80,6 +80,10 @@ cdef class Model:
             score += (<EdgeScorer>self.scorers[i]).prepare(text, notes + i * (text.arity + 1))
         return score
 
+    cdef inline void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
+        for scorer in self.scorers:
+            (<EdgeScorer>scorer).foresee(rule, children)
+
     cdef inline double combine(
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* states
     ) except? -1 nogil:

@@ -15,9 +15,10 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.arena cimport Arena
 from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport hash_number, scramble
-from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, heap_replace, number_of, ranked
+from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, number_of, ranked
 from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.interrupts cimport Interrupts
+from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.decoding.grammars cimport Grammars
 from hiero_adj._kernels.decoding.matches cimport NOTHING, Matches, SourceSide
 from hiero_adj._kernels.features.edge cimport (
@@ -101,4 +102,4 @@ cdef class Searcher:
     def counters(self):
         """The work done so far."""
         cubes = self.chart.cubes
-        return {"rules": self.chart.rules.scored, "pops": cubes.pops, "edges": cubes.scored}
+        return {"rules": self.chart.rules.scored, "pops": cubes.pops, "edges": cubes.drafted}

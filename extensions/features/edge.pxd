@@ -86,6 +86,9 @@ cdef class EdgeScorer:
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
     ) except? -1 nogil
 
+    # Hears of an edge shortly before `combine`, and may prefetch memory. By default nothing.
+    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil
+
     # A generous guess at what `combine` will return. It only steers the search. By default 0.
     cdef double optimism(self, const Rule* rule) noexcept nogil
 

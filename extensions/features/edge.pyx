@@ -19,6 +19,9 @@ cdef class EdgeScorer:
         state[0] = 0
         return 0
 
+    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
+        pass
+
     cdef double optimism(self, const Rule* rule) noexcept nogil:
         return 0
 

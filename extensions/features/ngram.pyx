@@ -9,6 +9,7 @@ from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.hashing cimport scramble
 from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.features.edge cimport EdgeScorer, Hypothesis, Rule, RuleText, State, gap_at
 from hiero_adj._kernels.lm.lookup cimport (
     lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_prefetch, lm_seed,
@@ -129,6 +130,14 @@ cdef class NgramScorer(EdgeScorer):
             self.states.append(&whole, unpacked(runs[i + 1]), &change)
         state[0] = packed(whole)
         return self.charge(PROBABILITY_COLUMN, change)
+
+    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
+        cdef const State* runs = self.notes_of(rule)
+        cdef LanguageModelState last = unpacked(runs[0])
+        cdef int32_t i
+        for i in range(rule.arity):
+            self.states.foresee(&last, unpacked(self.state_of(children[gap_at(rule, i)])))
+            self.states.foresee(&last, unpacked(runs[i + 1]))
 
     cdef double optimism(self, const Rule* rule) noexcept nogil:
         cdef const State* runs = self.notes_of(rule)

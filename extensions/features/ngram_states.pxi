@@ -2,7 +2,8 @@
 # 2011). Each boundary is stored once and named by a number, so a state is eight bytes and what
 # happens where two strings meet (a junction) can be cached.
 #
-# Included by ngram.pyx, so that `append` inlines. Needs Index, scramble, lm.lookup and NgramLookup.
+# Included by ngram.pyx, so that `append` inlines. Needs Index, scramble, prefetch, lm.lookup and
+# NgramLookup.
 
 cdef enum:
     OPEN = 1
@@ -11,10 +12,9 @@ cdef enum:
 
 # What context will probably do to a boundary, in log10. Strings are ranked with these guesses, and
 # each is taken back when the context arrives, so they steer the search but change no final score.
-cdef double FIRST_WORD_SHARE = 0.85  # of a first word's unigram score
+cdef double FIRST_WORD_SHARE = 0.9  # of a first word's unigram score
 cdef double LATER_WORD_GAIN = 0.2  # for each further word of a left boundary
-cdef double BACKOFF_SHARE = 0.15  # of a right boundary's backoffs
-cdef double RIGHT_WORD_LOSS = 0.1  # for each of its words
+cdef double RIGHT_WORD_LOSS = 0.08  # for each word of a right boundary
 
 
 cdef struct LanguageModelState:
@@ -74,6 +74,10 @@ cdef inline State packed(LanguageModelState state) noexcept nogil:
 
 cdef inline LanguageModelState unpacked(State state) noexcept nogil:
     return LanguageModelState(<uint32_t>state, state >> 32)
+
+
+cdef inline uint64_t junction_key(LanguageModelState first, LanguageModelState last) noexcept nogil:
+    return <uint64_t>(2 * first.right + (first.left & OPEN)) << 32 | last.left
 
 
 @cython.final
@@ -154,8 +158,8 @@ cdef class LanguageModelStates:
         if state.left == OPEN:
             state[0] = following
             return 0
-        cdef uint64_t key = <uint64_t>(2 * state.right + (state.left & OPEN)) << 32 | following.left
-        cdef Junction* junction = &self.junctions[scramble(key) >> (64 - JUNCTION_BITS)]
+        cdef uint64_t key = junction_key(state[0], following)
+        cdef Junction* junction = self.place_of(key)
         self.joins += 1
         if junction.key != key:
             self.join(state[0], following, junction)
@@ -164,6 +168,19 @@ cdef class LanguageModelStates:
         state.left = junction.state.left if state.left & OPEN else state.left
         state.right = junction.state.right if following.left & OPEN else following.right
         return 0
+
+    cdef inline Junction* place_of(self, uint64_t key) noexcept nogil:
+        return &self.junctions[scramble(key) >> (64 - JUNCTION_BITS)]
+
+    cdef inline void foresee(
+        self, LanguageModelState* state, LanguageModelState following
+    ) noexcept nogil:
+        """Prefetch the junction that `append` will want, and guess the state that it will give."""
+        prefetch(self.place_of(junction_key(state[0], following)))
+        if state.left == OPEN:
+            state[0] = following
+        elif following.left != OPEN:
+            state.left, state.right = 0, following.right
 
     cdef double word_state(self, uint32_t word, LanguageModelState* state) except? 1 nogil:
         """The state of a string of one word; returns what the word is charged."""
@@ -203,7 +220,7 @@ cdef class LanguageModelStates:
             word = self.lefts[number - length + 1 + i]
             entry, code = &word.entry, word.code
             if i == 0 and usable and lm_may_extend_left(entry, before[0].word):
-                self.prefetch(context, &self.lefts[number - length + 1], length)
+                self.prefetch_trigrams(context, &self.lefts[number - length + 1], length)
             matched = kept = 0
             while matched < usable and lm_may_extend_left(entry, before[matched].word):
                 self.probes += 1
@@ -247,7 +264,7 @@ cdef class LanguageModelStates:
         found[0] = lm_find(self.lookup.model, lm_extend(code, word))
         return found[0] != NULL
 
-    cdef inline void prefetch(
+    cdef inline void prefetch_trigrams(
         self, const RightBoundary* context, const LeftWord* words, int length
     ) noexcept nogil:
         """Fetch the two trigrams that a join may go on to, while it waits for the bigram."""
@@ -301,12 +318,8 @@ cdef class LanguageModelStates:
         if self.right_numbers.holds(slot):
             return slot.value
         cdef uint32_t number = self.rights.size(), last = right.words[0].word
-        cdef double estimate = 0
-        cdef int k
-        if last != self.lookup.begin and last != self.lookup.end:
-            for k in range(right.length):
-                estimate += BACKOFF_SHARE * right.words[k].backoff - RIGHT_WORD_LOSS
-        right.estimate = estimate
+        cdef bint is_marker = last == self.lookup.begin or last == self.lookup.end
+        right.estimate = 0 if is_marker else -RIGHT_WORD_LOSS * right.length
         self.rights.resize(number + 1 + right.length)
         memcpy(&self.rights[number], right, 8 * (1 + right.length))
         self.right_numbers.fill(slot, code, number)

@@ -15,8 +15,8 @@ class SearchSettings:
 
     ``max_span`` is the most source words that a grammar rule may cover; by default 10, or 100 if
     the grammar has long-range rules. ``pop_limit`` sets how many derivations are built for a span,
-    over all labels: twice that for the likeliest spans, and fewer for the others. ``rule_limit`` is
-    the most rules kept for one source side.
+    over all labels: up to five times that for the likeliest spans, and far fewer for most.
+    ``rule_limit`` is the most rules kept for one source side.
     ``distortion_limit`` is the most source words in a piece whose parts glue puts in reverse order:
     0 keeps glue straight, and 6 is usual for a phrase table.
     """
