@@ -13,12 +13,12 @@ tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}
 test: {source: test.en, target: test.ja, parse: test.en.conllu.xz}
 # The verdict is BLEU's on this set. Its links also give tau and LR-KB1.
 tests: {held: {from_train: 5000}}
-evaluation: {metrics: [bleu, ribes, ter], diagnosis: false, trials: 1000}
+evaluation: {metrics: [bleu, ribes], diagnosis: false, trials: 1000}
 
 defaults:
   lm: {order: 4}
   # A narrow search and a short tuning, the same for all, so that the study takes an hour.
-  search: {max_span: 100, pop_limit: 30}
+  search: {max_span: 100, pop_limit: 40}
   tuning: {runs: 3, iterations: 5}
 
 systems:

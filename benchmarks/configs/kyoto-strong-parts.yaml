@@ -10,7 +10,7 @@ evaluation: {metrics: [bleu, ribes], diagnosis: false, trials: 1000}
 
 defaults:
   preset: strong
-  search: {pop_limit: 30}
+  search: {pop_limit: 50}
   mbr: false
   # Every system gets two more iterations from the weights of one pilot.
   weights_from: pilot
@@ -30,3 +30,12 @@ systems:
   shared-counts: {extraction: {whole_counts: false}}
   tight: {extraction: {loose: false}}
   all-rules: {extraction: {singleton_threshold: 0}}
+  no-parse:
+    policy: hiero
+    guided: false
+    dependent_order: false
+    word_choice: {parse: false}
+    neighbours: {parse: false}
+    jumps: {parse: false}
+  pruned-models: {lm: {prune: [0, 0, 1]}, class_lm: {prune: [0, 0, 0, 1]}}
+  compact: {extends: pruned-models, extraction: {min_count: 2}}

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.tuning.risk import Expectation
+from hiero_adj._kernels.tuning.statistics import Lists
 from hiero_adj.tuning.objectives import OBJECTIVES
-from hiero_adj.tuning.pool import Pool, Vector
+from hiero_adj.tuning.pool import LENGTH, Pool, Vector
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,14 @@ class Loss:
     damping: float = 0
     scale: float = 1
 
+    @cached_property
+    def _lists(self) -> Lists:
+        return self.pool.kernel()
+
+    def length(self, weights: Vector) -> float:
+        """The expected number of words in the translations."""
+        return float(Expectation(self._lists, self.scale * weights, self.counts).totals[LENGTH])
+
     def minimum(self, start: Vector, free: NDArray[np.bool_]) -> tuple[Vector, float]:
         """The weights of least loss, by L-BFGS, and how much less that is than the start's. A
         feature keeps its weight unless it is ``free`` and tells some candidates apart."""
@@ -38,13 +48,13 @@ class Loss:
         free = free & np.any([(rows != rows[0]).any(axis=0) for rows, _ in self.pool.lists], axis=0)
         if not free.any():
             return start, 0
-        lists, weights = self.pool.kernel(), start.copy()
+        weights = start.copy()
         unit, strength = self.units[free], self.penalty / len(self.counts)
         first, losses = self.scale * unit * start[free], []
 
         def loss(point: Vector) -> tuple[float, Vector]:
             weights[free] = point / (self.scale * unit)
-            expected = Expectation(lists, self.scale * weights, self.counts)
+            expected = Expectation(self._lists, self.scale * weights, self.counts)
             value, slopes = OBJECTIVES[self.objective](expected.totals)
             step = point - first
             losses.append((strength * point @ point + self.damping * step @ step) / 2 - value)

@@ -14,9 +14,11 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj.tuning.drawing import draw, feature_sizes, random_directions, units
 from hiero_adj.tuning.history import Iteration, TuningResult
+from hiero_adj.tuning.length import LengthControl
 from hiero_adj.tuning.loss import Loss
 from hiero_adj.tuning.pool import Pool, Vector
 from hiero_adj.tuning.task import Task
@@ -26,6 +28,9 @@ logger = logging.getLogger(__name__)
 # The warm-up decodes this many sentences, with at most this pop limit, once for each stride.
 WARM_UP_SENTENCES, WARM_UP_POP_LIMIT = 180, 50
 WARM_UP_DAMPING, WARM_UP_STRIDES = 0.01, (1, 1, 0.5, 0.5, 0.5)
+# A start that has less than this share of the score to gain on that part skips the other rounds,
+# which would only fit it to so few sentences.
+GOOD_START = 0.1
 DAMPING = 0.001
 # A forest holds only what its weights liked, so it understates what other weights would do, and
 # the minimum on its candidates lies about twice too far. Whole steps swing back and forth.
@@ -47,12 +52,15 @@ class MinimumRisk:
     def __init__(self, task: Task) -> None:
         self._task, self._weights, self._scale = task, task.start, 1.0
         self._directions = random_directions(task.decoder.feature_names, task.free)
-        self._pool = task.nbest(task.start, 1, 0)
-        self._history = [task.record(0, task.start, self._pool, sizes=(0, len(self._pool)))]
-        self._outputs = [self._pool.firsts()]
-        if task.settings.iterations:
-            self._warm_up()
-            self._converge()
+        self._decoded = task.start  # the weights of the latest candidates
+        self._pool, self._length = Pool(), LengthControl(task)
+        self._history: list[Iteration] = []
+        self._outputs: list[NDArray[np.int32]] = []
+        if not task.settings.iterations or self._warm_up():
+            found = task.nbest(task.start, 1, 0)
+            self._history.append(task.record(0, task.start, found, sizes=(0, len(found))))
+            self._outputs.append(found.firsts())
+        self._converge()
 
     def run(self, seed: int) -> TuningResult:
         task, history, outputs = self._task, self._history, self._outputs
@@ -66,17 +74,21 @@ class MinimumRisk:
         chosen = max(number for number, score in enumerate(scores) if score >= least)
         return TuningResult(seed=seed, history=tuple(history), chosen=chosen)
 
-    def _warm_up(self) -> None:
-        """Get near the minimum on a part of the set."""
+    def _warm_up(self) -> bool:
+        """Get near the minimum on a part of the set. Returns whether the start needed that."""
         everything = range(len(self._task.lines))
         part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
-        self._pool = Pool()
         for number, stride in enumerate(WARM_UP_STRIDES, 1):
-            found = self._sample(part, f"warm-up {number}", rough=True)
+            found = self._sample(self._weights, part, f"warm-up {number}", rough=True)
             self._pool = found + self._pool
             if number == 1:
                 self._set_scale()
-            self._weights, _ = self._learn(np.ones(len(part)), WARM_UP_DAMPING, stride)
+            weights, gain = self._learn(np.ones(len(part)), WARM_UP_DAMPING, stride)
+            if number == 1 and gain < GOOD_START:
+                self._pool = Pool()
+                return False
+            self._weights = weights
+        return True
 
     def _set_scale(self) -> None:
         """Make the start neither too sure of its best candidates, nor indifferent."""
@@ -85,15 +97,16 @@ class MinimumRisk:
         if sized[~free].any():  # fixed weights tie the others to their own scale
             self._scale = scale
         else:
-            self._weights = scale * self._weights
+            self._weights = self._decoded = scale * self._weights
 
     def _converge(self) -> None:
         task, history = self._task, self._history
         recent: deque[Pool] = deque(maxlen=REMEMBERED)
         everything = range(len(task.lines))
         while len(history) < task.settings.iterations and not task.should_stop(history):
-            found = self._sample(everything, f"iteration {len(history)}")
-            history.append(self._record(self._weights, found))
+            weights = self._weights if history else task.start  # they differ only in scale
+            found = self._sample(weights, everything, f"iteration {len(history)}")
+            history.append(self._record(weights, found))
             self._outputs.append(found.firsts())
             recent.appendleft(found)
             self._pool = sum(recent, Pool())
@@ -111,12 +124,14 @@ class MinimumRisk:
         sizes = len(pool), len(pool + found)
         return task.record(len(self._history), weights, found, expected=expected, sizes=sizes)
 
-    def _sample(self, sentences: Sequence[int], title: str, *, rough: bool = False) -> Pool:
+    def _sample(
+        self, weights: Vector, sentences: Sequence[int], title: str, *, rough: bool = False
+    ) -> Pool:
         """Decode, draw candidates from the forests, and measure the features' units there."""
         task, search, nbest = self._task, self._task.decoder.settings, self._task.settings.nbest
         if rough:
             search = replace(search, pop_limit=min(search.pop_limit, WARM_UP_POP_LIMIT))
-        decoder = task.decoder.replace(weights=task.named(self._weights), settings=search)
+        decoder = task.decoder.replace(weights=task.named(weights), settings=search)
         lines = [task.lines[i] for i in sentences]
         forests = decoder.forest_all(lines, jobs=task.jobs, progress=task.progress_of(title))
         lists, total = [], np.zeros((2, len(task.start)))
@@ -128,8 +143,9 @@ class MinimumRisk:
                 texts, features = draw(forest, nbest, sizes, self._directions, i)
                 lists.append((features * counting, task.judge.statistics(i, texts)))
                 total += sizes
-        self._units = units(total)
-        return Pool(lists)
+        found, self._units, self._decoded = Pool(lists), units(total), self._weights
+        self._length.observe(found)
+        return found
 
     def _learn(
         self, counts: Vector, damping: float = DAMPING, stride: float = STRIDE
@@ -146,7 +162,10 @@ class MinimumRisk:
             scale=self._scale,
         )
         best, gain = loss.minimum(self._weights, self._task.free)
-        return self._weights + stride * (best - self._weights), gain
+        weights = self._weights + stride * (best - self._weights)
+        if stride < 1:
+            weights = self._length.corrected(weights, loss, self._decoded, best)
+        return weights, gain
 
 
 def resampled(sentences: int, seed: int) -> Vector:

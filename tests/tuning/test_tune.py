@@ -174,3 +174,14 @@ def test_the_history_does_not_count_the_warm_ups_candidates(task, monkeypatch):
     _, first, *later = tune(*task, settings=RISK).history
     assert first.new_candidates == first.pool_size > 0 and first.expected_bleu is None
     assert later and all(0 <= each.new_candidates < each.pool_size for each in later)
+
+
+def test_only_a_bad_start_is_warmed_up(task):
+    def rounds(decoder):
+        titles = set()
+        result = tune(decoder, *task[1:], settings=RISK, progress=lambda t, *_: titles.add(t))
+        assert result.history[0].weights.items() >= decoder.weights.items()
+        return result.weights, sum(title.startswith("warm-up") for title in titles)
+
+    tuned, needed = rounds(task[0])
+    assert (needed, rounds(task[0].replace(weights=tuned))[1]) == (5, 1)
