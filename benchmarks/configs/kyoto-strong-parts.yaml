@@ -4,8 +4,9 @@ title: The parts of the strong preset on Kyoto
 data: ../../../shared/corpora/kyoto-en-ja
 
 train: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, parse: train.en.conllu.xz}
-tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}
-test: {from_train: 2500}
+# Kyoto's own tuning set is wordier than these pairs, and would make length decide the scores.
+tune: {from_train: 1000}
+test: {from_train: 3000}
 evaluation: {metrics: [bleu, ribes], diagnosis: false, trials: 1000}
 
 defaults:
@@ -17,7 +18,7 @@ defaults:
   tuning: {iterations: 2}
 
 systems:
-  pilot: {tuning: {iterations: 3}, report: false}
+  pilot: {tuning: {iterations: 4}, report: false}
   strong: {}
   with-mbr: {mbr: true, weights_from: strong, tuning: {runs: 0}}
   no-class-lm: {class_lm: false}
@@ -29,7 +30,6 @@ systems:
   hiero: {policy: hiero}
   shared-counts: {extraction: {whole_counts: false}}
   tight: {extraction: {loose: false}}
-  all-rules: {extraction: {singleton_threshold: 0}}
   no-parse:
     policy: hiero
     guided: false
@@ -39,3 +39,4 @@ systems:
     jumps: {parse: false}
   pruned-models: {lm: {prune: [0, 0, 1]}, class_lm: {prune: [0, 0, 0, 1]}}
   compact: {extends: pruned-models, extraction: {min_count: 2}}
+  all-rules: {extraction: {singleton_threshold: 0}}

@@ -17,7 +17,7 @@ from hiero_adj.tuning.task import Task
 
 FIRST_FACTOR, LEAST_FACTOR, MOST_FACTOR = 3.0, 1.5, 8.0
 # A step that was to change the length by less than this share says little about the factor.
-TELLING_CHANGE = 0.005
+TELLING = 0.005
 _FEATURE = "WordPenalty"
 
 
@@ -29,17 +29,16 @@ class LengthControl:
         self._axis = np.eye(len(task.start))[column]
         self._is_needed = task.free[column] and task.settings.objective == "bleu"
         self._factor = FIRST_FACTOR
-        # Of the last decoding: its sentences, the logarithm of its length, and the change in that
-        # which its candidates foresaw for the next step.
-        self._sentences, self._length, self._foreseen = 0, 0.0, 0.0
+        self._lengths = np.zeros(0)  # of the last decoding's best translations
+        self._foreseen = 0.0  # the change in their total's logarithm that the next step aims at
 
     def observe(self, found: Pool) -> None:
-        length = math.log1p(found.firsts()[:, LENGTH].sum())
-        if len(found.lists) == self._sentences:
-            evidence, prior = self._foreseen * (length - self._length), TELLING_CHANGE**2
-            factor = (evidence + prior * self._factor) / (self._foreseen**2 + prior)
+        lengths = found.firsts()[:, LENGTH].astype(float)
+        if len(lengths) == len(self._lengths):
+            change, prior = np.log1p(lengths.sum()) - np.log1p(self._lengths.sum()), TELLING**2
+            factor = (self._foreseen * change + prior * self._factor) / (self._foreseen**2 + prior)
             self._factor = min(max(factor, LEAST_FACTOR), MOST_FACTOR)
-        self._sentences, self._length, self._foreseen = len(found.lists), length, 0.0
+        self._lengths, self._foreseen = lengths, 0.0
 
     def corrected(self, weights: Vector, loss: Loss, decoded: Vector, best: Vector) -> Vector:
         """``weights``, with the word penalty at which the decoder should write as much as the
@@ -49,7 +48,7 @@ class LengthControl:
         if not self._is_needed:
             return weights
         now, wanted = (math.log1p(loss.length(each)) for each in (decoded, best))
-        change = (wanted - now) / self._factor
+        change = (wanted - math.log1p(loss.counts @ self._lengths)) / self._factor
 
         def excess(shift: float) -> float:
             return math.log1p(loss.length(weights + shift * self._axis)) - now - change

@@ -9,7 +9,6 @@ from __future__ import annotations
 import logging
 import math
 from collections import deque
-from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -25,12 +24,12 @@ from hiero_adj.tuning.task import Task
 
 logger = logging.getLogger(__name__)
 
-# The warm-up decodes this many sentences, with at most this pop limit, once for each stride.
-WARM_UP_SENTENCES, WARM_UP_POP_LIMIT = 180, 50
-WARM_UP_DAMPING, WARM_UP_STRIDES = 0.01, (1, 1, 0.5, 0.5, 0.5)
-# A start that has less than this share of the score to gain on that part skips the other rounds,
-# which would only fit it to so few sentences.
-GOOD_START = 0.1
+# The warm-up decodes this many sentences, with at most this pop limit, in each of its rounds.
+WARM_UP_SENTENCES, WARM_UP_POP_LIMIT, WARM_UP_ROUNDS = 180, 50, 5
+WARM_UP_DAMPING = 0.01
+# Shares of the score that are to be gained. A start with less than the first skips the other
+# rounds, which would only fit it to so few sentences. With more than the second, a step is whole.
+NEAR, FAR = 0.05, 0.3
 DAMPING = 0.001
 # A forest holds only what its weights liked, so it understates what other weights would do, and
 # the minimum on its candidates lies about twice too far. Whole steps swing back and forth.
@@ -39,9 +38,9 @@ REMEMBERED = 3  # decodings whose candidates are learnt from
 PENALTY = 0.25
 # About the length that learnt weights have, in their features' units.
 USUAL_LENGTH = 7
-# Tuning ends when a decoding shows less than this share of the score to be gained. New candidates
-# alone always seem to offer 0.003 or so.
-CONVERGED = 0.005
+# Tuning ends when so many decodings have shown less than this share of the score to be gained. New
+# candidates alone always seem to offer 0.003 or so, and hide a slow drift that is real.
+CONVERGED, CONVERGED_TIMES = 0.005, 3
 # The score of a decoding is noisy, so a later iteration is preferred unless it is this much worse.
 NOISE = 0.3
 
@@ -50,9 +49,11 @@ class MinimumRisk:
     """Its runs share all but their last iteration, which alone learns from the resampled set."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._weights, self._scale = task, task.start, 1.0
+        self._task, self._scale = task, 1.0
+        # The weights and the sentences of the latest decoding, and the weights for the next.
+        self._weights = self._next = task.start
+        self._sentences = range(0)
         self._directions = random_directions(task.decoder.feature_names, task.free)
-        self._decoded = task.start  # the weights of the latest candidates
         self._pool, self._length = Pool(), LengthControl(task)
         self._history: list[Iteration] = []
         self._outputs: list[NDArray[np.int32]] = []
@@ -66,7 +67,7 @@ class MinimumRisk:
         task, history, outputs = self._task, self._history, self._outputs
         counts = resampled(len(task.lines), seed)
         if task.settings.iterations:
-            weights, _ = self._learn(counts)
+            weights = self._learn(counts)[0] if seed else self._next
             found = task.nbest(weights, 1, len(history))
             history, outputs = [*history, self._record(weights, found)], [*outputs, found.firsts()]
         scores = [task.judge.score(task.settings.objective, counts @ rows) for rows in outputs]
@@ -78,16 +79,17 @@ class MinimumRisk:
         """Get near the minimum on a part of the set. Returns whether the start needed that."""
         everything = range(len(self._task.lines))
         part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
-        for number, stride in enumerate(WARM_UP_STRIDES, 1):
-            found = self._sample(self._weights, part, f"warm-up {number}", rough=True)
-            self._pool = found + self._pool
+        for number in range(1, WARM_UP_ROUNDS + 1):
+            self._pool = (
+                self._sample(self._next, part, f"warm-up {number}", rough=True) + self._pool
+            )
             if number == 1:
                 self._set_scale()
-            weights, gain = self._learn(np.ones(len(part)), WARM_UP_DAMPING, stride)
-            if number == 1 and gain < GOOD_START:
-                self._pool = Pool()
+            weights, gain = self._learn(np.ones(len(everything)), WARM_UP_DAMPING)
+            if number == 1 and gain < NEAR:
+                self._next, self._pool = self._weights, Pool()
                 return False
-            self._weights = weights
+            self._next = weights
         return True
 
     def _set_scale(self) -> None:
@@ -97,22 +99,23 @@ class MinimumRisk:
         if sized[~free].any():  # fixed weights tie the others to their own scale
             self._scale = scale
         else:
-            self._weights = self._decoded = scale * self._weights
+            self._weights = scale * self._weights
 
     def _converge(self) -> None:
         task, history = self._task, self._history
         recent: deque[Pool] = deque(maxlen=REMEMBERED)
-        everything = range(len(task.lines))
+        everything, small_gains = range(len(task.lines)), 0
         while len(history) < task.settings.iterations and not task.should_stop(history):
-            weights = self._weights if history else task.start  # they differ only in scale
-            found = self._sample(weights, everything, f"iteration {len(history)}")
-            history.append(self._record(weights, found))
+            found = self._sample(self._next, everything, f"iteration {len(history)}")
+            # Iteration 0 is the start's, which the warm-up has at most scaled.
+            history.append(self._record(self._weights if history else task.start, found))
             self._outputs.append(found.firsts())
             recent.appendleft(found)
             self._pool = sum(recent, Pool())
-            self._weights, gain = self._learn(np.ones(len(everything)))
+            self._next, gain = self._learn(np.ones(len(everything)))
             logger.debug(f"the loss fell by {gain:.5f}")
-            if gain < CONVERGED:
+            small_gains += gain < CONVERGED
+            if small_gains == CONVERGED_TIMES:
                 break
 
     def _record(self, weights: Vector, found: Pool) -> Iteration:
@@ -125,7 +128,7 @@ class MinimumRisk:
         return task.record(len(self._history), weights, found, expected=expected, sizes=sizes)
 
     def _sample(
-        self, weights: Vector, sentences: Sequence[int], title: str, *, rough: bool = False
+        self, weights: Vector, sentences: range, title: str, *, rough: bool = False
     ) -> Pool:
         """Decode, draw candidates from the forests, and measure the features' units there."""
         task, search, nbest = self._task, self._task.decoder.settings, self._task.settings.nbest
@@ -143,29 +146,28 @@ class MinimumRisk:
                 texts, features = draw(forest, nbest, sizes, self._directions, i)
                 lists.append((features * counting, task.judge.statistics(i, texts)))
                 total += sizes
-        found, self._units, self._decoded = Pool(lists), units(total), self._weights
+        found, self._units = Pool(lists), units(total)
+        self._weights, self._sentences = weights, sentences
         self._length.observe(found)
         return found
 
-    def _learn(
-        self, counts: Vector, damping: float = DAMPING, stride: float = STRIDE
-    ) -> tuple[Vector, float]:
+    def _learn(self, counts: Vector, damping: float = DAMPING) -> tuple[Vector, float]:
         """Weights on the way to the pool's minimum, and how much lower the loss is there."""
         settings = self._task.settings
         loss = Loss(
             pool=self._pool,
             units=self._units,
-            counts=counts,
+            counts=counts[self._sentences],
             objective=settings.objective,
             penalty=PENALTY * settings.regularisation,
             damping=damping,
             scale=self._scale,
         )
         best, gain = loss.minimum(self._weights, self._task.free)
-        weights = self._weights + stride * (best - self._weights)
-        if stride < 1:
-            weights = self._length.corrected(weights, loss, self._decoded, best)
-        return weights, gain
+        if gain > FAR:
+            return best, gain
+        weights = self._weights + STRIDE * (best - self._weights)
+        return self._length.corrected(weights, loss, self._weights, best), gain
 
 
 def resampled(sentences: int, seed: int) -> Vector:

@@ -176,7 +176,10 @@ def test_the_history_does_not_count_the_warm_ups_candidates(task, monkeypatch):
     assert later and all(0 <= each.new_candidates < each.pool_size for each in later)
 
 
-def test_only_a_bad_start_is_warmed_up(task):
+def test_only_a_bad_start_is_warmed_up(task, monkeypatch):
+    # With a perfect score in reach, even good weights gain much by growing surer.
+    monkeypatch.setattr("hiero_adj.tuning.risk.NEAR", 0.3)
+
     def rounds(decoder):
         titles = set()
         result = tune(decoder, *task[1:], settings=RISK, progress=lambda t, *_: titles.add(t))
@@ -185,3 +188,9 @@ def test_only_a_bad_start_is_warmed_up(task):
 
     tuned, needed = rounds(task[0])
     assert (needed, rounds(task[0].replace(weights=tuned))[1]) == (5, 1)
+
+
+def test_a_single_iteration_learns_from_the_warm_ups_sentences(task, monkeypatch):
+    monkeypatch.setattr("hiero_adj.tuning.risk.WARM_UP_SENTENCES", 10)
+    result = tune(*task, settings=replace(RISK, iterations=1, seed=1))
+    assert len(result.history) == 2 and result.bleu > 90
