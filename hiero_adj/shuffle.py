@@ -90,13 +90,6 @@ class Shuffle:
         for band in self._bands:
             self._keep(band, *buckets.drain(band.first, band.last))
 
-    def add_sorted(self, data: Block, offsets: NDArray[np.int64]) -> None:
-        """Take records that ``offsets`` cut into the partitions."""
-        for band in self._bands:
-            own = offsets[band.first : band.last + 1]
-            if own[0] < own[-1]:
-                self._keep(band, data[own[0] : own[-1]].copy(), own - own[0])
-
     def _keep(self, band: _Band, data: Block, offsets: NDArray[np.int64]) -> None:
         with band.lock:
             self.sizes[band.first : band.last] += np.diff(offsets)

@@ -23,7 +23,7 @@ _WEIGHTS = {
     "LanguageModel_OOV": 0,
 }
 _SECOND_MODEL = {"LanguageModel2": 2.3}
-_SEARCH: Document = {"pop_limit": 20, "rule_limit": 10}
+_SEARCH: Document = {"pop_limit": 40, "rule_limit": 10}
 # A phrase of 20 holds most words whole, so that a word which was seen is remembered.
 _PHRASES: Document = {"extraction": {"max_phrase_length": 20}, "search": {"max_span": 20}}
 _LM: Document = {"order": 8}
