@@ -71,7 +71,8 @@ class MinimumRisk:
             found = task.nbest(weights, 1, len(history))
             history, outputs = [*history, self._record(weights, found)], [*outputs, found.firsts()]
         scores = [task.judge.score(task.settings.objective, counts @ rows) for rows in outputs]
-        least = max(scores[0], max(scores) - NOISE)
+        # A resampled run that fell back on a shared iteration would hide the runs' spread.
+        least = scores[0] if seed else max(scores[0], max(scores) - NOISE)
         chosen = max(number for number, score in enumerate(scores) if score >= least)
         return TuningResult(seed=seed, history=tuple(history), chosen=chosen)
 

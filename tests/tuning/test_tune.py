@@ -3,13 +3,17 @@ import pickle
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from hiero_adj.decoding import Decoder, read_weights, write_weights
 from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import score
 from hiero_adj.lm import estimate_lm
+from hiero_adj.progress import silent
 from hiero_adj.tuning import TuningResult, TuningSettings, tune, tune_runs
+from hiero_adj.tuning.task import Task
+from hiero_adj.tuning.tuner import Tuner
 
 START = {"Right": -0.05, "Noise": 0.3, "LanguageModel": 0.01, "PassThrough": -20, "Count": 0.001}
 QUICK = TuningSettings(nbest=10, epochs=5)
@@ -194,3 +198,17 @@ def test_a_single_iteration_learns_from_the_warm_ups_sentences(task, monkeypatch
     monkeypatch.setattr("hiero_adj.tuning.risk.WARM_UP_SENTENCES", 10)
     result = tune(*task, settings=replace(RISK, iterations=1, seed=1))
     assert len(result.history) == 2 and result.bleu > 90
+
+
+def test_resampled_runs_keep_their_own_weights_even_if_a_shared_iteration_scored_higher(
+    task, monkeypatch
+):
+    tuner = Tuner(Task(*task, RISK, 1, silent))
+    decode, noise = tuner.task.nbest, np.array(tuner.task.decoder.feature_names) == "Noise"
+    monkeypatch.setattr(
+        tuner.task, "nbest", lambda w, *rest: decode(w + 2 * w.max() * noise, *rest)
+    )
+    plain, resampled = tuner.run(0), tuner.run(1)
+    assert resampled.history[0].bleu < resampled.history[-1].bleu < 99
+    assert plain.bleu == pytest.approx(100)
+    assert resampled.best_iteration == len(resampled.history) - 1
