@@ -66,7 +66,7 @@ def _planned(folder: Path, system: str, run: dict[str, Any]) -> Experiment:
         logger.warning("running the Python code in %s, which %s names", file, path)
     try:
         planned = Experiment(config, folder, systems=[system], cache=cache)
-        if planned._is_cached() or not (weights := _best_weights(folder, config, system)):
+        if planned._has_weights() or not (weights := _best_weights(folder, config, system)):
             return planned
         # The cache is gone, or is another release's. Tuning again would give another system.
         settings = config.systems[system]

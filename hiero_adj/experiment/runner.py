@@ -25,6 +25,7 @@ from hiero_adj.experiment.records import EXPORTS
 from hiero_adj.experiment.results import gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
+from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.files import PathLike
 from hiero_adj.progress import Progress, silent
@@ -153,7 +154,8 @@ class Experiment:
         export, store = self._exports[system], Store(self._root)
         stages = in_order([*export.plan.models.stages(), *export.goals()])
         of_the_run = {stage for stage in in_order(export.plan.goals()) if not store.find(stage)}
-        if lost := [stage.title for stage in stages if stage in of_the_run]:
+        costly = (stage for stage in stages if not isinstance(stage, StartWeights))
+        if lost := [stage.title for stage in costly if stage in of_the_run]:
             logger.warning(
                 "exporting %s first repeats what is not in the cache %s, or is there from another "
                 "release: %s. That may take as long as the run did.",
@@ -162,8 +164,10 @@ class Experiment:
         self._build(stages, store, Resources(jobs, memory), None, progress)
         return self._write_export(system, store)
 
-    def _is_cached(self) -> bool:
-        return all(map(Store(self._root).find, self._stages))
+    def _has_weights(self) -> bool:
+        """Whether the cache holds the weights of every run."""
+        weights = [run.weights for plan in self._plans for run in plan.runs]
+        return all(map(Store(self._root).find, in_order(weights)))
 
     def _spare_inputs(self) -> None:
         self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))

@@ -270,7 +270,8 @@ class Extractor:
             header, batches, request.output, format=request.format, jobs=self._jobs
         )
         if not written:
-            logger.warning("The grammar has no rules.")
+            cause = "" if found.pairs else f": the policy {recipe.policy} admits no usable pair"
+            logger.warning("The grammar has no rules%s.", cause)
         return ExtractionSummary(
             policy=str(recipe.policy),
             sentence_pairs=len(self._corpus) - self._corpus.skipped,

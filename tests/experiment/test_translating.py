@@ -122,3 +122,12 @@ def test_two_raw_files_become_a_report_and_a_translator(study, sample, tmp_path)
     expected = lines(study.out / "systems/adj/test.1.txt")[1]
     raw = (tmp_path / "test.en").read_text("utf-16").splitlines()[1]
     assert Translator(study.out).translate(raw) == expected.replace(" .", ".").capitalize()
+
+
+def test_a_system_other_than_the_baseline_is_exported_without_a_warning(study, caplog):
+    study.run()
+    caplog.set_level("INFO", "hiero_adj")
+    caplog.clear()
+    Translator(study.out, "adj")
+    assert "extract" in caplog.text
+    assert "repeats" not in caplog.text and "set the weights" not in caplog.text

@@ -2,7 +2,7 @@ import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.extraction import ExtractionSettings, extract_grammar, stages
+from hiero_adj.extraction import ExtractionSettings, Predicate, extract_grammar, stages
 from hiero_adj.grammar import load_grammar
 from tests.extraction.cases import extract, sentence, written
 
@@ -132,3 +132,11 @@ def test_too_many_factored_copies_are_refused_before_any_is_made(tmp_path):
     settings = ExtractionSettings(factor=True, max_sentence_rules=5000)
     with pytest.raises(InputError, match=r"line 2: .* factored phrase pairs"):
         extract(tmp_path, [sentence("a", "x"), flat], policy="adj", settings=settings)
+
+
+def test_an_empty_grammar_names_the_policy_that_admits_nothing(tmp_path, caplog):
+    def forgetful(span):
+        pass
+
+    rules, _ = extract(tmp_path, [sentence("a b", "A B")], policy=Predicate(forgetful))
+    assert not rules and "the policy forgetful admits no usable pair" in caplog.text
