@@ -24,6 +24,7 @@ install: .venv/.built
 
 # pip builds the kernels too, so it runs again only when the dependencies may have changed.
 .venv/.built: pyproject.toml setup.py $(KERNELS) | .venv/.group-build
+	@echo 'Compiling the kernels, which takes about five minutes the first time.'
 	$(if $(filter pyproject.toml,$?),$(PIP) --no-build-isolation --editable .,$(BUILD))
 	touch $@
 
