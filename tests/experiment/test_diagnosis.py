@@ -91,5 +91,5 @@ def test_a_system_without_adjuncts_borrows_a_scheme_that_could_not_be_detected(
         study.base[name]["parse"] = str(study.folder / name)
     (study.folder / "mine.yaml").write_text("adjuncts: {label: [my-amod, my-prep]}")
     own = {"defaults.tuning.runs": 0, "systems.adj.scheme": str(study.folder / "mine.yaml")}
-    found = diagnoses(study.plan(own, cache=stages).run())
+    found = diagnoses(study.plan(own | {"defaults.search.pop_limit": 200}, cache=stages).run())
     assert found["hiero"]["adjunct_gaps"]["all"] > 0 < found["adj"]["adjunct_gaps"]["all"]

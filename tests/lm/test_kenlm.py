@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.errors import HieroAdjError, InputError
+from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError
 from hiero_adj.lm import estimate_lm, load_lm
 from tests.twins.lm import parse_arpa, word_scores
 
@@ -121,5 +121,5 @@ def test_damage_gives_a_model_or_an_input_error(kind, tmp_path):
         for _ in range(rng.randint(1, 3)):
             data[rng.randrange(88, rng.choice([170, len(data)]))] = rng.randrange(256)
         (tmp_path / "model").write_bytes(data)
-        with suppress(InputError):
+        with suppress(InputError, MissingExtraError):  # an unknown variant needs the kenlm package
             assert len(load_lm(tmp_path / "model").word_scores("a b c d")) == 5
