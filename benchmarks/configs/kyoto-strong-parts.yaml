@@ -39,4 +39,3 @@ systems:
     jumps: {parse: false}
   pruned-models: {lm: {prune: [0, 0, 1]}, class_lm: {prune: [0, 0, 0, 1]}}
   compact: {extends: pruned-models, extraction: {min_count: 2}}
-  all-rules: {extraction: {singleton_threshold: 0}}
