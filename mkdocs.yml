@@ -23,6 +23,6 @@ nav:
       - reordering.md
       - preordering.md
   - Translating: [decoding.md, features.md, forests.md, tuning.md]
-  - Measurements: [results.md, results-multi30k.md, papers.md, performance.md]
+  - Measurements: [results.md, papers.md, performance.md]
   - Reference: [reference/commands.md, reference/config.md, api.md, reference/python.md]
   - Project: [changelog.md, development.md, bibliography.md]

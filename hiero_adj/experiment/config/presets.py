@@ -27,7 +27,7 @@ _START = {
 
 
 def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
-    """docs/strong.md says what each key is worth."""
+    """docs/results.md says what each key is worth."""
     return {
         "policy": "adj" if adjuncts else "hiero",
         "guided": marks,
