@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.config.schema import Config, System
 from hiero_adj.experiment.engine.stage import Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
+from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.smoothing import Interpolate
 from hiero_adj.extraction.settings import MAX_LENGTH
+from hiero_adj.preordering import PreorderSettings
 from hiero_adj.report import Setting
 
 _WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
@@ -27,7 +29,7 @@ def resolved_config(config: Config, plans: Sequence[SystemPlan]) -> Config:
 
 def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
     """By dotted key. Sections that the system does not use are left out."""
-    system = plan.settings
+    system = _switches_written_out(plan.settings)
     stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
     settings = {key: Setting(value) for key, value in stated.items()}
     settings |= {key: each for key, each in _filled(plan, store).items() if stated[key] is None}
@@ -39,6 +41,14 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
         for key, setting in settings.items()
         if key == "tuning.runs" or not key.startswith(tuple(unused))
     }
+
+
+def _switches_written_out(system: System) -> System:
+    """A key that is just true stands for its default settings."""
+    makers: dict[str, Callable[[], Any]] = {key: k.settings for key, k in FEATURE_KINDS.items()}
+    makers |= {"preorder": PreorderSettings, "mbr": lambda: system.mbr_size}
+    on = {key: make() for key, make in makers.items() if getattr(system, key) is True}
+    return system.model_copy(update=on)
 
 
 def _filled(plan: SystemPlan, store: Store) -> dict[str, Setting]:

@@ -73,8 +73,9 @@ def _brief(value: Any, by_system: Mapping[str, Any]) -> str:
     if not isinstance(value, dict):
         return _shown(value)
     others = [other for other in by_system.values() if isinstance(other, dict)]
-    keys = [key for key in value if any(other.get(key) != value[key] for other in others)]
-    return ", ".join(f"{key}: {_shown(value[key])}" for key in keys) or "yes"
+    keys = dict.fromkeys(key for other in others for key in other)
+    varying = [key for key in keys if any(other.get(key) != value.get(key) for other in others)]
+    return ", ".join(f"{key}: {_shown(value.get(key))}" for key in varying) or "true"
 
 
 def _shown(value: Any) -> str:

@@ -1,5 +1,6 @@
 import yaml
 
+from hiero_adj.decoding.mbr import MBR_SIZE
 from hiero_adj.experiment import Experiment
 
 UNTUNED = {"defaults.tuning.runs": 0}
@@ -45,3 +46,17 @@ def test_a_detected_scheme_is_shown_by_its_name(study, stages):
     settings = study.plan(UNTUNED | plain, cache=stages).run().data["settings"]
     assert settings["differing"]["scheme"] == {"adj": "spacy", "b": "spacy-plain"}
     assert not settings["warnings"]
+
+
+def test_a_key_that_is_just_true_is_compared_by_its_default_settings(study, stages):
+    def differing(class_lm, mbr):
+        systems = {
+            "a": {"policy": "hiero", "class_lm": True, "mbr": True},
+            "b": {"policy": "hiero", "class_lm": class_lm, "mbr": mbr},
+        }
+        report = study.plan(UNTUNED, cache=stages, systems=systems).run()
+        return report.data["settings"]["differing"], report.text()
+
+    assert differing({"order": 6}, MBR_SIZE)[0] == {}
+    found, text = differing({"order": 3}, True)
+    assert list(found) == ["class_lm"] and "order: 6" in text and "order: 3" in text

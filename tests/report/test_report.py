@@ -169,3 +169,10 @@ def test_compare_reports_word_order_when_links_are_given(cli, tmp_path):
     assert [system["scores"]["tau"]["mean"] for system in systems.values()] == [0, 1]
     refused = cli(*words.split(), "--ref-links", "swap", cwd=tmp_path, status=2)
     assert "one --links for each --system" in refused.stderr
+
+
+def test_a_key_that_only_one_system_sets_is_shown_for_both():
+    report = one_run_each(
+        {"lm": Setting({"order": 5})}, {"lm": Setting({"order": 5, "prune": [0, 1]})}
+    )
+    assert "prune: none" in report.text() and "prune: [0, 1]" in report.text()
