@@ -57,7 +57,10 @@ def build_on(
     try:
         while pending := [stage for stage in stages if not store.find(stage)]:
             taken = {None, *(store.name(stage) for group in running.values() for stage in group)}
-            while ready := [stage for stage in pending if store.name(stage) not in taken]:
+            # Judged by one listing: a result that appears meanwhile would split a group.
+            waiting = set(pending)
+            free = [stage for stage in pending if waiting.isdisjoint(stage.needs())]
+            while ready := [stage for stage in free if store.name(stage) not in taken]:
                 group = _group(ready[0], ready, store)
                 taken.update(map(store.name, group))
                 for file in (file for stage in group for file in stage.files()):
