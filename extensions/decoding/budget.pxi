@@ -9,7 +9,7 @@
 # mean score at a given number of pops, on sentences of Kyoto's tuning set.
 cdef double LIKELIEST_SPAN = 0.4  # its pops, in pop limits, before the two factors below
 cdef double WIDTH_POWER = 0.3  # a span's width to this power multiplies its pops, and their decay
-cdef double MATCHES_POWER = 0.25  # the size of its list of matches to this power multiplies its pops
+cdef double MATCHES_POWER = 0.25  # its number of matches to this power multiplies its pops
 cdef double MOST_LIMITS = 5
 cdef double SPAN_DECAY = 0.38  # of the pops, for each unit of the edge features' spread
 cdef double LIKELIEST_GLUE = 2.5, GLUE_DECAY = 0.7  # the same for a beginning of the sentence

@@ -11,7 +11,7 @@
 # rule and the children that the path has picked so far, and with them most of their luck.
 cdef float ALONG = 0.15, TURNING = 0.55
 # In units of the edge features' spread.
-cdef float HANDICAP = 0.35  # times 1/n for the n-th step along an axis, so that more cubes are tried
+cdef float HANDICAP = 0.35  # times 1/n for the n-th step along an axis, to try more cubes
 cdef float GLUE_HOPE = 0.85
 
 

@@ -23,7 +23,7 @@ from hiero_adj._kernels.decoding.grammars cimport Grammars
 from hiero_adj._kernels.decoding.matches cimport NOTHING, Matches, SourceSide
 from hiero_adj._kernels.features.edge cimport (
     COPY_RULE, FIXED_RULE, GLUE_RULE, GRAMMAR_RULE, INVERTED_RULE, STRAIGHT_RULE,
-    EdgeScorer, Hypothesis, Kind, Rule, RuleText, State, gap_at,
+    EdgeScorer, Hypothesis, Kind, Rule, RuleText, State,
 )
 from hiero_adj._kernels.grammar.cursor cimport open_node, read_link
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_GAPS, NodeView, RuleView

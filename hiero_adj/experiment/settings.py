@@ -45,8 +45,11 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
 
 def _switches_written_out(system: System) -> System:
     """A key that is just true stands for its default settings."""
-    makers: dict[str, Callable[[], Any]] = {key: k.settings for key, k in FEATURE_KINDS.items()}
-    makers |= {"preorder": PreorderSettings, "mbr": lambda: system.mbr_size}
+    makers: dict[str, Callable[[], Any]] = {
+        **{key: k.settings for key, k in FEATURE_KINDS.items() if k.config_type() is not bool},
+        "preorder": PreorderSettings,
+        "mbr": lambda: system.mbr_size,
+    }
     on = {key: make() for key, make in makers.items() if getattr(system, key) is True}
     return system.model_copy(update=on)
 

@@ -58,4 +58,4 @@ class LengthControl:
             return weights
         self._foreseen = change
         shift: float = brentq(excess, -reach, reach, xtol=1e-4 * reach)
-        return weights + shift * self._axis
+        return np.asarray(weights + shift * self._axis, np.float64)

@@ -25,6 +25,7 @@ def system(study, settings, **sections):
     return load_config(study.write(systems={"best": settings}, **sections)).systems["best"]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_preset_is_written_out_as_ordinary_keys(parsed, stages):
     assert parsed.run(systems=STRONG, cache=stages)["best"]["rules"]
     resolved = parsed.out / "config.resolved.yaml"
