@@ -72,9 +72,9 @@ def _brief(value: Any, by_system: Mapping[str, Any]) -> str:
     """Of a section, only the keys in which it differs from another system's."""
     if not isinstance(value, dict):
         return _shown(value)
-    others = [other for other in by_system.values() if isinstance(other, dict)]
-    keys = dict.fromkeys(key for other in others for key in other)
-    varying = [key for key in keys if any(other.get(key) != value.get(key) for other in others)]
+    sections = [each for each in by_system.values() if isinstance(each, dict)]
+    keys = dict.fromkeys(key for each in sections for key in each)
+    varying = [key for key in keys if any(each.get(key) != value.get(key) for each in sections)]
     return ", ".join(f"{key}: {_shown(value.get(key))}" for key in varying) or "true"
 
 
