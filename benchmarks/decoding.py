@@ -29,6 +29,7 @@ from hiero_adj.syntax import annotate, read_annotated_corpus
 PARTS = ("curve", "threads", "features", "forced", "labels", "guided")
 SPANS = (10, 100)
 POP_LIMITS = (30, 100, 150, 200, 500)
+ROUNDS = 21  # the two runs of a ratio take turns, because a machine's speed drifts
 # Yardsticks and mean scores at pop limit 200, measured once on a 2.6 GHz Xeon.
 RECORDED = {
     ("moses2", 10): (1.8, -123.99),
@@ -53,6 +54,12 @@ def run(decoder: Decoder, lines: Sequence[str | GuidedLine], jobs: int = 1, **li
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     score = statistics.fmean(each.score for each in found)
     return Run(cpu, wall, score, [each.text for each in found], fresh.counters)
+
+
+def spread(ratios: Sequence[float]) -> str:
+    """The median, and the quartiles."""
+    low, median, high = statistics.quantiles(ratios)
+    return f"{median:.2f} ({low:.2f} to {high:.2f})"
 
 
 def reference_system(files: Sequence[str]) -> tuple[Decoder, list[str]]:
@@ -109,26 +116,29 @@ def features(decoder: Decoder, lines: list[str]) -> None:
         def score(self, matches):
             return matches.gap(1).length > 3
 
-    def seconds(span: int, *added: RuleFeature | SpanFeature) -> float:
-        weights = {**decoder.weights, **{each.names[0]: 0 for each in added}}
-        other = Decoder(decoder.grammar, decoder.lm, weights, features=added)
-        return min(run(other, lines, max_span=span).cpu for _ in range(3))
-
     rows = []
-    for span in SPANS:
-        plain = seconds(span)
-        rows.append([span, plain, *(seconds(span, kind()) / plain for kind in (Commas, LongGap))])
-    print_table(["Span", "CPU s", "Times that with a rule feature", "With a span feature"], rows)
+    for span, kind in itertools.product(SPANS, (Commas, LongGap)):
+        weights = {**decoder.weights, kind.__name__: 0}
+        other = Decoder(decoder.grammar, decoder.lm, weights, features=[kind()])
+        ratios = [
+            run(other, lines, max_span=span).cpu / run(decoder, lines, max_span=span).cpu
+            for _ in range(ROUNDS)
+        ]
+        rows.append([span, kind.__base__.__name__, spread(ratios)])
+    print_table(["Span", "With a", "CPU time, over that without"], rows)
 
 
 def threads(decoder: Decoder, lines: list[str]) -> None:
     rows = []
     for span in SPANS:
-        one, two = (
-            min(run(decoder, lines, jobs, max_span=span).wall for _ in range(3)) for jobs in (1, 2)
-        )
-        rows.append([span, one, two, one / two])
-    print_table(["Span", "Wall s, one thread", "Two threads", "Throughput"], rows)
+        pairs = [
+            [run(decoder, lines, jobs, max_span=span) for jobs in (1, 2)] for _ in range(ROUNDS)
+        ]
+        throughput = spread([one.wall / two.wall for one, two in pairs])
+        busy = spread([two.cpu / two.wall for _, two in pairs])
+        ranked = spread([two.counters["rules"] / one.counters["rules"] for one, two in pairs])
+        rows.append([span, throughput, busy, ranked])
+    print_table(["Span", "Throughput, two threads over one", "Cores busy", "Rules ranked"], rows)
 
 
 def forced(decoder: Decoder, lines: list[str]) -> None:
