@@ -29,6 +29,7 @@ systems:
   unguided: {guided: false}
   hiero: {policy: hiero}
   shared-counts: {extraction: {whole_counts: false}}
+  no-threshold: {extraction: {singleton_threshold: 0}}
   tight: {extraction: {loose: false}}
   no-parse:
     policy: hiero
@@ -37,5 +38,5 @@ systems:
     word_choice: {parse: false}
     neighbours: {parse: false}
     jumps: {parse: false}
-  pruned-models: {lm: {prune: [0, 0, 1]}, class_lm: {prune: [0, 0, 0, 1]}}
-  compact: {extends: pruned-models, extraction: {min_count: 2}}
+  pruned-classes: {class_lm: {prune: [0, 0, 0, 1]}}
+  compact: {extends: pruned-classes, extraction: {min_count: 2}}

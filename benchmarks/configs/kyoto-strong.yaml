@@ -10,9 +10,8 @@ evaluation: {diagnosis: false}
 
 systems:
   best: {preset: strong}
-  # For a small export: drop the rules and the longer n-grams that were seen once.
+  # For a small export: drop the rules and the longer n-grams of classes that were seen once.
   compact:
     preset: strong
-    lm: {prune: [0, 0, 1]}
     class_lm: {prune: [0, 0, 0, 1]}
     extraction: {min_count: 2}
