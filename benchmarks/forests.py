@@ -12,7 +12,7 @@ import sacrebleu
 from measure import HIERO_ADJ, arguments, measure, print_table
 
 from hiero_adj.decoding import Decoder, Forest
-from hiero_adj.files import read_lines
+from hiero_adj.support.files import read_lines
 
 
 def links(reference: Path, folder: Path) -> None:

@@ -16,7 +16,7 @@ from measure import HIERO_ADJ, arguments, measure, peer, print_table
 
 from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
-from hiero_adj.files import read_lines, write_lines
+from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.mira import learn_weights
 from hiero_adj.tuning.pool import Judge, Pool

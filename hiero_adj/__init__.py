@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.support.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.corpus import read_corpus

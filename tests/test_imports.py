@@ -4,15 +4,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-# A subpackage, and its kernels, may import only those before it. Single modules come before all.
+# A subpackage, and its kernels, may import only those before it.
 LAYERS = [
-    "files",
+    "support",
     *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "features", "decoding"),
     *("evaluation", "tuning", "report", "analysis", "augmentation", "preordering", "experiment"),
     "cli",
 ]
 IMPORT = re.compile(r"^ *(?:from|c?import) hiero_adj\.(?:_kernels\.)?(\w+)", re.M)
-# The kernel that scans lines for `corpus` also checks their UTF-8 for `files`.
+# The kernel that scans lines for `corpus` also checks their UTF-8 for `support.files`.
 ALLOWED = "from hiero_adj._kernels.corpus.lines import inspect_block\n"
 # These would get past IMPORT.
 INDIRECT = re.compile(r"^ *from (?:\.|hiero_adj import )", re.M)
@@ -45,10 +45,10 @@ def test_a_subpackage_imports_only_those_before_it(layer):
 
 def test_the_engine_of_experiments_knows_nothing_of_translation():
     paths = list(ROOT.glob("hiero_adj/experiment/engine/*.py"))
-    assert wrong_imports(paths, set(LAYERS) - {"experiment", "files"}) == []
+    assert wrong_imports(paths, set(LAYERS) - {"experiment", "support"}) == []
     text = "".join(path.read_text(encoding="utf-8") for path in paths)
     assert set(re.findall(r"hiero_adj\.experiment\b\.?(\w*)", text)) == {"engine"}
 
 
-def test_single_modules_import_no_subpackage():
-    assert wrong_imports(list(ROOT.glob("hiero_adj/[a-z]*.py")), LAYERS) == []
+def test_no_module_lies_loose_at_the_root():
+    assert list(ROOT.glob("hiero_adj/[a-z]*.py")) == []

@@ -11,8 +11,8 @@ from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally
 from hiero_adj.corpus import Links
-from hiero_adj.errors import SettingsError
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Trees, Word
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 

@@ -16,8 +16,8 @@ from hiero_adj.analysis.tally import Figures, Formula, HarmonicMean, Share, Tall
 from hiero_adj.corpus import Faults
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name, read_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name, read_lines
 from hiero_adj.syntax import Span
 
 ROLES = ("adjunct", "complement")

@@ -10,8 +10,8 @@ from hiero_adj.analysis.projection import Alignment, Projection, union
 from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import DIRECTIONS, AlignedSides
 from hiero_adj.analysis.tally import AnalysisSettings, Formula, HarmonicMean, Share, Tally
-from hiero_adj.errors import SettingsError
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Span
 
 TYPES = ("null", "div", "we-nm", "we-11", "eq-nm", "eq-11")

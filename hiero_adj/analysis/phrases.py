@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from hiero_adj.analysis.sides import Side
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import Span, Word, function_words
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 from hiero_adj.syntax.trees import depths

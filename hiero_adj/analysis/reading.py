@@ -9,9 +9,9 @@ import numpy as np
 
 from hiero_adj.analysis.sides import AlignedSides, Side, checked_links
 from hiero_adj.corpus import Faults, read_links, read_text
-from hiero_adj.errors import SettingsError
-from hiero_adj.files import PathLike, require_readable
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Scheme, load_scheme, mark_spans, read_spans
 from hiero_adj.syntax.annotated import describe_marks
 from hiero_adj.syntax.reading import read_parse

@@ -15,7 +15,7 @@ from hiero_adj.corpus.link_formats import first_words
 from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import checked_corpus, link_reach, require_same_count
 from hiero_adj.corpus.ragged import offsets_of
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans, Trees, function_words
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import checked_spans

@@ -34,8 +34,8 @@ from hiero_adj.analysis.tally import AnalysisSettings, Figures, Tally, share_tab
 from hiero_adj.analysis.validation import count_validation, information_figures, projection_figures
 from hiero_adj.corpus import Faults, Links
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.errors import SettingsError
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Span
 
 _COUNTERPARTS = ("synchronous", "switch", "none")

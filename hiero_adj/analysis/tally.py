@@ -19,9 +19,9 @@ from hiero_adj.analysis.figures import Estimate, Example, Key, LengthClass, Topi
 from hiero_adj.analysis.projection import members
 from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import AlignedSides, said
-from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.evaluation.significance import bootstrap_totals
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.progress import Progress
 
 PAIRS: Key = ("pairs",)
 """The event that happens once in each pair."""

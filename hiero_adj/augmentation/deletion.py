@@ -21,11 +21,11 @@ from hiero_adj.augmentation.settings import DeletionSettings
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError, require_range
-from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
-from hiero_adj.parallel import ordered_map
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.files import PathLike, atomic_output
+from hiero_adj.support.parallel import ordered_map
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
 

@@ -8,9 +8,9 @@ from dataclasses import astuple, dataclass
 from functools import cache
 
 from hiero_adj.decoding import Translation
-from hiero_adj.errors import InputError
 from hiero_adj.evaluation import score
 from hiero_adj.grammar import Gap, Grammar, Rule
+from hiero_adj.support.errors import InputError
 
 
 @dataclass(frozen=True)

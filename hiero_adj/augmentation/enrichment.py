@@ -8,8 +8,8 @@ from itertools import compress
 import numpy as np
 
 from hiero_adj.features.reordering_table import read_reordering_table
-from hiero_adj.files import PathLike, write_lines
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.files import PathLike, write_lines
+from hiero_adj.support.progress import Progress, silent
 
 
 def enrich_reordering_table(

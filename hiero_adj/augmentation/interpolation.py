@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.augmentation.matching import SourceMatcher
 from hiero_adj.augmentation.effects import Origins
 from hiero_adj.augmentation.joining import PROBABILITIES, Keys, RuleIndex, select_rules
-from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.extraction.filtering import FilterTexts, read_filter
-from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, RuleBatch, load_grammar, write_grammar
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.writing import output_format
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 
 GOOD_TURING = "good-turing"
 LEAST_SHARE = 1e-4  # for the second table, where the first has no singleton

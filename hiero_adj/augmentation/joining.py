@@ -14,7 +14,7 @@ from hiero_adj._kernels.lm.sequences import number_rows, number_sequences
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.grammar import Grammar, GrammarHeader, RuleBatch
-from hiero_adj.progress import Progress
+from hiero_adj.support.progress import Progress
 
 PROBABILITIES = ("EgivenF", "FgivenE")
 """Given the source side, and given the target side."""

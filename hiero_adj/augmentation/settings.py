@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
-from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, require_range
 
 English: TypeAlias = Literal["auto", "source", "target", "neither"]
 

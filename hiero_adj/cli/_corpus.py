@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._options import add_encoding
 from hiero_adj.cli._paths import Input
-from hiero_adj.errors import SettingsError
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from hiero_adj.corpus import Faults

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._search import search_settings
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.decoding import GuidedLine, Translation
@@ -46,8 +46,8 @@ def forced(
     from hiero_adj.corpus.in_step import require_same_lines, require_same_order
     from hiero_adj.decoding.forcing import Forcer
     from hiero_adj.evaluation.mismatches import warn_of_unfit_references
-    from hiero_adj.files import display_name
     from hiero_adj.grammar import load_grammar
+    from hiero_adj.support.files import display_name
 
     settings, derived = search_settings(args), 0
     references = list(text_lines(args.force, encoding=args.encoding, role="ref"))

@@ -18,7 +18,7 @@ from hiero_adj._version import __version__
 from hiero_adj.cli._options import add_quiet
 from hiero_adj.cli._parser import Parser
 from hiero_adj.cli._paths import check_paths
-from hiero_adj.errors import HieroAdjError
+from hiero_adj.support.errors import HieroAdjError
 
 BAD_INPUT = 2
 _QUIET = ("-q", "--quiet")
@@ -80,7 +80,7 @@ def _run(words: list[str]) -> int:
     if args.command is None:
         parser.print_help()
         return 0
-    from hiero_adj.files.guard import guarding
+    from hiero_adj.support.files.guard import guarding
 
     logger = logging.getLogger("hiero_adj")
     logger.handlers = [_Messages()]

@@ -4,9 +4,11 @@ import argparse
 import dataclasses
 import os
 import re
-from typing import TypeVar
+from collections.abc import Collection
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from hiero_adj.cli._paths import Folder, Output
+from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
 
@@ -72,6 +74,32 @@ def add_quiet(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help="show only warnings"
     )
+
+
+def add_settings(
+    group: argparse._ActionsContainer, kind: type, *, without: Collection[str] = ()
+) -> None:
+    """A flag for each declared setting. One that is not given is None, so the class decides."""
+    hints = get_type_hints(kind)
+    for field, declaration in declared(kind):
+        if field.name in without:
+            continue
+        hint = hints[field.name]
+        if type(None) in get_args(hint):
+            hint = get_args(hint)[0]
+        options: dict[str, Any] = {"help": declaration.help.replace("%", "%%")}
+        if hint is bool:
+            options["action"] = argparse.BooleanOptionalAction
+        else:
+            if get_origin(hint) is not None:
+                hint, options["nargs"] = get_args(hint)[0], "+"
+            metavar = declaration.metavar or {int: "N", float: "X"}.get(hint, "NAME")
+            options |= {"type": hint, "metavar": metavar}
+        if declaration.choices:
+            options["help"] += f": {', '.join(declaration.choices)}"
+        if field.default not in (None, (), dataclasses.MISSING) and field.default is not False:
+            options["help"] += f" (default: {field.default})"
+        group.add_argument(f"--{field.name.replace('_', '-')}", **options)
 
 
 def settings_from(args: argparse.Namespace, kind: type[Settings]) -> Settings:

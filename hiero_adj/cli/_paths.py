@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 
 class Input(str):
@@ -40,7 +40,12 @@ def prefix_of(*endings: str) -> Callable[[str], Output]:
 
 def check_paths(args: argparse.Namespace) -> None:
     """Refuse paths that cannot work. ``args`` is left with plain strings."""
-    from hiero_adj.files import allow_replacing, check_outputs, require_folder, require_readable
+    from hiero_adj.support.files import (
+        allow_replacing,
+        check_outputs,
+        require_folder,
+        require_readable,
+    )
 
     paths = list(_marked(vars(args).values()))
     vars(args).update({name: _plain(value) for name, value in vars(args).items()})

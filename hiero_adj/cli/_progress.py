@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.progress import Progress, silent
 
 _SECONDS_BETWEEN_LINES = 10.0
 

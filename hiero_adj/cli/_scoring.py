@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from hiero_adj.cli._paths import Input
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.evaluation import CorpusMetric

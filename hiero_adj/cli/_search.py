@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Input
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
     from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
-    from hiero_adj.progress import Progress
+    from hiero_adj.support.progress import Progress
     from hiero_adj.syntax import Scheme
 
 _SETTINGS = ("max_span", "pop_limit", "rule_limit", "distortion_limit")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Output
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.decoding import Forest, NBestList, Translation
@@ -50,7 +50,7 @@ class Printer:
     """Prints sentence after sentence. Its files appear when ``stack`` closes without an error."""
 
     def __init__(self, args: argparse.Namespace, stack: ExitStack) -> None:
-        from hiero_adj.files import atomic_output
+        from hiero_adj.support.files import atomic_output
 
         if args.all_derivations and not args.nbest:
             raise SettingsError("--all-derivations needs --nbest")

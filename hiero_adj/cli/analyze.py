@@ -14,8 +14,8 @@ from hiero_adj.cli._corpus import add_link_options, add_reading_options, fault_l
 from hiero_adj.cli._options import add_quiet, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import SettingsError
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress
 
 if TYPE_CHECKING:
     from hiero_adj.analysis import Analysis
@@ -143,7 +143,7 @@ def _lengths(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.files import write_lines
+    from hiero_adj.support.files import write_lines
 
     names = [*(side + kind for side in _SIDES for kind in _FILES), "align", "gold_pairs"]
     given = [name for name in names if vars(args).get(name) is not None]
@@ -167,7 +167,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
     from hiero_adj import analysis
-    from hiero_adj.files import write_lines
+    from hiero_adj.support.files import write_lines
 
     options = {name: value for name, value in vars(args).items() if value is not None}
     settings = settings_from(args, analysis.AnalysisSettings)

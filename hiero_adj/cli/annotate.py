@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_text
-    from hiero_adj.files import write_lines
+    from hiero_adj.support.files import write_lines
     from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
     from hiero_adj.syntax.annotated import describe_marks
     from hiero_adj.syntax.scheme import scheme_path

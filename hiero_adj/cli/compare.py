@@ -10,7 +10,7 @@ from typing import Any
 from hiero_adj.cli._options import add_encoding, positive
 from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._scoring import add_scoring, chosen_metrics
-from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, require_range
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ from hiero_adj.cli._grammar import add_reading_options, reading_options
 from hiero_adj.cli._options import add_jobs, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
 

@@ -32,7 +32,7 @@ from hiero_adj.cli._search import (
     search_settings,
 )
 from hiero_adj.cli._translations import Printer, add_output_options
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterable

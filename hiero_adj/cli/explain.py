@@ -21,7 +21,7 @@ from hiero_adj.cli._search import (
     models,
     search_settings,
 )
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 if TYPE_CHECKING:
     from hiero_adj.report import Explanation

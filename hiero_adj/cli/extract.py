@@ -18,7 +18,7 @@ from hiero_adj.cli._options import add_jobs, add_memory, settings_from
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 _NUMBERS = {
     "max_phrase_length": "the length, and effective length, that policies admit (10; phrase: 7)",
@@ -123,8 +123,8 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_text, spilling
     from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest, load_clusters
     from hiero_adj.extraction.recipe import Recipe
-    from hiero_adj.files import check_outputs
     from hiero_adj.grammar.writing import output_format
+    from hiero_adj.support.files import check_outputs
 
     # Whatever can fail at once does so before the corpus is read.
     settings = settings_from(args, ExtractionSettings)

@@ -13,7 +13,7 @@ import logging
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
 

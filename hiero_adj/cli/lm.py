@@ -13,7 +13,7 @@ import logging
 from hiero_adj.cli._options import add_encoding, add_jobs, add_memory, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 
 logger = logging.getLogger(__name__)
 

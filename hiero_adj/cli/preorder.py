@@ -37,7 +37,7 @@ from hiero_adj.cli._options import (
 )
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.progress import Progress
+from hiero_adj.support.progress import Progress
 
 if TYPE_CHECKING:
     import numpy as np
@@ -207,8 +207,8 @@ def _train(args: argparse.Namespace) -> None:
 def _apply(args: argparse.Namespace) -> None:
     """reorder tokenised text, one line for each line of input"""
     from hiero_adj.corpus.formats import text_lines
-    from hiero_adj.files import atomic_output
     from hiero_adj.preordering import Preorderer
+    from hiero_adj.support.files import atomic_output
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with ExitStack() as stack:
@@ -246,8 +246,8 @@ def _gold(args: argparse.Namespace) -> None:
 def _write_corpus(
     args: argparse.Namespace, corpus: ParallelCorpus, ranks: NDArray[np.int32]
 ) -> None:
-    from hiero_adj.files import write_lines
     from hiero_adj.preordering.gold import permutations, reordered
+    from hiero_adj.support.files import write_lines
 
     moved = reordered(corpus, ranks)
     write_lines(moved.source.lines(), args.output)

@@ -13,7 +13,7 @@ from hiero_adj.cli._corpus import add_reading_options, add_text_options, fault_l
 from hiero_adj.cli._options import add_jobs, positive
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ from hiero_adj.cli._options import add_jobs, size
 from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

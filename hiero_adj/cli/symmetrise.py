@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus import read_links
-    from hiero_adj.files import write_lines
     from hiero_adj.preparation import symmetrise
+    from hiero_adj.support.files import write_lines
 
     forward = read_links(args.forward, encoding=args.encoding)
     reverse = read_links(args.reverse, reverse=args.swap, encoding=args.encoding)

@@ -21,7 +21,7 @@ from hiero_adj.cli._search import (
     input_lines,
     load_decoder,
 )
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -111,7 +111,7 @@ def run(args: argparse.Namespace) -> None:
     from hiero_adj.corpus.in_step import require_same_lines, require_same_order
     from hiero_adj.decoding import FLAT_WEIGHTS, read_weights, write_weights
     from hiero_adj.evaluation.reading import read_texts
-    from hiero_adj.files import check_outputs, display_name, write_lines
+    from hiero_adj.support.files import check_outputs, display_name, write_lines
     from hiero_adj.tuning import TuningSettings, tune_runs
 
     if args.runs > 1 and args.output == "-":

@@ -7,7 +7,7 @@ from hiero_adj.corpus.findings import Finding
 from hiero_adj.corpus.links import Links, read_links
 from hiero_adj.corpus.parallel import ParallelCorpus, read_corpus
 from hiero_adj.corpus.text import Text, read_text
-from hiero_adj.spilling import spilling
+from hiero_adj.support.spilling import spilling
 
 __all__ = [
     "FaultKind",

@@ -10,9 +10,9 @@ from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.tables import table_kind
 from hiero_adj.corpus.text import Text, TextBuilder
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name, peek
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name, peek
+from hiero_adj.support.progress import Progress, silent
 
 _SEPARATORS = {
     "|||": re.compile(rb"\|\|\|(?<![^ \t]\|\|\|)(?![^ \t])"),

@@ -6,8 +6,8 @@ import logging
 import threading
 from dataclasses import dataclass, field
 
-from hiero_adj.errors import InputError
-from hiero_adj.files import Undecodable
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import Undecodable
 
 logger = logging.getLogger(__name__)
 

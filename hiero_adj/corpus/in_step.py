@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from hiero_adj.corpus.formats import TextFile
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, split_part
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, split_part
 
 Counted: TypeAlias = tuple[str, int]
 """A file's name, and its number of sentences."""

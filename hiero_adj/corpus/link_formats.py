@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from hiero_adj.corpus.faults import Faults, quoted, report
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 _NAACL = re.compile(
     rb"[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,9})(?:[ \t]+([SPsp]))?(?:[ \t]+[\d.eE+-]+)?[ \t]*"

@@ -22,9 +22,9 @@ from hiero_adj.corpus.ragged import (
     parts_of,
     too_long,
 )
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name, peek, read_blocks
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name, peek, read_blocks
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

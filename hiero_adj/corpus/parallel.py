@@ -16,10 +16,10 @@ from hiero_adj.corpus.link_formats import first_words
 from hiero_adj.corpus.links import Links, oriented, pair_error, read_links
 from hiero_adj.corpus.ragged import MAX_TOKENS, Indices, Ragged, parts_of
 from hiero_adj.corpus.text import Text, read_text
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, require_readable
-from hiero_adj.parallel import run_readers
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.parallel import run_readers
+from hiero_adj.support.progress import Progress, silent
 
 _PAIRS_WITHOUT_ZERO = 20
 

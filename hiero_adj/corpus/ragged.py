@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Generic, Self, SupportsIndex, TypeAlias, TypeV
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.spilling import Column, release_pages, spilled
+from hiero_adj.support.spilling import Column, release_pages, spilled
 
 Sentence = TypeVar("Sentence")
 Indices: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]

@@ -14,8 +14,8 @@ from hiero_adj._kernels.corpus.vocabulary import Vocabulary
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
-from hiero_adj.files import PathLike, display_name
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.files import PathLike, display_name
+from hiero_adj.support.progress import Progress, silent
 
 _TOKEN = re.compile(r"[^ \t\n]+")
 

@@ -28,15 +28,15 @@ from hiero_adj.decoding.weights import (
     warn_of_unweighted,
     weight_vector,
 )
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.features import Feature, LanguageModelFeature, Rules, load_feature
 from hiero_adj.features.language_model import DEFAULT_NAME
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
-from hiero_adj.files import PathLike
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 
 AnyLanguageModel: TypeAlias = LanguageModel | LanguageModelFeature | PathLike
 

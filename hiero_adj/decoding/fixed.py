@@ -10,8 +10,8 @@ from typing import Any
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding.guidance import FixedSpan, GuidedLine
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import PathLike, display_name, read_lines
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, display_name, read_lines
 
 
 def checked_fixed(spans: Iterable[Sequence[Any]], length: int) -> list[FixedSpan]:

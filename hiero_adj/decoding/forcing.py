@@ -19,11 +19,11 @@ from hiero_adj.decoding.nbest import Translation
 from hiero_adj.decoding.parsing import Line, LineParser, Positions, each_line, split_line
 from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, weight_vector
-from hiero_adj.errors import SettingsError
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.sentence import Words
 from hiero_adj.grammar import Grammar
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress
 
 MOST_STEPS = 1 << 29  # for one pair; some ten seconds
 _GRAMMAR, _COPY, _STRAIGHT, _INVERTED, _GLUE, _FIXED = range(6)  # as in features/edge.pxd

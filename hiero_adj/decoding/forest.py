@@ -20,7 +20,7 @@ from hiero_adj.decoding.derivations import DerivationTable, Runs, offsets
 from hiero_adj.decoding.nbest import NBestList, Translation
 from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import LARGEST_WEIGHT, weight_vector
-from hiero_adj.errors import InputError, SettingsError, require_range, require_version
+from hiero_adj.support.errors import InputError, SettingsError, require_range, require_version
 
 VERSION = 1
 _NAMES = ("source", "words", "labels", "feature_names")

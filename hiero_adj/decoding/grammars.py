@@ -11,8 +11,8 @@ from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS, Grammars
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.decoding.fit import InputWatch
 from hiero_adj.decoding.settings import LONG_SPAN, SHORT_SPAN
-from hiero_adj.errors import require_range
 from hiero_adj.grammar import Grammar
+from hiero_adj.support.errors import require_range
 
 
 class GrammarSet:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hiero_adj.corpus import Text
 from hiero_adj.decoding.settings import SHORT_SPAN
-from hiero_adj.errors import InputError, require_range
 from hiero_adj.grammar import Grammar
+from hiero_adj.support.errors import InputError, require_range
 
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:

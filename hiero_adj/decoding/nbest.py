@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.decoding.kbest import link_lines
 from hiero_adj.decoding.derivations import Derivation, DerivationTable, TableRow
 from hiero_adj.decoding.mbr import expected_bleu
-from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, require_range
 
 Kept = TypeVar("Kept")
 

@@ -18,12 +18,12 @@ from hiero_adj.decoding.fixed import checked_fixed
 from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.guidance import GuidedLine, constraint_of
 from hiero_adj.decoding.settings import SHORT_SPAN
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.matches import Cells, Matches
 from hiero_adj.features.sentence import Sentence, Words
-from hiero_adj.parallel import map_stream
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.parallel import map_stream
+from hiero_adj.support.progress import Progress
 
 T = TypeVar("T")
 Result = TypeVar("Result")

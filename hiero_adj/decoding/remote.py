@@ -15,12 +15,12 @@ from hiero_adj.decoding.decoder import Decoder, listed
 from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import NBestList
 from hiero_adj.decoding.settings import SearchSettings
-from hiero_adj.errors import InputError
 from hiero_adj.features import Feature, LanguageModelFeature, load_feature
 from hiero_adj.features.loading import split_feature
-from hiero_adj.files import PathLike
-from hiero_adj.parallel import batched, ordered_map
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.parallel import batched, ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 _LINES_IN_A_TASK = 16
 _TASKS_AHEAD = 1024

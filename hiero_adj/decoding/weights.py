@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import PathLike, display_name, read_lines, write_lines
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, display_name, read_lines, write_lines
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import MissingExtraError, SettingsError
+from hiero_adj.support.errors import MissingExtraError, SettingsError
 
 # sacrebleu's other tokenisers download a model.
 TOKENIZERS = ("none", "13a", "intl", "char", "zh", "ja-mecab", "ko-mecab")

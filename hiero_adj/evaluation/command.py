@@ -16,9 +16,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions, best_of, ratio
-from hiero_adj.files import PathLike, write_lines
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, write_lines
 
 logger = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hiero_adj.errors import InputError
 from hiero_adj.evaluation.significance import TIE, Rows, Value, resampled_scores
+from hiero_adj.support.errors import InputError
 
 SIGNIFICANT = 0.05
 POWER = 0.8

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation.base import SentenceMetric
+from hiero_adj.support.errors import SettingsError
 
 _ALPHA, _BETA, _GAMMA = 0.9, 3, 0.5
 

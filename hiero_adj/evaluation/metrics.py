@@ -12,14 +12,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation.base import TOKENIZERS as TOKENIZERS
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
 from hiero_adj.evaluation.meteor import Meteor
 from hiero_adj.evaluation.ribes import Ribes
 from hiero_adj.evaluation.standard import Bleu, Chrf, DetokenisedBleu, Ter
-from hiero_adj.user_code import blaming, load_name
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.user_code import blaming, load_name
 
 METRICS: dict[str, type[CorpusMetric]] = {
     "bleu": Bleu,

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, require_range
+from hiero_adj.support.errors import InputError, require_range
 
 Rows = NDArray[np.float64]
 Value = Callable[[Rows], float]

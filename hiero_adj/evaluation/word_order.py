@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 SentenceLinks = Iterable[tuple[int, int]]
 

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.engine.store import Store
@@ -22,7 +21,8 @@ from hiero_adj.experiment.records import SYSTEM
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.preparation import CountWords, LearnCase
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, Models
-from hiero_adj.files import write_lines
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import scheme_names
 from hiero_adj.syntax.scheme import standalone_settings
 

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.experiment.config.loading import load_config, write_config
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
@@ -23,9 +22,16 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
 from hiero_adj.experiment.stages.tuning import Tune
-from hiero_adj.files import PathLike, allow_replacing, atomic_output, check_outputs, remove_file
-from hiero_adj.files.guard import was_read
 from hiero_adj.report import Report
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import (
+    PathLike,
+    allow_replacing,
+    atomic_output,
+    check_outputs,
+    remove_file,
+)
+from hiero_adj.support.files.guard import was_read
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
 _OWN = ("systems", EXPORTS, RESOLVED_CONFIG, *_REPORTS)

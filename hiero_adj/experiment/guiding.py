@@ -10,10 +10,10 @@ from typing import Any
 
 from hiero_adj.decoding import GuidedLine
 from hiero_adj.decoding.long_lines import MOST_WORDS
-from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.extraction import load_policy
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
+from hiero_adj.support.errors import MissingExtraError, SettingsError
 from hiero_adj.syntax import Span, Trees, Word, load_scheme, scheme_names
 from hiero_adj.syntax.marking import mark_tree
 from hiero_adj.syntax.scheme import Scheme, nearest_scheme

@@ -9,13 +9,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import HieroAdjError, InputError, SettingsError
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN, SYSTEM
 from hiero_adj.experiment.runner import Experiment
 from hiero_adj.preordering import PreorderSettings
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import HieroAdjError, InputError, SettingsError
+from hiero_adj.support.progress import Progress
 from hiero_adj.tuning import TuningResult
 
 logger = logging.getLogger(__name__)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import InputError, require_version
-from hiero_adj.files import allow_replacing, write_lines
+from hiero_adj.support.errors import InputError, require_version
+from hiero_adj.support.files import allow_replacing, write_lines
 
 RESOLVED_CONFIG = "config.resolved.yaml"
 EXPORTS = "exports"

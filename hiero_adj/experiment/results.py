@@ -17,8 +17,8 @@ from hiero_adj.experiment.settings import settings_in_force
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.metrics import loaded
 from hiero_adj.experiment.tables import detail_tables
-from hiero_adj.files import read_lines
 from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
+from hiero_adj.support.files import read_lines
 
 
 def gather_report(

@@ -10,7 +10,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import InputError, MissingExtraError, require_range
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.engine.inputs import Inputs
@@ -27,9 +26,10 @@ from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.tuning import Tune
-from hiero_adj.files import PathLike
-from hiero_adj.progress import Progress, silent
 from hiero_adj.report import Report
+from hiero_adj.support.errors import InputError, MissingExtraError, require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

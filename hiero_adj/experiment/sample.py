@@ -11,8 +11,8 @@ import random
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hiero_adj.errors import InputError
-from hiero_adj.files import atomic_output
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import atomic_output
 
 SIZES = {"train": 3000, "tune": 100, "test": 200}
 

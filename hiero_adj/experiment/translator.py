@@ -14,14 +14,12 @@ from typing import Any
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import FixedSpan, GuidedLine, SearchSettings, Translation
 from hiero_adj.decoding.fixed import checked_fixed
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.experiment.exporting import CASE_FILE
 from hiero_adj.experiment.guiding import POLICY_FILE, Guide, Syntax
 from hiero_adj.experiment.opening import exported_system
 from hiero_adj.experiment.records import SYSTEM
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, chosen_translations, load_decoder
-from hiero_adj.files import PathLike
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.preparation.casing import CaseModel
@@ -32,7 +30,9 @@ from hiero_adj.preparation.passages import Fixed, LineReader, Passage
 from hiero_adj.preparation.single_words import joined_words, word_spans
 from hiero_adj.preparation.tokenising import BOUNDARY
 from hiero_adj.preparation.writing import LineWriter, keeps_order
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
 
 logger = logging.getLogger(__name__)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 
-from hiero_adj.errors import SettingsError, did_you_mean
 from hiero_adj.extraction.policies import (
     MaxEffectiveLength,
     MaxLength,
@@ -19,6 +18,7 @@ from hiero_adj.extraction.policies import (
 from hiero_adj.extraction.policy_files import load_policy_file
 from hiero_adj.extraction.settings import AS_SOURCE, MAX_SYMBOLS
 from hiero_adj.extraction.spans import Kind
+from hiero_adj.support.errors import SettingsError, did_you_mean
 
 
 def _fits(kind: Kind) -> Policy:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.lexicon import Lexicon
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.progress import Progress
-from hiero_adj.spilling import Column, is_mapped, release_pages
+from hiero_adj.support.progress import Progress
+from hiero_adj.support.spilling import Column, is_mapped, release_pages
 from hiero_adj.syntax import MarkedSpans
 
 logger = logging.getLogger(__name__)

@@ -11,10 +11,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, SettingsError, require_range, require_version
 from hiero_adj.extraction.labels import LABELLINGS, MAX_LABELS
-from hiero_adj.files import PathLike, atomic_output, display_name
 from hiero_adj.grammar import Grammar, load_grammar
+from hiero_adj.support.errors import InputError, SettingsError, require_range, require_version
+from hiero_adj.support.files import PathLike, atomic_output, display_name
 
 logger = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ class LabelClusters:
 
 def load_clusters(path: PathLike) -> LabelClusters:
     """Read a table from `LabelClusters.save` or `hiero-adj cluster`."""
-    from hiero_adj.files.yaml_files import parse_yaml, read_yaml_text
+    from hiero_adj.support.files.yaml_files import parse_yaml, read_yaml_text
 
     def fault(cause: str, line: int | None = None, remedy: str | None = None) -> InputError:
         remedy = remedy or "Make a table with `hiero-adj cluster`."

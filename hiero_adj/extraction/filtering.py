@@ -13,7 +13,7 @@ import numpy as np
 from hiero_adj._kernels.extraction.occurrences import FilterIndex
 from hiero_adj.corpus import Text, Vocabulary, read_text
 from hiero_adj.corpus.ragged import offsets_of
-from hiero_adj.files import PathLike
+from hiero_adj.support.files import PathLike
 
 logger = logging.getLogger(__name__)
 

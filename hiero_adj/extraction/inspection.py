@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus, Text
-from hiero_adj.errors import SettingsError
 from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.extraction.chunks import chunk_of
 from hiero_adj.extraction.policies import Policy
@@ -17,6 +16,7 @@ from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.spans import SourceSpans
 from hiero_adj.extraction.table import find_pairs
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import MarkedSpans, Span
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
-from hiero_adj.memory import default_memory
-from hiero_adj.parallel import Report, ordered_map, share_out
-from hiero_adj.shuffle import MemoryBudget, Shuffle
+from hiero_adj.support.memory import default_memory
+from hiero_adj.support.parallel import Report, ordered_map, share_out
+from hiero_adj.support.shuffle import MemoryBudget, Shuffle
 
 logger = logging.getLogger(__name__)
 

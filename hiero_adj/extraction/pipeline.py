@@ -16,7 +16,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.extraction.chunks import Chunk, Chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
 from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, read_filter
@@ -28,13 +27,14 @@ from hiero_adj.extraction.shards import ShardRunner
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Found, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.table import MAX_GRAMMARS
-from hiero_adj.files import PathLike
 from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
 from hiero_adj.grammar.writing import output_format
-from hiero_adj.memory import default_memory
-from hiero_adj.parallel import Report, batched
-from hiero_adj.progress import Progress, silent
-from hiero_adj.spilling import spilling
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.memory import default_memory
+from hiero_adj.support.parallel import Report, batched
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.spilling import spilling
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
 

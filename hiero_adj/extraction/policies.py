@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.extraction.spans import Kind, SourceSpan, SourceSpans, check_kind
+from hiero_adj.support.errors import SettingsError, require_range
 
 GUARD_BITS: dict[Kind, int] = {"adjuncts": 1, "groups": 2}
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError
 from hiero_adj.extraction.policies import Named, Policy, Predicate, Verdict
 from hiero_adj.extraction.spans import SourceSpans
-from hiero_adj.user_code import blaming, load_name
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.user_code import blaming, load_name
 
 
 def load_policy_file(path: Path, name: str) -> Policy:

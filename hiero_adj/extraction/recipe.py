@@ -6,7 +6,6 @@ from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
 
-from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import features
 from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.extraction.clusters import LabelClusters, load_clusters
@@ -14,7 +13,8 @@ from hiero_adj.extraction.labels import LABELLINGS, Labels, PairSpans
 from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.spans import no_marks_error
-from hiero_adj.files import PathLike
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import PathLike
 
 
 class Recipe:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.extraction.labels import LABELLINGS
+from hiero_adj.support.errors import SettingsError, require_range
 
 MAX_SYMBOLS = 50
 """On each side of a rule. A record keeps the size of a side, five bytes a word, in one byte."""

@@ -23,12 +23,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.common.buckets import Buckets, Pieces
-from hiero_adj.errors import SettingsError
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
-from hiero_adj.parallel import Report, Supply, ordered_map
-from hiero_adj.shuffle import Block, append, blocks
-from hiero_adj.spilling import blaming
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.parallel import Report, Supply, ordered_map
+from hiero_adj.support.shuffle import Block, append, blocks
+from hiero_adj.support.spilling import blaming
 
 R = TypeVar("R")
 

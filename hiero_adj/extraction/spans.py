@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.marks import Marks
 from hiero_adj.corpus import Text
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import MarkedSpans, Span
 
 Kind: TypeAlias = Literal["adjuncts", "complements", "constituents", "groups"]

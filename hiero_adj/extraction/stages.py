@@ -28,8 +28,8 @@ from hiero_adj.extraction.filtering import SourceFilter
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.grammar import RuleBatch
-from hiero_adj.parallel import Supply
-from hiero_adj.shuffle import Sink, Source
+from hiero_adj.support.parallel import Supply
+from hiero_adj.support.shuffle import Sink, Source
 
 # Not a power of two: the rows of a batch's counts would share cache sets.
 BATCH_RULES = 15_000

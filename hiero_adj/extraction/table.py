@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.pairs import PairFinder
-from hiero_adj.errors import InputError
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.labels import PairSpans, adjunct_counts
 from hiero_adj.extraction.policies import GUARD_BITS
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import MAX_LENGTH, Limits
 from hiero_adj.extraction.spans import SourceSpans
+from hiero_adj.support.errors import InputError
 
 # As in extensions/extraction/records.pxi.
 LONG_RANGE, CROSSING, CROSSING_GROUP = np.uint8(1), np.uint8(2), np.uint8(4)

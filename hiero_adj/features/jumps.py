@@ -21,7 +21,7 @@ from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
 from hiero_adj.features.sentence import Sentence
 from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from hiero_adj.syntax import Trees

@@ -14,12 +14,12 @@ from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj._kernels.features.kenlm import KenlmLookup
 from hiero_adj._kernels.features.ngram import NgramScorer, TableLookup
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import SettingsError
 from hiero_adj.features.base import EdgeFeature
-from hiero_adj.files import PathLike
 from hiero_adj.lm import LanguageModel, load_lm
 from hiero_adj.lm.classes import UNLISTED, class_ids
 from hiero_adj.lm.kenlm_package import KenlmTable
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import PathLike
 
 DEFAULT_NAME = "LanguageModel"
 

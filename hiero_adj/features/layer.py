@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import HieroAdjError, InputError, SettingsError
 from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
 from hiero_adj.features.matches import Matches
 from hiero_adj.features.rules import Rules
-from hiero_adj.user_code import blaming
+from hiero_adj.support.errors import HieroAdjError, InputError, SettingsError
+from hiero_adj.support.user_code import blaming
 
 T = TypeVar("T")
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.features.base import EdgeFeature
 from hiero_adj.features.logistic import Fit, LogisticModel
-from hiero_adj.files import PathLike
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from hiero_adj.syntax import Trees

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
 from hiero_adj.features.layer import check_feature
-from hiero_adj.user_code import load_name
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.user_code import load_name
 
 
 def split_feature(text: str) -> tuple[Path, str]:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.logistic import add_odds, learn
-from hiero_adj.errors import InputError, require_version
-from hiero_adj.files import PathLike, atomic_output, display_name, read_chunks
+from hiero_adj.support.errors import InputError, require_version
+from hiero_adj.support.files import PathLike, atomic_output, display_name, read_chunks
 
 Examples: TypeAlias = Callable[[str], NDArray[Any]]
 """Gives the attribute of that name: a whole number for each example."""

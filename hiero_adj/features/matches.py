@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj.corpus import Text
-from hiero_adj.errors import SettingsError
 from hiero_adj.features.sentence import Sentence, read_only
+from hiero_adj.support.errors import SettingsError
 
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:

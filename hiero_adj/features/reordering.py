@@ -15,7 +15,7 @@ from hiero_adj._kernels.features.reordering import DistortionScorer, Orientation
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.features.base import EdgeFeature
 from hiero_adj.features.reordering_table import escaped, read_reordering_table
-from hiero_adj.files import PathLike, display_name
+from hiero_adj.support.files import PathLike, display_name
 
 logger = logging.getLogger(__name__)
 

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.orientations import OrientationCounter, phrase_index, scan_table
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
-from hiero_adj.errors import InputError, require_range
 from hiero_adj.extraction.filtering import FilterTexts, read_filter
 from hiero_adj.extraction.settings import MAX_SYMBOLS
-from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
-from hiero_adj.parallel import ordered_map
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, require_range
+from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
+from hiero_adj.support.parallel import ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 # One part of the table is in memory at a time. So many source tokens start about a million pairs.
 _TOKENS_IN_A_PART = 300_000

@@ -15,7 +15,7 @@ from hiero_adj._kernels.features.paths import extents
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.features.logistic import Examples
 from hiero_adj.features.sentence import Sentence
-from hiero_adj.progress import Progress
+from hiero_adj.support.progress import Progress
 
 if TYPE_CHECKING:
     from hiero_adj.syntax import Trees

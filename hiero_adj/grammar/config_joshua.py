@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike
 from hiero_adj.grammar.config_system import Line, PeerSystem, RuleWeight, is_glue
 from hiero_adj.grammar.config_writing import LN_10, UNKNOWN_WORD
 from hiero_adj.grammar.features import joshua_name, moses_name
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike
 
 _Keys: TypeAlias = defaultdict[str, list[Line]]
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike
 from hiero_adj.grammar.config_system import Line, PeerSystem, RuleWeight, is_glue
 from hiero_adj.grammar.config_writing import LN_10, UNKNOWN_WORD
 from hiero_adj.grammar.features import moses_name
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike
 
 logger = logging.getLogger(__name__)
 

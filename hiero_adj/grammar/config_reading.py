@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name
 from hiero_adj.grammar.config_joshua import has_table, read_joshua
 from hiero_adj.grammar.config_moses import read_moses
 from hiero_adj.grammar.config_system import PeerSystem, config_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name
 
 
 def read_peer_weights(path: PathLike) -> dict[str, float]:

@@ -10,8 +10,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name, read_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name, read_lines
 
 logger = logging.getLogger(__name__)
 

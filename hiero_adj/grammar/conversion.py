@@ -7,10 +7,6 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike, check_outputs, read_chunks, write_lines
-from hiero_adj.files.compression import compression_of
-from hiero_adj.files.encodings import binary_kind
 from hiero_adj.grammar.config_reading import read_peer_config
 from hiero_adj.grammar.config_writing import (
     CONFIG_SUFFIXES,
@@ -24,7 +20,11 @@ from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import output_format, write_grammar
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files import PathLike, check_outputs, read_chunks, write_lines
+from hiero_adj.support.files.compression import compression_of
+from hiero_adj.support.files.encodings import binary_kind
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -12,15 +12,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import IO
 
-from hiero_adj.errors import InputError, require_range
-from hiero_adj.files import PathLike, decode_blocks, display_name, read_chunks
 from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
 from hiero_adj.grammar.reading import RuleReader
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import read_long_range
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.store import Grammar
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, require_range
+from hiero_adj.support.files import PathLike, decode_blocks, display_name, read_chunks
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -20,8 +20,8 @@ from hiero_adj._kernels.corpus.lines import inspect_block
 from hiero_adj._kernels.grammar.packer import Packer
 from hiero_adj._kernels.grammar.trie import Trie
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import InputError, require_version
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.support.errors import InputError, require_version
 
 MAGIC = b"\x89HADJG\r\n"
 VERSION = 1

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 
 from hiero_adj._kernels.grammar.parser import LineFault, MosesParser, Parser, TextParser
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.grammar.features import DERIVED, cdec_name, joshua_name, moses_name
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.support.errors import InputError, SettingsError
 
 INPUT_FORMATS = ("text", "cdec", "joshua", "moses", "moses-phrases")
 

@@ -12,8 +12,8 @@ import os
 import re
 from pathlib import Path
 
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, remove_file, write_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, remove_file, write_lines
 
 logger = logging.getLogger(__name__)
 

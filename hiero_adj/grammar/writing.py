@@ -15,14 +15,14 @@ from hiero_adj._kernels.grammar.printer import (
     Printer,
     TextPrinter,
 )
-from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike, atomic_output
 from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.packed import write_packed
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import write_long_range
-from hiero_adj.parallel import ordered_map
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files import PathLike, atomic_output
+from hiero_adj.support.parallel import ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 FORMATS = ("packed", "text", "cdec", "joshua", "moses", "moses-phrases")
 

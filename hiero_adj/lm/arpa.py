@@ -13,11 +13,11 @@ import numpy as np
 from hiero_adj._kernels.lm.arpa import BadLine, format_ngrams, parse_ngrams
 from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.lm.ngrams import BEGIN, END, UNKNOWN, NgramBatch, NgramStream
-from hiero_adj.parallel import ordered_map
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
+from hiero_adj.support.parallel import ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

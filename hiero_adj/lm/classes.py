@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from numbers import Integral
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import PathLike, display_name, read_lines
 from hiero_adj.lm.model import LanguageModel
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, display_name, read_lines
 
 logger = logging.getLogger(__name__)
 

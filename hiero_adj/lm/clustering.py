@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.lm.exchange import Exchanger, Neighbours
 from hiero_adj.corpus import Text
 from hiero_adj.corpus.ragged import offsets_of
-from hiero_adj.errors import require_range
 from hiero_adj.lm.classes import UNLISTED
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.progress import Progress, silent
 
 MAX_CLASSES = 5000
 MIN_COUNT = 3  # a rarer word would get the class that suits its few contexts too well

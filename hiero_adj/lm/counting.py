@@ -14,11 +14,11 @@ from hiero_adj._kernels.lm.counting import NgramCounter
 from hiero_adj._kernels.lm.table import escape
 from hiero_adj.corpus import Text, Vocabulary
 from hiero_adj.corpus.ragged import parts_of
-from hiero_adj.errors import InputError
 from hiero_adj.lm.ngrams import BATCH_ROWS, BEGIN, END, UNKNOWN
 from hiero_adj.lm.sorting import Rows, Sorter, swept
-from hiero_adj.progress import Progress
-from hiero_adj.spilling import Column
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.progress import Progress
+from hiero_adj.support.spilling import Column
 
 logger = logging.getLogger(__name__)
 

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.lm.smoothing import Smoother
 from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.corpus import Text, read_text
-from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike
 from hiero_adj.lm.arpa import write_arpa
 from hiero_adj.lm.counting import (
     BEGIN_ID,
@@ -27,9 +25,11 @@ from hiero_adj.lm.counting import (
 )
 from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream
 from hiero_adj.lm.sorting import Rows, Sorter, blocks_of, swept
-from hiero_adj.memory import default_memory
-from hiero_adj.progress import Progress, silent
-from hiero_adj.spilling import Column, spilling
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.memory import default_memory
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.spilling import Column, spilling
 
 logger = logging.getLogger(__name__)
 

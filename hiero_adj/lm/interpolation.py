@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.sequences import number_rows
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import require_range
-from hiero_adj.files import PathLike
 from hiero_adj.lm.arpa import read_arpa, write_arpa
 from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream, build_table
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
 
 _LEAST_PROB = 1e-99
 _LEAST_MASS = 1e-9  # below this, what is left of a distribution is rounding error

@@ -23,9 +23,9 @@ from hiero_adj._kernels.lm.table import (
     TableBuilder,
     index_words,
 )
-from hiero_adj.errors import InputError
 from hiero_adj.lm.ngrams import BATCH_ROWS
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.progress import Progress
 
 MAGIC = b"mmap lm http://kheafield.com/code"
 _VERSIONED = MAGIC + b" format version "

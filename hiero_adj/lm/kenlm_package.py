@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.table import escape
-from hiero_adj.errors import InputError
-from hiero_adj.extras import import_extra
-from hiero_adj.files import PathLike, atomic_output
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.extras import import_extra
+from hiero_adj.support.files import PathLike, atomic_output
 
 
 class KenlmTable:

@@ -13,8 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from hiero_adj._kernels.lm.table import NgramTable
-from hiero_adj.errors import InputError, MissingExtraError
-from hiero_adj.files import (
+from hiero_adj.lm import kenlm_binary, packed
+from hiero_adj.lm.arpa import parse_arpa
+from hiero_adj.lm.kenlm_package import KenlmTable
+from hiero_adj.lm.model import LanguageModel
+from hiero_adj.lm.ngrams import build_table
+from hiero_adj.support.errors import InputError, MissingExtraError
+from hiero_adj.support.files import (
     PathLike,
     allow_replacing,
     cache_folder,
@@ -22,13 +27,8 @@ from hiero_adj.files import (
     display_name,
     read_chunks,
 )
-from hiero_adj.lm import kenlm_binary, packed
-from hiero_adj.lm.arpa import parse_arpa
-from hiero_adj.lm.kenlm_package import KenlmTable
-from hiero_adj.lm.model import LanguageModel
-from hiero_adj.lm.ngrams import build_table
-from hiero_adj.memory import default_memory
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.memory import default_memory
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.lm.table import NgramTable
 from hiero_adj.corpus import Text, Vocabulary
 from hiero_adj.corpus.text import tokens
-from hiero_adj.files import PathLike
 from hiero_adj.lm.kenlm_package import KenlmTable
 from hiero_adj.lm.packed import write_packed
+from hiero_adj.support.files import PathLike
 
 
 class WordScore(NamedTuple):

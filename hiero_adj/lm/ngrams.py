@@ -16,8 +16,8 @@ from hiero_adj._kernels.lm.table import (
     index_words,
 )
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import InputError
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.progress import Progress, silent
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
 BATCH_ROWS = 1 << 16

@@ -14,8 +14,8 @@ from contextlib import suppress
 import numpy as np
 
 from hiero_adj._kernels.lm.table import ENTRY, MAX_ORDER, DamagedTable, NgramTable
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, atomic_output
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, atomic_output
 
 MAGIC = b"\x89hiero-adj lm\r\n\x1a"
 VERSION = 1

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.sorting import RunMerger, distribute
 from hiero_adj.lm.ngrams import BATCH_ROWS
-from hiero_adj.spilling import Column, release_pages
+from hiero_adj.support.spilling import Column, release_pages
 
 Rows: TypeAlias = NDArray[np.uint32]
 

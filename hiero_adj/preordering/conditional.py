@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.chart import Chart
 from hiero_adj._kernels.preordering.expectation import Expectation
-from hiero_adj.parallel import batched, ordered_map
 from hiero_adj.preordering.em import Matrix, normalised
 from hiero_adj.preordering.items import chart_items
 from hiero_adj.preordering.sentences import TrainingSet
 from hiero_adj.preordering.symbols import OPERATORS
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.parallel import batched, ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 # Each sentence is parsed in full, so short ones teach more in a second.
 _LONGEST = 22

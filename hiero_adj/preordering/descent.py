@@ -26,7 +26,7 @@ from hiero_adj.preordering.network import (
     weight_shapes,
 )
 from hiero_adj.preordering.recurrent import Array
-from hiero_adj.progress import Progress
+from hiero_adj.support.progress import Progress
 from hiero_adj.syntax import MarkedSpans
 
 _TOKENS_IN_A_STEP = 400

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.parallel import link_reach, matched, require_same_count
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 _SENTENCES_IN_A_BLOCK = 2048
 

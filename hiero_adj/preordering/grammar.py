@@ -17,12 +17,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import InputError, require_version
-from hiero_adj.files import PathLike, atomic_output, display_name, read_chunks
 from hiero_adj.preordering.network import Network, weight_shapes
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols
 from hiero_adj.preordering.terminals import Terminals
+from hiero_adj.support.errors import InputError, require_version
+from hiero_adj.support.files import PathLike, atomic_output, display_name, read_chunks
 
 # No rule is less likely, so every sentence has a parse and no product of rules is denormal.
 FLOOR = 1e-20

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.symbols import Nonterminal
+from hiero_adj.support.errors import SettingsError, require_range
 
 # Below this, a probability is only what smoothing left.
 _NEGLIGIBLE = 1e-9

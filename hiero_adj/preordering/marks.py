@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.expectation import enclosing
-from hiero_adj.errors import SettingsError
 from hiero_adj.preordering.settings import SPLITS, PreorderSettings
 from hiero_adj.preordering.symbols import HardLabel
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import MarkedSpans
 
 PHRASE = "phr"

@@ -13,9 +13,6 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.preordering.chart import best_bracketing
 from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import require_range
-from hiero_adj.files import PathLike
-from hiero_adj.parallel import map_stream, ordered_map
 from hiero_adj.preordering.gold import reordered
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.network import (
@@ -30,7 +27,10 @@ from hiero_adj.preordering.recurrent import Array
 from hiero_adj.preordering.settings import LONGEST_SENTENCE
 from hiero_adj.preordering.terminals import shape
 from hiero_adj.preordering.trees import Parser
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.parallel import map_stream, ordered_map
+from hiero_adj.support.progress import Progress, silent
 
 _LEAST_GAIN = 1e-6
 _TOKENS_IN_A_BATCH = 1000

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from hiero_adj.corpus import Faults, Links, Text, read_links, read_text
-from hiero_adj.errors import SettingsError
-from hiero_adj.files import PathLike, require_readable
 from hiero_adj.preordering.gold import checked_links
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans, Scheme, annotate, read_spans
 
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiero_adj.corpus import Links, Text
-from hiero_adj.errors import InputError, SettingsError, require_range
 from hiero_adj.evaluation import kendall_tau
-from hiero_adj.parallel import ordered_map
 from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.marks import PHRASE, mark, require_marks
 from hiero_adj.preordering.parsing import Preorderer
 from hiero_adj.preordering.trees import Parser
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.parallel import ordered_map
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
 

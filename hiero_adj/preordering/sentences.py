@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.preordering.expectation import factorable
 from hiero_adj.corpus import Links, Text
-from hiero_adj.errors import InputError
 from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import TrainingSummary
 from hiero_adj.preordering.marks import Marks, mark
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.symbols import OPERATORS, Symbols
 from hiero_adj.preordering.terminals import Terminals
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import MarkedSpans
 
 logger = logging.getLogger(__name__)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, require_range
 
 # For each split, the letters that name an adjunct and a complement; all else is P.
 SPLITS = {

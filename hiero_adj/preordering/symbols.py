@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 # Table 5.2. A digit is a child's place after reordering, and 0 an unaligned word that stays put.
 OPERATORS = (

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from hiero_adj.corpus import Links, Text
-from hiero_adj.errors import require_range
 from hiero_adj.preordering.conditional import maximise_conditional_likelihood
 from hiero_adj.preordering.descent import train_network
 from hiero_adj.preordering.em import maximise_likelihood
@@ -17,7 +16,8 @@ from hiero_adj.preordering.grammar import Emissions, ReorderingGrammar
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.preordering.sentences import training_set
 from hiero_adj.preordering.settings import PreorderSettings
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.spans import checked_spans
 

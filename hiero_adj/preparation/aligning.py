@@ -21,11 +21,11 @@ import numpy as np
 from hiero_adj.corpus import Links, Text, Vocabulary, read_links, read_text
 from hiero_adj.corpus.parallel import check_links, require_same_count
 from hiero_adj.corpus.ragged import Indices, offsets_of
-from hiero_adj.errors import HieroAdjError, InputError, require_range
-from hiero_adj.extras import import_extra
-from hiero_adj.files import PathLike, cache_folder, require_readable, write_lines
 from hiero_adj.preparation.symmetrisation import majority, require_method, symmetrise
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import HieroAdjError, InputError, require_range
+from hiero_adj.support.extras import import_extra
+from hiero_adj.support.files import PathLike, cache_folder, require_readable, write_lines
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -15,9 +15,9 @@ import regex
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Text, Vocabulary
-from hiero_adj.errors import InputError, require_version
-from hiero_adj.files import PathLike, read_lines, write_lines
 from hiero_adj.preparation.languages import capitalised, lowercased
+from hiero_adj.support.errors import InputError, require_version
+from hiero_adj.support.files import PathLike, read_lines, write_lines
 from hiero_adj.syntax.spelling import unescaped
 
 VERSION = 1

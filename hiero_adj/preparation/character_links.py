@@ -15,9 +15,9 @@ from hiero_adj._kernels.preparation.monotone import best_links, expect
 from hiero_adj.corpus import Links, Text, read_text
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import offsets_of
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, write_lines
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, write_lines
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import regex
 
 from hiero_adj.corpus.bitext import bitext_blocks
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, display_name
 from hiero_adj.preparation.languages import UNDETERMINED, UNSPACED, lowercased
 from hiero_adj.preparation.tokenising import Tokeniser
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name
 
 logger = logging.getLogger(__name__)
 

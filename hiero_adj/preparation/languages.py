@@ -7,7 +7,7 @@ import logging
 import re
 import unicodedata
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
 

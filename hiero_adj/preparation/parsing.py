@@ -9,12 +9,12 @@ from typing import Any
 
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import MissingExtraError, SettingsError
-from hiero_adj.extras import import_extra
-from hiero_adj.files import PathLike, display_name, write_lines
-from hiero_adj.parallel import map_batches
 from hiero_adj.preparation.languages import UNDETERMINED, language_of
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import MissingExtraError, SettingsError
+from hiero_adj.support.extras import import_extra
+from hiero_adj.support.files import PathLike, display_name, write_lines
+from hiero_adj.support.parallel import map_batches
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
 from hiero_adj.syntax.trees import Trees, Word
 

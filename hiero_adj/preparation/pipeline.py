@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Literal
 
 from hiero_adj.corpus import Faults
-from hiero_adj.errors import SettingsError, require_range
-from hiero_adj.files import PathLike, check_outputs, remove_file, require_readable
 from hiero_adj.preparation.aligning import align_corpus, require_aligner
 from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.languages import UNDETERMINED
@@ -16,7 +14,9 @@ from hiero_adj.preparation.parsing import find_parser, parse_text
 from hiero_adj.preparation.symmetrisation import require_method
 from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus
 from hiero_adj.preparation.tokenising import VERSION, Tokeniser
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files import PathLike, check_outputs, remove_file, require_readable
+from hiero_adj.support.progress import Progress, silent
 
 _MAX_LENGTHS = {"word": 80, "character": 500}
 

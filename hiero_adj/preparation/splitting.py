@@ -17,8 +17,8 @@ from typing import TypeAlias
 import regex
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import MissingExtraError
-from hiero_adj.extras import import_extra
+from hiero_adj.support.errors import MissingExtraError
+from hiero_adj.support.extras import import_extra
 
 Splitter: TypeAlias = Callable[[str], list[str]]
 

@@ -13,7 +13,7 @@ from hiero_adj.corpus import Links
 from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import Columns, offsets_of
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
 

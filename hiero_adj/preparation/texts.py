@@ -17,8 +17,9 @@ from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.formats import TextFile, text_lines
 from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
-from hiero_adj.errors import InputError, require_range
-from hiero_adj.files import (
+from hiero_adj.preparation.tokenising import Tokeniser
+from hiero_adj.support.errors import InputError, require_range
+from hiero_adj.support.files import (
     PathLike,
     atomic_output,
     check_outputs,
@@ -26,9 +27,8 @@ from hiero_adj.files import (
     require_readable,
     write_lines,
 )
-from hiero_adj.parallel import map_batches
-from hiero_adj.preparation.tokenising import Tokeniser
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.parallel import map_batches
+from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 

@@ -15,11 +15,11 @@ from html.entities import html5
 from typing import Any
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import SettingsError, require_range, require_version
-from hiero_adj.extras import import_extra
 from hiero_adj.preparation.joining import spaces
 from hiero_adj.preparation.languages import CHINESE, language_of, lowercased, warn_if_unassigned
 from hiero_adj.preparation.splitting import ENTITY, splitter, tool
+from hiero_adj.support.errors import SettingsError, require_range, require_version
+from hiero_adj.support.extras import import_extra
 
 logger = logging.getLogger(__name__)
 

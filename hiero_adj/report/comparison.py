@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.differences import estimate_difference, holm
 from hiero_adj.evaluation.measuring import Scorer, scorer
 from hiero_adj.evaluation.metrics import MetricLike, length_ratio
 from hiero_adj.report.diagnosis import diagnosed
 from hiero_adj.report.settings import Setting
+from hiero_adj.support.errors import InputError, SettingsError
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
 _EXAMPLES_EACH_WAY = 5

@@ -11,12 +11,12 @@ from markupsafe import Markup
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import PathLike, write_lines
 from hiero_adj.grammar import Gap
 from hiero_adj.report.page import Block, Section, render_page
 from hiero_adj.report.picture import Band, Bar, Style, draw
 from hiero_adj.report.tables import Cell, Table
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, write_lines
 from hiero_adj.syntax import MarkedSpans
 
 if TYPE_CHECKING:

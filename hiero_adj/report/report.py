@@ -8,14 +8,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import require_version
-from hiero_adj.files import PathLike, atomic_output, check_outputs
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, by_length, compare
 from hiero_adj.report.page import render_page
 from hiero_adj.report.settings import contrast
 from hiero_adj.report.tables import Table, latex_text, printable
 from hiero_adj.report.tex import requirements
+from hiero_adj.support.errors import require_version
+from hiero_adj.support.files import PathLike, atomic_output, check_outputs
 
 VERSION = 1
 

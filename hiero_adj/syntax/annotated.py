@@ -12,10 +12,10 @@ import numpy as np
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links
 from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
 from hiero_adj.corpus.ragged import Indices, parts_of
-from hiero_adj.errors import SettingsError
-from hiero_adj.files import PathLike, require_readable
-from hiero_adj.parallel import run_readers
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.parallel import run_readers
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.reading import annotate
 from hiero_adj.syntax.scheme import Scheme, load_scheme
 from hiero_adj.syntax.spans import MarkedSpans, read_spans

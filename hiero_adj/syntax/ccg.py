@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from hiero_adj.corpus.ragged import MAX_TOKENS
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax.trees import Names, TreeBlock, Trees, Word
 
 _FIELD = r"[ \t]+([^ \t]+)"

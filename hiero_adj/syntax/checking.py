@@ -17,9 +17,9 @@ from hiero_adj.corpus.parallel import (
     require_same_count,
     text_readers,
 )
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, require_readable
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.annotated import MarkFiles
 from hiero_adj.syntax.scheme import Scheme
 

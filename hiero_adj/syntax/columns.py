@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from hiero_adj.corpus.faults import quoted
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 _LINES_TO_DETECT = 500
 _DECLARATION = re.compile(rb"#\s*global\.columns\s*=(.*)")

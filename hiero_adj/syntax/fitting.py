@@ -14,7 +14,7 @@ import numpy as np
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax.spelling import Spellings, plain_spelling
 from hiero_adj.syntax.trees import PART, TreeBlock, Trees, depths, joined
 

@@ -11,8 +11,8 @@ import numpy as np
 from hiero_adj._kernels.syntax.brackets import BracketReader
 from hiero_adj._kernels.syntax.conll import ConllReader
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
-from hiero_adj.errors import InputError
-from hiero_adj.files import peek
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import peek
 from hiero_adj.syntax.ccg import ccg_blocks
 from hiero_adj.syntax.columns import find_layout
 from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax.trees import Names, Trees
 
 # For each category: the end that the search starts from, and the children to look for in turn.

@@ -14,8 +14,8 @@ from hiero_adj._kernels.syntax.marking import Marker
 from hiero_adj.corpus import Faults, Vocabulary
 from hiero_adj.corpus.faults import report
 from hiero_adj.corpus.ragged import Columns, offsets_of
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike
 from hiero_adj.syntax.patterns import Test, has_feature, listed
 from hiero_adj.syntax.scheme import Scheme, load_scheme, nearest_scheme, require_known
 from hiero_adj.syntax.spans import MarkedSpans, Span

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
-from hiero_adj.files import PathLike, display_name, read_blocks
-from hiero_adj.parallel import read_ahead
-from hiero_adj.progress import Progress, silent
-from hiero_adj.spilling import release_pages
+from hiero_adj.support.files import PathLike, display_name, read_blocks
+from hiero_adj.support.parallel import read_ahead
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.spilling import release_pages
 from hiero_adj.syntax.fitting import fitted
 from hiero_adj.syntax.formats import tree_blocks
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules

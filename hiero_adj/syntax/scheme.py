@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
-from hiero_adj.errors import InputError, SettingsError, did_you_mean, require_version
-from hiero_adj.files import PathLike
-from hiero_adj.files.yaml_files import parse_yaml, place_of, read_yaml_text
+from hiero_adj.support.errors import InputError, SettingsError, did_you_mean, require_version
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.files.yaml_files import parse_yaml, place_of, read_yaml_text
 from hiero_adj.syntax.patterns import (
     PatternCompiler,
     PatternError,

@@ -15,9 +15,9 @@ from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, parts_of, too_long
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, atomic_output, display_name, read_blocks
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
+from hiero_adj.support.progress import Progress, silent
 
 _SPAN = re.compile(rb"[AC]:([0-9]{1,8})-([0-9]{1,8})")
 

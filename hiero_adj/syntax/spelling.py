@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.parallel import batched
+from hiero_adj.support.parallel import batched
 
 _WORDS_AT_ONCE = 1 << 16
 

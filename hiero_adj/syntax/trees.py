@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 Formalism: TypeAlias = Literal["dependency", "penn", "ccg"]
 

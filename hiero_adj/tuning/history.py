@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from hiero_adj.errors import require_version
+from hiero_adj.support.errors import require_version
 
 VERSION = 2
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hiero_adj.decoding.settings import LARGEST_LIMIT
-from hiero_adj.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, require_range
 
 OBJECTIVES = ("bleu", "accuracy")
 OPTIMISERS = ("risk", "mira")

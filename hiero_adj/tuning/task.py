@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.parsing import Line, ParsedSentence
-from hiero_adj.errors import InputError, SettingsError, did_you_mean
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.evaluation.mismatches import warn_of_unfit_references
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import InputError, SettingsError, did_you_mean
+from hiero_adj.support.progress import Progress
 from hiero_adj.tuning.history import Iteration
 from hiero_adj.tuning.pool import Judge, Pool, Vector
 from hiero_adj.tuning.settings import TuningSettings

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.parsing import Line
-from hiero_adj.errors import require_range
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.tuning.history import TuningResult
 from hiero_adj.tuning.mira import BatchMira
 from hiero_adj.tuning.risk import MinimumRisk

@@ -6,8 +6,8 @@ import pytest
 from hiero_adj.augmentation import DeletionSettings, adjunct_poor_set, augment_corpus
 from hiero_adj.augmentation.linking import link_like
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.lm import estimate_lm, load_lm
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans
 from tests.twins.augmentation import new_pairs
 

@@ -9,10 +9,10 @@ import pytest
 from hiero_adj.augmentation import Origins, count_changes, interpolate_grammars, used_origins
 from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.decoding import Decoder
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.extraction import extract_grammar
 from hiero_adj.grammar import Gap, Grammar, Rule, load_grammar
 from hiero_adj.lm import estimate_lm
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins.augmentation import interpolate, pair_of
 
 

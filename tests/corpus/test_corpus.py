@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hiero_adj._kernels.corpus.lines import scan_text
 from hiero_adj.corpus import Faults, Links, Text, Vocabulary, read_corpus, read_text
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 POSITION = st.integers(0, 3) | st.integers(0, 32_766)
 

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from hiero_adj.corpus import Faults, read_bitext, read_corpus, read_links, read_text
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 GIZA = """# Sentence pair (3) source length 1 target length 1 alignment score : 0.1
 x

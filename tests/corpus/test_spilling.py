@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from hiero_adj import spilling as module
 from hiero_adj.corpus import Faults, ragged, read_links, spilling
 from hiero_adj.corpus import links as links_module
 from hiero_adj.extraction import chunks, extract_grammar
-from hiero_adj.files import write_lines
-from hiero_adj.spilling import is_mapped
+from hiero_adj.support import spilling as module
+from hiero_adj.support.files import write_lines
+from hiero_adj.support.spilling import is_mapped
 from hiero_adj.syntax import read_annotated_corpus, write_spans
 from tests.extraction.cases import as_corpus, random_corpus
 

@@ -7,8 +7,8 @@ import pytest
 from hiero_adj.corpus import Faults, read_bitext, read_text
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
-from hiero_adj.errors import InputError
 from hiero_adj.evaluation.reading import read_texts
+from hiero_adj.support.errors import InputError
 
 PAIRS = (["tea , please", 'a " big " cup'], ["du thé", "une tasse"])
 

@@ -6,8 +6,8 @@ import threading
 import pytest
 
 from hiero_adj.decoding import Decoder, SearchSettings
-from hiero_adj.errors import SettingsError
 from hiero_adj.grammar import Gap, Grammar, Rule
+from hiero_adj.support.errors import SettingsError
 
 
 @pytest.fixture(scope="module")

@@ -10,10 +10,10 @@ from threading import Event
 import pytest
 
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, forcing
-from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import NoCrossing
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.lm import load_lm
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import Span
 from tests.decoding.test_exhaustive import SHAPES, spell
 from tests.twins.decoding import random_rule

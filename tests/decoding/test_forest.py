@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from hiero_adj.decoding import Forest
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins import forests as twin
 
 

@@ -7,9 +7,9 @@ import threading
 import pytest
 
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
-from hiero_adj.errors import InputError
 from hiero_adj.grammar import Gap, Grammar, Rule, write_grammar
 from hiero_adj.lm import estimate_lm
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import MarkedSpans, Span
 
 ODD = ["|||", "[X,1]", "[", "<s>", "</s>", "<unk>", "NULL", "&amp;", "a\u00a0b", "\u2028", "a\rb"]

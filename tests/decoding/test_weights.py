@@ -1,7 +1,7 @@
 import pytest
 
 from hiero_adj.decoding import Decoder, read_weights, write_weights
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 
 def test_weights_survive_a_round_trip_exactly(tmp_path):

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import CommandMetric, Metric, score
+from hiero_adj.support.errors import InputError, SettingsError
 
 # RIBES from NTT's RIBES.py 1.03; METEOR from NLTK 3.10 with Snowball's English stemmer and no
 # synonyms; CER from jiwer 4.0. All are times 100.

@@ -6,9 +6,9 @@ from sacrebleu.metrics import BLEU, CHRF, TER
 from sacrebleu.metrics.lib_ter import BeamEditDistance, _find_shifted_pairs
 
 from hiero_adj._kernels.evaluation.edits import BandedDistance
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import score
 from hiero_adj.evaluation.ter import _nearby_matches
+from hiero_adj.support.errors import InputError, SettingsError
 
 
 def sentences(seed, count=200):

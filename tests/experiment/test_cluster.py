@@ -112,7 +112,7 @@ def test_a_worker_prepares_text_without_starting_processes(cluster):
     def processes():
         import os
 
-        from hiero_adj.parallel import map_batches
+        from hiero_adj.support.parallel import map_batches
 
         pids = map_batches(
             lambda batch: [os.getpid()], range(9000), jobs=2, task="", progress=lambda *_: None

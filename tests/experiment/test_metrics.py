@@ -4,7 +4,7 @@ import sys
 import pytest
 from sacrebleu import BLEU
 
-from hiero_adj.errors import HieroAdjError
+from hiero_adj.support.errors import HieroAdjError
 
 ONE = {"hiero": {"policy": "hiero", "tuning": {"runs": 0}}}
 OWN = """\

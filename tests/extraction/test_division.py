@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from hiero_adj import shuffle
-from hiero_adj.errors import SettingsError
 from hiero_adj.extraction import (
     POLICIES,
     ExtractionSettings,
@@ -23,6 +21,8 @@ from hiero_adj.extraction import (
     pipeline,
     stages,
 )
+from hiero_adj.support import shuffle
+from hiero_adj.support.errors import SettingsError
 from tests.extraction.cases import as_corpus, random_corpus
 
 CORPUS, MARKS = as_corpus(random_corpus(5, pairs=300, longest=14))

@@ -1,9 +1,9 @@
 import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.extraction import ExtractionSettings, Predicate, extract_grammar, stages
 from hiero_adj.grammar import load_grammar
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.extraction.cases import extract, sentence, written
 
 

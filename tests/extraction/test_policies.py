@@ -1,6 +1,5 @@
 import pytest
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.extraction import (
     POLICIES,
     ExtractionSettings,
@@ -10,6 +9,7 @@ from hiero_adj.extraction import (
     Predicate,
     load_policy,
 )
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.extraction.cases import extract, random_corpus, sentence, written
 from tests.twins.marks import crosses
 

@@ -3,8 +3,8 @@ import pytest
 
 from hiero_adj.corpus import read_corpus
 from hiero_adj.extraction import POLICIES, extract_grammar
-from hiero_adj.files import read_lines
 from hiero_adj.grammar import load_grammar
+from hiero_adj.support.files import read_lines
 from hiero_adj.syntax import read_spans
 
 

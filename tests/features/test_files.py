@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.decoding import Decoder, GuidedLine, decode_on
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.features import RuleFeature, SpanFeature
+from hiero_adj.support.errors import InputError, SettingsError
 
 DOCS = Path(__file__).parents[2] / "docs"
 HEAD = "from hiero_adj.features import *\nimport numpy as np\n"

@@ -6,10 +6,10 @@ import random
 import pytest
 
 from hiero_adj.decoding import Decoder, SearchSettings
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.features.language_model import LanguageModelFeature
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.lm import load_lm
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.lm.test_kenlm import EXACT, QUANTISED, unpacked
 from tests.twins.decoding import derivations, random_rule
 from tests.twins.lm import format_arpa, parse_arpa, random_model, spelling, word_scores

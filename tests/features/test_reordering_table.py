@@ -6,10 +6,10 @@ import pytest
 
 from hiero_adj.augmentation import enrich_reordering_table
 from hiero_adj.corpus import ParallelCorpus, Text
-from hiero_adj.errors import InputError
 from hiero_adj.extraction import extract_grammar
 from hiero_adj.features import estimate_reordering_table, reordering_table
 from hiero_adj.features.reordering_table import read_reordering_table
+from hiero_adj.support.errors import InputError
 from tests.twins import reordering as twin
 
 DATA = Path(__file__).with_name("data")

@@ -45,7 +45,7 @@ def damaged_text(rng, data, most_bytes=300_000):
 
 
 def damaged_yaml(rng, data):
-    """PyYAML is slow, and its own limits are tested in tests/files."""
+    """PyYAML is slow, and its own limits are tested in tests/support."""
     return damaged_text(rng, data, most_bytes=5000)
 
 

@@ -16,7 +16,6 @@ import numpy as np
 from hiero_adj.corpus import Faults, Text, read_bitext, read_links, read_text
 from hiero_adj.corpus.parallel import check_links
 from hiero_adj.decoding import DEFAULT_WEIGHTS, Decoder, Forest, read_weights
-from hiero_adj.errors import InputError
 from hiero_adj.experiment import load_config
 from hiero_adj.extraction import load_clusters
 from hiero_adj.features.reordering_table import read_reordering_table
@@ -24,6 +23,7 @@ from hiero_adj.grammar import Grammar, load_grammar, read_peer_weights, write_gr
 from hiero_adj.grammar.packed import MAGIC, PackedFile
 from hiero_adj.lm import load_lm
 from hiero_adj.preordering import Preorderer, ReorderingGrammar
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import annotate, load_scheme, mark_spans, read_spans, read_trees
 from tests.fuzzing import samples
 from tests.fuzzing.mutations import (

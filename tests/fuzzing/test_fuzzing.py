@@ -4,9 +4,9 @@ import zlib
 
 import pytest
 
-from hiero_adj.errors import InputError
 from hiero_adj.grammar import load_grammar
 from hiero_adj.lm import load_lm
+from hiero_adj.support.errors import InputError
 from tests.fuzzing.readers import SYSTEM, readers, sealed, unsealed, with_checksums
 from tests.fuzzing.trials import accepts, trial
 

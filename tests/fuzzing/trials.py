@@ -3,7 +3,7 @@
 import random
 import warnings
 
-from hiero_adj.errors import LONGEST_MESSAGE, HieroAdjError
+from hiero_adj.support.errors import LONGEST_MESSAGE, HieroAdjError
 from tests.fuzzing.readers import readers
 
 

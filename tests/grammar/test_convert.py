@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.decoding import read_weights
-from hiero_adj.errors import SettingsError
-from hiero_adj.files import atomic_output, read_chunks
 from hiero_adj.grammar import Grammar, Rule, convert_grammar, load_grammar, read_peer_weights
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import atomic_output, read_chunks
 from tests.twins.grammar import AWKWARD, by_source, random_rules
 
 WEIGHTS = {"EgivenF": 0.9, "LexFgivenE": 0.3, "Extra": -2.0, "Glue": -0.5, "PassThrough": -3.0}

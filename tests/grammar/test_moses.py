@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.grammar import Gap, Grammar, Rule, load_grammar, write_grammar
 from hiero_adj.grammar.rules import number_rules
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins.grammar import AWKWARD, NAMES, by_source, moses_fields, random_rules
 
 GOOD = (

@@ -10,12 +10,12 @@ import pytest
 
 from hiero_adj._kernels.grammar.scanner import Scanner
 from hiero_adj.decoding import Decoder
-from hiero_adj.errors import InputError
 from hiero_adj.grammar import Gap, Grammar, Rule, convert_grammar, load_grammar, write_grammar
 from hiero_adj.grammar.packed import PackedFile
 from hiero_adj.grammar.rules import RuleBatch, number_rules
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.lm import estimate_lm, load_lm
+from hiero_adj.support.errors import InputError
 from tests.twins.grammar import AWKWARD, by_source, random_rules, text_line
 
 

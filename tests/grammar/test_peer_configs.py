@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.decoding import read_weights
-from hiero_adj.errors import InputError
 from hiero_adj.grammar import convert_grammar, read_peer_weights
+from hiero_adj.support.errors import InputError
 
 LN_10 = math.log(10)
 TABLES = {

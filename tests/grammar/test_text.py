@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.grammar import Gap, Grammar, Rule, load_grammar, write_grammar
 from hiero_adj.grammar.rules import number_rules
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins.grammar import AWKWARD, by_source, random_rules, text_line
 
 GOOD = "[X] ||| a [X,1] of [X,2] ||| [X,2] の [X,1] ||| EgivenF=-0.69 Count=1.5 ||| 2-1"

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from hiero_adj import spilling
 from hiero_adj.corpus import Text
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.lm import counting, estimate_lm, estimation, load_lm, sorting
+from hiero_adj.support import spilling
+from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins.lm import kneser_ney, parse_arpa
 
 AWKWARD = ["<s>", "</s>", "<unk>", "<UNK>", "\\<s>", "\\\\</s>", "|||", "\\end\\", "-1.5", "\\"]

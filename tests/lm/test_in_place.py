@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from hiero_adj.errors import InputError, MissingExtraError
 from hiero_adj.lm import kenlm_binary, load_lm, loading
+from hiero_adj.support.errors import InputError, MissingExtraError
 from tests.lm.test_kenlm import DATA, EXACT, QUANTISED, probes, unpacked
 from tests.twins.lm import parse_arpa
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError
 from hiero_adj.lm import estimate_lm, load_lm
+from hiero_adj.support.errors import HieroAdjError, InputError, MissingExtraError
 from tests.twins.lm import parse_arpa, word_scores
 
 DATA = Path(__file__).with_name("data")

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import pytest
 
-from hiero_adj.errors import InputError
 from hiero_adj.lm import load_lm, loading
+from hiero_adj.support.errors import InputError
 from tests.twins.lm import format_arpa, random_model
 
 SENTENCE = "a b c d a a b ? d c"

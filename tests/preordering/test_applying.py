@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from hiero_adj.cli import main
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.errors import InputError
 from hiero_adj.preordering import Preorderer, ReorderingGrammar
 from hiero_adj.preordering.grammar import FLOOR
+from hiero_adj.support.errors import InputError
 
 WORDS = ["cat", "saw", "of", "big", ",", "|||", "<unk>", "1868", "京都", "a\u00a0b", "a\u2028b"]
 

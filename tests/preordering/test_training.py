@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation.word_order import target_ranks
 from hiero_adj.preordering import (
     Preorderer,
@@ -21,6 +20,7 @@ from hiero_adj.preordering import (
 from hiero_adj.preordering.conditional import conditional_gradient
 from hiero_adj.preordering.marks import mark
 from hiero_adj.preordering.sentences import training_set
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans, annotate
 
 EM_ALONE = {"warm_up": 0, "conditional_steps": 0}

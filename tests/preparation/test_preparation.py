@@ -4,8 +4,6 @@ import sys
 import pytest
 
 from hiero_adj.corpus import Faults, read_links, read_text
-from hiero_adj.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
-from hiero_adj.files import read_lines, write_lines
 from hiero_adj.preparation import (
     PreparationSettings,
     Tokeniser,
@@ -17,6 +15,8 @@ from hiero_adj.preparation import (
     tokenise_file,
 )
 from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.support.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.syntax import read_annotated_corpus, read_trees
 
 PLAIN = Tokeniser("en", method="none")
@@ -105,7 +105,7 @@ def test_bad_raw_text_leaves_no_files(file, tmp_path):
 
 def test_any_number_of_jobs_gives_the_same_lines(file, tmp_path, monkeypatch):
     pytest.importorskip("joblib")
-    monkeypatch.setattr("hiero_adj.parallel._BATCH", 3)
+    monkeypatch.setattr("hiero_adj.support.parallel._BATCH", 3)
     lines = [f"Line {number}" if number % 7 else "" for number in range(50)]
     tokenise_file(file("raw", *lines), tmp_path / "out", PLAIN, jobs=2)
     assert list(read_lines(tmp_path / "out")) == [line.lower() for line in lines]

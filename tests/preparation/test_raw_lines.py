@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.errors import InputError
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.preparation.casing import CaseModel, learn_case
 from hiero_adj.preparation.glossary import Glossary
 from hiero_adj.preparation.markup import pieces_of
 from hiero_adj.preparation.passages import LineReader
 from hiero_adj.preparation.writing import LineWriter
+from hiero_adj.support.errors import InputError
 
 pytest.importorskip("sacremoses")
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from hiero_adj.errors import MissingExtraError, SettingsError
 from hiero_adj.preparation import PreparationSettings, Tokeniser
 from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.support.errors import MissingExtraError, SettingsError
 
 pytest.importorskip("sacremoses")
 

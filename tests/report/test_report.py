@@ -6,9 +6,9 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from hiero_adj.errors import InputError
 from hiero_adj.evaluation import measure
 from hiero_adj.report import Report, Run, Setting, SystemResult, Table, TestSet, build_report
+from hiero_adj.support.errors import InputError
 from tests.report.conftest import MARKUP, NAME
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import annotate, read_trees
 from hiero_adj.syntax.formats import tree_blocks
 

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from hiero_adj.corpus import Faults, Text
-from hiero_adj.errors import InputError
-from hiero_adj.files import compression
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import compression
 from hiero_adj.syntax import Trees, Word, annotate, read_trees
 from tests.syntax.notation import conll, words
 

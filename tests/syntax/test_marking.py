@@ -4,8 +4,8 @@ import random
 import pytest
 
 from hiero_adj.corpus import read_text
-from hiero_adj.errors import InputError
-from hiero_adj.files import read_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import read_lines
 from hiero_adj.syntax import (
     Trees,
     Word,

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from hiero_adj.corpus import Faults, Text, read_text
-from hiero_adj.errors import InputError
-from hiero_adj.files import compression
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import compression
 from hiero_adj.syntax import annotate, mark_spans, read_trees
 from tests.twins import brackets
 

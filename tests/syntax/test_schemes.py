@@ -1,6 +1,6 @@
 import pytest
 
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import Trees, Word, annotate, load_scheme, mark_spans, scheme_names
 from tests.syntax.notation import adjuncts, conll, words
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hiero_adj.corpus import Faults, Text
-from hiero_adj.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans, read_annotated_corpus, read_spans, write_spans
 from tests.syntax.notation import conll
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from hiero_adj.decoding import Decoder, read_weights, write_weights
-from hiero_adj.errors import InputError, SettingsError
 from hiero_adj.evaluation import score
 from hiero_adj.lm import estimate_lm
-from hiero_adj.progress import silent
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.progress import silent
 from hiero_adj.tuning import TuningResult, TuningSettings, tune, tune_runs
 from hiero_adj.tuning.task import Task
 from hiero_adj.tuning.tuner import Tuner

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from hiero_adj.corpus.formats.records import Record, one_line
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 # These hold the formatting codes of the document that a segment came from.
 _NATIVE_CODES = {"bpt": "", "ept": "", "it": "", "ut": "", "ph": " "}

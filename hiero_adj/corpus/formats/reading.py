@@ -12,8 +12,8 @@ from hiero_adj.corpus.faults import Faults, undecodable_lines
 from hiero_adj.corpus.formats.markup import sgml_records, tmx_records, wmt_records
 from hiero_adj.corpus.formats.records import Record
 from hiero_adj.corpus.formats.tables import table_kind, table_records
-from hiero_adj.errors import InputError
-from hiero_adj.files import PathLike, decode_blocks, display_name, read_chunks, split_part
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, decode_blocks, display_name, read_chunks, split_part
 
 logger = logging.getLogger(__name__)
 

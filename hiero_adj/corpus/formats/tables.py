@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.corpus.formats.records import Record, one_line
-from hiero_adj.errors import InputError
+from hiero_adj.support.errors import InputError
 
 _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')

@@ -6,9 +6,9 @@ import os
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import PathLike, display_name
-from hiero_adj.files.yaml_files import MAX_DEPTH, Key, parse_yaml, place_of, read_yaml_text
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, display_name
+from hiero_adj.support.files.yaml_files import MAX_DEPTH, Key, parse_yaml, place_of, read_yaml_text
 
 Document: TypeAlias = dict[str, Any]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar, get_type_hints
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 Settings = TypeVar("Settings")
 

@@ -16,7 +16,6 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from hiero_adj.errors import InputError, SettingsError, require_version
 from hiero_adj.experiment.config.characters import with_character_defaults
 from hiero_adj.experiment.config.documents import (
     Document,
@@ -32,8 +31,9 @@ from hiero_adj.experiment.config.documents import (
 )
 from hiero_adj.experiment.config.presets import with_preset
 from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
-from hiero_adj.files import PathLike, display_name, write_lines
-from hiero_adj.files.yaml_files import Key, place_of, spell_yaml
+from hiero_adj.support.errors import InputError, SettingsError, require_version
+from hiero_adj.support.files import PathLike, display_name, write_lines
+from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
 
 MAX_SYSTEMS = 10_000
 MAX_SIZE = 10_000_000

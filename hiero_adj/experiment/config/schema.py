@@ -22,7 +22,6 @@ from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
 from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.weights import weight_vector
-from hiero_adj.errors import SettingsError, require_range
 from hiero_adj.experiment.config.fields import (
     AsSwitch,
     AsText,
@@ -36,9 +35,10 @@ from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.metrics import MetricEntry
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.extraction.labels import MAX_LABELS
-from hiero_adj.files.encodings import codec_name
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
+from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.files.encodings import codec_name
 from hiero_adj.tuning import TuningSettings
 
 CONFIG_VERSION = 1

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.errors import HieroAdjError, SettingsError
-from hiero_adj.extras import import_extra
+from hiero_adj.support.errors import HieroAdjError, SettingsError
+from hiero_adj.support.extras import import_extra
 
 logger = logging.getLogger(__name__)
 

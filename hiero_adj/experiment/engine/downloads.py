@@ -12,9 +12,9 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 from urllib.parse import urlsplit
 
-from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.files import allow_replacing, atomic_output, cache_folder
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import allow_replacing, atomic_output, cache_folder
 
 logger = logging.getLogger(__name__)
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any, Protocol
 
-from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.downloads import cached_path, download
-from hiero_adj.files import split_part
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import split_part
 
 # A file that was changed more lately could be changed again within one tick of its clock.
 SETTLED_SECONDS = 2

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from pathlib import Path
 
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.locks import Busy
 from hiero_adj.experiment.engine.stage import Resources, Stage
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.progress import Progress
 
 logger = logging.getLogger(__name__)
 

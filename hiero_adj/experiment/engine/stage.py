@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias, dataclass_transform
 
 from hiero_adj.experiment.engine.inputs import Input
-from hiero_adj.files import read_lines
-from hiero_adj.progress import Progress
+from hiero_adj.support.files import read_lines
+from hiero_adj.support.progress import Progress
 
 Summary: TypeAlias = dict[str, Any]
 

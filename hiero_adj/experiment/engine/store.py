@@ -22,7 +22,7 @@ from hiero_adj.experiment.engine.inputs import Input, sha256_of
 from hiero_adj.experiment.engine.locks import Busy, locked
 from hiero_adj.experiment.engine.stage import File, Resources, Stage, Summary, Work, identity
 from hiero_adj.experiment.engine.usage import measured
-from hiero_adj.progress import Progress, silent
+from hiero_adj.support.progress import Progress, silent
 
 STORE_VERSION = 1
 MANIFEST = "stage.json"

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS
 from hiero_adj.decoding import read_weights
-from hiero_adj.errors import SettingsError, did_you_mean, require_range
 from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File
 from hiero_adj.experiment.planning.training import TrainingPlan
@@ -16,6 +15,7 @@ from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.grammar import load_grammar
 from hiero_adj.grammar.packed import MAGIC
+from hiero_adj.support.errors import SettingsError, did_you_mean, require_range
 
 
 def check_system(training: TrainingPlan, models: Models) -> None:

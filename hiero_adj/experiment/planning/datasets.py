@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar, cast
 
 from hiero_adj.augmentation import DeletionSettings
-from hiero_adj.errors import SettingsError
 from hiero_adj.evaluation.standard import usual_tokenizer
 from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import (
@@ -33,6 +32,7 @@ from hiero_adj.experiment.stages.preparation import (
 )
 from hiero_adj.experiment.stages.smoothing import AdjunctPoor
 from hiero_adj.preparation import Tokeniser
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import load_scheme, scheme_names
 
 AnyStage = TypeVar("AnyStage", bound=Stage)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS, SearchSettings
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import System
 from hiero_adj.experiment.engine.stage import File, Stage
@@ -18,6 +17,7 @@ from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import DecoderInputs, Models
 from hiero_adj.experiment.stages.tuning import SharedStart, Tune
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.tuning import TuningSettings
 
 

@@ -7,7 +7,6 @@ from dataclasses import asdict, replace
 from functools import cached_property
 
 from hiero_adj.augmentation import DeletionSettings
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import Clustering
 from hiero_adj.experiment.engine.stage import File, Stage
@@ -28,6 +27,7 @@ from hiero_adj.experiment.stages.system import Models
 from hiero_adj.extraction import ExtractionSettings, Policy, load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
+from hiero_adj.support.errors import SettingsError
 
 
 class TrainingPlan:

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text, spilling
 from hiero_adj.corpus.parallel import checked_corpus, read_corpus, require_same_count
-from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
-from hiero_adj.files import write_lines
 from hiero_adj.preordering import gold_reordered
 from hiero_adj.preordering.gold import reordered
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import (
     AnnotatedCorpus,
     MarkedSpans,

@@ -23,8 +23,8 @@ from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs, chosen_translations
-from hiero_adj.files import write_lines
 from hiero_adj.preparation import Tokeniser
+from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import read_spans
 
 

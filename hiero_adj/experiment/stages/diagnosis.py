@@ -16,8 +16,8 @@ from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.evaluation import measure
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
-from hiero_adj.files import write_lines
 from hiero_adj.grammar import Gap, Grammar, load_grammar
+from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import Span, read_spans
 
 Side = tuple[str | Gap, ...]

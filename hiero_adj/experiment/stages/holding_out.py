@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.errors import InputError
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.files import write_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import write_lines
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,6 @@ from pydantic import Field, Tag, model_validator
 from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.corpus import Faults, Text, Vocabulary, read_text, spilling
 from hiero_adj.decoding import DEFAULT_WEIGHTS
-from hiero_adj.errors import InputError
 from hiero_adj.experiment.config.fields import FileName, Section, by_shape
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
@@ -23,6 +22,7 @@ from hiero_adj.features.language_model import LanguageModelFeature
 from hiero_adj.lm import estimate_lm, interpolate_lms, load_lm
 from hiero_adj.lm.classes import UNLISTED, read_classes
 from hiero_adj.lm.estimation import pruning_thresholds
+from hiero_adj.support.errors import InputError
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import Section
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
@@ -18,6 +17,7 @@ from hiero_adj.features.choices import Neighbours, WordChoice
 from hiero_adj.features.jumps import Jumps
 from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.order import DependentOrder
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan

@@ -9,7 +9,6 @@ import numpy as np
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
-from hiero_adj.files import atomic_output, write_lines
 from hiero_adj.preordering import (
     Preorderer,
     PreorderSettings,
@@ -19,6 +18,7 @@ from hiero_adj.preordering import (
 )
 from hiero_adj.preordering.parsing import predicted_ranks
 from hiero_adj.preordering.scoring import score_permutations
+from hiero_adj.support.files import atomic_output, write_lines
 
 
 class TrainPreorderer(Stage):

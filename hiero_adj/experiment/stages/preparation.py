@@ -10,7 +10,6 @@ from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Lines
-from hiero_adj.files import allow_replacing, atomic_output, read_blocks, read_lines, write_lines
 from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,
@@ -24,6 +23,13 @@ from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
 from hiero_adj.preparation.tokenising import BOUNDARY
+from hiero_adj.support.files import (
+    allow_replacing,
+    atomic_output,
+    read_blocks,
+    read_lines,
+    write_lines,
+)
 
 
 class SplitBitext(Stage):

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from hiero_adj.augmentation import enrich_reordering_table
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.config.fields import FileName, Section
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
 from hiero_adj.extraction.settings import MAX_SYMBOLS
 from hiero_adj.features import Distortion, Feature, LexicalReordering, estimate_reordering_table
+from hiero_adj.support.errors import SettingsError
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan

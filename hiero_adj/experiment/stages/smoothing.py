@@ -15,12 +15,12 @@ from hiero_adj.augmentation import (
 )
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.decoding import Translation
-from hiero_adj.errors import SettingsError
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.grammar import load_grammar
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import read_spans
 
 

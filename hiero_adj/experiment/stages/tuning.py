@@ -11,7 +11,7 @@ from hiero_adj.decoding import write_weights
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.system import DecoderInputs
-from hiero_adj.files import write_lines
+from hiero_adj.support.files import write_lines
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.task import Task
 from hiero_adj.tuning.tuner import Tuner

@@ -16,8 +16,8 @@ from hiero_adj.experiment.stages.corpora import Lines
 from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
 from hiero_adj.experiment.stages.language_models import LanguageModelSection, plan_model
 from hiero_adj.features import Feature, LanguageModelFeature
-from hiero_adj.files import write_lines
 from hiero_adj.lm.clustering import MAX_CLASSES, cluster_words
+from hiero_adj.support.files import write_lines
 
 if TYPE_CHECKING:
     from hiero_adj.experiment.planning.training import TrainingPlan

@@ -7,7 +7,7 @@ import stat
 from pathlib import Path
 from typing import TypeAlias
 
-from hiero_adj.errors import SettingsError
+from hiero_adj.support.errors import SettingsError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.errors import HieroAdjError, InputError, SettingsError
+from hiero_adj.support.errors import HieroAdjError, InputError, SettingsError
 
 
 def load_name(path: Path, name: str, base: type, what: str) -> Any:

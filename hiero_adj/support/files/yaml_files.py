@@ -12,9 +12,9 @@ from typing import Any
 
 import yaml
 
-from hiero_adj.errors import InputError
-from hiero_adj.files.paths import PathLike, display_name
-from hiero_adj.files.reading import read_blocks
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files.paths import PathLike, display_name
+from hiero_adj.support.files.reading import read_blocks
 
 MAX_BYTES = 32 << 20
 MAX_DEPTH = 64

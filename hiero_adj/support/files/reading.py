@@ -8,10 +8,10 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TypeAlias
 
 from hiero_adj._kernels.corpus.lines import inspect_block
-from hiero_adj.errors import InputError
-from hiero_adj.files.compression import read_chunks
-from hiero_adj.files.encodings import as_utf8
-from hiero_adj.files.paths import PathLike, display_name
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files.compression import read_chunks
+from hiero_adj.support.files.encodings import as_utf8
+from hiero_adj.support.files.paths import PathLike, display_name
 
 Undecodable: TypeAlias = Callable[[InputError], None]
 

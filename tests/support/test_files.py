@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from hiero_adj._kernels.corpus.lines import inspect_block
 from hiero_adj.corpus.text import tokens
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files import atomic_output, compression, read_lines, reading, write_lines
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import atomic_output, compression, read_lines, reading, write_lines
 
 LINES = ["BZh9 été 京都", "", "a\u00a0b c\u2028d e\rf \x0c \x85"]
 CLEAN = "".join(line + "\n" for line in LINES)

@@ -6,8 +6,8 @@ from queue import SimpleQueue
 
 import pytest
 
-from hiero_adj.parallel import map_stream, ordered_map, read_ahead, run_readers
-from hiero_adj.progress import silent
+from hiero_adj.support.parallel import map_stream, ordered_map, read_ahead, run_readers
+from hiero_adj.support.progress import silent
 
 
 def test_results_keep_their_order_when_a_later_one_is_made_first():

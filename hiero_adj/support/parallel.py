@@ -23,9 +23,9 @@ from contextvars import copy_context
 from queue import SimpleQueue
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from hiero_adj.errors import require_range
-from hiero_adj.extras import import_extra
-from hiero_adj.progress import Progress
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.extras import import_extra
+from hiero_adj.support.progress import Progress
 
 T = TypeVar("T")
 R = TypeVar("R")

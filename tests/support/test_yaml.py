@@ -3,7 +3,7 @@ import math
 import pytest
 
 from hiero_adj import InputError
-from hiero_adj.files.yaml_files import parse_yaml, place_of, read_yaml_text, spell_yaml
+from hiero_adj.support.files.yaml_files import parse_yaml, place_of, read_yaml_text, spell_yaml
 
 TEXTS = ["no", "on", "010", "08", "1:30", "1:30.5", "2016-01-01", "=", "1e", "_1", "."]
 VALUES = {"-0": 0, "007": 7, "20_000": 20_000, "0x1F": 31, "1e-3": 0.001, "-.5": -0.5, "2.": 2.0}

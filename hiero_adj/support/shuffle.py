@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.common.buckets import Buckets, Pieces
-from hiero_adj.spilling import blaming, spill_file, spill_folder, write_all
+from hiero_adj.support.spilling import blaming, spill_file, spill_folder, write_all
 
 BANDS = 8
 BLOCK_BYTES = 8 << 20

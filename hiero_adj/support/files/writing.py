@@ -13,10 +13,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, BinaryIO, cast
 
-from hiero_adj.files.compression import Compression
-from hiero_adj.files.guard import allow_replacing, require_unread
-from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike
-from hiero_adj.parallel import batched
+from hiero_adj.support.files.compression import Compression
+from hiero_adj.support.files.guard import allow_replacing, require_unread
+from hiero_adj.support.files.paths import STANDARD_OUTPUT, PathLike
+from hiero_adj.support.parallel import batched
 
 # Quick levels: grammars run to gigabytes, and xz's default packs about 2 MB a second.
 _LEVELS = {"gz": 1, "xz": 1, "bz2": 9, "zst": 3}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from hiero_adj.errors import MissingExtraError
+from hiero_adj.support.errors import MissingExtraError
 
 
 def import_extra(module: str, purpose: str, packages: str | None = None) -> Any:

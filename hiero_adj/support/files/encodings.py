@@ -7,8 +7,8 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from hiero_adj.errors import InputError, SettingsError
-from hiero_adj.files.compression import read_head
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files.compression import read_head
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {

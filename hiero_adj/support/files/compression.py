@@ -8,8 +8,8 @@ import sys
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any, Literal, TypeAlias
 
-from hiero_adj.errors import InputError
-from hiero_adj.files.paths import PathLike, display_name
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files.paths import PathLike, display_name
 
 Compression: TypeAlias = Literal["gz", "xz", "bz2", "zst"]
 

@@ -17,8 +17,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from hiero_adj.errors import SettingsError
-from hiero_adj.files.paths import STANDARD_OUTPUT, PathLike, require_folder, split_part
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files.paths import STANDARD_OUTPUT, PathLike, require_folder, split_part
 
 _Identity: TypeAlias = tuple[int, int, int]
 

@@ -20,8 +20,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from hiero_adj.errors import require_range
-from hiero_adj.memory import default_memory
+from hiero_adj.support.errors import require_range
+from hiero_adj.support.memory import default_memory
 
 # A corpus with marks on both sides has some twenty columns.
 _SHARE_OF_MEMORY = 128

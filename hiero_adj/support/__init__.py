@@ -1,0 +1,1 @@
+"""What knows nothing of translation: files, errors, settings, progress and parallel work."""
