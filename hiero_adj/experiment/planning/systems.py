@@ -13,10 +13,9 @@ from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
 from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate
 from hiero_adj.experiment.stages.diagnosis import Diagnose, Force
-from hiero_adj.experiment.stages.models import StartWeights
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import DecoderInputs, Models
-from hiero_adj.experiment.stages.tuning import SharedStart, Tune
+from hiero_adj.experiment.stages.tuning import SharedStart, StartWeights, Tune
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.tuning import TuningSettings
 

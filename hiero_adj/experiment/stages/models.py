@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Self
 
-from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.extraction import (
@@ -120,20 +119,3 @@ class PackGrammar(Stage):
             progress=work.progress,
         )
         return {"rules": len(load_grammar(work.folder / "grammar"))}
-
-
-class StartWeights(Stage):
-    """``given`` overrides ``defaults``. Weights ``inherited`` from another system override both,
-    except where they are 0, as they are for a feature which that system does not use."""
-
-    defaults: dict[str, float]
-    given: dict[str, float] | File
-    inherited: File | None = None
-
-    def run(self, work: Work) -> Summary:
-        given = self.given if isinstance(self.given, dict) else read_weights(work.path(self.given))
-        inherited = read_weights(work.path(self.inherited)) if self.inherited else {}
-        fresh = {name: value for name, value in given.items() if not inherited.get(name)}
-        weights = self.defaults | inherited | fresh
-        write_weights(dict(sorted(weights.items())), work.folder / "weights")
-        return {}

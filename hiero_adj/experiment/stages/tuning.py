@@ -7,7 +7,7 @@ import logging
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hiero_adj.decoding import write_weights
+from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.system import DecoderInputs
@@ -19,6 +19,23 @@ from hiero_adj.tuning.tuner import Tuner
 logger = logging.getLogger(__name__)
 
 _LEAST_ACCURACY = 10
+
+
+class StartWeights(Stage):
+    """``given`` overrides ``defaults``. Weights ``inherited`` from another system override both,
+    except where they are 0, as they are for a feature which that system does not use."""
+
+    defaults: dict[str, float]
+    given: dict[str, float] | File
+    inherited: File | None = None
+
+    def run(self, work: Work) -> Summary:
+        given = self.given if isinstance(self.given, dict) else read_weights(work.path(self.given))
+        inherited = read_weights(work.path(self.inherited)) if self.inherited else {}
+        fresh = {name: value for name, value in given.items() if not inherited.get(name)}
+        weights = self.defaults | inherited | fresh
+        write_weights(dict(sorted(weights.items())), work.folder / "weights")
+        return {}
 
 
 @dataclass
