@@ -22,7 +22,7 @@ from hiero_adj.tuning.mira import learn_weights
 from hiero_adj.tuning.pool import Judge, Pool
 
 SEEDS = range(10)
-SETTINGS = TuningSettings()
+SETTINGS = TuningSettings(optimiser="mira")
 
 # Weights, and the CPU seconds from n-best lists to them.
 Learnt = tuple[Sequence[float], float]

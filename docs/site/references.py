@@ -1,11 +1,11 @@
-"""The reference pages, as Markdown. They list what the record of the public surface holds."""
+"""The reference pages, as Markdown, generated from the commands, the settings and `__all__`."""
 
-import argparse
 import dataclasses
 import html
 import importlib
 import inspect
 import json
+import pkgutil
 import re
 import types
 import typing
@@ -15,31 +15,27 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from hiero_adj.cli._main import _parser
+import hiero_adj
+from hiero_adj.cli._main import _parser, command_parsers
 from hiero_adj.experiment.config.fields import Download
 from hiero_adj.experiment.config.schema import Config
-from tests.compatibility import surface
+from hiero_adj.support.settings import Declaration, declared
 
 _KINDS = {bool: "true or false", int: "whole number", float: "number", str: "text", Path: "folder"}
 
 
 def commands() -> str:
-    def pages(parser: argparse.ArgumentParser) -> Iterator[str]:
-        yield f"## {parser.prog}\n\n```text\n{parser.format_help()}```"
-        for action in parser._actions:
-            if isinstance(action, argparse._SubParsersAction):
-                for command in action.choices.values():
-                    yield from pages(command)
-
-    opening = "# Commands\n\nThis is what `--help` prints for each command."
-    return "\n\n".join([opening, *pages(_parser(None))])
+    pages = (
+        f"## {parser.prog}\n\n```text\n{parser.format_help()}```"
+        for parser in (_parser(None), *command_parsers())
+    )
+    return "\n\n".join(["# Commands\n\nThis is what `--help` prints for each command.", *pages])
 
 
 def config_keys() -> str:
     opening = (
-        "# Config keys\n\nEvery key that `hiero-adj run` accepts, with its values and its default."
-        " [Experiments](../experiments.md) says what they mean, and how `defaults`, `extends` and"
-        " `grid` fill them in."
+        "# Config keys\n\nEvery key that `hiero-adj run` accepts. [Experiments](../experiments.md)"
+        " says how `defaults`, `extends`, `grid` and `preset` fill them in."
     )
     found: dict[type, list[str]] = {}
     _find_sections(Config, "", found)
@@ -51,9 +47,16 @@ def _find_sections(section: type, place: str, found: dict[type, list[str]]) -> N
     found.setdefault(section, []).append(place)
     for key, (hint, _) in _fields(section).items():
         below = f"{place}.{key}".lstrip(".") + (".NAME" if typing.get_origin(hint) is dict else "")
-        for inner in dict.fromkeys(surface._sections(hint)):
+        for inner in dict.fromkeys(_sections_in(hint)):
             if inner is not Download:
                 _find_sections(inner, below, found)
+
+
+def _sections_in(hint: Any) -> Iterator[type]:
+    if inspect.isclass(hint) and (dataclasses.is_dataclass(hint) or issubclass(hint, BaseModel)):
+        yield hint
+    for argument in typing.get_args(hint):
+        yield from _sections_in(argument)
 
 
 def _fields(section: Any) -> dict[str, tuple[Any, Any]]:
@@ -73,12 +76,29 @@ def _fields(section: Any) -> dict[str, tuple[Any, Any]]:
 
 
 def _section(section: type, places: list[str]) -> str:
-    rows = [
-        f"| `{key}` | {', or '.join(dict.fromkeys(_values(hint)))} | {_default(default)} |"
-        for key, (hint, default) in _fields(section).items()
-    ]
-    table = "\n".join(["| Key | Values | Default |", "|---|---|---|", *rows])
-    return f"## {', '.join(places) or 'The top level'}\n\n{_prose(section)}\n\n{table}"
+    return f"## {', '.join(places) or 'The top level'}\n\n{_prose(section)}\n\n{_table(section)}"
+
+
+def _table(section: type) -> str:
+    declarations = {field.name: declaration for field, declaration in declared(section)}
+    rows = ["| Key | Values | Default | Meaning |", "|---|---|---|---|"]
+    for key, (hint, default) in _fields(section).items():
+        declaration = declarations.get(key, Declaration(""))
+        meaning = html.escape(declaration.help, quote=False).replace("|", "&#124;")
+        rows.append(
+            f"| `{key}` | {_allowed(hint, declaration)} | {_default(default)} | {meaning} |"
+        )
+    return "\n".join(rows)
+
+
+def _allowed(hint: Any, declaration: Declaration) -> str:
+    if declaration.choices:
+        return ", ".join(f"`{choice}`" for choice in declaration.choices)
+    kinds = ", or ".join(dict.fromkeys(_values(hint)))
+    if declaration.low is None:
+        return kinds
+    upper = "" if declaration.high is None else f" to {declaration.high:,}"
+    return f"{kinds}, from {declaration.low:,}{upper}"
 
 
 def _values(hint: Any) -> Iterator[str]:
@@ -104,41 +124,47 @@ def _default(value: Any) -> str:
 
 
 def python_names() -> str:
-    parts = ["# Python names\n\nAll that is [public](../api.md#what-is-public), and nothing else."]
-    package, described = "", {}
-    for title, words in surface._names():
-        if title.endswith(" has"):
-            names = (word.strip("[]") for word in words[1:])
-            parts.append("Attributes: " + ", ".join(f"`{name}`" for name in names) + ".")
-            continue
-        home, name, value = _resolve(title)
-        if home != package:
-            package = home
-            parts.append(f"## {home}\n\n{_prose(importlib.import_module(home))}")
-        heading = f"#### {name}" if "." in name else f"### {name}"
-        if not callable(value):
-            parts.append(f"{heading}\n\nA constant.")
-        elif "." not in name and id(value) in described:
-            parts.append(f"{heading}\n\nThe same as `{described[id(value)]}`.")
-        else:
-            described[id(value)] = title
-            call = f"```python\n{name}{_signature(value)}\n```\n\n" if words else ""
-            parts.append(f"{heading}\n\n{call}{_prose(value)}")
+    parts = ["# Python names\n\nAll that is [public](../api.md#what-is-public)."]
+    described: dict[int, str] = {}
+    found = pkgutil.iter_modules(hiero_adj.__path__, "hiero_adj.")
+    for package in [*(each.name for each in found if each.ispkg), "hiero_adj"]:
+        module = importlib.import_module(package)
+        if names := sorted(getattr(module, "__all__", ())):
+            parts.append(f"## {package}\n\n{_prose(module)}")
+        for name in names:
+            value = getattr(module, name)
+            if not callable(value):
+                parts.append(f"### {name}\n\nA constant.")
+            elif id(value) in described:
+                parts.append(f"### {name}\n\nThe same as `{described[id(value)]}`.")
+            else:
+                described[id(value)] = f"{package}.{name}"
+                parts += _entry(name, value)
     return "\n\n".join(parts)
 
 
-def _resolve(title: str) -> tuple[str, str, Any]:
-    """The package that offers a dotted name, the rest of the name, and the thing itself."""
-    steps = title.split(".")
-    depth = 2 if len(steps) > 2 else 1
-    value = importlib.import_module(package := ".".join(steps[:depth]))
-    for step in steps[depth:]:
-        value = getattr(value, step)
-    return package, ".".join(steps[depth:]), value
+def _entry(name: str, value: Any) -> Iterator[str]:
+    """A function, or a class with its settings and those of its members that have a docstring."""
+    yield f"{'####' if '.' in name else '###'} {name}"
+    is_settings = dataclasses.is_dataclass(value) and any(declared(value))
+    if not is_settings and (signature := _signature(value)):
+        yield f"```python\n{name}{signature}\n```"
+    yield _prose(value)
+    if is_settings:
+        yield _table(value)
+    if inspect.isclass(value):
+        for key, member in inspect.getmembers(value):
+            member = member.fget if isinstance(member, property) else member
+            is_ours = (getattr(member, "__module__", None) or "").startswith("hiero_adj")
+            if is_ours and key[0] != "_" and inspect.isroutine(member) and member.__doc__:
+                yield from _entry(f"{name}.{key}", member)
 
 
 def _signature(function: Any) -> str:
-    signature = inspect.signature(function)
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # the constructor of a kernel's class
+        return ""
     parameters = [each for each in signature.parameters.values() if each.name != "self"]
     text = str(signature.replace(parameters=parameters)).removesuffix(" -> 'None'")
     text = re.sub(r"(: |-> )(['\"])(.*?)\2", r"\1\3", text.removesuffix(" -> None"))

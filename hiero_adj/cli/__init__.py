@@ -1,8 +1,7 @@
 """The ``hiero-adj`` command.
 
 Each public module of this package is one command. It has a docstring whose first line is its
-summary, ``configure(parser)`` and ``run(args)``, and imports the library inside ``run``, so that
-``--help`` answers at once.
+summary, ``configure(parser)`` and ``run(args)``. Only the command that is asked for is imported.
 """
 
 from hiero_adj.cli._main import main

@@ -10,7 +10,8 @@ import pkgutil
 import signal
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from types import FrameType
 from typing import TextIO
 
@@ -105,27 +106,45 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     )
     found = pkgutil.iter_modules([os.path.dirname(__file__)])
     names = [module.name for module in found if not module.name.startswith("_")]
-    summaries = {}
-    for name in [chosen] if chosen in names else names:
-        module = importlib.import_module(f"{__package__}.{name}")
-        description = module.__doc__ or ""
-        summaries[name] = description.partition("\n")[0]
+    if chosen in names:
+        module = importlib.import_module(f"{__package__}.{chosen}")
         command = commands.add_parser(
-            name,
-            description=description,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            chosen, description=module.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
         )
         module.configure(command)
         add_quiet(command)
         command.set_defaults(run=module.run)
-    _list_by_job(parser, summaries)
+    else:
+        for name in names:
+            commands.add_parser(name)
+        _list_by_job(parser, names)
     return parser
 
 
-def _list_by_job(parser: argparse.ArgumentParser, summaries: dict[str, str]) -> None:
+def command_parsers() -> Iterator[argparse.ArgumentParser]:
+    """The parser of every command, each followed by those of its actions."""
+
+    def below(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:
+        for action in parser._actions:
+            if isinstance(action, argparse._SubParsersAction):
+                for command in action.choices.values():
+                    yield command
+                    yield from below(command)
+
+    for listed in below(_parser(None)):
+        yield from below(_parser(listed.prog.split()[-1]))
+
+
+def _summary(command: str) -> str:
+    """Read from the command's file, since importing them all would load the whole library."""
+    source = Path(__file__).with_name(f"{command}.py").read_text(encoding="utf-8")
+    return source.partition("\n")[0].strip('"')
+
+
+def _list_by_job(parser: argparse.ArgumentParser, commands: list[str]) -> None:
     """argparse can list commands only as one block, so each job is a group with a description."""
-    left = dict(summaries)
-    for job, names in [*COMMANDS.items(), ("other commands", list(summaries))]:
+    left = {name: _summary(name) for name in commands}
+    for job, names in [*COMMANDS.items(), ("other commands", commands)]:
         entries = [
             textwrap.fill(f"{name:<12} {left.pop(name)}", 78, subsequent_indent=" " * 13)
             for name in names

@@ -5,7 +5,7 @@ import dataclasses
 import os
 import re
 from collections.abc import Collection
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from hiero_adj.cli._paths import Folder, Output
 from hiero_adj.support.settings import declared
@@ -84,22 +84,29 @@ def add_settings(
     for field, declaration in declared(kind):
         if field.name in without:
             continue
-        hint = hints[field.name]
+        hint, default = hints[field.name], field.default
         if type(None) in get_args(hint):
             hint = get_args(hint)[0]
-        options: dict[str, Any] = {"help": declaration.help.replace("%", "%%")}
+        options: dict[str, Any] = {}
         if hint is bool:
-            options["action"] = argparse.BooleanOptionalAction
+            options["action"], default = argparse.BooleanOptionalAction, default and "yes"
+        elif declaration.metavar == "SIZE":
+            options = {"type": size, "metavar": "SIZE"}
+            default = default and f"{default / (1 << 30):g}G"
         else:
-            if get_origin(hint) is not None:
+            if get_origin(hint) is Literal:
+                hint = str
+            elif get_origin(hint) is not None:
                 hint, options["nargs"] = get_args(hint)[0], "+"
             metavar = declaration.metavar or {int: "N", float: "X"}.get(hint, "NAME")
             options |= {"type": hint, "metavar": metavar}
+        help = declaration.help
         if declaration.choices:
-            options["help"] += f": {', '.join(declaration.choices)}"
-        if field.default not in (None, (), dataclasses.MISSING) and field.default is not False:
-            options["help"] += f" (default: {field.default})"
-        group.add_argument(f"--{field.name.replace('_', '-')}", **options)
+            help = f"{', '.join(declaration.choices)}: {help}"
+        if default not in (None, (), dataclasses.MISSING) and default is not False:
+            help += f" (default: {default})"
+        flag = f"--{field.name.replace('_', '-')}"
+        group.add_argument(flag, help=help.replace("%", "%%"), **options)
 
 
 def settings_from(args: argparse.Namespace, kind: type[Settings]) -> Settings:

@@ -23,6 +23,8 @@ class Declaration:
     metavar: str | None = None
 
     def check(self, name: str, value: Any) -> None:
+        if value is None:
+            return
         if self.low is not None:
             require_range(name, value, self.low, self.high)
         if self.choices is not None and value not in self.choices:
@@ -43,14 +45,19 @@ def setting(
     metavar: str | None = None,
     keyed: bool = True,
 ) -> Any:
-    """A field of `Settings`. One that is not ``keyed`` cannot change a result."""
+    """A field of `Settings`, or of a config's `Section`.
+
+    If the default is None, ``help`` says what stands in for it. A setting that is not ``keyed``
+    cannot change a result. The flag of one whose ``metavar`` is SIZE takes a unit, as in 4G.
+    """
     declaration = Declaration(help, low, high, choices, metavar)
     return dataclasses.field(default=default, metadata={"setting": declaration, "keyed": keyed})
 
 
 def declared(kind: Any) -> Iterator[tuple[dataclasses.Field[Any], Declaration]]:
-    """The fields that `setting` made, of a class of settings or of one of its values."""
-    for field in dataclasses.fields(kind):
+    """The fields that `setting` made, of a dataclass or a config's section."""
+    is_dataclass = dataclasses.is_dataclass(kind)
+    for field in dataclasses.fields(kind) if is_dataclass else kind.__settings__.values():
         if "setting" in field.metadata:
             yield field, field.metadata["setting"]
 
@@ -61,5 +68,13 @@ class Settings:
 
     def __post_init__(self) -> None:
         for field, declaration in declared(self):
-            if (value := getattr(self, field.name)) is not None:
-                declaration.check(field.name, value)
+            declaration.check(field.name, getattr(self, field.name))
+
+    def _settle(self, **values: Any) -> None:
+        """Fill in, while the settings are being built, what follows from those that were given."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _changed(self, *names: str) -> list[str]:
+        """Those of these settings that are not at their defaults."""
+        return [name for name in names if getattr(self, name) != getattr(type(self), name)]

@@ -47,6 +47,7 @@ def learn_weights(
 ) -> tuple[Vector, float]:
     """The averaged weights of the epoch after which the pool's BLEU was highest, and that BLEU."""
     lists = pool.kernel()
+    assert settings.epochs and settings.step, "these are another optimiser's settings"
     mira = Mira(lists, start.tolist(), free, settings.step, DECAY)
     order = list(range(len(pool.lists)))
     epochs: list[tuple[Vector, float]] = []

@@ -4,81 +4,80 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hiero_adj.decoding.settings import LARGEST_LIMIT
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.settings import Settings, setting
 
 OBJECTIVES = ("bleu", "accuracy")
 OPTIMISERS = ("risk", "mira")
 
-
-# Defaults that read as numbers, yet can be told from the same numbers given by a caller.
-class _UsualEpochs(int): ...
-
-
-class _UsualStep(float): ...
+_MIRA = {"epochs": 30, "step": 0.01}
 
 
 @dataclass(frozen=True, kw_only=True)
-class TuningSettings:
+class TuningSettings(Settings):
     """An iteration learns weights from the candidates so far, and decodes with them.
 
-    ``optimiser`` is "risk" (minimum risk) or "mira". Left out, it is "risk", unless one of MIRA's
-    own options is given: ``epochs``, its passes, or ``step``, Cherry and Foster's C.
-    Minimum risk's own are ``objective``, "bleu" or "accuracy", and ``regularisation``, which
-    multiplies its penalty on large weights. With ``seed`` 0 it counts every sentence once; any
-    other seed resamples the tuning set. MIRA draws the order of its passes from the seed.
-
-    Tuning stops when it has converged, after ``iterations``, or once ``patience`` of them in a row
-    have not raised the best score by more than ``tolerance``. Features in ``fixed`` keep their
-    start weights. Sentences are matched against the grammar only once, as far as ``parse_memory``
-    bytes allow.
+    Once the settings are built they name their optimiser, and only MIRA has epochs and a step.
     """
 
-    optimiser: str | None = None
-    objective: str = "bleu"
-    regularisation: float = 1.0
-    iterations: int = 20
-    nbest: int = 100
-    patience: int = 5
-    tolerance: float = 0.05
-    epochs: int = _UsualEpochs(30)
-    step: float = _UsualStep(0.01)
-    seed: int = 0
-    fixed: Sequence[str] = ()
-    parse_memory: int = 1 << 30
+    optimiser: str | None = setting(
+        None,
+        "minimum risk or batch MIRA (default: risk, or mira if epochs or step is given)",
+        choices=OPTIMISERS,
+    )
+    objective: str = setting(
+        "bleu", "what minimum risk maximises; accuracy counts exact lines", choices=OBJECTIVES
+    )
+    regularisation: float = setting(
+        1.0, "multiplies minimum risk's penalty on large weights", low=1e-3, high=1e3
+    )
+    iterations: int = setting(20, "the most iterations after iteration 0", low=0)
+    nbest: int = setting(
+        100, "distinct translations for each sentence and iteration", low=1, high=LARGEST_LIMIT
+    )
+    patience: int = setting(5, "stop after so many iterations in a row without a gain", low=1)
+    tolerance: float = setting(0.05, "a rise in the best score that is not yet a gain", low=0)
+    epochs: int | None = setting(
+        None, f"MIRA's passes over the pool in each iteration (default: {_MIRA['epochs']})", low=1
+    )
+    step: float | None = setting(
+        None,
+        f"MIRA's largest update, Cherry and Foster's C (default: {_MIRA['step']})",
+        low=1e-9,
+        high=1e3,
+    )
+    seed: int = setting(
+        0, "of the first run; with minimum risk, any but 0 resamples the tuning set", low=0
+    )
+    fixed: Sequence[str] = setting(
+        (), "features that keep their start weights; one at 0 stays off", metavar="FEATURE"
+    )
+    parse_memory: int = setting(
+        1 << 30,
+        "bytes for the sentences' matches against the grammar, which are then found only once",
+        low=0,
+        metavar="SIZE",
+        keyed=False,
+    )
 
     def __post_init__(self) -> None:
-        for name in ("iterations", "tolerance", "seed", "parse_memory"):
-            require_range(name, getattr(self, name), 0)
-        require_range("nbest", self.nbest, 1, LARGEST_LIMIT)
-        for name in ("patience", "epochs"):
-            require_range(name, getattr(self, name), 1)
-        require_range("step", self.step, 1e-9, 1e3)
-        require_range("regularisation", self.regularisation, 1e-3, 1e3)
+        super().__post_init__()
         if isinstance(self.fixed, str):
             raise SettingsError(f"fixed must be a list of names, such as [{self.fixed!r}]")
-        object.__setattr__(self, "fixed", tuple(self.fixed))
-        self._check_method()
-
-    @property
-    def method(self) -> str:
-        """The optimiser in force."""
-        left_out = isinstance(self.epochs, _UsualEpochs) and isinstance(self.step, _UsualStep)
-        return self.optimiser or ("risk" if left_out else "mira")
-
-    def _check_method(self) -> None:
-        for kind, name, known in (
-            ("optimiser", self.method, OPTIMISERS),
-            ("objective", self.objective, OBJECTIVES),
-        ):
-            if name not in known:
-                raise SettingsError(
-                    f"no {kind} is called {name!r}", remedy=f"Choose from {', '.join(known)}."
-                )
-        others = {"risk": ("epochs", "step"), "mira": ("objective", "regularisation")}
-        for name in others[self.method]:
-            if getattr(self, name) != getattr(TuningSettings, name):
-                raise SettingsError(
-                    f"the optimiser {self.method} has no option {name}",
-                    remedy="Give epochs and step only to mira, and objective and regularisation "
-                    "only to risk.",
-                )
+        given = {name: getattr(self, name) for name in _MIRA if getattr(self, name) is not None}
+        self._settle(
+            fixed=tuple(self.fixed), optimiser=self.optimiser or ("mira" if given else "risk")
+        )
+        # The other optimiser's options may stand at their defaults, as in a config written in full.
+        if self.optimiser == "mira":
+            foreign = self._changed("objective", "regularisation")
+            self._settle(**_MIRA | given)
+        else:
+            foreign = [name for name in given if given[name] != _MIRA[name]]
+            self._settle(**dict.fromkeys(_MIRA))
+        if foreign:
+            raise SettingsError(
+                f"the optimiser {self.optimiser} has no option {foreign[0]}",
+                remedy="Give epochs and step only to mira, and objective and regularisation "
+                "only to risk.",
+            )

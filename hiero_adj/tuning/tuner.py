@@ -32,7 +32,7 @@ class Tuner:
     """Makes runs of a task, which share the matching, iteration 0 and any warm-up."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self._optimiser = task, _OPTIMISERS[task.settings.method](task)
+        self.task, self._optimiser = task, _OPTIMISERS[str(task.settings.optimiser)](task)
 
     def run(self, seed: int) -> TuningResult:
         result, objective = self._optimiser.run(seed), self.task.settings.objective

@@ -33,18 +33,16 @@ def test_help_lists_every_command_once_under_its_job_with_the_main_path_first(cl
     assert set(listed) == {path.stem for path in Path(_main.__file__).parent.glob("[a-z]*.py")}
 
 
-def flags(parser):
-    for action in parser._actions:
-        if isinstance(action, argparse._SubParsersAction):
-            for command in action.choices.values():
-                yield from flags(command)
-        elif action.option_strings and action.nargs != 0:
-            yield parser, action
+def flags():
+    for parser in _main.command_parsers():
+        for action in parser._actions:
+            if action.option_strings and action.nargs != 0:
+                yield parser, action
 
 
 def test_every_flag_of_every_command_keeps_both_values_or_refuses(capsys):
     outcomes = set()
-    for parser, action in flags(_main._parser(None)):
+    for parser, action in flags():
         namespace, flag = argparse.Namespace(**{action.dest: None}), action.option_strings[-1]
         action(parser, namespace, ["first"], flag)
         try:

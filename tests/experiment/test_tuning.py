@@ -57,4 +57,4 @@ def test_the_start_is_flat_where_tuning_forgets_it(study, stages, keys, start):
 @pytest.mark.parametrize(("tuning", "method"), [({}, "risk"), ({"step": 0.01}, "mira")])
 def test_a_resolved_config_keeps_its_optimiser(study, stages, tuning, method):
     study.run(systems=adj(tuning=tuning), cache=stages)
-    assert load_config(study.out / "config.resolved.yaml").systems["adj"].tuning.method == method
+    assert load_config(study.out / "config.resolved.yaml").systems["adj"].tuning.optimiser == method

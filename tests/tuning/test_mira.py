@@ -27,6 +27,6 @@ def test_the_kernel_equals_its_twin(seed, step):
 
 def test_the_feature_that_marks_good_translations_is_found():
     judge, pool = graded()
-    task = np.ones(2), [True, True], TuningSettings(), random.Random(0)
+    task = np.ones(2), [True, True], TuningSettings(optimiser="mira"), random.Random(0)
     weights, bleu = learn_weights(pool, judge, *task)
     assert bleu == pytest.approx(100) and weights[0] < 0

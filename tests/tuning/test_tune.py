@@ -1,7 +1,6 @@
 import json
-import pickle
 import random
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -129,13 +128,23 @@ def test_the_command_starts_flat_unless_a_file_has_that_name(folder, cli, tmp_pa
     assert start() == START["LanguageModel"]
 
 
-def test_giving_an_option_of_miras_selects_it_even_at_its_default():
-    usual = TuningSettings()
-    assert (usual.epochs, usual.step) == (30, 0.01)
-    same = [usual, replace(usual, seed=1), pickle.loads(pickle.dumps(usual))]
-    assert {settings.method for settings in same} == {"risk"}
-    given = [TuningSettings(epochs=30), replace(usual, step=0.01), TuningSettings(optimiser="mira")]
-    assert {settings.method for settings in given} == {"mira"}
+@pytest.mark.parametrize(
+    ("options", "resolved"),
+    [
+        ({}, ("risk", None, None)),
+        ({"epochs": 30}, ("mira", 30, 0.01)),
+        ({"step": 0.5}, ("mira", 30, 0.5)),
+        ({"optimiser": "mira"}, ("mira", 30, 0.01)),
+        ({"epochs": 30, "step": 0.01}, ("mira", 30, 0.01)),  # as 0.1.0 stored them
+        ({"optimiser": "risk", "epochs": 30, "step": 0.01}, ("risk", None, None)),  # and 0.2.0
+    ],
+)
+def test_the_optimiser_is_resolved_once_and_survives_copying(options, resolved):
+    settings = TuningSettings(**options)
+    assert (settings.optimiser, settings.epochs, settings.step) == resolved
+    assert TuningSettings(**json.loads(json.dumps(asdict(settings)))) == settings
+    assert replace(replace(settings, seed=1), seed=0) == settings
+    assert (settings == TuningSettings()) == (resolved[0] == "risk")
 
 
 @pytest.mark.parametrize(
@@ -143,8 +152,8 @@ def test_giving_an_option_of_miras_selects_it_even_at_its_default():
     [
         ({"optimiser": "risk", "epochs": 3}, "risk has no option epochs"),
         ({"step": 0.1, "objective": "accuracy"}, "mira has no option objective"),
-        ({"optimiser": "mert"}, "no optimiser is called 'mert'"),
-        ({"objective": "ter"}, "no objective is called 'ter'"),
+        ({"optimiser": "mert"}, "optimiser cannot be 'mert'"),
+        ({"objective": "ter"}, "objective cannot be 'ter'"),
         ({"regularisation": float("nan")}, "regularisation must be"),
     ],
 )

@@ -2,17 +2,43 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, TypeAlias, TypeVar, get_type_hints
+import dataclasses
+from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar, get_type_hints
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
 
 
 class Section(BaseModel):
+    """Keys that only a config has. They are declared with `setting`, like the library's."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
+    __settings__: ClassVar[dict[str, dataclasses.Field[Any]]] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.__settings__ = dict(cls.__settings__)
+        for name, field in vars(cls).items():
+            if isinstance(field, dataclasses.Field):
+                field.name, cls.__settings__[name] = name, field
+
+    @model_validator(mode="after")
+    def _within_bounds(self) -> Self:
+        for field, declaration in declared(self):
+            declaration.check(field.name, getattr(self, field.name))
+        return self
 
     def _refuse_both(self, first: str, second: str) -> None:
         if getattr(self, first) is not None and getattr(self, second) is not None:

@@ -147,8 +147,6 @@ class TuningSection(TuningSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        # Written out, the section holds MIRA's defaults, which alone would select MIRA.
-        object.__setattr__(self, "optimiser", self.method)
         require_range("runs", self.runs, 0, 1000)
         if self.pop_limit is not None:
             SearchSettings(pop_limit=self.pop_limit)

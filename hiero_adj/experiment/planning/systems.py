@@ -186,7 +186,7 @@ class Planner:
             return system.weights == "flat" and not (self._config.data / "flat").is_file()
         tuning = system.tuning
         is_tuned = bool(tuning.runs and tuning.iterations)
-        return is_tuned and tuning.method == "risk" and not (tuning.fixed or system.weights_from)
+        return is_tuned and tuning.optimiser == "risk" and not (tuning.fixed or system.weights_from)
 
     def _tune(
         self,
