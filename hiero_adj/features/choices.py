@@ -111,8 +111,10 @@ class WordChoice(_Choosing):
 
 
 class Neighbours(_Choosing):
-    """How much likelier the context makes the word after each source word's translation, and the
-    word before it. Only the commonest words are told apart: particles, articles and punctuation."""
+    """How much likelier the context makes the words around each source word's translation.
+
+    Only the commonest words are told apart: particles, articles and punctuation.
+    """
 
     columns = MappingProxyType({"WordAfter": 0.7, "WordBefore": 0.7})
     templates = tuple(f"side {template}" for template in _TEMPLATES)

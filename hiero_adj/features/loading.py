@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
+from hiero_adj.features.kind import FeatureKind
 from hiero_adj.features.layer import check_feature
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.user_code import load_name
@@ -44,3 +47,13 @@ def load_feature(feature: Feature | type[Feature] | str) -> Feature:
     object.__setattr__(found, "_file", path)  # it may be a frozen dataclass
     check_feature(found)
     return found
+
+
+class FeatureFiles(FeatureKind):
+    """Features of your own, each as FILE.py:NAME."""
+
+    roles = ("py",)
+    runs_code = True
+
+    def load(self, files: Mapping[str, Path], options: Mapping[str, Any]) -> Feature:
+        return load_feature(f"{files['py']}:{options['name']}")

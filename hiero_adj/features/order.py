@@ -65,7 +65,7 @@ _TEMPLATES = tuple(
 
 
 class DependentOrder(LearntFeature):
-    """Its values are minus the log odds against the orders that a derivation chooses.
+    """Minus the log odds against the order that a derivation gives to a word's dependents.
 
     ``AdjunctOrder`` is for pairs with an adjunct, and ``DependentOrder`` for the others.
     ``HeadOrder`` judges every pair by its two head words alone. An order that a rule leaves open,

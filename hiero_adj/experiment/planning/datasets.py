@@ -14,9 +14,8 @@ from hiero_adj.experiment.config.schema import (
     ADJUNCT_POOR,
     AdjunctPoorSection,
     Config,
-    HeldOutSet,
-    Sentences,
 )
+from hiero_adj.experiment.config.sets import HeldOutSet, Sentences
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
