@@ -84,6 +84,7 @@ def _table(section: type) -> str:
     rows = ["| Key | Values | Default | Meaning |", "|---|---|---|---|"]
     for key, (hint, default) in _fields(section).items():
         declaration = declarations.get(key, Declaration(""))
+        default = declaration.usual if default is None else default
         meaning = html.escape(declaration.help, quote=False).replace("|", "&#124;")
         rows.append(
             f"| `{key}` | {_allowed(hint, declaration)} | {_default(default)} | {meaning} |"

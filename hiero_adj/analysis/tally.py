@@ -20,8 +20,9 @@ from hiero_adj.analysis.projection import members
 from hiero_adj.analysis.results import Analysis
 from hiero_adj.analysis.sides import AlignedSides, said
 from hiero_adj.evaluation.significance import bootstrap_totals
-from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.progress import Progress
+from hiero_adj.support.settings import Settings, setting
 
 PAIRS: Key = ("pairs",)
 """The event that happens once in each pair."""
@@ -34,22 +35,17 @@ _READABLE_LENGTHS = 6, 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnalysisSettings:
-    """``lengths`` are the upper ends of the classes of source length. ``samples`` is for the
-    bootstrap, ``examples`` for each class, and ``top`` for each list of patterns or categories.
-    """
+class AnalysisSettings(Settings):
+    """How much a measure shows."""
 
-    lengths: Sequence[int] = (15, 30, 50, 80)
-    samples: int = 1000
-    seed: int = 0
-    examples: int = 3
-    top: int = 10
+    lengths: Sequence[int] = setting((15, 30, 50, 80), "upper ends of the classes of source length")
+    samples: int = setting(1000, "bootstrap samples, or 0 for none", low=0, high=100_000)
+    seed: int = setting(0, "for the bootstrap and the examples", low=0)
+    examples: int = setting(3, "of each class; the tables show them only if this is given", low=0)
+    top: int = setting(10, "categories or patterns to list", low=1)
 
     def __post_init__(self) -> None:
-        require_range("samples", self.samples, 0, 100_000)
-        require_range("seed", self.seed, 0)
-        require_range("examples", self.examples, 0)
-        require_range("top", self.top, 1)
+        super().__post_init__()
         if any(low >= high for low, high in itertools.pairwise([0, *self.lengths])):
             raise SettingsError(f"lengths must be above 0 and rise, unlike {list(self.lengths)}")
 

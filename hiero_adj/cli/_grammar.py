@@ -3,28 +3,22 @@
 import argparse
 from typing import Any
 
-from hiero_adj.cli._options import add_encoding, size
+from hiero_adj.cli._options import add_encoding, add_memory
+from hiero_adj.cli._paths import Input
+
+_MEMORY = "512M"
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", type=Input, metavar="GRAMMAR", help="or - for standard input")
     parser.add_argument(
         "--from",
         dest="input_format",
         choices=("text", "cdec", "joshua", "moses", "moses-phrases"),
         help="the input's format (default: told from its content)",
     )
-    parser.add_argument(
-        "--memory",
-        type=size,
-        default="512M",
-        metavar="SIZE",
-        help="how much of the grammar to sort at a time (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--spill-folder",
-        metavar="DIR",
-        help="where the rest waits (default: the system's temporary folder)",
-    )
+    add_memory(parser, usual=_MEMORY)
+    parser.set_defaults(memory=_MEMORY)
     add_encoding(parser)
 
 

@@ -97,7 +97,6 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         description="Hierarchical phrase-based translation with adjunct-driven rule extraction.",
         usage="%(prog)s [-h] [--version] [-q] COMMAND ...",
         epilog="New here? Try `hiero-adj demo`. `hiero-adj COMMAND --help` lists the options.",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"hiero-adj {__version__}")
     parser.add_argument(*_QUIET, action="store_true", help="show only warnings")
@@ -108,9 +107,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     names = [module.name for module in found if not module.name.startswith("_")]
     if chosen in names:
         module = importlib.import_module(f"{__package__}.{chosen}")
-        command = commands.add_parser(
-            chosen, description=module.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-        )
+        command = commands.add_parser(chosen, description=module.__doc__)
         module.configure(command)
         add_quiet(command)
         command.set_defaults(run=module.run)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
-from hiero_adj.cli._paths import Folder, Output
+from hiero_adj.cli._paths import Folder, Input, Output
 from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
@@ -35,37 +35,53 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
         "--jobs",
         type=positive,
         default=len(usable(0)) if usable else os.cpu_count() or 1,
-        metavar="N",
         help="threads; the result is the same for any number (default: all cores)",
     )
 
 
-def add_memory(parser: argparse.ArgumentParser, spill_default: str = "") -> None:
+def add_memory(
+    parser: argparse.ArgumentParser, spill_default: str = "", usual: str = "half the machine's"
+) -> None:
     parser.add_argument(
-        "--memory",
-        type=size,
-        metavar="SIZE",
-        help="such as 4G; what does not fit is spilled (default: half the machine's)",
+        "--memory", type=size, help=f"such as 4G; what does not fit is spilled (default: {usual})"
     )
     parser.add_argument(
-        "--spill-folder",
-        type=Folder,
-        metavar="DIR",
-        help=f"default: the system's temporary folder{spill_default}",
+        "--spill-folder", type=Folder, help=f"default: the system's temporary folder{spill_default}"
     )
 
 
 def add_encoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--encoding",
-        metavar="NAME",
         help="encoding of the text files (default: UTF-8, or what a byte-order mark says)",
     )
 
 
-def add_output(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
+def add_output(parser: argparse.ArgumentParser, metavar: str = "FILE", required: str = "") -> None:
+    """``required`` is the help of an output that cannot be left to go to standard output."""
     parser.add_argument(
-        "-o", "--output", type=Output, default="-", metavar=metavar, help="default: standard output"
+        "-o",
+        "--output",
+        type=Output,
+        required=bool(required),
+        default="-",
+        metavar=metavar,
+        help=required or "default: standard output",
+    )
+
+
+def add_grammar_output(parser: argparse.ArgumentParser) -> None:
+    """What goes with the output of a command that makes grammars."""
+    parser.add_argument(
+        "--filter",
+        type=Input,
+        action="extend",
+        nargs="+",
+        help="write only the rules that can apply to these source texts; no value changes",
+    )
+    parser.add_argument(
+        "--format",
+        help="such as packed, text, moses or moses-phrases (default: by the output's name)",
     )
 
 
@@ -84,7 +100,8 @@ def add_settings(
     for field, declaration in declared(kind):
         if field.name in without:
             continue
-        hint, default = hints[field.name], field.default
+        hint = hints[field.name]
+        default = declaration.usual if field.default is None else field.default
         if type(None) in get_args(hint):
             hint = get_args(hint)[0]
         options: dict[str, Any] = {}
@@ -100,10 +117,12 @@ def add_settings(
                 hint, options["nargs"] = get_args(hint)[0], "+"
             metavar = declaration.metavar or {int: "N", float: "X"}.get(hint, "NAME")
             options |= {"type": hint, "metavar": metavar}
+        if isinstance(default, tuple):
+            default = " ".join(map(str, default)) or None
         help = declaration.help
         if declaration.choices:
             help = f"{', '.join(declaration.choices)}: {help}"
-        if default not in (None, (), dataclasses.MISSING) and default is not False:
+        if default not in (None, dataclasses.MISSING) and default is not False:
             help += f" (default: {default})"
         flag = f"--{field.name.replace('_', '-')}"
         group.add_argument(flag, help=help.replace("%", "%%"), **options)

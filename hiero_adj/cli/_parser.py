@@ -4,7 +4,18 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
+from hiero_adj.cli._options import positive, size
+from hiero_adj.cli._paths import Folder, Input, Output
+
 _GIVEN = "_given"
+_METAVARS = {Input: "FILE", Output: "FILE", Folder: "DIR", int: "N", positive: "N", size: "SIZE"}
+
+
+class _Help(argparse.RawDescriptionHelpFormatter):
+    """Names a flag's value after its type."""
+
+    def _get_default_metavar_for_optional(self, action: Any) -> str:
+        return _METAVARS.get(action.type, "NAME")
 
 
 class Parser(argparse.ArgumentParser):
@@ -15,8 +26,7 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.
-        options["allow_abbrev"] = False
-        super().__init__(**options)
+        super().__init__(**options | {"allow_abbrev": False, "formatter_class": _Help})
         for name in (None, "store", "store_const", "store_true", "store_false"):
             self.register("action", name, _once(self._registry_get("action", name)))
         switch = argparse.BooleanOptionalAction

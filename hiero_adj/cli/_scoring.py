@@ -1,25 +1,16 @@
 """The options of the commands that score translations."""
 
-from __future__ import annotations
-
 import argparse
-from typing import TYPE_CHECKING
 
 from hiero_adj.cli._paths import Input
+from hiero_adj.evaluation import CommandMetric, CorpusMetric
+from hiero_adj.evaluation.metrics import load_metrics
 from hiero_adj.support.errors import SettingsError
-
-if TYPE_CHECKING:
-    from hiero_adj.evaluation import CorpusMetric
 
 
 def add_scoring(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--ref",
-        type=Input,
-        action="append",
-        required=True,
-        metavar="FILE",
-        help="a reference; repeat for more",
+        "--ref", type=Input, action="append", required=True, help="a reference; repeat for more"
     )
     parser.add_argument(
         "--metrics",
@@ -38,24 +29,17 @@ def add_scoring(parser: argparse.ArgumentParser) -> None:
         "{source} in the command stand for files",
     )
     parser.add_argument(
-        "--lower-is-better",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="a --scorer that counts errors",
+        "--lower-is-better", action="append", default=[], help="a --scorer that counts errors"
     )
     parser.add_argument(
         "--tokenize",
         default="none",
-        metavar="NAME",
         help="for raw text: 13a, intl, char, zh, ja-mecab or ko-mecab (default: none)",
     )
     parser.add_argument("--lowercase", action="store_true", help="ignore case")
 
 
 def chosen_metrics(args: argparse.Namespace) -> list[CorpusMetric]:
-    from hiero_adj.evaluation import CommandMetric
-    from hiero_adj.evaluation.metrics import load_metrics
 
     if unknown := set(args.lower_is_better) - {name for name, _ in args.scorer}:
         raise SettingsError(f"--lower-is-better names {min(unknown)}, which is not a --scorer")

@@ -4,21 +4,18 @@ Each measure prints tables with bootstrap intervals, also by sentence length. --
 same as JSON, and --html writes a page with plots and example sentences.
 """
 
-from __future__ import annotations
-
 import argparse
 import json
-from typing import TYPE_CHECKING
 
+from hiero_adj import analysis
+from hiero_adj.analysis import Analysis, AnalysisSettings
 from hiero_adj.cli._corpus import add_link_options, add_reading_options, fault_log
-from hiero_adj.cli._options import add_quiet, positive, settings_from
+from hiero_adj.cli._options import add_quiet, add_settings, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import write_lines
 from hiero_adj.support.progress import Progress
-
-if TYPE_CHECKING:
-    from hiero_adj.analysis import Analysis
 
 _SIDES = ("source", "target")
 _FILES = ("", "_parse", "_spans", "_gold")
@@ -33,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     measures = parser.add_subparsers(dest="measure", metavar="MEASURE", required=True)
     own = {}
     for name, summary in _MEASURES.items():
-        measure = measures.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        measure = measures.add_parser(name, help=summary, description=summary)
         _add_input(measure, name)
         own[name] = measure.add_argument_group(name)
         _add_output(measure)
@@ -46,22 +43,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     for side in _SIDES:
         own["synchrony"].add_argument(
-            f"--{side}-gold",
-            type=Input,
-            metavar="FILE",
-            help=f"gold spans to compare the {side} marks with",
+            f"--{side}-gold", type=Input, help=f"gold spans to compare the {side} marks with"
         )
     own["synchrony"].add_argument(
         "--gold-pairs",
         type=Input,
-        metavar="FILE",
         help="spans that translate each other, such as 1-2=3-5 (default: found by pairing)",
     )
     own["synchrony"].add_argument(
-        "--scores",
-        type=Output,
-        metavar="FILE",
-        help="write a score for each pair, to select training data by",
+        "--scores", type=Output, help="write a score for each pair, to select training data by"
     )
     own["divergence"].add_argument(
         "--tags",
@@ -84,26 +74,18 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
             f"--{side}-parse",
             type=Input,
             required=measure == "divergence",
-            metavar="FILE",
             help=f"trees of the {side}",
         )
         if measure != "divergence":
             group.add_argument(
-                f"--{side}-spans",
-                type=Input,
-                metavar="FILE",
-                help="marked spans, in place of a scheme's",
+                f"--{side}-spans", type=Input, help="marked spans, in place of a scheme's"
             )
             group.add_argument(
                 f"--{side}-scheme",
-                metavar="NAME",
                 help="adjunct scheme, built-in or a YAML file (default: detected)",
             )
         group.add_argument(
-            f"--{side}",
-            type=Input,
-            metavar="FILE",
-            help="tokenised text (default: the words of the trees)",
+            f"--{side}", type=Input, help="tokenised text (default: the words of the trees)"
         )
     add_link_options(group, required=measure != "synchrony")
     group.add_argument("--sure-only", action="store_true", help="leave out possible links")
@@ -113,28 +95,14 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
 def _add_output(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print JSON in place of tables")
-    group.add_argument(
-        "--html", type=Output, metavar="FILE", help="also write a page with plots and examples"
-    )
-    group.add_argument(
-        "--examples",
-        type=int,
-        metavar="N",
-        help="examples of each class (default: 3 in JSON and HTML, none among the tables)",
-    )
+    group.add_argument("--html", type=Output, help="also write a page with plots and examples")
     group.add_argument(
         "--lengths",
         type=_lengths,
         metavar="LIST",
         help="upper ends of the classes of source length (default: 15,30,50,80)",
     )
-    group.add_argument(
-        "--top", type=positive, metavar="N", help="categories or patterns to list (default: 10)"
-    )
-    group.add_argument(
-        "--samples", type=int, metavar="N", help="bootstrap samples, or 0 for none (default: 1000)"
-    )
-    group.add_argument("--seed", type=int, metavar="N", help="for the bootstrap and the examples")
+    add_settings(group, AnalysisSettings, without=["lengths"])
     add_quiet(parser)
 
 
@@ -143,7 +111,6 @@ def _lengths(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.support.files import write_lines
 
     names = [*(side + kind for side in _SIDES for kind in _FILES), "align", "gold_pairs"]
     given = [name for name in names if vars(args).get(name) is not None]
@@ -154,23 +121,21 @@ def run(args: argparse.Namespace) -> None:
             "--align is required", remedy="Only --source-gold can be compared without links."
         )
     with show_progress(args.quiet) as progress:
-        analysis = _analyse(args, progress)
+        result = _analyse(args, progress)
     if args.json:
-        print(json.dumps(analysis.to_dict(), indent=2, ensure_ascii=False))
+        print(json.dumps(result.to_dict(), indent=2, ensure_ascii=False))
     else:
-        print(analysis.text(examples=bool(args.examples)))
+        print(result.text(examples=bool(args.examples)))
     if args.html:
-        write_lines([analysis.html().removesuffix("\n")], args.html)
-    if analysis.scores is not None and args.scores:
-        write_lines(analysis.scores.lines(), args.scores)
+        write_lines([result.html().removesuffix("\n")], args.html)
+    if result.scores is not None and args.scores:
+        write_lines(result.scores.lines(), args.scores)
 
 
 def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
-    from hiero_adj import analysis
-    from hiero_adj.support.files import write_lines
 
     options = {name: value for name, value in vars(args).items() if value is not None}
-    settings = settings_from(args, analysis.AnalysisSettings)
+    settings = settings_from(args, AnalysisSettings)
     faults = fault_log(args)
     source, target = (
         analysis.read_side(

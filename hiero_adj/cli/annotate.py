@@ -13,21 +13,21 @@ from hiero_adj.cli._corpus import add_reading_options, fault_log
 from hiero_adj.cli._options import add_jobs, add_output
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.corpus import read_text
+from hiero_adj.support.files import write_lines
+from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
+from hiero_adj.syntax.annotated import describe_marks
+from hiero_adj.syntax.scheme import scheme_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     task = parser.add_mutually_exclusive_group(required=True)
     task.add_argument("parse", type=Input, nargs="?", metavar="PARSE", help="a file of trees, or -")
     task.add_argument("--list", action="store_true", help="list the built-in schemes")
-    task.add_argument("--show-scheme", metavar="NAME", help="print a scheme, to copy and edit")
+    task.add_argument("--show-scheme", help="print a scheme, to copy and edit")
+    parser.add_argument("--scheme", help="a built-in scheme or a YAML file (default: detected)")
     parser.add_argument(
-        "--scheme", metavar="NAME", help="a built-in scheme or a YAML file (default: detected)"
-    )
-    parser.add_argument(
-        "--text",
-        type=Input,
-        metavar="FILE",
-        help="check the trees against this text, and count its tokens",
+        "--text", type=Input, help="check the trees against this text, and count its tokens"
     )
     add_output(parser)
     add_reading_options(parser)
@@ -35,11 +35,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import read_text
-    from hiero_adj.support.files import write_lines
-    from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
-    from hiero_adj.syntax.annotated import describe_marks
-    from hiero_adj.syntax.scheme import scheme_path
 
     if args.list:
         write_lines((f"{n:22}{load_scheme(n).description}" for n in scheme_names()), args.output)

@@ -7,15 +7,14 @@ import argparse
 
 from hiero_adj.cli._options import add_output, positive
 from hiero_adj.cli._paths import Input
+from hiero_adj.extraction import cluster_labels
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "grammar", type=Input, metavar="GRAMMAR", help="such as one with --labels bilingual"
     )
-    parser.add_argument(
-        "--size", type=positive, default=6, metavar="N", help="labels to keep (default: 6)"
-    )
+    parser.add_argument("--size", type=positive, default=6, help="labels to keep (default: 6)")
     parser.add_argument(
         "--distance",
         choices=("normalized", "unnormalized"),
@@ -26,6 +25,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.extraction import cluster_labels
 
     cluster_labels(args.grammar, size=args.size, distance=args.distance).save(args.output)

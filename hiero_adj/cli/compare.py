@@ -10,19 +10,17 @@ from typing import Any
 from hiero_adj.cli._options import add_encoding, positive
 from hiero_adj.cli._paths import Folder, Input
 from hiero_adj.cli._scoring import add_scoring, chosen_metrics
+from hiero_adj.report import build_report
+from hiero_adj.report.outputs import read_test_set
 from hiero_adj.support.errors import SettingsError, require_range
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--source", type=Input, required=True, metavar="TEXT", help="what was translated"
-    )
+    parser.add_argument("--source", type=Input, required=True, help="what was translated")
     named: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "FILE")}
     parser.add_argument("--system", required=True, help="a name, then its outputs", **named)
     add_scoring(parser)
-    parser.add_argument(
-        "--ref-links", type=Input, metavar="FILE", help="links to the first reference"
-    )
+    parser.add_argument("--ref-links", type=Input, help="links to the first reference")
     parser.add_argument("--links", default=[], help="a name, then each output's links", **named)
     for option, bound in {"--max-length": "most", "--min-length": "least"}.items():
         parser.add_argument(
@@ -30,24 +28,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
             type=positive,
             action="append",
             default=[],
-            metavar="N",
             help=f"also score the sentences of at {bound} N words",
         )
     parser.add_argument("--trials", type=positive, default=10_000, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
     parser.add_argument(
-        "-o",
-        "--out",
-        type=Folder,
-        metavar="DIR",
-        help="write report.html, .json, .tex and .txt here",
+        "-o", "--out", type=Folder, help="write report.html, .json, .tex and .txt here"
     )
     add_encoding(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.report import build_report
-    from hiero_adj.report.outputs import read_test_set
 
     require_range("seed", args.seed, 0)
     test = read_test_set(

@@ -13,9 +13,11 @@ import argparse
 import logging
 
 from hiero_adj.cli._grammar import add_reading_options, reading_options
-from hiero_adj.cli._options import add_jobs, positive
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._options import add_jobs, add_output, positive
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights
+from hiero_adj.grammar import convert_grammar
 from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
@@ -25,8 +27,7 @@ _DECODERS = ("cdec", "joshua", "moses", "moses-phrases")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("grammar", type=Input, metavar="GRAMMAR", help="the grammar, or - for standard input")
-    add("-o", "--output", type=Output, required=True, metavar="FILE", help="the grammar to write")
+    add_output(parser, required="the grammar to write")
     add(
         "--format",
         choices=("packed", "text", *_DECODERS),
@@ -35,28 +36,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
     add_jobs(parser)
     source = parser.add_mutually_exclusive_group().add_argument
-    source(
-        "--weights",
-        type=Input,
-        metavar="FILE",
-        help="our weights, for the other decoder (default: built-in)",
-    )
-    source(
-        "--peer-config",
-        type=Input,
-        metavar="FILE",
-        help="the input's weights: moses.ini or joshua.config",
-    )
+    source("--weights", type=Input, help="our weights, for the other decoder (default: built-in)")
+    source("--peer-config", type=Input, help="the input's weights: moses.ini or joshua.config")
     source("--grammar-only", action="store_true", help="write no glue, weights or configuration")
 
     add = parser.add_argument_group("in the other decoder's configuration").add_argument
     add("--lm", metavar="MODEL", help="ARPA or KenLM (default: lm.arpa)")
-    add("--max-span", type=positive, metavar="N", help="default: 10, or 100 with long-range rules")
+    add("--max-span", type=positive, help="default: 10, or 100 with long-range rules")
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights
-    from hiero_adj.grammar import convert_grammar
 
     if (args.lm or args.max_span) and (args.format not in _DECODERS or args.grammar_only):
         raise SettingsError(

@@ -10,6 +10,7 @@ from pathlib import Path
 from hiero_adj.cli import run as run_command
 from hiero_adj.cli._options import add_jobs
 from hiero_adj.cli._paths import Folder, check_paths
+from hiero_adj.experiment.sample import write_demo
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +19,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.experiment.sample import write_demo
 
     config = write_demo(Path(args.out))
     print(f"A generated sample is in {args.out}. It shows the workflow, not quality.")

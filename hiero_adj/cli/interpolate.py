@@ -10,9 +10,13 @@ Both grammars must be extracted with the same settings, and without --filter.
 import argparse
 import logging
 
-from hiero_adj.cli._options import add_encoding, add_jobs
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.augmentation import enrich_reordering_table, interpolate_grammars
+from hiero_adj.cli._options import add_encoding, add_grammar_output, add_jobs, add_output
+from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.corpus import read_text
+from hiero_adj.grammar import load_grammar
+from hiero_adj.lm import interpolate_lms
 from hiero_adj.support.errors import SettingsError
 
 logger = logging.getLogger(__name__)
@@ -32,9 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "generated", type=Input, metavar="OTHER", help="the model to smooth it with"
     )
-    parser.add_argument(
-        "-o", "--output", required=True, type=Output, metavar="FILE", help="the result"
-    )
+    add_output(parser, required="the result")
     parser.add_argument(
         "--weight",
         type=_weight,
@@ -48,26 +50,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="they are reordering tables: add the phrase pairs that the baseline lacks",
     )
-    parser.add_argument(
-        "--filter",
-        type=Input,
-        nargs="+",
-        action="extend",
-        metavar="TEXT",
-        help="keep only the rules that can apply to these source texts",
-    )
-    parser.add_argument(
-        "--format", metavar="NAME", help="as for `extract` (default: by the output's name)"
-    )
+    add_grammar_output(parser)
     add_encoding(parser)
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.augmentation import enrich_reordering_table, interpolate_grammars
-    from hiero_adj.corpus import read_text
-    from hiero_adj.grammar import load_grammar
-    from hiero_adj.lm import interpolate_lms
 
     paths = args.baseline, args.generated
     with show_progress(args.quiet) as progress:

@@ -13,6 +13,8 @@ import logging
 from hiero_adj.cli._options import add_encoding, add_jobs, add_memory, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.corpus import read_text
+from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.support.errors import InputError, SettingsError
 
 logger = logging.getLogger(__name__)
@@ -21,10 +23,8 @@ _ESTIMATING = ("order", "prune", "memory", "spill_folder")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--text", type=Input, metavar="TEXT", help="tokenised text, one sentence a line"
-    )
-    parser.add_argument("--order", type=positive, metavar="N", help="from 1 to 10 (default: 4)")
+    parser.add_argument("--text", type=Input, help="tokenised text, one sentence a line")
+    parser.add_argument("--order", type=positive, help="from 1 to 10 (default: 4)")
     parser.add_argument(
         "--prune",
         type=int,
@@ -55,8 +55,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import read_text
-    from hiero_adj.lm import estimate_lm, load_lm
 
     with show_progress(args.quiet) as progress:
         if args.convert:

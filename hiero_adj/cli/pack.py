@@ -8,22 +8,17 @@ import argparse
 import logging
 
 from hiero_adj.cli._grammar import add_reading_options, reading_options
-from hiero_adj.cli._paths import Input, Output
+from hiero_adj.cli._options import add_output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.grammar import convert_grammar
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "grammar", type=Input, metavar="GRAMMAR", help="the grammar, or - for standard input"
-    )
-    parser.add_argument(
-        "-o", "--output", type=Output, required=True, metavar="PACKED", help="the file to write"
-    )
+    add_output(parser, "PACKED", "the file to write")
     add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.grammar import convert_grammar
 
     with show_progress(args.quiet) as progress:
         rules = convert_grammar(

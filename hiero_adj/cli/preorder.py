@@ -10,15 +10,16 @@
 `hiero-adj preorder ACTION --help` lists the options of each.
 """
 
-from __future__ import annotations
-
 import argparse
 import dataclasses
 import json
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj.cli._corpus import (
     add_link_options,
@@ -32,19 +33,33 @@ from hiero_adj.cli._options import (
     add_jobs,
     add_output,
     add_quiet,
+    add_settings,
     positive,
     settings_from,
 )
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.corpus import Links, ParallelCorpus, Text
+from hiero_adj.corpus.formats import text_lines
+from hiero_adj.preordering import (
+    Preorderer,
+    PreorderSettings,
+    ReorderingGrammar,
+    evaluate_preordering,
+    grammar_size,
+    label_precision,
+    read_linked_source,
+    rule_entropy,
+    top_rewritings,
+    train_reordering_grammar,
+)
+from hiero_adj.preordering.gold import gold_ranks, permutations, reordered
+from hiero_adj.preordering.marks import require_marks
+from hiero_adj.preordering.parsing import predicted_ranks
+from hiero_adj.report.tables import Table
+from hiero_adj.support.files import atomic_output, write_lines
 from hiero_adj.support.progress import Progress
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from hiero_adj.corpus import Links, ParallelCorpus, Text
-    from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax import MarkedSpans
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     def action(function: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         name, summary = function.__name__.removeprefix("_"), function.__doc__
-        added = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added = actions.add_parser(name, help=summary, description=summary)
         added.set_defaults(action=function)
         add_quiet(added)
         return added
@@ -61,14 +76,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     apply = action(_apply)
     _add_model(apply)
+    apply.add_argument("-i", "--input", type=Input, default="-", help="default: standard input")
     apply.add_argument(
-        "-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input"
-    )
-    apply.add_argument(
-        "--permutations",
-        type=Output,
-        metavar="FILE",
-        help="write each line's old positions in their new order",
+        "--permutations", type=Output, help="write each line's old positions in their new order"
     )
     add_encoding(apply)
 
@@ -81,15 +91,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _add_model(evaluate)
     _add_linked_source(evaluate)
     evaluate.add_argument(
-        "--parse", type=Input, metavar="FILE", help="trees of the source, to give label precision"
+        "--parse", type=Input, help="trees of the source, to give label precision"
     )
     _add_scheme(evaluate)
     evaluate.add_argument("--json", action="store_true", help="print JSON")
 
     add = action(_inspect).add_argument
     add("model", type=Input, metavar="MODEL")
-    add("--category", nargs="+", metavar="NAME", help="such as P12 or A21 (default: all)")
-    add("--top", type=positive, default=8, metavar="N", help="rewritings to show (default: 8)")
+    add("--category", nargs="+", help="such as P12 or A21 (default: all)")
+    add("--top", type=positive, default=8, help="rewritings to show (default: 8)")
     add("--json", action="store_true", help="print JSON, with the probabilities")
 
 
@@ -98,15 +108,13 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _add_linked_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--source", type=Input, required=True, metavar="FILE", help="tokenised source text"
-    )
+    parser.add_argument("--source", type=Input, required=True, help="tokenised source text")
     add_link_options(parser, required=True)
     add_reading_options(parser)
 
 
 def _add_scheme(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scheme", metavar="NAME", help="adjunct scheme (default: detected)")
+    parser.add_argument("--scheme", help="adjunct scheme (default: detected)")
 
 
 def _add_corpus(parser: argparse.ArgumentParser) -> None:
@@ -115,8 +123,8 @@ def _add_corpus(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
     add_output(parser, "TEXT")
     add = parser.add_argument
-    add("--links", type=Output, metavar="FILE", help="write the links of the reordered text")
-    add("--permutations", type=Output, metavar="FILE", help="write the permutations, as in apply")
+    add("--links", type=Output, help="write the links of the reordered text")
+    add("--permutations", type=Output, help="write the permutations, as in apply")
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
@@ -125,7 +133,6 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
         "--max-length",
         type=positive,
         default=100,
-        metavar="N",
         help="longer sentences are reordered in pieces (default: 100, at most 200)",
     )
     add_jobs(parser)
@@ -134,51 +141,15 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 def _configure_train(parser: argparse.ArgumentParser) -> None:
     _add_linked_source(parser)
     marks = parser.add_mutually_exclusive_group()
-    marks.add_argument("--parse", type=Input, metavar="FILE", help="trees of the source text")
-    marks.add_argument(
-        "--spans", type=Input, metavar="FILE", help="marked spans of the source text"
-    )
+    marks.add_argument("--parse", type=Input, help="trees of the source text")
+    marks.add_argument("--spans", type=Input, help="marked spans of the source text")
     _add_scheme(parser)
-    parser.add_argument("-o", "--output", type=Output, required=True, metavar="MODEL")
+    add_output(parser, "MODEL", "the file to write")
     add_jobs(parser)
-
-    add = parser.add_argument_group("grammar").add_argument
-    add(
-        "--split",
-        metavar="NAME",
-        help="none, adjunct, complement, constituent or three-way "
-        "(default: adjunct with --parse or --spans, else none)",
-    )
-    add("--refine", action="store_true", help="split marked spans by dependency label as well")
-    add("--emissions", metavar="ORDER", help="of labels: none (default), zero-order, first-order")
-    for name, meaning in (
-        ("latent-splits", "variants of a binary operator (default: 8, or 16 with --split none)"),
-        ("complex-splits", "variants of a longer operator (default: 1, or 2 with --split none)"),
-        ("label-splits", "variants of a refined label (default: 3 with --split adjunct, else 1)"),
-        ("max-labels", "refined labels of a kind; the rarest share one (default: 12)"),
-        ("min-count", "rarer words count as their class (default: 30)"),
-    ):
-        add(f"--{name}", type=positive, metavar="N", help=meaning)
-
-    add = parser.add_argument_group("training").add_argument
-    add("--procedure", metavar="NAME", help="network (default), grammar or thesis")
-    add("--epochs", type=positive, metavar="N", help="of the network (default: 2)")
-    add("--network-size", type=positive, metavar="N", help="of its word vectors (default: 64)")
-    add("--warm-up", type=int, metavar="N", help="small-batch updates before EM (default: 300)")
-    add("--iterations", type=positive, metavar="N", help="of EM (default: 10)")
-    add(
-        "--conditional-steps",
-        type=int,
-        metavar="N",
-        help="after EM; implies --procedure grammar, whose default is 500",
-    )
-    add("--smoothing", type=float, metavar="X", help="of a word by its class (default: 5)")
-    add("--max-length", type=positive, metavar="N", help="skip longer sentences (default: 100)")
-    add("--seed", type=int, metavar="N", help="default: 0")
+    add_settings(parser.add_argument_group("grammar and training"), PreorderSettings)
 
 
 def _read(args: argparse.Namespace, progress: Progress) -> tuple[Text, Links, MarkedSpans | None]:
-    from hiero_adj.preordering import read_linked_source
 
     names = ("parse", "spans", "scheme", "reverse_links", "links_from_one", "encoding", "jobs")
     options: dict[str, Any] = {name: getattr(args, name, None) for name in names}
@@ -189,8 +160,6 @@ def _read(args: argparse.Namespace, progress: Progress) -> tuple[Text, Links, Ma
 
 def _train(args: argparse.Namespace) -> None:
     """train a reordering grammar"""
-    from hiero_adj.preordering import PreorderSettings, train_reordering_grammar
-    from hiero_adj.preordering.marks import require_marks
 
     if args.conditional_steps is not None:
         args.procedure = args.procedure or "grammar"
@@ -206,9 +175,6 @@ def _train(args: argparse.Namespace) -> None:
 
 def _apply(args: argparse.Namespace) -> None:
     """reorder tokenised text, one line for each line of input"""
-    from hiero_adj.corpus.formats import text_lines
-    from hiero_adj.preordering import Preorderer
-    from hiero_adj.support.files import atomic_output
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with ExitStack() as stack:
@@ -224,8 +190,6 @@ def _apply(args: argparse.Namespace) -> None:
 
 def _corpus(args: argparse.Namespace) -> None:
     """reorder a corpus as a model predicts, to train a system on"""
-    from hiero_adj.preordering import Preorderer
-    from hiero_adj.preordering.parsing import predicted_ranks
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with show_progress(args.quiet) as progress:
@@ -236,7 +200,6 @@ def _corpus(args: argparse.Namespace) -> None:
 
 def _gold(args: argparse.Namespace) -> None:
     """reorder a corpus by its own links"""
-    from hiero_adj.preordering.gold import gold_ranks
 
     with show_progress(args.quiet) as progress:
         corpus = load_corpus(args, progress).corpus
@@ -246,8 +209,6 @@ def _gold(args: argparse.Namespace) -> None:
 def _write_corpus(
     args: argparse.Namespace, corpus: ParallelCorpus, ranks: NDArray[np.int32]
 ) -> None:
-    from hiero_adj.preordering.gold import permutations, reordered
-    from hiero_adj.support.files import write_lines
 
     moved = reordered(corpus, ranks)
     write_lines(moved.source.lines(), args.output)
@@ -260,7 +221,6 @@ def _write_corpus(
 
 def _evaluate(args: argparse.Namespace) -> None:
     """give Kendall's tau against the gold order and against the source order"""
-    from hiero_adj.preordering import Preorderer, evaluate_preordering, label_precision
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with show_progress(args.quiet) as progress:
@@ -284,8 +244,6 @@ def _evaluate(args: argparse.Namespace) -> None:
 
 def _inspect(args: argparse.Namespace) -> None:
     """show a grammar's size, rule entropy and top rewritings"""
-    from hiero_adj.preordering import ReorderingGrammar, grammar_size, rule_entropy, top_rewritings
-    from hiero_adj.report.tables import Table
 
     grammar = ReorderingGrammar.load(args.model)
     entropies = rule_entropy(grammar, categories=args.category)

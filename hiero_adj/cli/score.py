@@ -9,6 +9,8 @@ import json
 from hiero_adj.cli._options import add_encoding
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._scoring import add_scoring, chosen_metrics
+from hiero_adj.evaluation.metrics import score
+from hiero_adj.evaluation.reading import read_texts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +22,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="translations (default: standard input)",
     )
     add_scoring(parser)
-    parser.add_argument("--source", type=Input, metavar="TEXT", help="for a --scorer that reads it")
+    parser.add_argument("--source", type=Input, help="for a --scorer that reads it")
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_encoding(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.evaluation.metrics import score
-    from hiero_adj.evaluation.reading import read_texts
 
     metrics = chosen_metrics(args)
     texts = read_texts(args.ref, args.hypotheses, args.source, encoding=args.encoding)

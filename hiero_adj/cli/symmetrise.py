@@ -10,16 +10,17 @@ import argparse
 
 from hiero_adj.cli._options import add_encoding, add_output
 from hiero_adj.cli._paths import Input
+from hiero_adj.corpus import read_links
+from hiero_adj.preparation import symmetrise
+from hiero_adj.preparation.symmetrisation import METHODS
+from hiero_adj.support.files import write_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("forward", type=Input, metavar="FORWARD")
     parser.add_argument("reverse", type=Input, metavar="REVERSE")
     parser.add_argument(
-        "--method",
-        default="grow-diag-final-and",
-        metavar="NAME",
-        help="intersection, union, grow-diag, grow-diag-final or grow-diag-final-and (the default)",
+        "--method", default="grow-diag-final-and", choices=METHODS, help="default: %(default)s"
     )
     parser.add_argument("--swap", action="store_true", help="REVERSE is target-source")
     add_output(parser)
@@ -27,9 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.corpus import read_links
-    from hiero_adj.preparation import symmetrise
-    from hiero_adj.support.files import write_lines
 
     forward = read_links(args.forward, encoding=args.encoding)
     reverse = read_links(args.reverse, reverse=args.swap, encoding=args.encoding)

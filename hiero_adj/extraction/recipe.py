@@ -16,6 +16,9 @@ from hiero_adj.extraction.spans import no_marks_error
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
 
+# These act once the rules are counted. Any other setting keeps two recipes in separate passes.
+_AFTER_ENUMERATION = ("adjunct_features", "min_count", "singleton_threshold")
+
 
 class Recipe:
     """A policy with its settings, checked against each other. It can be pickled."""
@@ -27,9 +30,9 @@ class Recipe:
         clusters: LabelClusters | PathLike | None = None,
     ) -> None:
         self.policy = load_policy(policy)
-        self.settings = settings or ExtractionSettings()
-        self.limits = self.settings.limits(self.policy.defaults)
-        self.longest = self.policy.longest(self.limits.max_phrase_length)
+        self.settings = (settings or ExtractionSettings()).limits(self.policy.defaults)
+        self.limits = self.settings
+        self.longest = self.policy.longest(self.settings.max_phrase_length)
         self.labelled = self.settings.labels != "none"
         self._labelling = LABELLINGS[self.settings.labels]
         self.label_names = self._labelling.names
@@ -44,16 +47,19 @@ class Recipe:
             *(features.ADJUNCT if self.settings.adjunct_features else ()),
             *(features.LABELLED if self.labelled else ()),
             *(features.SIZE if self.settings.labels == "adjunct" else ()),
-            *(features.ABSTRACT if self.limits.abstract_rules or self.settings.adjunction else ()),
+            *(
+                features.ABSTRACT
+                if self.settings.abstract_rules or self.settings.adjunction
+                else ()
+            ),
         ]
 
     @property
     def enumeration(self) -> Hashable:
         """Recipes that agree in this spell their rules alike, and can be extracted together."""
         merged = None if self._clusters is None else self._cluster_numbers.tobytes()
-        settings = self.settings
-        counting = settings.factor, settings.adjunction, settings.whole_counts
-        return self.limits, settings.labels, merged, counting
+        shared = asdict(self.settings).items()
+        return merged, *(value for name, value in shared if name not in _AFTER_ENUMERATION)
 
     def require_marks(self, *, source: bool, target: bool) -> None:
         """Refuse to go on if the sides that have marks are not enough."""
@@ -77,7 +83,7 @@ class Recipe:
         return labels if self._clusters is None else self._cluster_numbers[labels]
 
     def metadata(self) -> dict[str, Any]:
-        settings = asdict(self.settings) | asdict(self.limits)
+        settings = asdict(self.settings)
         described: dict[str, Any] = {"policy": str(self.policy), "settings": settings}
         if self._clusters is not None:
             described["clusters"] = {k: list(v) for k, v in self._clusters.members.items()}

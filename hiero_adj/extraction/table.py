@@ -13,7 +13,7 @@ from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.labels import PairSpans, adjunct_counts
 from hiero_adj.extraction.policies import GUARD_BITS
 from hiero_adj.extraction.recipe import Recipe
-from hiero_adj.extraction.settings import MAX_LENGTH, Limits
+from hiero_adj.extraction.settings import MAX_LENGTH, ExtractionSettings
 from hiero_adj.extraction.spans import SourceSpans
 from hiero_adj.support.errors import InputError
 
@@ -54,7 +54,9 @@ class PairTable:
     anchors: NDArray[np.int32]
 
 
-def find_pairs(chunk: Chunk, limits: Limits, longest: int | None) -> Iterator[NDArray[np.int32]]:
+def find_pairs(
+    chunk: Chunk, limits: ExtractionSettings, longest: int | None
+) -> Iterator[NDArray[np.int32]]:
     """The chunk's phrase pairs, in several parts if they are many."""
     finder = PairFinder(
         min(longest or MAX_LENGTH, MAX_LENGTH),
@@ -109,7 +111,7 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
         )
 
 
-def too_many(what: str, chunk: Chunk, sentence: int, limits: Limits) -> InputError:
+def too_many(what: str, chunk: Chunk, sentence: int, limits: ExtractionSettings) -> InputError:
     return InputError(
         f"the sentence pair has too many possible {what} for the limit of "
         f"{limits.max_sentence_rules:,}",
@@ -120,7 +122,7 @@ def too_many(what: str, chunk: Chunk, sentence: int, limits: Limits) -> InputErr
 
 
 def _holes(
-    chunk: Chunk, spans: SourceSpans, admitted: NDArray[np.bool_], limits: Limits
+    chunk: Chunk, spans: SourceSpans, admitted: NDArray[np.bool_], limits: ExtractionSettings
 ) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
     """Each gives a copy of a phrase pair, so the limit on phrase pairs holds for them too."""
     sentence, start, end = spans._columns

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.settings import Settings, setting
 
 # For each split, the letters that name an adjunct and a complement; all else is P.
 SPLITS = {
@@ -26,64 +27,55 @@ LONGEST_SENTENCE = 200
 
 
 @dataclass(frozen=True, kw_only=True)
-class PreorderSettings:
-    """None stands for the thesis' choice: RG-A(8,1) given marked spans, else RG(16,2).
+class PreorderSettings(Settings):
+    """The defaults are the grammars of Arnoult 2021: RG-A(8,1) given marks, else RG(16,2)."""
 
-    The ``procedure`` is "network", unless ``conditional_steps`` are changed, which only "grammar"
-    takes. "thesis" is that of Arnoult 2021: EM alone, and a choice among sampled trees.
-    """
-
-    procedure: str | None = None
-    split: str | None = None
-    latent_splits: int | None = None
-    complex_splits: int | None = None
-    refine: bool = False
-    max_labels: int = 12
-    label_splits: int | None = None
-    emissions: str = "none"
-    warm_up: int = 300
-    iterations: int = 10
-    conditional_steps: int = 500
-    epochs: int = 2
-    network_size: int = 64
-    seed: int = 0
-    min_count: int = 30
-    smoothing: float = 5.0
-    max_length: int = 100
+    procedure: str | None = setting(
+        None,
+        "how to train and apply the model (default: network, or grammar with conditional steps)",
+        choices=PROCEDURES,
+    )
+    split: str | None = setting(
+        None,
+        "the spans that get a hard label (default: adjunct given marks, else none)",
+        choices=SPLITS,
+    )
+    latent_splits: int | None = setting(
+        None, "variants of a binary operator (default: 8, or 16 without a split)", low=1, high=64
+    )
+    complex_splits: int | None = setting(
+        None, "variants of a longer operator (default: 1, or 2 without a split)", low=1, high=8
+    )
+    refine: bool = setting(False, "split marked spans by dependency label too; needs a parse")
+    max_labels: int = setting(12, "refined labels of a kind; the rarest share one", low=1, high=32)
+    label_splits: int | None = setting(
+        None, "variants of a refined label (default: 3 if split is adjunct, else 1)", low=1, high=8
+    )
+    emissions: str = setting(
+        "none", "the dependency labels that nodes emit; needs a parse", choices=EMISSIONS
+    )
+    warm_up: int = setting(300, "small-batch updates before EM", low=0)
+    iterations: int = setting(10, "iterations of EM", low=1)
+    conditional_steps: int = setting(500, "gradient steps after EM, for grammar only", low=0)
+    epochs: int = setting(2, "the network's passes over the corpus", low=1, high=1000)
+    network_size: int = setting(64, "of a word's vector and an LSTM's state", low=4, high=512)
+    seed: int = setting(0, "of the noisy start and the batches", low=0)
+    min_count: int = setting(30, "rarer words count as their class", low=1)
+    smoothing: float = setting(5.0, "counts that a word takes from its class", low=0, high=1e6)
+    max_length: int = setting(100, "training skips longer sentences", low=2, high=LONGEST_SENTENCE)
 
     def __post_init__(self) -> None:
-        named = {"procedure": (None, *PROCEDURES), "split": (None, *SPLITS), "emissions": EMISSIONS}
-        for name, choices in named.items():
-            if getattr(self, name) not in choices:
-                raise SettingsError(
-                    f"unknown {name} {getattr(self, name)!r}",
-                    remedy=f"Choose from {', '.join(filter(None, choices))}.",
-                )
-        for name, high in (("latent_splits", 64), ("complex_splits", 8), ("label_splits", 8)):
-            if getattr(self, name) is not None:
-                require_range(name, getattr(self, name), 1, high)
-        require_range("max_labels", self.max_labels, 1, 32)
-        require_range("iterations", self.iterations, 1)
-        for name in ("warm_up", "conditional_steps", "seed"):
-            require_range(name, getattr(self, name), 0)
-        require_range("epochs", self.epochs, 1, 1000)
-        require_range("network_size", self.network_size, 4, 512)
-        require_range("min_count", self.min_count, 1)
-        require_range("smoothing", self.smoothing, 0, 1e6)
-        require_range("max_length", self.max_length, 2, LONGEST_SENTENCE)
+        super().__post_init__()
         if self.refine and self.split == "none":
             raise SettingsError("refine needs a hard split to refine, and split is none")
-        for name in _LACKS[self._procedure]:
-            if getattr(self, name) not in (0, getattr(PreorderSettings, name)):
+        implied = "grammar" if self._changed("conditional_steps") else "network"
+        self._settle(procedure=self.procedure or implied)
+        for name in self._changed(*_LACKS[str(self.procedure)]):
+            if getattr(self, name):
                 raise SettingsError(
-                    f"the procedure {self._procedure} takes no {name}",
+                    f"the procedure {self.procedure} takes no {name}",
                     remedy="Drop it, or choose another procedure.",
                 )
-
-    @property
-    def _procedure(self) -> str:
-        changed = self.conditional_steps != PreorderSettings.conditional_steps
-        return self.procedure or ("grammar" if changed else "network")
 
     @property
     def needs_labels(self) -> bool:
@@ -96,11 +88,10 @@ class PreorderSettings:
 
     def completed(self, *, has_spans: bool) -> PreorderSettings:
         """With a value in place of each None, and 0 for the grammar's phases that are left out."""
-        lacks = _LACKS[self._procedure]
+        lacks = _LACKS[str(self.procedure)]
         split = self.split or ("adjunct" if has_spans else "none")
         return replace(
             self,
-            procedure=self._procedure,
             warm_up=0 if "warm_up" in lacks else self.warm_up,
             conditional_steps=0 if "conditional_steps" in lacks else self.conditional_steps,
             split=split,

@@ -11,42 +11,43 @@ from hiero_adj.preparation.aligning import align_corpus, require_aligner
 from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_text
-from hiero_adj.preparation.symmetrisation import require_method
+from hiero_adj.preparation.symmetrisation import METHODS as SYMMETRISATIONS
 from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus
+from hiero_adj.preparation.tokenising import METHODS as TOKENISERS
 from hiero_adj.preparation.tokenising import VERSION, Tokeniser
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, check_outputs, remove_file, require_readable
 from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.settings import Settings, setting
 
 _MAX_LENGTHS = {"word": 80, "character": 500}
 
 
 @dataclass(frozen=True, kw_only=True)
-class PreparationSettings:
-    """The tokenisers are methods of `Tokeniser`, and the models spaCy pipelines.
+class PreparationSettings(Settings):
+    """How raw text becomes tokens, trees and links."""
 
-    ``unit`` says what a token is. Characters need no languages, and ``max_length``, which is 80
-    words by default, is then 500 characters.
-    """
-
-    source_language: str = UNDETERMINED
-    target_language: str = UNDETERMINED
-    unit: Literal["word", "character"] = "word"
-    source_tokeniser: str = "auto"
-    target_tokeniser: str = "auto"
-    normalise: bool = True
-    lowercase: bool = True
-    max_length: int | None = None
-    max_ratio: float = 9.0
-    source_model: str | None = None
-    target_model: str | None = None
-    symmetrisation: str = "grow-diag-final-and"
-    aligner_runs: int = 1
-    tokeniser_version: int = VERSION
+    source_language: str = setting(UNDETERMINED, "a code such as en or eng; characters need none")
+    target_language: str = setting(UNDETERMINED, "the same for the target")
+    unit: Literal["word", "character"] = setting("word", "what a token is", choices=_MAX_LENGTHS)
+    source_tokeniser: str = setting("auto", "auto goes by the language", choices=TOKENISERS)
+    target_tokeniser: str = setting("auto", "auto goes by the language", choices=TOKENISERS)
+    normalise: bool = setting(True, "normalise the characters")
+    lowercase: bool = setting(True, "lowercase the tokens")
+    max_length: int | None = setting(
+        None, "drop training pairs with a longer side (default: 80 words, or 500 characters)", low=1
+    )
+    max_ratio: float = setting(9.0, "drop training pairs whose lengths differ by more", low=1)
+    source_model: str | None = setting(None, "spaCy's pipeline to parse with (default: small)")
+    target_model: str | None = setting(None, "the same for the target")
+    symmetrisation: str = setting(
+        "grow-diag-final-and", "how two directions' links are combined", choices=SYMMETRISATIONS
+    )
+    aligner_runs: int = setting(1, "align so often, and keep the links that most runs have", low=1)
+    tokeniser_version: int = setting(VERSION, "1 splits text as release 0.1.0 did")
 
     def __post_init__(self) -> None:
-        if self.unit not in _MAX_LENGTHS:
-            raise SettingsError(f"unit must be word or character, not {self.unit!r}")
+        super().__post_init__()
         if self.unit == "word" and UNDETERMINED in (self.source_language, self.target_language):
             raise SettingsError(
                 "words are tokenised by language",
@@ -55,11 +56,7 @@ class PreparationSettings:
         methods = {self.source_tokeniser, self.target_tokeniser}
         if self.unit == "character" and methods - {"auto", "characters"}:
             raise SettingsError("characters need no tokeniser", remedy="Leave it out.")
-        object.__setattr__(self, "max_length", self.length_limit)
-        require_range("max_length", self.max_length, 1)
-        require_range("max_ratio", self.max_ratio, 1)
-        require_method(self.symmetrisation)
-        require_range("aligner_runs", self.aligner_runs, 1)
+        self._settle(max_length=self.length_limit)
         self.tokenisers()
 
     @property

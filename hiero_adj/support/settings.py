@@ -21,6 +21,7 @@ class Declaration:
     high: float | None = None
     choices: Collection[str] | None = None
     metavar: str | None = None
+    usual: Any = None
 
     def check(self, name: str, value: Any) -> None:
         if value is None:
@@ -43,14 +44,16 @@ def setting(
     high: float | None = None,
     choices: Collection[str] | None = None,
     metavar: str | None = None,
+    usual: Any = None,
     keyed: bool = True,
 ) -> Any:
     """A field of `Settings`, or of a config's `Section`.
 
-    If the default is None, ``help`` says what stands in for it. A setting that is not ``keyed``
-    cannot change a result. The flag of one whose ``metavar`` is SIZE takes a unit, as in 4G.
+    A default of None leaves the setting open, for its class to fill in: with ``usual``, unless
+    something else decides, or as ``help`` says. A setting that is not ``keyed`` cannot change a
+    result. The flag of one whose ``metavar`` is SIZE takes a unit, as in 4G.
     """
-    declaration = Declaration(help, low, high, choices, metavar)
+    declaration = Declaration(help, low, high, choices, metavar, usual)
     return dataclasses.field(default=default, metadata={"setting": declaration, "keyed": keyed})
 
 
@@ -69,6 +72,11 @@ class Settings:
     def __post_init__(self) -> None:
         for field, declaration in declared(self):
             declaration.check(field.name, getattr(self, field.name))
+
+    @classmethod
+    def _usual(cls) -> dict[str, Any]:
+        """The usual value of each open setting that has one."""
+        return {field.name: each.usual for field, each in declared(cls) if each.usual is not None}
 
     def _settle(self, **values: Any) -> None:
         """Fill in, while the settings are being built, what follows from those that were given."""

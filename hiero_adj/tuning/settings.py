@@ -10,8 +10,6 @@ from hiero_adj.support.settings import Settings, setting
 OBJECTIVES = ("bleu", "accuracy")
 OPTIMISERS = ("risk", "mira")
 
-_MIRA = {"epochs": 30, "step": 0.01}
-
 
 @dataclass(frozen=True, kw_only=True)
 class TuningSettings(Settings):
@@ -38,13 +36,10 @@ class TuningSettings(Settings):
     patience: int = setting(5, "stop after so many iterations in a row without a gain", low=1)
     tolerance: float = setting(0.05, "a rise in the best score that is not yet a gain", low=0)
     epochs: int | None = setting(
-        None, f"MIRA's passes over the pool in each iteration (default: {_MIRA['epochs']})", low=1
+        None, "MIRA's passes over the pool in each iteration", usual=30, low=1
     )
     step: float | None = setting(
-        None,
-        f"MIRA's largest update, Cherry and Foster's C (default: {_MIRA['step']})",
-        low=1e-9,
-        high=1e3,
+        None, "MIRA's largest update, Cherry and Foster's C", usual=0.01, low=1e-9, high=1e3
     )
     seed: int = setting(
         0, "of the first run; with minimum risk, any but 0 resamples the tuning set", low=0
@@ -64,17 +59,18 @@ class TuningSettings(Settings):
         super().__post_init__()
         if isinstance(self.fixed, str):
             raise SettingsError(f"fixed must be a list of names, such as [{self.fixed!r}]")
-        given = {name: getattr(self, name) for name in _MIRA if getattr(self, name) is not None}
+        usual = self._usual()  # of the options that only MIRA has
+        given = {name: getattr(self, name) for name in usual if getattr(self, name) is not None}
         self._settle(
             fixed=tuple(self.fixed), optimiser=self.optimiser or ("mira" if given else "risk")
         )
         # The other optimiser's options may stand at their defaults, as in a config written in full.
         if self.optimiser == "mira":
             foreign = self._changed("objective", "regularisation")
-            self._settle(**_MIRA | given)
+            self._settle(**usual | given)
         else:
-            foreign = [name for name in given if given[name] != _MIRA[name]]
-            self._settle(**dict.fromkeys(_MIRA))
+            foreign = [name for name in given if given[name] != usual[name]]
+            self._settle(**dict.fromkeys(usual))
         if foreign:
             raise SettingsError(
                 f"the optimiser {self.optimiser} has no option {foreign[0]}",

@@ -1,9 +1,13 @@
+from dataclasses import dataclass
+
 import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.extraction import ExtractionSettings, Predicate, extract_grammar, stages
+from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.grammar import load_grammar
 from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.settings import setting
 from tests.extraction.cases import extract, sentence, written
 
 
@@ -102,7 +106,7 @@ def test_a_limit_out_of_range_is_refused():
         ({"labels": "target"}, "--target-parse or --target-spans"),
         ({"factor": True}, "--factor needs"),
         ({"adjunct_features": True}, "--adjunct-features needs"),
-        ({"labels": "both"}, "no labels called 'both'"),
+        ({"labels": "both"}, "labels cannot be 'both'"),
     ],
 )
 def test_settings_that_cannot_be_met_are_explained(tmp_path, settings, message):
@@ -140,3 +144,15 @@ def test_an_empty_grammar_names_the_policy_that_admits_nothing(tmp_path, caplog)
 
     rules, _ = extract(tmp_path, [sentence("a b", "A B")], policy=Predicate(forgetful))
     assert not rules and "the policy forgetful admits no usable pair" in caplog.text
+
+
+def test_a_new_setting_keeps_recipes_in_separate_passes_unless_it_acts_after_counting():
+    @dataclass(frozen=True, kw_only=True)
+    class Extended(ExtractionSettings):
+        novel: int = setting(0, "an option that nothing else has heard of")
+
+    plain, novel, pruned, stated = (
+        Recipe("hiero", Extended(**options)).enumeration
+        for options in ({}, {"novel": 1}, {"min_count": 2}, {"max_gaps": 2})
+    )
+    assert plain == pruned == stated != novel

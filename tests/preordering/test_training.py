@@ -223,7 +223,7 @@ def test_inverted_adjuncts_start_with_prepositions(grammar):
         ({"split": "adjuncts"}, "Choose from none, adjunct"),
         ({"procedure": "net"}, "Choose from network, grammar, thesis"),
         ({"procedure": "thesis", "warm_up": 5}, "thesis takes no warm_up"),
-        ({"emissions": "1"}, "unknown emissions"),
+        ({"emissions": "1"}, "emissions cannot be"),
         ({"latent_splits": 0}, "from 1 to 64"),
         ({"smoothing": float("nan")}, "smoothing must be"),
         ({"split": "none", "refine": True}, "needs a hard split"),

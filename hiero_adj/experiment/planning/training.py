@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 
 from hiero_adj.augmentation import DeletionSettings
@@ -94,7 +94,7 @@ class TrainingPlan:
         settings = self.system.extraction
         if self.system.grammar is not None:
             return settings
-        return replace(settings, **asdict(settings.limits(self.policy.defaults)))
+        return settings.limits(self.policy.defaults)
 
     @cached_property
     def policy(self) -> Policy:
