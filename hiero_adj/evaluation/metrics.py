@@ -12,7 +12,6 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.evaluation.base import TOKENIZERS as TOKENIZERS
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
 from hiero_adj.evaluation.meteor import Meteor

@@ -1,4 +1,4 @@
-"""BLEU, TER and chrF, computed by sacrebleu."""
+"""BLEU, TER and chrF, as sacrebleu computes them."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
+from hiero_adj.evaluation.ter import count_edits
 
 
 class _Sacrebleu(CorpusMetric):
@@ -91,16 +92,28 @@ class Ter(_Sacrebleu):
     name = "TER"
     higher_is_better = False
 
-    def _build(self, options: TextOptions) -> Any:
-        import sacrebleu
+    def statistics(self, segments: Segments, options: TextOptions) -> Sequence[Sequence[float]]:
+        tokenise, rows = self._build(options).tokenizer, []
+        for hypothesis, lines in zip(segments.hypotheses, segments.references, strict=True):
+            words = tokenise(hypothesis.rstrip()).split()
+            # sacrebleu tokenises a reference twice, which can split it further.
+            references = [tokenise(tokenise(line.rstrip())).split() for line in lines]
+            edits = min(count_edits(words, reference) for reference in references)
+            rows.append((edits, sum(map(len, references)) / len(references)))
+        return rows
 
-        kind = sacrebleu.TER
-        # The fast one leans on private names, so it serves only the releases it was tested with.
-        if sacrebleu.__version__.startswith(("2.4.", "2.5.", "2.6.")):
-            from hiero_adj.evaluation.ter import FastTER as kind
+    def value(self, totals: NDArray[np.float64]) -> float:
+        edits, length = totals.tolist()
+        return float(100 * (edits / length if length else edits > 0))
+
+    def details(self, totals: NDArray[np.float64]) -> str:
+        return ""
+
+    def _build(self, options: TextOptions) -> Any:
+        from sacrebleu.metrics import TER
 
         # TER has only its own tokeniser, which stands in for whichever was asked for.
-        return kind(
+        return TER(
             case_sensitive=not options.lowercase,
             normalized=options.tokenize != "none",
             asian_support=options.tokenize in ("char", "zh", "ja-mecab", "ko-mecab"),

@@ -3,11 +3,11 @@ import random
 
 import pytest
 from sacrebleu.metrics import BLEU, CHRF, TER
-from sacrebleu.metrics.lib_ter import BeamEditDistance, _find_shifted_pairs
+from sacrebleu.metrics.lib_ter import BeamEditDistance
 
 from hiero_adj._kernels.evaluation.edits import BandedDistance
 from hiero_adj.evaluation import score
-from hiero_adj.evaluation.ter import _nearby_matches
+from hiero_adj.evaluation.ter import count_edits
 from hiero_adj.support.errors import InputError, SettingsError
 
 
@@ -46,12 +46,16 @@ def test_one_kernel_serves_hypotheses_of_any_length_in_turn():
         assert distance(hypothesis) == BeamEditDistance(reference)(hypothesis)
 
 
-@pytest.mark.parametrize("lengths", [(0, 3), (30, 30), (140, 70), (70, 140)])
-def test_shifts_are_tried_in_sacrebleus_order(lengths):
+@pytest.mark.parametrize(
+    ("lengths", "letters", "cases"),
+    [((0, 3), 2, 1), ((3, 0), 2, 1), ((9, 8), 4, 100), ((24, 24), 2, 2), ((70, 12), 20, 2)],
+)
+def test_edits_are_counted_as_sacrebleu_counts_them(lengths, letters, cases):
     rng = random.Random(3)
-    hypothesis, reference = (rng.choices("ab", [9, 1], k=length) for length in lengths)
-    expected = list(_find_shifted_pairs(hypothesis, reference))
-    assert list(_nearby_matches(hypothesis, reference)) == expected
+    for _ in range(cases):
+        words, reference = ([str(rng.randrange(letters)) for _ in range(n)] for n in lengths)
+        theirs = TER().sentence_score(" ".join(words), [" ".join(reference)])
+        assert count_edits(words, reference) == theirs.num_edits
 
 
 def test_text_is_retokenised_only_when_asked():
