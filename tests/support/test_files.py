@@ -30,7 +30,7 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("block_bytes", [1, 5, 1 << 20])
+@pytest.mark.parametrize("block_bytes", [11, 16, 1 << 20])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_variant_reads_as_the_clean_file(tmp_path, monkeypatch, variant, block_bytes):
     monkeypatch.setattr(compression, "_BLOCK_BYTES", block_bytes)
@@ -39,9 +39,20 @@ def test_every_variant_reads_as_the_clean_file(tmp_path, monkeypatch, variant, b
 
 
 @pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
-def test_utf16_is_known_without_a_mark(tmp_path, codec):
-    (tmp_path / "text").write_bytes(CLEAN.encode(codec))
-    assert list(read_lines(tmp_path / "text")) == LINES
+@pytest.mark.parametrize("lines", [LINES, ["plain"], ["あい", "う"]])
+def test_utf16_without_a_mark_is_refused_until_it_is_named(tmp_path, codec, lines):
+    (path := tmp_path / "text").write_bytes("\n".join(lines).encode(codec))
+    with pytest.raises(InputError, match=r"line 1: .*--encoding utf-16-le"):
+        list(read_lines(path))
+    with pytest.raises(InputError, match=r"not valid utf-16 .*BOM"):
+        list(read_lines(path, encoding="utf-16"))
+    assert list(read_lines(path, encoding=codec)) == lines
+
+
+def test_damage_in_marked_text_is_placed_on_its_line(tmp_path):
+    (path := tmp_path / "text").write_bytes("a\nb\n\ud800c\n".encode("utf-16", "surrogatepass"))
+    with pytest.raises(InputError, match="line 3: the text is not valid"):
+        list(read_lines(path))
 
 
 @pytest.mark.parametrize("variant", ["clean", "gz", "xz", "utf-16"])

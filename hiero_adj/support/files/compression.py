@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import io
 import os
 import sys
-from collections.abc import Generator, Iterable, Iterator
-from typing import Any, Literal, TypeAlias
+from collections.abc import Generator, Iterator
+from typing import BinaryIO, Literal, TypeAlias
 
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files.paths import PathLike, display_name
@@ -27,14 +26,12 @@ _MAGIC: dict[bytes, Compression] = {
 def read_chunks(path: PathLike) -> Generator[bytes, None, None]:
     """A file's bytes, decompressed if their start says so, and otherwise untouched."""
     piped = os.fspath(path) == "-"
-    with open(sys.stdin.fileno() if piped else path, "rb", buffering=0, closefd=not piped) as raw:
-        chunks = iter(lambda: raw.read(_BLOCK_BYTES), b"")
-        head = read_head(chunks, _MAGIC)
+    with open(sys.stdin.fileno() if piped else path, "rb", _BLOCK_BYTES, closefd=not piped) as file:
+        head = file.peek()
         if compression := _compression(head):
-            yield from _decompressed(_Rewound(head, raw), compression, display_name(path))
-        elif head:
-            yield head
-            yield from chunks
+            yield from _decompressed(file, compression, display_name(path))
+        elif head:  # read1 takes what has come, and waits for no more: a person may be typing
+            yield from iter(lambda: file.read1(_BLOCK_BYTES), b"")
 
 
 def compression_of(path: PathLike) -> Compression | None:
@@ -47,33 +44,10 @@ def _compression(head: bytes) -> Compression | None:
     return next((_MAGIC[magic] for magic in _MAGIC if head.startswith(magic)), None)
 
 
-def read_head(chunks: Iterator[bytes], marks: Iterable[bytes]) -> bytes:
-    """Enough to tell the marks apart, and no more: a person may be typing."""
-    head = b""
-    for chunk in chunks:
-        head += chunk
-        if not any(len(mark) > len(head) and mark.startswith(head) for mark in marks):
-            break
-    return head
-
-
-class _Rewound(io.RawIOBase):
-    """A stream with its first bytes put back, which a pipe cannot do by seeking."""
-
-    def __init__(self, head: bytes, rest: io.FileIO) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int | None:
-        return self._head.readinto(buffer) or self._rest.readinto(buffer)
-
-
-def _decompressed(raw: _Rewound, compression: Compression, name: str) -> Iterator[bytes]:
+def _decompressed(file: BinaryIO, compression: Compression, name: str) -> Iterator[bytes]:
     from xopen import xopen
 
-    with xopen(io.BufferedReader(raw, _BLOCK_BYTES), "rb", format=compression, threads=0) as stream:
+    with xopen(file, "rb", format=compression, threads=0) as stream:
         while True:
             try:
                 chunk = stream.read(_BLOCK_BYTES)

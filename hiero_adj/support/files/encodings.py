@@ -1,4 +1,4 @@
-"""Recognises a text's encoding, and turns it into UTF-8."""
+"""Turns text into UTF-8, from the encoding that its byte-order mark or the user names."""
 
 from __future__ import annotations
 
@@ -8,16 +8,17 @@ import re
 from collections.abc import Iterator
 
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.support.files.compression import read_head
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
 }
+# Read as UTF-8, UTF-16 may well be valid, but it has a zero byte beside every ASCII character.
+_ZERO_BYTES = re.compile(rb"(\0.){2}|(.\0){2}|.*(\0\n|\n\0)")
 # Told apart so that a file given to the wrong option is not blamed on its encoding.
 _NOT_TEXT = {
     rb"\x89HADJG\r\n": "a packed grammar",
@@ -37,36 +38,17 @@ _REMEDIES = {
 
 
 def as_utf8(chunks: Iterator[bytes], encoding: str | None, name: str) -> Iterator[bytes]:
-    codec = codec_name(encoding) if encoding else None
-    head = read_head(chunks, _BYTE_ORDER_MARKS)
+    """UTF-8 is passed on as it is. Any other encoding may raise UnicodeError."""
+    codec, head = codec_name(encoding or "utf-8"), next(chunks, b"")
+    codec = next((own for mark, own in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), codec)
     _require_text(head, name)
-    for mark, marked in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            head, codec = head[len(mark) :], marked
-            break
-    if codec in (None, "utf-16"):
-        codec = _unmarked_utf16(head) or codec
     chunks = itertools.chain([head], chunks)
-    if codec in (None, "utf-8", "utf-8-sig"):
-        yield from chunks
-        return
-    decoder = codecs.getincrementaldecoder(codec)()
-    lines_before = 0
-    for chunk in itertools.chain(filter(None, chunks), [b""]):
-        try:
-            recoded = decoder.decode(chunk, not chunk).encode()
-        except UnicodeError as error:
-            if isinstance(error, UnicodeDecodeError):
-                good = error.object[: error.start].decode(codec, "replace")
-                lines_before += good.count("\n")
-            raise InputError(
-                f"the text is not valid {codec}",
-                path=name,
-                line=lines_before + 1,
-                remedy="Name the right encoding with --encoding.",
-            ) from error
-        lines_before += recoded.count(b"\n")
-        yield recoded
+    if not codec.startswith("utf-8"):
+        return map(str.encode, codecs.iterdecode(chunks, codec))
+    if _ZERO_BYTES.match(head):
+        remedy = "If it is UTF-16, save it as UTF-8, or give --encoding utf-16-le or utf-16-be."
+        raise InputError("the text holds zero bytes", path=name, line=1, remedy=remedy)
+    return chunks
 
 
 def binary_kind(head: bytes) -> str | None:
@@ -90,16 +72,3 @@ def codec_name(encoding: str) -> str:
             f"unknown encoding {encoding!r}",
             remedy="Use one of Python's names, such as latin-1, cp1252, shift_jis or gb18030.",
         ) from None
-
-
-def _unmarked_utf16(head: bytes) -> str | None:
-    """Without a mark, UTF-16 shows in its zero bytes: spaces and line ends all come with one."""
-    sample = head[:4096]
-    if b"\0" not in sample:
-        return None
-    separators = sample.count(b" ") + sample.count(b"\n")
-    for codec in ("utf-16-le", "utf-16-be"):
-        text = sample.decode(codec, "replace")
-        if 2 * (text.count(" ") + text.count("\n")) > separators and "\0" not in text:
-            return codec
-    return None

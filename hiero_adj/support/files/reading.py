@@ -47,23 +47,34 @@ def decode_blocks(
 ) -> Generator[bytes, None, None]:
     """`read_blocks`, for a reader that has already looked into the file with `read_chunks`."""
     lines_before = 0
-    for block in _whole_lines(as_utf8(chunks, encoding, name), name):
-        if block is None:
-            raise InputError(
-                f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MB",
-                path=name,
-                line=lines_before + 1,
-                remedy="Check that this is a text file, and that its lines end in LF or CRLF.",
-            )
-        lines, invalid, untidy = inspect_block(block)
-        if invalid >= 0:
-            block, untidy = _mended(block, name, lines_before, undecodable), True
-        if untidy:
-            # Joining files with `cat` leaves their byte-order marks at the start of inner lines.
-            block = block.replace(b"\r\n", b"\n").replace(b"\n" + codecs.BOM_UTF8, b"\n")
-            block = block.removeprefix(codecs.BOM_UTF8)
-        lines_before += lines
-        yield block
+    try:
+        for block in _whole_lines(as_utf8(chunks, encoding, name), name):
+            if block is None:
+                raise InputError(
+                    f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MB",
+                    path=name,
+                    line=lines_before + 1,
+                    remedy="Check that this is a text file, and that its lines end in LF or CRLF.",
+                )
+            lines, invalid, untidy = inspect_block(block)
+            if invalid >= 0:
+                block, untidy = _mended(block, name, lines_before, undecodable), True
+            if untidy:
+                # Joining files with `cat` leaves byte-order marks at the start of inner lines.
+                block = block.replace(b"\r\n", b"\n").replace(b"\n" + codecs.BOM_UTF8, b"\n")
+                block = block.removeprefix(codecs.BOM_UTF8)
+            lines_before += lines
+            yield block
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            good = error.object[: error.start].decode(error.encoding, "replace")
+            lines_before += good.count("\n")
+        raise InputError(
+            f"the text is not valid {encoding or 'Unicode'} ({getattr(error, 'reason', error)})",
+            path=name,
+            line=lines_before + 1,
+            remedy="Name the right encoding with --encoding.",
+        ) from error
 
 
 def _mended(block: bytes, name: str, lines_before: int, undecodable: Undecodable | None) -> bytes:
