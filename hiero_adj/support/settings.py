@@ -12,6 +12,14 @@ from hiero_adj.support.errors import SettingsError, did_you_mean, require_range
 REQUIRED: Any = dataclasses.MISSING
 
 
+class BoundsError(SettingsError):
+    """One setting is outside its bounds or choices. The message starts with its name."""
+
+    @property
+    def name(self) -> str:
+        return self.cause.partition(" ")[0]
+
+
 @dataclass(frozen=True)
 class Declaration:
     """What `setting` says of a field, beyond its name, type and default."""
@@ -27,9 +35,12 @@ class Declaration:
         if value is None:
             return
         if self.low is not None:
-            require_range(name, value, self.low, self.high)
+            try:
+                require_range(name, value, self.low, self.high)
+            except SettingsError as error:
+                raise BoundsError(error.cause) from None
         if self.choices is not None and value not in self.choices:
-            raise SettingsError(
+            raise BoundsError(
                 f"{name} cannot be {value!r}",
                 remedy=f"{did_you_mean(str(value), self.choices)} "
                 f"Choose from {', '.join(self.choices)}.".lstrip(),

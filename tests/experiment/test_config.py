@@ -258,3 +258,25 @@ def test_chains_of_extends_may_be_of_any_length(load, tmp_path):
 def test_doubtful_numbers_and_configs_without_bounds_are_refused(load, text, message):
     with pytest.raises(HieroAdjError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("defaults", "own", "line", "message"),
+    [
+        ("polcy: adj", "", 5, "unknown key defaults.polcy"),
+        ("search: {pop_limt: 3}", "search: {max_span: 9}", 5, "unknown key defaults.search.pop_l"),
+        ("search: {pop_limit: 0}", "search: {max_span: 9}", 5, "defaults.search.pop_limit must"),
+        ("export: 3", "", 5, "defaults.export should be true or false"),
+        ("search: {pop_limit: 3}", "search: {pop_limit: 0}", 6, "systems.a.search.pop_limit must"),
+        ("clusters: {size: 2}", "clusters: {size: 0}", 6, "systems.a.clusters.size must"),
+    ],
+)
+def test_a_fault_is_blamed_on_the_layer_that_holds_it(load, defaults, own, line, message):
+    with pytest.raises(InputError, match=message) as caught:
+        load(f"defaults:\n  {defaults}\nsystems: {{a: {{policy: adj, {own}}}}}")
+    assert caught.value.line == line
+
+
+def test_an_override_of_a_default_is_blamed_on_defaults(load):
+    with pytest.raises(InputError, match=r"--set: unknown key defaults\.search\.pop_limt"):
+        load(ONE, "defaults.search.pop_limt=3")

@@ -1,4 +1,4 @@
-"""What the sections of a config are made of. Stage files build their own sections from these."""
+"""What the sections of a config are made of."""
 
 from __future__ import annotations
 

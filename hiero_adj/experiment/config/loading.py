@@ -30,10 +30,17 @@ from hiero_adj.experiment.config.documents import (
     without_nulls,
 )
 from hiero_adj.experiment.config.presets import with_preset
-from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
+from hiero_adj.experiment.config.schema import (
+    CONFIG_VERSION,
+    ChainError,
+    Config,
+    System,
+    ancestors_first,
+)
 from hiero_adj.support.errors import InputError, SettingsError, require_version
 from hiero_adj.support.files import PathLike, display_name, write_lines
 from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
+from hiero_adj.support.settings import BoundsError
 
 MAX_SYSTEMS = 10_000
 MAX_SIZE = 10_000_000
@@ -60,13 +67,14 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
         document = merged(document, nested(key, plain(value), document))
     if isinstance(version := document.get("version"), int):
         require_version("the config", version, CONFIG_VERSION, path=display_name(path))
+    defaults = document.get("defaults")
     try:
         document = _with_systems(document)
         _require_known_keys(document)
         document = with_character_defaults(without_nulls(document))
         config = _validated(document)
     except ValidationError as error:
-        raise _explained(error, document, display_name(path)) from None
+        raise _explained(error, document, defaults, display_name(path)) from None
     data = _home(document) / os.path.expanduser(config.data)
     return config.model_copy(update={"data": data.resolve()})
 
@@ -128,29 +136,23 @@ def _with_systems(document: Document) -> Document:
 
 def _inherited(own: Document, defaults: Document) -> Document:
     """Each system, laid over the one that it extends, or else over the defaults."""
-    names, size = {name: name for name in own}, 0
+    parents = {
+        name: None if keys.get("extends") is None else str(keys["extends"])
+        for name, keys in own.items()
+    }
+    try:
+        order = ancestors_first(parents, "extends")
+    except ChainError as error:
+        raise fault_at(stored_key(own, error.system), error.cause, remedy=error.remedy) from None
     done: Document = {}
-    for heir in own:
-        chain: dict[str, str | None] = {}  # up to a system that is done; each has its parent
-        name: str | None = heir
-        while name is not None and name not in done:
-            parent = None if own[name].get("extends") is None else str(own[name]["extends"])
-            chain[name] = parent
-            try:
-                if parent is not None:
-                    require_name(parent, own, f"what {name} extends")
-                if parent in chain:
-                    raise SettingsError(f"extends goes round: {', '.join([*chain, parent])}")
-            except SettingsError as error:
-                raise fault_at(name, error.cause, remedy=error.remedy) from None
-            name = parent and names[parent]
-        for name, parent in reversed(chain.items()):
-            base = defaults if parent is None else without(done[parent], ["report"])
-            done[name] = without(merged(base, own[name]), ["extends"])
-            if (size := size + size_of(done[name])) > MAX_SIZE:
-                raise fault_at(
-                    name, f"the systems expand to over {MAX_SIZE:,} characters, the limit"
-                )
+    size = 0
+    for name in order:
+        parent = parents[name]
+        base = defaults if parent is None else without(done[parent], ["report"])
+        done[name] = without(merged(base, own[name]), ["extends"])
+        if (size := size + size_of(done[name])) > MAX_SIZE:
+            cause = f"the systems expand to over {MAX_SIZE:,} characters, the limit"
+            raise fault_at(stored_key(own, name), cause)
     return {name: done[name] for name in own}
 
 
@@ -194,13 +196,19 @@ def _spelt(value: Any) -> str:
     return value.rpartition("/")[2] if isinstance(value, str) else str(value).lower()
 
 
-def _explained(failure: ValidationError, document: Document, path: str) -> InputError:
+def _explained(
+    failure: ValidationError, document: Document, defaults: Any, path: str
+) -> InputError:
     """The first fault, in plain words. A misspelt key comes first: it causes the others."""
     fault = min(failure.errors(), key=lambda each: each["type"] not in _UNKNOWN_KEY)
     # pydantic puts the tag of a union's member into the location.
     place = [key for key in fault["loc"] if not re.fullmatch(r"<\w+>|\[key]", str(key))]
-    dotted = ".".join(map(str, place))
     original = fault.get("ctx", {}).get("error")
+    if isinstance(original, BoundsError):  # which its section raised
+        place.append(original.name)
+    key = _innermost(document, place)
+    is_default = place[:1] == ["systems"] and key is _innermost(defaults, place[2:]) is not None
+    dotted = ".".join(map(str, ["defaults", *place[2:]] if is_default else place))
     remedy = None
     if fault["type"] in _UNKNOWN_KEY:
         cause, remedy = f"unknown key {dotted}", _suggestion(place)
@@ -208,6 +216,8 @@ def _explained(failure: ValidationError, document: Document, path: str) -> Input
         cause = f"the key {dotted} is missing"
     elif fault["type"] == "too_short" and not fault["input"]:
         cause = f"{dotted} must not be empty"
+    elif isinstance(original, BoundsError):
+        cause, remedy = dotted + original.cause.removeprefix(original.name), original.remedy
     elif isinstance(original, SettingsError):
         cause, remedy = f"{dotted}: " * bool(dotted) + original.cause, original.remedy
     else:
@@ -222,7 +232,6 @@ def _explained(failure: ValidationError, document: Document, path: str) -> Input
             remedy = "Write it without the leading zero."
         if fault["type"] == "string_type" and isinstance(fault["input"], int | float):
             remedy = "Put it in quotes."
-    key = _innermost(document, place)
     if key is None:
         return InputError(cause, path=path, remedy=remedy)
     return fault_at(key, cause, remedy=remedy)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
@@ -21,7 +21,9 @@ from pydantic import (
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
 from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
+from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import weight_vector
+from hiero_adj.evaluation.metrics import load_metric, metric_file
 from hiero_adj.experiment.config.fields import (
     AsSwitch,
     AsText,
@@ -32,13 +34,13 @@ from hiero_adj.experiment.config.fields import (
 )
 from hiero_adj.experiment.config.sets import HeldOutSet, TrainingSet
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
-from hiero_adj.experiment.stages.metrics import MetricEntry
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.extraction.labels import MAX_LABELS
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError, did_you_mean
 from hiero_adj.support.files.encodings import codec_name
+from hiero_adj.support.settings import REQUIRED, setting
 from hiero_adj.tuning import TuningSettings
 
 CONFIG_VERSION = 1
@@ -76,47 +78,45 @@ Weights: TypeAlias = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class TuningSection(TuningSettings):
-    runs: int = 1
-    pop_limit: int | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("runs", self.runs, 0, 1000)
-        if self.pop_limit is not None:
-            SearchSettings(pop_limit=self.pop_limit)
+    runs: int = setting(
+        1, "each with the next seed; 0 leaves the weights untuned", low=0, high=1000
+    )
+    pop_limit: int | None = setting(
+        None, "while tuning (default: that of search)", low=1, high=LARGEST_LIMIT
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothingSection(DeletionSettings):
-    """The weights are those of the original data."""
-
     weight: Annotated[
         Annotated[float, Tag("<number>")] | Annotated[Literal["good-turing"], Tag("<text>")],
         by_shape("a number or good-turing"),
-    ] = "good-turing"
-    lm_weight: float | None = None
+    ] = setting("good-turing", "of the original data's rules: good-turing, or between 0 and 1")
+    lm_weight: float | None = setting(
+        None, "of the original data's language model, if that is smoothed too", low=0, high=1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (isinstance(self.weight, str) or 0 < self.weight < 1):
             raise SettingsError(f"weight must be above 0 and below 1, not {self.weight}")
-        if self.lm_weight is not None:
-            require_range("lm_weight", self.lm_weight, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AdjunctPoorSection(DeletionSettings):
-    threshold: float = 1.0
-    of: str = "test"
-    scheme: str | None = None
+    threshold: float = setting(1.0, "as for smoothing", low=0, high=1000)
+    of: str = setting("test", "the test set whose adjuncts are deleted")
+    scheme: str | None = setting(None, "its adjunct scheme (default: detected)")
 
 
 class Clustering(Section):
-    """``rules`` are those that labels are compared by: all, or those that fit the tuning set."""
-
-    size: Annotated[int, Field(ge=1, le=MAX_LABELS)] = 6
-    distance: Literal["normalized", "unnormalized"] = "unnormalized"
-    rules: Literal["all", "tune"] = "all"
+    size: int = setting(6, "labels to keep", low=1, high=MAX_LABELS)
+    distance: Literal["normalized", "unnormalized"] = setting(
+        "unnormalized", "equation 4 or 5 of Arnoult and Sima'an 2015"
+    )
+    rules: Literal["all", "tune"] = setting(
+        "all", "compare labels by all rules, or by those that fit the tuning set"
+    )
 
 
 Clusters: TypeAlias = Annotated[
@@ -126,35 +126,38 @@ Clusters: TypeAlias = Annotated[
 
 
 class _SystemKeys(Section):
-    policy: str | None = None
-    grammar: FileName | None = None
-    extra_grammars: OptionalFileNames = None
-    scheme: str | None = None
-    target_scheme: str | None = None
-    extraction: ExtractionSettings = ExtractionSettings()
-    search: SearchSettings = SearchSettings()
-    guided: Annotated[
-        AsSwitch | AsText,
-        by_shape("true, false or a policy"),
-    ] = False
-    clusters: Clusters | None = None
-    smoothing: SmoothingSection | None = None
+    policy: str | None = setting(None, "which spans yield rules: a name, formula or FILE.py:NAME")
+    grammar: FileName | None = setting(None, "a ready-made grammar, in place of a policy")
+    extra_grammars: OptionalFileNames = setting(None, "ready-made ones, beside the system's own")
+    scheme: str | None = setting(None, "an adjunct scheme, by name or file (default: detected)")
+    target_scheme: str | None = setting(None, "the same for the target")
+    extraction: ExtractionSettings = setting(ExtractionSettings(), "the options of extract")
+    search: SearchSettings = setting(SearchSettings(), "the decoder's limits")
+    guided: Annotated[AsSwitch | AsText, by_shape("true, false or a policy")] = setting(
+        False, "build long spans only where a policy admits them; true is the system's own, or adj"
+    )
+    clusters: Clusters | None = setting(None, "cluster the labels, or merge them by a saved table")
+    smoothing: SmoothingSection | None = setting(
+        None, "interpolate with rules from pairs that are made by deleting adjuncts"
+    )
     preorder: Annotated[
         AsSwitch
         | Annotated[Literal["gold"], Tag("<text>")]
         | Annotated[PreorderSettings, Tag("<mapping>")],
         by_shape("true, false, gold or settings"),
-    ] = False
+    ] = setting(False, "put the source in the target's order first; gold reads it from the links")
     mbr: Annotated[
         AsSwitch | Annotated[int, Field(ge=1, le=MAX_MBR_SIZE), Tag("<number>")],
         by_shape("true, false or a number of translations"),
-    ] = False
-    weights: Weights | None = None
-    weights_from: str | None = None
-    tuning: TuningSection = TuningSection()
-    baseline: str | None = None
-    report: bool = True
-    export: bool = False
+    ] = setting(False, f"of so many best translations (true: {MBR_SIZE}), take that of least risk")
+    weights: Weights | None = setting(
+        None, "to start from: flat, a file, or values over the built-in ones"
+    )
+    weights_from: str | None = setting(None, "start from this system's final weights, run by run")
+    tuning: TuningSection = setting(TuningSection(), "the options of tune")
+    baseline: str | None = setting(None, "the system to test against (default: the first)")
+    report: bool = setting(True, "false builds the system only as far as others need it")
+    export: bool = setting(False, "export the system during the run, for translate")
 
     @property
     def mbr_size(self) -> int:
@@ -186,33 +189,64 @@ else:
     System = system_section()
 
 
+class ScorerSection(Section):
+    name: str = setting(REQUIRED, "of an outside scorer, as the report shows it")
+    command: Annotated[
+        AsText | Annotated[list[str], Tag("<list>")], by_shape("a command, or a list of its words")
+    ] = setting(REQUIRED, "a program that prints a score for each line")
+    higher_is_better: bool = setting(True, "false for one that counts errors")
+
+
+def _known_metric(text: str) -> str:
+    if not metric_file(text):
+        load_metric(text)
+    return text
+
+
+MetricEntry: TypeAlias = Annotated[
+    Annotated[str, AfterValidator(_known_metric), Tag("<text>")]
+    | Annotated[ScorerSection, Tag("<mapping>")],
+    by_shape("a metric's name, FILE.py:NAME, or a name and a command"),
+]
+
+
 class Evaluation(Section):
-    metrics: Annotated[list[MetricEntry], Field(min_length=1)] = ["bleu", "ter"]
-    max_lengths: list[PositiveInt] = []
-    min_lengths: list[PositiveInt] = []
-    diagnosis: bool = True
-    trials: PositiveInt = 10_000
-    samples: PositiveInt = 1000
+    metrics: Annotated[list[MetricEntry], Field(min_length=1)] = setting(
+        ["bleu", "ter"], "built-in names, FILE.py:NAME, or outside scorers"
+    )
+    max_lengths: list[PositiveInt] = setting([], "also score sentences of at most so many words")
+    min_lengths: list[PositiveInt] = setting([], "also score sentences of at least so many words")
+    diagnosis: bool = setting(True, "measure what each grammar can derive, and which rules it uses")
+    trials: int = setting(10_000, "of each significance test", low=1)
+    samples: int = setting(1000, "of the bootstrap behind each interval", low=1)
 
 
 class Config(Section):
-    """An experiment. `load_config` reads one; docs/experiments.md describes the keys."""
+    """An experiment. `load_config` reads one."""
 
-    version: Literal[1] = 1
-    title: str = "Experiment"
-    data: Path = Path()
-    seed: Annotated[int, Field(ge=0)] = 0
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    skip_faulty: bool = False
-    prepare: PreparationSettings | None = None
-    train: TrainingSet
-    tune: HeldOutSet | None = None
-    test: HeldOutSet | None = None
-    tests: dict[Name, HeldOutSet] = {}
-    adjunct_poor: AdjunctPoorSection | None = None
-    evaluation: Evaluation = Evaluation()
-    systems: Annotated[dict[Name, System], Field(min_length=1)]
-    compare: Annotated[list[str], Field(min_length=1)] | None = None
+    version: Literal[1] = setting(1, "of the config's format")
+    title: str = setting("Experiment", "the report's heading")
+    data: Path = setting(
+        Path(), "the folder that file names are taken from (default: the config's)"
+    )
+    seed: int = setting(0, "of the significance tests, and added to each system's seeds", low=0)
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = setting(
+        None, "of the text files (default: UTF-8, or what a byte-order mark says)"
+    )
+    skip_faulty: bool = setting(False, "skip and count faulty training pairs, rather than stop")
+    prepare: PreparationSettings | None = setting(None, "how to treat raw text")
+    train: TrainingSet = setting(REQUIRED, "the pairs that grammars and models are made from")
+    tune: HeldOutSet | None = setting(None, "needed only if a system is tuned")
+    test: HeldOutSet | None = setting(None, "the test set")
+    tests: dict[Name, HeldOutSet] = setting({}, "more test sets, by name")
+    adjunct_poor: AdjunctPoorSection | None = setting(
+        None, "adds a test set of that name, made by deleting adjuncts"
+    )
+    evaluation: Evaluation = setting(Evaluation(), "what the report measures")
+    systems: Annotated[dict[Name, System], Field(min_length=1)] = setting(REQUIRED, "by name")
+    compare: Annotated[list[str], Field(min_length=1)] | None = setting(
+        None, "the systems to run and report, in order; the first is the baseline (default: all)"
+    )
 
     @property
     def reported(self) -> list[str]:
@@ -249,20 +283,18 @@ class Config(Section):
             require_name(name, self.systems, "a system to compare")
         if not self.reported:
             raise SettingsError("every system has report: false")
-        for name, system in self.systems.items():
+        # A system that names itself, as one does under `defaults`, starts from no other.
+        origins = {
+            name: None if system.weights_from == name else system.weights_from
+            for name, system in self.systems.items()
+        }
+        depths: dict[str | None, int] = {None: 0}
+        for name in ancestors_first(origins, "weights_from"):
+            system, depths[name] = self.systems[name], depths[origins[name]] + 1
+            if depths[name] > _LONGEST_CHAIN:
+                raise SettingsError(f"weights_from links over {_LONGEST_CHAIN} systems, the limit")
             if system.baseline is not None:
                 require_name(system.baseline, self.systems, f"the baseline of {name}")
-            chain = [name]
-            # A system that names itself, as one does under `defaults`, starts the chain.
-            while (origin := self.systems[chain[-1]].weights_from) not in (None, chain[-1]):
-                assert origin is not None
-                require_name(origin, self.systems, f"weights_from of {chain[-1]}")
-                if origin in chain:
-                    raise SettingsError(f"weights_from goes round: {', '.join([*chain, origin])}")
-                chain.append(origin)
-                if len(chain) > _LONGEST_CHAIN:
-                    cause = f"weights_from links over {_LONGEST_CHAIN} systems, the limit"
-                    raise SettingsError(cause)
             if system.tuning.runs and self.tune is None:
                 raise SettingsError(
                     f"{name} is to be tuned, but there is no tuning set",
@@ -271,10 +303,30 @@ class Config(Section):
         return self
 
 
+class ChainError(SettingsError):
+    """``system`` names another that is not there, or that leads back to it."""
+
+    def __init__(self, system: str, cause: str, remedy: str | None = None) -> None:
+        super().__init__(cause, remedy=remedy)
+        self.system = system
+
+
+def ancestors_first(parents: Mapping[str, str | None], key: str) -> list[str]:
+    """The systems, each after the one that its ``key`` names."""
+    graph = {name: [] if parent is None else [parent] for name, parent in parents.items()}
+    try:
+        for name, parent in parents.items():
+            if parent is not None:
+                require_name(parent, parents, f"{key} of {name}")
+        return list(TopologicalSorter(graph).static_order())
+    except SettingsError as error:
+        raise ChainError(name, error.cause, error.remedy) from None
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        raise ChainError(circle[0], f"{key} goes round: {', '.join(circle)}") from None
+
+
 def require_name(name: str, names: Collection[str], role: str) -> None:
     if name not in names:
-        close = difflib.get_close_matches(name, names, 1)
-        raise SettingsError(
-            f"{role} is {name!r}, which is not among {', '.join(names)}",
-            remedy=f"Did you mean {close[0]}?" if close else None,
-        )
+        cause = f"{role} is {name!r}, which is not among {', '.join(names)}"
+        raise SettingsError(cause, remedy=did_you_mean(name, names))

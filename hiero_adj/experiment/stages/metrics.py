@@ -8,42 +8,19 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, TypeAlias
-
-from pydantic import AfterValidator, Tag
+from typing import TypeAlias
 
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.evaluation.base import TextOptions
 from hiero_adj.evaluation.command import CommandMetric
-from hiero_adj.evaluation.metrics import MetricLike, load_metric, load_metrics, metric_file
+from hiero_adj.evaluation.metrics import MetricLike, load_metrics, metric_file
 from hiero_adj.evaluation.standard import DetokenisedBleu
-from hiero_adj.experiment.config.fields import AsText, Section, by_shape
+from hiero_adj.experiment.config.schema import ScorerSection
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Work
 from hiero_adj.preparation import Tokeniser
 
 logger = logging.getLogger(__name__)
-
-
-class ScorerSection(Section):
-    name: str
-    command: Annotated[
-        AsText | Annotated[list[str], Tag("<list>")], by_shape("a command, or a list of its words")
-    ]
-    higher_is_better: bool = True
-
-
-def _known(text: str) -> str:
-    if not metric_file(text):
-        load_metric(text)
-    return text
-
-
-MetricEntry: TypeAlias = Annotated[
-    Annotated[str, AfterValidator(_known), Tag("<text>")]
-    | Annotated[ScorerSection, Tag("<mapping>")],
-    by_shape("a metric's name, FILE.py:NAME, or a name and a command"),
-]
 
 
 @dataclass(frozen=True)
