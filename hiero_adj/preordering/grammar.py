@@ -111,7 +111,10 @@ class ReorderingGrammar:
                 raise ValueError("wrong checksum")
             end = data.index(b"\n", first.end()) + 1
             values = np.frombuffer(memoryview(data)[end:-4], "<f4").astype(np.float32)
-            return cls._assemble(json.loads(data[first.end() : end]), values)
+            header = json.loads(data[first.end() : end])
+            if int(first[1]) == 1:  # it knew one procedure, and kept no emissions
+                header["settings"]["procedure"], header["emitted"] = "grammar", []
+            return cls._assemble(header, values)
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
             raise InputError(
                 "the reordering grammar is damaged or cut short",
@@ -127,11 +130,10 @@ class ReorderingGrammar:
             raise ValueError("impossible numbers of splits")
         symbols = Symbols(labels, header["complex_splits"])
         terminals = Terminals(header["endings"], header["words"])
-        emitted = list(header.get("emitted", ()))
+        emitted = list(header["emitted"])
         if not all(isinstance(w, str) for w in (*terminals.endings, *terminals.words, *emitted)):
             raise ValueError("not words")
-        # Version 1 knew one procedure.
-        settings = PreorderSettings(**{"procedure": "grammar"} | header["settings"])
+        settings = PreorderSettings(**header["settings"])
         count = len(symbols.nonterminals)
         shapes: list[tuple[int, ...]] = [(count + len(terminals), symbols.slots + 1)]
         shapes.append((len(emitted), count))

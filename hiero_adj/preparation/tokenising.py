@@ -149,10 +149,6 @@ class Tokeniser:
         except TypeError as error:
             raise SettingsError(f"the stored tokeniser settings are damaged ({error})") from None
 
-    def cache_key(self) -> dict[str, Any]:
-        """Version 1 goes without saying, as in the keys of runs that are stored already."""
-        return {key: item for key, item in self.to_dict().items() if (key, item) != ("version", 1)}
-
 
 def without_entities(text: str) -> str:
     """With the characters that &amp;, &#233; and the like stand for."""

@@ -55,7 +55,7 @@ def diagnosis_tables(test: Data) -> list[Table]:
     if not measures:
         return []
     rows: list[list[Cell]] = [
-        [name, *(system.get("diagnosis", {}).get(key, {}).get("all") for key in measures)]
+        [name, *(system["diagnosis"].get(key, {}).get("all") for key in measures)]
         for name, system in test["systems"].items()
     ]
     header = ["system", *(each.title for each in measures.values())]
@@ -72,7 +72,7 @@ def length_tables(test: Data) -> list[Table]:
             [
                 [name, *system["diagnosis"][key]["by_length"]]
                 for name, system in test["systems"].items()
-                if key in system.get("diagnosis", ())
+                if key in system["diagnosis"]
             ],
             f"{measure.title}, by source words",
         )
@@ -81,5 +81,5 @@ def length_tables(test: Data) -> list[Table]:
 
 
 def _measured(test: Data) -> dict[str, _Measure]:
-    found = {key for system in test["systems"].values() for key in system.get("diagnosis", ())}
+    found = {key for system in test["systems"].values() for key in system["diagnosis"]}
     return {key: measure for key, measure in _MEASURES.items() if key in found}

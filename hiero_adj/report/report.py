@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -28,6 +29,7 @@ class Report:
 
     def __post_init__(self) -> None:
         require_version("the report", self.data.get("version"), VERSION)
+        object.__setattr__(self, "data", _completed(self.data))
 
     def text(self) -> str:
         """How the systems differ, their scores and the verdicts, for a terminal."""
@@ -61,6 +63,20 @@ class Report:
         for ending, content in forms.items():
             with atomic_output(Path(folder, f"report.{ending}")) as output:
                 output.write(f"{content}\n".encode())
+
+
+def _completed(stored: dict[str, Any]) -> dict[str, Any]:
+    """Release 0.1.0 stored fewer figures, and its p was that of randomisation alone."""
+    data = copy.deepcopy(stored)
+    data.setdefault("settings", None)
+    for system in (each for test in data["test_sets"] for each in test["systems"].values()):
+        system.setdefault("length_ratio", None)
+        system.setdefault("diagnosis", {})
+        for score in system["scores"].values() if system["baseline"] else ():
+            score.setdefault("p_randomisation", score["p"])
+            for key in ("difference_interval", "detectable", "counts_tuning", "p_holm"):
+                score.setdefault(key, None)
+    return data
 
 
 def build_report(

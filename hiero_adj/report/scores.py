@@ -28,7 +28,7 @@ def _scores(test: Data) -> Table:
             columns[title] = [system[title] for system in systems.values()]
     for name, metric in test["metrics"].items():
         columns[name] = [_score(s["scores"][name], metric["digits"]) for s in systems.values()]
-    if all("length_ratio" in system for system in systems.values()):
+    if all(system["length_ratio"] is not None for system in systems.values()):
         columns["length"] = [Number(f"{s['length_ratio']:.3f}") for s in systems.values()]
     notes = []
     if baselines:
@@ -41,14 +41,13 @@ def _scores(test: Data) -> Table:
 
 
 def _differences(test: Data) -> Table:
-    """The first reports that were stored have only ``difference`` and ``p``, of sentences alone."""
     compared = {name: system for name, system in test["systems"].items() if system["baseline"]}
     rows: list[list[Cell]] = []
     for metric, about in test["metrics"].items():
         for name, system in compared.items():
             score, digits = system["scores"][metric], about["digits"]
             rows.append([metric, name, system["baseline"], *difference_cells(score, digits)])
-    unknown = [n for n, s in compared.items() if not s["scores"]["BLEU"].get("counts_tuning")]
+    unknown = [n for n, s in compared.items() if not s["scores"]["BLEU"]["counts_tuning"]]
     notes = ["Intervals and p count both the choice of sentences and the chance of tuning."]
     if len(unknown) == len(compared):
         notes = []
@@ -58,7 +57,7 @@ def _differences(test: Data) -> Table:
             f"With one run each, tuning's share is unknown{which}: intervals and p count only the"
             " choice of sentences, and tuning again may reverse a verdict."
         )
-    if len(compared) > 1 and all("p_holm" in s["scores"]["BLEU"] for s in compared.values()):
+    if len(compared) > 1 and all(s["scores"]["BLEU"]["p_holm"] for s in compared.values()):
         notes.append(f"p is corrected for {len(compared)} comparisons (Holm); intervals are not.")
     notes.append("A true difference of the detectable size would be found four times in five.")
     header = ["metric", "system", "against", *DIFFERENCE_HEADER]
@@ -69,7 +68,7 @@ DIFFERENCE_HEADER = ("difference", "95% interval", "p", "detectable")
 
 
 def difference_cells(score: Data, digits: int) -> list[Cell]:
-    known = "difference_interval" in score
+    known = score.get("difference_interval")
     return [
         Number(f"{score['difference']:+.{digits}f}", _mark(score)),
         _range(score["difference_interval"], f"+.{digits}f") if known else None,
@@ -90,7 +89,7 @@ def run_table(test: Data) -> Table:
                     name,
                     Number(", ".join(f"{value:{style}}" for value in score["runs"])),
                     _range(score["interval"], style),
-                    _p(score.get("p_randomisation", score.get("p"))),
+                    _p(score.get("p_randomisation")),
                     _p(score.get("p_bootstrap")),
                 ]
             )
@@ -103,7 +102,7 @@ def run_table(test: Data) -> Table:
 
 
 def _corrected_p(score: Data) -> float:
-    return float(score["p_holm"] if "p_holm" in score else score.get("p", 1))
+    return float(score.get("p_holm") or score.get("p", 1))
 
 
 def _mark(score: Data) -> int:

@@ -21,7 +21,7 @@ Data = dict[str, Any]
 
 def summary(report: Data) -> list[Table | str]:
     """The part of a report that every form holds."""
-    blocks = list(opening(report.get("settings")))
+    blocks = list(opening(report["settings"]))
     for test in report["test_sets"]:
         blocks += score_tables(test)
         blocks += diagnosis_tables(test) if test["part_of"] is None else []
@@ -38,7 +38,7 @@ def sections(report: Data) -> list[Section]:
             folded("Runs, and tests of sentences alone", [run_table(test)]),
         ]
     found = [
-        Section("How the systems differ", opening(report.get("settings"))),
+        Section("How the systems differ", opening(report["settings"])),
         Section("Scores", scores),
         Section("Grammar size", [chart for test in whole for chart in _size_chart(test)]),
         Section("Sentence length", [block for test in whole for block in _by_length(test)]),

@@ -17,7 +17,7 @@ class Iteration:
 
     ``expected_bleu`` is what the weights scored on the pool that they were learned from, and
     ``length_ratio`` is the output's length over the references'. ``accuracy`` is the percentage of
-    lines that equal a reference; histories of version 1 lack it.
+    lines that equal a reference, if that was measured.
     """
 
     number: int
@@ -27,7 +27,7 @@ class Iteration:
     pool_size: int
     new_candidates: int
     weights: dict[str, float]
-    accuracy: float | None = None
+    accuracy: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,5 +67,6 @@ class TuningResult:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> TuningResult:
         require_version("the tuning history", stored.get("version"), VERSION)
-        history = tuple(Iteration(**iteration) for iteration in stored["history"])
+        # Version 1 lacks `accuracy` and `chosen`.
+        history = tuple(Iteration(**{"accuracy": None} | each) for each in stored["history"])
         return cls(seed=stored["seed"], history=history, chosen=stored.get("chosen"))
