@@ -45,7 +45,7 @@ def forced(
     from hiero_adj.corpus.formats import text_lines
     from hiero_adj.corpus.in_step import require_same_lines, require_same_order
     from hiero_adj.decoding.forcing import Forcer
-    from hiero_adj.evaluation.mismatches import warn_of_unfit_references
+    from hiero_adj.evaluation.references import warn_of_unfit_references
     from hiero_adj.grammar import load_grammar
     from hiero_adj.support.files import display_name
 

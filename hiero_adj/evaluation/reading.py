@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.reading import Role
 from hiero_adj.corpus.in_step import require_same_lines
-from hiero_adj.evaluation.mismatches import warn_of_mismatches
+from hiero_adj.evaluation.references import warn_of_mismatches
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name, require_readable
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from hiero_adj._kernels.extraction.occurrences import FilterIndex
 from hiero_adj.corpus import Text, Vocabulary, read_text
+from hiero_adj.corpus.mismatches import Comparison
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.support.files import PathLike
 
@@ -19,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 FilterTexts: TypeAlias = PathLike | Text | Iterable[PathLike | Text]
 
-
+_WORDS_COMPARED = 2000
 _building = threading.Lock()
 
 
@@ -52,12 +53,9 @@ def read_filter(texts: FilterTexts, vocabulary: Vocabulary) -> Text:
         text = each if isinstance(each, Text) else read_text(each)
         words.append(text.vocabulary.ids_in(vocabulary)[text.words])
         lengths.append(text.lengths)
-        unknown = np.count_nonzero(words[-1] < 0)
-        if unknown * 2 > len(text.words):
-            logger.warning(
-                "%.0f%% of the tokens in %s are not in the source text. A filter must be in the "
-                "source language, tokenised and cased like the corpus.",
-                100 * unknown / len(text.words),
-                text.path or "the filter",
-            )
+        name = text.path or "the filter"
+        comparison = Comparison(name, "the source text", vocabulary.__contains__)
+        comparison.add(text.vocabulary[at] for at in text.words[:_WORDS_COMPARED].tolist())
+        if warning := comparison.difference() or comparison.strangeness(0.5, fewest=1):
+            logger.warning(warning)
     return Text(vocabulary, np.concatenate(words), offsets_of(np.concatenate(lengths)))

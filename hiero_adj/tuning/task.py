@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.decoding import Decoder
-from hiero_adj.decoding.parsing import Line, ParsedSentence
+from hiero_adj.decoding.parsing import Line
 from hiero_adj.evaluation.metrics import length_ratio
-from hiero_adj.evaluation.mismatches import warn_of_unfit_references
+from hiero_adj.evaluation.references import warn_of_unfit_references
 from hiero_adj.support.errors import InputError, SettingsError, did_you_mean
 from hiero_adj.support.progress import Progress
 from hiero_adj.tuning.history import Iteration
@@ -47,7 +47,6 @@ class Task:
         self.free = _free_features(decoder.feature_names, settings.fixed)
         self.start = np.array([decoder.weights.get(n, 0) for n in decoder.feature_names], float)
         self.lines = _parsed(decoder, sources, settings.parse_memory, jobs, progress)
-        _warn_of_unknown_words(decoder, self.lines)
 
     def named(self, weights: Vector) -> dict[str, float]:
         return dict(zip(self.decoder.feature_names, weights.tolist(), strict=True))
@@ -113,18 +112,6 @@ def _free_features(names: Sequence[str], fixed: Sequence[str]) -> NDArray[np.boo
                 remedy=did_you_mean(name, names) or f"Choose from {', '.join(names)}.",
             )
     return np.array([name != _NEVER_TUNED and name not in fixed for name in names])
-
-
-def _warn_of_unknown_words(decoder: Decoder, lines: Sequence[Line]) -> None:
-    words = [word for line in lines if isinstance(line, ParsedSentence) for word in line.tokens]
-    known = [grammar.source_vocabulary for grammar in decoder.grammars]
-    unknown = sum(not any(word in vocabulary for vocabulary in known) for word in words)
-    if 2 * unknown > len(words):
-        logger.warning(
-            f"the grammar lacks {unknown / len(words):.0%} of the tuning set's source tokens. "
-            "Check that source and reference are not swapped, and are tokenised and cased like "
-            "the corpus."
-        )
 
 
 def _parsed(

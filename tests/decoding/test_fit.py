@@ -33,7 +33,7 @@ def decoder(tmp_path, caplog):
         ("猫と犬と猫", "in segmentation"),
         (unicodedata.normalize("NFD", "the café"), "in Unicode normalisation"),
         ("it 's tea", "in escapes"),
-        ("der Laden verkauft Tee .", "lacks 32 of the input's first 32 words"),
+        ("der Laden verkauft Tee .", "lacks 32 of 32 words in the input"),
         ("the zebra sells tea in 1990 .", None),
         ("12 34 56 78", None),
     ],
@@ -58,9 +58,9 @@ def test_fixed_spans_are_not_unknown_words(decoder, caplog):
 @pytest.mark.parametrize(
     ("target", "model", "message"),
     [
-        (TARGET, "die bar verkauft tee , und nicht teuer .", "does not know 89%"),
-        (TARGET.title(), TARGET, "in case: it lacks 'Le' but has 'le'"),
-        (TARGET, TARGET.title(), "in case: it lacks 'le' but has 'Le'"),
+        (TARGET, "die bar verkauft tee , und nicht teuer .", "lacks 8 of 9 words in the grammar"),
+        (TARGET.title(), TARGET, "LanguageModel lacks 'Le' but has 'le'"),
+        (TARGET, TARGET.title(), "LanguageModel lacks 'le' but has 'Le'"),
         (TARGET, "le thé est pas cher", None),
     ],
 )

@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from hiero_adj.evaluation.mismatches import warn_of_mismatches
+from hiero_adj.evaluation.references import warn_of_mismatches
 
 
 @pytest.mark.parametrize(
@@ -20,6 +20,7 @@ from hiero_adj.evaluation.mismatches import warn_of_mismatches
         ("well - known", "well @-@ known", "escapes"),
         *((text, unicodedata.normalize("NFD", text), "NFD") for text in ["việt", "한국", "ですが"]),
         ("2020 年", "２０２０ 年", "NFKC"),
+        ("２０２０年に来た", "彼は2020年に来る", "NFKC"),
         ("カメラ", "ｶﾒﾗ", "NFKC"),
         ("the first", "the ﬁrst", "NFKC"),
     ],
@@ -35,7 +36,8 @@ def test_another_spelling_on_either_side_is_named_once(caplog, one, other, cause
 def test_texts_that_are_spelt_alike_pass_in_silence(caplog):
     lines = ["r &amp; d ( cafe\u0301 ) ２", "r & d"]
     warn_of_mismatches({"ref": lines}, {"hyp": lines[::-1]})
-    warn_of_mismatches({"ref": ["2"] * 99 + ["２"]}, {"hyp": ["2"] * 100})
+    warn_of_mismatches({"ref": ["a 2"] * 999 + ["a ２"]}, {"hyp": ["a 2"] * 1000})
+    warn_of_mismatches({"ref": ["là\u00a0!"]}, {"hyp": ["là !"]})
     assert not caplog.messages
 
 
@@ -55,4 +57,4 @@ def test_forced_decoding_and_tuning_compare_references_with_the_grammar(cli, tmp
     tune = ["tune", "--lm", "lm", "--source", "src", "--iterations", 1, "--ref"]
     for command in (["decode", "--force"], tune):
         done = cli(*command, "ref", "--grammar", "g", "-j", 1, stdin="a\n", cwd=tmp_path)
-        assert "where the grammar has '&apos;'" in done.stderr
+        assert "in escapes: the grammar lacks \"'s\" but has '&apos;s'" in done.stderr

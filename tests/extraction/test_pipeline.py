@@ -86,7 +86,7 @@ def test_a_fruitless_search_for_gaps_meets_the_limit_too(tmp_path):
 def test_a_filter_that_matches_nothing_gives_an_empty_grammar_and_a_warning(tmp_path, caplog):
     rules, _ = extract(tmp_path, [sentence("a b", "x y")], filter=Text.from_sentences(["x y"]))
     assert not rules
-    assert "source language" in caplog.text
+    assert "same language" in caplog.text
 
 
 def test_a_corpus_without_links_is_refused(tmp_path):

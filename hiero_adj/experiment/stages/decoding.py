@@ -17,7 +17,7 @@ from hiero_adj.decoding import Decoder, Translation, guide
 from hiero_adj.decoding.parsing import each_line
 from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.evaluation.metrics import by_sentence
-from hiero_adj.evaluation.mismatches import numbered, warn_of_mismatches
+from hiero_adj.evaluation.references import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
