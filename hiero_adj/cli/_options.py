@@ -101,7 +101,7 @@ def add_settings(
         if field.name in without:
             continue
         hint = hints[field.name]
-        default = declaration.usual if field.default is None else field.default
+        default: Any = declaration.usual if field.default is None else field.default
         if type(None) in get_args(hint):
             hint = get_args(hint)[0]
         options: dict[str, Any] = {}

@@ -26,7 +26,8 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.
-        super().__init__(**options | {"allow_abbrev": False, "formatter_class": _Help})
+        options.update(allow_abbrev=False, formatter_class=_Help)
+        super().__init__(**options)
         for name in (None, "store", "store_const", "store_true", "store_false"):
             self.register("action", name, _once(self._registry_get("action", name)))
         switch = argparse.BooleanOptionalAction

@@ -1,13 +1,10 @@
 """The option that sends a command's work to a Dask cluster."""
 
-from __future__ import annotations
-
 import argparse
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from hiero_adj.support.cluster import connect
 
 
 def add_scheduler(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +16,4 @@ def add_scheduler(parser: argparse.ArgumentParser) -> None:
 
 
 def open_executor(args: argparse.Namespace) -> AbstractContextManager[Executor | None]:
-    if args.scheduler is None:
-        return nullcontext()
-    from hiero_adj.experiment.engine.dask import connect
-
-    return connect(args.scheduler)
+    return nullcontext() if args.scheduler is None else connect(args.scheduler)

@@ -12,7 +12,6 @@ from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.smoothing import Interpolate
 from hiero_adj.extraction.settings import MAX_LENGTH
-from hiero_adj.preordering import PreorderSettings
 from hiero_adj.report import Setting
 
 _WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
@@ -47,7 +46,6 @@ def _switches_written_out(system: System) -> System:
     """A key that is just true stands for its default settings."""
     makers: dict[str, Callable[[], Any]] = {
         **{key: k.settings for key, k in FEATURE_KINDS.items() if k.config_type() is not bool},
-        "preorder": PreorderSettings,
         "mbr": lambda: system.mbr_size,
     }
     on = {key: make() for key, make in makers.items() if getattr(system, key) is True}

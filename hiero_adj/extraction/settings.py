@@ -21,8 +21,9 @@ AS_SOURCE = "max_phrase_length"
 # A limit is None only until `limits` has filled it in, so the code that reads it need not check.
 if TYPE_CHECKING:
     _Limit: TypeAlias = int | Any
+    _Switch: TypeAlias = bool | Any
 else:
-    _Limit = int | None
+    _Limit, _Switch = int | None, bool | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,16 +73,16 @@ class ExtractionSettings(Settings):
     min_gap_length: _Limit = setting(
         None, "the fewest source tokens that a gap may replace", usual=1, low=1, high=MAX_LENGTH
     )
-    loose: bool | None = setting(
+    loose: _Switch = setting(
         None, "let phrase pairs and gaps have unaligned words at their edges", usual=False
     )
-    touching_source_gaps: bool | None = setting(
+    touching_source_gaps: _Switch = setting(
         None, "allow two gaps side by side in the source", usual=False
     )
-    touching_target_gaps: bool | None = setting(
+    touching_target_gaps: _Switch = setting(
         None, "allow two gaps side by side in the target", usual=True
     )
-    abstract_rules: bool | None = setting(
+    abstract_rules: _Switch = setting(
         None, "keep rules in which no link joins two words", usual=False
     )
     max_sentence_length: int = setting(

@@ -145,6 +145,7 @@ class _SystemKeys(Section):
         | Annotated[Literal["gold"], Tag("<text>")]
         | Annotated[PreorderSettings, Tag("<mapping>")],
         by_shape("true, false, gold or settings"),
+        AfterValidator(lambda given: PreorderSettings() if given is True else given),
     ] = setting(False, "put the source in the target's order first; gold reads it from the links")
     mbr: Annotated[
         AsSwitch | Annotated[int, Field(ge=1, le=MAX_MBR_SIZE), Tag("<number>")],

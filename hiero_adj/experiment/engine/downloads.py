@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import logging
 import re
-from collections.abc import Iterable, Iterator
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -19,7 +19,6 @@ from hiero_adj.support.files import allow_replacing, atomic_output, cache_folder
 logger = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 60
-_CHUNK_BYTES = 1 << 16
 
 
 def cached_path(url: str, sha256: str) -> Path:
@@ -35,64 +34,45 @@ def download(url: str, sha256: str, path: Path) -> None:
     """Fetch the file, unless ``path`` has it with the right hash.
 
     A server may call a stored .gz "Content-Encoding: gzip", or compress a plain file on the way.
-    The two look alike, so the hash says whether the bytes are kept as they came or are decoded.
+    The two look alike, so if the bytes have the wrong hash they are fetched again, and decoded.
     """
-    import requests
-    from urllib3.exceptions import HTTPError
-
     with locked(path.with_name(f".{sha256}.lock")):
         with suppress(FileNotFoundError), open(path, "rb") as kept:
             if hashlib.file_digest(kept, "sha256").hexdigest() == sha256:
                 return
         allow_replacing(path)
         logger.info("Downloading %s", url)
-        with TemporaryFile(dir=path.parent) as received:
-            try:
-                coding = _receive(url, received)
-            except (requests.RequestException, HTTPError) as error:
-                raise InputError(
-                    f"the download failed ({error})",
-                    path=url,
-                    remedy=f"Check the address and the network, or save the file as {path}",
-                ) from None
-            codings = {_digest(_decoded(received, "")): ""}
-            if coding and sha256 not in codings:
-                with suppress(HTTPError):
-                    codings.setdefault(_digest(_decoded(received, coding)), coding)
-            if sha256 not in codings:
-                raise InputError(
-                    f"the file's SHA-256 is {' or, decompressed, '.join(codings)}, not {sha256}",
-                    path=url,
-                    remedy="It was discarded. Check the hash, and that the address is of the raw "
-                    "file.",
-                )
-            with atomic_output(path, compress=False) as output:
-                output.writelines(_decoded(received, codings[sha256]))
+        found = []
+        for decode in (False, True):
+            with TemporaryFile(dir=path.parent) as received:
+                is_coded = _receive(url, received, path, decode=decode)
+                received.seek(0)
+                found.append(hashlib.file_digest(received, "sha256").hexdigest())
+                if found[-1] == sha256:
+                    received.seek(0)
+                    with atomic_output(path, compress=False) as output:
+                        shutil.copyfileobj(received, output)
+                    return
+            if not is_coded:
+                break
+    raise InputError(
+        f"the file's SHA-256 is {' or, decompressed, '.join(found)}, not {sha256}",
+        path=url,
+        remedy="It was discarded. Check the hash, and that the address is of the raw file.",
+    )
 
 
-def _receive(url: str, file: BinaryIO) -> str:
-    """Write the bytes as they come, and return their Content-Encoding."""
+def _receive(url: str, file: BinaryIO, path: Path, *, decode: bool) -> bool:
+    """Write the bytes into ``file``, and say whether they came with a Content-Encoding."""
     import requests
+    from urllib3.exceptions import HTTPError
 
     headers = {"Accept-Encoding": "identity"}
-    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
-        response.raise_for_status()
-        file.writelines(response.raw.stream(_CHUNK_BYTES, decode_content=False))
-        return str(response.headers.get("Content-Encoding", ""))
-
-
-def _decoded(file: BinaryIO, coding: str) -> Iterator[bytes]:
-    from urllib3 import HTTPResponse
-
-    file.flush()
-    with open(file.fileno(), "rb", closefd=False) as own:  # the response closes what it has read
-        own.seek(0)
-        body = HTTPResponse(own, {"Content-Encoding": coding}, preload_content=False)
-        yield from body.stream(_CHUNK_BYTES)
-
-
-def _digest(chunks: Iterable[bytes]) -> str:
-    digest = hashlib.sha256()
-    for chunk in chunks:
-        digest.update(chunk)
-    return digest.hexdigest()
+    try:
+        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+            response.raise_for_status()
+            file.writelines(response.raw.stream(decode_content=decode))
+            return "Content-Encoding" in response.headers
+    except (requests.RequestException, HTTPError) as error:
+        remedy = f"Check the address and the network, or save the file as {path}"
+        raise InputError(f"the download failed ({error})", path=url, remedy=remedy) from None
