@@ -69,16 +69,13 @@ def count_alignments(
 def alignment_figures() -> Figures:
     """Table 3.2."""
     prefixes = [("alignment", way, name) for way in DIRECTIONS for name in ROLES]
-    formulas, rows = share_table(prefixes, _ALIGNMENTS)
-    return formulas, Topic(
+    return share_table(
+        prefixes,
+        _ALIGNMENTS,
         title="Alignment of adjuncts and complements",
         about="Percent of spans. synchronous: paired one to one with a span of its role. switch: "
         "with one of the other role. n-m: one of several in a pair.",
-        header=["direction", "role", *_ALIGNMENTS],
-        rows=rows,
-        counted="total",
-        bars="columns",
-        examples={f"{k[2]} {k[3]}, {said(k[1])}": k for k in formulas if k[3] in ("switch", "n-m")},
+        examples=("switch", "n-m"),
     )
 
 

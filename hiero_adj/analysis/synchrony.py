@@ -16,7 +16,7 @@ from hiero_adj.analysis.correspondence import (
     type_figures,
     unaligned_figures,
 )
-from hiero_adj.analysis.figures import Key, SentenceScores, Topic
+from hiero_adj.analysis.figures import SentenceScores
 from hiero_adj.analysis.gold import (
     ROLES,
     Attachments,
@@ -29,7 +29,7 @@ from hiero_adj.analysis.gold import (
 from hiero_adj.analysis.phrases import Phrases, SidePhrases
 from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Projection
 from hiero_adj.analysis.results import Analysis
-from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side, said
+from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side
 from hiero_adj.analysis.tally import AnalysisSettings, Figures, Tally, share_table
 from hiero_adj.analysis.validation import count_validation, information_figures, projection_figures
 from hiero_adj.corpus import Faults, Links
@@ -238,15 +238,9 @@ def _scores(tally: Tally, corpus: AlignedSides, ways: Sequence[str]) -> Sentence
     return SentenceScores(scores, good.astype(np.int64), adjuncts.astype(np.int64))
 
 
-def _named(keys: Sequence[Key]) -> dict[str, Key]:
-    return {f"{key[2]} {key[-1]}, {said(key[1])}": key for key in keys}
-
-
 def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> Figures:
     states = _STATES if paired else _STATES[:1]
     prefixes = [("one_sided", way, name, s) for way in ways for name in ROLES for s in states]
-    formulas, rows = share_table(prefixes, ONE_SIDED)
-    overall = [key for key in formulas if key[3] == "all"]
     about = (
         "Percent of spans. tight: one side of a phrase pair. loose: the same, with unlinked words "
         "at an edge. null: no links. fail: the links forbid it."
@@ -254,46 +248,38 @@ def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> Figures:
     if paired:
         found = "in the gold pairs" if gold else "by the pairing procedure"
         about += f" A synchronous span is paired one to one, with one of its role, {found}."
-    return formulas, Topic(
+    return share_table(
+        prefixes,
+        ONE_SIDED,
         title="Agreement with the links on one side",
         about=about,
-        header=["direction", "role", "spans", *ONE_SIDED],
-        rows=rows,
-        counted="total",
-        bars="columns",
-        trend=_named([key for key in overall if key[-1] == "tight"]),
-        examples=_named(overall),
+        trend=ONE_SIDED[:1],
+        examples=ONE_SIDED,
     )
 
 
 def _two_sided() -> Figures:
     prefixes = [("two_sided", way, name) for way in DIRECTIONS for name in ROLES]
-    formulas, rows = share_table(prefixes, TWO_SIDED)
-    return formulas, Topic(
+    return share_table(
+        prefixes,
+        TWO_SIDED,
         title="Agreement with the links on both sides",
         about="Percent of synchronous pairs. tight: Hiero can extract it. loose: a phrase-based "
         "model can. src-fail: the span itself is null or fails. trg-fail: its links miss its "
         "partner.",
-        header=["direction", "role", *TWO_SIDED],
-        rows=rows,
-        counted="total",
-        bars="columns",
-        trend=_named([key for key in formulas if key[-1] == "tight"]),
-        examples=_named(list(formulas)),
+        trend=TWO_SIDED[:1],
+        examples=TWO_SIDED,
     )
 
 
 def _counterparts() -> Figures:
     prefixes = [("counterparts", way, name) for way in DIRECTIONS for name in ROLES]
-    formulas, rows = share_table(prefixes, _COUNTERPARTS)
-    return formulas, Topic(
+    return share_table(
+        prefixes,
+        _COUNTERPARTS,
         title="Synchronous adjuncts and complements",
         about="Percent of tight spans whose counterpart through the links is a span of the same "
         "role, of the other role, or none.",
-        header=["direction", "role", *_COUNTERPARTS],
-        rows=rows,
-        counted="total",
-        bars="columns",
-        trend=_named([key for key in formulas if key[-1] == "synchronous"]),
-        examples=_named(list(formulas)),
+        trend=_COUNTERPARTS[:1],
+        examples=_COUNTERPARTS,
     )

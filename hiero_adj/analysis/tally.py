@@ -95,16 +95,33 @@ def shares(prefix: Key, classes: Sequence[str]) -> dict[Key, Share]:
 
 
 def share_table(
-    prefixes: Sequence[Key], classes: Sequence[str]
-) -> tuple[dict[Key, Formula], list[list[str | Key]]]:
-    """A row of shares for each prefix, which is a table's name, a direction and more labels."""
-    formulas: dict[Key, Formula] = {}
-    rows: list[list[str | Key]] = []
-    for prefix in prefixes:
-        row = shares(prefix, classes)
-        formulas |= row
-        rows.append([said(prefix[1]), *prefix[2:], *row])
-    return formulas, rows
+    prefixes: Sequence[Key],
+    classes: Sequence[str],
+    *,
+    title: str,
+    about: str,
+    trend: Sequence[str] = (),
+    examples: Sequence[str] = (),
+) -> Figures:
+    """A row of shares for each prefix: a table's name, a direction, a role, and perhaps which of
+    its spans. ``trend`` and ``examples`` name classes, and are shown for all of a role's spans."""
+    rows = {prefix: shares(prefix, classes) for prefix in prefixes}
+    formulas: dict[Key, Formula] = {key: row[key] for row in rows.values() for key in row}
+
+    def named(chosen: Sequence[str]) -> dict[str, Key]:
+        keys = (key for key in formulas if key[-1] in chosen and key[3:-1] in ((), ("all",)))
+        return {f"{key[2]} {key[-1]}, {said(key[1])}": key for key in keys}
+
+    return formulas, Topic(
+        title=title,
+        about=about,
+        header=[*("direction", "role", "spans")[: len(prefixes[0]) - 1], *classes],
+        rows=[[said(prefix[1]), *prefix[2:], *row] for prefix, row in rows.items()],
+        counted="total",
+        bars="columns",
+        trend=named(trend),
+        examples=named(examples),
+    )
 
 
 class _Occurrence(NamedTuple):
