@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.evaluation.base import ratio
 from hiero_adj.evaluation.metrics import DEFAULT_METRICS, Metric, MetricLike, load_metrics
-from hiero_adj.evaluation.word_order import WordOrder, lr_kb1, mean_tau, order_statistics
+from hiero_adj.evaluation.word_order import WordOrder, lr_kb1, order_statistics
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Scorer:
 
 
 _ORDER_SCORERS = {
-    "tau": Scorer(mean_tau, "pairs in order|mean over sentences", digits=3),
+    "tau": Scorer(ratio, "pairs in order|mean over sentences", digits=3),
     "LR-KB1": Scorer(lr_kb1, "alpha:0.5|tau:pairs in order|lexical:BLEU-1", digits=3),
 }
 

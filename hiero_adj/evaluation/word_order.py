@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hiero_adj.corpus.links import Links
+from hiero_adj.corpus.parallel import link_reach
 from hiero_adj.support.errors import InputError
 
 SentenceLinks = Iterable[tuple[int, int]]
@@ -23,23 +25,26 @@ class WordOrder:
     reference_links: Sequence[SentenceLinks]
 
 
-def target_ranks(length: int, links: SentenceLinks) -> NDArray[np.intp]:
-    """Each source word's place when the source is put in target order (Arnoult 2021, 5.3.2).
+def target_ranks(
+    lengths: NDArray[np.int64], links: Links
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """For every token of sentences of these lengths: its place when its sentence is put in target
+    order (Arnoult 2021, 5.3.2), and whether it has links.
 
     A word stands at the mean of its links. One without links joins its right neighbour, or at the
     end of the sentence its left one. Ties keep the source order.
     """
-    sums, counts = np.zeros(length), np.zeros(length)
-    for source, target in links:
-        if not 0 <= source < length:
-            raise InputError(f"link {source}-{target} is outside a sentence of {length} words")
-        sums[source] += target
-        counts[source] += 1
-    linked = np.flatnonzero(counts)
-    if not len(linked):
-        return np.arange(length)
-    anchors = linked[np.minimum(np.searchsorted(linked, np.arange(length)), len(linked) - 1)]
-    return np.argsort(np.argsort(sums[anchors] / counts[anchors], kind="stable"))
+    ends, size = np.cumsum(lengths), int(lengths.sum())
+    tokens = np.repeat(ends - lengths, links.lengths) + links.pairs[:, 0]
+    counts = np.bincount(tokens, minlength=size)
+    means = np.bincount(tokens, links.pairs[:, 1], size) / np.maximum(counts, 1)
+    own, starts = np.arange(size), np.repeat(ends - lengths, lengths)
+    right = np.minimum.accumulate(np.where(counts, own, size)[::-1])[::-1]
+    left = np.maximum.accumulate(np.where(counts, own, -1))
+    anchors = np.where(right < np.repeat(ends, lengths), right, np.where(left >= starts, left, own))
+    ranks = np.empty(size, np.int64)
+    ranks[np.lexsort((means[anchors], starts))] = own - starts
+    return ranks, counts > 0
 
 
 def kendall_tau(first: ArrayLike, second: ArrayLike) -> float:
@@ -54,22 +59,18 @@ def order_statistics(order: WordOrder, bleu: NDArray[np.float64]) -> dict[str, N
     columns = (order.source_lengths, order.hypothesis_links, order.reference_links)
     if any(len(column) != len(bleu) for column in columns):
         raise InputError(f"word-order metrics need links for each of the {len(bleu):,} sentences")
-    tau = np.array(
-        [
-            kendall_tau(target_ranks(length, ours), target_ranks(length, theirs))
-            for length, ours, theirs in zip(*columns, strict=True)
-        ]
-    )
+    lengths, rankings = np.array(order.source_lengths, np.int64), []
+    for links in map(Links.from_sentences, columns[1:]):
+        if len(outside := np.flatnonzero(link_reach(links)[:, 0] > lengths)):
+            raise InputError(f"a link of sentence {outside[0] + 1} is outside its source")
+        rankings.append(np.split(target_ranks(lengths, links)[0], np.cumsum(lengths)[:-1]))
+    tau = np.array(list(map(kendall_tau, *rankings)))
     ones = np.ones(len(bleu))
     brevity = np.array([_brevity(*lengths) for lengths in bleu[:, :2]])
     return {
         "tau": np.column_stack([tau, ones]),
         "LR-KB1": np.column_stack([tau * brevity, ones, bleu[:, :3]]),
     }
-
-
-def mean_tau(totals: NDArray[np.float64]) -> float:
-    return float(totals[0] / totals[1])
 
 
 def lr_kb1(totals: NDArray[np.float64]) -> float:

@@ -10,16 +10,14 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.parallel import link_reach, matched, require_same_count
+from hiero_adj.evaluation.word_order import target_ranks
 from hiero_adj.support.errors import InputError
 
 _SENTENCES_IN_A_BLOCK = 2048
 
 
 def gold_ranks(source: Text, links: Links) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
-    """For every token of a corpus: its place in its reordered sentence, and whether it has links.
-
-    This is `evaluation.word_order.target_ranks`, for thousands of sentences at a time.
-    """
+    """`target_ranks` of a whole corpus, a block of sentences at a time."""
     links = checked_links(source, links)
     ranks = np.empty(len(source.words), np.int32)
     aligned = np.empty(len(source.words), np.bool_)
@@ -27,26 +25,8 @@ def gold_ranks(source: Text, links: Links) -> tuple[NDArray[np.int32], NDArray[n
         block = slice(start, start + _SENTENCES_IN_A_BLOCK)
         text = source[block]
         rows = slice(source.offsets[start], source.offsets[start] + len(text.words))
-        ranks[rows], aligned[rows] = _block_ranks(text, links[block])
+        ranks[rows], aligned[rows] = target_ranks(text.lengths, links[block])
     return ranks, aligned
-
-
-def _block_ranks(text: Text, links: Links) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    size = len(text.words)
-    tokens = _linked_tokens(text, links)
-    counts = np.bincount(tokens, minlength=size)
-    means = np.bincount(tokens, links.pairs[:, 1], size) / np.maximum(counts, 1)
-    own, starts = np.arange(size), np.repeat(text.offsets[:-1], text.lengths)
-    right = np.minimum.accumulate(np.where(counts, own, size)[::-1])[::-1]
-    left = np.maximum.accumulate(np.where(counts, own, -1))
-    anchors = np.where(
-        right < np.repeat(text.offsets[1:], text.lengths),
-        right,
-        np.where(left >= starts, left, own),
-    )
-    ranks = np.empty(size, np.int64)
-    ranks[np.lexsort((means[anchors], starts))] = own - starts
-    return ranks, counts > 0
 
 
 def _linked_tokens(text: Text, links: Links) -> NDArray[np.int64]:

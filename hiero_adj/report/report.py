@@ -16,7 +16,7 @@ from hiero_adj.report.settings import contrast
 from hiero_adj.report.tables import Table, latex_text, printable
 from hiero_adj.report.tex import requirements
 from hiero_adj.support.errors import require_version
-from hiero_adj.support.files import PathLike, atomic_output, check_outputs
+from hiero_adj.support.files import PathLike, check_outputs, write_lines
 
 VERSION = 1
 
@@ -61,8 +61,7 @@ class Report:
         }
         check_outputs(Path(folder, f"report.{ending}") for ending in forms)
         for ending, content in forms.items():
-            with atomic_output(Path(folder, f"report.{ending}")) as output:
-                output.write(f"{content}\n".encode())
+            write_lines([content], Path(folder, f"report.{ending}"))
 
 
 def _completed(stored: dict[str, Any]) -> dict[str, Any]:

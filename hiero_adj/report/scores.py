@@ -46,7 +46,7 @@ def _differences(test: Data) -> Table:
     for metric, about in test["metrics"].items():
         for name, system in compared.items():
             score, digits = system["scores"][metric], about["digits"]
-            rows.append([metric, name, system["baseline"], *difference_cells(score, digits)])
+            rows.append([metric, name, system["baseline"], *_difference_cells(score, digits)])
     unknown = [n for n, s in compared.items() if not s["scores"]["BLEU"]["counts_tuning"]]
     notes = ["Intervals and p count both the choice of sentences and the chance of tuning."]
     if len(unknown) == len(compared):
@@ -60,14 +60,11 @@ def _differences(test: Data) -> Table:
     if len(compared) > 1 and all(s["scores"]["BLEU"]["p_holm"] for s in compared.values()):
         notes.append(f"p is corrected for {len(compared)} comparisons (Holm); intervals are not.")
     notes.append("A true difference of the detectable size would be found four times in five.")
-    header = ["metric", "system", "against", *DIFFERENCE_HEADER]
+    header = ["metric", "system", "against", "difference", "95% interval", "p", "detectable"]
     return Table(header, rows, f"Differences on {test['name']}", " ".join(notes))
 
 
-DIFFERENCE_HEADER = ("difference", "95% interval", "p", "detectable")
-
-
-def difference_cells(score: Data, digits: int) -> list[Cell]:
+def _difference_cells(score: Data, digits: int) -> list[Cell]:
     known = score.get("difference_interval")
     return [
         Number(f"{score['difference']:+.{digits}f}", _mark(score)),

@@ -1,10 +1,12 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hiero_adj.corpus.links import Links
 from hiero_adj.evaluation import WordOrder, kendall_tau, measure
 from hiero_adj.evaluation.measuring import scorer
 from hiero_adj.evaluation.word_order import target_ranks
@@ -28,7 +30,7 @@ def test_tau_is_the_share_of_pairs_in_the_same_order(first, second):
     ],
 )
 def test_words_stand_at_their_mean_link_and_unlinked_ones_join_a_neighbour(length, links, ranks):
-    assert target_ranks(length, links).tolist() == ranks
+    assert target_ranks(np.array([length]), Links.from_sentences([links]))[0].tolist() == ranks
 
 
 def test_lr_kb1_weighs_order_and_unigram_bleu_equally():

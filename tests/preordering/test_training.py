@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from hiero_adj.corpus import Links, ParallelCorpus, Text
-from hiero_adj.evaluation.word_order import target_ranks
 from hiero_adj.preordering import (
     Preorderer,
     PreorderSettings,
@@ -22,6 +21,7 @@ from hiero_adj.preordering.marks import mark
 from hiero_adj.preordering.sentences import training_set
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans, annotate
+from tests.twins.word_order import target_order
 
 EM_ALONE = {"warm_up": 0, "conditional_steps": 0}
 
@@ -47,9 +47,7 @@ def test_gold_orders_of_a_corpus_equal_those_of_its_sentences():
     found = gold_permutations(
         Text.from_sentences(["w"] * n for n in lengths), Links.from_sentences(links)
     )
-    assert found == [
-        np.argsort(target_ranks(*each)).tolist() for each in zip(lengths, links, strict=True)
-    ]
+    assert found == [target_order(*each) for each in zip(lengths, links, strict=True)]
 
 
 @pytest.mark.parametrize(

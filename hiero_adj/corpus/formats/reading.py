@@ -14,6 +14,8 @@ from hiero_adj.corpus.formats.records import Record
 from hiero_adj.corpus.formats.tables import table_kind, table_records
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, decode_blocks, display_name, read_chunks, split_part
+from hiero_adj.support.files.reading import lines_of
+from hiero_adj.support.parallel import batched
 
 logger = logging.getLogger(__name__)
 
@@ -77,7 +79,7 @@ class TextFile:
     def versions(self, role: Role) -> tuple[list[list[str]], list[tuple[str, str] | None]]:
         """The lines of each text that is chosen, such as all references, and the sentences' ids."""
         if self.is_plain:
-            lines = list(_lines(self.blocks()))
+            lines = list(lines_of(self.blocks()))
             return [lines], [None] * len(lines)
         parts = self.parts or [self._part(role)]
         found = list(self._matches(parts))
@@ -111,7 +113,7 @@ class TextFile:
     def _records(self) -> Iterator[Record]:
         if self._root:
             return _READERS[self._root](self._blocks, self.name)
-        return table_records(_lines(self._blocks), self.name, self.parts, self._faults)
+        return table_records(lines_of(self._blocks), self.name, self.parts, self._faults)
 
     def _matches(self, parts: Sequence[str]) -> Iterator[tuple[Record, list[list[str]]]]:
         """Each record, with the names that each part stands for in it."""
@@ -169,16 +171,11 @@ def text_lines(
     path: PathLike, *, encoding: str | None = None, role: Role | None = None
 ) -> Generator[str, None, None]:
     """The sentences of one text. Plain lines are passed on as they arrive."""
-    yield from _lines(TextFile(path, encoding=encoding).blocks(role))
-
-
-def _lines(blocks: Iterable[bytes]) -> Iterator[str]:
-    for block in blocks:
-        yield from block[:-1].decode().split("\n")
+    yield from lines_of(TextFile(path, encoding=encoding).blocks(role))
 
 
 def _as_blocks(rows: Iterator[list[str]]) -> Iterator[tuple[bytes, ...]]:
-    while batch := list(itertools.islice(rows, _ROWS_IN_A_BLOCK)):
+    for batch in batched(rows, _ROWS_IN_A_BLOCK):
         yield tuple("\n".join(lines).encode() + b"\n" for lines in zip(*batch, strict=True))
 
 

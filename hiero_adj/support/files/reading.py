@@ -20,7 +20,11 @@ MAX_LINE_BYTES = 64 << 20
 
 def read_lines(path: PathLike, *, encoding: str | None = None) -> Generator[str, None, None]:
     """The lines of a file, without their line ends. See `read_blocks`."""
-    for block in read_blocks(path, encoding=encoding):
+    yield from lines_of(read_blocks(path, encoding=encoding))
+
+
+def lines_of(blocks: Iterable[bytes]) -> Iterator[str]:
+    for block in blocks:
         yield from block[:-1].decode().split("\n")
 
 

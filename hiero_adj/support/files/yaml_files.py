@@ -11,6 +11,7 @@ import re
 from typing import Any
 
 import yaml
+from yaml.constructor import SafeConstructor
 
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files.paths import PathLike, display_name
@@ -145,12 +146,7 @@ class _Loader(yaml.BaseLoader):
         forms = [kind, "int"] if kind == "float" else [kind]
         if kind not in _FORMS or not any(re.fullmatch(_FORMS[form], text) for form in forms):
             raise self._fault(node, f"cannot read {text!r} as {kind}", "Leave out the ! tag.")
-        digits = text.replace("_", "").lower()
-        if kind == "int":
-            return int(digits, 0 if re.search("0[xb]", digits) else 10)
-        if kind == "float":
-            return float(re.sub(r"\.(?=inf|nan)", "", digits))
-        return None if kind == "null" else digits == "true"
+        return SafeConstructor().construct_object(node)
 
     def _mapping(self, node: yaml.MappingNode) -> dict[str, Any]:
         own: dict[str, Any] = {}
