@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import logging
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from hiero_adj.analysis.sides import AlignedSides, Side, checked_links
-from hiero_adj.corpus import Faults, read_links, read_text
+from hiero_adj.corpus import Faults, read_text
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, require_readable
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Scheme, load_scheme, mark_spans, read_spans
-from hiero_adj.syntax.annotated import describe_marks
+from hiero_adj.syntax.dataset import Dataset, describe_marks
 from hiero_adj.syntax.reading import read_parse
 
 logger = logging.getLogger(__name__)
@@ -62,21 +63,15 @@ def align_sides(
     align: PathLike,
     *,
     sure_only: bool = False,
-    reverse_links: bool = False,
-    links_from_one: bool = False,
-    encoding: str | None = None,
     faults: Faults | None = None,
     progress: Progress = silent,
+    **options: Any,
 ) -> AlignedSides:
-    """Read the links between two sides. Pairs that ``faults`` has recorded are skipped."""
-    links = read_links(
-        align,
-        reverse=reverse_links,
-        from_one=links_from_one,
-        encoding=encoding,
-        faults=faults,
-        progress=progress,
-    )
+    """Read the links between two sides, with the ``options`` that a `Dataset` has for them.
+
+    Pairs that ``faults`` has recorded are skipped.
+    """
+    links = Dataset(align=align, **options).links(faults, progress)
     missing = max(map(len, [links, *source.parts(), *target.parts()])) - len(links)
     if links.format == "naacl":
         # That format has no line for a pair without links, so it cannot say where it ends.

@@ -27,7 +27,16 @@ _QUIET = ("-q", "--quiet")
 # What `--help` lists, in this order. A command is the module of its name in this package.
 COMMANDS = {
     "whole experiments": ["demo", "run", "translate"],
-    "one step at a time": ["prepare", "extract", "lm", "tune", "decode", "score", "compare"],
+    "one step at a time": [
+        "prepare",
+        "extract",
+        "lm",
+        "train",
+        "tune",
+        "decode",
+        "score",
+        "compare",
+    ],
     "corpora": ["check", "annotate", "symmetrise", "augment", "preorder"],
     "grammars and models": ["pack", "convert", "cluster", "interpolate", "orientations"],
     "looking closer": ["analyze", "explain"],

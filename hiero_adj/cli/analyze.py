@@ -9,7 +9,7 @@ import json
 
 from hiero_adj import analysis
 from hiero_adj.analysis import Analysis, AnalysisSettings
-from hiero_adj.cli._corpus import add_link_options, add_reading_options, fault_log
+from hiero_adj.cli._corpus import LINKS, add_flags, add_reading_options, fault_log
 from hiero_adj.cli._options import add_quiet, add_settings, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
@@ -87,7 +87,7 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
         group.add_argument(
             f"--{side}", type=Input, help="tokenised text (default: the words of the trees)"
         )
-    add_link_options(group, required=measure != "synchrony")
+    add_flags(group, LINKS, required=["align"] * (measure != "synchrony"))
     group.add_argument("--sure-only", action="store_true", help="leave out possible links")
     add_reading_options(parser)
 

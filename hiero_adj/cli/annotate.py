@@ -16,7 +16,7 @@ from hiero_adj.cli._progress import show_progress
 from hiero_adj.corpus import read_text
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
-from hiero_adj.syntax.annotated import describe_marks
+from hiero_adj.syntax.dataset import describe_marks
 from hiero_adj.syntax.scheme import scheme_path
 
 

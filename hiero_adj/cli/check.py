@@ -9,24 +9,22 @@ import argparse
 import dataclasses
 import json
 
-from hiero_adj.cli._corpus import add_corpus_options, corpus_keywords, text_paths
-from hiero_adj.cli._options import add_jobs
+from hiero_adj.cli._corpus import add_corpus_options
+from hiero_adj.cli._options import add_jobs, settings_from
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.syntax.checking import check_dataset
+from hiero_adj.syntax.dataset import Dataset
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_corpus_options(parser, checking=True)
+    add_corpus_options(parser, without=("skip", "head", "skip_faulty"), required=())
     parser.add_argument("--json", action="store_true", help="print the report as JSON")
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from hiero_adj.syntax import check_corpus
-
     with show_progress(args.quiet) as progress:
-        report = check_corpus(
-            *text_paths(args), args.align, **corpus_keywords(args), progress=progress
-        )
+        report = check_dataset(settings_from(args, Dataset), args.jobs, progress)
     if args.json:
         print(json.dumps(dataclasses.asdict(report), indent=2))
     else:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from hiero_adj.cli._corpus import add_corpus_options, load_corpus
+from hiero_adj.cli._corpus import TARGET_MARKS, add_corpus_options, load_corpus
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(required=True, metavar="{pair,translation}")
     pair = kinds.add_parser("pair", help="links, adjuncts and phrase pairs", allow_abbrev=False)
     pair.set_defaults(explain=_pair)
-    add_corpus_options(pair, target_marks=False)
+    add_corpus_options(pair, without=(*TARGET_MARKS, "skip", "head"))
     pair.add_argument("--line", type=positive, default=1, help="which pair, from 1 (default: 1)")
     pair.add_argument(
         "--policy", nargs="+", action="extend", help="default: hiero, and adj if there are marks"

@@ -16,18 +16,11 @@ import json
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.cli._corpus import (
-    add_link_options,
-    add_reading_options,
-    add_text_options,
-    fault_log,
-    load_corpus,
-)
+from hiero_adj.cli._corpus import MARKS, TARGET_MARKS, add_corpus_options, load_corpus
 from hiero_adj.cli._options import (
     add_encoding,
     add_jobs,
@@ -48,7 +41,6 @@ from hiero_adj.preordering import (
     evaluate_preordering,
     grammar_size,
     label_precision,
-    read_linked_source,
     rule_entropy,
     top_rewritings,
     train_reordering_grammar,
@@ -56,10 +48,12 @@ from hiero_adj.preordering import (
 from hiero_adj.preordering.gold import gold_ranks, permutations, reordered
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.preordering.parsing import predicted_ranks
+from hiero_adj.preordering.reading import linked_source
 from hiero_adj.report.tables import Table
 from hiero_adj.support.files import atomic_output, write_lines
 from hiero_adj.support.progress import Progress
 from hiero_adj.syntax import MarkedSpans
+from hiero_adj.syntax.dataset import Dataset
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -89,11 +83,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     evaluate = action(_evaluate)
     _add_model(evaluate)
-    _add_linked_source(evaluate)
-    evaluate.add_argument(
-        "--parse", type=Input, help="trees of the source, to give label precision"
-    )
-    _add_scheme(evaluate)
+    add_corpus_options(evaluate, without=("target", "spans", *TARGET_MARKS))
     evaluate.add_argument("--json", action="store_true", help="print JSON")
 
     add = action(_inspect).add_argument
@@ -107,20 +97,8 @@ def run(args: argparse.Namespace) -> None:
     args.action(args)
 
 
-def _add_linked_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--source", type=Input, required=True, help="tokenised source text")
-    add_link_options(parser, required=True)
-    add_reading_options(parser)
-
-
-def _add_scheme(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scheme", help="adjunct scheme (default: detected)")
-
-
 def _add_corpus(parser: argparse.ArgumentParser) -> None:
-    add_text_options(parser, "tokenised")
-    add_link_options(parser, required=True)
-    add_reading_options(parser)
+    add_corpus_options(parser, without=(*MARKS, *TARGET_MARKS))
     add_output(parser, "TEXT")
     add = parser.add_argument
     add("--links", type=Output, help="write the links of the reordered text")
@@ -139,23 +117,14 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 
 
 def _configure_train(parser: argparse.ArgumentParser) -> None:
-    _add_linked_source(parser)
-    marks = parser.add_mutually_exclusive_group()
-    marks.add_argument("--parse", type=Input, help="trees of the source text")
-    marks.add_argument("--spans", type=Input, help="marked spans of the source text")
-    _add_scheme(parser)
+    add_corpus_options(parser, without=("target", *TARGET_MARKS))
     add_output(parser, "MODEL", "the file to write")
     add_jobs(parser)
     add_settings(parser.add_argument_group("grammar and training"), PreorderSettings)
 
 
 def _read(args: argparse.Namespace, progress: Progress) -> tuple[Text, Links, MarkedSpans | None]:
-
-    names = ("parse", "spans", "scheme", "reverse_links", "links_from_one", "encoding", "jobs")
-    options: dict[str, Any] = {name: getattr(args, name, None) for name in names}
-    return read_linked_source(
-        args.source, args.align, **options, faults=fault_log(args), progress=progress
-    )
+    return linked_source(settings_from(args, Dataset), jobs=args.jobs, progress=progress)
 
 
 def _train(args: argparse.Namespace) -> None:
@@ -220,7 +189,7 @@ def _write_corpus(
 
 
 def _evaluate(args: argparse.Namespace) -> None:
-    """give Kendall's tau against the gold order and against the source order"""
+    """give Kendall's tau against the gold order and against the source order; with --parse, label precision"""
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with show_progress(args.quiet) as progress:

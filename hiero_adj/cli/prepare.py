@@ -9,16 +9,17 @@ Writes source.txt, target.txt, source.conllu and links.txt, all in step, ready f
 import argparse
 import logging
 
-from hiero_adj.cli._corpus import add_reading_options, add_text_options, fault_log, text_paths
+from hiero_adj.cli._corpus import TEXTS, add_flags, add_reading_options, fault_log
 from hiero_adj.cli._options import add_jobs, add_settings, settings_from
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.preparation import PreparationSettings, prepare_corpus
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.syntax.dataset import Dataset
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_text_options(parser, "raw")
+    add_flags(parser, TEXTS)
     add = parser.add_argument
     add("--languages", nargs=2, metavar=("SOURCE", "TARGET"), help="such as en ja, or eng jpn")
     add("-o", "--output", type=Folder, required=True)
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
     settings = settings_from(args, PreparationSettings)
     with show_progress(args.quiet) as progress:
         made = prepare_corpus(
-            *text_paths(args),
+            *Dataset(source=args.source, target=args.target, bitext=args.bitext).text_paths(),
             args.output,
             settings,
             parse=args.parse or ("none" if args.held_out else "source"),

@@ -9,7 +9,6 @@ from hiero_adj.experiment.config.schema import Config, System
 from hiero_adj.experiment.engine.stage import Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.smoothing import Interpolate
 from hiero_adj.extraction.settings import MAX_LENGTH
 from hiero_adj.report import Setting
@@ -45,7 +44,6 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
 def _switches_written_out(system: System) -> System:
     """A key that is just true stands for its default settings."""
     makers: dict[str, Callable[[], Any]] = {
-        **{key: k.settings for key, k in FEATURE_KINDS.items() if k.config_type() is not bool},
         "mbr": lambda: system.mbr_size,
     }
     on = {key: make() for key, make in makers.items() if getattr(system, key) is True}

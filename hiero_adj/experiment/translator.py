@@ -18,8 +18,8 @@ from hiero_adj.experiment.exporting import CASE_FILE
 from hiero_adj.experiment.guiding import POLICY_FILE, Guide, Syntax
 from hiero_adj.experiment.opening import exported_system
 from hiero_adj.experiment.records import SYSTEM
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.system import ONE_OF_EACH, chosen_translations, load_decoder
+from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.preparation.casing import CaseModel

@@ -1,7 +1,7 @@
 """Trees, adjunct schemes and marked spans."""
 
-from hiero_adj.syntax.annotated import AnnotatedCorpus, read_annotated_corpus
 from hiero_adj.syntax.checking import CorpusReport, check_corpus
+from hiero_adj.syntax.dataset import AnnotatedCorpus, Dataset, read_annotated_corpus
 from hiero_adj.syntax.marking import function_words, mark_spans
 from hiero_adj.syntax.reading import annotate, read_trees
 from hiero_adj.syntax.scheme import Scheme, load_scheme, scheme_names
@@ -11,6 +11,7 @@ from hiero_adj.syntax.trees import Names, Trees, Word
 __all__ = [
     "AnnotatedCorpus",
     "CorpusReport",
+    "Dataset",
     "MarkedSpans",
     "Names",
     "Scheme",

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from hiero_adj.corpus import Faults, Links, Text, read_links
+from hiero_adj.corpus import Faults, Links, Text
 from hiero_adj.corpus.findings import Finding, pair_notes, text_notes
 from hiero_adj.corpus.parallel import (
     check_links,
@@ -18,10 +19,9 @@ from hiero_adj.corpus.parallel import (
     text_readers,
 )
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.syntax.annotated import MarkFiles
-from hiero_adj.syntax.scheme import Scheme
+from hiero_adj.syntax.dataset import SIDES, Dataset, dataset_of
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,17 @@ def check_corpus(
     target: PathLike | None,
     align: PathLike | None = None,
     *,
-    parse: PathLike | None = None,
-    spans: PathLike | None = None,
-    scheme: Scheme | PathLike | None = None,
-    target_parse: PathLike | None = None,
-    target_spans: PathLike | None = None,
-    target_scheme: Scheme | PathLike | None = None,
-    reverse_links: bool = False,
-    links_from_one: bool = False,
-    encoding: str | None = None,
     jobs: int = 1,
     progress: Progress = silent,
+    **options: Any,
 ) -> CorpusReport:
     """Takes the files that `read_annotated_corpus` does. A fault in one does not stop the rest."""
-    require_readable(source, target, align, parse, spans, target_parse, target_spans)
-    sides = MarkFiles(parse, spans, scheme), MarkFiles(target_parse, target_spans, target_scheme)
+    return check_dataset(dataset_of(source, target, align=align, **options), jobs, progress)
+
+
+def check_dataset(dataset: Dataset, jobs: int = 1, progress: Progress = silent) -> CorpusReport:
+    """Every line is checked: a fault outside ``skip`` and ``head`` would stop the reading too."""
+    dataset.require_usable()
     faults = Faults()
     found: list[Finding] = []
 
@@ -68,24 +64,17 @@ def check_corpus(
             found.append(Finding("fault", kind, error.path, 1, lines, error.cause, error.remedy))
 
     texts: dict[int, Text] = {}
-    for at, reader in enumerate(text_readers(source, target, encoding, faults)):
+    for at, reader in enumerate(text_readers(*dataset.text_paths(), dataset.encoding, faults)):
         with recording("unreadable file"):
             texts.update(enumerate(reader(progress), at))
     links: Links | None = None
-    if align is not None:
+    if dataset.align is not None:
         with recording("unreadable file"):
-            links = read_links(
-                align,
-                reverse=reverse_links,
-                from_one=links_from_one,
-                encoding=encoding,
-                faults=faults,
-                progress=progress,
-            )
+            links = dataset.links(faults, progress)
     for side, text in texts.items():
         found += text_notes(text)
         with recording("marks unusable"):
-            marks = sides[side].read(text, encoding, faults, jobs, progress)
+            marks = dataset.marks(SIDES[side], text, faults, jobs, progress)
             if marks is not None and not marks.is_adjunct.any():
                 remedy = "See `hiero-adj annotate --list` for other schemes."
                 found.append(Finding("note", "no adjuncts at all", marks.path, 1, remedy=remedy))

@@ -3,7 +3,9 @@
 import json
 import re
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 
 import numpy as np
 import pytest
@@ -13,13 +15,11 @@ from hiero_adj import InputError, SettingsError
 from hiero_adj.decoding import read_weights
 from hiero_adj.experiment import Translator
 from hiero_adj.experiment.config import loading, schema
-from hiero_adj.experiment.config.fields import Section
-from hiero_adj.experiment.engine.stage import Stage
-from hiero_adj.experiment.stages.corpora import Corpus
-from hiero_adj.experiment.stages.feature import FeatureKind, PlannedFeature
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.features import RuleFeature, load_feature
+from hiero_adj.features.kind import TrainedKind
+from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.lm import load_lm
+from hiero_adj.support.settings import Settings, setting
 from hiero_adj.tuning import TuningResult
 
 UNTUNED = {"defaults.tuning.runs": 0}
@@ -238,18 +238,6 @@ def test_an_export_may_name_only_its_own_files_and_known_kinds(study, stages):
             Translator(path.parent)
 
 
-class CountPairs(Stage):
-    corpus: Corpus
-
-    def run(self, work):
-        pairs = len(self.corpus.read(work).corpus)
-        (work.folder / "count").write_text(str(pairs))
-        return {"pairs": pairs}
-
-    def outcome(self, summary):
-        return f"{summary['pairs']} pairs"
-
-
 class Toll(RuleFeature):
     def __init__(self, value):
         self.value = value
@@ -258,17 +246,27 @@ class Toll(RuleFeature):
         return np.full(len(rules), self.value)
 
 
-class Tolls(FeatureKind):
-    class settings(Section):
-        times: int = 1
+class Tolls(TrainedKind):
+    """A toll on each rule."""
 
-    def plan(self, settings, training, filter):
-        stage = training.shared(CountPairs(title="count", corpus=training.pairs()))
-        files, options = {"model": stage / "count"}, {"times": settings.times}
-        return [PlannedFeature(files=files, options=options, weights={"Toll": -0.01})]
+    weights = MappingProxyType({"Toll": -0.01})
+
+    @dataclass(frozen=True, kw_only=True)
+    class settings(Settings):
+        times: int = setting(1, "for each pair")
+
+    def needs(self, settings):
+        return "links"
+
+    def train(self, settings, training):
+        training.outputs["model"].write_text(str(len(training.corpus) * settings.times))
+        return {"pairs": len(training.corpus)}
+
+    def outcome(self, figures):
+        return f"{figures['pairs']} pairs"
 
     def load(self, files, options):
-        return Toll(int(files["model"].read_text()) * options["times"])
+        return Toll(int(files["model"].read_text()))
 
 
 def test_a_line_of_the_table_gives_a_key_a_stage_a_report_and_an_export(study, monkeypatch):
@@ -278,9 +276,9 @@ def test_a_line_of_the_table_gives_a_key_a_stage_a_report_and_an_export(study, m
     monkeypatch.setattr(loading, "Config", config)
     once, twice = ({"policy": "hiero", "toll": toll} for toll in (True, {"times": 2}))
     study.run(UNTUNED, systems={"once": once, "twice": twice | {"export": True}})
-    assert study.ran().count("count") == 1
+    assert study.ran().count("learn toll") == 2
     assert "translate test with twice" in study.ran()
-    row = {"system": "twice", "feature": "Toll", "weight": -0.01, "from": "count: 150 pairs"}
+    row = {"system": "twice", "feature": "Toll", "weight": -0.01, "from": "learn toll: 150 pairs"}
     assert study.tables("Features")[0][-1] == row
     decoder = Translator(moved_export(study, "twice")).decoder
     assert decoder.translate("monk").features["Toll"] == 300

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
@@ -24,6 +24,7 @@ from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.evaluation.metrics import load_metric, metric_file
+from hiero_adj.experiment.config.features import feature_keys
 from hiero_adj.experiment.config.fields import (
     AsSwitch,
     AsText,
@@ -33,7 +34,6 @@ from hiero_adj.experiment.config.fields import (
     by_shape,
 )
 from hiero_adj.experiment.config.sets import HeldOutSet, TrainingSet
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.extraction.labels import MAX_LABELS
 from hiero_adj.preordering import PreorderSettings
@@ -178,10 +178,7 @@ class _SystemKeys(Section):
 
 def system_section() -> type[_SystemKeys]:
     """A system's section: the keys above, and one for each kind of feature."""
-    keys: dict[str, Any] = {
-        key: (kind.config_type(), kind.default) for key, kind in FEATURE_KINDS.items()
-    }
-    return create_model("System", __base__=_SystemKeys, __module__=__name__, **keys)
+    return create_model("System", __base__=_SystemKeys, __module__=__name__, **feature_keys())
 
 
 if TYPE_CHECKING:

@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Self
+from copy import copy
+from typing import Any, Self
 
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import model_validator
 
 from hiero_adj.experiment.config.fields import FileName, FileNames, Section
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.settings import setting
+from hiero_adj.syntax.dataset import Dataset
+
+
+def _key(name: str) -> Any:
+    """The key for an option of `Dataset`, with the default, bounds and help declared there."""
+    return copy(Dataset.__dataclass_fields__[name])
 
 
 class Sentences(Section):
-    bitext: FileName | None = None
-    source: FileName | None = None
-    target: FileNames | None = None
-    align: FileName | None = None
-    parse: FileName | None = None
-    spans: FileName | None = None
-    tokenised: bool | None = None
-    skip: Annotated[int, Field(ge=0, le=10**15)] = 0
-    head: PositiveInt | None = None
+    """``encoding`` and ``skip_faulty`` are keys of the config, and the schemes of each system."""
+
+    bitext: FileName | None = _key("bitext")
+    source: FileName | None = _key("source")
+    target: FileNames | None = _key("target")
+    align: FileName | None = _key("align")
+    reverse_links: bool = _key("reverse_links")
+    links_from_one: bool = _key("links_from_one")
+    parse: FileName | None = _key("parse")
+    spans: FileName | None = _key("spans")
+    tokenised: bool | None = setting(
+        None, "whether the text comes tokenised (default: if it has links or marks, or no prepare)"
+    )
+    skip: int = _key("skip")
+    head: int | None = _key("head")
 
     @property
     def annotated(self) -> bool:
@@ -30,6 +44,8 @@ class Sentences(Section):
     def _files_fit(self) -> Self:
         self._refuse_both("parse", "spans")
         self._require_text()
+        if self.align is None and (self.reverse_links or self.links_from_one):
+            raise SettingsError("reverse_links and links_from_one describe align, which is missing")
         if self.annotated and self.tokenised is False:
             raise SettingsError("text that comes with links, trees or spans must be tokenised")
         return self
@@ -42,9 +58,9 @@ class Sentences(Section):
 
 
 class TrainingSet(Sentences):
-    target: FileName | None = None
-    target_parse: FileName | None = None
-    target_spans: FileName | None = None
+    target: FileName | None = _key("target")
+    target_parse: FileName | None = _key("target_parse")
+    target_spans: FileName | None = _key("target_spans")
 
     @property
     def annotated(self) -> bool:
@@ -57,13 +73,12 @@ class TrainingSet(Sentences):
 
 
 class HeldOutSet(Sentences):
-    """``skip`` counts lines, and ``head`` the later sentences that ``max_length`` lets by.
+    """``skip`` counts lines, and ``head`` the later sentences that ``max_length`` lets by."""
 
-    ``from_train`` is a number of pairs to hold out of training, in place of files.
-    """
-
-    max_length: PositiveInt | None = None
-    from_train: PositiveInt | None = None
+    max_length: int | None = setting(None, "leave out sentences with more source words", low=1)
+    from_train: int | None = setting(
+        None, "hold so many pairs out of training, in place of files", low=1
+    )
 
     def _require_text(self) -> None:
         if self.from_train is None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from hiero_adj.augmentation import DeletionSettings
+from hiero_adj.corpus.holding_out import Draw
 from hiero_adj.evaluation.standard import usual_tokenizer
 from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import (
@@ -18,8 +19,7 @@ from hiero_adj.experiment.config.schema import (
 from hiero_adj.experiment.config.sets import HeldOutSet, Sentences
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
-from hiero_adj.experiment.stages.corpora import Annotate, ChosenTrees, Corpus, Lines, Marks, Select
-from hiero_adj.experiment.stages.holding_out import Draw, HoldOut
+from hiero_adj.experiment.stages.corpora import Annotate, Corpus, HoldOut, Lines, Marks, Select
 from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
 from hiero_adj.experiment.stages.preparation import (
     Align,
@@ -33,9 +33,9 @@ from hiero_adj.experiment.stages.smoothing import AdjunctPoor
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import load_scheme, scheme_names
+from hiero_adj.syntax.dataset import Dataset, Side
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
-Side = Literal["source", "target"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,16 +108,23 @@ class Datasets:
         return self.config.encoding if isinstance(file, Input) else None
 
     def corpus(self, *, marks: Marks | None = None, target_marks: Marks | None = None) -> Corpus:
-        return Corpus(
-            source=self.train.source,
-            target=self.train.targets[0],
-            links=self._training_links(),
-            marks=marks,
-            target_marks=target_marks,
-            lines=self.train.lines,
-            encoding=self.encoding(self.train.source),
-            skip_faulty=self.config.skip_faulty,
+        """The linked training pairs."""
+        links = self._training_links()
+        return self._corpus(self.train, links=links, marks=marks, target_marks=target_marks)
+
+    def _corpus(self, texts: TextFiles, **changes: Any) -> Corpus:
+        """A set's two texts, and the options for reading them and the files in ``changes``."""
+        linked = changes.get("links") is not None
+        options = Dataset(
+            encoding=self.config.encoding,
+            skip_faulty=self.config.skip_faulty and texts.section == "train",
+            reverse_links=linked and texts.given.reverse_links,
+            links_from_one=linked and texts.given.links_from_one,
         )
+        both = Corpus(
+            source=texts.source, target=texts.targets[0], options=options, lines=texts.lines
+        )
+        return replace(both, **changes)
 
     def marks(self, texts: TextFiles, side: Side, scheme: str | None) -> Marks:
         key = f"{texts.section}.{'target_' * (side == 'target')}"
@@ -131,14 +138,14 @@ class Datasets:
                     f"a scheme needs a parse, but the config gives {key}spans",
                     remedy=f"Give {key}parse, or drop the scheme.",
                 )
-            return Marks(file=self.inputs(spans), is_parse=False, encoding=self.config.encoding)
+            return Marks(file=self.inputs(spans), is_parse=False)
         if parse is None and self.config.prepare is None:
             raise SettingsError(
                 f"the adjuncts of the {side} side of {texts.section} are needed",
                 remedy=f"Give {key}parse or {key}spans; or add prepare, to have it parsed.",
             )
         file = self._parsed(texts, side) if parse is None else self.inputs(parse)
-        marks = Marks(file=file, is_parse=True, encoding=self.encoding(file))
+        marks = Marks(file=file, is_parse=True)
         if scheme is None:
             return marks
         if scheme not in scheme_names() and (self.config.data / scheme).exists():
@@ -149,31 +156,19 @@ class Datasets:
         """The marked spans of a held-out set's source sentences."""
         if part.whole is None:
             return part.stage / "new.spans"
-        stage = Annotate(
-            title=f"annotate {part.name}",
-            text=part.whole.source,
-            marks=self.marks(part.whole, "source", scheme),
-            numbers=part.stage / "numbers",
-            encoding=self.encoding(part.whole.source),
-            skip_faulty=self._skips_faulty(part.whole),
-        )
-        return self.shared(stage) / "spans"
+        corpus = self._chosen(part, part.whole, self.marks(part.whole, "source", scheme))
+        return self.shared(Annotate(title=f"annotate {part.name}", corpus=corpus)) / "spans"
 
-    def trees(self, part: HeldOut) -> ChosenTrees | None:
-        """The trees of a held-out set's source sentences, unless it has spans in their place."""
+    def trees(self, part: HeldOut) -> Corpus | None:
+        """A held-out set's source sentences with their parse, unless it has spans in its place."""
         if part.whole is None or not (marks := self.marks(part.whole, "source", None)).is_parse:
             return None
-        return ChosenTrees(
-            text=part.whole.source,
-            parse=marks.file,
-            numbers=part.stage / "numbers",
-            text_encoding=self.encoding(part.whole.source),
-            encoding=marks.encoding,
-            skip_faulty=self._skips_faulty(part.whole),
-        )
+        return self._chosen(part, part.whole, marks)
 
-    def _skips_faulty(self, texts: TextFiles) -> bool:
-        return self.config.skip_faulty and texts is self.train
+    def _chosen(self, part: HeldOut, whole: TextFiles, marks: Marks) -> Corpus:
+        return self._corpus(
+            whole, target=None, marks=marks, lines=Lines(only=part.stage / "numbers")
+        )
 
     def _section(self, test: str) -> str:
         return f"tests.{test}" if test in self.config.tests else test
@@ -188,14 +183,8 @@ class Datasets:
         }
         if not draws:
             return {}
-        stage = HoldOut(
-            title="hold pairs out of train",
-            source=self.train.source,
-            target=self.train.targets[0],
-            draws=list(draws.values()),
-            encoding=self.encoding(self.train.source),
-            skip_faulty=self.config.skip_faulty,
-        )
+        corpus = self._corpus(self.train, lines=Lines())
+        stage = HoldOut(title="hold pairs out of train", corpus=corpus, draws=list(draws.values()))
         self.train = replace(self.train, lines=replace(self.train.lines, held_out=stage / "all"))
         return {section: stage / f"numbers.{n}" for n, section in enumerate(draws, 1)}
 
@@ -257,14 +246,10 @@ class Datasets:
         stage = self.shared(
             TokeniseCorpus(
                 title="filter train" if texts.given.tokenised else "tokenise train",
-                source=texts.source,
-                target=texts.targets[0],
+                corpus=self._corpus(texts),
                 tokenisers=(source, target),
-                lines=texts.lines,
                 max_length=prepare.length_limit,
                 max_ratio=prepare.max_ratio,
-                encoding=self.encoding(texts.source),
-                skip_faulty=self.config.skip_faulty,
             )
         )
         return replace(
@@ -313,12 +298,14 @@ class Datasets:
         )
         return self.shared(stage) / "trees.conllu"
 
-    def target_text(self, name: FileName, what: str) -> File:
-        """More text in the target language. Words come tokenised, and characters are split here."""
-        file, prepare = self.inputs(name), self.config.prepare
-        if prepare is None or prepare.unit != "character":
-            return file
-        return self._tokenise(file, "target", what) / "text"
+    def target_text(self, name: FileName | None = None, what: str = "") -> Corpus:
+        """The training target, or the text named. Words come tokenised; characters are split here."""
+        if name is None:
+            return self._corpus(self.train, source=None)
+        file: File = self.inputs(name)
+        if self.config.prepare and self.config.prepare.unit == "character":
+            file = self._tokenise(file, "target", what) / "text"
+        return self._corpus(self.train, source=None, target=file, lines=Lines())
 
     def _tokenise(self, file: File, side: Side, section: str) -> Stage:
         prepare, train = self.config.prepare, self.train
@@ -362,15 +349,12 @@ class Datasets:
         stage = self.shared(
             Select(
                 title=f"read {name}",
-                source=whole.source,
+                corpus=self._corpus(
+                    whole, links=links, lines=Lines(only=drawn) if drawn else whole.lines
+                ),
                 references=whole.targets,
-                links=links,
-                lines=Lines() if drawn else whole.lines,
-                drawn=drawn,
                 max_length=given.max_length,
                 for_tuning=section == "tune",
-                encoding=self.encoding(whole.source),
-                skip_faulty=self._skips_faulty(whole),
             )
         )
         return HeldOut(

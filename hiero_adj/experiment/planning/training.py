@@ -11,10 +11,10 @@ from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import Clustering
 from hiero_adj.experiment.engine.stage import File, Stage
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
+from hiero_adj.experiment.planning.features import FeaturePlanner
 from hiero_adj.experiment.stages.corpora import Corpus, Marks
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.feature import PlannedFeature
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
 from hiero_adj.experiment.stages.models import (
     ClusterLabels,
     Extract,
@@ -31,7 +31,7 @@ from hiero_adj.support.errors import SettingsError
 
 
 class TrainingPlan:
-    """A `FeatureKind` plans with this. It passes each stage that it makes through ``shared``."""
+    """Each stage passes through ``shared``, so that systems with the same needs share it."""
 
     def __init__(self, name: str, datasets: Datasets) -> None:
         self.name, self.system = name, datasets.config.systems[name]
@@ -51,11 +51,8 @@ class TrainingPlan:
         )
 
     def _features(self, filter: list[File] | None) -> list[PlannedFeature]:
-        features = []
-        for key, kind in FEATURE_KINDS.items():
-            if settings := getattr(self.system, key):
-                planned = kind.plan(kind.settings() if settings is True else settings, self, filter)
-                features += [replace(each, kind=key) for each in planned]
+        planner = FeaturePlanner(self.name, self.datasets, self.pairs, self.new_pairs, filter)
+        features = list(planner.features())
         for each in features:
             if each.syntax == "required" and self.system.preorder is not False:
                 raise SettingsError(
@@ -251,14 +248,13 @@ class TrainingPlan:
     def _extract(
         self, what: str, corpus: Corpus, clusters: File | None, filter: list[File] | None
     ) -> Stage:
-        name, policy = self._policy(str(self.system.policy))
+        name, _ = self._policy(str(self.system.policy))
         stage = Extract(
             title=f"extract {what}" + (" in full" if filter is None else ""),
             corpus=corpus,
             policy=name,
             settings=self.extraction,
             clusters=clusters,
-            minds_groups=policy.minds_groups and self.extraction.adjunct_features,
             filter=filter,
         )
         return self.shared(stage)

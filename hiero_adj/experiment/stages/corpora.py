@@ -1,9 +1,8 @@
-"""The training corpus as stages see it, and the parts of held-out sets that they use."""
+"""Data sets as stages see them, and the stages that pick out the held-out sentences."""
 
 from __future__ import annotations
 
 import functools
-import logging
 import threading
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,31 +11,18 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus import Faults, ParallelCorpus, Text, read_links, read_text, spilling
-from hiero_adj.corpus.parallel import checked_corpus, read_corpus, require_same_count
-from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
-from hiero_adj.preordering import gold_reordered
-from hiero_adj.preordering.gold import reordered
+from hiero_adj.corpus import ParallelCorpus, Text, spilling
+from hiero_adj.corpus.holding_out import Draw, draw_pairs, warn_of_skewed_lengths
+from hiero_adj.corpus.parallel import checked_corpus, require_same_count
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Output, Stage, Summary, Work
+from hiero_adj.preordering.gold import gold_reordered, reordered
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import write_lines
-from hiero_adj.syntax import (
-    AnnotatedCorpus,
-    MarkedSpans,
-    Trees,
-    annotate,
-    read_spans,
-    write_spans,
-)
-from hiero_adj.syntax.annotated import describe_marks, report_skipped
-from hiero_adj.syntax.reading import read_parse
-
-logger = logging.getLogger(__name__)
+from hiero_adj.syntax import MarkedSpans, Trees, write_spans
+from hiero_adj.syntax.dataset import SIDES, AnnotatedCorpus, Dataset, Side, report_skipped
 
 LinkList: TypeAlias = list[tuple[int, int]]
 ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus, Trees)
-
-# Each 1% by which the output is too long or too short costs 0.1 to 0.2 BLEU at a score of 20.
-_TOLERABLE_SKEW = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,34 +33,26 @@ class Marks:
     is_parse: bool
     scheme: str | None = field(default=None, metadata=UNKEYED)
     scheme_text: str | None = None
-    encoding: str | None = None
     # Part of the key of every stage that reads marks. Raise it when a parse gives other spans.
     version: int = 2
-
-    def read(self, work: Work, text: Text, faults: Faults | None = None) -> MarkedSpans:
-        shared: dict[str, Any] = {
-            "encoding": self.encoding,
-            "faults": faults,
-            "progress": work.progress,
-        }
-        path = work.path(self.file)
-        if not self.is_parse:
-            return read_spans(path, text, **shared)
-        spans = annotate(path, text, scheme=self.scheme, jobs=work.jobs, **shared)
-        logger.info("%s: %s", path, describe_marks(spans))
-        return spans
 
 
 @dataclass(frozen=True, kw_only=True)
 class Lines:
-    """The first ``head`` lines after ``skip``, passing over those that are ``held_out``."""
+    """The first ``head`` lines after ``skip``, passing over those that are ``held_out``.
+
+    Or ``only`` those that a file of line numbers lists, in its order.
+    """
 
     skip: int = 0
     head: int | None = None
     held_out: File | None = None
+    only: File | None = None
 
     def rest(self, work: Work, text: Text) -> NDArray[np.int64]:
         """The places of all the lines that ``head`` counts."""
+        if self.only is not None:
+            return _places(work, self.only)
         places = np.arange(self.skip, len(text))
         if self.held_out is not None:
             places = np.setdiff1d(places, _places(work, self.held_out), assume_unique=True)
@@ -96,7 +74,7 @@ class Lines:
     def cut(self, work: Work, text: Text, whole: ByLine) -> ByLine:
         """These lines of ``whole``, which is the text itself or goes with it line by line."""
         places = self.rest(work, text)[: self.head]
-        return whole[self.as_slice()] if self.held_out is None else whole.take(places)
+        return whole.take(places) if self.held_out or self.only else whole[self.as_slice()]
 
     def as_slice(self) -> slice:
         return slice(self.skip, None if self.head is None else self.skip + self.head)
@@ -109,39 +87,69 @@ def _places(work: Work, numbers: File) -> NDArray[np.int64]:
 
 @dataclass(frozen=True, kw_only=True)
 class Corpus:
-    source: File
-    target: File
-    links: File
+    """A `Dataset` whose files may be outputs of stages. ``options`` has all but its files.
+
+    A stage is given only the files that it reads, so that no other can make it run again.
+    """
+
+    source: File | None = None
+    target: File | None = None
+    links: File | None = None
     marks: Marks | None = None
     target_marks: Marks | None = None
+    options: Dataset = Dataset()
     lines: Lines = Lines()
-    encoding: str | None = None
-    skip_faulty: bool = False
     gold_order: bool = False
     ranks: File | None = None  # or the order that `PreorderCorpus` predicted
 
+    def dataset(self, work: Work) -> Dataset:
+        files = {"source": self.source, "target": self.target, "align": self.links}
+        given: dict[str, Any] = {}
+        for prefix, marks in {"": self.marks, "target_": self.target_marks}.items():
+            if marks is not None:
+                files[prefix + ("parse" if marks.is_parse else "spans")] = marks.file
+                given[f"{prefix}scheme"] = marks.scheme
+        given |= {name: work.optional(file) for name, file in files.items()}
+        ours = tuple(name for name, file in files.items() if isinstance(file, Output))
+        return replace(self.options, **given, utf8=ours)
+
     def agrees_with(self, other: Corpus) -> bool:
         """Whether they are the same pairs, with the same marks unless one has none."""
-        if self.skip_faulty or (self.marks and other.marks):  # a faulty parse costs its pair
+        if self.options.skip_faulty or (
+            self.marks and other.marks
+        ):  # a faulty parse costs its pair
             return self == other
         return replace(self, marks=other.marks) == other
+
+    def whole(self, work: Work, side: Side) -> Text:
+        with spilling(work.memory, work.spill_folder):
+            return self.dataset(work).text(side, self.options.faults(), work.progress)
+
+    def text(self, work: Work, side: Side) -> Text:
+        text = self.whole(work, side)
+        return self.lines.cut(work, text, text)
+
+    def trees(self, work: Work) -> Trees | None:
+        text = self.whole(work, "source")
+        trees = self.dataset(work).trees(text, work.progress)
+        return None if trees is None else self.lines.cut(work, text, trees)
 
     def read(self, work: Work) -> AnnotatedCorpus:
         """The stages of one process share the reading of each file. Large ones are mapped."""
         with _READING, spilling(work.memory, work.spill_folder):
-            files = [_state(work.path(file)) for file in (self.source, self.target, self.links)]
-            kept = _kept((*files, self.encoding, self.skip_faulty))
+            files = [_state(work.path(f)) for f in (self.source, self.target, self.links) if f]
+            kept = _kept((*files, self.options))
             if "corpus" not in kept:
                 kept["corpus"] = self._linked(work)
             corpus: ParallelCorpus = kept["corpus"]
             sides: list[MarkedSpans | None] = []
-            for side, marks in {"source": self.marks, "target": self.target_marks}.items():
+            for side, marks in zip(SIDES, (self.marks, self.target_marks), strict=True):
                 if marks is None:
                     sides.append(None)
                     continue
                 key = side, _state(work.path(marks.file)), marks.is_parse, marks.scheme_text
                 if key not in kept:
-                    kept[key] = self._marked(work, marks, getattr(corpus, side))
+                    kept[key] = self.marked(work, side, getattr(corpus, side))
                 spans, faulty = kept[key]
                 corpus = corpus.skipping(faulty)
                 sides.append(self.lines.cut(work, corpus.source, spans))
@@ -150,34 +158,21 @@ class Corpus:
             corpus = reordered(corpus, np.load(work.path(self.ranks)))
         return AnnotatedCorpus(gold_reordered(corpus) if self.gold_order else corpus, *sides)
 
-    def with_trees(self, work: Work) -> tuple[ParallelCorpus, Trees | None]:
-        """The corpus, and the source's trees if it has marks, which must be a parse."""
-        corpus = replace(self, marks=None).read(work).corpus
-        if self.marks is None:
-            return corpus, None
-        text = replace(self, marks=None, lines=Lines()).read(work).corpus.source
-        trees = read_parse(
-            work.path(self.marks.file),
-            text,
-            encoding=self.marks.encoding,
-            faults=Faults() if self.skip_faulty else None,
-        )
-        return corpus, None if trees.formalism == "penn" else self.lines.cut(work, text, trees)
+    def marked(self, work: Work, side: Side, text: Text) -> tuple[MarkedSpans, list[int]]:
+        """The marks of a whole text, and the places of its faulty sentences."""
+        faults = self.options.faults()
+        spans = self.dataset(work).marks(side, text, faults, work.jobs, work.progress)
+        assert spans is not None
+        if faults is not None:
+            faults.warn()
+        return spans, sorted(faults.sentences) if faults else []
 
     def _linked(self, work: Work) -> ParallelCorpus:
-        faults = Faults() if self.skip_faulty else None
-        source, target, links = map(work.path, (self.source, self.target, self.links))
-        corpus = read_corpus(
-            source, target, links, encoding=self.encoding, faults=faults, **work.running
-        )
+        dataset = replace(self, marks=None, target_marks=None).dataset(work)
+        faults = dataset.faults()
+        corpus = dataset.read_whole(faults, work.jobs, work.progress).corpus
         report_skipped(corpus, faults, self.lines.in_use(work, corpus.source))
         return corpus
-
-    def _marked(self, work: Work, marks: Marks, text: Text) -> tuple[MarkedSpans, list[int]]:
-        faults = Faults()
-        spans = marks.read(work, text, faults if self.skip_faulty else None)
-        faults.warn()
-        return spans, sorted(faults.sentences)
 
 
 _READING = threading.Lock()
@@ -197,47 +192,58 @@ def _state(path: Path) -> tuple[Path, int]:
     return path, path.stat().st_ctime_ns
 
 
-class Select(Stage):
-    """Checks a held-out set, and writes the sentences that are used, with their line numbers.
+class HoldOut(Stage):
+    """Writes the line numbers of each draw to ``numbers.N``, and those of all to ``all``."""
 
-    A set from the training pairs is the lines ``drawn``.
-    """
-
-    source: File
-    references: list[File]
-    links: File | None = None
-    lines: Lines
-    max_length: int | None = None
-    drawn: File | None = None
-    for_tuning: bool = False
-    encoding: str | None = None
-    skip_faulty: bool = False
+    corpus: Corpus
+    draws: list[Draw]
 
     def run(self, work: Work) -> Summary:
-        faults = Faults() if self.skip_faulty else None
-        source, *references = (
-            read_text(work.path(file), encoding=self.encoding, faults=faults)
-            for file in (self.source, *self.references)
-        )
+        source, target = (self.corpus.whole(work, side) for side in SIDES)
+        drawn = list(draw_pairs(source, target, self.draws))
+        for number, chosen in enumerate(drawn, 1):
+            write_lines(map(str, chosen + 1), work.folder / f"numbers.{number}")
+        write_lines(map(str, np.sort(np.concatenate(drawn)) + 1), work.folder / "all")
+        return {"pairs": sum(map(len, drawn)), "of": len(source)}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['pairs']:,} of {summary['of']:,} pairs"
+
+
+class Select(Stage):
+    """Checks a held-out set, and writes the sentences that are used, with their line numbers."""
+
+    corpus: Corpus
+    references: list[File]
+    max_length: int | None = None
+    for_tuning: bool = False
+
+    def run(self, work: Work) -> Summary:
+        corpus, faults = self.corpus, self.corpus.options.faults()
+        source = corpus.dataset(work).text("source", faults)
+        references = [
+            replace(corpus, target=file).dataset(work).text("target", faults)
+            for file in self.references
+        ]
         require_same_count(source, *references)
-        chosen = _places(work, self.drawn) if self.drawn else self.lines.rest(work, source)
+        chosen = corpus.lines.rest(work, source)
         if self.max_length is not None:
             chosen = chosen[source.lengths[chosen] <= self.max_length]
-        chosen = chosen[: self.lines.head]
+        chosen = chosen[: corpus.lines.head]
         if not len(chosen):
             raise InputError(
                 f"no sentence has at most {self.max_length} words",
                 path=source.path,
                 remedy="Raise max_length.",
             )
-        if self.for_tuning and (self.drawn is None or self.max_length):
-            _warn_of_skewed_lengths(source, references[0], chosen)
+        if self.for_tuning and (corpus.lines.only is None or self.max_length):
+            warn_of_skewed_lengths(source, references[0], chosen)
         write_lines(map(str, chosen + 1), work.folder / "numbers")
         write_lines(source.take(chosen).lines(), work.folder / "source")
         for number, reference in enumerate(references, 1):
             write_lines(reference.take(chosen).lines(), work.folder / f"reference.{number}")
-        if self.links is not None:
-            links = read_links(work.path(self.links), encoding=self.encoding, faults=faults)
+        if corpus.links is not None:
+            links = corpus.dataset(work).links(faults)
             links = checked_corpus(source, references[0], links, faults=faults).links
             write_lines(map(link_line, links.take(chosen)), work.folder / "links")
         return {"sentences": len(chosen), "of": len(source)}
@@ -246,52 +252,16 @@ class Select(Stage):
         return f"{summary['sentences']:,} of {summary['of']:,} sentences"
 
 
-def _warn_of_skewed_lengths(source: Text, reference: Text, chosen: NDArray[np.int64]) -> None:
-    """Tuning sets the output's length, so a part of a set must be as wordy as the whole."""
-    part = int(reference.lengths[chosen].sum()) * int(source.lengths.sum())
-    whole = int(reference.lengths.sum()) * int(source.lengths[chosen].sum())
-    if whole and abs(skew := part / whole - 1) > _TOLERABLE_SKEW:
-        more, longer = ("more", "longer") if skew > 0 else ("fewer", "shorter")
-        logger.warning(
-            f"the {len(chosen):,} tuning sentences in use have {abs(skew):.0%} {more} reference "
-            f"words per source word than all {len(source):,}, so tuning will make translations "
-            f"{longer}. To tune on all, leave skip, head and max_length out of `tune`."
-        )
-
-
 class Annotate(Stage):
     """The marked spans of the sentences that `Select` chose."""
 
-    text: File
-    marks: Marks
-    numbers: File
-    encoding: str | None = None
-    skip_faulty: bool = False
+    corpus: Corpus
 
     def run(self, work: Work) -> Summary:
-        faults = Faults() if self.skip_faulty else None
-        text = read_text(work.path(self.text), encoding=self.encoding, faults=faults)
-        spans = self.marks.read(work, text, faults)
-        write_spans(spans.take(_places(work, self.numbers)), work.folder / "spans")
+        text = self.corpus.whole(work, "source")
+        spans, _ = self.corpus.marked(work, "source", text)
+        write_spans(self.corpus.lines.cut(work, text, spans), work.folder / "spans")
         return {}
-
-
-@dataclass(frozen=True, kw_only=True)
-class ChosenTrees:
-    """The trees of the sentences that `Select` chose. Penn brackets lack heads, so give none."""
-
-    text: File
-    parse: File
-    numbers: File
-    text_encoding: str | None = None
-    encoding: str | None = None
-    skip_faulty: bool = False
-
-    def read(self, work: Work) -> Trees | None:
-        faults = Faults() if self.skip_faulty else None
-        text = read_text(work.path(self.text), encoding=self.text_encoding, faults=faults)
-        trees = read_parse(work.path(self.parse), text, encoding=self.encoding, faults=faults)
-        return None if trees.formalism == "penn" else trees.take(_places(work, self.numbers))
 
 
 def link_line(links: LinkList) -> str:

@@ -19,7 +19,7 @@ from hiero_adj.evaluation import Metric, WordOrder, measure
 from hiero_adj.evaluation.metrics import by_sentence
 from hiero_adj.evaluation.references import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import ChosenTrees, LinkList, link_line
+from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
 from hiero_adj.experiment.stages.models import PolicyName
 from hiero_adj.experiment.stages.system import DecoderInputs, chosen_translations
@@ -40,7 +40,7 @@ class Source:
     spans: File | None = None
     policy: PolicyName | None = None
     unguided: bool = False
-    trees: ChosenTrees | None = None
+    trees: Corpus | None = None
     permutations: File | None = None
 
     def read(self, work: Work) -> Sequence[Any]:
@@ -48,7 +48,7 @@ class Source:
         if self.spans is None:
             return lines
         policy = self.policy.load(work) if self.policy else None
-        trees = self.trees.read(work) if self.trees else None
+        trees = self.trees.trees(work) if self.trees else None
         return guide(
             lines, read_spans(work.path(self.spans)), policy, trees=trees, bars=not self.unguided
         )

@@ -1,68 +1,88 @@
-"""What a kind of feature must say of itself, for a study to train, use and export it."""
+"""The stage that trains any kind of feature, and the two that mix in pairs without adjuncts."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, cast
 
-from pydantic import Tag
-
-from hiero_adj.experiment.config.fields import AsSwitch, Section, by_shape
-from hiero_adj.experiment.engine.stage import UNKEYED, File
-from hiero_adj.features import Feature
-
-if TYPE_CHECKING:
-    from hiero_adj.experiment.planning.training import TrainingPlan
+from hiero_adj.augmentation import enrich_reordering_table
+from hiero_adj.corpus import read_text
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Corpus
+from hiero_adj.features.kind import TrainedKind, Training
+from hiero_adj.features.kinds import FEATURE_KINDS
+from hiero_adj.features.ngram_models import ARPA
+from hiero_adj.lm import interpolate_lms, load_lm
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedFeature:
-    """A feature of the decoder, as the files and options that it will be loaded from.
+    """A feature of the decoder, as what its ``kind`` in `FEATURE_KINDS` will load it from.
 
-    Attributes:
-        files: by role. In an export, ``model`` is named for the kind, as ``lm`` is, and any other
-            role is appended to that name, as in ``lm.classes``.
-        options: values that fit in JSON.
-        weights: each of the feature's columns, with the weight that it starts from.
-        syntax: whether it reads the input's marks and tree. If they are ``required``, a set
-            without them is parsed or refused; if ``optional``, it is decoded without.
-        kind: its key in `FEATURE_KINDS`, which the planner fills in.
+    ``syntax`` says whether it reads the input's marks and tree. If they are ``required``, a set
+    without them is parsed or refused; if ``optional``, it is decoded without.
     """
 
+    kind: str
     files: dict[str, File] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     weights: dict[str, float] = field(metadata=UNKEYED)
     syntax: Literal["optional", "required"] | None = field(default=None, metadata=UNKEYED)
-    kind: str = ""
 
 
-class FeatureKind(ABC):
-    """The meaning of one key of a system. The key is off unless it is true or holds ``settings``.
+class Train(Stage):
+    """Writes a file for each role. ``given`` has the settings that name files."""
 
-    A kind whose key takes other values overrides `config_type` and ``default``.
-    """
+    feature: str
+    feature_version: int
+    settings: dict[str, Any]
+    given: dict[str, File]
+    corpus: Corpus | None
+    filter: list[File] | None
 
-    settings: ClassVar[type] = Section
-    default: ClassVar[Any] = False
-    runs_code: ClassVar[bool] = False
-    """Whether loading runs its files as Python, which the user is then told."""
+    def run(self, work: Work) -> Summary:
+        kind, corpus = cast(TrainedKind, FEATURE_KINDS[self.feature]), self.corpus
+        paths = {name: work.path(file) for name, file in self.given.items()}
+        settings = kind.settings(**self.settings, **paths)
+        training = Training(
+            outputs={role: work.folder / role for role in kind.outputs(settings)},
+            scratch=work.folder,
+            text=corpus.text(work, "target") if corpus and not corpus.links else None,
+            corpus=replace(corpus, marks=None).read(work).corpus
+            if corpus and corpus.links
+            else None,
+            trees=corpus.trees(work) if corpus and corpus.marks else None,
+            filter=None if self.filter is None else [read_text(work.path(f)) for f in self.filter],
+            memory=work.memory,
+            spill_folder=work.spill_folder,
+            **work.running,
+        )
+        return kind.train(settings, training)
 
-    def config_type(self) -> Any:
-        section: Any = Annotated[self.settings, Tag("<mapping>")]
-        return Annotated[AsSwitch | section, by_shape("true, false or settings")]
+    def outcome(self, summary: Summary) -> str:
+        return cast(TrainedKind, FEATURE_KINDS[self.feature]).outcome(summary)
 
-    @abstractmethod
-    def plan(
-        self, settings: Any, training: TrainingPlan, filter: list[File] | None
-    ) -> list[PlannedFeature]:
-        """The features that the key asks for. Their files may be outputs of new stages.
 
-        A large model may be cut down to the source texts in ``filter``. For an export that is None.
-        """
+class InterpolateLm(Stage):
+    original: File
+    generated: File
+    weight: float
 
-    @abstractmethod
-    def load(self, files: Mapping[str, Path], options: Mapping[str, Any]) -> Feature:
-        """One of those features, from the cache or from an export."""
+    def run(self, work: Work) -> Summary:
+        paths = work.path(self.original), work.path(self.generated), work.folder / ARPA
+        interpolate_lms(*paths, weight=self.weight, **work.running)
+        load_lm(paths[2], cache=False, progress=work.progress).save(work.folder / "model")
+        return {}
+
+
+class EnrichOrientations(Stage):
+    original: File
+    generated: File
+
+    def run(self, work: Work) -> Summary:
+        paths = work.path(self.original), work.path(self.generated), work.folder / "model"
+        kept, added = enrich_reordering_table(*paths, progress=work.progress)
+        return {"pairs": kept + added, "added": added}
+
+    def outcome(self, summary: Summary) -> str:
+        return f"{summary['pairs']:,} phrase pairs"

@@ -35,18 +35,14 @@ class PolicyName:
 
 
 class Extract(Stage):
-    """Without ``filter``, the whole grammar.
+    """Without ``filter``, the whole grammar."""
 
-    ``minds_groups`` is only for the key: a cached grammar whose ``Crossing`` ignores groups must
-    not be taken for one that counts them.
-    """
-
+    version = 2
     corpus: Corpus
     policy: PolicyName
     settings: ExtractionSettings
     clusters: File | None = None
     filter: list[File] | None = None
-    minds_groups: bool = False
 
     def run(self, work: Work) -> Summary:
         return self.run_together([self], [work])[0]

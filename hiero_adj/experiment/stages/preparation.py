@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import islice
+from typing import Any
 
 from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import Lines
+from hiero_adj.experiment.stages.corpora import Corpus, Lines
 from hiero_adj.preparation import (
     Tokeniser,
     align_corpus,
@@ -56,26 +57,24 @@ class SplitBitext(Stage):
 
 
 class TokeniseCorpus(Stage):
-    """Tokenises and filters the training pairs. ``lines`` is applied first, to save the work."""
+    """Tokenises and filters the training pairs. Its lines are cut out first, to save the work."""
 
-    source: File
-    target: File
+    corpus: Corpus
     tokenisers: tuple[Tokeniser, Tokeniser]
-    lines: Lines
     max_length: int
     max_ratio: float
-    encoding: str | None = None
-    skip_faulty: bool = False
 
     def require_tools(self) -> None:
         for tokeniser in self.tokenisers:
             tokeniser.load()
 
     def run(self, work: Work) -> Summary:
-        raw, encoding = [work.path(self.source), work.path(self.target)], self.encoding
-        if self.lines != Lines():
+        dataset = self.corpus.dataset(work)
+        raw: list[Any] = [dataset.source, dataset.target]
+        encoding = dataset.encoding_of("source")
+        if self.corpus.lines != Lines():
             cut = [work.folder / "raw.source", work.folder / "raw.target"]
-            rows = self.lines.as_slice()
+            rows = self.corpus.lines.as_slice()
             for whole, part in zip(raw, cut, strict=True):
                 lines = text_lines(whole, encoding=encoding)
                 write_lines(islice(lines, rows.start, rows.stop), part)
@@ -89,7 +88,7 @@ class TokeniseCorpus(Stage):
             max_length=self.max_length,
             max_ratio=self.max_ratio,
             encoding=encoding,
-            faults=Faults() if self.skip_faulty else None,
+            faults=dataset.faults(),
             **work.running,
         )
         return {"kept": prepared.kept, "dropped": prepared.dropped}

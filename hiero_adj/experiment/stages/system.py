@@ -13,7 +13,7 @@ from hiero_adj.decoding import Decoder, SearchSettings, Translation
 from hiero_adj.decoding.parsing import Line
 from hiero_adj.experiment.engine.stage import File, Output, Stage, Work
 from hiero_adj.experiment.stages.feature import PlannedFeature
-from hiero_adj.experiment.stages.feature_kinds import FEATURE_KINDS
+from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.features.language_model import LanguageModelFeature
 
 

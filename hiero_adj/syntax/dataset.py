@@ -1,0 +1,274 @@
+"""The files of a corpus with the options for reading them, and the one way to read them."""
+
+from __future__ import annotations
+
+import logging
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from hiero_adj.corpus import Faults, Links, ParallelCorpus, Text, read_bitext, read_links, read_text
+from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
+from hiero_adj.corpus.ragged import Indices, parts_of
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.parallel import run_readers
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.settings import Settings, declared, setting
+from hiero_adj.syntax.reading import annotate, read_parse
+from hiero_adj.syntax.scheme import Scheme, load_scheme
+from hiero_adj.syntax.spans import MarkedSpans, read_spans
+from hiero_adj.syntax.trees import Trees
+
+Side: TypeAlias = Literal["source", "target"]
+SIDES: tuple[Side, Side] = ("source", "target")
+_PREFIX = {"source": "", "target": "target_"}
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class AnnotatedCorpus:
+    """``spans`` are those of the source side. Either side's are None if it has no marks."""
+
+    corpus: ParallelCorpus
+    spans: MarkedSpans | None = None
+    target_spans: MarkedSpans | None = None
+
+
+def _file(help: str) -> Any:
+    return setting(None, help, metavar="FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset(Settings):
+    """Each declared field is a flag of the commands that read a corpus, and a key of a config.
+
+    `read` gives the whole corpus. The other methods read one file each, to its end.
+    """
+
+    source: PathLike | None = _file("source text, a sentence a line")
+    target: PathLike | None = _file("target text, a sentence a line")
+    bitext: PathLike | None = _file(
+        "both sides, as `source ||| target` or with a tab between; TMX; WMT's XML; or two "
+        "columns of TSV or CSV, as FILE#1,2"
+    )
+    align: PathLike | None = _file("links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON")
+    reverse_links: bool = setting(False, "the links are target-source")
+    links_from_one: bool = setting(False, "the links count from 1")
+    parse: PathLike | None = _file("trees of the source text")
+    spans: PathLike | None = _file("marked spans of the source text, in place of trees")
+    scheme: PathLike | Scheme | None = setting(
+        None, "adjunct scheme for the source's trees, built-in or a YAML file (default: detected)"
+    )
+    target_parse: PathLike | None = _file("trees of the target text")
+    target_spans: PathLike | None = _file("marked spans of the target text, in place of trees")
+    target_scheme: PathLike | Scheme | None = setting(None, "the same for the target's trees")
+    skip: int = setting(0, "pass over so many lines at the start", low=0, high=10**15)
+    head: int | None = setting(None, "then use only so many sentences (default: all)", low=1)
+    encoding: str | None = setting(
+        None, "encoding of the text files (default: UTF-8, or what a byte-order mark says)"
+    )
+    skip_faulty: bool = setting(
+        False, "skip and count sentences with faulty links, trees or spans, rather than stop"
+    )
+    utf8: tuple[str, ...] = ()
+    """The fields whose files we wrote ourselves, to which ``encoding`` does not apply."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for prefix in _PREFIX.values():
+            parse, spans, scheme = (getattr(self, prefix + n) for n in ("parse", "spans", "scheme"))
+            if parse is not None and spans is not None:
+                raise SettingsError("a side takes a parse or a spans file, not both")
+            if scheme is not None and parse is None:
+                raise SettingsError(
+                    "a scheme needs a parse", remedy="Give one, or drop the scheme."
+                )
+        if self.bitext is not None and (self.source, self.target) != (None, None):
+            raise SettingsError("give --source and --target, or --bitext alone")
+
+    def faults(self) -> Faults | None:
+        """Where faulty sentences are counted; if there is none, the first one is raised."""
+        return Faults() if self.skip_faulty else None
+
+    def encoding_of(self, name: str) -> str | None:
+        return None if name in self.utf8 else self.encoding
+
+    def text_paths(self) -> tuple[PathLike, PathLike | None]:
+        """Source and target, or a bitext and None."""
+        if self.bitext is not None:
+            return self.bitext, None
+        if self.source is None or self.target is None:
+            raise SettingsError("give --source and --target, or --bitext alone")
+        return self.source, self.target
+
+    def require_usable(self) -> None:
+        """Name a missing file or a faulty scheme before any long reading."""
+        names = (field.name for field, each in declared(self) if each.metavar == "FILE")
+        require_readable(*(getattr(self, name) for name in names))
+        _ = self._schemes
+
+    def rows(self, text: Text) -> slice:
+        """The lines that ``skip`` and ``head`` leave."""
+        if self.skip and self.skip >= len(text):
+            cause = f"it has {len(text):,} lines, so none is left after skip"
+            raise InputError(cause, path=text.path)
+        return slice(self.skip, None if self.head is None else self.skip + self.head)
+
+    def text(self, side: Side, faults: Faults | None, progress: Progress = silent) -> Text:
+        if self.bitext is not None:
+            return read_bitext(self.bitext, **self._how("bitext", faults, progress))[
+                side == "target"
+            ]
+        if (path := getattr(self, side)) is None:
+            raise SettingsError(f"give --{side} or --bitext")
+        return read_text(path, **self._how(side, faults, progress))
+
+    def links(self, faults: Faults | None, progress: Progress = silent) -> Links:
+        assert self.align is not None
+        how = self._how("align", faults, progress)
+        return read_links(
+            self.align, reverse=self.reverse_links, from_one=self.links_from_one, **how
+        )
+
+    def marks(
+        self, side: Side, text: Text, faults: Faults | None, jobs: int, progress: Progress
+    ) -> MarkedSpans | None:
+        """A side's marked spans, from its parse or its spans file, if it has either."""
+        parse, spans = _PREFIX[side] + "parse", _PREFIX[side] + "spans"
+        if getattr(self, spans) is not None:
+            return read_spans(getattr(self, spans), text, **self._how(spans, faults, progress))
+        if getattr(self, parse) is None:
+            return None
+        how = self._how(parse, faults, progress)
+        marked = annotate(getattr(self, parse), text, scheme=self._schemes[side], jobs=jobs, **how)
+        logger.info("%s: %s", marked.path, describe_marks(marked))
+        return marked
+
+    def trees(self, source: Text, progress: Progress = silent) -> Trees | None:
+        """The source's dependency trees. Penn brackets lack heads, so give none."""
+        if self.parse is None:
+            return None
+        trees = read_parse(self.parse, source, **self._how("parse", self.faults(), progress))
+        return None if trees.formalism == "penn" else trees
+
+    def read(
+        self, *, faults: Faults | None = None, jobs: int = 1, progress: Progress = silent
+    ) -> AnnotatedCorpus:
+        """Read all files, up to ``jobs`` at once, and check them against each other.
+
+        A pair with a fault in any file is skipped if ``skip_faulty`` is set or ``faults`` is given:
+        it keeps its place and loses its links.
+        """
+        faults = faults or self.faults()
+        whole = self.read_whole(faults, jobs, progress)
+        rows = self.rows(whole.corpus.source)
+        report_skipped(whole.corpus, faults, rows)
+        if not (self.skip or self.head):
+            return whole
+        marks = (None if each is None else each[rows] for each in (whole.spans, whole.target_spans))
+        return AnnotatedCorpus(whole.corpus[rows], *marks)
+
+    def read_with_trees(
+        self, *, jobs: int = 1, progress: Progress = silent
+    ) -> tuple[ParallelCorpus, Trees | None]:
+        """As `read`, with the source's trees in place of its marks."""
+        faults = self.faults()
+        corpus = replace(self, parse=None, scheme=None).read_whole(faults, jobs, progress).corpus
+        rows, trees = self.rows(corpus.source), self.trees(corpus.source, progress)
+        report_skipped(corpus, faults, rows)
+        return corpus[rows], None if trees is None else trees[rows]
+
+    def read_whole(self, faults: Faults | None, jobs: int, progress: Progress) -> AnnotatedCorpus:
+        """Every line, whatever ``skip`` and ``head`` say, and with no word of skipped pairs."""
+        self.require_usable()
+        readers = text_readers(*self.text_paths(), self.encoding_of("source"), faults)
+        coming: list[Future[tuple[Text, ...]]] = [Future() for _ in readers]
+
+        def read_texts(at: int, watch: Progress) -> None:
+            try:
+                coming[at].set_result(readers[at](watch))
+            except BaseException as error:
+                coming[at].set_exception(error)
+                raise
+
+        def texts() -> list[Text]:
+            return [text for future in coming for text in future.result()]
+
+        def read_marks(side: Side, watch: Progress) -> MarkedSpans | None:
+            # The commonest fault is named before the longest file is read.
+            require_same_count(*texts())
+            return self.marks(side, texts()[side == "target"], faults, jobs, watch)
+
+        *_, links, source_marks, target_marks = run_readers(
+            [
+                *(partial(read_texts, at) for at in range(len(readers))),
+                partial(self.links, faults),
+                *(partial(read_marks, side) for side in SIDES),
+            ],
+            jobs=jobs,
+            progress=progress,
+        )
+        source, target = texts()
+        corpus = checked_corpus(source, target, links, faults=faults)
+        return AnnotatedCorpus(corpus, source_marks, target_marks)
+
+    @cached_property
+    def _schemes(self) -> dict[str, Scheme | None]:
+        given = {"source": self.scheme, "target": self.target_scheme}
+        return {side: None if each is None else load_scheme(each) for side, each in given.items()}
+
+    def _how(self, name: str, faults: Faults | None, progress: Progress) -> dict[str, Any]:
+        return {"encoding": self.encoding_of(name), "faults": faults, "progress": progress}
+
+
+def dataset_of(source: PathLike, target: PathLike | None, **options: Any) -> Dataset:
+    """Without ``target``, ``source`` is a bitext."""
+    if target is None:
+        return Dataset(bitext=source, **options)
+    return Dataset(source=source, target=target, **options)
+
+
+def read_annotated_corpus(
+    source: PathLike,
+    target: PathLike | None,
+    align: PathLike,
+    *,
+    faults: Faults | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+    **options: Any,
+) -> AnnotatedCorpus:
+    """`Dataset.read` for these files and ``options``. Without ``target``, ``source`` is a bitext."""
+    dataset = dataset_of(source, target, align=align, **options)
+    return dataset.read(faults=faults, jobs=jobs, progress=progress)
+
+
+def describe_marks(spans: MarkedSpans) -> str:
+    adjuncts = sum(np.count_nonzero(spans[part].is_adjunct) for part in parts_of(len(spans)))
+    return (
+        f"{len(spans):,} sentences, {adjuncts:,} adjuncts among "
+        f"{len(spans.starts):,} constituents (scheme {spans.scheme})"
+    )
+
+
+def report_skipped(
+    corpus: ParallelCorpus, faults: Faults | None, among: Indices | slice = slice(None)
+) -> None:
+    """Warn of the pairs that will give no rules, ``among`` those in use."""
+    faulty = np.zeros(len(corpus), dtype=np.bool_)
+    if faults is not None:
+        faults.warn()
+        faulty[[pair for pair in faults.sentences if pair < len(corpus)]] = True
+    empty = ~faulty & ((corpus.source.lengths == 0) | (corpus.target.lengths == 0))
+    unlinked = ~faulty & ~empty & (corpus.links.lengths == 0)
+    reasons = {"with an empty side": empty, "without links": unlinked, "faulty": faulty}
+    counts = {why: are[among].sum() for why, are in reasons.items()}
+    if (lengths := corpus.links.lengths[among]).all():
+        return
+    listed = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+    logger.warning(f"skipped {(lengths == 0).sum():,} of {len(lengths):,} pairs: {listed}")
