@@ -10,8 +10,9 @@ For an adjunct-poor test set, give the test files, --threshold 1, and the traini
 import argparse
 import logging
 
+from hiero_adj.augmentation import DeletionSettings, augment_corpus
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
-from hiero_adj.cli._options import add_jobs, positive, settings_from
+from hiero_adj.cli._options import add_jobs, add_settings, settings_from
 from hiero_adj.cli._paths import Input, prefix_of
 from hiero_adj.cli._progress import show_progress
 
@@ -29,51 +30,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="of the new files",
     )
     group = parser.add_argument_group("which pairs are made")
-    group.add_argument(
-        "--threshold",
-        type=float,
-        metavar="K",
-        help="share of the original's probability per word that each new sentence needs; "
-        "0 keeps all (default: 0.7)",
-    )
+    add_settings(group, DeletionSettings)
     for side in ("source", "target"):
         group.add_argument(
             f"--{side}-lm", type=Input, metavar="MODEL", help=f"default: a 4-gram model of --{side}"
         )
-    group.add_argument(
-        "--max-phrase-length",
-        type=positive,
-        metavar="N",
-        help="delete adjuncts together only if such a phrase spans their junctions (default: 7)",
-    )
-    group.add_argument(
-        "--max-combinations",
-        type=positive,
-        metavar="N",
-        help="tried in one sentence pair, fewest adjuncts first (default: 256)",
-    )
-    group.add_argument(
-        "--unaligned",
-        action=argparse.BooleanOptionalAction,
-        help="also delete adjuncts that have no links (default: yes)",
-    )
-    group.add_argument(
-        "--punctuation",
-        metavar="MARKS",
-        help="the marks to repair, with spaces between (default: commas, stops and the like)",
-    )
-    group.add_argument(
-        "--english",
-        choices=("auto", "source", "target", "neither"),
-        help="the side on which to repair a and an (default: auto)",
-    )
     add_jobs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-
-    from hiero_adj.augmentation import DeletionSettings, augment_corpus
-
     settings = settings_from(args, DeletionSettings)
     with show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)

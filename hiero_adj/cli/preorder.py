@@ -189,7 +189,7 @@ def _write_corpus(
 
 
 def _evaluate(args: argparse.Namespace) -> None:
-    """give Kendall's tau against the gold order and against the source order; with --parse, label precision"""
+    """give Kendall's tau against the gold and source orders; with --parse, label precision"""
 
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with show_progress(args.quiet) as progress:

@@ -39,10 +39,6 @@ class AnnotatedCorpus:
     target_spans: MarkedSpans | None = None
 
 
-def _file(help: str) -> Any:
-    return setting(None, help, metavar="FILE")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Dataset(Settings):
     """Each declared field is a flag of the commands that read a corpus, and a key of a config.
@@ -50,22 +46,30 @@ class Dataset(Settings):
     `read` gives the whole corpus. The other methods read one file each, to its end.
     """
 
-    source: PathLike | None = _file("source text, a sentence a line")
-    target: PathLike | None = _file("target text, a sentence a line")
-    bitext: PathLike | None = _file(
+    source: PathLike | None = setting(None, "source text, a sentence a line", metavar="FILE")
+    target: PathLike | None = setting(None, "target text, a sentence a line", metavar="FILE")
+    bitext: PathLike | None = setting(
+        None,
         "both sides, as `source ||| target` or with a tab between; TMX; WMT's XML; or two "
-        "columns of TSV or CSV, as FILE#1,2"
+        "columns of TSV or CSV, as FILE#1,2",
+        metavar="FILE",
     )
-    align: PathLike | None = _file("links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON")
+    align: PathLike | None = setting(
+        None, "links: lines of 0-0 1-2, or GIZA++ A3, NAACL or JSON", metavar="FILE"
+    )
     reverse_links: bool = setting(False, "the links are target-source")
     links_from_one: bool = setting(False, "the links count from 1")
-    parse: PathLike | None = _file("trees of the source text")
-    spans: PathLike | None = _file("marked spans of the source text, in place of trees")
+    parse: PathLike | None = setting(None, "trees of the source text", metavar="FILE")
+    spans: PathLike | None = setting(
+        None, "marked spans of the source text, in place of trees", metavar="FILE"
+    )
     scheme: PathLike | Scheme | None = setting(
         None, "adjunct scheme for the source's trees, built-in or a YAML file (default: detected)"
     )
-    target_parse: PathLike | None = _file("trees of the target text")
-    target_spans: PathLike | None = _file("marked spans of the target text, in place of trees")
+    target_parse: PathLike | None = setting(None, "trees of the target text", metavar="FILE")
+    target_spans: PathLike | None = setting(
+        None, "marked spans of the target text, in place of trees", metavar="FILE"
+    )
     target_scheme: PathLike | Scheme | None = setting(None, "the same for the target's trees")
     skip: int = setting(0, "pass over so many lines at the start", low=0, high=10**15)
     head: int | None = setting(None, "then use only so many sentences (default: all)", low=1)
@@ -243,7 +247,7 @@ def read_annotated_corpus(
     progress: Progress = silent,
     **options: Any,
 ) -> AnnotatedCorpus:
-    """`Dataset.read` for these files and ``options``. Without ``target``, ``source`` is a bitext."""
+    """`Dataset.read`, with these ``options``. Without ``target``, ``source`` is a bitext."""
     dataset = dataset_of(source, target, align=align, **options)
     return dataset.read(faults=faults, jobs=jobs, progress=progress)
 

@@ -299,7 +299,7 @@ class Datasets:
         return self.shared(stage) / "trees.conllu"
 
     def target_text(self, name: FileName | None = None, what: str = "") -> Corpus:
-        """The training target, or the text named. Words come tokenised; characters are split here."""
+        """The training target, or another text. Its words come tokenised; characters do not."""
         if name is None:
             return self._corpus(self.train, source=None)
         file: File = self.inputs(name)

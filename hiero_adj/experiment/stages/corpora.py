@@ -97,7 +97,7 @@ class Corpus:
     links: File | None = None
     marks: Marks | None = None
     target_marks: Marks | None = None
-    options: Dataset = Dataset()
+    options: Dataset = field(default_factory=Dataset)
     lines: Lines = Lines()
     gold_order: bool = False
     ranks: File | None = None  # or the order that `PreorderCorpus` predicted
