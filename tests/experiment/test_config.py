@@ -57,7 +57,7 @@ def test_overrides_are_typed_and_reach_names_with_dots(load):
         "title=no",
     )
     assert (config.train.head, config.train.source, config.title) == (20, "a", "no")
-    assert config.systems["k0.7"].lm.prune == [0, 1]
+    assert config.systems["k0.7"].lm.prune == (0, 1)
     assert list(config.systems) == ["k0.7", "new"]
 
 
@@ -143,7 +143,7 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         (ONE + r'data: "C:\Users"', 5, "backslashes in single quotes"),
         (ONE + "title: Table 1: spans", 5, "holds a colon in quotes"),
         ("systems:\n  a:\n  {policy}-x: {}", 6, "starts with a brace in quotes"),
-        (ONE + "defaults: {lm: {order: 11}}", 5, "order should be less than or equal to 10"),
+        (ONE + "defaults: {lm: {order: 11}}", 5, "order must be from 1 to 10"),
         ("systems: [a]", 4, "systems must hold keys"),
         ("systems:\n  a:", 5, "needs a policy"),
         ("systems: {../a: {policy: adj}}", 4, "part of a file name"),

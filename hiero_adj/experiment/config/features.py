@@ -16,6 +16,7 @@ from hiero_adj.support.settings import declared, setting
 def feature_keys() -> dict[str, Any]:
     """Each key's type and declaration. A feature is off unless its key is true or has settings."""
     keys: dict[str, Any] = {}
+    default: Any
     for key, kind in FEATURE_KINDS.items():
         section, default = _section(kind.settings), None
         one: Any = Annotated[section, Tag("<mapping>")]
