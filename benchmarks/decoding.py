@@ -22,7 +22,7 @@ from measure import arguments, head, peer, print_table, yardstick
 
 from hiero_adj.corpus import read_text
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
-from hiero_adj.extraction import ExtractionSettings, Extractor
+from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.syntax import annotate, read_annotated_corpus
 
@@ -170,7 +170,7 @@ def labels(data: Path, folder: Path) -> None:
     rows = []
     for name in "none", "bilingual":
         settings = ExtractionSettings(labels=name, touching_target_gaps=False)
-        extractor.extract(folder / name, policy="hiero", settings=settings)
+        extractor.extract_all([GrammarRequest(folder / name, settings=settings)])
         decoder = Decoder(folder / name, lm)
         cpu = run(decoder, lines).cpu
         rows.append([name, f"{len(decoder.grammar):,}", cpu, cpu / rows[0][2] if rows else 1.0])

@@ -41,7 +41,7 @@ cdef class Collector:
 
     cdef const uint8_t[::1] block
     cdef size_t labels
-    cdef uint8_t crossing  # the traits that count as such
+    cdef uint8_t crossing  # the flags that count as such
     cdef uint64_t least
     cdef double threshold
     cdef vector[Entry] entries
@@ -171,7 +171,7 @@ cdef class Collector:
         cdef const RuleRecord* rule
         cdef size_t sides = total.best.source_size + total.best.target_size + 2
         cdef uint64_t votes = 0, most_votes = 0
-        cdef uint8_t traits
+        cdef uint8_t flags
         self.variants.clear()
         self.variant = 0
         while self.position < self.source_end:
@@ -184,10 +184,10 @@ cdef class Collector:
             votes += rule.count
             if votes >= most_votes:
                 total.best, most_votes = rule, votes
-            traits = self.tail_of(rule).traits
+            flags = self.tail_of(rule).flags
             total.joint += rule.count
-            total.from_long += rule.count if traits & LONG_RANGE else 0
-            total.from_crossing += rule.count if traits & self.crossing else 0
+            total.from_long += rule.count if flags & LONG_RANGE else 0
+            total.from_crossing += rule.count if flags & self.crossing else 0
             if self.labels:
                 self.variants.push_back(pair[size_t, size_t](self.all_labels(rule), self.position))
             previous = rule

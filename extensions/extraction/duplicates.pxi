@@ -1,5 +1,5 @@
 # Merges the listed rules that are made of the very same tokens of one sentence.
-# Needs sentence.pxi, gaps.pxi, encoding.pxi and its includer's `hash_number`, `Index` and `Slot`.
+# Needs sentence.pxi, gaps.pxi and its includer's `hash_number`, `Index` and `Slot`.
 #
 # A gap at the edge of a phrase can grow without changing the rule, so about half of all occurrences
 # are such repeats. This is only a saving: the ones that it misses are merged later.
@@ -8,6 +8,13 @@ cimport cython
 
 cdef enum:
     REPEAT_SLOTS = 4096
+
+
+# For each set of grammars, a mask for each grammar: all ones if it is in the set, and else 0.
+# Loops over the grammars then need no branch, and become vector instructions.
+cdef uint32_t[256][MAX_GRAMMARS] MASKS = [
+    [0xFFFFFFFF * (bits >> grammar & 1) for grammar in range(MAX_GRAMMARS)] for bits in range(256)
+]
 
 
 # The runs of words, and all else that goes into a record.
@@ -22,7 +29,7 @@ cdef inline uint64_t packed_run(Span run) noexcept nogil:
 
 
 cdef inline void set_tokens(Tokens* tokens, const Rule* rule) noexcept nogil:
-    """Leaves out the traits and the group size, which belong to the phrase pair."""
+    """Leaves out the flags and the group size, which belong to the phrase pair."""
     cdef Runs source, target
     cdef int run
     cut_source(&source, rule)
@@ -85,7 +92,7 @@ cdef class Deduplicator:
         self.counts.assign(remaining * grammars + MAX_GRAMMARS, 0)
         for i in range(listed.size):
             counts = &self.counts[places[i] * <size_t>grammars]
-            shares, wanted = &listed.shares[rules[i].shares], LANES[rules[i].grammars]
+            shares, wanted = &listed.shares[rules[i].shares], MASKS[rules[i].grammars]
             if grammars == 1:
                 counts[0] += shares[0]
             else:
@@ -107,7 +114,7 @@ cdef class Deduplicator:
         for i in range(size):
             rule = rules + i
             set_tokens(&tokens, rule)
-            tokens.rest |= <uint64_t>rule.phrase.group_size << 40 | rule.phrase.traits << 8
+            tokens.rest |= <uint64_t>rule.phrase.group_size << 40 | rule.phrase.flags << 8
             slot = &self.latest[
                 hash_number(tokens.runs[0] + 31 * tokens.runs[1] + 961 * tokens.runs[2]
                             + (tokens.rest << 10)) % REPEAT_SLOTS]

@@ -7,14 +7,14 @@
 cimport cython
 
 
-# What remains of one side: ``whole`` less ``hole``, which may be empty.
+# What remains of one side: ``whole`` less the ``group`` of adjuncts, which may be empty.
 cdef struct FactoredSide:
-    Span whole, hole
+    Span whole, group
 
 
 cdef inline int moved(const FactoredSide* side, int position) noexcept nogil:
-    """Where a token outside the hole stands in the copy."""
-    return position - side.whole.start - (position >= side.hole.end) * width(side.hole)
+    """Where a token outside the group stands in the copy."""
+    return position - side.whole.start - (position >= side.group.end) * width(side.group)
 
 
 cdef inline Span moved_span(const FactoredSide* side, Span span) noexcept nogil:
@@ -23,9 +23,9 @@ cdef inline Span moved_span(const FactoredSide* side, Span span) noexcept nogil:
 
 cdef inline int32_t* copy_tokens(const FactoredSide* side, const int32_t* values,
                                  int32_t* out) noexcept nogil:
-    cdef int before = side.hole.start - side.whole.start, after = side.whole.end - side.hole.end
+    cdef int before = side.group.start - side.whole.start, after = side.whole.end - side.group.end
     memcpy(out, values + side.whole.start, before * sizeof(int32_t))
-    memcpy(out + before, values + side.hole.end, after * sizeof(int32_t))
+    memcpy(out + before, values + side.group.end, after * sizeof(int32_t))
     return out + before + after
 
 
@@ -41,29 +41,29 @@ cdef class Factorer:
         self.copy, self.symbols = Sentence(), symbols
 
     cdef int excise(self, const SentencePair* text, Sentence original, const PhrasePair* phrase,
-                    Span hole, const uint8_t* guarded) except -1 nogil:
-        """Returns whether the hole can be removed. If so, the last pair of ``copy`` is the copy."""
+                    Span group, const uint8_t* guarded) except -1 nogil:
+        """Returns whether the group can go. If so, the last pair of ``copy`` is the copy."""
         cdef const Prefix* before = original.source.before.data()
-        cdef int i, first = before[hole.start].links, last = before[hole.end].links
+        cdef int i, first = before[group.start].links, last = before[group.end].links
         cdef FactoredSide source, target
         cdef PhrasePair pair
-        source.whole, source.hole, target.whole = phrase.source, hole, phrase.target
-        target.hole.start = target.hole.end = phrase.target.end
+        source.whole, source.group, target.whole = phrase.source, group, phrase.target
+        target.group.start = target.group.end = phrase.target.end
         if last - first == phrase.links:
             return False
         if last > first:
-            target.hole.end = 0
+            target.group.end = 0
             for i in range(first, last):
-                target.hole.start = min(target.hole.start, <int>text.links[2 * i + 1])
-                target.hole.end = max(target.hole.end, text.links[2 * i + 1] + 1)
-            if (original.target.before[target.hole.end].links
-                    - original.target.before[target.hole.start].links != last - first):
+                target.group.start = min(target.group.start, <int>text.links[2 * i + 1])
+                target.group.end = max(target.group.end, text.links[2 * i + 1] + 1)
+            if (original.target.before[target.group.end].links
+                    - original.target.before[target.group.start].links != last - first):
                 return False
         self.copy_text(text, &source, &target, before)
         self.copy.load(&self.text)
-        self.copy_gaps(original, phrase, Span(phrase.source.start, hole.start), &source, &target,
+        self.copy_gaps(original, phrase, Span(phrase.source.start, group.start), &source, &target,
                        guarded)
-        self.copy_gaps(original, phrase, Span(hole.end, phrase.source.end), &source, &target,
+        self.copy_gaps(original, phrase, Span(group.end, phrase.source.end), &source, &target,
                        guarded)
         self.copy.index_pairs()
         pair = phrase[0]
@@ -75,9 +75,9 @@ cdef class Factorer:
     cdef int copy_gaps(self, Sentence original, const PhrasePair* phrase, Span part,
                        const FactoredSide* source, const FactoredSide* target,
                        const uint8_t* guarded) except -1 nogil:
-        """Copies the pairs in ``part``, on one side of the hole, that some rule has room for.
+        """Copies the pairs in ``part``, on one side of the group, that some rule has room for.
 
-        A gap leaves three runs: before it, after it, and beyond the hole. A second gap lies in
+        A gap leaves three runs: before it, after it, and beyond the group. A second gap lies in
         one of them, so the two others must fit into the rule as words.
         """
         cdef int i, position, before, after, beyond = self.text.source_length - width(part)
@@ -102,8 +102,8 @@ cdef class Factorer:
     cdef int copy_text(self, const SentencePair* text, const FactoredSide* source,
                        const FactoredSide* target, const Prefix* before) except -1 nogil:
         cdef int i
-        self.text.source_length = width(source.whole) - width(source.hole)
-        self.text.target_length = width(target.whole) - width(target.hole)
+        self.text.source_length = width(source.whole) - width(source.group)
+        self.text.target_length = width(target.whole) - width(target.group)
         self.tokens.resize(2 * (text.source_length + text.target_length))
         self.links.resize(2 * text.link_count)
         cdef int32_t* out = self.tokens.data()
@@ -117,7 +117,7 @@ cdef class Factorer:
         copy_tokens(target, text.target_weights, out)
         self.text.links, self.text.link_count = self.links.data(), 0
         for i in range(before[source.whole.start].links, before[source.whole.end].links):
-            if not source.hole.start <= text.links[2 * i] < source.hole.end:
+            if not source.group.start <= text.links[2 * i] < source.group.end:
                 self.links[2 * self.text.link_count] = moved(source, text.links[2 * i])
                 self.links[2 * self.text.link_count + 1] = moved(target, text.links[2 * i + 1])
                 self.text.link_count += 1

@@ -10,8 +10,7 @@ from hiero_adj._kernels.common.arrays cimport to_array
 
 import numpy as np
 
-include "anchors.pxi"
-include "dependents.pxi"
+include "labels.pxi"
 
 
 cdef struct Mark:

@@ -22,7 +22,6 @@ include "patterns.pxi"
 include "sentence.pxi"
 include "gaps.pxi"
 include "factoring.pxi"
-include "encoding.pxi"
 include "duplicates.pxi"
 include "recording.pxi"
 
@@ -38,22 +37,22 @@ cdef enum:
 cdef class TableView:
     """The native view of hiero_adj.extraction.table.PairTable."""
 
-    cdef const int32_t[:, ::1] pairs, marks, holes
-    cdef const uint8_t[::1] grammars, traits, labels, group_sizes
+    cdef const int32_t[:, ::1] pairs, marks, removable
+    cdef const uint8_t[::1] grammars, flags, labels, group_sizes
     cdef const uint8_t[:, ::1] guards
     cdef const int32_t[::1] anchors
-    cdef const int64_t[::1] mark_offsets, hole_offsets
+    cdef const int64_t[::1] mark_offsets, removable_offsets
 
     def __init__(self, table):
-        self.pairs, self.traits, self.guards = table.pairs, table.traits, table.guards
+        self.pairs, self.flags, self.guards = table.pairs, table.flags, table.guards
         self.grammars, self.labels = table.grammars, table.labels
         self.group_sizes, self.anchors = table.group_sizes, table.anchors
         self.marks, self.mark_offsets = table.marks, table.mark_offsets
-        self.holes, self.hole_offsets = table.holes, table.hole_offsets
+        self.removable, self.removable_offsets = table.removable, table.removable_offsets
 
 
 # What one grammar has got from the corpus so far.
-cdef struct Yield:
+cdef struct GrammarTotals:
     int64_t pairs
     int64_t counts_by_label[MAX_LABELS]  # of the rules with that left-hand side
     int64_t long_pairs, occurrences
@@ -86,7 +85,7 @@ cdef class Enumerator:
     cdef int64_t most_tried
     cdef bint too_many
     cdef int64_t listed
-    cdef readonly vector[Yield] yields
+    cdef readonly vector[GrammarTotals] totals
     cdef readonly int64_t overflowed  # the sentence that had more than max_rules, or -1
 
     def __init__(self, Limits limits, int64_t max_rules, RecordWriter recorder not None,
@@ -98,7 +97,7 @@ cdef class Enumerator:
         self.grammars = recorder.grammars
         self.factorer = Factorer(limits.max_source_symbols)
         self.sentence = Sentence()
-        self.yields.resize(self.grammars)
+        self.totals.resize(self.grammars)
         self.overflowed = -1
 
     def start(self, chunk, table):
@@ -151,7 +150,7 @@ cdef class Enumerator:
         for row in self.rows:
             pair.source = Span(self.table.pairs[1, row], self.table.pairs[2, row])
             pair.target = Span(self.table.pairs[3, row], self.table.pairs[4, row])
-            pair.traits, pair.label = self.table.traits[row], self.table.labels[row]
+            pair.flags, pair.label = self.table.flags[row], self.table.labels[row]
             pair.grammars, pair.group_size = self.table.grammars[row], self.table.group_sizes[row]
             self.sentence.add_pair(pair)
             if self.table.anchors.shape[0]:
@@ -167,7 +166,7 @@ cdef class Enumerator:
         return 0
 
     cdef int order_visits(self) except -1 nogil:
-        """A whole count has the traits of the shortest pair that gives it, so that comes first."""
+        """A whole count has the flags of the shortest pair that gives it, so that comes first."""
         cdef size_t i
         self.turns.resize(self.rows.size())
         for i in range(self.rows.size()):
@@ -185,14 +184,15 @@ cdef class Enumerator:
         cdef Py_ssize_t row = self.rows[turn]
         cdef const uint8_t* guarded = self.guard(row, phrase.source)
         cdef int64_t i
+        cdef Span group
         self.add_phrase(self.sentence, phrase, guarded, &self.rules)
-        if self.table.holes.shape[0] == 0:
+        if self.table.removable.shape[0] == 0:
             return 0
-        for i in range(self.table.hole_offsets[row], self.table.hole_offsets[row + 1]):
+        for i in range(self.table.removable_offsets[row], self.table.removable_offsets[row + 1]):
             if self.too_many:
                 break
-            if self.factorer.excise(&self.text, self.sentence, phrase,
-                                    Span(self.table.holes[i, 0], self.table.holes[i, 1]), guarded):
+            group = Span(self.table.removable[i, 0], self.table.removable[i, 1])
+            if self.factorer.excise(&self.text, self.sentence, phrase, group, guarded):
                 self.copy_rules.tried += (self.factorer.copy.pairs.size()
                                           + TRIES_A_COPIED_WORD * width(phrase.source))
                 self.add_phrase(self.factorer.copy, &self.factorer.copy.pairs.back(),
@@ -223,41 +223,53 @@ cdef class Enumerator:
 
     cdef int add_phrase(self, Sentence sentence, const PhrasePair* phrase, const uint8_t* guarded,
                         Rules* rules) except -1 nogil:
-        """Lists a phrase pair's rules. In each grammar, those that it has share one count,
-        unless counts are whole."""
-        cdef size_t i, first = rules.size
-        cdef uint32_t[MAX_GRAMMARS] counts
-        cdef uint32_t count, sharers
-        cdef int grammar
-        cdef Yield* gained
+        """Lists a phrase pair's rules, and counts them."""
+        cdef size_t first = rules.size
         list_rules(sentence, phrase, &self.limits, guarded,
                    first + self.max_rules * self.grammars, rules)
         if self.anchors.size() and sentence is self.sentence:
             list_adjunctions(sentence, phrase, &self.limits, guarded, self.anchors.data(), rules)
         self.too_many |= self.tried() > self.most_tried
-        if rules.size == first:
-            return 0
-        self.listed += rules.size - first
+        if rules.size > first:
+            self.listed += rules.size - first
+            self.share_count(phrase, rules, first)
+            if self.seen is not None:
+                if sentence is self.sentence:  # each factored copy counts anew
+                    drop_repeats(self.seen, rules, first)
+                self.total_whole_counts(phrase, rules, first)
+        return 0
+
+    cdef inline int share_count(self, const PhrasePair* phrase, Rules* rules,
+                                size_t first) except -1 nogil:
+        """In each grammar a phrase pair counts once, and its rules share that count equally
+        (Chiang 2007, 4.3). With whole counts, each of them gets it all."""
+        cdef size_t i
+        cdef uint32_t[MAX_GRAMMARS] counts
+        cdef uint32_t count, sharers
+        cdef int grammar
+        cdef GrammarTotals* totals
         memset(counts, 0, sizeof(counts))
         for i in range(first, rules.size):
             rules.room[i].shares = rules.shares.size()
             for grammar in range(MAX_GRAMMARS):
-                counts[grammar] -= LANES[rules.room[i].grammars][grammar]
+                counts[grammar] -= MASKS[rules.room[i].grammars][grammar]
         for grammar in range(self.grammars):
-            count, gained = counts[grammar], &self.yields[grammar]
+            count, totals = counts[grammar], &self.totals[grammar]
             sharers = max(count, 1u) if self.seen is None else 1
             rules.shares.push_back(<uint32_t>(ONE + sharers // 2) // sharers)
-            gained.occurrences += count
-            gained.pairs += count > 0
-            gained.counts_by_label[phrase.label] += count > 0 and self.seen is None
-            gained.long_pairs += (count > 0) & phrase.traits & LONG_RANGE
+            totals.occurrences += count
+            totals.pairs += count > 0
+            totals.counts_by_label[phrase.label] += count > 0 and self.seen is None
+            totals.long_pairs += (count > 0) & phrase.flags & LONG_RANGE
             self.rules_left[grammar] -= count
             self.too_many |= self.rules_left[grammar] < 0
-        if self.seen is not None:
-            if sentence is self.sentence:  # each factored copy counts anew
-                drop_repeats(self.seen, rules, first)
-            for i in range(first, rules.size):
-                for grammar in range(self.grammars):
-                    gained = &self.yields[grammar]
-                    gained.counts_by_label[phrase.label] += rules.room[i].grammars >> grammar & 1
         return 0
+
+    cdef void total_whole_counts(self, const PhrasePair* phrase, Rules* rules,
+                                 size_t first) noexcept nogil:
+        cdef size_t i
+        cdef int grammar
+        for i in range(first, rules.size):
+            for grammar in range(self.grammars):
+                self.totals[grammar].counts_by_label[phrase.label] += (
+                    rules.room[i].grammars >> grammar & 1)

@@ -45,7 +45,7 @@ cdef packed struct RuleRecord:
 
 
 cdef packed struct Tail:
-    uint8_t traits
+    uint8_t flags
     uint8_t lhs
     uint8_t gaps[2]  # labels, in source order
     uint8_t group_size
@@ -68,7 +68,7 @@ cdef enum:
     # A link is (LAST_BYTE - target position, source position). Of equally frequent alignments the
     # one that sorts last wins, which with this spelling is the one that Moses would choose.
     LAST_BYTE = 255
-    # Bits of the traits byte.
+    # Bits of the flags byte.
     LONG_RANGE = 1
     CROSSING = 2
     CROSSING_GROUP = 4

@@ -14,7 +14,7 @@ cdef struct PhrasePair:
     Span source, target
     int32_t links  # how many it holds
     uint8_t grammars  # a bit for each grammar whose policy admits it
-    uint8_t traits, label, group_size
+    uint8_t flags, label, group_size
 
 
 # What the tokens before a position add up to.

@@ -135,22 +135,6 @@ class Extractor:
         self._corpus = corpus
         self._chunks: Chunks
 
-    def extract(
-        self,
-        output: PathLike,
-        *,
-        policy: str | Policy = "hiero",
-        settings: ExtractionSettings | None = None,
-        clusters: LabelClusters | PathLike | None = None,
-        format: str | None = None,
-        progress: Progress = silent,
-    ) -> ExtractionSummary:
-        """Extract, score and write one grammar. ``GrammarRequest`` explains the arguments."""
-        request = GrammarRequest(
-            output, policy=policy, settings=settings, clusters=clusters, format=format
-        )
-        return self.extract_all([request], progress=progress)[0]
-
     def extract_all(
         self, requests: Sequence[GrammarRequest], *, progress: Progress = silent
     ) -> list[ExtractionSummary]:
@@ -313,7 +297,10 @@ def extract_grammar(
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> ExtractionSummary:
-    """Extract, score and write the grammar of a corpus. ``Extractor`` explains the arguments."""
+    """Extract, score and write the grammar of a corpus.
+
+    ``Extractor`` and ``GrammarRequest`` explain the arguments.
+    """
     extractor = Extractor(
         corpus,
         spans=spans,
@@ -324,14 +311,10 @@ def extract_grammar(
         spill_folder=spill_folder,
         executor=executor,
     )
-    return extractor.extract(
-        output,
-        policy=policy,
-        settings=settings,
-        clusters=clusters,
-        format=format,
-        progress=progress,
+    request = GrammarRequest(
+        output, policy=policy, settings=settings, clusters=clusters, format=format
     )
+    return extractor.extract_all([request], progress=progress)[0]
 
 
 def _boundaries(sample: NDArray[np.uint64], size: int) -> list[int]:

@@ -126,7 +126,7 @@ class Enumerate:
                 occurrences=each["occurrences"],
                 labels=count,
             )
-            for each, count in zip(enumerator.yields, labels, strict=True)
+            for each, count in zip(enumerator.totals, labels, strict=True)
         ]
         return Enumerated(grammars=found, sample=np.array(recorder.sample, np.uint64))
 

@@ -31,26 +31,27 @@ class PairTable:
     Attributes:
         pairs: five rows: sentence in the chunk, source start and end, target start and end.
         grammars: those whose policies admit it.
-        traits: the bits LONG_RANGE, CROSSING and CROSSING_GROUP, which its rules inherit.
+        flags: the bits LONG_RANGE, CROSSING and CROSSING_GROUP, which its rules inherit.
         labels: its label, as a left-hand side and as a gap.
         group_sizes: the adjuncts in it, if it is a sequence and that is a feature; otherwise 1.
         guards: a row for each kind of mark: the grammars in which its gaps must contain or avoid
             those marks.
         marks: rows of start, end and kind, cut into sentences by ``mark_offsets``.
-        holes: rows of start and end, cut into pairs by ``hole_offsets``: what may be factored out.
+        removable: rows of start and end, cut into pairs by ``removable_offsets``: the adjuncts that
+            factoring may take out.
         anchors: the source word that it adjoins to, or -1. Empty without adjunction.
     """
 
     pairs: NDArray[np.int32]
     grammars: NDArray[np.uint8]
-    traits: NDArray[np.uint8]
+    flags: NDArray[np.uint8]
     labels: NDArray[np.uint8]
     group_sizes: NDArray[np.uint8]
     guards: NDArray[np.uint8]
     marks: NDArray[np.int32]
     mark_offsets: NDArray[np.int64]
-    holes: NDArray[np.int32]
-    hole_offsets: NDArray[np.int64]
+    removable: NDArray[np.int32]
+    removable_offsets: NDArray[np.int64]
     anchors: NDArray[np.int32]
 
 
@@ -83,30 +84,30 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
     for pairs in find_pairs(chunk, recipe.limits, longest):
         spans = SourceSpans(chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limit)
         grammars, guards = _verdicts(spans, recipes)
-        traits = (spans.length > limit) * LONG_RANGE
+        flags = (spans.length > limit) * LONG_RANGE
         if chunk.spans is not None:
-            traits |= spans.crosses("adjuncts") * CROSSING
+            flags |= spans.crosses("adjuncts") * CROSSING
         if any(each.policy.minds_groups for each in recipes):
-            traits |= (spans.crosses("groups") & ~spans.crosses("adjuncts")) * CROSSING_GROUP
+            flags |= (spans.crosses("groups") & ~spans.crosses("adjuncts")) * CROSSING_GROUP
         group_sizes = np.ones(len(spans), np.uint8)
         if recipe.settings.labels == "adjunct":
             group_sizes = np.maximum(adjunct_counts(spans), 1)
         marks, mark_offsets = _guarded_marks(spans) if guards.any() else _NO_SPANS
-        holes, hole_offsets = _NO_SPANS
+        removable, removable_offsets = _NO_SPANS
         if recipe.settings.factor:
-            holes, hole_offsets = _holes(chunk, spans, grammars != 0, recipe.limits)
+            removable, removable_offsets = _removable(chunk, spans, grammars != 0, recipe.limits)
         both = PairSpans(spans, chunk.links, chunk.target_spans, pairs[3], pairs[4])
         yield PairTable(
             pairs=pairs,
             grammars=grammars,
-            traits=traits,
+            flags=flags,
             labels=recipe.label(both),
             group_sizes=group_sizes,
             guards=guards,
             marks=marks,
             mark_offsets=mark_offsets,
-            holes=holes,
-            hole_offsets=hole_offsets,
+            removable=removable,
+            removable_offsets=removable_offsets,
             anchors=both.anchors[0] if recipe.settings.adjunction else np.empty(0, np.int32),
         )
 
@@ -121,7 +122,7 @@ def too_many(what: str, chunk: Chunk, sentence: int, limits: ExtractionSettings)
     )
 
 
-def _holes(
+def _removable(
     chunk: Chunk, spans: SourceSpans, admitted: NDArray[np.bool_], limits: ExtractionSettings
 ) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
     """Each gives a copy of a phrase pair, so the limit on phrase pairs holds for them too."""

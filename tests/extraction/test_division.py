@@ -115,7 +115,7 @@ def test_grammars_from_one_extractor_equal_those_made_apart(tmp_path):
         {"policy": "phrase"},
         {"policy": "con", "settings": shorter},
     ):
-        summary = extractor.extract(tmp_path / "shared", **options)
+        (summary,) = extractor.extract_all([GrammarRequest(tmp_path / "shared", **options)])
         together = summary, (tmp_path / "shared").read_bytes()
         assert together == result(tmp_path, filter=text, **options)
 

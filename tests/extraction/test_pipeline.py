@@ -127,7 +127,7 @@ def test_a_flat_list_of_adjuncts_runs_out_of_rules_and_not_of_tries(
     settings = ExtractionSettings(factor=factor, max_sentence_rules=200_000)
     with pytest.raises(InputError, match="too many possible rules"):
         extract(tmp_path, [sentence(words, words, marks=marks)], policy="adj", settings=settings)
-    assert made[0].yields[0]["occurrences"] > 200_000
+    assert made[0].totals[0]["occurrences"] > 200_000
 
 
 def test_too_many_factored_copies_are_refused_before_any_is_made(tmp_path):

@@ -24,7 +24,7 @@ class RecordWriter:
     ) -> None: ...
 
 class Enumerator:
-    yields: list[dict[str, Any]]
+    totals: list[dict[str, Any]]
     overflowed: int
     def __init__(
         self, limits: Mapping[str, Any], max_rules: int, recorder: RecordWriter, whole_counts: bool
