@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 cimport cython
 
-from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 
 import numpy as np
@@ -15,6 +15,10 @@ include "nodes.pxi"
 include "strays.pxi"
 include "projective.pxi"
 include "nesting.pxi"
+
+
+cdef struct MarkedSpan:
+    int16_t start, end, is_adjunct, head, label
 
 
 @cython.final
@@ -41,8 +45,7 @@ cdef class Marker:
     cdef vector[vector[int32_t]] opened
     cdef vector[int32_t] closed
 
-    cdef vector[int16_t] starts, ends, heads, labels
-    cdef vector[uint8_t] marks
+    cdef vector[MarkedSpan] spans
     cdef vector[int32_t] lengths
 
     def __init__(self, tests, dict entries):
@@ -71,7 +74,7 @@ cdef class Marker:
         const int64_t[::1] offsets,
         int32_t part_label,
     ):
-        """Returns the spans' columns and lengths as bytes, and the sentences too tangled to mark.
+        """Returns the spans' columns and lengths, and the sentences too tangled to mark.
 
         A token labelled ``part_label`` continues the word before it, and is no node of its own.
         """
@@ -82,7 +85,7 @@ cdef class Marker:
         cdef vector[int64_t] tangled
         with nogil:
             for sentence in range(offsets.shape[0] - 1):
-                before, first = self.starts.size(), offsets[sentence]
+                before, first = self.spans.size(), offsets[sentence]
                 count = offsets[sentence + 1] - first
                 if count:
                     count = self.load(&heads[first], &labels[first], count, part_label)
@@ -92,7 +95,7 @@ cdef class Marker:
                         self.add_subtrees(count)
                     else:
                         tangled.push_back(sentence)
-                self.lengths.push_back(self.starts.size() - before)
+                self.lengths.push_back(self.spans.size() - before)
         return self.take_spans(), tangled
 
     def add_bracketing(self, size_t bracketing, categories, int32_t closed):
@@ -117,7 +120,7 @@ cdef class Marker:
         cdef int32_t parent, label, token, _closing
         with nogil:
             for sentence in range(offsets.shape[0] - 1):
-                before, parent = self.starts.size(), -1
+                before, parent = self.spans.size(), -1
                 self.nodes.clear()
                 for row in range(offsets[sentence], offsets[sentence + 1]):
                     token = row - offsets[sentence]
@@ -129,7 +132,7 @@ cdef class Marker:
                         self.nodes[parent].end = token + 1
                         parent = self.nodes[parent].parent
                 self.add_phrases()
-                self.lengths.push_back(self.starts.size() - before)
+                self.lengths.push_back(self.spans.size() - before)
         self.nodes.clear()
         return self.take_spans()
 
@@ -148,20 +151,11 @@ cdef class Marker:
         for at in range(<int32_t>self.nodes.size()):
             adjunct = matches(self.adjunct, nodes, at)
             if nodes[at].parent < 0 or nodes[at].previous >= 0 or nodes[at].next >= 0:
-                self.add_span(nodes[at].start, nodes[at].end, adjunct, -1, nodes[at].label)
-            elif adjunct and not self.marks.back():
-                self.marks[self.marks.size() - 1] = True
-                self.labels[self.labels.size() - 1] = nodes[at].label
-        return 0
-
-    cdef int add_span(
-        self, int16_t start, int16_t end, bint adjunct, int16_t head, int16_t label
-    ) except -1 nogil:
-        self.starts.push_back(start)
-        self.ends.push_back(end)
-        self.marks.push_back(adjunct)
-        self.heads.push_back(head)
-        self.labels.push_back(label)
+                self.spans.push_back(
+                    MarkedSpan(nodes[at].start, nodes[at].end, adjunct, -1, nodes[at].label))
+            elif adjunct and not self.spans.back().is_adjunct:
+                self.spans.back().is_adjunct = True
+                self.spans.back().label = nodes[at].label
         return 0
 
     def function_words(
@@ -259,13 +253,13 @@ cdef class Marker:
         for root in range(count):
             at = root if nodes[root].parent < 0 else -1
             while at >= 0:
-                self.add_span(
+                self.spans.push_back(MarkedSpan(
                     self.token_of_node[nodes[at].start],
                     self.token_of_node[nodes[at].end],
                     matches(self.adjunct, nodes, at),
                     self.token_of_node[at],
                     nodes[at].label,
-                )
+                ))
                 if nodes[at].first_child >= 0:
                     at = nodes[at].first_child
                     continue
@@ -275,19 +269,8 @@ cdef class Marker:
         return 0
 
     cdef take_spans(self):
-        cdef size_t count = self.starts.size()
-        taken = (
-            to_bytes(self.starts.data(), 2 * count),
-            to_bytes(self.ends.data(), 2 * count),
-            to_bytes(self.marks.data(), count),
-            to_bytes(self.heads.data(), 2 * count),
-            to_bytes(self.labels.data(), 2 * count),
-            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
-        )
-        self.starts.clear()
-        self.ends.clear()
-        self.marks.clear()
-        self.heads.clear()
-        self.labels.clear()
+        rows = to_array(self.spans.data(), (self.spans.size(), 5), np.int16)
+        lengths = to_array(self.lengths.data(), (self.lengths.size(),), np.int32)
+        self.spans.clear()
         self.lengths.clear()
-        return taken
+        return rows[:, 0], rows[:, 1], rows[:, 2] != 0, rows[:, 3], rows[:, 4], lengths

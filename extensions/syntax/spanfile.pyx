@@ -4,8 +4,10 @@ from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t, uint8_t, uint16_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.common.arrays cimport to_array, to_bytes
 from hiero_adj._kernels.corpus.tokens cimport read_position, scan_keys
+
+import numpy as np
 
 
 cdef inline bint read_span(const char* at, const char* stop, uint32_t* span) noexcept nogil:
@@ -24,25 +26,11 @@ cdef inline bint read_span(const char* at, const char* stop, uint32_t* span) noe
 def scan_spans(bytes block not None):
     """Returns int16 starts and ends, a byte for each mark, the int32 number of spans in each line,
     and (line from 0, token) for lines that cannot be read."""
-    cdef vector[uint32_t] keys
-    cdef vector[int16_t] starts, ends
-    cdef vector[uint8_t] marks
-    cdef size_t i
-    lengths, faults = scan_keys(block, read_span, keys)
-    with nogil:
-        starts.resize(keys.size())
-        ends.resize(keys.size())
-        marks.resize(keys.size())
-        for i in range(keys.size()):
-            starts[i], ends[i] = keys[i] >> 16, INT16_MAX - (keys[i] >> 1 & INT16_MAX)
-            marks[i] = not keys[i] & 1
-    return (
-        to_bytes(starts.data(), 2 * starts.size()),
-        to_bytes(ends.data(), 2 * ends.size()),
-        to_bytes(marks.data(), marks.size()),
-        lengths,
-        faults,
-    )
+    cdef vector[uint32_t] found
+    lengths, faults = scan_keys(block, read_span, found)
+    keys = to_array(found.data(), (found.size(),), np.uint32)
+    starts, ends = (keys >> 16).astype(np.int16), (~keys >> 1 & INT16_MAX).astype(np.int16)
+    return starts.tobytes(), ends.tobytes(), (keys & 1 == 0).tobytes(), lengths, faults
 
 
 cdef char* write_position(char* at, uint16_t position) noexcept nogil:

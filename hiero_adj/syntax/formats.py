@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hiero_adj._kernels.syntax.brackets import BracketReader
-from hiero_adj._kernels.syntax.conll import ConllReader
+from hiero_adj._kernels.syntax.reading import BracketReader, ConllReader, TreeReader
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import peek
@@ -47,12 +46,12 @@ def tree_blocks(blocks: Iterable[bytes], name: str) -> Iterator[TreeBlock]:
 
 def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> Iterator[TreeBlock]:
     names = Names()
-    reader: BracketReader | ConllReader
+    reader: TreeReader
     if formalism == "penn":
-        layout, reader = None, BracketReader(names.forms, names.labels, names.tags)
+        layout, reader = None, BracketReader(names)
     else:
         layout, blocks = find_layout(blocks, name)
-        reader = ConllReader(names.forms, names.labels, names.tags, layout)
+        reader = ConllReader(names, layout)
     for block in itertools.chain(blocks, [b""]):
         heads, forms, labels, tags, lengths, first_lines, ranges, found = reader.feed(block)
         trees = Trees(

@@ -86,7 +86,7 @@ def require_head_rules(trees: Trees) -> None:
 
 
 def _heads(words: Sequence[tuple[str, str]]) -> tuple[list[int], list[str]]:
-    """Heads and labels, from each word's tag and bracketing (extensions/syntax/brackets.pyx)."""
+    """Heads and labels, from each word's tag and bracketing (extensions/syntax/brackets.pxi)."""
     heads, labels = [-1] * len(words), [tag for tag, _ in words]
     # The open phrases, each with the head words of its children so far.
     phrases: list[tuple[str, list[int]]] = [("", [])]

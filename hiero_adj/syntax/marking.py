@@ -6,6 +6,7 @@ import itertools
 import logging
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,12 +43,9 @@ def mark_spans(
 
 def mark_tree(tree: Trees, scheme: Scheme) -> list[Span]:
     """The spans of one sentence, which is too little to judge the scheme by."""
-    columns = Columns(np.int16, np.int16, np.bool_, np.int16, np.int16, np.int32)
-    columns.extend(*_AppliedScheme(scheme, tree.names).mark(tree)[0])
-    starts, ends, marks, heads, labels, lengths = columns.arrays()
-    return MarkedSpans(starts, ends, marks, offsets_of(lengths), heads, labels, tree.names.labels)[
-        0
-    ]
+    (starts, ends, marks, heads, labels, lengths), _ = _AppliedScheme(scheme, tree.names).mark(tree)
+    spans = MarkedSpans(starts, ends, marks, offsets_of(lengths), heads, labels, tree.names.labels)
+    return spans[0]
 
 
 def function_words(trees: Trees, scheme: Scheme | PathLike | None = None) -> NDArray[np.bool_]:
@@ -85,7 +83,7 @@ def mark_blocks(
                 remedy="Split the sentence, or skip it with --skip-faulty.",
             )
             report(faults, "tree too tangled", done + sentence, error)
-        columns.extend(*spans)
+        columns.extend(*(column.tobytes() for column in spans))
         labels_seen.update(_label_counts(trees))
         done += len(trees)
     starts, ends, marks, heads, labels, lengths = columns.arrays()
@@ -171,7 +169,7 @@ class _AppliedScheme:
             for spelling in spellings_of(word)
         ]
 
-    def mark(self, trees: Trees) -> tuple[tuple[bytes, ...], list[int]]:
+    def mark(self, trees: Trees) -> tuple[tuple[NDArray[Any], ...], list[int]]:
         """The columns of the spans, and the sentences too tangled to have any."""
         if trees.formalism != "penn":
             part = trees.names.labels.get(PART)

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ class Marker:
         label_sets: NDArray[np.uint64],
         offsets: NDArray[np.int64],
         part_label: int,
-    ) -> tuple[tuple[bytes, ...], list[int]]: ...
+    ) -> tuple[tuple[NDArray[Any], ...], list[int]]: ...
     def add_bracketing(self, bracketing: int, categories: Iterable[int], closed: int) -> None: ...
     def mark_phrases(
         self,
@@ -22,7 +23,7 @@ class Marker:
         word_sets: NDArray[np.uint64],
         label_sets: NDArray[np.uint64],
         offsets: NDArray[np.int64],
-    ) -> tuple[bytes, ...]: ...
+    ) -> tuple[NDArray[Any], ...]: ...
     def function_words(
         self,
         heads: NDArray[np.int16],

@@ -1,18 +1,5 @@
-"""Reads trees in CoNLL's columns, in any layout, a block of lines at a time."""
-
-from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t
-from libc.string cimport memchr, memcmp
-from libcpp.vector cimport vector
-
-cimport cython
-
-from hiero_adj._kernels.common.arrays cimport to_bytes
-from hiero_adj._kernels.corpus.tokens cimport Field
-from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
-
-
-cdef inline bint is_blank(char letter) noexcept nogil:
-    return letter == c' ' or letter == c'\t'
+# Reads trees in CoNLL's columns, in any layout.
+# Needs reading.pyx's imports, `TreeReader` and `is_blank`.
 
 
 cdef inline int32_t read_number(const char** at, const char* end) noexcept nogil:
@@ -72,10 +59,7 @@ cdef inline int32_t intern(Vocabulary names, Field field) except -1 nogil:
 
 
 @cython.final
-cdef class ConllReader:
-    """A sentence may straddle blocks, so its words wait here until it closes."""
-
-    cdef Vocabulary form_names, label_names, tag_names
+cdef class ConllReader(TreeReader):
     # Columns count from 0. Those from `columns` on are not read, and a missing tag's is -1.
     cdef int id_column, form_column, head_column, label_column, columns
     cdef int tag_columns[3]
@@ -87,27 +71,13 @@ cdef class ConllReader:
     cdef Vocabulary analyses
     cdef vector[int32_t] analysis_tags
 
-    cdef vector[int16_t] heads
-    cdef vector[int32_t] forms, labels, tags  # three tags for each word
-    cdef vector[int32_t] lengths
-    cdef vector[int64_t] first_lines
-    cdef vector[int32_t] ranges               # sentence, first word, last word + 1, form
-    cdef list faults
-
-    cdef int64_t line
-    cdef size_t closed_words, closed_ranges
     cdef vector[int64_t] word_lines           # of the open sentence
     cdef vector[Field] waiting_forms          # in this block, while their slots are prefetched
     cdef vector[int32_t] visits
     cdef bint announced                       # a comment has promised a sentence
-    cdef object fault                         # the first in the open sentence
-    cdef bint faulty
 
-    def __init__(
-        self, Vocabulary forms not None, Vocabulary labels not None, Vocabulary tags not None,
-        layout,
-    ):
-        self.form_names, self.label_names, self.tag_names = forms, labels, tags
+    def __init__(self, names, layout):
+        TreeReader.__init__(self, names)
         self.id_column, self.form_column = layout.id, layout.form
         self.head_column, self.label_column = layout.head, layout.label
         self.tag_columns, self.strays = layout.tags, layout.strays
@@ -117,25 +87,6 @@ cdef class ConllReader:
         self.first_tag_column, self.last_tag_column = min(present), max(present)
         self.comments = layout.id == 0
         self.analyses = Vocabulary()
-        self.faults = []
-
-    def feed(self, bytes block not None):
-        """Returns the sentences that these whole lines complete; an empty block ends the file."""
-        cdef const char* at = block
-        cdef const char* end = at + len(block)
-        cdef const char* line_end
-        with nogil:
-            if at == end:
-                self.close()
-            while at < end:
-                line_end = <const char*>memchr(at, c'\n', end - at)
-                if line_end == NULL:
-                    line_end = end
-                self.line += 1
-                self.read_line(at, line_end)
-                at = line_end + 1
-            self.intern_forms()
-        return self.take_closed()
 
     cdef int read_line(self, const char* at, const char* end) except -1 nogil:
         cdef Field* fields = self.fields.data()
@@ -239,12 +190,6 @@ cdef class ConllReader:
         self.waiting_forms.clear()
         return 0
 
-    cdef int refuse(self, const char* code, int64_t line, int64_t value) except -1 nogil:
-        self.faulty = True
-        with gil:
-            self.fault = (line, code.decode("ascii"), value)
-        return 0
-
     cdef int check_heads(self) except -1 nogil:
         cdef int32_t count = self.word_lines.size(), word, at
         cdef const int16_t* heads = self.heads.data() + self.closed_words
@@ -268,42 +213,11 @@ cdef class ConllReader:
             return 0
         if not self.faulty:
             self.check_heads()
-        if self.faulty:
-            with gil:
-                self.faults.append((self.lengths.size(), *self.fault))
-            self.heads.resize(self.closed_words)
-            self.forms.resize(self.closed_words)
-            self.labels.resize(self.closed_words)
-            self.tags.resize(3 * self.closed_words)
-            self.ranges.resize(self.closed_ranges)
-        self.lengths.push_back(self.heads.size() - self.closed_words)
-        self.first_lines.push_back(self.line if self.word_lines.empty() else self.word_lines[0])
-        self.closed_words, self.closed_ranges = self.heads.size(), self.ranges.size()
+        self.end_sentence(self.line if self.word_lines.empty() else self.word_lines[0])
         self.word_lines.clear()
-        self.faulty = self.announced = False
+        self.announced = False
         return 0
 
     cdef take_closed(self):
-        cdef size_t words = self.closed_words, i
-        taken = (
-            to_bytes(self.heads.data(), 2 * words),
-            to_bytes(self.forms.data(), 4 * words),
-            to_bytes(self.labels.data(), 4 * words),
-            to_bytes(self.tags.data(), 12 * words),
-            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
-            to_bytes(self.first_lines.data(), 8 * self.first_lines.size()),
-            to_bytes(self.ranges.data(), 4 * self.closed_ranges),
-            self.faults,
-        )
-        self.heads.erase(self.heads.begin(), self.heads.begin() + words)
-        self.forms.erase(self.forms.begin(), self.forms.begin() + words)
-        self.labels.erase(self.labels.begin(), self.labels.begin() + words)
-        self.tags.erase(self.tags.begin(), self.tags.begin() + 3 * words)
-        self.ranges.erase(self.ranges.begin(), self.ranges.begin() + self.closed_ranges)
-        for i in range(0, self.ranges.size(), 4):
-            self.ranges[i] = 0
-        self.lengths.clear()
-        self.first_lines.clear()
-        self.faults = []
-        self.closed_words = self.closed_ranges = 0
-        return taken
+        self.intern_forms()  # they lie in the block, which is about to go
+        return TreeReader.take_closed(self)

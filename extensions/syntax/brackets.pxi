@@ -1,18 +1,9 @@
-"""Reads Penn Treebank brackets, a block of lines at a time.
-
-A tree comes out as one row a word, like a dependency tree. Its phrases are in each word's
-*bracketing*: the categories that open at the word and the number that close, as in "S NP 0".
-"""
-
-from libc.stdint cimport INT16_MAX, int32_t, int64_t
-from libc.string cimport memchr, memcmp
-from libcpp.string cimport string, to_string
-from libcpp.vector cimport vector
-
-cimport cython
-
-from hiero_adj._kernels.common.arrays cimport to_bytes
-from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
+# Reads Penn Treebank brackets.
+# Needs reading.pyx's imports, `TreeReader` and `is_blank`.
+#
+# A tree comes out one row a word, like a dependency tree in which every word is a root. A word's
+# three tags are its own, twice, and its *bracketing*: the categories that open at the word and the
+# number that close, as in "S NP 0".
 
 
 cdef struct Bracket:
@@ -20,10 +11,6 @@ cdef struct Bracket:
     size_t length
     bint has_word
     bint has_child
-
-
-cdef inline bint is_blank(char letter) noexcept nogil:
-    return letter == c' ' or letter == c'\t'
 
 
 cdef bint spells(const char* at, size_t length, const char* word, size_t size) noexcept nogil:
@@ -40,14 +27,8 @@ cdef size_t category_length(const char* label, size_t length) noexcept nogil:
 
 
 @cython.final
-cdef class BracketReader:
+cdef class BracketReader(TreeReader):
     """A sentence ends with the first line that leaves no bracket open."""
-
-    cdef Vocabulary form_names, label_names, tag_names
-    cdef vector[int32_t] forms, labels, tags  # a word's tag twice, and its bracketing
-    cdef vector[int32_t] lengths
-    cdef vector[int64_t] first_lines
-    cdef list faults
 
     cdef vector[Bracket] brackets  # those that are open
     cdef string letters
@@ -55,42 +36,13 @@ cdef class BracketReader:
     cdef size_t used
     cdef string opened             # the categories that open at the latest word
     cdef int closed
-    cdef size_t closed_words
-    cdef int64_t line, first_line  # 0 between sentences
-    cdef bint faulty
-    cdef object fault
-
-    def __init__(
-        self, Vocabulary forms not None, Vocabulary labels not None, Vocabulary tags not None
-    ):
-        self.form_names, self.label_names, self.tag_names = forms, labels, tags
-        self.faults = []
-
-    def feed(self, bytes block not None):
-        """Returns the sentences that these whole lines complete; an empty block ends the file."""
-        cdef const char* at = block
-        cdef const char* end = at + len(block)
-        cdef const char* line_end
-        with nogil:
-            if at == end:
-                self.close()
-            while at < end:
-                line_end = <const char*>memchr(at, c'\n', end - at)
-                if line_end == NULL:
-                    line_end = end
-                self.line += 1
-                if at[0] == c'(':
-                    self.close()  # the later lines of a tree are indented
-                if not self.faulty:
-                    self.read_line(at, line_end)
-                if self.brackets.empty() and not self.faulty:
-                    self.close()
-                at = line_end + 1
-        return self.take_closed()
+    cdef int64_t first_line        # 0 between sentences
 
     cdef int read_line(self, const char* at, const char* end) except -1 nogil:
         cdef const char* start
         cdef bint wants_word
+        if at[0] == c'(':
+            self.close()  # the later lines of a tree are indented
         while at < end and not self.faulty:
             start = at
             at += 1
@@ -116,13 +68,15 @@ cdef class BracketReader:
             elif wants_word:
                 self.add_word(start, at - start)
             else:
-                self.refuse(b"word", self.line)
+                self.refuse(b"word", self.line, 0)
+        if self.brackets.empty() and not self.faulty:
+            self.close()
         return 0
 
     cdef int open_bracket(self, const char* label, size_t length) except -1 nogil:
         if not self.brackets.empty():
             if self.brackets.back().has_word:
-                return self.refuse(b"word", self.line)
+                return self.refuse(b"word", self.line, 0)
             self.brackets.back().has_child = True
         elif (
             spells(label, length, b"ROOT", 4) or spells(label, length, b"TOP", 3)
@@ -135,7 +89,7 @@ cdef class BracketReader:
 
     cdef int close_bracket(self) except -1 nogil:
         if self.brackets.empty():
-            return self.refuse(b"closing", self.line)
+            return self.refuse(b"closing", self.line, 0)
         if self.used == self.brackets.size():
             self.used -= 1
             self.closed += self.brackets.back().length > 0
@@ -150,8 +104,9 @@ cdef class BracketReader:
         if spells(label, bracket.length, b"-NONE-", 6):
             return 0
         if self.forms.size() - self.closed_words == INT16_MAX:
-            return self.refuse(b"length", self.line)
+            return self.refuse(b"length", self.line, 0)
         self.finish_word()
+        self.heads.push_back(-1)
         self.forms.push_back(self.form_names.intern(form, length))
         self.labels.push_back(self.label_names.intern(label, bracket.length))
         cdef int32_t tag = self.tag_names.intern(label, bracket.length)
@@ -174,51 +129,14 @@ cdef class BracketReader:
         self.closed = 0
         return 0
 
-    cdef int refuse(self, const char* code, int64_t line) except -1 nogil:
-        self.faulty = True
-        with gil:
-            self.fault = (line, code.decode("ascii"), 0)
-        return 0
-
     cdef int close(self) except -1 nogil:
         if not self.first_line:
             return 0
         if not self.brackets.empty() and not self.faulty:
-            self.refuse(b"opening", self.first_line)
+            self.refuse(b"opening", self.first_line, 0)
         self.finish_word()
-        if self.faulty:
-            with gil:
-                self.faults.append((self.lengths.size(), *self.fault))
-            self.forms.resize(self.closed_words)
-            self.labels.resize(self.closed_words)
-            self.tags.resize(3 * self.closed_words)
-        self.lengths.push_back(self.forms.size() - self.closed_words)
-        self.first_lines.push_back(self.first_line)
-        self.closed_words = self.forms.size()
+        self.end_sentence(self.first_line)
         self.brackets.clear()
         self.letters.clear()
         self.used = self.first_line = 0
-        self.faulty = False
         return 0
-
-    cdef take_closed(self):
-        """In the layout of the CoNLL reader: every word is a root, and there are no ranges."""
-        cdef size_t words = self.closed_words
-        taken = (
-            b"\xff\xff" * words,
-            to_bytes(self.forms.data(), 4 * words),
-            to_bytes(self.labels.data(), 4 * words),
-            to_bytes(self.tags.data(), 12 * words),
-            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
-            to_bytes(self.first_lines.data(), 8 * self.first_lines.size()),
-            b"",
-            self.faults,
-        )
-        self.forms.erase(self.forms.begin(), self.forms.begin() + words)
-        self.labels.erase(self.labels.begin(), self.labels.begin() + words)
-        self.tags.erase(self.tags.begin(), self.tags.begin() + 3 * words)
-        self.lengths.clear()
-        self.first_lines.clear()
-        self.faults = []
-        self.closed_words = 0
-        return taken
