@@ -104,7 +104,7 @@ cdef class MosesParser(Parser):
         if self._numbered.size() and <size_t>field.length != self._numbered.size():
             _fail("the rule has another number of probabilities than the first", NOTHING)
         for i in range(field.length):
-            if not read_real(field.tokens[i], &value) or value < 0:
+            if not read_finite(field.tokens[i], &value) or value < 0:
                 _fail("{0} is not a probability; Moses tables hold no logarithms", field.tokens[i])
             value = max(log(value), LOWEST_SCORE) if value else LOWEST_SCORE
             self.set_feature(self.numbered_column(i), value, field.tokens[i])
@@ -114,7 +114,7 @@ cdef class MosesParser(Parser):
         cdef double count = 0
         if field.length < 3:  # early tables give no joint count
             return 0
-        if not read_real(field.tokens[2], &count) or not 0 <= count < 1e38:
+        if not read_finite(field.tokens[2], &count) or not 0 <= count < 1e38:
             _fail("{0} is not a count", field.tokens[2])
         self._derive(COUNT, count)
         return self._derive(RARITY, exp(1 - max(count, 1.0)))
@@ -123,7 +123,7 @@ cdef class MosesParser(Parser):
         cdef int64_t i
         cdef double value = 0
         for i in range(0, field.length, 2):
-            if i + 1 == field.length or not read_real(field.tokens[i + 1], &value):
+            if i + 1 == field.length or not read_finite(field.tokens[i + 1], &value):
                 _fail("the sparse feature {0} is not followed by a number", field.tokens[i])
             self.set_feature(self.column(field.tokens[i]), value, field.tokens[i])
         return 0

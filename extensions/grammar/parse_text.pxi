@@ -96,7 +96,7 @@ cdef class TextParser(Parser):
         for i in range(field.length):
             token = field.tokens[i]
             equals = last_index(token, b"=")
-            if equals == 0 or not read_real(part(token, equals + 1, token.length), &value):
+            if equals == 0 or not read_finite(part(token, equals + 1, token.length), &value):
                 _fail("the feature {0} is neither Name=number nor a finite number", token)
             if equals > 0:
                 self.set_feature(self.column(part(token, 0, equals)), value, token)

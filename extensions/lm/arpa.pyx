@@ -2,11 +2,11 @@
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY, isfinite
-from libc.stdint cimport int32_t, uint32_t, uint64_t
-from libc.stdlib cimport strtod
+from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memchr, memcmp, memcpy
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.numbers cimport read_real
 from hiero_adj._kernels.corpus.tokens cimport Field, put_shortest, separates
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 
@@ -15,12 +15,8 @@ import numpy as np
 
 cdef enum:
     NUMBER_BYTES = 24
-    LONGEST_NUMBER = 63
     SHORT_WORD = 16  # copying a fixed length, and overwriting the excess, needs no call or branch
 
-cdef double[16] POWERS = [
-    1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
-]
 cdef float NEVER = -99  # SRILM's stand-in for the logarithm of zero
 
 
@@ -50,39 +46,11 @@ cdef inline bint same_text(Field one, Field other) noexcept nogil:
 
 
 cdef inline bint read_number(Field field, float* value) noexcept nogil:
-    cdef const char* at = field.start + (field.start[0] == c'-')
-    cdef const char* point = NULL
-    cdef uint64_t digits = 0
-    cdef Py_ssize_t count = 0
-    while at != field.end:
-        if c'0' <= at[0] <= c'9':
-            digits = digits * 10 + (at[0] - c'0')
-            count += 1
-        elif at[0] == c'.' and point == NULL:
-            point = at
-        else:
-            return read_rare_number(field, value)
-        at += 1
-    if not 0 < count <= 15:
-        return read_rare_number(field, value)
-    value[0] = <float>(digits / POWERS[at - point - 1 if point != NULL else 0])
-    if field.start[0] == c'-':
-        value[0] = -value[0]
-    return True
-
-
-cdef bint read_rare_number(Field field, float* value) noexcept nogil:
-    cdef char text[LONGEST_NUMBER + 1]
-    cdef char* stop
-    cdef Py_ssize_t length = field.end - field.start
-    if length > LONGEST_NUMBER:
+    cdef double number = 0
+    if not read_real(field.start, field.end, &number):
         return False
-    memcpy(text, field.start, length)
-    text[length] = 0
-    value[0] = <float>strtod(text, &stop)
-    if value[0] == -INFINITY:
-        value[0] = NEVER
-    return stop == text + length and isfinite(value[0])
+    value[0] = NEVER if <float>number == -INFINITY else <float>number
+    return isfinite(value[0])
 
 
 cdef str shown(Field field):
