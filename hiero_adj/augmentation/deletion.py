@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,6 +20,7 @@ from hiero_adj._kernels.augmentation.deletion import Deleter
 from hiero_adj.augmentation.linking import link_like
 from hiero_adj.augmentation.settings import DeletionSettings
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
+from hiero_adj.corpus.mismatches import Comparison
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.corpus.text import tokens
 from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
@@ -187,12 +189,10 @@ class _Side:
         self.model = _model(model, text, progress) if settings.threshold else None
         if self.model:
             self.ids = self.model.word_ids(vocabulary)
-            if 2 * np.count_nonzero(self.ids[text.words]) < len(text.words):
-                raise InputError(
-                    f"the {name} language model knows less than half of the tokens",
-                    path=text.path,
-                    remedy="Give a model of this language, tokenised and cased like the text.",
-                )
+            known = set(compress(vocabulary, self.ids.tolist()))
+            comparison = Comparison("the text", f"the {name} language model", known.__contains__)
+            if cause := comparison.sample(text).strangeness(0.5, fewest=1):
+                raise InputError(cause, path=text.path)
 
     def fluency(self, words: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[Any]:
         """The log10 of each sentence's probability per word: equations 1 and 2."""

@@ -13,8 +13,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from hiero_adj.corpus.text import Text
+
 Knows: TypeAlias = Callable[[str], bool]
 
+ENOUGH_WORDS = 2000
 _FEWEST_WORDS = 30
 _UNSPACED = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN")
 _TOKEN_ESCAPES = {"@-@": "-"} | {
@@ -114,6 +117,11 @@ class Comparison:
                 self._counts[case] += count
                 self._examples.setdefault(case, f"{_shown(word)} but has {_shown(spelling)}")
         return self
+
+    def sample(self, text: Text) -> Comparison:
+        """Adds words from all through a text."""
+        ids = text.words[:: 1 + len(text.words) // ENOUGH_WORDS].tolist()
+        return self.add(text.vocabulary[at] for at in ids)
 
     def difference(self) -> str | None:
         """A message on the commonest case that holds, with an example."""

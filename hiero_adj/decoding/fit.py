@@ -8,13 +8,12 @@ from collections.abc import Iterable, Sequence
 
 from hiero_adj._kernels.grammar.scanner import Scanner
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.corpus.mismatches import Comparison
+from hiero_adj.corpus.mismatches import ENOUGH_WORDS, Comparison
 from hiero_adj.features.language_model import LanguageModelFeature
 from hiero_adj.grammar import Grammar, RuleBatch
 
 logger = logging.getLogger(__name__)
 
-_WORDS_WATCHED = 2000
 _SAMPLE = 500
 
 
@@ -34,7 +33,7 @@ class InputWatch:
                 warning += " The grammar may also have been filtered for other text."
             if warning:
                 logger.warning(f"{warning} Unknown words are copied.")
-            self._done = bool(warning) or self._seen.words >= _WORDS_WATCHED
+            self._done = bool(warning) or self._seen.words >= ENOUGH_WORDS
 
 
 def warn_of_unfit_model(grammar: Grammar, model: LanguageModelFeature) -> None:

@@ -20,7 +20,6 @@ logger = logging.getLogger(__name__)
 
 FilterTexts: TypeAlias = PathLike | Text | Iterable[PathLike | Text]
 
-_WORDS_COMPARED = 2000
 _building = threading.Lock()
 
 
@@ -54,8 +53,7 @@ def read_filter(texts: FilterTexts, vocabulary: Vocabulary) -> Text:
         words.append(text.vocabulary.ids_in(vocabulary)[text.words])
         lengths.append(text.lengths)
         name = text.path or "the filter"
-        comparison = Comparison(name, "the source text", vocabulary.__contains__)
-        comparison.add(text.vocabulary[at] for at in text.words[:_WORDS_COMPARED].tolist())
+        comparison = Comparison(name, "the source text", vocabulary.__contains__).sample(text)
         if warning := comparison.difference() or comparison.strangeness(0.5, fewest=1):
             logger.warning(warning)
     return Text(vocabulary, np.concatenate(words), offsets_of(np.concatenate(lengths)))

@@ -170,7 +170,7 @@ def test_a_huge_sentence_stops_at_the_cap(augment):
 
 def test_a_model_of_the_wrong_language_is_refused(augment, tmp_path):
     estimate_lm(Text.from_sentences([FIGURE_1[1]]), tmp_path / "lm")
-    with pytest.raises(InputError, match="source language model knows less than half"):
+    with pytest.raises(InputError, match="source language model lacks"):
         augment(FIGURE_1, threshold=0.7, options={"source_lm": tmp_path / "lm"})
 
 

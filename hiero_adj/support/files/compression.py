@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Generator, Iterator
@@ -26,7 +27,8 @@ _MAGIC: dict[bytes, Compression] = {
 def read_chunks(path: PathLike) -> Generator[bytes, None, None]:
     """A file's bytes, decompressed if their start says so, and otherwise untouched."""
     piped = os.fspath(path) == "-"
-    with open(sys.stdin.fileno() if piped else path, "rb", _BLOCK_BYTES, closefd=not piped) as file:
+    raw = io.FileIO(sys.stdin.fileno() if piped else os.fspath(path), closefd=not piped)
+    with io.BufferedReader(raw, _BLOCK_BYTES) as file:
         head = file.peek()
         if compression := _compression(head):
             yield from _decompressed(file, compression, display_name(path))
