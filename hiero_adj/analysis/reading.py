@@ -69,19 +69,22 @@ def align_sides(
 ) -> AlignedSides:
     """Read the links between two sides, with the ``options`` that a `Dataset` has for them.
 
-    Pairs that ``faults`` has recorded are skipped.
+    Pairs that ``faults`` has recorded are skipped, and so are those outside ``skip`` and ``head``.
     """
-    links = Dataset(align=align, **options).links(faults, progress)
+    dataset = Dataset(align=align, **options)
+    links = dataset.links(faults, progress)
     missing = max(map(len, [links, *source.parts(), *target.parts()])) - len(links)
     if links.format == "naacl":
         # That format has no line for a pair without links, so it cannot say where it ends.
         links = replace(links, offsets=np.pad(links.offsets, (0, missing), "edge"))
     links = checked_links(source, target, links.only_sure() if sure_only else links, faults)
     faulty = frozenset(n for n in faults.sentences if n < len(links)) if faults else frozenset()
-    corpus = AlignedSides(source, target, links, skipped=faulty)
+    pairs = range(len(links))
+    left_out = faulty | frozenset(pairs).difference(pairs[dataset.rows(links)])
+    corpus = AlignedSides(source, target, links, skipped=left_out)
     if faults is not None:
         faults.warn()
-    if empty := len(corpus) - len(corpus.measured) - len(faulty):
+    if empty := len(corpus) - len(corpus.measured) - len(left_out):
         logger.warning("skipped %s pairs with an empty side", f"{empty:,}")
     if unlinked := np.count_nonzero(links.lengths[corpus.measured] == 0):
         logger.warning("%s pairs have no links, and count as untranslated", f"{unlinked:,}")

@@ -87,7 +87,7 @@ def _add_input(parser: argparse.ArgumentParser, measure: str) -> None:
         group.add_argument(
             f"--{side}", type=Input, help="tokenised text (default: the words of the trees)"
         )
-    add_flags(group, LINKS, required=["align"] * (measure != "synchrony"))
+    add_flags(group, (*LINKS, "skip", "head"), required=["align"] * (measure != "synchrony"))
     group.add_argument("--sure-only", action="store_true", help="leave out possible links")
     add_reading_options(parser)
 
@@ -113,6 +113,7 @@ def _lengths(text: str) -> list[int]:
 def run(args: argparse.Namespace) -> None:
 
     names = [*(side + kind for side in _SIDES for kind in _FILES), "align", "gold_pairs"]
+    names += ["skip", "head"]
     given = [name for name in names if vars(args).get(name) is not None]
     if args.align is None and (
         "source_gold" not in given or args.scores or any(not n.startswith("source") for n in given)
@@ -165,6 +166,8 @@ def _analyse(args: argparse.Namespace, progress: Progress) -> Analysis:
         sure_only=args.sure_only,
         reverse_links=args.reverse_links,
         links_from_one=args.links_from_one,
+        skip=args.skip or 0,
+        head=args.head,
         encoding=args.encoding,
         faults=faults,
         progress=progress,

@@ -26,6 +26,7 @@ from hiero_adj.cli._progress import show_progress
 from hiero_adj.corpus import read_text
 from hiero_adj.features.kind import TrainedKind, Training
 from hiero_adj.features.kinds import FEATURE_KINDS
+from hiero_adj.support.errors import InputError
 from hiero_adj.support.settings import declared
 from hiero_adj.syntax.dataset import Dataset
 
@@ -83,9 +84,14 @@ def run(args: argparse.Namespace) -> None:
         )
         if kind.needs(settings) == "text":
             text = dataset.text("target", dataset.faults(), progress)
-            training = replace(training, text=text[dataset.rows(text)])
+            text = text[dataset.rows(text)]
+            if not len(text.words):
+                raise InputError("the text is empty", path=text.path)
+            training = replace(training, text=text)
         else:
             corpus, trees = dataset.read_with_trees(jobs=args.jobs, progress=progress)
+            if corpus.skipped == len(corpus):
+                raise InputError("no pair has links", path=args.align)
             training = replace(training, corpus=corpus, trees=trees)
         figures = kind.train(settings, training)
     logging.getLogger(__name__).info("Wrote %s: %s", args.output, kind.outcome(figures))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hiero_adj.experiment.config.schema import Config, System
+from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.stage import Output
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
@@ -27,7 +27,9 @@ def resolved_config(config: Config, plans: Sequence[SystemPlan]) -> Config:
 
 def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
     """By dotted key. Sections that the system does not use are left out."""
-    system = _switches_written_out(plan.settings)
+    system = plan.settings
+    if system.mbr is True:
+        system = system.model_copy(update={"mbr": system.mbr_size})
     stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
     settings = {key: Setting(value) for key, value in stated.items()}
     settings |= {key: each for key, each in _filled(plan, store).items() if stated[key] is None}
@@ -39,15 +41,6 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
         for key, setting in settings.items()
         if key == "tuning.runs" or not key.startswith(tuple(unused))
     }
-
-
-def _switches_written_out(system: System) -> System:
-    """A key that is just true stands for its default settings."""
-    makers: dict[str, Callable[[], Any]] = {
-        "mbr": lambda: system.mbr_size,
-    }
-    on = {key: make() for key, make in makers.items() if getattr(system, key) is True}
-    return system.model_copy(update=on)
 
 
 def _filled(plan: SystemPlan, store: Store) -> dict[str, Setting]:

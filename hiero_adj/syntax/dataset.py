@@ -116,7 +116,7 @@ class Dataset(Settings):
         require_readable(*(getattr(self, name) for name in names))
         _ = self._schemes
 
-    def rows(self, text: Text) -> slice:
+    def rows(self, text: Text | Links) -> slice:
         """The lines that ``skip`` and ``head`` leave."""
         if self.skip and self.skip >= len(text):
             cause = f"it has {len(text):,} lines, so none is left after skip"
