@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -8,8 +10,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     "support",
     *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "features", "decoding"),
-    *("evaluation", "tuning", "report", "analysis", "augmentation", "preordering", "experiment"),
-    "cli",
+    *("evaluation", "tuning", "report", "analysis", "augmentation", "preordering", "system"),
+    *("experiment", "cli"),
 ]
 IMPORT = re.compile(r"^ *(?:from|c?import) hiero_adj\.(?:_kernels\.)?(\w+)", re.M)
 # The kernel that scans lines for `corpus` also checks their UTF-8 for `support.files`.
@@ -52,3 +54,21 @@ def test_the_engine_of_experiments_knows_nothing_of_translation():
 
 def test_no_module_lies_loose_at_the_root():
     assert list(ROOT.glob("hiero_adj/[a-z]*.py")) == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside a function, or only for type checking, count too."""
+    paths = (path.relative_to(ROOT) for path in ROOT.glob("hiero_adj/**/*.py"))
+    modules = {".".join(p.with_suffix("").parts).removesuffix(".__init__"): p for p in paths}
+
+    def imported(path):
+        for node in ast.walk(ast.parse((ROOT / path).read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                yield from (name if name in modules else node.module for name in names)
+
+    graph = {name: set(imported(path)) & set(modules) for name, path in modules.items()}
+    assert "hiero_adj.system.record" in graph["hiero_adj.system"]
+    graphlib.TopologicalSorter(graph).prepare()  # its CycleError lists the circle

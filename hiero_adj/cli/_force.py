@@ -5,22 +5,24 @@ from __future__ import annotations
 import argparse
 import logging
 import sys
-from collections.abc import Generator, Mapping
+from collections.abc import Generator
 from contextlib import closing
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._search import search_settings
+from hiero_adj.corpus.formats import text_lines
+from hiero_adj.corpus.in_step import require_same_lines, require_same_order
+from hiero_adj.decoding import GuidedLine, Translation
+from hiero_adj.evaluation.references import warn_of_unfit_references
 from hiero_adj.support.errors import SettingsError
-
-if TYPE_CHECKING:
-    from hiero_adj.decoding import GuidedLine, Translation
+from hiero_adj.support.files import display_name
+from hiero_adj.system import System
 
 logger = logging.getLogger(__name__)
 
 _REFUSED = ("nbest", "all_derivations", "mbr", "forests", "scheduler")
 # Unlike a language model, these could tell two derivations of one text apart.
-_UNREAD = ("feature", "distortion_cost", "reordering_table")
+_UNREAD = ("feature", "model", "distortion_cost", "reordering_table")
 
 
 def refuse_other_modes(args: argparse.Namespace) -> None:
@@ -39,25 +41,17 @@ def refuse_other_modes(args: argparse.Namespace) -> None:
 
 
 def forced(
-    args: argparse.Namespace, lines: list[str | GuidedLine], weights: Mapping[str, float] | None
+    args: argparse.Namespace, system: System[Path], lines: list[GuidedLine]
 ) -> Generator[Translation | None, None, None]:
     """The derivation of each line's reference, if it has one. Logs their share at the end."""
-    from hiero_adj.corpus.formats import text_lines
-    from hiero_adj.corpus.in_step import require_same_lines, require_same_order
-    from hiero_adj.decoding.forcing import Forcer
-    from hiero_adj.evaluation.references import warn_of_unfit_references
-    from hiero_adj.grammar import load_grammar
-    from hiero_adj.support.files import display_name
-
-    settings, derived = search_settings(args), 0
     references = list(text_lines(args.force, encoding=args.encoding, role="ref"))
-    texts = [line if isinstance(line, str) else line.text for line in lines]
+    texts, derived = [line.text for line in lines], 0
     require_same_lines((display_name(args.force), references), ("the input", texts))
     require_same_order(args.input, args.force, encoding=args.encoding)
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
-        grammars = [load_grammar(path, progress=progress) for path in args.grammar]
+        forcer = system.forcer(progress)
+        grammars = forcer.parser.grammars.members
         warn_of_unfit_references([references], grammars)
-        forcer = Forcer.of(grammars, weights, settings)
         logger.info(f"{sum(map(len, grammars)):,} rules, span limit {forcer.parser.max_span}")
         with closing(forcer.force_all(lines, references, args.jobs, progress)) as results:
             for found in results:

@@ -6,16 +6,14 @@ import argparse
 import json
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Output
+from hiero_adj.decoding import Forest, NBestList, Translation
+from hiero_adj.decoding.mbr import MBR_SIZE
 from hiero_adj.support.errors import SettingsError
-
-if TYPE_CHECKING:
-    from hiero_adj.decoding import Forest, NBestList, Translation
-
-_MBR_SIZE = 200
+from hiero_adj.support.files import atomic_output
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +24,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         "--mbr",
         type=positive,
         nargs="?",
-        const=_MBR_SIZE,
+        const=MBR_SIZE,
         metavar="N",
-        help=f"of the N best (default: {_MBR_SIZE}), choose by least expected BLEU loss",
+        help=f"of the N best (default: {MBR_SIZE}), choose by least expected BLEU loss",
     )
     add("--links", type=Output, metavar="FILE", help="write the word links of each line printed")
     add(
@@ -49,30 +47,26 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 class Printer:
     """Prints sentence after sentence. Its files appear when ``stack`` closes without an error."""
 
-    def __init__(self, args: argparse.Namespace, stack: ExitStack) -> None:
-        from hiero_adj.support.files import atomic_output
-
+    def __init__(self, args: argparse.Namespace, stack: ExitStack, mbr: int = 0) -> None:
         if args.all_derivations and not args.nbest:
             raise SettingsError("--all-derivations needs --nbest")
         if args.forest_edges and not args.forests:
             raise SettingsError("--forest-edges needs --forests")
-        self._args, self.count, self.total_score = args, 0, 0.0
+        self._args, self._mbr, self.count, self.total_score = args, mbr, 0, 0.0
         self._links, self._trees, self._forests = (
             stack.enter_context(atomic_output(path)) if path else None
             for path in (args.links, args.derivations, args.forests)
         )
         self.wanted: dict[str, Any] = {  # the arguments that make the lists for `print`
-            "size": max(args.nbest or 1, args.mbr or 1),
+            "size": max(args.nbest or 1, mbr),
             "distinct": not args.all_derivations,
             "derivations": bool(args.links or args.derivations),
         }
 
     def print(self, result: NBestList | Forest) -> None:
-        from hiero_adj.decoding import Forest
-
         args = self._args
         found = result.nbest(**self.wanted) if isinstance(result, Forest) else result
-        if args.mbr:
+        if self._mbr:
             found = found.mbr(args.nbest or 1)
         print("\n".join(found.lines(self.count) if args.nbest else found.texts), flush=True)
         if self._links:

@@ -1,5 +1,6 @@
-"""Translate tokenised text with a grammar and a language model.
+"""Translate tokenised text with a run's system, or a grammar and a language model.
 
+  hiero-adj decode --from runs/study --system adj < test.en > test.out
   hiero-adj decode --grammar G --lm MODEL --weights W < test.en > test.out
   hiero-adj decode --grammar G --lm MODEL --nbest 100 < tune.en > tune.nbest
   hiero-adj decode --grammar G --force test.ja < test.en > derived.ja
@@ -14,37 +15,29 @@ import argparse
 import logging
 import sys
 import time
+from collections.abc import Generator
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from hiero_adj.cli._force import forced, refuse_other_modes
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
-from hiero_adj.cli._search import (
-    add_guidance_options,
-    add_model_options,
-    add_search_options,
-    input_lines,
-    load_decoder,
-    models,
-    search_settings,
-)
+from hiero_adj.cli._system import add_system_options, given_system, input_lines
 from hiero_adj.cli._translations import Printer, add_output_options
+from hiero_adj.decoding import Forest, NBestList
+from hiero_adj.decoding.remote import nbest_on, shared_path
 from hiero_adj.support.errors import SettingsError
-
-if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable
-
-    from hiero_adj.decoding import Forest, GuidedLine, NBestList
+from hiero_adj.system import System
 
 logger = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add_model_options(parser, needs_lm=False)
+    add_system_options(parser)
     add(
         "--weights",
         type=Input,
@@ -68,34 +61,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
     add_jobs(parser)
     add_scheduler(parser)
-    add_search_options(parser)
-    add_guidance_options(parser)
     add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     if args.force:
         _force(args)
-    elif args.lm:
-        _translate(args)
     else:
-        raise SettingsError("decoding needs a language model", remedy="Give one with --lm.")
+        _translate(args)
 
 
 def _force(args: argparse.Namespace) -> None:
     refuse_other_modes(args)
+    system = given_system(args, args.weights)
     with ExitStack() as stack:
-        printer, (lines, weights) = Printer(args, stack), _inputs(args)
-        for found in stack.enter_context(closing(forced(args, list(lines), weights))):
+        printer, lines = Printer(args, stack), input_lines(args, system, args.input, args.fixed)
+        for found in stack.enter_context(closing(forced(args, system, list(lines)))):
             printer.print_forced(found)
 
 
 def _translate(args: argparse.Namespace) -> None:
     if args.forests and args.scheduler:
         raise SettingsError("--forests cannot be used with --scheduler", remedy="Leave one out.")
+    system = given_system(args, args.weights)
     with ExitStack() as stack:
-        printer = Printer(args, stack)
-        results = stack.enter_context(closing(_start(args, printer.wanted, stack)))
+        printer = Printer(args, stack, args.mbr or system.mbr)
+        results = stack.enter_context(closing(_start(args, system, printer.wanted, stack)))
         if args.input == "-" and sys.stdin.isatty():
             logger.info("Type tokenised sentences, one a line; Ctrl-D ends.")
         started = time.perf_counter()
@@ -105,32 +96,15 @@ def _translate(args: argparse.Namespace) -> None:
     logger.info(f"{printer.count:,} lines in {seconds:.1f} s, mean score {mean:.3f}")
 
 
-def _inputs(
-    args: argparse.Namespace,
-) -> tuple[Iterable[str | GuidedLine], dict[str, float] | None]:
-    from hiero_adj.decoding import read_weights
-    from hiero_adj.decoding.fixed import with_fixed
-
-    weights = read_weights(args.weights) if args.weights else None
-    lines = input_lines(args, args.input)
-    if args.fixed:
-        lines = with_fixed(lines, args.fixed, encoding=args.encoding)
-    return lines, weights
-
-
 def _start(
-    args: argparse.Namespace, wanted: dict[str, Any], stack: ExitStack
+    args: argparse.Namespace, system: System[Path], wanted: dict[str, Any], stack: ExitStack
 ) -> Generator[NBestList | Forest, None, None]:
-    from hiero_adj.decoding import decode_on
-
-    settings = search_settings(args)
-    lines, weights = _inputs(args)
+    lines = input_lines(args, system, args.input, args.fixed)
     # A bar would get in the way of translations on the same terminal.
     progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
     if executor := stack.enter_context(open_executor(args)):
-        system = {**models(args), "weights": weights, "settings": settings}
-        return decode_on(executor, lines, **system, **wanted, progress=progress)
-    decoder = load_decoder(args, weights, progress)
+        return nbest_on(executor, system.with_files(shared_path).decoder, lines, wanted, progress)
+    decoder = system.decoder(progress)
     logger.info(f"{sum(map(len, decoder.grammars)):,} rules, span limit {decoder.max_span}")
     if args.forests:
         return decoder.forest_all(lines, jobs=args.jobs, progress=progress)

@@ -1,6 +1,7 @@
 """Show what policies make of a sentence pair, or how a sentence is translated.
 
   hiero-adj explain pair --source F --target E --align A --parse P --line 7 -o pair.svg
+  hiero-adj explain translation --from runs/study --system adj "a tokenised sentence"
   hiero-adj explain translation --grammar G --lm MODEL "a tokenised sentence" -o rules.svg
 
 Both print a table; -o also writes a picture (.svg) or a page (.html).
@@ -9,22 +10,17 @@ Both print a table; -o also writes a picture (.svg) or a page (.html).
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
 from hiero_adj.cli._corpus import TARGET_MARKS, add_corpus_options, load_corpus
-from hiero_adj.cli._options import positive
+from hiero_adj.cli._options import add_encoding, add_jobs, add_quiet, positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._search import (
-    add_model_options,
-    add_search_options,
-    models,
-    search_settings,
-)
+from hiero_adj.cli._system import add_system_options, given_system, input_lines
+from hiero_adj.corpus import Text
+from hiero_adj.extraction import ExtractionSettings
+from hiero_adj.report import Explanation, explain_pair, explain_translation
+from hiero_adj.report.explanation import picture_format
 from hiero_adj.support.errors import InputError
-
-if TYPE_CHECKING:
-    from hiero_adj.report import Explanation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,22 +37,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     rules = kinds.add_parser("translation", help="a derivation's rules", allow_abbrev=False)
     rules.set_defaults(explain=_translation)
     rules.add_argument("sentence", type=_sentence, help="tokenised, in quotes")
-    add_model_options(rules)
+    add_system_options(rules)
     rules.add_argument("--weights", type=Input, metavar="FILE")
-    add_search_options(rules)
+    add_encoding(rules)
+    add_jobs(rules)
 
     for kind in (pair, rules):
         kind.add_argument("--max-phrase-length", type=positive, default=10, metavar="N")
         kind.add_argument(
             "-o", "--output", type=Output, metavar="FILE", help="ending in .svg or .html"
         )
-        kind.add_argument(
-            "-q",
-            "--quiet",
-            action="store_true",
-            default=argparse.SUPPRESS,
-            help="show only warnings",
-        )
+        add_quiet(kind)
 
 
 def _sentence(text: str) -> str:
@@ -68,8 +59,6 @@ def _sentence(text: str) -> str:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.report.explanation import picture_format
-
     if args.output:
         picture_format(args.output)
     explanation = args.explain(args)
@@ -79,9 +68,6 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _pair(args: argparse.Namespace) -> Explanation:
-    from hiero_adj.extraction import ExtractionSettings
-    from hiero_adj.report import explain_pair
-
     with show_progress(args.quiet) as progress:
         data = load_corpus(args, progress)
     if args.line > len(data.corpus):
@@ -101,9 +87,8 @@ def _pair(args: argparse.Namespace) -> Explanation:
 
 
 def _translation(args: argparse.Namespace) -> Explanation:
-    from hiero_adj.decoding import Decoder
-    from hiero_adj.report import explain_translation
-
-    decoder = Decoder(**models(args), weights=args.weights, settings=search_settings(args))
-    best = decoder.translate(args.sentence, derivations=True)
-    return explain_translation(args.sentence, best, max_phrase_length=args.max_phrase_length)
+    system = given_system(args, args.weights)
+    (line,) = input_lines(args, system, Text.from_sentences([args.sentence]))
+    with show_progress(args.quiet) as progress:
+        (best,) = system.translations(system.decoder(progress), [line], derivations=True)
+    return explain_translation(line.text, best, max_phrase_length=args.max_phrase_length)

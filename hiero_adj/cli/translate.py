@@ -14,7 +14,8 @@ from contextlib import closing
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._search import annotated_lines
+from hiero_adj.cli._system import annotated_lines
+from hiero_adj.experiment import Translator
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +45,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from hiero_adj.experiment import Translator
-
     with show_progress(args.quiet) as progress:
         translator = Translator(
             args.folder,
@@ -61,7 +60,8 @@ def run(args: argparse.Namespace) -> None:
         )
     # A bar would get in the way of translations on the same terminal.
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
-        lines = annotated_lines(args, args.input, translator.scheme)
+        given = annotated_lines(args, args.input, translator.scheme)
+        lines = (line.text if line.spans is None else line for line in given)
         with closing(translator.translate_all(lines, jobs=args.jobs, progress=progress)) as found:
             for line in found:
                 print(line, flush=True)

@@ -1,6 +1,7 @@
 """Tune the decoder's weights for BLEU or accuracy.
 
   hiero-adj tune --grammar G --lm MODEL --source tune.en --ref tune.ja -o weights
+  hiero-adj tune --from runs/study --system adj --source new.en --ref new.ja -o weights
 
 With --runs, each run's weights go to WEIGHTS.1, WEIGHTS.2 and so on, and WEIGHTS gets those that
 scored best on the tuning set.
@@ -11,22 +12,30 @@ import json
 import os
 from operator import attrgetter
 
-from hiero_adj.cli._options import add_encoding, add_jobs, positive, size
+from hiero_adj.cli._options import (
+    add_encoding,
+    add_jobs,
+    add_output,
+    add_settings,
+    positive,
+    settings_from,
+)
 from hiero_adj.cli._paths import Input, Output, Start
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._search import (
-    add_guidance_options,
-    add_model_options,
-    add_search_options,
-    input_lines,
-    load_decoder,
-)
+from hiero_adj.cli._system import add_system_options, given_system, input_lines
+from hiero_adj.corpus.in_step import require_same_lines, require_same_order
+from hiero_adj.decoding import write_weights
+from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import check_outputs, display_name, write_lines
+from hiero_adj.system.record import tuning_settings
+from hiero_adj.system.weights import own_weights, start_weights, starts_flat
+from hiero_adj.tuning import TuningSettings, tune_runs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add_model_options(parser)
+    add_system_options(parser)
     add("--source", type=Input, required=True, metavar="TEXT", help="the tuning set, tokenised")
     add(
         "--ref",
@@ -40,16 +49,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--weights",
         type=_start,
         metavar="FILE",
-        help="where to start; flat is a neutral start (default: built-in weights)",
+        help="where to start, or flat (default: those of --from; else flat, or with MIRA or "
+        "--fixed the built-in ones)",
     )
-    add(
-        "-o",
-        "--output",
-        type=Output,
-        default="-",
-        metavar="WEIGHTS",
-        help="default: standard output",
-    )
+    add_output(parser, "WEIGHTS")
     add(
         "--history",
         type=Output,
@@ -59,42 +62,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
     add_jobs(parser)
 
-    add = parser.add_argument_group("tuning").add_argument
-    add(
+    group = parser.add_argument_group("tuning")
+    group.add_argument(
         "--runs", type=positive, default=1, metavar="N", help="each with the next seed (default: 1)"
     )
-    add(
-        "--seed",
-        type=int,
-        metavar="N",
-        help="of the first run; any but 0 resamples the tuning set (default: 0)",
-    )
-    add(
-        "--optimiser",
-        choices=("risk", "mira"),
-        help="minimum risk or batch MIRA (default: risk; mira with --epochs or --step)",
-    )
-    add(
-        "--objective",
-        choices=("bleu", "accuracy"),
-        help="accuracy counts exact lines (default: bleu)",
-    )
-    add(
-        "--regularisation",
-        type=float,
-        metavar="X",
-        help="multiplies minimum risk's penalty on large weights (default: 1)",
-    )
-    add("--iterations", type=int, metavar="N", help="at most (default: 20)")
-    add("--patience", type=int, metavar="N", help="iterations without a gain (default: 5)")
-    add("--tolerance", type=float, metavar="BLEU", help="what is not yet a gain (default: 0.05)")
-    add("--nbest", type=int, metavar="K", help="texts for a sentence and iteration (default: 100)")
-    add("--epochs", type=int, metavar="N", help="MIRA's passes over the pool (default: 30)")
-    add("--step", type=float, metavar="C", help="MIRA's largest step (default: 0.01)")
-    add("--fixed", nargs="+", metavar="FEATURE", help="features that keep their start weights")
-    add("--parse-memory", type=size, metavar="SIZE", help="for reusing parses (default: 1G)")
-    add_search_options(parser)
-    add_guidance_options(parser)
+    add_settings(group, TuningSettings)
 
 
 def _start(text: str) -> str:
@@ -106,38 +78,32 @@ def _means_flat(weights: str | None) -> bool:
 
 
 def run(args: argparse.Namespace) -> None:
-    from dataclasses import fields
-
-    from hiero_adj.corpus.in_step import require_same_lines, require_same_order
-    from hiero_adj.decoding import FLAT_WEIGHTS, read_weights, write_weights
-    from hiero_adj.evaluation.reading import read_texts
-    from hiero_adj.support.files import check_outputs, display_name, write_lines
-    from hiero_adj.tuning import TuningSettings, tune_runs
-
     if args.runs > 1 and args.output == "-":
         raise SettingsError("--runs writes several files", remedy="Name them with -o WEIGHTS.")
     each_run = [f"{args.output}.{run + 1}" for run in range(args.runs) if args.runs > 1]
     check_outputs(filter(None, [args.output, *each_run, args.history]))
-    given = {field.name: getattr(args, field.name) for field in fields(TuningSettings)}
-    settings = TuningSettings(**{name: value for name, value in given.items() if value is not None})
-    if _means_flat(args.weights):
-        start: dict[str, float] | None = dict(FLAT_WEIGHTS)
-    else:
-        start = read_weights(args.weights) if args.weights else None
-    sources = list(input_lines(args, args.source))
+    settings, flat = settings_from(args, TuningSettings), _means_flat(args.weights)
+    system = given_system(args, None if flat else args.weights)
+    sources = list(input_lines(args, system, args.source))
+    marked = any(line.spans for line in sources)
     references = read_texts(args.ref, encoding=args.encoding).references
-    texts = [line if isinstance(line, str) else line.text for line in sources]
+    texts = [line.text for line in sources]
     require_same_lines(
         (display_name(args.source), texts), (display_name(args.ref[0]), references[0])
     )
     require_same_order(args.source, args.ref[0], encoding=args.encoding)
     with show_progress(args.quiet) as progress:
+        decoder = system.decoder(progress)
+        if flat or (system.weights is None and starts_flat(settings)):
+            decoder = decoder.replace(
+                weights=start_weights(own_weights(decoder.features), flat=True)
+            )
         results = tune_runs(
-            load_decoder(args, start, progress),
+            decoder,
             sources,
             references,
             runs=args.runs,
-            settings=settings,
+            settings=tuning_settings(system, settings, marked=marked),
             jobs=args.jobs,
             progress=progress,
         )

@@ -24,6 +24,7 @@ from hiero_adj.decoding.settings import LARGEST_LIMIT, SearchSettings
 from hiero_adj.decoding.weights import (
     DEFAULT_WEIGHTS,
     read_weights,
+    require_features,
     warn_of_mismatch,
     warn_of_unweighted,
     weight_vector,
@@ -55,8 +56,9 @@ class Decoder:
     """Translates tokenised lines. Models and weights may be given as objects or as paths.
 
     ``grammar`` and ``lm`` are each one, or a list of several. ``features`` are scored besides the
-    standard ones; each is a `Feature`, its class or "FILE.py:NAME". A result depends only on the
-    line, the models, the weights and the settings.
+    standard ones; each is a `Feature`, its class or "FILE.py:NAME". A weight that no feature has
+    must be 0, unless ``spare_weights`` lets it pass. A result depends only on the line, the models,
+    the weights and the settings.
     """
 
     def __init__(
@@ -67,6 +69,7 @@ class Decoder:
         *,
         settings: SearchSettings | None = None,
         features: Sequence[Feature | type[Feature] | str] = (),
+        spare_weights: bool = False,
     ) -> None:
         added = [load_feature(feature) for feature in listed(features)]
         if weights is None:
@@ -84,10 +87,12 @@ class Decoder:
         self.features: tuple[Feature, ...] = (*own, *added)
         self._layer = FeatureLayer(self._grammars.feature_names, own, added)
         self.feature_names = self._layer.names
+        if not spare_weights:
+            require_features(weights, self.feature_names)
         words = self._grammars.source_words, self._grammars.target_words
         self._scorers = self._layer.scorers(*words)
         self._sketches = Sketches()
-        warn_of_mismatch(weights, self._grammars.feature_names, self.feature_names)
+        warn_of_mismatch(weights, self._grammars.feature_names)
         for model in models:
             warn_of_unfit_model(self.grammar, model)
         for feature in (*models[1:], *added):
@@ -278,7 +283,7 @@ def listed(given: object) -> list[Any]:
 def _numbered(models: Sequence[AnyLanguageModel]) -> list[LanguageModelFeature]:
     """The models as features. Those without a name are called after their place."""
     if not models:
-        raise SettingsError("the decoder needs a language model")
+        raise SettingsError("decoding needs a language model", remedy="Give one with --lm.")
     features = [
         m if isinstance(m, LanguageModelFeature) else LanguageModelFeature(m) for m in models
     ]

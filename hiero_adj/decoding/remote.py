@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import stat
 import threading
-from collections.abc import Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from hiero_adj.decoding.decoder import Decoder, listed
@@ -43,16 +44,27 @@ def decode_on(
     progress: Progress = silent,
 ) -> Generator[NBestList, None, None]:
     """The same lists as `Decoder.nbest_all`, in order. Workers must see the files too."""
-    system = {
-        "grammar": [_shared(path) for path in listed(grammar)],
-        "lm": [m if isinstance(m, LanguageModelFeature) else _shared(m) for m in listed(lm)],
+    system: dict[str, Any] = {
+        "grammar": [shared_path(path) for path in listed(grammar)],
+        "lm": [m if isinstance(m, LanguageModelFeature) else shared_path(m) for m in listed(lm)],
         "weights": None if weights is None else dict(weights),
         "settings": settings,
         "features": [_shared_feature(feature) for feature in listed(features)],
     }
-    # A key for each call, so that a worker never keeps a model whose file has been replaced.
     wanted = {"size": size, "distinct": distinct, "derivations": derivations}
-    work = partial(_decode, os.urandom(16), system, wanted)
+    yield from nbest_on(executor, partial(Decoder, **system), lines, wanted, progress)
+
+
+def nbest_on(
+    executor: Executor,
+    load: Callable[[], Decoder],
+    lines: Iterable[str | GuidedLine],
+    wanted: Mapping[str, Any],
+    progress: Progress,
+) -> Generator[NBestList, None, None]:
+    """Each worker calls ``load`` once. ``wanted`` are arguments of `Decoder.nbest_all`."""
+    # A key for each call, so that a worker never keeps a model whose file has been replaced.
+    work = partial(_decode, os.urandom(16), load, wanted)
     tasks, done = batched(lines, _LINES_IN_A_TASK), 0
     with closing(ordered_map(work, tasks, executor, ahead=_TASKS_AHEAD)) as results:
         for lists in results:
@@ -62,10 +74,10 @@ def decode_on(
     progress("decoding", done, done)
 
 
-def _shared(path: PathLike) -> str:
+def shared_path(path: PathLike) -> Path:
     if not stat.S_ISREG(os.stat(path).st_mode):
         raise InputError("workers can open only a regular file", path=path)
-    return os.path.realpath(path)
+    return Path(path).resolve()
 
 
 def _shared_feature(feature: Feature | str) -> Feature | str:
@@ -77,11 +89,14 @@ def _shared_feature(feature: Feature | str) -> Feature | str:
 
 
 def _decode(
-    key: bytes, system: dict[str, Any], wanted: dict[str, Any], lines: Sequence[str | GuidedLine]
+    key: bytes,
+    load: Callable[[], Decoder],
+    wanted: Mapping[str, Any],
+    lines: Sequence[str | GuidedLine],
 ) -> list[NBestList]:
     with _loading:
         if key not in _loaded:
             _loaded.clear()
-            _loaded[key] = Decoder(**system)
+            _loaded[key] = load()
         decoder = _loaded[key]
     return list(decoder.nbest_all(lines, **wanted))

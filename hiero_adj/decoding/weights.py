@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import difflib
 import logging
 import re
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError, did_you_mean
 from hiero_adj.support.files import PathLike, display_name, read_lines, write_lines
 
 logger = logging.getLogger(__name__)
@@ -98,16 +97,24 @@ def weight_vector(weights: Mapping[str, float], names: Sequence[str]) -> list[fl
     return [float(weights.get(name, 0)) for name in names]
 
 
-def warn_of_mismatch(
-    weights: Mapping[str, float], grammar_features: Sequence[str], known: Sequence[str]
-) -> None:
-    """Point out weights that seem to be meant for another grammar, or to be misspelt."""
-    unweighted = [name for name in known if name not in weights]
-    for name, value in weights.items():
-        if value and name not in known and name not in DEFAULT_WEIGHTS:
-            close = difflib.get_close_matches(name, unweighted, 1)
-            hint = f" Did you mean {close[0]}?" if close else ""
-            logger.warning(f"no feature is called {name}, so its weight does nothing.{hint}")
+def require_features(weights: Mapping[str, float], known: Sequence[str]) -> None:
+    """Refuse a weight that would be dropped: it is misspelt, or its model was left out.
+
+    Those with built-in weights are always known, and are 0 in a grammar that lacks them.
+    """
+    known = [*known, *DEFAULT_WEIGHTS]
+    if spare := [name for name, value in weights.items() if value and name not in known]:
+        hint = did_you_mean(spare[0], (name for name in known if name not in weights))
+        raise SettingsError(
+            f"there is a weight for {', '.join(spare[:8])}{', ...' * (len(spare) > 8)}, "
+            "but no such feature is loaded",
+            remedy=f"{hint} Add the model or feature, or take the weight out. "
+            "--from FOLDER loads all of a run's system.".lstrip(),
+        )
+
+
+def warn_of_mismatch(weights: Mapping[str, float], grammar_features: Sequence[str]) -> None:
+    """Point out weights that seem to be meant for another grammar."""
     if grammar_features and not any(weights.get(name) for name in grammar_features):
         logger.warning(
             f"none of the grammar's features ({', '.join(grammar_features[:4])}"

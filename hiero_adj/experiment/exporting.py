@@ -6,94 +6,128 @@ import hashlib
 import json
 import os
 import shutil
-from dataclasses import asdict
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from hiero_adj._version import __version__
-from hiero_adj.experiment.config.schema import Config
-from hiero_adj.experiment.engine.stage import File, Output, Stage
+from hiero_adj.experiment.engine.stage import File, Output, Stage, described
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.guiding import POLICY_FILE, SCHEME_FILE, Syntax
 from hiero_adj.experiment.planning.systems import SystemPlan
-from hiero_adj.experiment.records import SYSTEM
-from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.experiment.stages.preparation import CountWords, LearnCase
-from hiero_adj.experiment.stages.system import ONE_OF_EACH, Models
+from hiero_adj.experiment.stages.system import Models
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import scheme_names
 from hiero_adj.syntax.scheme import standalone_settings
+from hiero_adj.system import System, TextHandling
+from hiero_adj.system.storing import write_system
 
-CASE_FILE = "case.json"
+_SCHEME = "scheme.yaml"
+
+
+class Reported(NamedTuple):
+    """What a finished run says of a system: its best weights, and its entry's fingerprint."""
+
+    weights: Path
+    fingerprint: str | None
+    spare_weights: bool = False
 
 
 class Export:
     """A system with its grammar unfiltered, and the weights of its best run on the tuning set."""
 
-    def __init__(self, plan: SystemPlan, config: Config) -> None:
-        self.plan, self._config = plan, config
+    def __init__(self, plan: SystemPlan) -> None:
+        self.plan, self._config = plan, plan.training.datasets.config
         self.possible = plan.settings.preorder != "gold"
 
     def goals(self) -> list[Stage]:
+        """The stages of all but the weights."""
         if not self.possible:
             raise SettingsError(
                 f"{self.plan.name} reads gold reorderings, which new text does not come with"
             )
-        preorderer = self.plan.training.preorderer
-        weights = (run.weights for run in self.plan.runs)
-        return [
-            *self._whole.stages(),
-            *filter(None, [preorderer, self._case, self._words]),
-            *weights,
-        ]
+        others = [self.plan.training.preorderer, self._case, self._words]
+        return [*self._whole.stages(), *filter(None, others)]
 
     def listing(self, store: Store) -> dict[str, Any]:
         """The entry in the run's record. An export with another fingerprint is out of date."""
-        files = self._files(store, self.plan.models).values()
-        made_of = [
-            [store.name(each.stage) if isinstance(each, Output) else each.key for each in files],
-            self._settings(),
-        ]
-        if (layout := self.plan.models.layout()[0]) != ONE_OF_EACH:
-            made_of.append(layout)
-        if scheme := self._own_scheme():
-            made_of.append(scheme)
+
+        def name_file(file: File) -> str | None:
+            return store.name(file.stage) if isinstance(file, Output) else file.key
+
+        best = self._best(store)
+        system = replace(self._system(self.plan.models), weights=best / "weights")
+        made_of = json.dumps(described([system, self._own_scheme], name_file))
         return {
-            "tuning_bleu": store[self._best(store)].summary.get("bleu"),
-            "fingerprint": hashlib.sha256(json.dumps(made_of).encode()).hexdigest(),
+            "tuning_bleu": store[best].summary.get("bleu"),
+            "fingerprint": hashlib.sha256(made_of.encode()).hexdigest(),
         }
 
-    def write(self, store: Store, folder: Path) -> None:
+    def reported(self, store: Store) -> Reported:
+        """The plan's own stages are built."""
+        weights = store.path(self._best(store) / "weights")
+        return Reported(weights, self.listing(store)["fingerprint"])
+
+    def write(self, store: Store, reported: Reported, folder: Path) -> None:
         """The caller holds the run folder's lock, and `goals` are built."""
         partial = folder.with_name(f".{folder.name}.partial")
+
+        def place(name: str, file: Any) -> str:
+            if isinstance(file, Output):
+                _link_or_copy(store.path(file), partial / name)
+            else:  # People edit weights and their own files, and no other copy may change too.
+                shutil.copyfile(
+                    file if isinstance(file, Path) else store.path(file), partial / name
+                )
+            return name
+
         shutil.rmtree(partial, ignore_errors=True)
         try:
             partial.mkdir(parents=True)
-            files = self._files(store, self._whole)
-            if self._case:
-                files[CASE_FILE] = self._case / "model"
-            if scheme := self._own_scheme():
-                write_lines(
-                    [json.dumps(scheme, indent=2, ensure_ascii=False)], partial / SCHEME_FILE
-                )
-            for name, file in files.items():
-                # People edit weights and their own files, and no other copy may change with them.
-                edited = name == "weights" or not isinstance(file, Output)
-                (shutil.copyfile if edited else _link_or_copy)(store.path(file), partial / name)
-            record: dict[str, Any] = {"name": self.plan.name, "hiero_adj": __version__}
-            record |= self._whole.layout()[0]
-            record["case_model"] = self._case is not None
-            record |= self.listing(store) | self._settings()
-            record |= store[self._words].summary if self._words else {}
-            if self._marked and not self.plan.settings.scheme:  # the one that was detected
-                record["syntax"]["scheme"] = store[self.plan.grammar].summary.get("scheme")
-            SYSTEM.write(partial, record)
+            system = self._completed(store, reported).with_named_files(place)
+            if self._own_scheme:
+                system = replace(system, syntax=replace(system.syntax, scheme_file=_SCHEME))
+                scheme = json.dumps(self._own_scheme, indent=2, ensure_ascii=False)
+                write_lines([scheme], partial / _SCHEME)
+            write_system(system, partial)
             shutil.rmtree(folder, ignore_errors=True)
             os.rename(partial, folder)
         finally:
             shutil.rmtree(partial, ignore_errors=True)
+
+    def _system(self, models: Models) -> System[File]:
+        """The system that the run decoded with, and what it takes to bring new text to it."""
+        plan, prepare = self.plan, self._config.prepare
+        syntax, text, preorderer = plan.system.syntax, None, plan.training.preorderer
+        if plan.reads_marks:
+            scheme = None if self._own_scheme else plan.settings.scheme
+            syntax = replace(syntax, expected=True, scheme=scheme)
+        if prepare:
+            source, target = prepare.tokenisers()
+            text = TextHandling[File](source=source, target=target)
+        if prepare and plan.reads_marks:
+            model = prepare.source_model
+            model = os.path.abspath(model) if model and os.path.isdir(model) else model
+            syntax = replace(syntax, language=source.language, model=model)
+        return replace(
+            models.system(search=plan.system.search, mbr=plan.system.mbr, syntax=syntax, text=text),
+            name=plan.name,
+            preorderer=preorderer / "preorderer" if preorderer else None,
+        )
+
+    def _completed(self, store: Store, reported: Reported) -> System[Any]:
+        """With what only the stages of an export find out."""
+        system: System[Any] = self._system(self._whole)
+        syntax, text = system.syntax, system.text
+        if syntax.expected and not self.plan.settings.scheme:  # the one that was detected
+            grammar = self._whole.grammars[0].stage
+            syntax = replace(syntax, scheme=store[grammar].summary.get("scheme"))
+        if text and self._case:
+            text = replace(text, case_model=self._case / "model")
+        if text and self._words:
+            text = replace(text, most_words=store[self._words].summary["most_words"])
+        return replace(system, syntax=syntax, text=text, **reported._asdict())
 
     def _best(self, store: Store) -> Stage:
         runs = (run.weights for run in self.plan.runs)
@@ -130,48 +164,11 @@ class Export:
         return datasets.shared(CountWords(title=title, text=text, encoding=encoding))
 
     @cached_property
-    def _marked(self) -> Source | None:
-        """A set that the run decoded with its marks."""
-        run = self.plan.runs[0]
-        sources = (
-            getattr(stage, "source", None) for stage in (run.weights, *run.translations.values())
-        )
-        return next((each for each in sources if each and each.spans), None)
-
     def _own_scheme(self) -> dict[str, Any] | None:
         scheme = self.plan.settings.scheme
-        if not self._marked or scheme is None or scheme in scheme_names():
+        if not self.plan.reads_marks or scheme is None or scheme in scheme_names():
             return None
         return standalone_settings(self._config.data / scheme)
-
-    def _syntax(self, marked: Source) -> Syntax:
-        prepare, scheme = self._config.prepare, self.plan.settings.scheme
-        model = prepare.source_model if prepare else None
-        return Syntax(
-            guided=not marked.unguided,
-            language=prepare.tokenisers()[0].language if prepare else None,
-            model=os.path.abspath(model) if model and os.path.isdir(model) else model,
-            scheme=scheme if scheme in (None, *scheme_names()) else SCHEME_FILE,
-            policy=marked.policy.name if marked.policy else None,
-            own_policy=bool(marked.policy and marked.policy.file),
-        )
-
-    def _files(self, store: Store, models: Models) -> dict[str, File]:
-        files = models.files() | {"weights": self._best(store) / "weights"}
-        if self._marked and self._marked.policy and self._marked.policy.file:
-            files[POLICY_FILE] = self._marked.policy.file
-        preorderer = self.plan.training.preorderer
-        return files | {"preorderer": preorderer / "preorderer"} if preorderer else files
-
-    def _settings(self) -> dict[str, Any]:
-        prepare, mbr = self._config.prepare, self.plan.settings.mbr_size
-        return {
-            "search": asdict(self.plan.settings.search),
-            "preorder": self.plan.settings.preorder is not False,
-            "tokenisers": prepare and [tokeniser.to_dict() for tokeniser in prepare.tokenisers()],
-            **({"mbr": mbr} if mbr else {}),
-            **({"syntax": asdict(self._syntax(self._marked))} if self._marked else {}),
-        }
 
 
 def _link_or_copy(source: Path, destination: Path) -> None:

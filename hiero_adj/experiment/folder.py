@@ -19,8 +19,8 @@ from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
+from hiero_adj.experiment.migration import RUN_VERSION
 from hiero_adj.experiment.planning.systems import SystemPlan
-from hiero_adj.experiment.records import EXPORTS, RESOLVED_CONFIG, RUN
 from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.report import Report
 from hiero_adj.support.errors import InputError, SettingsError
@@ -32,6 +32,10 @@ from hiero_adj.support.files import (
     remove_file,
 )
 from hiero_adj.support.files.guard import was_read
+from hiero_adj.system.storing import Record
+
+RUN = Record("run.json", "hiero-adj run", RUN_VERSION)
+RESOLVED_CONFIG, EXPORTS = "config.resolved.yaml", "exports"
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
 _OWN = ("systems", EXPORTS, RESOLVED_CONFIG, *_REPORTS)
@@ -154,7 +158,7 @@ def _layout(plans: Sequence[SystemPlan]) -> dict[str, tuple[File, bool]]:
 
 
 def _models(plan: SystemPlan) -> Iterator[tuple[str, File]]:
-    yield from plan.models.files().items()
+    yield from plan.system.files().items()
     if plan.training.preorderer:
         yield "preorderer", plan.training.preorderer / "preorderer"
 

@@ -16,11 +16,10 @@ from hiero_adj.experiment.engine.inputs import Inputs
 from hiero_adj.experiment.engine.scheduling import build_here, build_on
 from hiero_adj.experiment.engine.stage import Resources, Stage, in_order
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.exporting import Export
-from hiero_adj.experiment.folder import RunFolder, versions
+from hiero_adj.experiment.exporting import Export, Reported
+from hiero_adj.experiment.folder import EXPORTS, RunFolder, versions
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.systems import Planner
-from hiero_adj.experiment.records import EXPORTS
 from hiero_adj.experiment.results import gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
@@ -70,7 +69,7 @@ class Experiment:
         self._datasets = Datasets(self.config, self._inputs)
         planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
-        self._exports = {plan.name: Export(plan, self.config) for plan in self._plans}
+        self._exports = {plan.name: Export(plan) for plan in self._plans}
         # The small sets come first, so that a fault in one shows before any long work.
         goals = [part.stage for part in self._datasets.held_out]
         # Then all that the grammars need, so that they can be extracted together.
@@ -134,7 +133,7 @@ class Experiment:
                 self._folder.publish(resolved, self._plans, store, report, record, basis)
         for plan in self._plans:
             if plan.settings.export:
-                self._write_export(plan.name, store)
+                self._write_export(plan.name, store, None)
         return report
 
     def export(
@@ -142,6 +141,12 @@ class Experiment:
     ) -> Path:
         """Put a system, with its whole grammar, in a folder for `Translator`, and return that."""
         require_name(system, self._exports, "the system to export")
+        return self._export(system, None, Resources(jobs, memory), progress)
+
+    def _export(
+        self, system: str, reported: Reported | None, resources: Resources, progress: Progress
+    ) -> Path:
+        """Unless its weights are ``reported``, they come from the cache or are tuned."""
         recorded = self._folder.record().get("inputs", {})
         for path, sha256 in self._inputs.hashes().items():
             if recorded.get(path, sha256) != sha256:
@@ -151,7 +156,8 @@ class Experiment:
                     remedy="Run the experiment again, so that the system is the one reported.",
                 )
         export, store = self._exports[system], Store(self._root)
-        stages = in_order([*export.plan.models.stages(), *export.goals()])
+        weighted = [*export.plan.models.stages(), *(run.weights for run in export.plan.runs)]
+        stages = in_order([*([] if reported else weighted), *export.goals()])
         of_the_run = {stage for stage in in_order(export.plan.goals()) if not store.find(stage)}
         costly = (stage for stage in stages if not isinstance(stage, StartWeights))
         if lost := [stage.title for stage in costly if stage in of_the_run]:
@@ -160,21 +166,16 @@ class Experiment:
                 "release: %s. That may take as long as the run did.",
                 *(system, self._root, "; ".join(lost)),
             )
-        self._build(stages, store, Resources(jobs, memory), None, progress)
-        return self._write_export(system, store)
-
-    def _has_weights(self) -> bool:
-        """Whether the cache holds the weights of every run."""
-        weights = [run.weights for plan in self._plans for run in plan.runs]
-        return all(map(Store(self._root).find, in_order(weights)))
+        self._build(stages, store, resources, None, progress)
+        return self._write_export(system, store, reported)
 
     def _spare_inputs(self) -> None:
         self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))
 
-    def _write_export(self, system: str, store: Store) -> Path:
-        folder = self._folder.path / EXPORTS / system
+    def _write_export(self, system: str, store: Store, reported: Reported | None) -> Path:
+        export, folder = self._exports[system], self._folder.path / EXPORTS / system
         with self._folder.lock():
-            self._exports[system].write(store, folder)
+            export.write(store, reported or export.reported(store), folder)
         return folder
 
     def _build(

@@ -9,17 +9,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import FixedSpan, GuidedLine, SearchSettings, Translation
+from hiero_adj.decoding import FixedSpan, GuidedLine, Translation
 from hiero_adj.decoding.fixed import checked_fixed
-from hiero_adj.experiment.exporting import CASE_FILE
-from hiero_adj.experiment.guiding import POLICY_FILE, Guide, Syntax
-from hiero_adj.experiment.opening import exported_system
-from hiero_adj.experiment.records import SYSTEM
-from hiero_adj.experiment.stages.system import ONE_OF_EACH, chosen_translations, load_decoder
-from hiero_adj.features.kinds import FEATURE_KINDS
+from hiero_adj.experiment.opening import open_system
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.preparation.casing import CaseModel
@@ -30,14 +24,17 @@ from hiero_adj.preparation.passages import Fixed, LineReader, Passage
 from hiero_adj.preparation.single_words import joined_words, word_spans
 from hiero_adj.preparation.tokenising import BOUNDARY
 from hiero_adj.preparation.writing import LineWriter, keeps_order
-from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.spelling import unescaped
+from hiero_adj.system import TextHandling
+from hiero_adj.system.reading import Guide, preordered
 
 logger = logging.getLogger(__name__)
 
-_TOKENS = Tokeniser(UNDETERMINED, method="none", normalise=False, lowercase=False)
+_AS_IT_IS = Tokeniser(UNDETERMINED, method="none", normalise=False, lowercase=False)
+_TOKENS = TextHandling[Path](source=_AS_IT_IS, target=_AS_IT_IS, recase=False, protect=False)
 _TRIED_FOR_ORDER = 100
 
 
@@ -96,50 +93,32 @@ class Translator:
         encoding: str | None = None,
         source_model: str | None = None,
     ) -> None:
-        self.folder, record = exported_system(Path(folder), system, jobs, progress)
-        try:
-            self.name = str(record["name"])
-            search, preorder = SearchSettings(**record["search"]), record["preorder"]
-            self._mbr = int(record.get("mbr", 0))
-            self._most_words = 0 if tokenised or preorder else int(record.get("most_words", 0))
-            layout = ONE_OF_EACH if record["version"] == 1 else record
-            code = _checked_code(layout, self.folder)
-            stored = None if tokenised else record["tokenisers"]
-            source, target = map(Tokeniser.from_dict, stored) if stored else (_TOKENS, _TOKENS)
-            syntax = Syntax.from_record(record["syntax"]) if record.get("syntax") else None
-        except (AttributeError, LookupError, TypeError, ValueError) as error:
-            raise InputError(
-                f"the record is damaged ({error})",
-                path=self.folder / SYSTEM.name,
-                remedy="Export the system again.",
-            ) from None
+        self._system, self.folder = open_system(Path(folder), system, jobs, progress)
+        self.name, preorderer = self._system.name, self._system.preorderer
+        raw = None if tokenised else self._system.text
+        text = raw or _TOKENS
+        source, target = text.source, text.target
         source.load()
-        if not (stored or tokenised):
+        if not (raw or tokenised):
             logger.info("The config of %s has no prepare, so text is taken as tokenised", self.name)
-        if recase and not stored:
+        if recase and not raw:
             raise SettingsError("case is restored only in raw text, and this is tokenised")
-        usual = bool(stored) and record["version"] > 1
         terms = None if glossary is None else Glossary(glossary, source, target, encoding=encoding)
-        self._reader = LineReader(source, usual if protect is None else protect, terms)
-        recase = target.lowercase and (usual if recase is None else recase)
-        self._writer = LineWriter(source, target, self._case(record, target) if recase else None)
-        for path in code + [self.folder / POLICY_FILE] * bool(syntax and syntax.own_policy):
-            logger.warning("running the Python code in %s", path)
-        self.decoder = load_decoder(layout, self.folder.joinpath, self.folder / "weights", search)
-        self._has_features = any(each["kind"] != "lm" for each in layout["features"])
-        self._preorderer = Preorderer(self.folder / "preorderer") if preorder else None
-        if source_model and (preorder or not (syntax or self._has_features)):
-            raise SettingsError(f"{self.name} reads no parse", remedy="Leave the parser out.")
-        self._parses = bool(syntax or source_model)
-        self._guide = Guide(syntax or Syntax(guided=False), self.folder, self.name, source_model)
-        self.scheme = self._guide.scheme
-        if not (syntax and syntax.guided) and self.decoder.weights.get("InputCrossing"):
-            self.decoder = self.decoder.replace(
-                weights={**self.decoder.weights, "InputCrossing": 0}
+        self._reader = LineReader(source, text.protect if protect is None else protect, terms)
+        case = None
+        if target.lowercase and (text.recase if recase is None else recase):
+            case = (
+                CaseModel.load(text.case_model) if text.case_model else CaseModel(target.language)
             )
+        self._writer = LineWriter(source, target, case)
+        self._most_words = 0 if preorderer else text.most_words
+        self._guide = Guide(self._system, source_model)
+        self.scheme = self._guide.scheme
+        self.decoder = self._system.decoder(progress)
+        self._preorderer = Preorderer(preorderer) if preorderer else None
         grammar = self.decoder.grammar
         self._escapes = [
-            bool(stored) and is_escaped([bytes(words.blob)])
+            bool(raw) and is_escaped([bytes(words.blob)])
             for words in (grammar.source_vocabulary, grammar.target_vocabulary)
         ]
 
@@ -165,8 +144,8 @@ class Translator:
                     waiting.append(task)
                     yield from task.lines()
 
-            found = chosen_translations(
-                self.decoder, sent(), self._mbr, derivations=True, jobs=jobs, progress=progress
+            found = self._system.translations(
+                self.decoder, sent(), derivations=True, jobs=jobs, progress=progress
             )
             text = ""
             for translation in stack.enter_context(closing(found)):
@@ -180,14 +159,8 @@ class Translator:
                     yield text
                     text = ""
 
-    def _case(self, record: Mapping[str, Any], target: Tokeniser) -> CaseModel:
-        learned = record.get("case_model")
-        return CaseModel.load(self.folder / CASE_FILE) if learned else CaseModel(target.language)
-
     def _tasks(self, line: str | GuidedLine) -> Iterator[_Task]:
         if isinstance(line, GuidedLine):
-            if self._preorderer and line.spans is not None:
-                raise SettingsError(f"{self.name} reorders its input, so it reads no parse")
             words = tokens(line.text)
             given = [
                 Fixed(start, end, " ".join(words[start:end]) if text is None else text, "term")
@@ -210,12 +183,7 @@ class Translator:
             else:
                 words[start] = "_".join(text.split())
                 fixed.append(FixedSpan(start, end))
-        line = replace(given, text=" ".join(words), fixed=fixed)
-        if self._parses or line.spans is not None:
-            line = self._guide.guided(line, passage.words)
-        if line.spans is None and self._has_features:
-            return replace(line, spans=(), bars=False)  # a feature that asks is told of no marks
-        return line
+        return self._guide.guided(replace(given, text=" ".join(words), fixed=fixed), passage.words)
 
     def _written(self, task: _Task, translation: Translation) -> str:
         passage = task.passage
@@ -254,48 +222,13 @@ def _all_links(translation: Translation) -> list[tuple[int, int]]:
 def _preordered(
     tasks: Iterable[_Task], preorderer: Preorderer, jobs: int
 ) -> Generator[_Task, None, None]:
-    """A fixed span stays whole, and goes where its first token does."""
     waiting: deque[_Task] = deque()
 
-    def sent() -> Iterator[str]:
+    def sent() -> Iterator[GuidedLine]:
         for task in tasks:
             waiting.append(task)
-            yield task.line.text
+            yield task.line
 
-    with closing(preorderer.permute_all(sent(), jobs=jobs)) as found:
-        for words, permutation in found:
-            task = waiting.popleft()
-            spans = {span.start: span for span in task.line.fixed}
-            inner = {at for span in spans.values() for at in range(span.start + 1, span.end)}
-            order: list[int] = []
-            fixed = []
-            for at in permutation:
-                if span := spans.get(at):
-                    start = len(order)
-                    order += range(span.start, span.end)
-                    fixed.append(FixedSpan(start, len(order), span.translation))
-                elif at not in inner:
-                    order.append(at)
-            line = replace(task.line, text=" ".join(words[at] for at in order), fixed=fixed)
-            yield replace(task, line=line, order=order)
-
-
-def _checked_code(layout: dict[str, Any], folder: Path) -> list[Path]:
-    """The Python files of an export, after checking that it names only files of its own."""
-    names, code = list(layout["grammars"]), []
-    for feature in layout["features"]:
-        if feature["kind"] not in FEATURE_KINDS:
-            raise InputError(
-                f"this release has no feature of the kind {feature['kind']!r}",
-                path=folder / SYSTEM.name,
-                remedy="Upgrade hiero-adj.",
-            )
-        if not isinstance(feature["options"], dict):
-            raise TypeError("a feature's options are not a mapping")
-        names += feature["files"].values()
-        if FEATURE_KINDS[feature["kind"]].runs_code:
-            code += [folder / name for name in feature["files"].values()]
-    for name in names:
-        if Path(name).name != name:
-            raise ValueError(f"{name} is not a file of this folder")
-    return code
+    with closing(preordered(sent(), preorderer, jobs)) as found:
+        for line, order in found:
+            yield replace(waiting.popleft(), line=line, order=order)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import hiero_adj as ha
 from hiero_adj.decoding import Forest, read_weights
+from hiero_adj.experiment.migration import DROPPED_KEYS
 from hiero_adj.extraction import load_clusters
 from hiero_adj.grammar import Gap
 from hiero_adj.preordering import Preorderer
@@ -16,16 +18,22 @@ from hiero_adj.report import Report
 from hiero_adj.syntax import annotate
 from hiero_adj.tuning import TuningResult
 
-RELEASES = sorted(Path(__file__).with_name("stored").glob("[0-9]*"))
+STORED = Path(__file__).with_name("stored")
+RELEASES = ["0.1.0", "0.2.0"]
 
 
-@pytest.fixture(params=RELEASES, ids=lambda release: release.name)
+@pytest.fixture(params=RELEASES)
 def stored(request, tmp_path):
-    return shutil.copytree(request.param, tmp_path / "stored", symlinks=True)
+    return shutil.copytree(STORED / request.param, tmp_path / "stored", symlinks=True)
 
 
-def test_the_first_release_is_among_those_kept():
-    assert RELEASES[0].name == "0.1.0"
+def since(release):
+    """For what earlier releases did not store. From this one on, a missing file is a failure."""
+    return pytest.mark.parametrize("stored", RELEASES[RELEASES.index(release) :], indirect=True)
+
+
+def test_every_stored_release_is_listed():
+    assert {path.name for path in STORED.glob("[0-9]*")} == set(RELEASES)
 
 
 def test_a_packed_grammar_keeps_its_labels_links_and_features(stored):
@@ -40,9 +48,8 @@ def test_a_packed_grammar_keeps_its_labels_links_and_features(stored):
     assert rule.features["RuleGivenLhs"] == pytest.approx(math.log(3 / 8))
 
 
+@since("0.2.0")
 def test_a_forest_keeps_its_translations_and_links(stored):
-    if not (stored / "test.forests").exists():
-        pytest.skip("this release wrote no forests")
     forest = Forest.from_dict(json.loads((stored / "test.forests").read_text()))
     best = forest.oracle("黒い 犬 が 猫 を 見る", derivations=True)
     assert (best.text, best.links) == ("黒い 犬 が 猫 を 見る", [(0, 0), (1, 1), (2, 5), (3, 3)])
@@ -100,19 +107,18 @@ def test_a_report_is_drawn_again_from_its_json(stored):
     assert "<h1>Stored run</h1>" in report.html()
 
 
-def test_an_exported_system_translates_raw_text_wherever_it_is(stored, tmp_path):
+def test_an_exported_system_translates_raw_text_wherever_it_is(stored, tmp_path, request):
     translator = ha.Translator((stored / "run/exports/adj").rename(tmp_path / "moved"))
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     assert translator.decoder.settings.pop_limit == 30
-    first_release = not (translator.folder / "case.json").exists()
+    first_release = request.node.callspec.params["stored"] == "0.1.0"
     expected = "黒い < b > rex < / b > が 魚" if first_release else "黒い <b>Rex</b> が 魚"
     assert translator.translate("Black <b>Rex</b> が fish") == expected
     assert translator.decoder.weights["LanguageModel"] == 2.75
 
 
+@since("0.2.0")
 def test_an_export_keeps_its_several_models_and_its_feature_file(stored):
-    if not (stored / "several-models").exists():
-        pytest.skip("this release had one model of each kind")
     translator = ha.Translator(stored / "several-models")
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     decoder = translator.decoder
@@ -120,9 +126,8 @@ def test_an_export_keeps_its_several_models_and_its_feature_file(stored):
     assert (decoder.weights["LanguageModel2"], decoder.weights["Width"]) == (0.5, 0.25)
 
 
+@since("0.2.0")
 def test_an_export_keeps_its_classes_and_logistic_models(stored):
-    if not (stored / "strong-system").exists():
-        pytest.skip("this release had no presets")
     translator = ha.Translator(stored / "strong-system")
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     features = translator.decoder.translate("dogs eat fish").features
@@ -144,3 +149,31 @@ def test_a_config_runs_again_in_its_run_folder(stored, config, monkeypatch):
     translations.unlink()
     ha.Experiment(stored / config, stored / "run").run()
     assert translations.read_bytes() == (stored / "test.ja").read_bytes()
+
+
+@pytest.mark.parametrize("folder", ["run", "run/exports/adj"])
+def test_a_weight_that_no_feature_had_is_still_passed_over(stored, folder):
+    for name in ("exports/adj/weights", "systems/adj/weights.1"):
+        with open(stored / "run" / name, "a") as weights:
+            weights.write("Jumps 0.5\n")
+    if folder == "run":
+        shutil.rmtree(stored / "run/exports")
+    assert ha.Translator(stored / folder).translate("dogs eat fish") == "犬 が 魚 を 食べる"
+
+
+def test_a_run_is_exported_only_once(stored):
+    shutil.rmtree(stored / "run/exports")
+    record = ha.Translator(stored / "run").folder / "system.json"
+    written = record.stat().st_mtime_ns
+    ha.Translator(stored / "run")
+    assert record.stat().st_mtime_ns == written
+
+
+def test_one_line_migrates_a_dropped_key(stored, monkeypatch, caplog):
+    monkeypatch.setitem(DROPPED_KEYS, "systems.*.search.beam", 10)
+    path = stored / "run/config.resolved.yaml"
+    text, config = path.read_text(), ha.load_config(path)
+    for value in (10, 11):
+        path.write_text(re.sub("( +)pop_limit", rf"\1beam: {value}\n\1pop_limit", text))
+        assert ha.load_config(path) == config
+        assert ("has been removed" in caplog.text) == (value == 11)

@@ -1,7 +1,7 @@
 import pytest
 
 from hiero_adj.decoding import Decoder, read_weights, write_weights
-from hiero_adj.support.errors import InputError
+from hiero_adj.support.errors import InputError, SettingsError
 
 
 def test_weights_survive_a_round_trip_exactly(tmp_path):
@@ -33,9 +33,11 @@ def test_faults_are_named_with_their_line(tmp_path, text, message):
         read_weights(tmp_path / "w")
 
 
-def test_a_misspelt_weight_is_pointed_out(toy, caplog):
-    Decoder(toy["grammar"], toy["lm"], {"EgivenF": 1, "LanguageModle": 1})
-    assert "Did you mean LanguageModel?" in caplog.text
+def test_a_weight_that_no_feature_has_is_refused_unless_it_is_0(toy):
+    with pytest.raises(SettingsError, match="Did you mean LanguageModel"):
+        Decoder(toy["grammar"], toy["lm"], {"EgivenF": 1, "LanguageModle": 1})
+    decoder = Decoder(toy["grammar"], toy["lm"], {"EgivenF": 1, "Jumps": 0})
+    assert "Jumps" not in decoder.feature_names
 
 
 def test_weights_for_another_grammar_are_pointed_out(toy, caplog):

@@ -154,7 +154,7 @@ def test_without_the_cache_a_system_keeps_its_weights_and_repeated_work_is_annou
     Translator(study.out)
     assert read_weights(study.out / "exports/hiero/weights") == weights
     assert "tune hiero" not in caplog.text
-    assert "first repeats" in next(text for text in caplog.messages if "extract hiero" in text)
+    assert "first repeats" in next(text for text in caplog.messages if "3-gram model" in text)
 
 
 def test_preordering_keeps_terms_whole_and_tags_in_place(study, sample):

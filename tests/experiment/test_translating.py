@@ -76,7 +76,7 @@ def test_folders_that_hold_no_usable_system_are_explained(study, tmp_path, stage
         Translator(study.out, "heiro")
     path = Translator(study.out, "adj").folder / "system.json"
     record = json.loads(path.read_text())
-    for change, message in [({"version": 3}, "Upgrade"), ({"search": 1}, "damaged")]:
+    for change, message in [({"version": 4}, "Upgrade"), ({"search": 1}, "damaged")]:
         path.write_text(json.dumps(record | change))
         with pytest.raises(InputError, match=message):
             Translator(path.parent)

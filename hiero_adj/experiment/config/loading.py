@@ -37,6 +37,7 @@ from hiero_adj.experiment.config.schema import (
     System,
     ancestors_first,
 )
+from hiero_adj.experiment.migration import drop_old_keys
 from hiero_adj.support.errors import InputError, SettingsError, require_version
 from hiero_adj.support.files import PathLike, display_name, write_lines
 from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
@@ -70,6 +71,7 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     defaults = document.get("defaults")
     try:
         document = _with_systems(document)
+        drop_old_keys(document)
         _require_known_keys(document)
         document = with_character_defaults(without_nulls(document))
         config = _validated(document)

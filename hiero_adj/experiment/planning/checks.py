@@ -6,13 +6,14 @@ from pathlib import Path
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS
 from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import require_features
 from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File
 from hiero_adj.experiment.planning.training import TrainingPlan
 from hiero_adj.experiment.stages.models import PackGrammar
 from hiero_adj.experiment.stages.system import Models
 from hiero_adj.extraction.recipe import Recipe
-from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
+from hiero_adj.features.standard import STANDARD_FEATURES
 from hiero_adj.grammar import load_grammar
 from hiero_adj.grammar.packed import MAGIC
 from hiero_adj.support.errors import SettingsError, did_you_mean, require_range
@@ -22,11 +23,10 @@ def check_system(training: TrainingPlan, models: Models) -> None:
     """Small files are read, unless they are downloaded or made by a stage."""
     system = training.system
     require_range("the number of grammars", len(models.grammars), 1, MOST_GRAMMARS)
-    if (
-        isinstance(system.weights, str)
-        and (training.datasets.config.data / system.weights).exists()
-    ):
-        read_weights(training.inputs(system.weights).path)
+    weights = system.weights or {}
+    if isinstance(weights, str):
+        at_hand = (training.datasets.config.data / weights).exists()
+        weights = read_weights(training.inputs(weights).path) if at_hand else {}
     extracted = []
     if system.grammar is None:
         recipe = Recipe(training.policy, training.extraction, _at_hand(training.clusters))
@@ -38,9 +38,11 @@ def check_system(training: TrainingPlan, models: Models) -> None:
                 remedy="Give a constant weight, such as 0.999, or set extraction.whole_counts.",
             )
     taken = [*extracted, *(name for feature in STANDARD_FEATURES for name in feature.names)]
-    for name in (name for each in models.features for name in each.weights if name in taken):
+    for name in (name for name in models.start_weights if name in taken):
         raise SettingsError(f"a built-in feature is already called {name}", remedy="Rename yours.")
-    if system.tuning.runs and system.tuning.fixed and (names := _feature_names(extracted, models)):
+    if names := _feature_names(extracted, models):
+        require_features(weights, names)
+    if names and system.tuning.runs:
         for name in (name for name in system.tuning.fixed if name not in names):
             raise SettingsError(
                 f"tuning.fixed has {name}, but no feature is called that",
@@ -57,10 +59,7 @@ def _feature_names(extracted: list[str], models: Models) -> list[str] | None:
             if not (path and _is_packed(path)):
                 return None
             names += load_grammar(path).feature_names
-    counts = map(GrammarRules, range(2, len(models.grammars) + 1))
-    names += [name for feature in (*STANDARD_FEATURES, *counts) for name in feature.names]
-    names += [name for feature in models.features for name in feature.weights]
-    return list(dict.fromkeys(names))
+    return models.feature_names(names)
 
 
 def _at_hand(file: File | None) -> Path | None:

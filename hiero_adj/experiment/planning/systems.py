@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS, SearchSettings
+from hiero_adj.decoding import DEFAULT_WEIGHTS, SearchSettings
 from hiero_adj.experiment.config.fields import narrowed
-from hiero_adj.experiment.config.schema import System
+from hiero_adj.experiment.config.schema import System as SystemSection
 from hiero_adj.experiment.engine.stage import File, Stage
 from hiero_adj.experiment.planning.checks import check_system
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
-from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Translate
+from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Source, Translate
 from hiero_adj.experiment.stages.diagnosis import Diagnose, Force
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
-from hiero_adj.experiment.stages.system import DecoderInputs, Models
+from hiero_adj.experiment.stages.system import Models
 from hiero_adj.experiment.stages.tuning import SharedStart, StartWeights, Tune
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.system import System
+from hiero_adj.system.weights import start_weights, starts_flat
 from hiero_adj.tuning import TuningSettings
 
 
@@ -31,13 +33,15 @@ class RunPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class SystemPlan:
-    """``traces`` say, for each test set, what smoothing did to the first run, and ``diagnoses``
-    why that run scores as it does."""
+    """``system`` lacks weights, which each run has. ``traces`` say, for each test set, what
+    smoothing did to the first run, and ``diagnoses`` why that run scores as it does."""
 
     name: str
-    settings: System
+    settings: SystemSection
     training: TrainingPlan
     models: Models
+    system: System[File]
+    reads_marks: bool
     runs: list[RunPlan]
     starts_flat: bool
     traces: dict[str, Stage] = field(default_factory=dict)
@@ -73,8 +77,8 @@ class Planner:
             )
             stage = TraceSmoothing(
                 title=f"trace the rules of {name} on {part.name}",
-                smoothed=(own.models, own.source),
-                baseline=None if other == name else (baseline.models, baseline.source),
+                smoothed=(own.system, own.source),
+                baseline=None if other == name else (baseline.system, baseline.source),
                 original=plan.grammar.original,
                 generated=plan.grammar.generated,
                 references=part.references,
@@ -84,12 +88,10 @@ class Planner:
 
     def _diagnose(self, plan: SystemPlan, part: HeldOut) -> Stage:
         translate, search = plan.runs[0].translations[part.name], plan.settings.search
+        limits = SearchSettings(max_span=search.max_span, distortion_limit=search.distortion_limit)
         force = Force(
             title=f"derive the references of {part.name} with {plan.name}",
-            grammars=list(plan.models.grammars),
-            search=SearchSettings(
-                max_span=search.max_span, distortion_limit=search.distortion_limit
-            ),
+            system=System(grammars=plan.system.grammars, search=limits, syntax=plan.system.syntax),
             source=translate.source,
             references=part.references,
         )
@@ -130,103 +132,103 @@ class Planner:
         return self._plans[name]
 
     def _plan(self, training: TrainingPlan, inherited: list[RunPlan]) -> SystemPlan:
-        name, system, tune = training.name, training.system, self._datasets.tune
+        name, settings = training.name, training.system
+        tune, tests = self._datasets.tune if settings.tuning.runs else None, self._datasets.tests
         # One that is not tuned still covers the tuning set, to share a tuned twin's grammar. But
         # preordering that set for nothing would cost more than it saves.
-        untuned = not system.tuning.runs and system.preorder is not False
-        parts = self._datasets.tests if untuned else self._datasets.held_out
+        parts = self._datasets.held_out if tune or settings.preorder is False else tests
         models = training.models([training.text(part) for part in parts])
         check_system(training, models)
-        count = system.tuning.runs or len(inherited) or 1
+        system = models.system(
+            search=settings.search, mbr=settings.mbr_size, syntax=training.syntax()
+        )
+        tuned_on = training.source(tune, models) if tune else None
+        sources = [training.source(part, models) for part in tests]
+        flat, count = self._starts_flat(settings), settings.tuning.runs or len(inherited) or 1
         runs = []
         starts: dict[Stage, SharedStart] = {}
         for index in range(count):
             title = f"{name}, run {index + 1}" if count > 1 else name
             origin = inherited[index % len(inherited)] if inherited else None
-            weights = self._start(title, system, models, origin)
-            inputs = DecoderInputs(models=models, weights=weights / "weights", search=system.search)
-            if tune and system.tuning.runs:
+            weights = self._start(title, settings, models, origin)
+            if tune and tuned_on:
                 shared = starts.setdefault(weights, SharedStart())
-                weights = self._tune(title, training, inputs, tune, index, shared)
-                inputs = replace(inputs, weights=weights / "weights")
+                started = replace(system, weights=weights / "weights")
+                weights = self._tune(title, settings, started, tuned_on, tune, index, shared)
             run = RunPlan(weights=weights, translations={}, scores={})
-            for part in self._datasets.tests:
-                translate = self._translate(title, training, inputs, part, index)
+            weighted = replace(system, weights=weights / "weights")
+            for part, source in zip(tests, sources, strict=True):
+                translate = self._translate(title, weighted, source, part, index)
                 run.translations[part.name] = translate
                 run.scores[part.name] = self._score(title, translate, part)
             runs.append(run)
         return SystemPlan(
             name=name,
-            settings=system,
+            settings=settings,
             training=training,
             models=models,
+            system=system,
+            reads_marks=any(each and each.spans for each in (tuned_on, *sources)),
             runs=runs,
-            starts_flat=self._starts_flat(system),
+            starts_flat=flat,
         )
 
-    def _start(self, title: str, system: System, models: Models, origin: RunPlan | None) -> Stage:
-        given = system.weights or {}
-        start = {name: value for each in models.features for name, value in each.weights.items()}
-        if self._starts_flat(system):
-            added = {name: value for name, value in start.items() if name not in DEFAULT_WEIGHTS}
-            defaults, given = {**FLAT_WEIGHTS, **added}, {}
-        else:
-            defaults = {} if isinstance(given, str) else {**DEFAULT_WEIGHTS, **start}
+    def _start(
+        self, title: str, settings: SystemSection, models: Models, origin: RunPlan | None
+    ) -> Stage:
+        flat = self._starts_flat(settings)
+        given = {} if flat else settings.weights or {}
         stage = StartWeights(
             title=f"set the weights of {title}",
-            defaults=defaults,
+            defaults={}
+            if isinstance(given, str)
+            else start_weights(models.start_weights, flat=flat),
             given=self._datasets.inputs(given) if isinstance(given, str) else given,
             inherited=origin.weights / "weights" if origin else None,
+            features=models.feature_names(DEFAULT_WEIGHTS) if origin else (),
+            grammars=models.grammars if origin else (),
         )
         return self._shared(stage)
 
-    def _starts_flat(self, system: System) -> bool:
-        """The built-in weights favour `adj`. They stay where a start is not tuned away."""
-        if system.weights is not None:
-            return system.weights == "flat" and not (self._config.data / "flat").is_file()
-        tuning = system.tuning
-        is_tuned = bool(tuning.runs and tuning.iterations)
-        return is_tuned and tuning.optimiser == "risk" and not (tuning.fixed or system.weights_from)
+    def _starts_flat(self, settings: SystemSection) -> bool:
+        if settings.weights is not None:
+            return settings.weights == "flat" and not (self._config.data / "flat").is_file()
+        tuning = settings.tuning
+        return bool(tuning.runs) and not settings.weights_from and starts_flat(tuning)
 
     def _tune(
         self,
         title: str,
-        training: TrainingPlan,
-        inputs: DecoderInputs,
+        settings: SystemSection,
+        system: System[File],
+        source: Source,
         part: HeldOut,
         index: int,
         shared: SharedStart,
     ) -> Tune:
-        tuning, search = training.system.tuning, inputs.search
-        settings = replace(
-            narrowed(tuning, TuningSettings),
-            seed=self._config.seed + tuning.seed + index,
-            parse_memory=TuningSettings.parse_memory,
-        )
-        search = replace(search, pop_limit=tuning.pop_limit or search.pop_limit)
-        shared.last_seed = settings.seed
+        tuning = settings.tuning
+        shared.last_seed = self._config.seed + tuning.seed + index
+        search = replace(system.search, pop_limit=tuning.pop_limit or system.search.pop_limit)
         stage = Tune(
             title=f"tune {title}",
-            models=replace(inputs, search=search),
-            source=training.source(part, inputs.models),
+            system=replace(system, search=search, mbr=0),
+            source=source,
             references=part.references,
-            settings=settings,
-            parse_memory=tuning.parse_memory,
+            settings=replace(narrowed(tuning, TuningSettings), seed=shared.last_seed),
             shared=shared,
         )
         return self._shared(stage)
 
     def _translate(
-        self, title: str, training: TrainingPlan, inputs: DecoderInputs, part: HeldOut, index: int
+        self, title: str, system: System[File], source: Source, part: HeldOut, index: int
     ) -> Translate:
         diagnosed = self._config.evaluation.diagnosis and index == 0
         stage = Translate(
             title=f"translate {part.name} with {title}",
-            models=inputs,
-            source=training.source(part, inputs.models),
+            system=system,
+            source=source,
             with_links=part.links is not None,
             references=part.references if diagnosed else None,
-            mbr=training.system.mbr_size,
             characters=self._datasets.characters,
         )
         return self._shared(stage)

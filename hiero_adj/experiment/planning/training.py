@@ -28,6 +28,7 @@ from hiero_adj.extraction import ExtractionSettings, Policy, load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.system import Syntax
 
 
 class TrainingPlan:
@@ -183,17 +184,24 @@ class TrainingPlan:
                 f"{kind} needs a parse, but {section} has only spans",
                 remedy=f"Give {section}.parse in their place.",
             )
-        policy = None
+        return Source(
+            text=part.source,
+            spans=self.datasets.spans(part, self.system.scheme),
+            trees=self.datasets.trees(part) if any(syntax) else None,
+        )
+
+    def syntax(self) -> Syntax[File]:
+        """How the input's marks guide the search, if they do."""
+        guided, policy = self.system.guided, None
         if isinstance(guided, str):
             policy, _ = self._policy(guided)
         elif guided and self._needs_marks:
             policy, _ = self._policy(str(self.system.policy))
-        return Source(
-            text=part.source,
-            spans=self.datasets.spans(part, self.system.scheme),
-            policy=policy,
-            unguided=guided is False,
-            trees=self.datasets.trees(part) if any(syntax) else None,
+        return Syntax(
+            guided=guided is not False,
+            crossing=guided is not False,
+            policy=policy.name if policy else None,
+            policy_file=policy.file if policy else None,
         )
 
     def pairs(self, *, marks: Marks | None = None, target_marks: Marks | None = None) -> Corpus:

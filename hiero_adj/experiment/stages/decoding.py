@@ -6,6 +6,7 @@ import json
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -21,46 +22,31 @@ from hiero_adj.evaluation.references import numbered, warn_of_mismatches
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
-from hiero_adj.experiment.stages.models import PolicyName
-from hiero_adj.experiment.stages.system import DecoderInputs, chosen_translations
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import read_spans
+from hiero_adj.system import System
 
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """What the decoder reads. With ``spans`` it is guided, by ``policy`` or else the grammar's.
+    """What the decoder reads: a text, with its marked ``spans`` and ``trees`` if they are of use.
 
-    If ``unguided``, the spans, like ``trees``, are there only for features to read.
     A preordered text comes with its ``permutations``: the original position of each word.
     """
 
     text: File
     spans: File | None = None
-    policy: PolicyName | None = None
-    unguided: bool = False
     trees: Corpus | None = None
     permutations: File | None = None
 
-    def read(self, work: Work) -> Sequence[Any]:
-        lines = work.lines(self.text)
+    def read(self, work: Work, system: System[Path]) -> Sequence[Any]:
+        lines, syntax = work.lines(self.text), system.syntax
         if self.spans is None:
             return lines
-        policy = self.policy.load(work) if self.policy else None
+        spans = read_spans(work.path(self.spans))
         trees = self.trees.trees(work) if self.trees else None
-        return guide(
-            lines, read_spans(work.path(self.spans)), policy, trees=trees, bars=not self.unguided
-        )
-
-    @property
-    def muted(self) -> dict[str, float]:
-        """Weights that stay 0, so that marks which are given for features do not guide as well."""
-        return {"InputCrossing": 0.0} if self.unguided else {}
-
-    def decoder(self, work: Work, models: DecoderInputs) -> Decoder:
-        decoder = models.decoder(work)
-        return decoder.replace(weights={**decoder.weights, **self.muted}) if self.muted else decoder
+        return guide(lines, spans, syntax.full_policy, trees=trees, bars=syntax.guided)
 
     def in_original_order(self, work: Work, links: list[LinkList]) -> list[LinkList]:
         if self.permutations is None:
@@ -75,11 +61,10 @@ class Source:
 class Translate(Stage):
     """With ``references``, it also writes the best ``derivations`` and the forests' ``oracles``."""
 
-    models: DecoderInputs
+    system: System[File]
     source: Source
     with_links: bool = False
     references: list[File] | None = None
-    mbr: int = 0
     characters: Tokeniser | None = None
 
     @property
@@ -88,9 +73,10 @@ class Translate(Stage):
         return self / ("joined" if self.characters else "translations")
 
     def run(self, work: Work) -> Summary:
-        decoder = self.source.decoder(work, self.models)
+        system = self.system.with_files(work.path)
+        decoder = system.decoder()
         texts, links, total = [], [], 0.0
-        with closing(self._translations(work, decoder)) as translations:
+        with closing(self._translations(work, system, decoder)) as translations:
             for translation in translations:
                 texts.append(translation.text)
                 total += translation.score
@@ -105,18 +91,20 @@ class Translate(Stage):
             )
         return {"max_span": decoder.max_span, "mean_score": total / len(texts)}
 
-    def _translations(self, work: Work, decoder: Decoder) -> Generator[Translation, None, None]:
-        lines = self.source.read(work)
+    def _translations(
+        self, work: Work, system: System[Path], decoder: Decoder
+    ) -> Generator[Translation, None, None]:
+        lines, mbr = self.source.read(work, system), system.mbr
         if self.references is None:
-            yield from chosen_translations(
-                decoder, lines, self.mbr, derivations=self.with_links, **work.running
+            yield from system.translations(
+                decoder, lines, derivations=self.with_links, **work.running
             )
             return
 
         def search(sentence: tuple[Any, ...], stop: Event) -> tuple[Translation, str]:
             forest = decoder._forest(sentence[0], stop)
-            found = forest.nbest(self.mbr or 1, distinct=self.mbr > 1, derivations=True)
-            return (found.mbr() if self.mbr else found)[0], forest.oracle(sentence[1]).text
+            found = forest.nbest(mbr or 1, distinct=mbr > 1, derivations=True)
+            return (found.mbr() if mbr else found)[0], forest.oracle(sentence[1]).text
 
         references = by_sentence([work.lines(file) for file in self.references])
         sentences = list(zip(lines, references, strict=True))

@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hiero_adj.decoding import SearchSettings
-from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.evaluation import measure
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
@@ -19,6 +17,7 @@ from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.grammar import Gap, Grammar, load_grammar
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import Span, read_spans
+from hiero_adj.system import System
 
 Side = tuple[str | Gap, ...]
 
@@ -26,14 +25,13 @@ Side = tuple[str | Gap, ...]
 class Force(Stage):
     """Writes 1 for each sentence of which the grammars derive a reference, and 0 for the others."""
 
-    grammars: list[File]
-    search: SearchSettings
+    system: System[File]
     source: Source
     references: list[File]
 
     def run(self, work: Work) -> Summary:
-        grammars = [load_grammar(work.path(file)) for file in self.grammars]
-        forcer, lines = Forcer.of(grammars, None, self.search), self.source.read(work)
+        system = self.system.with_files(work.path)
+        forcer, lines = system.forcer(), self.source.read(work, system)
         derived = np.zeros(len(lines), np.int64)
         for file in self.references:
             with closing(forcer.force_all(lines, work.lines(file), **work.running)) as found:

@@ -18,10 +18,10 @@ from hiero_adj.decoding import Translation
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.decoding import Source
-from hiero_adj.experiment.stages.system import DecoderInputs
 from hiero_adj.grammar import load_grammar
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax import read_spans
+from hiero_adj.system import System
 
 
 class _Deletion(Stage):
@@ -97,16 +97,17 @@ class Interpolate(Stage):
 class TraceSmoothing(Stage):
     """Where the rules used come from, and which outputs change (the paper's Tables 8 and 9)."""
 
-    smoothed: tuple[DecoderInputs, Source]
-    baseline: tuple[DecoderInputs, Source] | None
+    smoothed: tuple[System[File], Source]
+    baseline: tuple[System[File], Source] | None
     original: File
     generated: File
     references: list[File]
 
     def run(self, work: Work) -> Summary:
-        def translations(models: DecoderInputs, source: Source) -> list[Translation]:
-            decoder = source.decoder(work, models)
-            return list(decoder.translate_all(source.read(work), derivations=True, **work.running))
+        def translations(planned: System[File], source: Source) -> list[Translation]:
+            system = planned.with_files(work.path)
+            lines = source.read(work, system)
+            return list(system.decoder().translate_all(lines, derivations=True, **work.running))
 
         smoothed = translations(*self.smoothed)
         tables = (load_grammar(work.path(file)) for file in (self.original, self.generated))

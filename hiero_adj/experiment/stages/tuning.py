@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import json
 import logging
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from hiero_adj.decoding import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
-from hiero_adj.experiment.stages.system import DecoderInputs
+from hiero_adj.grammar import load_grammar
 from hiero_adj.support.files import write_lines
+from hiero_adj.system import System
+from hiero_adj.system.record import tuning_settings
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.task import Task
 from hiero_adj.tuning.tuner import Tuner
@@ -23,15 +26,23 @@ _LEAST_ACCURACY = 10
 
 class StartWeights(Stage):
     """``given`` overrides ``defaults``. Weights ``inherited`` from another system override both,
-    except where they are 0, as they are for a feature which that system does not use."""
+    except where they are 0, as they are for a feature which that system does not use.
+
+    Only those are inherited that are among ``features``, or are features of the ``grammars``.
+    """
 
     defaults: dict[str, float]
     given: dict[str, float] | File
     inherited: File | None = None
+    features: Sequence[str] = ()
+    grammars: Sequence[File] = ()
 
     def run(self, work: Work) -> Summary:
         given = self.given if isinstance(self.given, dict) else read_weights(work.path(self.given))
-        inherited = read_weights(work.path(self.inherited)) if self.inherited else {}
+        offered = read_weights(work.path(self.inherited)) if self.inherited else {}
+        grammars = (load_grammar(work.path(file)) for file in self.grammars)
+        own = {*self.features, *(name for each in grammars for name in each.feature_names)}
+        inherited = {name: value for name, value in offered.items() if name in own}
         fresh = {name: value for name, value in given.items() if not inherited.get(name)}
         weights = self.defaults | inherited | fresh
         write_weights(dict(sorted(weights.items())), work.folder / "weights")
@@ -55,11 +66,10 @@ class SharedStart:
 
 class Tune(Stage):
     version = 3
-    models: DecoderInputs
+    system: System[File]
     source: Source
     references: list[File]
     settings: TuningSettings
-    parse_memory: int = field(metadata=UNKEYED)
     shared: SharedStart = field(metadata=UNKEYED)
 
     def run(self, work: Work) -> Summary:
@@ -85,12 +95,12 @@ class Tune(Stage):
         return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}{exact}"
 
     def _tuner(self, work: Work) -> Tuner:
-        fixed = [*self.settings.fixed, *self.source.muted]
+        system = self.system.with_files(work.path)
         task = Task(
-            self.source.decoder(work, self.models),
-            self.source.read(work),
+            system.decoder(),
+            self.source.read(work, system),
             [work.lines(file) for file in self.references],
-            replace(self.settings, fixed=fixed, parse_memory=self.parse_memory),
+            tuning_settings(system, self.settings, marked=self.source.spans is not None),
             **work.running,
         )
         return Tuner(task)

@@ -1,0 +1,122 @@
+"""What a system does to a line of tokens before decoding it: parsing, or preordering."""
+
+from __future__ import annotations
+
+import logging
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from hiero_adj.decoding import FixedSpan, GuidedLine
+from hiero_adj.decoding.long_lines import MOST_WORDS
+from hiero_adj.extraction import load_policy
+from hiero_adj.preordering import Preorderer
+from hiero_adj.preparation.languages import UNDETERMINED
+from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
+from hiero_adj.support.errors import MissingExtraError, SettingsError
+from hiero_adj.syntax import Span, Trees, Word, load_scheme
+from hiero_adj.syntax.marking import mark_tree
+from hiero_adj.syntax.scheme import Scheme, nearest_scheme
+from hiero_adj.system.record import System
+
+logger = logging.getLogger(__name__)
+
+
+class Guide:
+    """Gives lines their marks and trees. It loads the parser when the first line needs it.
+
+    ``model`` is a spaCy pipeline to parse with, in place of the system's own.
+    """
+
+    def __init__(self, system: System[Path], model: str | None = None) -> None:
+        syntax, self._name = system.syntax, system.name
+        self._syntax, self._reorders = syntax, system.preorderer is not None
+        self._has_features = any(each.kind != "lm" for each in system.features)
+        if model and (self._reorders or not (syntax.expected or self._has_features)):
+            raise SettingsError(f"{self._name} reads no parse", remedy="Leave the parser out.")
+        self._policy = load_policy(syntax.full_policy) if syntax.full_policy else None
+        scheme = syntax.scheme_file or syntax.scheme
+        self.scheme = load_scheme(scheme) if scheme else None
+        self._parser = None if model is None else self._loaded(model)
+        self._tried = model is not None or not syntax.expected
+
+    def guided(self, line: GuidedLine, cased: Sequence[str]) -> GuidedLine:
+        """With the system's guidance. A line that has no marks is parsed, from ``cased`` tokens."""
+        if line.spans is None:
+            parsed = self._parsed(cased)
+            if parsed is None:  # a feature that asks is told of no marks
+                return replace(line, spans=(), bars=False) if self._has_features else line
+            line = replace(line, spans=parsed[0], tree=parsed[1])
+        elif self._reorders:
+            raise SettingsError(f"{self._name} reorders its input, so it reads no parse")
+        bars = line.bars and self._syntax.guided
+        return replace(line, policy=line.policy or self._policy, bars=bars)
+
+    def _parsed(self, words: Sequence[str]) -> tuple[list[Span], list[Word]] | None:
+        if not self._tried:
+            self._tried, self._parser = True, self._default_parser()
+        if self._parser is None or not 0 < len(words) <= MOST_WORDS:
+            return None
+        model, scheme = self._parser
+        (tree,) = parse_sentences(model, [list(words)])
+        return mark_tree(Trees.from_sentences([tree]), scheme), tree
+
+    def _default_parser(self) -> tuple[str, Scheme] | None:
+        cause, remedy = "the config does not name its language", None
+        if self._syntax.language:
+            try:
+                return self._loaded(self._syntax.model)
+            except (MissingExtraError, SettingsError) as error:
+                cause, remedy = error.cause, error.remedy
+        loss = "decodes unguided" if self._syntax.guided else "shows its features no marks or tree"
+        remedy = remedy or "Give --parse, or name a spaCy pipeline with translate --source-model."
+        logger.warning(f"{self._name} {loss}, for the text cannot be parsed: {cause}. {remedy}")
+        return None
+
+    def _loaded(self, wanted: str | None) -> tuple[str, Scheme]:
+        model = find_parser(self._syntax.language or UNDETERMINED, wanted)
+        labels = {label: 1 for label in parser_labels(model) if label != "ROOT"}
+        nearest = nearest_scheme(labels, {"ROOT": 1})
+        scheme = self.scheme or nearest
+        surplus = len(scheme.unknown_labels(labels)) - len(nearest.unknown_labels(labels))
+        if scheme.formalism != "dependency" or surplus > len(labels) / 5:
+            logger.warning(
+                f"the scheme {scheme.name} is not for the labels of {model}, so {nearest.name} "
+                "marks the adjuncts. To keep the scheme, give your own parser's trees with --parse."
+            )
+            scheme = nearest
+        logger.info("Parsing with %s, and marking with the scheme %s", model, scheme.name)
+        return model, scheme
+
+
+def preordered(
+    lines: Iterable[GuidedLine], preorderer: Preorderer, jobs: int
+) -> Generator[tuple[GuidedLine, list[int]], None, None]:
+    """Each line in its new order, with each token's place in the old one.
+
+    A fixed span stays whole, and goes where its first token does.
+    """
+    waiting: deque[GuidedLine] = deque()
+
+    def sent() -> Iterator[str]:
+        for line in lines:
+            waiting.append(line)
+            yield line.text
+
+    with closing(preorderer.permute_all(sent(), jobs=jobs)) as found:
+        for words, permutation in found:
+            line = waiting.popleft()
+            spans = {span.start: span for span in line.fixed}
+            inner = {at for span in spans.values() for at in range(span.start + 1, span.end)}
+            order: list[int] = []
+            fixed = []
+            for at in permutation:
+                if span := spans.get(at):
+                    start = len(order)
+                    order += range(span.start, span.end)
+                    fixed.append(FixedSpan(start, len(order), span.translation))
+                elif at not in inner:
+                    order.append(at)
+            yield replace(line, text=" ".join(words[at] for at in order), fixed=fixed), order
