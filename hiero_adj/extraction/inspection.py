@@ -58,9 +58,9 @@ def judge_pairs(
     if not 0 <= sentence < len(corpus):
         raise SettingsError(f"there is no pair {sentence}: the corpus has {len(corpus):,}")
     recipe = Recipe(policy, settings)
-    limit = recipe.limits.max_phrase_length
+    limit = recipe.settings.max_phrase_length
     chunk = chunk_of(corpus, spans, None, sentence, sentence + 1)
-    (pairs,) = find_pairs(chunk, recipe.limits, None)
+    (pairs,) = find_pairs(chunk, recipe.settings, None)
     sources = SourceSpans(chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limit)
     refusals = recipe.policy.refusals(sources)
     crossing = [None] * len(sources) if spans is None else sources.crosses().tolist()

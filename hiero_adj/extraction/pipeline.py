@@ -173,17 +173,17 @@ class Extractor:
             ]
 
     def _prepare(self, recipes: list[Recipe], progress: Progress) -> None:
-        limits = recipes[0].limits
-        if self._max_length != limits.max_sentence_length:
+        settings = recipes[0].settings
+        if self._max_length != settings.max_sentence_length:
             with spilling(self._memory, self._folder):
-                corpus = without_long_pairs(self._whole, limits.max_sentence_length)
+                corpus = without_long_pairs(self._whole, settings.max_sentence_length)
                 if corpus.skipped == len(corpus):
                     raise InputError("no sentence pair has any links", path=corpus.links.path)
                 memory = self._memory or default_memory()
                 self._chunks = Chunks(corpus, self._spans, self._target_spans, memory, progress)
-            self._corpus, self._max_length = corpus, limits.max_sentence_length
-        longest = max(recipe.longest or limits.max_source_symbols for recipe in recipes)
-        order = min(limits.max_source_symbols, longest)
+            self._corpus, self._max_length = corpus, settings.max_sentence_length
+        longest = max(recipe.longest or settings.max_source_symbols for recipe in recipes)
+        order = min(settings.max_source_symbols, longest)
         if self._text is not None and (self._filter is None or self._filter.order < order):
             self._filter = SourceFilter(self._text, order)
 
@@ -228,13 +228,10 @@ class Extractor:
         ranges = runner.merge(merge, records, by_partition("Merging", merge.groups))
         for number, (recipe, found) in enumerate(zip(recipes, enumerated.grammars, strict=True)):
             collect = Collect(
-                max_source_symbols=recipe.limits.max_source_symbols,
-                max_target_symbols=recipe.limits.max_target_symbols,
+                settings=recipe.settings,
                 feature_names=recipe.feature_names,
                 counts_by_label=found.counts_by_label[: found.labels if recipe.labelled else 0],
                 minds_groups=recipe.policy.minds_groups,
-                singleton_threshold=recipe.settings.singleton_threshold,
-                min_count=recipe.settings.min_count,
             )
             own = merge.ranges(number)
             task = "Writing" if len(recipes) == 1 else f"Writing {recipe.policy}"

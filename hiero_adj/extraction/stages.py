@@ -26,6 +26,7 @@ from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.features import RuleCounts, compute_features
 from hiero_adj.extraction.filtering import SourceFilter
 from hiero_adj.extraction.recipe import Recipe
+from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.grammar import RuleBatch
 from hiero_adj.support.parallel import Supply
@@ -96,12 +97,13 @@ class Enumerate:
         return self.groups * (1 if self.filter is None else 2)
 
     def __call__(self, chunks: Supply[Chunk], out: Sink) -> Enumerated:
-        limits, labelled = self.recipes[0].limits, self.recipes[0].labelled
+        settings, labelled = self.recipes[0].settings, self.recipes[0].labelled
         index = None if self.filter is None else self.filter.index()
         buckets = Buckets(out.partitions, self.bucket_bytes)
         recorder = RecordWriter(buckets, labelled, index, len(self.recipes))
-        whole = self.recipes[0].settings.whole_counts
-        enumerator = Enumerator(asdict(limits), limits.max_sentence_rules, recorder, whole)
+        enumerator = Enumerator(
+            asdict(settings), settings.max_sentence_rules, recorder, settings.whole_counts
+        )
         labels = [1] * len(self.recipes)
         for chunk in chunks:
             for table in tables(chunk, self.recipes):
@@ -114,7 +116,7 @@ class Enumerate:
                     chunks.check()
                     unfinished = enumerator.advance()
                     if enumerator.overflowed >= 0:
-                        raise too_many("rules", chunk, enumerator.overflowed, limits)
+                        raise too_many("rules", chunk, enumerator.overflowed, settings)
                     if buckets.size >= self.bucket_bytes:
                         out.add(buckets)
         out.add(buckets)
@@ -187,13 +189,10 @@ class Collected:
 class Collect:
     """``counts_by_label`` has an entry for each label in use, and is empty without labels."""
 
-    max_source_symbols: int
-    max_target_symbols: int
+    settings: ExtractionSettings
     feature_names: Sequence[str]
     counts_by_label: NDArray[np.int64]
     minds_groups: bool
-    min_count: int
-    singleton_threshold: float
 
     def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
         (block,) = ranges.take(number, whole=True)
@@ -201,12 +200,12 @@ class Collect:
             block,
             len(self.counts_by_label),
             self.minds_groups,
-            self.min_count,
-            self.singleton_threshold,
+            self.settings.min_count,
+            self.settings.singleton_threshold,
         )
         sides = 0
         while taken := collector.take(
-            BATCH_RULES, self.max_source_symbols, self.max_target_symbols
+            BATCH_RULES, self.settings.max_source_symbols, self.settings.max_target_symbols
         ):
             lhs, source, target, links, offsets, rows = taken
             counts = RuleCounts(rows, offsets, lhs, self.counts_by_label)

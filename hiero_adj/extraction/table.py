@@ -79,9 +79,9 @@ def find_pairs(
 def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
     """The recipes have the same ``enumeration``, so the first speaks for all but the policies."""
     recipe = recipes[0]
-    limit = recipe.limits.max_phrase_length
+    limit = recipe.settings.max_phrase_length
     longest = max(each.longest or MAX_LENGTH for each in recipes)
-    for pairs in find_pairs(chunk, recipe.limits, longest):
+    for pairs in find_pairs(chunk, recipe.settings, longest):
         spans = SourceSpans(chunk.source, chunk.spans, *pairs[:3], max_phrase_length=limit)
         grammars, guards = _verdicts(spans, recipes)
         flags = (spans.length > limit) * LONG_RANGE
@@ -95,7 +95,7 @@ def tables(chunk: Chunk, recipes: Sequence[Recipe]) -> Iterator[PairTable]:
         marks, mark_offsets = _guarded_marks(spans) if guards.any() else _NO_SPANS
         removable, removable_offsets = _NO_SPANS
         if recipe.settings.factor:
-            removable, removable_offsets = _removable(chunk, spans, grammars != 0, recipe.limits)
+            removable, removable_offsets = _removable(chunk, spans, grammars != 0, recipe.settings)
         both = PairSpans(spans, chunk.links, chunk.target_spans, pairs[3], pairs[4])
         yield PairTable(
             pairs=pairs,

@@ -34,7 +34,6 @@ class Grammar:
         self.n_sources = directory.n_sources
         self.max_gaps = directory.max_gaps
         self.max_source_length = directory.max_source_length
-        self.max_target_length = directory.max_target_length
 
     @classmethod
     def from_rules(cls, rules: Iterable[Rule], *, long_range: bool = False) -> Grammar:

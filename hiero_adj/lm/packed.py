@@ -14,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 
 from hiero_adj._kernels.lm.table import ENTRY, MAX_ORDER, DamagedTable, NgramTable
-from hiero_adj.support.errors import InputError
+from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, atomic_output
 
 MAGIC = b"\x89hiero-adj lm\r\n\x1a"
@@ -47,12 +47,7 @@ def open_packed(data: mmap.mmap | bytes, name: str) -> NgramTable:
     if len(data) < _LINE:
         raise damaged("cut short")
     _, version, order, *lengths = _HEADER.unpack_from(data)
-    if version != VERSION:
-        raise InputError(
-            f"the packed language model has format version {version}; this release reads {VERSION}",
-            path=name,
-            remedy="Upgrade hiero-adj, or pack the model again.",
-        )
+    require_version("the packed language model", version, VERSION, path=name)
     if _CHECKSUM.unpack_from(data, _HEADER.size)[0] != zlib.crc32(data[: _HEADER.size]):
         raise damaged("damaged in its header")
     if order > MAX_ORDER:

@@ -56,7 +56,7 @@ def test_a_truncated_file_is_refused(size, packed):
         load_lm(packed)
 
 
-@pytest.mark.parametrize(("at", "cause"), [(16, "format version 2"), (20, "damaged in its header")])
+@pytest.mark.parametrize(("at", "cause"), [(16, "has version 2"), (20, "damaged in its header")])
 def test_a_later_version_or_a_changed_header_is_refused(at, cause, packed):
     data = bytearray(packed.read_bytes())
     data[at] += 1

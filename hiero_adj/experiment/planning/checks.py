@@ -31,7 +31,7 @@ def check_system(training: TrainingPlan, models: Models) -> None:
     if system.grammar is None:
         recipe = Recipe(training.policy, training.extraction, _at_hand(training.clusters))
         extracted = recipe.feature_names
-        fractional = recipe.limits.max_gaps and not recipe.settings.whole_counts
+        fractional = recipe.settings.max_gaps and not recipe.settings.whole_counts
         if system.smoothing and system.smoothing.weight == "good-turing" and fractional:
             raise SettingsError(
                 "smoothing.weight is good-turing, which needs whole counts, as in a phrase table",
