@@ -15,9 +15,9 @@ import numpy as np
 from measure import arguments, print_table
 
 from hiero_adj import Experiment, load_config
-from hiero_adj.evaluation import approximate_randomisation, estimate_difference
+from hiero_adj.evaluation import estimate_difference
 from hiero_adj.evaluation.differences import SIGNIFICANT
-from hiero_adj.evaluation.significance import Rows
+from hiero_adj.evaluation.significance import Rows, approximate_randomisation
 from hiero_adj.evaluation.standard import Bleu
 
 CONFIG = Path(__file__).parent / "configs/kyoto-null.yaml"

@@ -1,7 +1,7 @@
 """Hierarchical phrase-based translation with adjunct-driven rule extraction.
 
-The public API is the names below and those in each subpackage's ``__all__``. They load on first
-use, so that importing the package costs nothing.
+The public API is what the manual shows: the names below, and those in each subpackage's
+``__all__``. They load on first use, so that importing the package costs nothing.
 """
 
 import importlib

@@ -1,7 +1,7 @@
 """Measures of how synchronous the adjuncts and trees of a parallel corpus are."""
 
 from hiero_adj.analysis.divergence import AlteredTrees, alter_trees, measure_divergence
-from hiero_adj.analysis.figures import Estimate, Example, LengthClass, SentenceScores
+from hiero_adj.analysis.figures import Estimate
 from hiero_adj.analysis.gold import GoldPairs, read_gold_pairs
 from hiero_adj.analysis.pairing import Pairing, measure_pairing, pair_adjuncts
 from hiero_adj.analysis.reading import align_sides, read_side
@@ -16,11 +16,8 @@ __all__ = [
     "Analysis",
     "AnalysisSettings",
     "Estimate",
-    "Example",
     "GoldPairs",
-    "LengthClass",
     "Pairing",
-    "SentenceScores",
     "Side",
     "align_sides",
     "alter_trees",

@@ -13,8 +13,9 @@ from hiero_adj.analysis.tally import AnalysisSettings, Formula, Share, Tally
 from hiero_adj.corpus import Links
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.syntax import Trees, Word
+from hiero_adj.syntax import Word
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules
+from hiero_adj.syntax.trees import Trees
 
 OPERATIONS = ("remove", "merge", "swap")
 STAGES = ("baseline", *OPERATIONS)

@@ -13,9 +13,10 @@ from hiero_adj.corpus import Faults, read_text
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, require_readable
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.syntax import Scheme, load_scheme, mark_spans, read_spans
+from hiero_adj.syntax import load_scheme, mark_spans, read_spans
 from hiero_adj.syntax.dataset import Dataset, describe_marks
 from hiero_adj.syntax.reading import read_parse
+from hiero_adj.syntax.scheme import Scheme
 
 logger = logging.getLogger(__name__)
 

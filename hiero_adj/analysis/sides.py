@@ -16,9 +16,10 @@ from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import checked_corpus, link_reach, require_same_count
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.syntax import MarkedSpans, Trees, function_words
+from hiero_adj.syntax import MarkedSpans, function_words
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import checked_spans
+from hiero_adj.syntax.trees import Trees
 
 SIDES = ("source", "target")
 DIRECTIONS = ("source_to_target", "target_to_source")

@@ -1,17 +1,13 @@
 """Training data made by deleting adjuncts, and smoothing with it (Arnoult and Sima'an 2012)."""
 
-from hiero_adj.augmentation.deletion import AugmentationSummary, adjunct_poor_set, augment_corpus
-from hiero_adj.augmentation.effects import Changes, Origins, count_changes, used_origins
+from hiero_adj.augmentation.deletion import adjunct_poor_set, augment_corpus
+from hiero_adj.augmentation.effects import count_changes, used_origins
 from hiero_adj.augmentation.enrichment import enrich_reordering_table
-from hiero_adj.augmentation.interpolation import InterpolationSummary, interpolate_grammars
+from hiero_adj.augmentation.interpolation import interpolate_grammars
 from hiero_adj.augmentation.settings import DeletionSettings
 
 __all__ = [
-    "AugmentationSummary",
-    "Changes",
     "DeletionSettings",
-    "InterpolationSummary",
-    "Origins",
     "adjunct_poor_set",
     "augment_corpus",
     "count_changes",

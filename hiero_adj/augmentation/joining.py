@@ -13,7 +13,8 @@ from hiero_adj._kernels.augmentation.matching import SourceMatcher
 from hiero_adj._kernels.lm.sequences import number_rows, number_sequences
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.corpus.ragged import offsets_of
-from hiero_adj.grammar import Grammar, GrammarHeader, RuleBatch
+from hiero_adj.grammar import Grammar, RuleBatch
+from hiero_adj.grammar.rules import GrammarHeader
 from hiero_adj.support.progress import Progress
 
 PROBABILITIES = ("EgivenF", "FgivenE")

@@ -14,13 +14,15 @@ from hiero_adj.cli._progress import show_progress
 from hiero_adj.corpus import Text, read_text
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import GuidedLine, SearchSettings, guide, read_weights
+from hiero_adj.decoding import GuidedLine, SearchSettings, guide
 from hiero_adj.decoding.fixed import with_fixed
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.preordering import Preorderer
 from hiero_adj.support.errors import SettingsError, did_you_mean
-from hiero_adj.syntax import Scheme, mark_spans, read_spans
+from hiero_adj.syntax import mark_spans, read_spans
 from hiero_adj.syntax.reading import read_parse
+from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.system import FeatureSpec, Syntax, System
 from hiero_adj.system.reading import Guide, preordered
 

@@ -16,7 +16,8 @@ from hiero_adj.cli._grammar import add_reading_options, reading_options
 from hiero_adj.cli._options import add_jobs, add_output, positive
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.decoding import DEFAULT_WEIGHTS, read_weights
+from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.grammar import convert_grammar
 from hiero_adj.support.errors import SettingsError
 

@@ -25,7 +25,8 @@ from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.corpus import read_text, spilling
-from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest, load_clusters
+from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest
+from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.support.errors import SettingsError

@@ -24,7 +24,7 @@ from hiero_adj.cli._paths import Input, Output, Start
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
 from hiero_adj.corpus.in_step import require_same_lines, require_same_order
-from hiero_adj.decoding import write_weights
+from hiero_adj.decoding.weights import write_weights
 from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import check_outputs, display_name, write_lines

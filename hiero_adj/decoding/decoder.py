@@ -29,9 +29,12 @@ from hiero_adj.decoding.weights import (
     warn_of_unweighted,
     weight_vector,
 )
-from hiero_adj.features import Feature, LanguageModelFeature, Rules, load_feature
+from hiero_adj.features import LanguageModelFeature
+from hiero_adj.features.base import Feature
 from hiero_adj.features.language_model import DEFAULT_NAME
 from hiero_adj.features.layer import FeatureLayer
+from hiero_adj.features.loading import load_feature
+from hiero_adj.features.rules import Rules
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel

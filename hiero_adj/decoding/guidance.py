@@ -14,7 +14,8 @@ from hiero_adj.support.errors import InputError, require_range
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:
     from hiero_adj.extraction import Policy
-    from hiero_adj.syntax import MarkedSpans, Span, Trees, Word
+    from hiero_adj.syntax import MarkedSpans, Span, Word
+    from hiero_adj.syntax.trees import Trees
 
 
 class FixedSpan(NamedTuple):
@@ -63,7 +64,7 @@ def guide(
     bars: bool = True,
 ) -> list[GuidedLine]:
     """Pair each line with its spans, and its dependency tree if given, checking that they fit."""
-    from hiero_adj.extraction import load_policy
+    from hiero_adj.extraction.catalogue import load_policy
     from hiero_adj.syntax.spans import checked_spans
 
     chosen = None if policy is None else load_policy(policy)

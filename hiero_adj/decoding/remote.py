@@ -16,8 +16,9 @@ from hiero_adj.decoding.decoder import Decoder, listed
 from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import NBestList
 from hiero_adj.decoding.settings import SearchSettings
-from hiero_adj.features import Feature, LanguageModelFeature, load_feature
-from hiero_adj.features.loading import split_feature
+from hiero_adj.features import LanguageModelFeature
+from hiero_adj.features.base import Feature
+from hiero_adj.features.loading import load_feature, split_feature
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.parallel import batched, ordered_map

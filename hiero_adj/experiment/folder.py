@@ -22,7 +22,7 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.migration import RUN_VERSION
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.tuning import Tune
-from hiero_adj.report import Report
+from hiero_adj.report.report import Report
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.files import (
     PathLike,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.evaluation.metrics import MetricLike
 from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.engine.store import Store
@@ -17,7 +17,8 @@ from hiero_adj.experiment.settings import settings_in_force
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.metrics import loaded
 from hiero_adj.experiment.tables import detail_tables
-from hiero_adj.report import Report, Run, SystemResult, TestSet, build_report
+from hiero_adj.report import Run, SystemResult, TestSet, build_report
+from hiero_adj.report.report import Report
 from hiero_adj.support.files import read_lines
 
 

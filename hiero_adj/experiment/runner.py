@@ -24,7 +24,7 @@ from hiero_adj.experiment.results import gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.tuning import StartWeights, Tune
-from hiero_adj.report import Report
+from hiero_adj.report.report import Report
 from hiero_adj.support.errors import InputError, MissingExtraError, require_range
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent

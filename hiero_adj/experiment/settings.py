@@ -11,7 +11,7 @@ from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.smoothing import Interpolate
 from hiero_adj.extraction.settings import MAX_LENGTH
-from hiero_adj.report import Setting
+from hiero_adj.report.settings import Setting
 
 _WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
 

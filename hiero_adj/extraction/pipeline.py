@@ -27,7 +27,8 @@ from hiero_adj.extraction.shards import ShardRunner
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Found, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.table import MAX_GRAMMARS
-from hiero_adj.grammar import GrammarHeader, RuleBatch, write_grammar
+from hiero_adj.grammar import RuleBatch, write_grammar
+from hiero_adj.grammar.rules import GrammarHeader
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.support.errors import InputError, SettingsError, require_range
 from hiero_adj.support.files import PathLike

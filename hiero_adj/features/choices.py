@@ -24,7 +24,7 @@ from hiero_adj.features.tokens import Batch, Tokens, batches_of, hashed
 from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 Events: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]
 """Source tokens; a side for each, 0 unless it is `_BEFORE`; and the hashed target word there."""

@@ -24,7 +24,7 @@ from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
 from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 _DRAWS = 5  # for each true jump; those that land outside the sentence are dropped
 _DISTANCES = np.array([-16, -10, -6, -4, -3, -2, -1, 0, 2, 3, 4, 5, 7, 11, 17])

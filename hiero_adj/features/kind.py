@@ -15,7 +15,7 @@ from hiero_adj.support.settings import Settings
 
 if TYPE_CHECKING:
     from hiero_adj.corpus import ParallelCorpus, Text
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 Needs: TypeAlias = Literal["text", "links", "trees"]
 """What training reads: the target text, linked pairs, or those with the source's trees."""

@@ -20,7 +20,7 @@ from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.settings import Settings, setting
 
 if TYPE_CHECKING:
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 logger = logging.getLogger(__name__)
 

@@ -39,7 +39,7 @@ class Cells:
     @cached_property
     def marked(self) -> SourceSpans:
         """All but the empty one, as a policy sees them."""
-        from hiero_adj.extraction import SourceSpans
+        from hiero_adj.extraction.spans import SourceSpans
         from hiero_adj.syntax.spans import MarkedSpans, checked_spans
 
         if self.sentence.marks is None:

@@ -23,7 +23,7 @@ from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
 from hiero_adj.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 # Every template is conjoined with `sides`: where the head stands, or which member it is.
 _TEMPLATES = tuple(

@@ -18,7 +18,7 @@ from hiero_adj.features.sentence import Sentence
 from hiero_adj.support.progress import Progress
 
 if TYPE_CHECKING:
-    from hiero_adj.syntax import Trees
+    from hiero_adj.syntax.trees import Trees
 
 MAX_WORDS = 300  # of a sentence that is scored: the work grows with the square of its length
 _BATCH_SENTENCES = 250

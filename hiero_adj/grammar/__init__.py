@@ -3,14 +3,13 @@
 from hiero_adj.grammar.config_reading import read_peer_weights
 from hiero_adj.grammar.conversion import convert_grammar
 from hiero_adj.grammar.loading import load_grammar
-from hiero_adj.grammar.rules import Gap, GrammarHeader, Rule, RuleBatch
+from hiero_adj.grammar.rules import Gap, Rule, RuleBatch
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import write_grammar
 
 __all__ = [
     "Gap",
     "Grammar",
-    "GrammarHeader",
     "Rule",
     "RuleBatch",
     "convert_grammar",

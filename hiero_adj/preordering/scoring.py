@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiero_adj.corpus import Links, Text
-from hiero_adj.evaluation import kendall_tau
+from hiero_adj.evaluation.word_order import kendall_tau
 from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.marks import PHRASE, mark, require_marks

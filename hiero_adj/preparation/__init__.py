@@ -4,12 +4,11 @@ from hiero_adj.preparation.aligning import align_corpus
 from hiero_adj.preparation.parsing import parse_text
 from hiero_adj.preparation.pipeline import PreparationSettings, prepare_corpus
 from hiero_adj.preparation.symmetrisation import symmetrise
-from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus, tokenise_file
+from hiero_adj.preparation.texts import tokenise_corpus, tokenise_file
 from hiero_adj.preparation.tokenising import Tokeniser
 
 __all__ = [
     "PreparationSettings",
-    "PreparedCorpus",
     "Tokeniser",
     "align_corpus",
     "parse_text",

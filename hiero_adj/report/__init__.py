@@ -2,15 +2,12 @@
 
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
 from hiero_adj.report.explanation import Explanation, explain_pair, explain_translation
-from hiero_adj.report.report import Report, build_report
-from hiero_adj.report.settings import Setting
+from hiero_adj.report.report import build_report
 from hiero_adj.report.tables import Table
 
 __all__ = [
     "Explanation",
-    "Report",
     "Run",
-    "Setting",
     "SystemResult",
     "Table",
     "TestSet",

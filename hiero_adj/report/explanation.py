@@ -20,8 +20,10 @@ from hiero_adj.support.files import PathLike, write_lines
 from hiero_adj.syntax import MarkedSpans
 
 if TYPE_CHECKING:
-    from hiero_adj.decoding import Derivation, Translation
-    from hiero_adj.extraction import ExtractionSettings, JudgedPair, Policy
+    from hiero_adj.decoding import Translation
+    from hiero_adj.decoding.derivations import Derivation
+    from hiero_adj.extraction import ExtractionSettings, Policy
+    from hiero_adj.extraction.inspection import JudgedPair
 
 _WORDS_SHOWN = 6
 _LONGEST_SOURCE = 200  # the phrase pairs, a bar each, grow with its square

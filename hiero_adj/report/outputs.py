@@ -10,10 +10,10 @@ from functools import cache
 from hiero_adj.corpus import Text, read_links
 from hiero_adj.corpus.parallel import checked_corpus
 from hiero_adj.corpus.text import tokens
-from hiero_adj.evaluation import WordOrder, measure
+from hiero_adj.evaluation import measure
 from hiero_adj.evaluation.metrics import MetricLike
 from hiero_adj.evaluation.reading import read_texts
-from hiero_adj.evaluation.word_order import SentenceLinks
+from hiero_adj.evaluation.word_order import SentenceLinks, WordOrder
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, display_name

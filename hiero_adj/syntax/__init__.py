@@ -1,22 +1,18 @@
 """Trees, adjunct schemes and marked spans."""
 
 from hiero_adj.syntax.checking import CorpusReport, check_corpus
-from hiero_adj.syntax.dataset import AnnotatedCorpus, Dataset, read_annotated_corpus
+from hiero_adj.syntax.dataset import Dataset, read_annotated_corpus
 from hiero_adj.syntax.marking import function_words, mark_spans
 from hiero_adj.syntax.reading import annotate, read_trees
-from hiero_adj.syntax.scheme import Scheme, load_scheme, scheme_names
+from hiero_adj.syntax.scheme import load_scheme, scheme_names
 from hiero_adj.syntax.spans import MarkedSpans, Span, read_spans, write_spans
-from hiero_adj.syntax.trees import Names, Trees, Word
+from hiero_adj.syntax.trees import Word
 
 __all__ = [
-    "AnnotatedCorpus",
     "CorpusReport",
     "Dataset",
     "MarkedSpans",
-    "Names",
-    "Scheme",
     "Span",
-    "Trees",
     "Word",
     "annotate",
     "check_corpus",

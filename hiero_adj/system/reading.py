@@ -11,14 +11,15 @@ from pathlib import Path
 
 from hiero_adj.decoding import FixedSpan, GuidedLine
 from hiero_adj.decoding.long_lines import MOST_WORDS
-from hiero_adj.extraction import load_policy
+from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
 from hiero_adj.support.errors import MissingExtraError, SettingsError
-from hiero_adj.syntax import Span, Trees, Word, load_scheme
+from hiero_adj.syntax import Span, Word, load_scheme
 from hiero_adj.syntax.marking import mark_tree
 from hiero_adj.syntax.scheme import Scheme, nearest_scheme
+from hiero_adj.syntax.trees import Trees
 from hiero_adj.system.record import System
 
 logger = logging.getLogger(__name__)

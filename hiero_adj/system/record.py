@@ -14,10 +14,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from hiero_adj.decoding import Decoder, SearchSettings, Translation, read_weights
+from hiero_adj.decoding import Decoder, SearchSettings, Translation
 from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.parsing import Line
-from hiero_adj.features import Feature, LanguageModelFeature
+from hiero_adj.decoding.weights import read_weights
+from hiero_adj.features import LanguageModelFeature
+from hiero_adj.features.base import Feature
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.grammar import load_grammar
 from hiero_adj.lm import load_lm

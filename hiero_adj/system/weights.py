@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS
-from hiero_adj.features import Feature
+from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.decoding.weights import FLAT_WEIGHTS
+from hiero_adj.features.base import Feature
 from hiero_adj.tuning import TuningSettings
 
 

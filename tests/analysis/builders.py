@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from hiero_adj.analysis import AlignedSides, Side
 from hiero_adj.corpus import Links, Text
-from hiero_adj.syntax import MarkedSpans, Span, Trees, Word
+from hiero_adj.syntax import MarkedSpans, Span, Word
+from hiero_adj.syntax.trees import Trees
 
 
 def bracketed(sentence):

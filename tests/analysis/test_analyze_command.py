@@ -4,7 +4,8 @@ import logging
 import pytest
 
 from hiero_adj.cli._main import main
-from hiero_adj.syntax import Trees, read_trees
+from hiero_adj.syntax import read_trees
+from hiero_adj.syntax.trees import Trees
 from tests.analysis.builders import tree
 
 SPANS = "--source-spans s.spans --target-spans t.spans --align align"

@@ -14,7 +14,8 @@ from hiero_adj.analysis import (
 )
 from hiero_adj.analysis.phrases import SidePhrases
 from hiero_adj.corpus import Links
-from hiero_adj.syntax import MarkedSpans, Trees, mark_spans, read_trees
+from hiero_adj.syntax import MarkedSpans, mark_spans, read_trees
+from hiero_adj.syntax.trees import Trees
 from tests.analysis.builders import marked, marked_side, tree
 from tests.analysis.test_synchrony import BACK, FORTH, counted
 

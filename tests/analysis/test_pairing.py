@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from hiero_adj import SettingsError
 from hiero_adj.analysis import AlignedSides, Side, measure_pairing, pair_adjuncts
 from hiero_adj.corpus import Links
-from hiero_adj.syntax import Span, Trees, mark_spans
+from hiero_adj.syntax import Span, mark_spans
+from hiero_adj.syntax.trees import Trees
 from tests.analysis.builders import bracketed, links_between, marked, nested_spans, tree
 from tests.twins import analysis as twin
 

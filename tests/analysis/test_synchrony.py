@@ -14,7 +14,8 @@ from hiero_adj.analysis import (
 from hiero_adj.analysis.gold import match_spans
 from hiero_adj.analysis.projection import Alignment
 from hiero_adj.corpus import Links
-from hiero_adj.syntax import Span, Trees, mark_spans
+from hiero_adj.syntax import Span, mark_spans
+from hiero_adj.syntax.trees import Trees
 from tests.analysis.builders import bracketed, links_between, marked, marked_side, tree
 from tests.twins import analysis as twin
 

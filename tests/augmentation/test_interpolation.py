@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from hiero_adj.augmentation import Origins, count_changes, interpolate_grammars, used_origins
+from hiero_adj.augmentation import count_changes, interpolate_grammars, used_origins
+from hiero_adj.augmentation.effects import Origins
 from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.decoding import Decoder
 from hiero_adj.extraction import extract_grammar

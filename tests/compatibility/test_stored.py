@@ -9,12 +9,13 @@ from pathlib import Path
 import pytest
 
 import hiero_adj as ha
-from hiero_adj.decoding import Forest, read_weights
+from hiero_adj.decoding import Forest
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment.migration import DROPPED_KEYS
-from hiero_adj.extraction import load_clusters
+from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.grammar import Gap
 from hiero_adj.preordering import Preorderer
-from hiero_adj.report import Report
+from hiero_adj.report.report import Report
 from hiero_adj.syntax import annotate
 from hiero_adj.tuning import TuningResult
 

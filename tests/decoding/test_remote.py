@@ -3,7 +3,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from hiero_adj.decoding import Decoder, decode_on, guide, read_weights
+from hiero_adj.decoding import Decoder, decode_on, guide
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import MarkedSpans
 

@@ -1,6 +1,7 @@
 import pytest
 
-from hiero_adj.decoding import Decoder, read_weights, write_weights
+from hiero_adj.decoding import Decoder
+from hiero_adj.decoding.weights import read_weights, write_weights
 from hiero_adj.support.errors import InputError, SettingsError
 
 

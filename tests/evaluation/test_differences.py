@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from hiero_adj.evaluation import differences, estimate_difference, paired_bootstrap
+from hiero_adj.evaluation import differences, estimate_difference
 from hiero_adj.evaluation.differences import holm
+from hiero_adj.evaluation.significance import paired_bootstrap
 
 
 def mean(totals):

@@ -3,8 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from hiero_adj.evaluation import approximate_randomisation, paired_bootstrap
-from hiero_adj.evaluation.significance import bootstrap_interval
+from hiero_adj.evaluation.significance import (
+    approximate_randomisation,
+    bootstrap_interval,
+    paired_bootstrap,
+)
 
 
 def ratio(totals):

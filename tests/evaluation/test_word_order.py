@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hiero_adj.corpus.links import Links
-from hiero_adj.evaluation import WordOrder, kendall_tau, measure
+from hiero_adj.evaluation import measure
 from hiero_adj.evaluation.measuring import scorer
-from hiero_adj.evaluation.word_order import target_ranks
+from hiero_adj.evaluation.word_order import WordOrder, kendall_tau, target_ranks
 
 
 @given(st.permutations(range(7)), st.permutations(range(7)))

@@ -5,7 +5,7 @@ import yaml
 
 from hiero_adj.experiment import Experiment, load_config
 from hiero_adj.experiment.sample import write_sample
-from hiero_adj.report import Report
+from hiero_adj.report.report import Report
 
 
 @pytest.fixture(scope="session")

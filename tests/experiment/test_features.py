@@ -12,12 +12,13 @@ import pytest
 from pydantic import create_model
 
 from hiero_adj import InputError, SettingsError
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import Translator
 from hiero_adj.experiment.config import loading, schema
-from hiero_adj.features import RuleFeature, load_feature
+from hiero_adj.features import RuleFeature
 from hiero_adj.features.kind import TrainedKind
 from hiero_adj.features.kinds import FEATURE_KINDS
+from hiero_adj.features.loading import load_feature
 from hiero_adj.lm import load_lm
 from hiero_adj.support.settings import Settings, setting
 from hiero_adj.tuning import TuningResult

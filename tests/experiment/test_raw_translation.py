@@ -6,7 +6,8 @@ import shutil
 import pytest
 
 from hiero_adj import InputError, SettingsError
-from hiero_adj.decoding import FixedSpan, GuidedLine, read_weights
+from hiero_adj.decoding import FixedSpan, GuidedLine
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import Translator
 
 pytest.importorskip("sacremoses")

@@ -1,7 +1,7 @@
 import pytest
 
 from hiero_adj import SettingsError
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import Translator
 from hiero_adj.features import LexicalReordering
 

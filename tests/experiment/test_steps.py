@@ -8,7 +8,7 @@ import pytest
 from hiero_adj import SettingsError
 from hiero_adj.cli import main
 from hiero_adj.decoding.weights import read_weights
-from hiero_adj.report import Report
+from hiero_adj.report.report import Report
 from tests.experiment.conftest import Study
 
 TUNING = "--source tune.en --ref tune.ja --iterations 1 --nbest 10"

@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from hiero_adj import InputError, SettingsError
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import Translator, load_config
 
 STRONG = {"best": {"preset": "strong"}}

@@ -1,9 +1,10 @@
 import pytest
 
 import hiero_adj as ha
-from hiero_adj.decoding import FLAT_WEIGHTS, read_weights
+from hiero_adj.decoding.weights import FLAT_WEIGHTS, read_weights
 from hiero_adj.experiment.stages import corpora
-from hiero_adj.extraction import ExtractionSettings, cluster_labels, load_clusters
+from hiero_adj.extraction import ExtractionSettings, cluster_labels
+from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.tuning import TuningSettings, tune
 
 UNTUNED = {"defaults.tuning.runs": 0}

@@ -3,7 +3,8 @@ import pickle
 
 import pytest
 
-from hiero_adj.decoding import DEFAULT_WEIGHTS, FLAT_WEIGHTS
+from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.decoding.weights import FLAT_WEIGHTS
 from hiero_adj.experiment import load_config
 from hiero_adj.experiment.stages.tuning import SharedStart
 from hiero_adj.tuning.task import Task

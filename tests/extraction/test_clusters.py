@@ -3,7 +3,8 @@ from collections import Counter
 
 import pytest
 
-from hiero_adj.extraction import ExtractionSettings, LabelClusters, cluster_labels, load_clusters
+from hiero_adj.extraction import ExtractionSettings, LabelClusters, cluster_labels
+from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.support.errors import InputError, SettingsError
 from tests.extraction.cases import extract, random_corpus

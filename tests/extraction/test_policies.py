@@ -7,8 +7,8 @@ from hiero_adj.extraction import (
     NoCrossing,
     Policy,
     Predicate,
-    load_policy,
 )
+from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.support.errors import InputError, SettingsError
 from tests.extraction.cases import extract, random_corpus, sentence, written
 from tests.twins.marks import crosses

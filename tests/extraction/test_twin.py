@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.extraction import POLICIES, ExtractionSettings, SourceSpans
+from hiero_adj.extraction import POLICIES, ExtractionSettings
 from hiero_adj.extraction.labels import LABELLINGS
+from hiero_adj.extraction.spans import SourceSpans
 from hiero_adj.syntax import MarkedSpans
 from tests.extraction.cases import extract, random_corpus, random_marks
 from tests.twins import extraction as twin

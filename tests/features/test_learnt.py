@@ -14,7 +14,8 @@ from hiero_adj.features.logistic import LogisticModel
 from hiero_adj.features.order import DependentOrder
 from hiero_adj.features.tokens import MAX_WORDS, Tokens, hashed
 from hiero_adj.grammar import Grammar, Rule
-from hiero_adj.syntax import Span, Trees, Word
+from hiero_adj.syntax import Span, Word
+from hiero_adj.syntax.trees import Trees
 from tests.twins import context as twin
 from tests.twins.decoding import random_rule
 from tests.twins.lm import random_model

@@ -15,9 +15,10 @@ import numpy as np
 
 from hiero_adj.corpus import Faults, Text, read_bitext, read_links, read_text
 from hiero_adj.corpus.parallel import check_links
-from hiero_adj.decoding import DEFAULT_WEIGHTS, Decoder, Forest, read_weights
+from hiero_adj.decoding import DEFAULT_WEIGHTS, Decoder, Forest
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import load_config
-from hiero_adj.extraction import load_clusters
+from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.features.reordering_table import read_reordering_table
 from hiero_adj.grammar import Grammar, load_grammar, read_peer_weights, write_grammar
 from hiero_adj.grammar.packed import MAGIC, PackedFile

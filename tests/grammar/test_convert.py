@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.grammar import Grammar, Rule, convert_grammar, load_grammar, read_peer_weights
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import atomic_output, read_chunks

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from hiero_adj.decoding import read_weights
+from hiero_adj.decoding.weights import read_weights
 from hiero_adj.grammar import convert_grammar, read_peer_weights
 from hiero_adj.support.errors import InputError
 

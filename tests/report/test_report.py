@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from hiero_adj.evaluation import measure
-from hiero_adj.report import Report, Run, Setting, SystemResult, Table, TestSet, build_report
+from hiero_adj.report import Run, SystemResult, Table, TestSet, build_report
+from hiero_adj.report.report import Report
+from hiero_adj.report.settings import Setting
 from hiero_adj.support.errors import InputError
 from tests.report.conftest import MARKUP, NAME
 

@@ -1,6 +1,7 @@
 """A short way to write trees and read spans in tests."""
 
-from hiero_adj.syntax import Trees, Word, mark_spans
+from hiero_adj.syntax import Word, mark_spans
+from hiero_adj.syntax.trees import Trees
 
 
 def words(sentence):

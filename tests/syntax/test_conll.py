@@ -5,7 +5,8 @@ import pytest
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import compression
-from hiero_adj.syntax import Trees, Word, annotate, read_trees
+from hiero_adj.syntax import Word, annotate, read_trees
+from hiero_adj.syntax.trees import Trees
 from tests.syntax.notation import conll, words
 
 CAT = "The/DT/3/det big/JJ/3/amod cat/NN/0/ROOT"

@@ -2,7 +2,8 @@
 
 import pytest
 
-from hiero_adj.syntax import Trees, mark_spans
+from hiero_adj.syntax import mark_spans
+from hiero_adj.syntax.trees import Trees
 from tests.syntax.notation import adjuncts, words
 
 SPACY = (

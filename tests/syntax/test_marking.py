@@ -7,7 +7,6 @@ from hiero_adj.corpus import read_text
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import read_lines
 from hiero_adj.syntax import (
-    Trees,
     Word,
     annotate,
     function_words,
@@ -16,6 +15,7 @@ from hiero_adj.syntax import (
     read_trees,
     scheme_names,
 )
+from hiero_adj.syntax.trees import Trees
 from tests.syntax.notation import adjuncts, words
 from tests.twins.marking import marked, nested, projectivised
 

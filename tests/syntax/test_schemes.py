@@ -1,7 +1,8 @@
 import pytest
 
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.syntax import Trees, Word, annotate, load_scheme, mark_spans, scheme_names
+from hiero_adj.syntax import Word, annotate, load_scheme, mark_spans, scheme_names
+from hiero_adj.syntax.trees import Trees
 from tests.syntax.notation import adjuncts, conll, words
 
 TREE = "the/DT/3/det big/JJ/3/amod cat/NN/4/nsubj sat/VBD/0/ROOT on/IN/4/prep it/PRP/5/pobj"

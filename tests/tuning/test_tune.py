@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from hiero_adj.decoding import Decoder, read_weights, write_weights
+from hiero_adj.decoding import Decoder
+from hiero_adj.decoding.weights import read_weights, write_weights
 from hiero_adj.evaluation import score
 from hiero_adj.lm import estimate_lm
 from hiero_adj.support.errors import InputError, SettingsError

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
-from hiero_adj.features import Sentence
+from hiero_adj.features.sentence import Sentence
 
 class StepScorer(EdgeScorer):
     def __init__(

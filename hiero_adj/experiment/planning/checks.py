@@ -5,8 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS
-from hiero_adj.decoding import read_weights
-from hiero_adj.decoding.weights import require_features
+from hiero_adj.decoding.weights import read_weights, require_features
 from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File
 from hiero_adj.experiment.planning.training import TrainingPlan

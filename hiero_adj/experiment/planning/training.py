@@ -24,7 +24,8 @@ from hiero_adj.experiment.stages.models import (
 from hiero_adj.experiment.stages.preordering import Preorder, PreorderCorpus, TrainPreorderer
 from hiero_adj.experiment.stages.smoothing import Augment, Interpolate
 from hiero_adj.experiment.stages.system import Models
-from hiero_adj.extraction import ExtractionSettings, Policy, load_policy
+from hiero_adj.extraction import ExtractionSettings, Policy
+from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.support.errors import SettingsError

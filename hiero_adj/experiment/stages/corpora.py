@@ -18,8 +18,9 @@ from hiero_adj.experiment.engine.stage import UNKEYED, File, Output, Stage, Summ
 from hiero_adj.preordering.gold import gold_reordered, reordered
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import write_lines
-from hiero_adj.syntax import MarkedSpans, Trees, write_spans
+from hiero_adj.syntax import MarkedSpans, write_spans
 from hiero_adj.syntax.dataset import SIDES, AnnotatedCorpus, Dataset, Side, report_skipped
+from hiero_adj.syntax.trees import Trees
 
 LinkList: TypeAlias = list[tuple[int, int]]
 ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus, Trees)

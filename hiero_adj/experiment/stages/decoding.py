@@ -16,9 +16,10 @@ from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, Translation, guide
 from hiero_adj.decoding.parsing import each_line
-from hiero_adj.evaluation import Metric, WordOrder, measure
+from hiero_adj.evaluation import Metric, measure
 from hiero_adj.evaluation.metrics import by_sentence
 from hiero_adj.evaluation.references import numbered, warn_of_mismatches
+from hiero_adj.evaluation.word_order import WordOrder
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
 from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded

@@ -14,8 +14,8 @@ from hiero_adj.extraction import (
     GrammarRequest,
     Policy,
     cluster_labels,
-    load_policy,
 )
+from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.grammar import convert_grammar, load_grammar
 

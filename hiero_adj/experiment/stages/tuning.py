@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hiero_adj.decoding import read_weights, write_weights
+from hiero_adj.decoding.weights import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.grammar import load_grammar
