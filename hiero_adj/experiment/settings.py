@@ -28,8 +28,6 @@ def resolved_config(config: Config, plans: Sequence[SystemPlan]) -> Config:
 def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
     """By dotted key. Sections that the system does not use are left out."""
     system = plan.settings
-    if system.mbr is True:
-        system = system.model_copy(update={"mbr": system.mbr_size})
     stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
     settings = {key: Setting(value) for key, value in stated.items()}
     settings |= {key: each for key, each in _filled(plan, store).items() if stated[key] is None}

@@ -31,7 +31,6 @@ class Recipe:
     ) -> None:
         self.policy = load_policy(policy)
         self.settings = (settings or ExtractionSettings()).limits(self.policy.defaults)
-        self.limits = self.settings
         self.longest = self.policy.longest(self.settings.max_phrase_length)
         self.labelled = self.settings.labels != "none"
         self._labelling = LABELLINGS[self.settings.labels]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from copy import copy
 from typing import Annotated, Any, get_type_hints
 
-from pydantic import AfterValidator, Field, Tag, create_model
+from pydantic import AfterValidator, Field, create_model
 
-from hiero_adj.experiment.config.fields import AsSwitch, FileName, Section, by_shape
+from hiero_adj.experiment.config.fields import ByShape, FileName, Section
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.features.loading import split_feature
 from hiero_adj.support.settings import declared, setting
@@ -19,14 +19,13 @@ def feature_keys() -> dict[str, Any]:
     default: Any
     for key, kind in FEATURE_KINDS.items():
         section, default = _section(kind.settings), None
-        one: Any = Annotated[section, Tag("<mapping>")]
         if key == "lm":  # every system has one, and may have several
-            shapes, default = _one_or_more(one, "a model's settings, or a list", 1), section()
+            shapes, default = _one_or_more(section, "a model's settings, or a list", 1), section()
         elif key == "features":
-            one = Annotated[str, AfterValidator(_feature_name), Tag("<text>")]
+            one: Any = Annotated[str, AfterValidator(_feature_name)]
             shapes = _one_or_more(one, "one or more of FILE.py:NAME", 0) | None
         else:
-            shapes, default = _switch(one, section) if section.model_fields else bool, False
+            shapes, default = _switch(section) if section.model_fields else bool, False
         keys[key] = shapes, setting(default, kind.help)
     return keys
 
@@ -46,15 +45,15 @@ def _section(settings: type) -> type[Section]:
     return create_model(settings.__name__, __base__=Checked, __module__=__name__, **keys)
 
 
-def _switch(mapping: Any, section: type[Section]) -> Any:
+def _switch(section: Any) -> Any:
     """Here alone, a key that is just true comes to mean its default settings."""
     filled = AfterValidator(lambda value: section() if value is True else value)
-    return Annotated[AsSwitch | mapping, by_shape("true, false or settings"), filled]
+    return Annotated[bool | section, ByShape("true, false or settings"), filled]
 
 
 def _one_or_more(one: Any, expected: str, least: int) -> Any:
-    more: Any = Annotated[list[one], Field(min_length=least), Tag("<list>")]
-    return Annotated[one | more, by_shape(expected)]
+    more: Any = Annotated[list[one], Field(min_length=least)]
+    return Annotated[one | more, ByShape(expected)]
 
 
 def _feature_name(text: str) -> str:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar, get_type_hints
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar, get_args, get_origin
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
-    Discriminator,
     Field,
-    Tag,
+    GetCoreSchemaHandler,
     model_validator,
 )
+from pydantic_core import core_schema
 
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.settings import declared
@@ -45,16 +45,27 @@ class Section(BaseModel):
             raise SettingsError(f"give {first} or {second}, not both")
 
 
-def _shape(value: Any) -> str:
-    """Picks a member of a union by the value's shape, so that an error speaks of that one only."""
+def _shape(kind: Any) -> str:
+    """Of a value's type, or of a member of a union."""
+    if get_origin(kind) is Annotated:
+        return _shape(get_args(kind)[0])
     shapes = {bool: "<switch>", int: "<number>", float: "<number>", str: "<text>", list: "<list>"}
-    return shapes.get(type(value), "<mapping>")
+    return (shapes | {Literal: "<text>"}).get(get_origin(kind) or kind, "<mapping>")
 
 
-def by_shape(expected: str) -> Discriminator:
-    return Discriminator(
-        _shape, custom_error_type="shape", custom_error_message=f"Input should be {expected}"
-    )
+@dataclasses.dataclass(frozen=True)
+class ByShape:
+    """Picks a member of a union by the value's shape, so that an error speaks of that one only."""
+
+    expected: str
+
+    def __get_pydantic_core_schema__(self, union: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.tagged_union_schema(
+            {_shape(member): handler.generate_schema(member) for member in get_args(union)},
+            lambda value: _shape(type(value)),
+            custom_error_type="shape",
+            custom_error_message=f"Input should be {self.expected}",
+        )
 
 
 class Download(Section):
@@ -62,17 +73,9 @@ class Download(Section):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
 
 
-AsText: TypeAlias = Annotated[str, Tag("<text>")]
-AsSwitch: TypeAlias = Annotated[bool, Tag("<switch>")]
-FileName: TypeAlias = Annotated[
-    AsText | Annotated[Download, Tag("<mapping>")],
-    by_shape("a file name, or a url with its sha256"),
-]
+FileName: TypeAlias = Annotated[str | Download, ByShape("a file name, or a url with its sha256")]
 FileNames: TypeAlias = Annotated[
-    AsText
-    | Annotated[Download, Tag("<mapping>")]
-    | Annotated[list[FileName], Field(min_length=1), Tag("<list>")],
-    by_shape("one or more files"),
+    str | Download | Annotated[list[FileName], Field(min_length=1)], ByShape("one or more files")
 ]
 OptionalFileNames = Annotated[
     FileNames | None, BeforeValidator(lambda names: None if names == [] else names)
@@ -81,4 +84,4 @@ OptionalFileNames = Annotated[
 
 def narrowed(section: Any, kind: type[Settings]) -> Settings:
     """The library's settings, out of a section that adds keys to them."""
-    return kind(**{name: getattr(section, name) for name in get_type_hints(kind)})
+    return kind(**{field.name: getattr(section, field.name) for field, _ in declared(kind)})

@@ -13,7 +13,6 @@ from pydantic import (
     Field,
     FiniteFloat,
     PositiveInt,
-    Tag,
     create_model,
     model_validator,
 )
@@ -26,12 +25,10 @@ from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.evaluation.metrics import load_metric, metric_file
 from hiero_adj.experiment.config.features import feature_keys
 from hiero_adj.experiment.config.fields import (
-    AsSwitch,
-    AsText,
+    ByShape,
     FileName,
     OptionalFileNames,
     Section,
-    by_shape,
 )
 from hiero_adj.experiment.config.sets import HeldOutSet, TrainingSet
 from hiero_adj.extraction import ExtractionSettings
@@ -71,8 +68,8 @@ def _weights(weights: dict[str, float]) -> dict[str, float]:
 
 Name: TypeAlias = Annotated[str, AfterValidator(_folder_name)]
 Weights: TypeAlias = Annotated[
-    AsText | Annotated[dict[str, FiniteFloat], AfterValidator(_weights), Tag("<mapping>")],
-    by_shape("flat, a file name, or features with their weights"),
+    str | Annotated[dict[str, FiniteFloat], AfterValidator(_weights)],
+    ByShape("flat, a file name, or features with their weights"),
 ]
 
 
@@ -88,10 +85,9 @@ class TuningSection(TuningSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothingSection(DeletionSettings):
-    weight: Annotated[
-        Annotated[float, Tag("<number>")] | Annotated[Literal["good-turing"], Tag("<text>")],
-        by_shape("a number or good-turing"),
-    ] = setting("good-turing", "of the original data's rules: good-turing, or between 0 and 1")
+    weight: Annotated[float | Literal["good-turing"], ByShape("a number or good-turing")] = setting(
+        "good-turing", "of the original data's rules: good-turing, or between 0 and 1"
+    )
     lm_weight: float | None = setting(
         None, "of the original data's language model, if that is smoothed too", low=0, high=1
     )
@@ -119,10 +115,7 @@ class Clustering(Section):
     )
 
 
-Clusters: TypeAlias = Annotated[
-    AsText | Annotated[Clustering, Tag("<mapping>")],
-    by_shape("a file name, or a size and a distance"),
-]
+Clusters: TypeAlias = Annotated[str | Clustering, ByShape("a file name, or a size and a distance")]
 
 
 class _SystemKeys(Section):
@@ -133,7 +126,7 @@ class _SystemKeys(Section):
     target_scheme: str | None = setting(None, "the same for the target")
     extraction: ExtractionSettings = setting(ExtractionSettings(), "the options of extract")
     search: SearchSettings = setting(SearchSettings(), "the decoder's limits")
-    guided: Annotated[AsSwitch | AsText, by_shape("true, false or a policy")] = setting(
+    guided: Annotated[bool | str, ByShape("true, false or a policy")] = setting(
         False, "build long spans only where a policy admits them; true is the system's own, or adj"
     )
     clusters: Clusters | None = setting(None, "cluster the labels, or merge them by a saved table")
@@ -141,15 +134,14 @@ class _SystemKeys(Section):
         None, "interpolate with rules from pairs that are made by deleting adjuncts"
     )
     preorder: Annotated[
-        AsSwitch
-        | Annotated[Literal["gold"], Tag("<text>")]
-        | Annotated[PreorderSettings, Tag("<mapping>")],
-        by_shape("true, false, gold or settings"),
+        bool | Literal["gold"] | PreorderSettings,
+        ByShape("true, false, gold or settings"),
         AfterValidator(lambda given: PreorderSettings() if given is True else given),
     ] = setting(False, "put the source in the target's order first; gold reads it from the links")
     mbr: Annotated[
-        AsSwitch | Annotated[int, Field(ge=1, le=MAX_MBR_SIZE), Tag("<number>")],
-        by_shape("true, false or a number of translations"),
+        bool | Annotated[int, Field(ge=1, le=MAX_MBR_SIZE)],
+        ByShape("true, false or a number of translations"),
+        AfterValidator(lambda given: MBR_SIZE if given is True else given),
     ] = setting(False, f"of so many best translations (true: {MBR_SIZE}), take that of least risk")
     weights: Weights | None = setting(
         None, "to start from: flat, a file, or values over the built-in ones"
@@ -163,7 +155,7 @@ class _SystemKeys(Section):
     @property
     def mbr_size(self) -> int:
         """How many translations minimum Bayes risk chooses among; 0 if it is off."""
-        return MBR_SIZE if self.mbr is True else int(self.mbr)
+        return int(self.mbr)
 
     @model_validator(mode="after")
     def _has_rules(self) -> Self:
@@ -189,9 +181,9 @@ else:
 
 class ScorerSection(Section):
     name: str = setting(REQUIRED, "of an outside scorer, as the report shows it")
-    command: Annotated[
-        AsText | Annotated[list[str], Tag("<list>")], by_shape("a command, or a list of its words")
-    ] = setting(REQUIRED, "a program that prints a score for each line")
+    command: Annotated[str | list[str], ByShape("a command, or a list of its words")] = setting(
+        REQUIRED, "a program that prints a score for each line"
+    )
     higher_is_better: bool = setting(True, "false for one that counts errors")
 
 
@@ -202,9 +194,8 @@ def _known_metric(text: str) -> str:
 
 
 MetricEntry: TypeAlias = Annotated[
-    Annotated[str, AfterValidator(_known_metric), Tag("<text>")]
-    | Annotated[ScorerSection, Tag("<mapping>")],
-    by_shape("a metric's name, FILE.py:NAME, or a name and a command"),
+    Annotated[str, AfterValidator(_known_metric)] | ScorerSection,
+    ByShape("a metric's name, FILE.py:NAME, or a name and a command"),
 ]
 
 
