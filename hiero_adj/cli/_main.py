@@ -6,7 +6,6 @@ import importlib
 import io
 import logging
 import os
-import pkgutil
 import signal
 import sys
 import textwrap
@@ -112,8 +111,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(
         dest="command", prog=parser.prog, metavar="COMMAND", help=argparse.SUPPRESS
     )
-    found = pkgutil.iter_modules([os.path.dirname(__file__)])
-    names = [module.name for module in found if not module.name.startswith("_")]
+    names = [name for each in COMMANDS.values() for name in each]
     if chosen in names:
         module = importlib.import_module(f"{__package__}.{chosen}")
         command = commands.add_parser(chosen, description=module.__doc__)
@@ -123,7 +121,9 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     else:
         for name in names:
             commands.add_parser(name)
-        _list_by_job(parser, names)
+        # argparse can list commands only as one block, so each job is a group with a description.
+        for job, each in COMMANDS.items():
+            parser.add_argument_group(job, "\n".join(map(_summary, each)))
     return parser
 
 
@@ -144,20 +144,8 @@ def command_parsers() -> Iterator[argparse.ArgumentParser]:
 def _summary(command: str) -> str:
     """Read from the command's file, since importing them all would load the whole library."""
     source = Path(__file__).with_name(f"{command}.py").read_text(encoding="utf-8")
-    return source.partition("\n")[0].strip('"')
-
-
-def _list_by_job(parser: argparse.ArgumentParser, commands: list[str]) -> None:
-    """argparse can list commands only as one block, so each job is a group with a description."""
-    left = {name: _summary(name) for name in commands}
-    for job, names in [*COMMANDS.items(), ("other commands", commands)]:
-        entries = [
-            textwrap.fill(f"{name:<12} {left.pop(name)}", 78, subsequent_indent=" " * 13)
-            for name in names
-            if name in left
-        ]
-        if entries:
-            parser.add_argument_group(job, "\n".join(entries))
+    summary = source.partition("\n")[0].strip('"')
+    return textwrap.fill(f"{command:<12} {summary}", 78, subsequent_indent=" " * 13)
 
 
 class _Messages(logging.Handler):

@@ -152,11 +152,6 @@ class _SystemKeys(Section):
     report: bool = setting(True, "false builds the system only as far as others need it")
     export: bool = setting(False, "export the system during the run, for translate")
 
-    @property
-    def mbr_size(self) -> int:
-        """How many translations minimum Bayes risk chooses among; 0 if it is off."""
-        return int(self.mbr)
-
     @model_validator(mode="after")
     def _has_rules(self) -> Self:
         if self.policy is None and self.grammar is None:

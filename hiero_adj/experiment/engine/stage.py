@@ -124,13 +124,10 @@ class Work:
 def described(value: Any, name_file: Callable[[File], Any]) -> Any:
     """A value as JSON, with ``name_file`` standing in for each file.
 
-    Fields that are off by default and left off are omitted, so a new option spoils no cache. A
-    value with a ``cache_key`` method is known by what that returns, which must hold all its files.
+    Fields that are off by default and left off are omitted, so a new option spoils no cache.
     """
     if isinstance(value, Input | Output):
         return name_file(value)
-    if hasattr(value, "cache_key"):
-        return described(value.cache_key(), name_file)
     if dataclasses.is_dataclass(value):
         items = ((each, getattr(value, each.name)) for each in dataclasses.fields(value))
         return {

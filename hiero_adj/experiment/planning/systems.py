@@ -140,7 +140,7 @@ class Planner:
         models = training.models([training.text(part) for part in parts])
         check_system(training, models)
         system = models.system(
-            search=settings.search, mbr=settings.mbr_size, syntax=training.syntax()
+            search=settings.search, mbr=int(settings.mbr), syntax=training.syntax()
         )
         tuned_on = training.source(tune, models) if tune else None
         sources = [training.source(part, models) for part in tests]
