@@ -20,19 +20,26 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.cli._force import forced, refuse_other_modes
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
 from hiero_adj.cli._translations import Printer, add_output_options
+from hiero_adj.corpus.formats import text_lines
+from hiero_adj.corpus.in_step import require_same_lines, require_same_order
 from hiero_adj.decoding import Forest, NBestList
 from hiero_adj.decoding.remote import nbest_on, shared_path
+from hiero_adj.evaluation.references import warn_of_unfit_references
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import display_name
 from hiero_adj.system import System
 
 logger = logging.getLogger(__name__)
+
+_NOT_WITH_FORCE = ("nbest", "all_derivations", "mbr", "forests", "scheduler")
+# Unlike a language model, these could tell two derivations of one text apart.
+_UNREAD = ("feature", "model", "distortion_cost", "reordering_table")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--weights",
         type=Input,
         metavar="FILE",
-        help='one "Name value" a line (default: built-in weights)',
+        help='one "Name value" a line (default: those of --from, or built-in weights)',
     )
     add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add(
@@ -72,12 +79,42 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _force(args: argparse.Namespace) -> None:
-    refuse_other_modes(args)
+    """Prints the references that the grammars derive. No language model is read."""
+    _refuse_other_modes(args)
     system = given_system(args, args.weights)
+    lines, derived = list(input_lines(args, system, args.input, args.fixed)), 0
+    references = list(text_lines(args.force, encoding=args.encoding, role="ref"))
+    texts = [line.text for line in lines]
+    require_same_lines((display_name(args.force), references), ("the input", texts))
+    require_same_order(args.input, args.force, encoding=args.encoding)
     with ExitStack() as stack:
-        printer, lines = Printer(args, stack), input_lines(args, system, args.input, args.fixed)
-        for found in stack.enter_context(closing(forced(args, system, list(lines)))):
+        printer = Printer(args, stack)
+        progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
+        forcer = system.forcer(progress)
+        grammars = forcer.parser.grammars.members
+        warn_of_unfit_references([references], grammars)
+        logger.info(f"{sum(map(len, grammars)):,} rules, span limit {forcer.parser.max_span}")
+        results = forcer.force_all(lines, references, args.jobs, progress)
+        for found in stack.enter_context(closing(results)):
+            derived += found is not None
             printer.print_forced(found)
+    share = derived / max(1, len(lines))
+    logger.info(f"{derived:,} of {len(lines):,} references derived ({share:.1%})")
+
+
+def _refuse_other_modes(args: argparse.Namespace) -> None:
+    for name in _NOT_WITH_FORCE:
+        if getattr(args, name):
+            raise SettingsError(
+                f"--force cannot be used with --{name.replace('_', '-')}",
+                remedy="It finds one derivation of each reference, on this machine.",
+            )
+    unread = [f"--{name.replace('_', '-')}" for name in _UNREAD if getattr(args, name)]
+    if unread and (args.links or args.derivations):
+        logger.warning(
+            f"--force does not read {' or '.join(unread)}: only the grammars' features and the "
+            "counts of rules choose the derivation that is written."
+        )
 
 
 def _translate(args: argparse.Namespace) -> None:

@@ -95,9 +95,8 @@ def run(args: argparse.Namespace) -> None:
     with show_progress(args.quiet) as progress:
         decoder = system.decoder(progress)
         if flat or (system.weights is None and starts_flat(settings)):
-            decoder = decoder.replace(
-                weights=start_weights(own_weights(decoder.features), flat=True)
-            )
+            start = start_weights(own_weights(decoder.features), flat=True)
+            decoder = decoder.replace(weights=start)
         results = tune_runs(
             decoder,
             sources,

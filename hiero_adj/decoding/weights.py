@@ -109,7 +109,7 @@ def require_features(weights: Mapping[str, float], known: Sequence[str]) -> None
             f"there is a weight for {', '.join(spare[:8])}{', ...' * (len(spare) > 8)}, "
             "but no such feature is loaded",
             remedy=f"{hint} Add the model or feature, or take the weight out. "
-            "--from FOLDER loads all of a run's system.".lstrip(),
+            "With --from FOLDER, a command loads a run's system whole.".lstrip(),
         )
 
 

@@ -11,7 +11,6 @@ from typing import Any
 from hiero_adj.experiment.config.documents import read_document
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
-from hiero_adj.experiment.engine.stage import Resources
 from hiero_adj.experiment.exporting import Reported
 from hiero_adj.experiment.folder import EXPORTS, RESOLVED_CONFIG, RUN
 from hiero_adj.experiment.migration import has_spare_weights, old_defaults
@@ -65,7 +64,7 @@ def _export_of(folder: Path, name: str | None, jobs: int, progress: Progress) ->
         planned = _planned(folder, name, run)
         weights = _best_weights(folder / "systems" / name, planned.config.systems[name].tuning)
         reported = Reported(weights, fingerprint, has_spare_weights(run))
-        planned._export(name, reported, Resources(jobs), progress)
+        planned.export(name, reported, jobs, progress)
     return exported
 
 

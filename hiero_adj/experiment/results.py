@@ -16,8 +16,8 @@ from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
 from hiero_adj.experiment.settings import settings_in_force
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.metrics import loaded
-from hiero_adj.experiment.tables import detail_tables
 from hiero_adj.report import Run, SystemResult, TestSet, build_report
+from hiero_adj.report.details import detail_tables
 from hiero_adj.report.report import Report
 from hiero_adj.support.files import read_lines
 

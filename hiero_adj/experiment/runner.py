@@ -23,7 +23,7 @@ from hiero_adj.experiment.planning.systems import Planner
 from hiero_adj.experiment.results import gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
-from hiero_adj.experiment.stages.tuning import StartWeights, Tune
+from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.report.report import Report
 from hiero_adj.support.errors import InputError, MissingExtraError, require_range
 from hiero_adj.support.files import PathLike
@@ -131,22 +131,14 @@ class Experiment:
             report = gather_report(self._datasets, self._plans, store, provenance)
             with self._folder.lock():
                 self._folder.publish(resolved, self._plans, store, report, record, basis)
-        for plan in self._plans:
-            if plan.settings.export:
-                self._write_export(plan.name, store, None)
+        for name, export in self._exports.items():
+            if export.plan.settings.export:
+                with self._folder.lock():
+                    export.write(store, export.reported(store), self._folder.path / EXPORTS / name)
         return report
 
-    def export(
-        self, system: str, *, jobs: int = 1, memory: int | None = None, progress: Progress = silent
-    ) -> Path:
-        """Put a system, with its whole grammar, in a folder for `Translator`, and return that."""
-        require_name(system, self._exports, "the system to export")
-        return self._export(system, None, Resources(jobs, memory), progress)
-
-    def _export(
-        self, system: str, reported: Reported | None, resources: Resources, progress: Progress
-    ) -> Path:
-        """Unless its weights are ``reported``, they come from the cache or are tuned."""
+    def export(self, system: str, reported: Reported, jobs: int, progress: Progress) -> None:
+        """Put a system that the run in this folder has reported in a folder of its own."""
         recorded = self._folder.record().get("inputs", {})
         for path, sha256 in self._inputs.hashes().items():
             if recorded.get(path, sha256) != sha256:
@@ -156,27 +148,20 @@ class Experiment:
                     remedy="Run the experiment again, so that the system is the one reported.",
                 )
         export, store = self._exports[system], Store(self._root)
-        weighted = [*export.plan.models.stages(), *(run.weights for run in export.plan.runs)]
-        stages = in_order([*([] if reported else weighted), *export.goals()])
+        stages = in_order(export.goals())
         of_the_run = {stage for stage in in_order(export.plan.goals()) if not store.find(stage)}
-        costly = (stage for stage in stages if not isinstance(stage, StartWeights))
-        if lost := [stage.title for stage in costly if stage in of_the_run]:
+        if lost := [stage.title for stage in stages if stage in of_the_run]:
             logger.warning(
                 "exporting %s first repeats what is not in the cache %s, or is there from another "
                 "release: %s. That may take as long as the run did.",
                 *(system, self._root, "; ".join(lost)),
             )
-        self._build(stages, store, resources, None, progress)
-        return self._write_export(system, store, reported)
+        self._build(stages, store, Resources(jobs), None, progress)
+        with self._folder.lock():
+            export.write(store, reported, self._folder.path / EXPORTS / system)
 
     def _spare_inputs(self) -> None:
         self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))
-
-    def _write_export(self, system: str, store: Store, reported: Reported | None) -> Path:
-        export, folder = self._exports[system], self._folder.path / EXPORTS / system
-        with self._folder.lock():
-            export.write(store, reported or export.reported(store), folder)
-        return folder
 
     def _build(
         self,
