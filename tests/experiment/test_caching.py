@@ -91,7 +91,7 @@ def test_the_folder_records_its_origin_and_can_be_moved_and_repeated(study, samp
     Experiment(moved / "config.resolved.yaml", moved).run()
     assert study.ran(moved) == []
 
-    (moved / "run.json").write_text(json.dumps(record | {"version": 2}))
+    (moved / "run.json").write_text(json.dumps(record | {"version": 3}))
     with pytest.raises(InputError, match="Upgrade"):
         study.plan(out=moved)
 
