@@ -17,7 +17,9 @@ from pathlib import Path
 import pytest
 
 import hiero_adj as ha
+from hiero_adj import evaluation, extraction, features, syntax
 from hiero_adj.cli._main import _parser, main
+from hiero_adj.evaluation.metrics import METRICS
 from hiero_adj.experiment.sample import write_sample
 
 RELEASES = sorted(Path(__file__).with_name("manual").iterdir())
@@ -157,8 +159,6 @@ def test_the_python_examples_run(page, blocks, in_sample):
 
 def use_users_code(value, sentence):
     """An example that defines a feature, a metric or a policy does not show it at work."""
-    from hiero_adj import evaluation, extraction, features
-
     if not inspect.isclass(value):
         return
     data = ha.read_annotated_corpus("train.en", "train.ja", "train.align", parse="en.conllu")
@@ -221,3 +221,9 @@ def test_every_config_key_is_still_known(in_sample):
     for section, keys in listed("keys.txt"):
         assert is_unknown(f"{section}.nonsense".lstrip(".")), section
         assert not [key for key in keys.split() if is_unknown(f"{section}.{key}".lstrip("."))]
+
+
+def test_the_built_in_policies_schemes_and_metrics_keep_their_names():
+    known = {"metrics": METRICS, "policies": extraction.POLICIES, "schemes": syntax.scheme_names()}
+    for kind, names in listed("choices.txt"):
+        assert set(names.split()) <= set(known[kind])
