@@ -196,9 +196,9 @@ def test_the_names_in_the_prose_take_the_parameters_shown(package, names):
 
 
 def test_every_command_keeps_its_options_and_their_choices():
-    root, lost = _parser(None), []
+    lost = []
     for command, options in listed("options.txt"):
-        parser = root
+        parser = _parser(next(iter(command.split()[1:]), None))
         for word in command.split()[1:]:
             (inner,) = (a for a in parser._actions if isinstance(a, argparse._SubParsersAction))
             parser = inner.choices[word]

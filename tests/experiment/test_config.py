@@ -280,3 +280,9 @@ def test_a_fault_is_blamed_on_the_layer_that_holds_it(load, defaults, own, line,
 def test_an_override_of_a_default_is_blamed_on_defaults(load):
     with pytest.raises(InputError, match=r"--set: unknown key defaults\.search\.pop_limt"):
         load(ONE, "defaults.search.pop_limt=3")
+
+
+@pytest.mark.parametrize(("release", "optimiser"), [("0.1.0", "mira"), ("0.2.0", "risk")])
+def test_a_stored_config_still_selects_the_optimiser_that_it_ran_with(release, optimiser):
+    config = load_config(ROOT / "tests/compatibility/stored" / release / "run/config.resolved.yaml")
+    assert {system.tuning.optimiser for system in config.systems.values()} == {optimiser}
