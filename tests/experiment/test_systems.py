@@ -2,9 +2,9 @@ import pytest
 
 import hiero_adj as ha
 from hiero_adj.decoding.weights import FLAT_WEIGHTS, read_weights
-from hiero_adj.experiment.stages import corpora
 from hiero_adj.extraction import ExtractionSettings, cluster_labels
 from hiero_adj.extraction.clusters import load_clusters
+from hiero_adj.syntax import dataset
 from hiero_adj.tuning import TuningSettings, tune
 
 UNTUNED = {"defaults.tuning.runs": 0}
@@ -38,15 +38,15 @@ def test_a_run_gives_what_the_library_gives_step_by_step(study, sample, tmp_path
 
 def test_the_corpus_is_read_and_annotated_once(study, monkeypatch):
     calls = []
-    for real in (corpora.read_corpus, corpora.annotate):
+    for real in (dataset.read_links, dataset.annotate):
 
         def counted(*args, real=real, **options):
             calls.append(real.__name__)
             return real(*args, **options)
 
-        monkeypatch.setattr(corpora, real.__name__, counted)
+        monkeypatch.setattr(dataset, real.__name__, counted)
     study.run(UNTUNED | {"systems.con.policy": "con"})
-    assert calls == ["read_corpus", "annotate"]
+    assert calls == ["read_links", "annotate"]
 
 
 def test_a_guided_system_decodes_again_with_each_run_of_another(study, stages):
