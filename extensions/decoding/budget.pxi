@@ -1,23 +1,27 @@
-# Shares the search's effort among spans, since most of them are in no good derivation.
-# Needs Model, RuleCache, Cubes and Sentence.
+# Shares the pop limit among spans by a coarse pass, since most spans are in no good derivation.
+# Needs RuleCache, CubePruner and Sentence.
 #
-# A quick pass scores each match by its best rule alone, without what edge features add in context.
-# A span's shortfall is by how much the best such derivation that uses it trails the best of all.
-# The further it falls short, the smaller its part of the pop limit.
+# The coarse pass is Viterbi inside-outside, with each match's best rule and no combination scores.
+# A span's max-marginal is the score of the best such derivation that uses it, and its loss is by
+# how much that trails the best of all. Its pops fall exponentially with its loss.
 
-# These and the constants of cubes.pxi and of the n-gram feature were fitted together, for the best
-# mean score at a given number of pops, on sentences of Kyoto's tuning set.
-cdef double LIKELIEST_SPAN = 0.4  # its pops, in pop limits, before the two factors below
-cdef double WIDTH_POWER = 0.3  # a span's width to this power multiplies its pops, and their decay
-cdef double MATCHES_POWER = 0.25  # its number of matches to this power multiplies its pops
-cdef double MOST_LIMITS = 5
-cdef double SPAN_DECAY = 0.38  # of the pops, for each unit of the edge features' spread
-cdef double LIKELIEST_GLUE = 2.5, GLUE_DECAY = 0.7  # the same for a beginning of the sentence
+# With equal shares, an equal score takes 15% longer on Kyoto and 14% on Multi30k.
+cdef double SPAN_SHARE = 0.4  # of the limit, for a span without loss, before the two factors below
+cdef double SPAN_DECAY = 0.38  # for each unit of the edge features' spread
+# A span's matches to this power multiply its pops. Without that, low limits hold back a grammar
+# with long-range rules more than one without, which biases their comparison.
+cdef double MATCHES_POWER = 0.25
+# Its width to this power multiplies its pops and their decay, up to so many limits. Without the
+# faster decay and the cap, long-range rules take a quarter more pops for no better score.
+cdef double WIDTH_POWER = 0.3, MOST_LIMITS = 5
+# For a beginning of the sentence. These save 7 to 9% on Kyoto, and cost 5% on Multi30k.
+cdef double GLUE_SHARE = 2.5, GLUE_DECAY = 0.7
 
-# No span gets less than the whole limit at this limit, or in a sentence this short. Beyond either,
-# the least share falls with the fourth power.
+# These two are not for speed. No span gets less than the whole limit from this limit on, so a high
+# limit is exact; nor in a sentence this short, whose n-best list would otherwise lack entries.
+# Beyond either, the least share falls with the fourth power.
 cdef double GENEROUS_LIMIT = 2000, SHORT_SENTENCE = 6
-cdef double TIE = 1e-6  # a shortfall that is only rounding
+cdef double TIE = 1e-6  # a loss that is only rounding
 
 
 @cython.final
@@ -25,14 +29,14 @@ cdef class Budget:
     """`plan` a sentence once its rules are ranked; then ask for the pops of each cell."""
 
     cdef RuleCache rules
-    cdef Cubes cubes
+    cdef CubePruner cubes
     cdef Sentence sentence
     cdef double spread, pop_limit, least_share
-    cdef vector[double] guesses  # by source side: its best rule's score
-    cdef vector[double] inside, shortfalls  # by cell
+    cdef vector[double] best_rules  # by source side: its best rule's score
+    cdef vector[double] inside, losses  # by cell
     cdef vector[double] before, after  # by position: the best glue up to there, and from there on
 
-    def __cinit__(self, Model model, RuleCache rules, Cubes cubes):
+    def __cinit__(self, Model model, RuleCache rules, CubePruner cubes):
         self.rules, self.cubes, self.spread = rules, cubes, model.spread()
 
     cdef int plan(self, int64_t pop_limit) except -1 nogil:
@@ -42,11 +46,11 @@ cdef class Budget:
         self.pop_limit = pop_limit
         self.least_share = pow(max(pop_limit / GENEROUS_LIMIT, SHORT_SENTENCE / max(1, length)), 4)
         self.least_share = min(1, self.least_share) if self.spread > 0 else 1
-        self.guesses.clear()
+        self.best_rules.clear()
         for group in self.rules.groups:
-            self.guesses.push_back(-INFINITY if group.rules == NULL else group.rules.score)
+            self.best_rules.push_back(-INFINITY if group.rules == NULL else group.rules.score)
         self.inside.assign(self.sentence.matches.first.size(), -INFINITY)
-        self.shortfalls.assign(self.inside.size(), INFINITY)
+        self.losses.assign(self.inside.size(), INFINITY)
         self.before.assign(length + 1, -INFINITY)
         self.after.assign(length + 1, -INFINITY)
         self.before[0] = self.after[length] = 0
@@ -64,30 +68,30 @@ cdef class Budget:
                 score = self.before[start] + glue + self.inside[cell]
                 self.before[end] = max(self.before[end], score)
                 score = self.after[0] - score - self.after[end]
-                self.shortfalls[cell] = min(self.shortfalls[cell], score)
+                self.losses[cell] = min(self.losses[cell], score)
                 self.visit(cell, True)
         return 0
 
     cdef inline void visit(self, int32_t cell, bint downwards) noexcept nogil:
-        """Upwards, a cell learns its best match's score. Downwards, it passes on its shortfall."""
+        """Upwards, a cell learns its best match's score. Downwards, it passes on its loss."""
         cdef const SourceSide* sides = self.sentence.matches.sides.data()
         cdef const int32_t* match = self.sentence.matches.matches.data()
         cdef const int32_t* last = match + self.sentence.matches.last[cell]
         cdef double* inside = self.inside.data()
-        cdef double* shortfalls = self.shortfalls.data()
+        cdef double* losses = self.losses.data()
         cdef int32_t row = self.sentence.matches.first_row[cell], arity, i
         cdef double score, best = inside[cell]
         match += self.sentence.matches.first[cell]
         while match < last:
-            arity, score = sides[match[0]].arity, self.guesses[match[0]]
+            arity, score = sides[match[0]].arity, self.best_rules[match[0]]
             if self.cubes.has_terms and score != -INFINITY:
                 score += self.cubes.span_score(row, self.rules.groups[match[0]].rules)
             for i in range(1, arity + 1):
                 score += inside[match[i]]
             if downwards:
-                score = shortfalls[cell] + best - score
+                score = losses[cell] + best - score
                 for i in range(1, arity + 1):
-                    shortfalls[match[i]] = min(shortfalls[match[i]], score)
+                    losses[match[i]] = min(losses[match[i]], score)
             else:
                 best = max(best, score)
             match, row = match + 1 + arity, row + 1
@@ -98,15 +102,15 @@ cdef class Budget:
         if matches == 0:
             return 0
         cdef double breadth = pow(width, WIDTH_POWER)
-        cdef double most = min(LIKELIEST_SPAN * breadth * pow(matches, MATCHES_POWER), MOST_LIMITS)
-        cdef int64_t pops = self.pops(most, SPAN_DECAY * breadth * self.shortfalls[cell])
+        cdef double most = min(SPAN_SHARE * breadth * pow(matches, MATCHES_POWER), MOST_LIMITS)
+        cdef int64_t pops = self.pops(most, SPAN_DECAY * breadth * self.losses[cell])
         # Otherwise a low limit would only copy words.
-        return 1 if pops == 0 and self.shortfalls[cell] < TIE else pops
+        return 1 if pops == 0 and self.losses[cell] < TIE else pops
 
     cdef int64_t of_beginning(self, int32_t end) noexcept nogil:
-        cdef double shortfall = self.after[0] - self.before[end] - self.after[end]
-        return max(1, self.pops(LIKELIEST_GLUE, GLUE_DECAY * shortfall))
+        cdef double loss = self.after[0] - self.before[end] - self.after[end]
+        return max(1, self.pops(GLUE_SHARE, GLUE_DECAY * loss))
 
-    cdef inline int64_t pops(self, double most, double shortfall) noexcept nogil:
-        cdef double share = most * exp(-shortfall / self.spread) if shortfall > 0 else most
+    cdef inline int64_t pops(self, double most, double loss) noexcept nogil:
+        cdef double share = most * exp(-loss / self.spread) if loss > 0 else most
         return <int64_t>(self.pop_limit * max(self.least_share, share))

@@ -1,6 +1,6 @@
 # From the chart to the arrays of a forest: what the goal can reach, children before parents. The
 # search carries only totals, so the features are asked for their values here, for these edges only.
-# Needs Model, Speller, Sentence and Edge.
+# Needs Model, RuleReader, Sentence and Edge.
 
 cdef struct Visit:  # a node whose children are being listed
     Hypothesis* node
@@ -10,8 +10,10 @@ cdef struct Visit:  # a node whose children are being listed
 
 @cython.final
 cdef class Exporter:
+    """Reads one sentence's chart."""
+
     cdef Model model
-    cdef Speller speller
+    cdef RuleReader reader
     cdef Interrupts interrupts
     cdef Sentence sentence
     cdef bint with_links
@@ -27,15 +29,16 @@ cdef class Exporter:
     cdef vector[State] states
     cdef vector[double] prepared
 
-    def __cinit__(self, Model model, Speller speller, Interrupts interrupts):
-        self.model, self.speller, self.interrupts = model, speller, interrupts
+    def __cinit__(self, Model model, RuleReader reader, Interrupts interrupts, bint with_links):
+        self.model, self.reader, self.interrupts = model, reader, interrupts
+        self.sentence, self.with_links = reader.sentence, with_links
+        self.first_edge = self.first_tail = self.first_symbol = self.first_link = [0]
         self.rule_numbers, self.word_numbers = Index(), Index()
         self.states.resize(model.notes(MAX_GAPS))
 
-    cdef int export(self, Hypothesis* goal, bint with_links) except -1 nogil:
+    cdef int export(self, Hypothesis* goal) except -1 nogil:
         cdef Visit* visit
         cdef Hypothesis* child
-        self.begin(with_links)
         self.visits.assign(1, Visit(goal, <const Edge*>goal.edges, 0))
         while not self.visits.empty():
             visit = &self.visits.back()
@@ -52,27 +55,6 @@ cdef class Exporter:
         self.model.record(NULL)
         return 0
 
-    cdef int begin(self, bint with_links) except -1 nogil:
-        self.with_links = with_links
-        self.node_spans.clear()
-        self.first_edge.assign(1, 0)
-        self.edge_rules.clear()
-        self.first_tail.assign(1, 0)
-        self.tails.clear()
-        self.best_scores.clear()
-        self.edge_features.clear()
-        self.rule_features.clear()
-        self.rule_kinds.clear()
-        self.rule_labels.clear()
-        self.first_symbol.assign(1, 0)
-        self.symbols.clear()
-        self.first_link.assign(1, 0)
-        self.links.clear()
-        self.words.clear()
-        self.rule_numbers.clear()
-        self.word_numbers.clear()
-        return 0
-
     cdef int add_node(self, Hypothesis* node) except -1 nogil:
         cdef const Edge* edge = <const Edge*>node.edges
         node.node = self.first_edge.size() - 1
@@ -85,13 +67,9 @@ cdef class Exporter:
         return 0
 
     cdef inline int add_edge(self, const Hypothesis* node, const Edge* edge) except -1 nogil:
-        cdef Slot* slot = self.rule_numbers.find(<uint64_t>edge.rule)
-        cdef size_t i
-        if self.rule_numbers.holds(slot):
-            self.edge_rules.push_back(slot.value)
-        else:
-            self.edge_rules.push_back(self.rule_kinds.size())
-            self.rule_numbers.fill(slot, <uint64_t>edge.rule, self.rule_kinds.size())
+        cdef size_t rule = self.rule_numbers.number(<uint64_t>edge.rule), i
+        self.edge_rules.push_back(rule)
+        if rule == self.rule_kinds.size():
             self.add_rule(node, edge)
         for i in range(edge.rule.arity):
             self.tails.push_back(children_of(edge)[i].node)
@@ -108,12 +86,12 @@ cdef class Exporter:
 
     cdef int add_rule(self, const Hypothesis* node, const Edge* edge) except -1 nogil:
         cdef const Rule* rule = edge.rule
-        cdef const RuleText* text = &self.speller.text
+        cdef const RuleText* text = &self.reader.text
         cdef double* row = new_row(&self.rule_features, self.model.weights.size())
         cdef size_t i
         if rule.kind == GRAMMAR_RULE:
             self.read_source(node, edge)
-        self.speller.spell(
+        self.reader.spell(
             rule, self.source.data(), self.source.size(), self.with_links or self.model.reads_links
         )
         self.rule_kinds.push_back(rule.kind)
@@ -150,12 +128,10 @@ cdef class Exporter:
 
     cdef inline int32_t word(self, const RuleText* text, size_t i) except -1 nogil:
         """The forest's own number for a word."""
-        cdef Slot* slot = self.word_numbers.find(text.target[i])
-        if self.word_numbers.holds(slot):
-            return slot.value
-        self.word_numbers.fill(slot, text.target[i], self.words.size())
-        self.words.push_back(text.target[i])
-        return self.words.size() - 1
+        cdef size_t number = self.word_numbers.number(text.target[i])
+        if number == self.words.size():
+            self.words.push_back(text.target[i])
+        return number
 
     cdef dict arrays(self):
         """By the names of `Forest`'s fields; but `words` holds common ids."""

@@ -13,18 +13,14 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.grammars cimport Grammars
-from hiero_adj._kernels.decoding.matches cimport Matches, SourceSide
+from hiero_adj._kernels.decoding.matches cimport NOTHING, Matches, SourceSide
 from hiero_adj._kernels.features.edge cimport (
-    COPY_RULE,
-    GLUE_RULE,
-    GRAMMAR_RULE,
-    INVERTED_RULE,
-    STRAIGHT_RULE,
-    Kind,
+    COPY_RULE, GLUE_RULE, GRAMMAR_RULE, INVERTED_RULE, STRAIGHT_RULE, Kind,
 )
 from hiero_adj._kernels.grammar.cursor cimport open_node, read_link
 from hiero_adj._kernels.grammar.trie cimport MAX_GAPS, NodeView, RuleView, TrieView
 
+include "glue.pxi"
 include "patterns.pxi"
 
 cdef enum:
@@ -77,8 +73,8 @@ cdef class Biparser:
     cdef Matches matches
     cdef vector[Range] sides  # the rules kept of each source side
     cdef vector[int32_t] copies  # the rule of each position
-    cdef vector[Cell] cells  # those of the matches, then those that `glue_cell` gives
-    cdef int32_t widest_inversion
+    cdef Glue glue
+    cdef vector[Cell] cells  # as `glue` numbers them
     cdef vector[Item] items
     cdef vector[int32_t] tails
 
@@ -97,7 +93,7 @@ cdef class Biparser:
         int32_t distortion_limit,
         int64_t most_steps,
     ):
-        self.interrupts, self.numbers = Interrupts(), Index()
+        self.interrupts, self.numbers, self.glue = Interrupts(), Index(), Glue()
         self.patterns = Patterns(grammars, weights, grammar_weights, self.interrupts)
         self.glue_weight, self.inversion_weight = glue_weight, inversion_weight
         self.distortion_limit, self.most_steps = max(0, distortion_limit), most_steps
@@ -128,22 +124,22 @@ cdef class Biparser:
 
     cdef int fill_chart(self) except -1 nogil:
         cdef int32_t length = self.matches.length, start, end
-        self.widest_inversion = min(self.distortion_limit, length)
+        self.glue.begin(self.matches, self.distortion_limit)
         self.sides.assign(self.matches.sides.size(), Range(UNREAD, UNREAD))
-        self.cells.assign(self.glue_cell(GLUE_RULE, 0, length) + 1, Cell(0, 0, 0, 0, 0, 0))
+        self.cells.assign(self.glue.n_cells, Cell(0, 0, 0, 0, 0, 0))
         self.items.clear()
         self.tails.clear()
         self.fresh.clear()
         self.numbers.clear()
         self.accept(self.patterns.keep(plain_rule(GLUE_RULE, 0, 0), NULL, 0, NULL), 0, 0, 0)
-        self.finish(self.glue_cell(GLUE_RULE, 0, 0), 0, 0)
+        self.finish(self.glue.cell(GLUE_RULE, 0, 0), 0, 0)
         for end in range(1, length + 1):
             for start in range(end - 1, max(0, end - self.matches.max_span) - 1, -1):
                 self.fill_span(start, end)
-            for start in range(end - 2, max(0, end - self.widest_inversion) - 1, -1):
-                self.fill_glued(INVERTED_RULE, STRAIGHT_RULE, start, end)
-                self.fill_glued(STRAIGHT_RULE, INVERTED_RULE, start, end)
-            self.fill_beginning(end)
+            for start in range(end - 2, max(0, end - self.glue.widest_inversion) - 1, -1):
+                self.fill_glued(INVERTED_RULE, start, end)
+                self.fill_glued(STRAIGHT_RULE, start, end)
+            self.fill_glued(GLUE_RULE, 0, end)
         return 0
 
     cdef int32_t goal(self) noexcept nogil:
@@ -176,51 +172,21 @@ cdef class Biparser:
             self.finish(cell, start, end)
         return 0
 
-    cdef int fill_glued(self, Kind kind, Kind other, int32_t start, int32_t end) except -1 nogil:
-        """As in the search, only a first part may be of its parent's kind."""
-        cdef int32_t whole = (end - start) * (kind == INVERTED_RULE), middle, last, i
-        for middle in range(start + 1, end):
-            for i in range(2):
-                last = self.part(other if i else GRAMMAR_RULE, middle, end)
-                self.join(kind, self.part(GRAMMAR_RULE, start, middle), last, whole)
-                self.join(kind, self.part(other, start, middle), last, whole)
-                self.join(kind, self.part(kind, start, middle), last, min(whole, end - middle))
-        return self.finish(self.glue_cell(kind, start, end), start, end)
-
-    cdef int fill_beginning(self, int32_t end) except -1 nogil:
-        cdef int32_t start, before
-        for start in range(max(0, end - max(self.matches.max_span, self.widest_inversion)), end):
-            before = self.glue_cell(GLUE_RULE, 0, start)
-            self.join(GLUE_RULE, before, self.part(GRAMMAR_RULE, start, end), 0)
-            self.join(GLUE_RULE, before, self.part(INVERTED_RULE, start, end), 0)
-        return self.finish(self.glue_cell(GLUE_RULE, 0, end), 0, end)
-
-    cdef inline int32_t glue_cell(self, Kind kind, int32_t start, int32_t end) noexcept nogil:
-        cdef int32_t base = self.matches.first.size()
-        if kind == GLUE_RULE:
-            return base + 2 * self.matches.length * self.widest_inversion + end
-        base += kind == INVERTED_RULE
-        return base + 2 * (start * self.widest_inversion + end - start - 1)
-
-    cdef inline int32_t part(self, Kind kind, int32_t start, int32_t end) noexcept nogil:
-        """The cell of what rules of this kind have built over a span; -1 if that is too wide."""
-        if kind == GRAMMAR_RULE:
-            return self.matches.cell(start, end) if end - start <= self.matches.max_span else -1
-        return self.glue_cell(kind, start, end) if end - start <= self.widest_inversion else -1
-
-    cdef int join(self, Kind kind, int32_t first, int32_t last, int32_t inverted) except -1 nogil:
+    cdef int fill_glued(self, Kind kind, int32_t start, int32_t end) except -1 nogil:
         cdef int32_t cells[2]
         cdef int32_t target[2]
-        self.count(1)
-        if first < 0 or last < 0 or not self.cells[first].starts or not self.cells[last].starts:
-            return 0
-        cdef double score = self.glue_weight * (self.cells[last].start > 0)
-        cdef Pattern rule = plain_rule(kind, 2, score + self.inversion_weight * inverted)
-        rule.place = inverted
-        cells[0], cells[1] = first, last
+        cdef Pattern rule = plain_rule(kind, 2, 0)
         target[0] = -2 if kind == INVERTED_RULE else -1
         target[1] = -3 - target[0]
-        return self.apply(self.patterns.keep(rule, target, 2, NULL), cells)
+        self.glue.list_joins(kind, start, end)
+        self.count(self.glue.joins.size())
+        for join in self.glue.joins:
+            if self.cells[join.first].starts and self.cells[join.last].starts:
+                cells[0], cells[1], rule.place = join.first, join.last, join.inverted
+                rule.score = self.glue_weight * (join.middle > 0)
+                rule.score += self.inversion_weight * join.inverted
+                self.apply(self.patterns.keep(rule, target, 2, NULL), cells)
+        return self.finish(self.glue.cell(kind, start, end), start, end)
 
     cdef inline int apply_side(self, int32_t side, const int32_t* cells) except -1 nogil:
         """A side's rules are read only once a match of it has items in all its gaps."""

@@ -60,12 +60,12 @@ def outside(Hypergraph graph not None, const double[::1] scores not None, bint s
     return above.base
 
 
-def shortfalls(Hypergraph graph not None):
+def max_marginal_losses(Hypergraph graph not None):
     """How far the best derivation through each edge trails the best of all, by `best_scores`,
     and whether the edge is in that best one.
 
     Only differences within a node are added up, so rounding cannot leave an edge with a smaller
-    shortfall than the best way to build its tails or to use its head. The edges within any
+    loss than the best way to build its tails or to use its head. The edges within any
     threshold therefore make a forest.
     """
     cdef double[::1] of_nodes = np.full(graph.n_nodes, INFINITY), of_edges = np.empty(graph.n_edges)

@@ -1,4 +1,5 @@
-"""The k best derivations of a forest, found lazily (Huang and Chiang 2005, algorithm 3)."""
+"""The k best derivations of a forest, found lazily (Huang and Chiang 2005, algorithm 3), with their
+words, feature values, rules and links."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
@@ -10,7 +11,7 @@ from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport scramble
-from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.hypergraph cimport Hypergraph, Link, Span
 
@@ -41,8 +42,8 @@ cdef struct Request:
 
 cdef cppclass Ranking:  # a node's derivations, by their numbers
     vector[int64_t] found
-    priority_queue[Priority] frontier
-    int64_t unexpanded  # taken from the frontier, but its successors are not yet there
+    priority_queue[Priority] candidates
+    int64_t unexpanded  # popped, but its successors are not yet among the candidates
     bint started
 
 
@@ -95,8 +96,8 @@ cdef class KBest:
         if not ranking.started:
             ranking.started, ranking.unexpanded = True, NOTHING
             for edge in range(self.graph.first_edge[node], self.graph.first_edge[node + 1]):
-                self.propose(ranking, Derivation(self.graph.best_scores[edge], 0, 1, 0, edge, 0))
-        if self.has(node, rank) or ranking.unexpanded == NOTHING and ranking.frontier.empty():
+                self.push(ranking, Derivation(self.graph.best_scores[edge], 0, 1, 0, edge, 0))
+        if self.has(node, rank) or ranking.unexpanded == NOTHING and ranking.candidates.empty():
             return False
         self.requests.push_back(Request(node, rank))
         return True
@@ -105,7 +106,7 @@ cdef class KBest:
         """Take one step towards the node's next derivation, or request what that step needs."""
         cdef Ranking* ranking = &self.rankings[node]
         cdef bint expands = ranking.unexpanded != NOTHING
-        cdef int64_t number = ranking.unexpanded if expands else -ranking.frontier.top().second
+        cdef int64_t number = ranking.unexpanded if expands else -ranking.candidates.top().second
         cdef Derivation best = self.derivations[number]
         cdef int32_t i
         for i in range(best.axis if expands else 0, self.graph.arity(best.edge)):
@@ -115,19 +116,19 @@ cdef class KBest:
                 return 0
         if expands:
             ranking.unexpanded = NOTHING
-            return self.expand(ranking, best)
-        ranking.frontier.pop()
+            return self.push_successors(ranking, best)
+        ranking.candidates.pop()
         ranking.unexpanded = number
         if self.yields is None or self.is_new(&self.derivations[number], node):
             ranking.found.push_back(number)
         return 0
 
-    cdef inline int propose(self, Ranking* ranking, Derivation derivation) except -1 nogil:
-        ranking.frontier.push(Priority(derivation.score, -<int64_t>self.derivations.size()))
+    cdef inline int push(self, Ranking* ranking, Derivation derivation) except -1 nogil:
+        ranking.candidates.push(Priority(derivation.score, -<int64_t>self.derivations.size()))
         self.derivations.push_back(derivation)
         return 0
 
-    cdef int expand(self, Ranking* ranking, Derivation last) except -1 nogil:
+    cdef int push_successors(self, Ranking* ranking, Derivation last) except -1 nogil:
         cdef int32_t i, j, tail, arity = self.graph.arity(last.edge)
         cdef size_t rank, ranks
         cdef double loss
@@ -138,7 +139,7 @@ cdef class KBest:
                 ranks = self.ranks.size()
                 for j in range(arity):
                     self.ranks.push_back(self.ranks[last.ranks + j] + (j == i))
-                self.propose(ranking, Derivation(last.score - loss, 0, 1, ranks, last.edge, i))
+                self.push(ranking, Derivation(last.score - loss, 0, 1, ranks, last.edge, i))
         return 0
 
     cdef bint is_new(self, Derivation* derivation, int32_t node) except -1 nogil:
@@ -155,34 +156,177 @@ cdef class KBest:
                 word = scramble(target[i] + 1ULL)
                 code, power = code * YIELD_BASE + (word ^ word >> 29), power * YIELD_BASE
         derivation.code, derivation.power = code, power
-        code += scramble(node)
-        cdef Slot* slot = self.yields.find(code)
-        if self.yields.holds(slot):
-            return False
-        self.yields.fill(slot, code, 0)
-        return True
+        cdef int64_t known = self.yields.count
+        return self.yields.number(code + scramble(node)) == known
 
 
-include "spelling.pxi"
+cdef struct Step:  # one use of a rule; a derivation's steps come parents first, in target order
+    int32_t parent  # counted from the derivation's first step
+    int32_t rule  # among those used
+    int32_t start
+    int32_t end
+    int32_t target_start
+    int32_t target_end
+
+
+cdef struct Visit:  # to an edge whose target side is being written
+    const Derivation* derivation
+    int32_t node
+    int32_t written  # symbols
+    int32_t step
+
+
+cdef bint link_precedes(Link a, Link b) noexcept nogil:
+    return a.source < b.source or a.source == b.source and a.target < b.target
+
+
+@cython.final
+cdef class DerivationTable:
+    """Writes out derivations, a row for each."""
+
+    cdef KBest search
+    cdef Hypergraph graph
+    cdef bint with_steps
+
+    cdef vector[double] scores, features
+    cdef vector[int32_t] words
+    cdef vector[Step] steps
+    cdef vector[Link] links
+    cdef vector[int64_t] first_word, first_step, first_link  # by row
+    cdef vector[int32_t] used, place_in_used  # rules
+    cdef vector[Link] rule_links  # of those used
+    cdef vector[int64_t] first_rule_link
+
+    cdef vector[Visit] visits
+    cdef vector[int32_t] positions  # in the text, of the symbols that the visits have written
+
+    def __cinit__(self, KBest search not None, bint with_steps):
+        self.search, self.graph, self.with_steps = search, search.graph, with_steps
+        self.first_word.push_back(0)
+        self.first_step = self.first_link = self.first_rule_link = self.first_word
+        self.place_in_used.resize(self.graph.n_rules if with_steps else 0, NOTHING)
+
+    cdef int add(self, int32_t node, const Derivation* derivation) except -1 nogil:
+        self.scores.push_back(derivation.score)
+        self.features.resize(self.features.size() + self.graph.n_features)
+        self.enter(node, derivation, NOTHING)
+        while not self.visits.empty():
+            self.search.interrupts.check(1)
+            self.advance(&self.visits.back())
+        sort(self.links.begin() + self.first_link.back(), self.links.end(), link_precedes)
+        self.first_word.push_back(self.words.size())
+        self.first_step.push_back(self.steps.size())
+        self.first_link.push_back(self.links.size())
+        return 0
+
+    cdef inline int32_t position(self) noexcept nogil:
+        return self.words.size() - self.first_word.back()
+
+    cdef int enter(
+        self, int32_t node, const Derivation* derivation, int32_t parent
+    ) except -1 nogil:
+        cdef Span span = self.graph.node_spans[node]
+        cdef int32_t rule, step = self.steps.size() - self.first_step.back()
+        cdef size_t row = self.features.size() - self.graph.n_features
+        self.visits.push_back(Visit(derivation, node, 0, step))
+        self.graph.add_features(derivation.edge, self.features.data() + row)
+        if self.with_steps:
+            rule = self.use(self.graph.edge_rules[derivation.edge])
+            self.steps.push_back(Step(parent, rule, span.start, span.end, self.position(), 0))
+        return 0
+
+    cdef inline int advance(self, Visit* visit) except -1 nogil:
+        cdef int32_t edge = visit.derivation.edge
+        if visit.written == self.graph.target_length(edge):
+            if self.with_steps:
+                self.finish_step(visit)
+            self.visits.pop_back()
+            return 0
+        cdef int32_t symbol = self.graph.target_of(edge)[visit.written], gap = -1 - symbol
+        visit.written += 1
+        if self.with_steps:
+            self.positions.push_back(self.position())
+        if symbol >= 0:
+            self.words.push_back(symbol)
+            return 0
+        return self.enter(
+            self.graph.tails_of(edge)[gap], self.search.child(visit.derivation, gap), visit.step
+        )
+
+    cdef int32_t use(self, int32_t rule) except -1 nogil:
+        cdef int32_t i
+        if self.place_in_used[rule] == NOTHING:
+            self.place_in_used[rule] = self.used.size()
+            self.used.push_back(rule)
+            for i in range(self.graph.first_link[rule], self.graph.first_link[rule + 1]):
+                self.rule_links.push_back(self.graph.links[i])
+            self.first_rule_link.push_back(self.rule_links.size())
+        return self.place_in_used[rule]
+
+    cdef int finish_step(self, const Visit* visit) except -1 nogil:
+        """Close its target span, and turn its rule's links into the sentence's."""
+        cdef int32_t edge = visit.derivation.edge, rule = self.graph.edge_rules[edge], i, j, source
+        cdef size_t floor = self.positions.size() - visit.written
+        cdef Span gap
+        self.steps[self.first_step.back() + visit.step].target_end = self.position()
+        for i in range(self.graph.first_link[rule], self.graph.first_link[rule + 1]):
+            source = self.graph.node_spans[visit.node].start + self.graph.links[i].source
+            for j in range(self.graph.arity(edge)):
+                gap = self.graph.node_spans[self.graph.tails_of(edge)[j]]
+                if gap.start < source:
+                    source += gap.end - gap.start - 1
+            self.links.push_back(Link(source, self.positions[floor + self.graph.links[i].target]))
+        self.positions.resize(floor)
+        return 0
+
+    cdef list texts(self, tuple words):
+        cdef size_t row
+        cdef int64_t i
+        cdef list texts = [], line
+        if len(words) != self.graph.n_words:
+            raise ValueError("the words are not those of the forest")
+        for row in range(self.scores.size()):
+            line = []
+            for i in range(self.first_word[row], self.first_word[row + 1]):
+                line.append(words[self.words[i]])
+            texts.append(" ".join(line))
+        return texts
+
+    cdef tuple details(self):
+        """The rules used; then, each as offsets and items: those rules' links, the rows' steps,
+        and the rows' links."""
+        return (
+            to_array(self.used.data(), (self.used.size(),), np.int32),
+            runs(self.first_rule_link, self.rule_links.data(), sizeof(Link)),
+            runs(self.first_step, self.steps.data(), sizeof(Step)),
+            runs(self.first_link, self.links.data(), sizeof(Link)),
+        )
+
+
+cdef tuple runs(vector[int64_t]& firsts, const void* items, size_t item_size):
+    return (
+        to_array(firsts.data(), (firsts.size(),), np.int64),
+        to_array(items, (firsts.back(), item_size // sizeof(int32_t)), np.int32),
+    )
 
 
 def kbest(
     Hypergraph graph not None, words, size_t size, bint distinct, bint with_steps, stop=None
 ):
-    """Texts, scores and feature values, best first, then `Speller.tables` or None."""
+    """Texts, scores and feature values, best first, then `DerivationTable.details` or None."""
     cdef KBest search = KBest(graph, distinct and size > 1, stop)
-    cdef Speller speller = Speller(search, with_steps)
+    cdef DerivationTable table = DerivationTable(search, with_steps)
     cdef int32_t goal = graph.n_nodes - 1
     cdef size_t rank = 0
     with nogil:
         while rank < size and search.reach(goal, rank):
-            speller.add(goal, search.get(goal, rank))
+            table.add(goal, search.get(goal, rank))
             rank += 1
     return (
-        speller.texts(tuple(words)),
-        to_array(speller.scores.data(), (rank,), np.float64),
-        to_array(speller.features.data(), (rank, graph.n_features), np.float64),
-        speller.tables() if with_steps else None,
+        table.texts(tuple(words)),
+        to_array(table.scores.data(), (rank,), np.float64),
+        to_array(table.features.data(), (rank, graph.n_features), np.float64),
+        table.details() if with_steps else None,
     )
 
 

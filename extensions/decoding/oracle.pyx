@@ -16,7 +16,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.hashing cimport scramble
+from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.hypergraph cimport Hypergraph, Span
@@ -87,12 +87,9 @@ cdef class References:
         sort(self.lengths.begin(), self.lengths.end())
 
     cdef int64_t add(self, uint64_t key) except -1:
-        cdef Slot* slot = self.longer.find(key)
-        if self.longer.holds(slot):
-            return slot.value
-        self.longer.fill(slot, key, self.allowed.size())
-        self.allowed.push_back(0)
-        return self.allowed.size() - 1
+        cdef int64_t number = self.longer.number(key)
+        self.allowed.resize(self.longer.count)
+        return number
 
     cdef inline void append(
         self, Item* item, uint8_t* matches, int32_t word, int32_t counted
@@ -253,16 +250,15 @@ cdef class Oracle:
         cdef uint64_t key = item.length
         cdef size_t i
         for i in range(<size_t>CONTEXT):
-            key = extended(key, <uint64_t>item.left[i] << 32 | <uint32_t>item.right[i])
+            key = hash_number(key + 1) ^ (<uint64_t>item.left[i] << 32 | <uint32_t>item.right[i])
         for i in range(self.width):
             if matches[i]:
-                key = extended(key, i << 8 | matches[i])
-        cdef Slot* slot = self.states.find(key)
-        if not self.states.holds(slot):
-            self.states.fill(slot, key, self.beam.size())
+                key = hash_number(key + 1) ^ (i << 8 | matches[i])
+        i = self.states.number(key)
+        if i == self.beam.size():
             self.beam.push_back(item[0])
-        elif item.score > self.beam[slot.value].score:
-            self.beam[slot.value] = item[0]
+        elif item.score > self.beam[i].score:
+            self.beam[i] = item[0]
         return 0
 
     cdef int keep_beam(self) except -1 nogil:
@@ -296,11 +292,6 @@ cdef class Oracle:
                 tail = self.graph.tails_of(item.edge)[i]
                 pending.push_back(self.item_of(tail, self.chart.ranks[item.ranks + i]))
         return edges
-
-
-cdef inline uint64_t extended(uint64_t key, uint64_t value) noexcept nogil:
-    key = scramble(key + 1)
-    return scramble(key ^ key >> 29 ^ value)
 
 
 def oracle(Hypergraph graph not None, words, references, scores not None, size_t beam):

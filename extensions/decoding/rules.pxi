@@ -1,8 +1,8 @@
 # The rules of a source side, scored and ranked once for the weights at hand and then kept.
-# Needs Model, Speller and Sketcher.
+# Needs Model, RuleReader and Sketcher.
 #
-# A sentence's new rules are first drafted, with all but the values of the rule features. Those come
-# from Python for the whole batch, and then each side's drafts are ranked.
+# A sentence's new rules are first read as drafts, which lack only the values of the rule features.
+# Those come from Python for the whole batch, and then each side's drafts are ranked.
 
 cdef enum:
     BATCH = 1 << 18  # drafts; a sentence with more has several batches
@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef struct Group:  # the rules of a source side that have the same labels on their gaps
-    double hope  # the best rule's score, and a generous guess at what edge features will add
+    double estimate  # the best rule's score, plus a generous guess at its combination score
     const Rule* rules  # NULL in the group that ends a side's list
     const int32_t* labels
     int32_t arity  # also in the rules, which are seldom in the processor's cache
@@ -45,7 +45,7 @@ cdef inline uint64_t side_key(const SourceSide* side) noexcept nogil:
 @cython.final
 cdef class RuleCache:
     cdef Model model
-    cdef Speller speller
+    cdef RuleReader reader
     cdef Sketcher sketcher
     cdef Interrupts interrupts
     cdef object score_rules
@@ -77,9 +77,9 @@ cdef class RuleCache:
     cdef Index group_numbers
 
     def __cinit__(
-        self, Model model, Speller speller, Sketches sketches, Interrupts interrupts, size_t limit
+        self, Model model, RuleReader reader, Sketches sketches, Interrupts interrupts, size_t limit
     ):
-        self.model, self.speller, self.interrupts, self.limit = model, speller, interrupts, limit
+        self.model, self.reader, self.interrupts, self.limit = model, reader, interrupts, limit
         self.any_label = model.grammars.n_labels if model.grammars.n_labels > 1 else 0
         self.arena, self.own_notes = Arena(), Arena()
         self.numbers, self.group_numbers = Index(), Index()
@@ -92,13 +92,13 @@ cdef class RuleCache:
 
     cdef int rank_sentence(self) except -1 nogil:
         """Fill `groups` and `own_rules`."""
-        cdef vector[SourceSide]* sides = &self.speller.sentence.matches.sides
+        cdef vector[SourceSide]* sides = &self.reader.sentence.matches.sides
         cdef Slot* slot
         cdef size_t i
         self.own_notes.reset()
-        self.own_rules.resize(self.speller.sentence.rules.size())
+        self.own_rules.resize(self.reader.sentence.rules.size())
         self.groups.resize(sides.size())
-        for i in range(self.speller.sentence.rules.size()):
+        for i in range(self.reader.sentence.rules.size()):
             self.draft(NOTHING, i, False)
         for i in range(sides.size()):
             slot = self.numbers.find(side_key(sides.data() + i))
@@ -111,7 +111,7 @@ cdef class RuleCache:
         return self.finish_batch()
 
     cdef int draft_side(self, int32_t number) except -1 nogil:
-        cdef const SourceSide* side = &self.speller.sentence.matches.sides[number]
+        cdef const SourceSide* side = &self.reader.sentence.matches.sides[number]
         cdef const Sketch* sketch = NULL
         cdef bint to_sketch = False
         cdef NodeView node
@@ -134,7 +134,7 @@ cdef class RuleCache:
 
     cdef inline int64_t draft(self, int32_t side, int64_t place, bint to_sketch) except -2 nogil:
         """Returns the place of the side's next rule, or -1 if this one is damaged."""
-        cdef const RuleText* text = &self.speller.text
+        cdef const RuleText* text = &self.reader.text
         cdef Draft draft
         cdef Facts facts = Facts(GRAMMAR_RULE, -1, 0, False, 0, 0, 0, 0)
         cdef Rule* rule = &draft.rule
@@ -142,22 +142,22 @@ cdef class RuleCache:
         rule[0] = Rule(0, NULL, 0, GRAMMAR_RULE, True, 0, self.any_label, 0, place)
         draft.side, draft.notes, draft.labels = side, self.notes.size(), self.labels.size()
         if side == NOTHING:
-            facts.kind = rule.kind = self.speller.sentence.rules[place].text.kind
-            rule.arity = self.speller.sentence.rules[place].text.arity
-            facts.joins = self.speller.sentence.rules[place].joins
-            facts.inverted = self.speller.sentence.rules[place].inverted
+            facts.kind = rule.kind = self.reader.sentence.rules[place].text.kind
+            rule.arity = self.reader.sentence.rules[place].text.arity
+            facts.joins = self.reader.sentence.rules[place].joins
+            facts.inverted = self.reader.sentence.rules[place].inverted
         else:
-            facts.grammar = rule.grammar = self.speller.sentence.matches.sides[side].grammar
-            rule.arity = self.speller.sentence.matches.sides[side].arity
+            facts.grammar = rule.grammar = self.reader.sentence.matches.sides[side].grammar
+            rule.arity = self.reader.sentence.matches.sides[side].arity
         cdef int64_t following = self.spell(&draft, self.model.reads_links)
         if following < 0:
             return -1
         if side != NOTHING:
-            rule.lhs = self.speller.view.lhs
+            rule.lhs = self.reader.view.lhs
             for i in range(self.model.grammars.n_columns):
                 rule.score += self.model.weights[i] * text.features[i]
             for i in range(rule.arity if self.any_label else 0):
-                self.labels.push_back(self.speller.view.gap_labels[i])
+                self.labels.push_back(self.reader.view.gap_labels[i])
             self.scored += 1
         for i in range(text.length):
             if text.target[i] < 0:
@@ -188,15 +188,15 @@ cdef class RuleCache:
 
     cdef inline int64_t spell(self, const Draft* draft, bint links) except -2 nogil:
         if draft.side == NOTHING:
-            return self.speller.spell(&draft.rule, NULL, 0, links)
-        cdef const SourceSide* side = &self.speller.sentence.matches.sides[draft.side]
-        cdef const int32_t* source = &self.speller.sentence.matches.symbols[side.first_symbol]
-        return self.speller.spell(&draft.rule, source, side.length, links)
+            return self.reader.spell(&draft.rule, NULL, 0, links)
+        cdef const SourceSide* side = &self.reader.sentence.matches.sides[draft.side]
+        cdef const int32_t* source = &self.reader.sentence.matches.symbols[side.first_symbol]
+        return self.reader.spell(&draft.rule, source, side.length, links)
 
     def spell_batch(self, str part):
         """Of all drafts: the "features" as a matrix, or else the offsets and the numbers of the
         "source" sides, the "target" sides, the "links", or the "label"."""
-        cdef const RuleText* text = &self.speller.text
+        cdef const RuleText* text = &self.reader.text
         cdef Py_ssize_t width = self.model.grammars.n_columns, size = self.drafts.size(), i
         cdef float[:, ::1] rows
         cdef vector[int64_t] offsets = [0]
@@ -274,11 +274,11 @@ cdef class RuleCache:
 
     cdef int keep_side(self, size_t first, size_t last) except -1 nogil:
         cdef int32_t number = self.drafts[first].side
-        cdef uint64_t key = side_key(&self.speller.sentence.matches.sides[number])
+        cdef uint64_t key = side_key(&self.reader.sentence.matches.sides[number])
         cdef size_t kept = 0
         cdef Group* groups = self.rank(first, last, &kept)
         self.groups[number] = groups
-        self.numbers.fill(self.numbers.find(key), key, self.sides.size())
+        self.numbers.number(key)
         self.sides.push_back(groups)
         if self.drafts[first].row != NOTHING and kept <= (last - first) // CROWDED:
             self.sketch(key, first, last)
@@ -306,12 +306,9 @@ cdef class RuleCache:
         cdef int32_t i
         for i in range(draft.rule.arity):
             key = scramble(key) + <uint64_t>self.labels[draft.labels + i]
-        cdef Slot* slot = self.group_numbers.find(key)
-        if self.group_numbers.holds(slot):
-            return slot.value
-        self.group_numbers.fill(slot, key, self.sizes.size())
-        self.sizes.push_back(0)
-        return self.sizes.size() - 1
+        cdef int32_t group = self.group_numbers.number(key)
+        self.sizes.resize(self.group_numbers.count)
+        return group
 
     cdef Group* rank(self, size_t first, size_t last, size_t* kept) except NULL nogil:
         """The groups of one side's drafts, the one with the best rule first."""

@@ -1,7 +1,8 @@
 """The chart search. It knows scores, estimates and states, and no feature by name.
 
 Its pieces are included, in the order of a sentence's way through them, so that the compiler can
-inline across them. Each needs only the imports here and the pieces before it.
+inline across them. Each needs only the imports here and the pieces before it. To read it beside
+Chiang 2007, start at `Chart.search` in chart.pxi and `CubePruner.prune` in cubes.pxi.
 """
 
 cimport cython
@@ -34,6 +35,7 @@ include "model.pxi"
 include "sentence.pxi"
 include "sketches.pxi"
 include "rules.pxi"
+include "glue.pxi"
 include "cubes.pxi"
 include "budget.pxi"
 include "chart.pxi"
@@ -51,7 +53,7 @@ cdef class Searcher:
     cdef Model model
     cdef Interrupts interrupts
     cdef Chart chart
-    cdef Exporter exporter
+    cdef size_t cache_bytes
 
     def __cinit__(
         self,
@@ -63,11 +65,10 @@ cdef class Searcher:
     ):
         if rule_limit < 1:
             raise ValueError("the rule limit is too low")
-        self.model, self.interrupts = model, Interrupts()
-        cdef Speller speller = Speller(model)
-        cdef RuleCache rules = RuleCache(model, speller, sketches, self.interrupts, rule_limit)
-        self.chart = Chart(model, rules, self.interrupts, cache_bytes)
-        self.exporter = Exporter(model, speller, self.interrupts)
+        self.model, self.interrupts, self.cache_bytes = model, Interrupts(), cache_bytes
+        cdef RuleReader reader = RuleReader(model)
+        cdef RuleCache rules = RuleCache(model, reader, sketches, self.interrupts, rule_limit)
+        self.chart = Chart(model, rules, self.interrupts)
 
     def search(
         self,
@@ -87,19 +88,30 @@ cdef class Searcher:
             raise ValueError("the sentence was parsed with other grammars")
         self.model.use_terms(sentence.terms)
         self.interrupts.stop, self.chart.pop_limit = stop, max(1, pop_limit)
-        self.chart.sentence = self.chart.rules.speller.sentence = sentence
-        self.chart.budget.sentence = self.chart.cubes.sentence = self.exporter.sentence = sentence
+        self.chart.sentence = self.chart.rules.reader.sentence = sentence
+        self.chart.budget.sentence = self.chart.cubes.sentence = sentence
         self.chart.rules.score_rules = score_rules
+        self.chart.cubes.keeps_alternatives = alternatives
+        exporter = Exporter(self.model, self.chart.rules.reader, self.interrupts, links)
         with nogil:
-            self.exporter.export(self.chart.search(alternatives), links)
-        return self.exporter.arrays()
+            exporter.export(self.chart.search())
+        return exporter.arrays()
 
     def make_room(self):
-        """Empty the caches if they have outgrown their limit. Call it between sentences."""
-        self.chart.make_room()
+        """Empty all the caches if one has outgrown its limit. Call it between sentences."""
+        cdef RuleCache rules = self.chart.rules
+        cdef EdgeScorer scorer
+        # The rule limit holds for each group, so a labelled side keeps several times the rules.
+        cdef size_t largest = rules.arena.size // (4 if rules.any_label else 1)
+        for scorer in self.model.owned_scorers:
+            largest = max(largest, scorer.nbytes())
+        if largest > self.cache_bytes:
+            rules.forget()
+            for scorer in self.model.owned_scorers:
+                scorer.forget()
 
     @property
     def counters(self):
         """The work done so far."""
         cubes = self.chart.cubes
-        return {"rules": self.chart.rules.scored, "pops": cubes.pops, "edges": cubes.drafted}
+        return {"rules": self.chart.rules.scored, "pops": cubes.pops, "edges": cubes.edges}

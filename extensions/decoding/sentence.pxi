@@ -97,8 +97,8 @@ cdef class Sentence:
 
 
 @cython.final
-cdef class Speller:
-    """Spells out one rule at a time, of any kind, into `text`."""
+cdef class RuleReader:
+    """Reads one rule at a time, of any kind, into `text`."""
 
     cdef Grammars grammars
     cdef Sentence sentence

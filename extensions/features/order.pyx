@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport hash_number
-from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.features.edge cimport (
     COPY_RULE, FIXED_RULE, EdgeScorer, Hypothesis, Rule, RuleText, State,
 )
@@ -132,12 +132,8 @@ cdef class OrderScorer(EdgeScorer):
         self.place_symbols(rule)
         for i in range(rule.source_length):
             key = hash_number(key + 2 * <int64_t>(1024 * self.places[i]) + (rule.source[i] < 0))
-        cdef Slot* slot = self.numbers.find(key)
-        if self.numbers.holds(slot):
-            notes[0] = slot.value
-        else:
-            notes[0] = self.shapes.size()
-            self.numbers.fill(slot, key, notes[0])
+        notes[0] = 1 + self.numbers.number(key)
+        if notes[0] == self.shapes.size():
             self.add_shape(rule)
         return 0
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.hypergraph import Hypergraph
-from hiero_adj._kernels.decoding.inside import edge_scores, inside, outside, shortfalls
+from hiero_adj._kernels.decoding.inside import edge_scores, inside, max_marginal_losses, outside
 from hiero_adj._kernels.decoding.kbest import kbest
 from hiero_adj._kernels.decoding.oracle import oracle
 from hiero_adj.corpus.text import tokens
@@ -115,7 +115,7 @@ class Forest:
     def max_marginals(self) -> NDArray[np.float64]:
         """For each edge, the score of the best whole derivation that uses it."""
         best = float(self.best_scores[self.first_edge[-2] :].max())
-        return best - shortfalls(self._graph)[0]
+        return best - max_marginal_losses(self._graph)[0]
 
     def reweighted(self, weights: Mapping[str, float]) -> Forest:
         """The same derivations, scored and ranked by other weights."""
@@ -126,7 +126,7 @@ class Forest:
     def pruned(self, *, beam: float | None = None, edges: int | None = None) -> Forest:
         """Only the edges whose max-marginals are within ``beam`` of the best score, and of those
         at most ``edges``. The best derivation always stays."""
-        behind, best = shortfalls(self._graph)
+        behind, best = max_marginal_losses(self._graph)
         keep = np.isfinite(behind)
         if beam is not None:
             require_range("the beam", beam, 0)
