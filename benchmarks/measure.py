@@ -1,4 +1,9 @@
-"""What every benchmark shares: timing a command, the yardstick, and printing a table."""
+"""What every benchmark shares: the one way of timing, the yardstick, and printing a table.
+
+A *side* is a function that does a job once and returns its `Usage`, from `measure` for a command or
+from `timed` for a function. `in_turns` runs the sides alternately, so that a machine whose speed
+drifts slows them alike.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +12,19 @@ import contextlib
 import itertools
 import lzma
 import os
+import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 HIERO_ADJ = [sys.executable, "-m", "hiero_adj"]
+_HERE = Path(__file__).parent.parent
+_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024  # in the units of ru_maxrss
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,51 @@ class Usage:
     wall: float
     peak_mb: float
     stderr: str = ""
+
+
+@dataclass(frozen=True)
+class Turns:
+    """One side's runs. Its times are their medians."""
+
+    runs: Sequence[Usage]
+
+    @property
+    def cpu(self) -> float:
+        return statistics.median(run.cpu for run in self.runs)
+
+    @property
+    def wall(self) -> float:
+        return statistics.median(run.wall for run in self.runs)
+
+    @property
+    def peak_mb(self) -> int:
+        return round(max(run.peak_mb for run in self.runs))
+
+    @property
+    def stderr(self) -> str:
+        return self.runs[-1].stderr
+
+    def times_as_fast_as(self, other: Turns, clock: str = "cpu") -> float:
+        """The median of the rounds' ratios, by "cpu" or "wall"."""
+        rounds = zip(self.runs, other.runs, strict=True)
+        return statistics.median(getattr(b, clock) / getattr(a, clock) for a, b in rounds)
+
+
+def in_turns(*sides: Callable[[], Usage], rounds: int = 3) -> list[Turns]:
+    """Run each side once a round, in the opposite order every other round."""
+    runs: list[list[Usage]] = [[] for _ in sides]
+    for number in range(rounds):
+        for side, own in list(zip(sides, runs, strict=True))[:: -1 if number % 2 else 1]:
+            own.append(side())
+    return [Turns(own) for own in runs]
+
+
+def timed(job: Callable[[], object]) -> Usage:
+    """Call a function in this process. The peak is the process' own, so far."""
+    cpu, wall = time.process_time(), time.perf_counter()
+    job()
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    return Usage(cpu, wall, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE)
 
 
 def measure(
@@ -52,8 +106,15 @@ def measure(
         stderr = messages.read().decode(errors="replace")
     if process.returncode:
         raise SystemExit(f"{' '.join(words)} failed:\n{stderr}")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss * bytes_per_unit / 1e6, stderr)
+    return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss / _MEGABYTE, stderr)
+
+
+def measure_in(checkout: Path | None, *words: object, **files: Path) -> Usage:
+    """As `measure`, for Python with these arguments: another checkout's, or else this one's."""
+    python = checkout.resolve() / ".venv/bin/python" if checkout else sys.executable
+    # -P keeps the current folder's package from being imported. An installed one has its bytecode.
+    env = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": str((checkout or _HERE).resolve())}
+    return measure([python, "-P", *words], env=env, **files)
 
 
 def head(source: Path, lines: int | None, destination: Path) -> Path:
@@ -68,7 +129,7 @@ def yardstick(data: Path) -> float:
     """CPU seconds of ``xz -6 -T1`` on 20,000 lines of Kyoto's English: the median of three."""
     with tempfile.TemporaryDirectory() as folder:
         text = head(data / "corpora/kyoto-en-ja/train.en.xz", 20_000, Path(folder, "text"))
-        return sorted(measure(["xz", "-6", "-T1"], stdin=text).cpu for _ in range(3))[1]
+        return in_turns(lambda: measure(["xz", "-6", "-T1"], stdin=text))[0].cpu
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
@@ -78,6 +139,7 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
         "--data", type=Path, default=Path("../shared"), help="holds corpora/ and reference/"
     )
     parser.add_argument("--peers", type=Path, help="a folder with the peers' programs")
+    parser.add_argument("--rounds", type=int, default=3, help="turns that each side takes")
     return parser
 
 
