@@ -9,9 +9,9 @@ ROOT = Path(__file__).parents[1]
 # A subpackage, and its kernels, may import only those before it.
 LAYERS = [
     "support",
-    *("corpus", "syntax", "preparation", "grammar", "extraction", "lm", "features", "decoding"),
-    *("evaluation", "tuning", "report", "analysis", "augmentation", "preordering", "system"),
-    *("experiment", "cli"),
+    *("corpus", "syntax", "alignment", "preparation", "grammar", "extraction", "lm", "features"),
+    *("decoding", "evaluation", "tuning", "report", "analysis", "augmentation", "preordering"),
+    *("system", "experiment", "cli"),
 ]
 IMPORT = re.compile(r"^ *(?:from|c?import) hiero_adj\.(?:_kernels\.)?(\w+)", re.M)
 # The kernel that scans lines for `corpus` also checks their UTF-8 for `support.files`.

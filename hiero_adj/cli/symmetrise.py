@@ -8,11 +8,11 @@ target-source, give --swap. The direction of GIZA++'s A3 files is told from thei
 
 import argparse
 
+from hiero_adj.alignment import symmetrise
+from hiero_adj.alignment.symmetrisation import METHODS
 from hiero_adj.cli._options import add_encoding, add_output
 from hiero_adj.cli._paths import Input
 from hiero_adj.corpus import read_links
-from hiero_adj.preparation import symmetrise
-from hiero_adj.preparation.symmetrisation import METHODS
 from hiero_adj.support.files import write_lines
 
 

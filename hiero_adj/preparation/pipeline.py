@@ -6,25 +6,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from hiero_adj.alignment import AlignmentSettings, align_corpus
 from hiero_adj.corpus import Faults
-from hiero_adj.preparation.aligning import align_corpus, require_aligner
-from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_text
-from hiero_adj.preparation.symmetrisation import METHODS as SYMMETRISATIONS
 from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus
 from hiero_adj.preparation.tokenising import METHODS as TOKENISERS
 from hiero_adj.preparation.tokenising import VERSION, Tokeniser
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, check_outputs, remove_file, require_readable
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.support.settings import Settings, setting
+from hiero_adj.support.settings import setting
 
 _MAX_LENGTHS = {"word": 80, "character": 500}
 
 
 @dataclass(frozen=True, kw_only=True)
-class PreparationSettings(Settings):
+class PreparationSettings(AlignmentSettings):
     """How raw text becomes tokens, trees and links."""
 
     source_language: str = setting(UNDETERMINED, "a code such as en or eng; characters need none")
@@ -40,10 +38,6 @@ class PreparationSettings(Settings):
     max_ratio: float = setting(9.0, "drop training pairs whose lengths differ by more", low=1)
     source_model: str | None = setting(None, "spaCy's pipeline to parse with (default: small)")
     target_model: str | None = setting(None, "the same for the target")
-    symmetrisation: str = setting(
-        "grow-diag-final-and", "how two directions' links are combined", choices=SYMMETRISATIONS
-    )
-    aligner_runs: int = setting(1, "align so often, and keep the links that most runs have", low=1)
     tokeniser_version: int = setting(VERSION, "1 splits text as release 0.1.0 did")
 
     def __post_init__(self) -> None:
@@ -106,8 +100,6 @@ def prepare_corpus(
     wanted = {"source": settings.source_model, "target": settings.target_model}
     # Every tool is loaded first, so that a missing one does not surface hours later.
     by_character = settings.unit == "character"
-    if align and not by_character:
-        require_aligner()
     models = {
         side: find_parser(tokenisers[side].language, wanted[side])
         for side in wanted
@@ -139,15 +131,13 @@ def prepare_corpus(
         parse_text(
             cased[side], parses[side], language=language, model=model, jobs=jobs, progress=progress
         )
-    if align and by_character:
-        align_characters(corpus.source, corpus.target, links, progress=progress)
-    elif align:
+    if align:
         align_corpus(
             corpus.source,
             corpus.target,
             links,
-            symmetrisation=settings.symmetrisation,
-            runs=settings.aligner_runs,
+            settings,
+            characters=by_character,
             jobs=jobs,
             progress=progress,
         )

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from hiero_adj import SettingsError
+from hiero_adj.alignment.character_links import character_links
 from hiero_adj.corpus import Text
 from hiero_adj.experiment import Translator, load_config
-from hiero_adj.preparation.character_links import character_links
 
 OLD = {"š": "sh", "č": "zh", "s": "ſ", "i": "y"}
 

@@ -3,10 +3,10 @@ from collections import Counter
 
 import pytest
 
+from hiero_adj.alignment import aligning
 from hiero_adj.corpus import Links
 from hiero_adj.experiment.stages.preparation import Align
 from hiero_adj.grammar import load_grammar
-from hiero_adj.preparation import aligning
 from hiero_adj.support.errors import InputError
 
 UNTUNED = {"hiero": {"policy": "hiero", "tuning": {"runs": 0}}}

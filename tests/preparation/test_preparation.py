@@ -1,21 +1,18 @@
 import json
-import sys
 
 import pytest
 
-from hiero_adj.corpus import Faults, read_links, read_text
+from hiero_adj.corpus import Faults, read_text
 from hiero_adj.preparation import (
     PreparationSettings,
     Tokeniser,
-    align_corpus,
-    aligning,
     parse_text,
     prepare_corpus,
     tokenise_corpus,
     tokenise_file,
 )
 from hiero_adj.preparation.parsing import find_parser
-from hiero_adj.support.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.support.errors import InputError, MissingExtraError, SettingsError
 from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.syntax import read_annotated_corpus, read_trees
 
@@ -111,14 +108,6 @@ def test_any_number_of_jobs_gives_the_same_lines(file, tmp_path, monkeypatch):
     assert list(read_lines(tmp_path / "out")) == [line.lower() for line in lines]
 
 
-def test_a_missing_extra_gives_the_command_that_installs_it(file, tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "eflomal", None)
-    settings = PreparationSettings(source_language="en", target_language="fr")
-    with pytest.raises(MissingExtraError, match="pip install eflomal"):
-        prepare_corpus(file("a", "x"), file("b", "y"), tmp_path / "out", settings)
-    assert not (tmp_path / "out").exists()
-
-
 def test_a_missing_model_gives_the_command_that_installs_it():
     pytest.importorskip("spacy")
     with pytest.raises(MissingExtraError, match="spacy download sl_core_news_sm"):
@@ -134,48 +123,8 @@ def test_parsing_keeps_our_tokens_and_lines(file, tmp_path, english_parser):
     assert [word.head for word in trees[0]].count(-1) == 1
 
 
-def test_eflomal_is_guarded_and_its_links_are_cached(file, tmp_path, monkeypatch, caplog):
-    pytest.importorskip("eflomal")
-    source = file(
-        "source", *["p\u00a0q\u3000r\u2028s a", "a", "p\u00a0q\u3000r\u2028s"] * 9, "", "a " * 1024
-    )
-    target = file("target", *["x y", "y", "x"] * 9, "x", "y")
-    align_corpus(source, target, tmp_path / "links")
-    links = list(read_links(tmp_path / "links"))
-    assert links.count([(0, 0), (1, 1)]) >= 5
-    assert links[27:] == [[], []]
-    assert "no links for 1 pairs, the first at line 29" in caplog.text
-    monkeypatch.setitem(sys.modules, "eflomal", None)
-    align_corpus(source, target, tmp_path / "again")
-    assert list(read_links(tmp_path / "again")) == links
-
-
-def test_runs_of_the_aligner_vote_and_each_is_cached(file, tmp_path, monkeypatch):
-    """A stand-in for eflomal takes its links from a queue, which a run too many would exhaust."""
-    queue = file("queue", "0-0 1-1", "0-0 1-0", "0-1 1-0")
-    program = f"""
-first, *rest = open({str(queue)!r}).readlines()
-open({str(queue)!r}, "w").writelines(rest)
-for name in ("forward", "reverse"):
-    open(name, "w").write(first * len(open("source").readlines()))
-"""
-    monkeypatch.setattr(aligning, "require_aligner", lambda: None)
-    monkeypatch.setattr(aligning, "_PROGRAM", program)
-    texts = file("a", "unused", "a b"), file("b", "unused", "x y")
-    for runs, expected in [(1, [(0, 0), (1, 1)]), (3, [(0, 0), (1, 0)]), (2, [(0, 0)])]:
-        align_corpus(*texts, tmp_path / "links", runs=runs, only=[1])
-        assert list(read_links(tmp_path / "links")) == [[], expected]
-
-
-def test_a_silent_failure_of_the_aligner_is_noticed(file, tmp_path, monkeypatch):
-    monkeypatch.setattr(aligning, "require_aligner", lambda: None)
-    monkeypatch.setattr(aligning, "_PROGRAM", "open('forward', 'w'); open('reverse', 'w')")
-    with pytest.raises(HieroAdjError, match="eflomal did not align"):
-        align_corpus(file("a", "a b c d"), file("b", "x"), tmp_path / "links")
-
-
 def test_raw_text_becomes_a_corpus_that_reads(shared, file, tmp_path, english_parser):
-    for module in ("eflomal", "fugashi", "sacremoses"):
+    for module in ("fugashi", "sacremoses"):
         pytest.importorskip(module)
     raw = [
         file(language, *list(read_lines(shared / f"corpora/kyoto-en-ja/raw.tune.{language}"))[:12])

@@ -19,11 +19,10 @@ from hiero_adj.experiment.config.schema import (
 from hiero_adj.experiment.config.sets import HeldOutSet, Sentences
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
+from hiero_adj.experiment.stages.alignment import Align
 from hiero_adj.experiment.stages.corpora import Annotate, Corpus, HoldOut, Lines, Marks, Select
 from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
 from hiero_adj.experiment.stages.preparation import (
-    Align,
-    AlignCharacters,
     Parse,
     SplitBitext,
     Tokenise,
@@ -268,21 +267,7 @@ class Datasets:
                 "the training text has no links",
                 remedy=f"Give train.align, or have it aligned. {ADD_PREPARE}",
             )
-        if self.config.prepare.unit == "character":
-            source, target = self.train.source, self.train.targets[0]
-            characters = AlignCharacters(title="align train", source=source, target=target)
-            return self.shared(characters) / "links"
-        lines = self.train.lines
-        stage = Align(
-            title="align train",
-            source=self.train.source,
-            target=self.train.targets[0],
-            symmetrisation=self.config.prepare.symmetrisation,
-            further_runs=self.config.prepare.aligner_runs - 1,
-            lines=lines if lines.skip or lines.head else None,
-            encoding=self.encoding(self.train.source),
-        )
-        return self.shared(stage) / "links"
+        return self.shared(Align.of(self._corpus(self.train), self.config.prepare)) / "links"
 
     def _parsed(self, texts: TextFiles, side: Side) -> File:
         prepare = self.config.prepare

@@ -13,14 +13,11 @@ from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
 from hiero_adj.preparation import (
     Tokeniser,
-    align_corpus,
     parse_text,
     tokenise_corpus,
     tokenise_file,
 )
-from hiero_adj.preparation.aligning import require_aligner
 from hiero_adj.preparation.casing import learn_case
-from hiero_adj.preparation.character_links import align_characters
 from hiero_adj.preparation.escapes import escaped, is_escaped
 from hiero_adj.preparation.parsing import find_parser
 from hiero_adj.preparation.tokenising import BOUNDARY
@@ -181,45 +178,3 @@ class Parse(Stage):
 
     def outcome(self, summary: Summary) -> str:
         return str(summary["model"])
-
-
-class Align(Stage):
-    """With ``lines``, only the pairs that are trained on or held out get links."""
-
-    source: File
-    target: File
-    symmetrisation: str
-    further_runs: int = 0
-    lines: Lines | None = None
-    encoding: str | None = None
-
-    def require_tools(self) -> None:
-        require_aligner()
-
-    def run(self, work: Work) -> Summary:
-        only = None
-        if self.lines:
-            only = self.lines.in_use(
-                work, read_text(work.path(self.source), encoding=self.encoding)
-            )
-        align_corpus(
-            work.path(self.source),
-            work.path(self.target),
-            work.folder / "links",
-            symmetrisation=self.symmetrisation,
-            runs=1 + self.further_runs,
-            only=only,
-            encoding=self.encoding,
-            **work.running,
-        )
-        return {}
-
-
-class AlignCharacters(Stage):
-    source: File
-    target: File
-
-    def run(self, work: Work) -> Summary:
-        source, target = work.path(self.source), work.path(self.target)
-        align_characters(source, target, work.folder / "links", progress=work.progress)
-        return {}

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.preparation.symmetrise import combine
+from hiero_adj._kernels.alignment.symmetrise import combine
 from hiero_adj.corpus import Links
 from hiero_adj.corpus.links import oriented
 from hiero_adj.corpus.parallel import require_same_count

@@ -11,7 +11,7 @@ import logging
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.preparation.monotone import best_links, expect
+from hiero_adj._kernels.alignment.monotone import best_links, expect
 from hiero_adj.corpus import Links, Text, read_text
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.corpus.ragged import offsets_of

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from hiero_adj.alignment.symmetrisation import METHODS, majority
 from hiero_adj.corpus import Links, read_links
 from hiero_adj.preparation import symmetrisation, symmetrise
-from hiero_adj.preparation.symmetrisation import METHODS, majority
 from tests.twins.symmetrisation import symmetrised
 
 

@@ -13,19 +13,21 @@ import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from hiero_adj.alignment.character_links import align_characters
+from hiero_adj.alignment.symmetrisation import METHODS, majority, symmetrise
 from hiero_adj.corpus import Links, Text, Vocabulary, read_links, read_text
 from hiero_adj.corpus.parallel import check_links, require_same_count
 from hiero_adj.corpus.ragged import Indices, offsets_of
-from hiero_adj.preparation.symmetrisation import majority, require_method, symmetrise
 from hiero_adj.support.errors import HieroAdjError, InputError, require_range
 from hiero_adj.support.extras import import_extra
 from hiero_adj.support.files import PathLike, cache_folder, require_readable, write_lines
 from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.settings import Settings, setting
 
 logger = logging.getLogger(__name__)
 
@@ -42,6 +44,16 @@ with open("source") as source, open("target") as target:
 """
 
 
+@dataclass(frozen=True, kw_only=True)
+class AlignmentSettings(Settings):
+    """How words are linked."""
+
+    symmetrisation: str = setting(
+        "grow-diag-final-and", "how two directions' links are combined", choices=METHODS
+    )
+    aligner_runs: int = setting(1, "align so often, and keep the links that most runs have", low=1)
+
+
 def require_aligner() -> None:
     import_extra("eflomal", "word alignment")
 
@@ -50,9 +62,9 @@ def align_corpus(
     source: PathLike,
     target: PathLike,
     output: PathLike,
+    settings: AlignmentSettings | None = None,
     *,
-    symmetrisation: str = "grow-diag-final-and",
-    runs: int = 1,
+    characters: bool = False,
     only: Indices | None = None,
     encoding: str | None = None,
     jobs: int = 1,
@@ -64,8 +76,10 @@ def align_corpus(
     With ``only``, it sees just the pairs at those places, from 0, and the others get no links.
     The same texts give the same links for as long as the cache keeps them.
     """
-    require_method(symmetrisation)
-    require_range("runs", runs, 1)
+    if characters:
+        return align_characters(source, target, output, progress=progress)
+    settings = settings or AlignmentSettings()
+    symmetrisation, runs = settings.symmetrisation, settings.aligner_runs
     require_range("jobs", jobs, 1)
     require_readable(source, target)
     texts = [read_text(path, encoding=encoding, progress=progress) for path in (source, target)]
