@@ -229,7 +229,7 @@ class Planner:
             source=source,
             with_links=part.links is not None,
             references=part.references if diagnosed else None,
-            characters=self._datasets.characters,
+            characters=self._datasets.raw.characters,
         )
         return self._shared(stage)
 
@@ -246,6 +246,6 @@ class Planner:
             source=None if all(isinstance(each, str) for each in metrics) else part.source,
             links=links,
             raw=self._datasets.raw_references(part),
-            characters=self._datasets.characters,
+            characters=self._datasets.raw.characters,
         )
         return self._shared(stage)
