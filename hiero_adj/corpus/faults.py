@@ -44,6 +44,11 @@ class Faults:
             if len(seen.examples) < _EXAMPLES:
                 seen.examples.append(error)
 
+    def include(self, part: Faults, start: int) -> None:
+        """Add the faults of other files, whose first sentence is ours at ``start``."""
+        self.sentences.update(start + sentence for sentence in part.sentences)
+        self._kinds |= part._kinds
+
     @property
     def kinds(self) -> list[FaultKind]:
         return [self._kinds[key] for key in sorted(self._kinds)]

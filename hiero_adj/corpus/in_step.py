@@ -6,7 +6,8 @@ import os
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from hiero_adj.corpus.formats import TextFile
+from hiero_adj.corpus.formats import TextFile, text_lines
+from hiero_adj.corpus.formats.records import Segment
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, split_part
 
@@ -51,12 +52,12 @@ def require_same_order(*paths: PathLike, encoding: str | None = None) -> None:
 
     This is for readers that go by lines. Pipes are passed over, since they can be read only once.
     """
-    first: tuple[str, list[tuple[str, str] | None]] | None = None
+    first: tuple[str, list[Segment]] | None = None
     for path in paths:
         if not os.path.isfile(split_part(path)[0]):
             continue
         file = TextFile(path, encoding=encoding)
-        if not (ids := file.segment_ids()):
+        if not (ids := file.segments()):
             continue
         first = first or (file.name, ids)
         if ids != first[1] and len(ids) == len(first[1]) and set(ids) == set(first[1]):
@@ -66,3 +67,16 @@ def require_same_order(*paths: PathLike, encoding: str | None = None) -> None:
                 path=file.name,
                 remedy="Put the documents of both in the same order.",
             )
+
+
+def read_documents(path: PathLike, *, encoding: str | None = None) -> list[str]:
+    """A document's name on each line."""
+    names = [line.strip() for line in text_lines(path, encoding=encoding)]
+    if "" in names:
+        raise InputError(
+            "the line names no document",
+            path=path,
+            line=names.index("") + 1,
+            remedy="Give each sentence's document, and remove any other line.",
+        )
+    return names

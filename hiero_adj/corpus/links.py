@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,6 +54,12 @@ class Links(Ragged[list[tuple[int, int]]]):
         """From lines such as "0-0 1-2", or from lists of pairs."""
         lines = (s if isinstance(s, str) else " ".join(f"{i}-{j}" for i, j in s) for s in sentences)
         return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+
+    @classmethod
+    def join(cls, parts: Sequence[Links]) -> Links:
+        """The links of several files, one after another. All count as sure."""
+        alike = [replace(part, sure=None, words=None) for part in parts]
+        return alike[0]._joined(alike)
 
     @property
     def one_per_line(self) -> bool:

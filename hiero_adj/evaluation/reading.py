@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.reading import Role
+from hiero_adj.corpus.formats.records import Segment
 from hiero_adj.corpus.in_step import require_same_lines
 from hiero_adj.evaluation.references import warn_of_mismatches
 from hiero_adj.support.errors import InputError
@@ -19,7 +20,7 @@ class _Text:
 
     name: str
     lines: list[str]
-    ids: list[tuple[str, str] | None]
+    ids: list[Segment | None]
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ class Experiment:
         self._plans = [planner.system(name) for name in self.config.reported]
         self._exports = {plan.name: Export(plan) for plan in self._plans}
         # The small sets come first, so that a fault in one shows before any long work.
-        goals = [part.stage for part in self._datasets.held_out]
+        goals = [stage for part in self._datasets.held_out for stage in part.goals]
         # Then all that the grammars need, so that they can be extracted together.
         goals += [stage for plan in self._plans for stage in plan.grammar.needs()]
         for plan in self._plans:

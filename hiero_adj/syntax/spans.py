@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, parts_of, too_l
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.support.progress import Progress, silent
+from hiero_adj.syntax.trees import renumbered
 
 _SPAN = re.compile(rb"[AC]:([0-9]{1,8})-([0-9]{1,8})")
 
@@ -67,6 +68,20 @@ class MarkedSpans(Ragged[list[Span]]):
             for each in sentences
         )
         return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+
+    @classmethod
+    def join(cls, parts: Sequence[MarkedSpans]) -> MarkedSpans:
+        """The spans of several files, one after another. All come from trees, or none does."""
+        if len(parts) == 1:
+            return parts[0]
+        names, alike = Vocabulary(), []
+        for part in parts:
+            if part.labels is not None and part.label_names is not None:
+                labels = renumbered(part.labels, part.label_names, names)
+                part = replace(part, labels=labels, label_names=names)
+            alike.append(part)
+        schemes = dict.fromkeys(part.scheme for part in parts if part.scheme)
+        return replace(alike[0]._joined(alike), scheme=", ".join(schemes) or None)
 
     def lines(self) -> Iterator[str]:
         """As in a spans file."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,6 +79,23 @@ class Trees(Ragged[list[Word]]):
         columns = table[:, 1].copy(), table[:, 2].copy(), table[:, 3:].copy()
         return cls(table[:, 0].astype(np.int16), *columns, offsets_of(lengths), names)
 
+    @classmethod
+    def join(cls, parts: Sequence[Trees]) -> Trees:
+        """The trees of several files, one after another."""
+        if len(parts) == 1:
+            return parts[0]
+        names = Names()
+        return joined(
+            replace(
+                part,
+                forms=renumbered(part.forms, part.names.forms, names.forms),
+                labels=renumbered(part.labels, part.names.labels, names.labels),
+                tags=renumbered(part.tags, part.names.tags, names.tags),
+                names=names,
+            )
+            for part in parts
+        )
+
     def lines(self) -> Iterator[str]:
         """As CoNLL-U. An empty sentence is a comment alone, which keeps its place."""
         for sentence in self:
@@ -125,6 +142,11 @@ def joined(blocks: Iterable[Trees]) -> Trees:
     return replace(
         last, heads=heads, forms=forms, labels=labels, tags=tags.reshape(-1, 3), offsets=offsets
     )
+
+
+def renumbered(ids: NDArray[Any], old: Vocabulary, new: Vocabulary) -> NDArray[Any]:
+    """The same names, by their ids in ``new``, which gains those that it lacks."""
+    return np.array([new.add(name) for name in old], ids.dtype).take(ids)
 
 
 def depths(heads: Sequence[int]) -> list[int] | None:

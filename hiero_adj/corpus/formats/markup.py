@@ -12,7 +12,7 @@ from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from hiero_adj.corpus.formats.records import Record, one_line
+from hiero_adj.corpus.formats.records import Record, Segment, one_line
 from hiero_adj.support.errors import InputError
 
 # These hold the formatting codes of the document that a segment came from.
@@ -61,7 +61,7 @@ def wmt_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
                         )
                     texts[role] = _text(segment)
         for number, texts in segments.items():
-            yield Record(texts, (document.get("id", ""), number))
+            yield Record(texts, Segment(document.get("id", ""), number))
 
 
 def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
@@ -108,7 +108,7 @@ def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
     if open_set:
         refuse("the set is not closed, so the file seems cut short")
     for (document, number, _), texts in segments.items():
-        yield Record(texts, (document, number))
+        yield Record(texts, Segment(document, number))
 
 
 def _role(kind: str, author: str | None) -> str:

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 
 from hiero_adj.corpus.faults import Faults, undecodable_lines
 from hiero_adj.corpus.formats.markup import sgml_records, tmx_records, wmt_records
-from hiero_adj.corpus.formats.records import Record
+from hiero_adj.corpus.formats.records import Record, Segment
 from hiero_adj.corpus.formats.tables import table_kind, table_records
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, decode_blocks, display_name, read_chunks, split_part
@@ -76,7 +76,7 @@ class TextFile:
             return _as_blocks(self._rows(self.parts or ["src", "ref"]))
         return _as_blocks(self._rows(languages) if languages else self._two_languages())
 
-    def versions(self, role: Role) -> tuple[list[list[str]], list[tuple[str, str] | None]]:
+    def versions(self, role: Role) -> tuple[list[list[str]], list[Segment | None]]:
         """The lines of each text that is chosen, such as all references, and the sentences' ids."""
         if self.is_plain:
             lines = list(lines_of(self.blocks()))
@@ -93,9 +93,13 @@ class TextFile:
             columns = [[record.texts.get(name, "") for record, _ in found] for name in chosen]
         return columns, [record.id for record, _ in found]
 
-    def segment_ids(self) -> list[tuple[str, str] | None]:
+    @property
+    def is_test_set(self) -> bool:
+        return self._root not in (None, "tmx")
+
+    def segments(self) -> list[Segment]:
         """Those of a test set. Other formats have none, and are not read."""
-        return [] if self._root in (None, "tmx") else [record.id for record in self._records()]
+        return [record.id for record in self._records() if record.id] if self.is_test_set else []
 
     def _part(self, role: Role | None) -> str:
         """An empty part stands for every text of the file, which does if it has only one."""

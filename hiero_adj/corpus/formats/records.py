@@ -8,11 +8,19 @@ from typing import NamedTuple
 _WHITE_SPACE = re.compile(r"[ \t\r\n]+")
 
 
+class Segment(NamedTuple):
+    """A test set's name for a sentence. Those of a test suite are translated, but not scored."""
+
+    document: str
+    number: str
+    in_suite: bool = False
+
+
 class Record(NamedTuple):
-    """``texts`` is by column, language or role. ``id`` is the test set's name for the sentence."""
+    """``texts`` is by column, language or role."""
 
     texts: dict[str, str]
-    id: tuple[str, str] | None = None
+    id: Segment | None = None
 
     def matching(self, part: str) -> list[str]:
         """The names that a part stands for: itself, or else en-GB for en, and ref:A for ref."""

@@ -21,14 +21,14 @@ def _key(name: str) -> Any:
 class Sentences(Section):
     """``encoding`` and ``skip_faulty`` are keys of the config, and the schemes of each system."""
 
-    bitext: FileName | None = _key("bitext")
-    source: FileName | None = _key("source")
+    bitext: FileNames | None = _key("bitext")
+    source: FileNames | None = _key("source")
     target: FileNames | None = _key("target")
-    align: FileName | None = _key("align")
+    align: FileNames | None = _key("align")
     reverse_links: bool = _key("reverse_links")
     links_from_one: bool = _key("links_from_one")
-    parse: FileName | None = _key("parse")
-    spans: FileName | None = _key("spans")
+    parse: FileNames | None = _key("parse")
+    spans: FileNames | None = _key("spans")
     tokenised: bool | None = setting(
         None, "whether the text comes tokenised (default: if it has links or marks, or no prepare)"
     )
@@ -39,6 +39,10 @@ class Sentences(Section):
     def annotated(self) -> bool:
         """Whether some file counts the text's tokens and lines, which must then stay."""
         return bool(self.align or self.parse or self.spans)
+
+    def files(self, key: str) -> list[FileName]:
+        given = getattr(self, key)
+        return given if isinstance(given, list) else [] if given is None else [given]
 
     @model_validator(mode="after")
     def _files_fit(self) -> Self:
@@ -58,17 +62,27 @@ class Sentences(Section):
 
 
 class TrainingSet(Sentences):
-    target: FileName | None = _key("target")
-    target_parse: FileName | None = _key("target_parse")
-    target_spans: FileName | None = _key("target_spans")
+    """A list of files is joined in order. Links and marks have a file for each, or one for all."""
+
+    target_parse: FileNames | None = _key("target_parse")
+    target_spans: FileNames | None = _key("target_spans")
 
     @property
     def annotated(self) -> bool:
         return super().annotated or bool(self.target_parse or self.target_spans)
 
     @model_validator(mode="after")
-    def _one_kind_of_target_marks(self) -> Self:
+    def _parts_fit(self) -> Self:
         self._refuse_both("target_parse", "target_spans")
+        text = "bitext" if self.bitext else "source"
+        parts = len(self.files(text))
+        for key in ("target", "align", "parse", "spans", "target_parse", "target_spans"):
+            count = len(self.files(key))
+            if count not in (0, parts) and (count > 1 or key == "target"):
+                raise SettingsError(
+                    f"{text} and {key} name different numbers of files: {parts} and {count}",
+                    remedy=f"Give a file in {key} for each one in {text}, in the same order.",
+                )
         return self
 
 
@@ -79,12 +93,27 @@ class HeldOutSet(Sentences):
     from_train: int | None = setting(
         None, "hold so many pairs out of training, in place of files", low=1
     )
+    documents: FileName | None = setting(
+        None,
+        "each line's document, for intervals (default: the ids in WMT's XML or SGML)",
+        metavar="FILE",
+    )
+
+    @model_validator(mode="after")
+    def _in_one_part(self) -> Self:
+        for key in ("bitext", "source", "align", "parse", "spans"):
+            if len(self.files(key)) > 1:
+                raise SettingsError(
+                    f"{key} names several files, which only train joins",
+                    remedy="Give one file. Several test sets go under tests.",
+                )
+        return self
 
     def _require_text(self) -> None:
         if self.from_train is None:
             return super()._require_text()
-        for key in Sentences.model_fields:
-            if getattr(self, key) not in (None, Sentences.model_fields[key].default):
+        for key in (*Sentences.model_fields, "documents"):
+            if getattr(self, key) not in (None, HeldOutSet.model_fields[key].default):
                 raise SettingsError(
                     f"give from_train or {key}, not both",
                     remedy=f"To drop a {key} that is inherited, set it to null.",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from hiero_adj.augmentation import DeletionSettings
+from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.holding_out import Draw
 from hiero_adj.experiment.config.fields import FileName, narrowed
 from hiero_adj.experiment.config.schema import (
@@ -15,14 +16,19 @@ from hiero_adj.experiment.config.schema import (
 )
 from hiero_adj.experiment.config.sets import HeldOutSet, Sentences
 from hiero_adj.experiment.engine.inputs import Inputs
-from hiero_adj.experiment.engine.stage import File, Stage
+from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.planning.raw_text import RawText
 from hiero_adj.experiment.planning.texts import Planning, TextFiles
 from hiero_adj.experiment.stages.alignment import Align
-from hiero_adj.experiment.stages.corpora import Annotate, Corpus, HoldOut, Lines, Marks, Select
+from hiero_adj.experiment.stages.corpora import Corpus, Lines, Marks, Parts
 from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
-from hiero_adj.experiment.stages.preparation import (
-    SplitBitext,
+from hiero_adj.experiment.stages.sets import (
+    Annotate,
+    Documents,
+    FindReferences,
+    HoldOut,
+    Join,
+    Select,
 )
 from hiero_adj.experiment.stages.smoothing import AdjunctPoor
 from hiero_adj.support.errors import SettingsError
@@ -32,7 +38,10 @@ from hiero_adj.syntax.dataset import Side
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HeldOut:
-    """A tuning or test set, as far as it is used. A generated one has no ``whole``."""
+    """A tuning or test set, as far as it is used. A generated one has no ``whole``.
+
+    ``documents`` names a group for each sentence, if sentences are not independent of each other.
+    """
 
     name: str
     whole: TextFiles | None
@@ -40,6 +49,11 @@ class HeldOut:
     source: File
     references: list[File]
     links: File | None
+    documents: Output | None
+
+    @property
+    def goals(self) -> list[Stage]:
+        return [self.stage, self.documents.stage] if self.documents else [self.stage]
 
     @property
     def has_marks(self) -> bool:
@@ -73,7 +87,7 @@ class Datasets(Planning):
     def marks(self, texts: TextFiles, side: Side, scheme: str | None) -> Marks:
         key = f"{texts.section}.{'target_' * (side == 'target')}"
         parse, spans = (
-            getattr(texts.given, f"target_{name}" if side == "target" else name)
+            self._beside(texts, f"target_{name}" if side == "target" else name)
             for name in ("parse", "spans")
         )
         if spans is not None:
@@ -82,13 +96,13 @@ class Datasets(Planning):
                     f"a scheme needs a parse, but the config gives {key}spans",
                     remedy=f"Give {key}parse, or drop the scheme.",
                 )
-            return Marks(file=self.inputs(spans), is_parse=False)
+            return Marks(file=spans, is_parse=False)
         if parse is None and self.config.prepare is None:
             raise SettingsError(
                 f"the adjuncts of the {side} side of {texts.section} are needed",
                 remedy=f"Give {key}parse or {key}spans; or add prepare, to have it parsed.",
             )
-        file = self.raw.parsed(texts, side) if parse is None else self.inputs(parse)
+        file = parse or self.raw.parsed(texts, side)
         marks = Marks(file=file, is_parse=True)
         if scheme is None:
             return marks
@@ -138,22 +152,23 @@ class Datasets(Planning):
         return self.raw.references(part.whole, part.stage / "numbers")
 
     def _as_given(self, section: str, given: Sentences) -> TextFiles:
-        source: File
-        targets: list[File]
-        if given.bitext is not None:
+        bitexts, sources, targets = (
+            list[File](map(self.inputs, given.files(key))) for key in ("bitext", "source", "target")
+        )
+        joined = None
+        if bitexts or len(sources) > 1:
             prepare = self.config.prepare
-            stage = SplitBitext(
-                title=f"split {section}",
-                bitext=self.inputs(given.bitext),
+            stage = Join(
+                title=f"{'split' if len(bitexts) == 1 else 'join'} {section}",
+                parts=[[each] for each in bitexts]
+                or list(map(list, zip(sources, targets, strict=True))),
                 encoding=self.config.encoding,
                 skip_faulty=self.config.skip_faulty and section == "train",
                 languages=[each.language for each in prepare.tokenisers()] if prepare else None,
             )
-            source, targets = self.shared(stage) / "source", [self.shared(stage) / "target"]
-        else:
-            assert given.source is not None and given.target is not None
-            names = given.target if isinstance(given.target, list) else [given.target]
-            source, targets = self.inputs(given.source), [self.inputs(name) for name in names]
+            joined = self.shared(stage)
+            sources, targets = [joined / "source"], [joined / "target"]
+        source = sources[0]
         return TextFiles(
             section=section,
             given=given,
@@ -162,11 +177,24 @@ class Datasets(Planning):
             raw_targets=targets,
             cased={"source": source, "target": targets[0]},
             lines=Lines(skip=given.skip, head=given.head),
+            joined=joined,
         )
 
-    def _training_links(self) -> File:
-        if self.config.train.align is not None:
-            return self.inputs(self.config.train.align)
+    def _beside(self, texts: TextFiles, key: str) -> File | Parts | None:
+        """The links or marks that a set gives under ``key``."""
+        files = list[File](map(self.inputs, texts.given.files(key)))
+        if texts.joined and len(files) == len(texts.joined.parts):
+            return Parts(files=files, texts=texts.joined.parts, sizes=texts.joined / "sizes")
+        return files[0] if files else None
+
+    def _marked_up(self, given: Sentences) -> list[File] | None:
+        """The texts that are test sets in markup, or may be, since they are still to be fetched."""
+        files = (self.inputs(n) for key in ("bitext", "source", "target") for n in given.files(key))
+        return [each for each in files if each.url or TextFile(each.path).is_test_set] or None
+
+    def _training_links(self) -> File | Parts:
+        if given := self._beside(self.train, "align"):
+            return given
         if self.config.prepare is None:
             raise SettingsError(
                 "the training text has no links",
@@ -175,22 +203,33 @@ class Datasets(Planning):
         return self.shared(Align.of(self.corpus_of(self.train), self.config.prepare)) / "links"
 
     def target_text(self, name: FileName | None = None, what: str = "") -> Corpus:
-        """The training target, or another text. Its words come tokenised; characters do not."""
+        """The training target, or another text without the held-out references.
+
+        Its words come tokenised; characters do not.
+        """
         if name is None:
             return self.corpus_of(self.train, source=None)
         file: File = self.inputs(name)
         if self.config.prepare and self.config.prepare.unit == "character":
             file = self.raw.tokenise(file, "target", what, self.train) / "text"
-        return self.corpus_of(self.train, source=None, target=file, lines=Lines())
+        text = self.corpus_of(self.train, source=None, target=file, lines=Lines())
+        stage = FindReferences(
+            title=f"keep held-out references out of {what}",
+            text=text,
+            references=[file for part in self.held_out if part.whole for file in part.references],
+            training=self.target_text(),
+        )
+        return replace(text, lines=Lines(held_out=self.shared(stage) / "numbers"))
 
     def _held_out(self, name: str, section: str, given: HeldOutSet) -> HeldOut:
-        links: File | None
+        links: File | Parts | None
+        marked_up = self._marked_up(given)
         if drawn := self._drawn.get(section):
             whole = self.train
             links = self._training_links() if whole.given.align or self.config.prepare else None
         else:
             whole = self.raw.held_out(self._as_given(section, given), self.train)
-            links = None if given.align is None else self.inputs(given.align)
+            links = self._beside(whole, "align")
         stage = self.shared(
             Select(
                 title=f"read {name}",
@@ -198,10 +237,23 @@ class Datasets(Planning):
                     whole, links=links, lines=Lines(only=drawn) if drawn else whole.lines
                 ),
                 references=whole.targets,
+                marked_up=marked_up,
+                encoding=self.config.encoding if marked_up else None,
                 max_length=given.max_length,
                 for_tuning=section == "tune",
             )
         )
+        documents = None
+        if section != "tune" and (given.documents or marked_up):
+            naming = Documents(
+                title=f"find the documents of {name}",
+                source=self.corpus_of(whole, target=None),
+                numbers=stage / "numbers",
+                listed=self.inputs(given.documents) if given.documents else None,
+                marked_up=marked_up,
+                encoding=self.config.encoding,
+            )
+            documents = self.shared(naming) / "documents"
         return HeldOut(
             name=name,
             whole=whole,
@@ -209,6 +261,7 @@ class Datasets(Planning):
             source=stage / "source",
             references=[stage / f"reference.{n}" for n, _ in enumerate(whole.targets, 1)],
             links=None if links is None else stage / "links",
+            documents=documents,
         )
 
     def _adjunct_poor(self, section: AdjunctPoorSection) -> HeldOut:
@@ -221,6 +274,7 @@ class Datasets(Planning):
             target=part.references[0],
             spans=self.spans(part, section.scheme),
             links=part.links,
+            documents=part.documents,
         )
         return HeldOut(
             name=ADJUNCT_POOR,
@@ -229,4 +283,5 @@ class Datasets(Planning):
             source=stage / "new.source",
             references=[stage / "new.target"],
             links=None,
+            documents=stage / "documents",
         )

@@ -13,6 +13,7 @@ from hiero_adj.experiment.config.sets import Sentences
 from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
+from hiero_adj.experiment.stages.sets import Join
 from hiero_adj.syntax.dataset import Dataset, Side
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
@@ -33,6 +34,7 @@ class TextFiles:
     raw_targets: list[File]
     cased: dict[Side, File]
     lines: Lines
+    joined: Join | None = None
 
 
 class Planning:

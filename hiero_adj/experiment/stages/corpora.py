@@ -1,24 +1,26 @@
-"""Data sets as stages see them, and the stages that pick out the held-out sentences."""
+"""Data sets as stages see them."""
 
 from __future__ import annotations
 
 import functools
+import os
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus import ParallelCorpus, Text, spilling
-from hiero_adj.corpus.holding_out import Draw, draw_pairs, warn_of_skewed_lengths
-from hiero_adj.corpus.parallel import checked_corpus, require_same_count
-from hiero_adj.experiment.engine.stage import UNKEYED, File, Output, Stage, Summary, Work
+from hiero_adj.corpus import Faults, Links, ParallelCorpus, Text, spilling
+from hiero_adj.corpus.parallel import checked_corpus
+from hiero_adj.experiment.engine.stage import UNKEYED, File, Output, Work
 from hiero_adj.preordering.gold import gold_reordered, reordered
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import write_lines
-from hiero_adj.syntax import MarkedSpans, write_spans
+from hiero_adj.support.files import display_name, split_part
+from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.dataset import SIDES, AnnotatedCorpus, Dataset, Side, report_skipped
 from hiero_adj.syntax.trees import Trees
 
@@ -27,10 +29,29 @@ ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus, Trees)
 
 
 @dataclass(frozen=True, kw_only=True)
+class Parts:
+    """Files of links or marks, one for each part of a text that `Join` made.
+
+    ``texts`` are the user's files for each part, by which faults are named.
+    """
+
+    files: list[File]
+    texts: list[list[File]]
+    sizes: File
+
+    def split(self, work: Work, text: Text, side: Side) -> Iterator[tuple[File, int, Text]]:
+        """Each file, with the place at which its part starts, and that part of the text."""
+        bounds = pairwise(accumulate(map(int, work.lines(self.sizes)), initial=0))
+        for file, given, (start, stop) in zip(self.files, self.texts, bounds, strict=True):
+            name = display_name(work.path(given[0 if side == "source" else -1]))
+            yield file, start, replace(text[start:stop], path=name)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Marks:
     """A parse or a spans file. A scheme is known by its text, whatever it is called."""
 
-    file: File
+    file: File | Parts
     is_parse: bool
     scheme: str | None = field(default=None, metadata=UNKEYED)
     scheme_text: str | None = None
@@ -53,10 +74,10 @@ class Lines:
     def rest(self, work: Work, text: Text) -> NDArray[np.int64]:
         """The places of all the lines that ``head`` counts."""
         if self.only is not None:
-            return _places(work, self.only)
+            return places_in(work, self.only)
         places = np.arange(self.skip, len(text))
         if self.held_out is not None:
-            places = np.setdiff1d(places, _places(work, self.held_out), assume_unique=True)
+            places = np.setdiff1d(places, places_in(work, self.held_out), assume_unique=True)
         if not len(places):
             after = "from_train" if self.skip < len(text) else "skip"
             raise InputError(
@@ -70,7 +91,9 @@ class Lines:
     def in_use(self, work: Work, text: Text) -> NDArray[np.int64]:
         """The places of these lines, and of those held out."""
         places = self.rest(work, text)[: self.head]
-        return places if self.held_out is None else np.union1d(places, _places(work, self.held_out))
+        return (
+            places if self.held_out is None else np.union1d(places, places_in(work, self.held_out))
+        )
 
     def cut(self, work: Work, text: Text, whole: ByLine) -> ByLine:
         """These lines of ``whole``, which is the text itself or goes with it line by line."""
@@ -81,7 +104,7 @@ class Lines:
         return slice(self.skip, None if self.head is None else self.skip + self.head)
 
 
-def _places(work: Work, numbers: File) -> NDArray[np.int64]:
+def places_in(work: Work, numbers: File) -> NDArray[np.int64]:
     """A file of line numbers, counted from 0."""
     return np.array(work.lines(numbers), np.int64) - 1
 
@@ -95,7 +118,7 @@ class Corpus:
 
     source: File | None = None
     target: File | None = None
-    links: File | None = None
+    links: File | Parts | None = None
     marks: Marks | None = None
     target_marks: Marks | None = None
     options: Dataset = field(default_factory=Dataset)
@@ -104,13 +127,16 @@ class Corpus:
     ranks: File | None = None  # or the order that `PreorderCorpus` predicted
 
     def dataset(self, work: Work) -> Dataset:
+        """Without the files that come in `Parts`: each of those is read by itself."""
         files = {"source": self.source, "target": self.target, "align": self.links}
         given: dict[str, Any] = {}
         for prefix, marks in {"": self.marks, "target_": self.target_marks}.items():
-            if marks is not None:
+            if marks is not None and not isinstance(marks.file, Parts):
                 files[prefix + ("parse" if marks.is_parse else "spans")] = marks.file
                 given[f"{prefix}scheme"] = marks.scheme
-        given |= {name: work.optional(file) for name, file in files.items()}
+        given |= {
+            name: work.optional(file) for name, file in files.items() if not isinstance(file, Parts)
+        }
         ours = tuple(name for name, file in files.items() if isinstance(file, Output))
         return replace(self.options, **given, utf8=ours)
 
@@ -132,23 +158,27 @@ class Corpus:
 
     def trees(self, work: Work) -> Trees | None:
         text = self.whole(work, "source")
-        trees = self.dataset(work).trees(text, work.progress)
-        return None if trees is None else self.lines.cut(work, text, trees)
+        read = [
+            each.dataset(work).trees(part, work.progress)
+            for each, _, part in self._marked_parts(work, "source", text)
+        ]
+        trees = [each for each in read if each is not None]
+        return self.lines.cut(work, text, Trees.join(trees)) if trees == read else None
 
     def read(self, work: Work) -> AnnotatedCorpus:
         """The stages of one process share the reading of each file. Large ones are mapped."""
         with _READING, spilling(work.memory, work.spill_folder):
-            files = [_state(work.path(f)) for f in (self.source, self.target, self.links) if f]
+            files = [_state(work, f) for f in (self.source, self.target, self.links) if f]
             kept = _kept((*files, self.options))
             if "corpus" not in kept:
-                kept["corpus"] = self._linked(work)
+                kept["corpus"] = self._pairs(work)
             corpus: ParallelCorpus = kept["corpus"]
             sides: list[MarkedSpans | None] = []
             for side, marks in zip(SIDES, (self.marks, self.target_marks), strict=True):
                 if marks is None:
                     sides.append(None)
                     continue
-                key = side, _state(work.path(marks.file)), marks.is_parse, marks.scheme_text
+                key = side, _state(work, marks.file), marks.is_parse, marks.scheme_text
                 if key not in kept:
                     kept[key] = self.marked(work, side, getattr(corpus, side))
                 spans, faulty = kept[key]
@@ -161,17 +191,54 @@ class Corpus:
 
     def marked(self, work: Work, side: Side, text: Text) -> tuple[MarkedSpans, list[int]]:
         """The marks of a whole text, and the places of its faulty sentences."""
-        faults = self.options.faults()
-        spans = self.dataset(work).marks(side, text, faults, work.jobs, work.progress)
-        assert spans is not None
-        if faults is not None:
-            faults.warn()
-        return spans, sorted(faults.sentences) if faults else []
+        marked, faulty = [], []
+        for each, start, part in self._marked_parts(work, side, text):
+            faults = self.options.faults()
+            spans = each.dataset(work).marks(side, part, faults, work.jobs, work.progress)
+            assert spans is not None
+            marked.append(spans)
+            if faults is not None:
+                faults.warn()
+                faulty += [start + at for at in sorted(faults.sentences)]
+        return MarkedSpans.join(marked), faulty
 
-    def _linked(self, work: Work) -> ParallelCorpus:
-        dataset = replace(self, marks=None, target_marks=None).dataset(work)
-        faults = dataset.faults()
-        corpus = dataset.read_whole(faults, work.jobs, work.progress).corpus
+    def linked(
+        self, work: Work, source: Text, target: Text, faults: Faults | None
+    ) -> ParallelCorpus:
+        """The two whole texts with their links."""
+        if not isinstance(self.links, Parts):
+            links = self.dataset(work).links(faults, work.progress)
+            return checked_corpus(source, target, links, faults=faults)
+        parts = []
+        for (file, start, sources), (*_, targets) in zip(
+            self.links.split(work, source, "source"),
+            self.links.split(work, target, "target"),
+            strict=True,
+        ):
+            own = self.options.faults()
+            parts.append(replace(self, links=file).linked(work, sources, targets, own).links)
+            if faults is not None and own is not None:
+                faults.include(own, start)
+        return ParallelCorpus(source, target, Links.join(parts))
+
+    def _marked_parts(self, work: Work, side: Side, text: Text) -> list[tuple[Corpus, int, Text]]:
+        """As `Parts.split`, with a corpus that has the one file for its marks."""
+        marks = self.marks if side == "source" else self.target_marks
+        if marks is None or not isinstance(marks.file, Parts):
+            return [(self, 0, text)]
+        return [
+            (replace(self, marks=(one := replace(marks, file=file)), target_marks=one), start, part)
+            for file, start, part in marks.file.split(work, text, side)
+        ]
+
+    def _pairs(self, work: Work) -> ParallelCorpus:
+        faults = self.options.faults()
+        if isinstance(self.links, Parts):
+            texts = self.whole(work, "source"), self.whole(work, "target")
+            corpus = self.linked(work, *texts, faults)
+        else:
+            dataset = replace(self, marks=None, target_marks=None).dataset(work)
+            corpus = dataset.read_whole(faults, work.jobs, work.progress).corpus
         report_skipped(corpus, faults, self.lines.in_use(work, corpus.source))
         return corpus
 
@@ -189,80 +256,9 @@ def forget_corpus() -> None:
     _kept.cache_clear()
 
 
-def _state(path: Path) -> tuple[Path, int]:
-    return path, path.stat().st_ctime_ns
-
-
-class HoldOut(Stage):
-    """Writes the line numbers of each draw to ``numbers.N``, and those of all to ``all``."""
-
-    corpus: Corpus
-    draws: list[Draw]
-
-    def run(self, work: Work) -> Summary:
-        source, target = (self.corpus.whole(work, side) for side in SIDES)
-        drawn = list(draw_pairs(source, target, self.draws))
-        for number, chosen in enumerate(drawn, 1):
-            write_lines(map(str, chosen + 1), work.folder / f"numbers.{number}")
-        write_lines(map(str, np.sort(np.concatenate(drawn)) + 1), work.folder / "all")
-        return {"pairs": sum(map(len, drawn)), "of": len(source)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['pairs']:,} of {summary['of']:,} pairs"
-
-
-class Select(Stage):
-    """Checks a held-out set, and writes the sentences that are used, with their line numbers."""
-
-    corpus: Corpus
-    references: list[File]
-    max_length: int | None = None
-    for_tuning: bool = False
-
-    def run(self, work: Work) -> Summary:
-        corpus, faults = self.corpus, self.corpus.options.faults()
-        source = corpus.dataset(work).text("source", faults)
-        references = [
-            replace(corpus, target=file).dataset(work).text("target", faults)
-            for file in self.references
-        ]
-        require_same_count(source, *references)
-        chosen = corpus.lines.rest(work, source)
-        if self.max_length is not None:
-            chosen = chosen[source.lengths[chosen] <= self.max_length]
-        chosen = chosen[: corpus.lines.head]
-        if not len(chosen):
-            raise InputError(
-                f"no sentence has at most {self.max_length} words",
-                path=source.path,
-                remedy="Raise max_length.",
-            )
-        if self.for_tuning and (corpus.lines.only is None or self.max_length):
-            warn_of_skewed_lengths(source, references[0], chosen)
-        write_lines(map(str, chosen + 1), work.folder / "numbers")
-        write_lines(source.take(chosen).lines(), work.folder / "source")
-        for number, reference in enumerate(references, 1):
-            write_lines(reference.take(chosen).lines(), work.folder / f"reference.{number}")
-        if corpus.links is not None:
-            links = corpus.dataset(work).links(faults)
-            links = checked_corpus(source, references[0], links, faults=faults).links
-            write_lines(map(link_line, links.take(chosen)), work.folder / "links")
-        return {"sentences": len(chosen), "of": len(source)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['sentences']:,} of {summary['of']:,} sentences"
-
-
-class Annotate(Stage):
-    """The marked spans of the sentences that `Select` chose."""
-
-    corpus: Corpus
-
-    def run(self, work: Work) -> Summary:
-        text = self.corpus.whole(work, "source")
-        spans, _ = self.corpus.marked(work, "source", text)
-        write_spans(self.corpus.lines.cut(work, text, spans), work.folder / "spans")
-        return {}
+def _state(work: Work, file: File | Parts) -> tuple[tuple[Path, int], ...]:
+    paths = map(work.path, file.files if isinstance(file, Parts) else [file])
+    return tuple((path, os.stat(split_part(path)[0]).st_ctime_ns) for path in paths)
 
 
 def link_line(links: LinkList) -> str:

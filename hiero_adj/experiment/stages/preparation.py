@@ -7,7 +7,6 @@ from itertools import islice
 from typing import Any
 
 from hiero_adj.corpus import Faults, Text, read_text
-from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
@@ -23,34 +22,10 @@ from hiero_adj.preparation.parsing import find_parser
 from hiero_adj.preparation.tokenising import BOUNDARY
 from hiero_adj.support.files import (
     allow_replacing,
-    atomic_output,
     read_blocks,
     read_lines,
     write_lines,
 )
-
-
-class SplitBitext(Stage):
-    bitext: File
-    encoding: str | None = None
-    skip_faulty: bool = False
-    languages: list[str] | None = None
-
-    def run(self, work: Work) -> Summary:
-        faults = Faults() if self.skip_faulty else None
-        pairs = bitext_blocks(
-            work.path(self.bitext), encoding=self.encoding, faults=faults, languages=self.languages
-        )
-        with (
-            atomic_output(work.folder / "source") as source,
-            atomic_output(work.folder / "target") as target,
-        ):
-            for source_block, target_block in pairs:
-                source.write(source_block)
-                target.write(target_block)
-        if faults is not None:
-            faults.warn()
-        return {}
 
 
 class TokeniseCorpus(Stage):

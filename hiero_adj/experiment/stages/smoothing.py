@@ -20,6 +20,7 @@ from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.grammar import load_grammar
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.syntax import read_spans
 from hiero_adj.system import System
 
@@ -54,10 +55,14 @@ class Augment(_Deletion):
 
 
 class AdjunctPoor(_Deletion):
+    """Sentences made from one original, or from one of its ``documents``, are one document."""
+
+    version = 2
     source: File
     target: File
     spans: File
     links: File | None = None
+    documents: File | None = None
 
     def run(self, work: Work) -> Summary:
         summary = adjunct_poor_set(
@@ -70,6 +75,11 @@ class AdjunctPoor(_Deletion):
             settings=self.settings,
             **work.running,
         )
+        origins = list(read_lines(work.folder / "new.origin"))
+        if self.documents:
+            documents = work.lines(self.documents)
+            origins = [documents[int(origin) - 1] for origin in origins]
+        write_lines(origins, work.folder / "documents")
         return self._checked(asdict(summary))
 
 
