@@ -58,7 +58,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Nothing here gains from BLAS threads, which spin at start-up and ignore --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _set_up_output()
-    previous = signal.signal(signal.SIGTERM, _terminate)
+    # Under nohup, SIGHUP is ignored, and must stay so.
+    endings = [each for each in (signal.SIGTERM, signal.SIGHUP) if not signal.getsignal(each)]
+    for each in endings:
+        signal.signal(each, _terminate)
     try:
         try:
             return _run(list(sys.argv[1:] if argv is None else argv))
@@ -77,7 +80,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("hiero-adj: interrupted")
         return 128 + signal.SIGINT
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for each in endings:
+            signal.signal(each, signal.SIG_DFL)
 
 
 def _run(words: list[str]) -> int:
@@ -192,7 +196,7 @@ def _discard(stream: TextIO) -> None:
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
-    """Unwind on SIGTERM, so that temporary files are removed."""
+    """Unwind when told to end, so that temporary files are removed."""
     raise SystemExit(128 + number)
 
 

@@ -11,7 +11,11 @@ kernels, which release the GIL. The other functions serve needs that a plain map
 
 from __future__ import annotations
 
+import ctypes
+import functools
 import itertools
+import os
+import signal
 import sys
 import threading
 import time
@@ -39,6 +43,7 @@ _BATCH = 1000
 # Below this, starting processes and loading their models takes longer than the work.
 _BATCHES_FOR_PROCESSES = 8
 _SECONDS_TO_STOP = 0.5
+_PR_SET_PDEATHSIG = 1
 
 
 class Stopped(Exception):
@@ -124,23 +129,35 @@ def map_batches(
     rest = batched(items, _BATCH)
     first = list(itertools.islice(rest, _BATCHES_FOR_PROCESSES))
     batches = itertools.chain(first, rest)
-    results: Iterable[list[R]]
-    if jobs == 1 or len(first) < _BATCHES_FOR_PROCESSES or _in_a_worker():
-        results = map(work, batches)
-    else:
-        # Unlike multiprocessing, joblib neither forks a threaded process nor reruns the script.
-        joblib = import_extra("joblib", "preparing text with several jobs")
-        pool = joblib.Parallel(jobs, batch_size=1, return_as="generator")
-        results = pool(map(joblib.delayed(work), batches))
     done = 0
-    for result in results:
-        yield from result
-        done += len(result)
-        progress(task, done, None)
+    with ExitStack() as stack:
+        workers: int | Executor = 1
+        if jobs > 1 and len(first) == _BATCHES_FOR_PROCESSES and not in_a_worker():
+            # Unlike multiprocessing, loky neither forks a threaded process nor reruns the script.
+            loky = import_extra("joblib.externals.loky", "preparing text on several jobs", "joblib")
+            single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+            workers = pool = loky.ProcessPoolExecutor(jobs, initializer=tied_to_us(), env=single)
+            stack.callback(pool.shutdown, kill_workers=True)
+        for result in ordered_map(work, batches, workers, ahead=2 * jobs):
+            yield from result
+            done += len(result)
+            progress(task, done, None)
     progress(task, done, done)
 
 
-def _in_a_worker() -> bool:
+def tied_to_us() -> Callable[[], None]:
+    """What a child process calls first, as ``preexec_fn``, to die if this one is killed."""
+    return functools.partial(_die_with, os.getpid())
+
+
+def _die_with(parent: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:  # it has died already
+        os._exit(1)
+
+
+def in_a_worker() -> bool:
     """Processes that a Dask worker started would escape its memory limit, and outlive it."""
     if dask := sys.modules.get("distributed"):
         with suppress(ValueError):

@@ -23,6 +23,10 @@ from hiero_adj.support.files.paths import STANDARD_OUTPUT, PathLike, require_fol
 _Identity: TypeAlias = tuple[int, int, int]
 
 
+class Unnoted(str):
+    """A path whose opening does not make the file an input, as when it is only compared."""
+
+
 @dataclass
 class _Ledger:
     read: set[_Identity] = field(default_factory=set)
@@ -104,7 +108,7 @@ def _listen() -> None:
 
 
 def _note_reading(ledger: _Ledger, file: PathLike | int) -> None:
-    identity = _identity(file)
+    identity = None if isinstance(file, Unnoted) else _identity(file)
     if identity and identity not in ledger.own:
         ledger.read.add(identity)
         if identity in ledger.doomed:

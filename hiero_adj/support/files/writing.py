@@ -16,6 +16,7 @@ from typing import IO, BinaryIO, cast
 from hiero_adj.support.files.compression import Compression
 from hiero_adj.support.files.guard import allow_replacing, require_unread
 from hiero_adj.support.files.paths import STANDARD_OUTPUT, PathLike
+from hiero_adj.support.files.scratch import scratch_folder
 from hiero_adj.support.parallel import batched
 
 # Quick levels: grammars run to gigabytes, and xz's default packs about 2 MB a second.
@@ -61,30 +62,25 @@ def _destination(path: PathLike) -> Iterator[IO[bytes]]:
         return
     require_unread(path)
     final = Path(os.path.realpath(path))
-    partial = final.with_name(f".{final.name[:60]}.{os.urandom(4).hex()}.partial")
-    try:
-        final.parent.mkdir(parents=True, exist_ok=True)
-        with _naming(path, partial):
-            with open(partial, "xb+") as stream:
-                with suppress(OSError):  # a private file stays private
-                    shutil.copymode(final, partial)
-                yield stream
-            require_unread(path)
-            os.replace(partial, final)
-        allow_replacing(final)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with _naming(path), scratch_folder(final.parent, final.name) as folder:
+        with open(folder / final.name, "xb+") as stream:
+            with suppress(OSError):  # a private file stays private
+                shutil.copymode(final, stream.name)
+            yield stream
+        require_unread(path)
+        os.replace(folder / final.name, final)
+    allow_replacing(final)
 
 
 @contextmanager
-def _naming(path: PathLike, partial: Path | None = None) -> Iterator[None]:
+def _naming(path: PathLike) -> Iterator[None]:
     """A full disk's error names no file, and the temporary name would mean nothing to the user."""
     try:
         yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT) and not error.filename
-        if full or error.filename == str(partial):
+        hidden = f"/.{Path(os.path.realpath(path)).name[:60]}."
+        if full or hidden in str(error.filename):
             error.filename = os.fspath(path)
         raise
 
