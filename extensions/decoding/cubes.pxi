@@ -7,12 +7,14 @@
 # language model and the other edge features add when its parts are joined. Unlike the paper, we
 # queue a candidate with an estimate of that, and compute it only if the candidate is popped.
 
-# These order the queue, and change no score. The figures say how much longer an equal score takes
-# without each, on Kyoto and on Multi30k.
+# These order the queue, and change no score. They matter most at low pop limits: without
+# SAME_AXIS_UPDATE, a limit of 30 loses 0.05 to 0.15 of model score. The other figures say how much
+# longer an equal score takes without each, on Kyoto and on Multi30k.
 #
-# A step along a new axis keeps the parts chosen so far, so the estimate moves this far towards the
-# combination score just computed; 1% and 14%.
-cdef float ESTIMATE_UPDATE = 0.55
+# How far a neighbour's estimate moves towards the combination score just computed. A step along a
+# new axis keeps the parts chosen so far, and so most of that score; 1% and 14%.
+cdef float SAME_AXIS_UPDATE = 0.15, NEW_AXIS_UPDATE = 0.55
+cdef float GLUE_ESTIMATE = 0.85  # in units of the edge features' spread
 # The n-th step along an axis costs 1/n of this, in units of the edge features' spread, so that more
 # cubes are tried; 6% on both.
 cdef float DIVERSITY_PENALTY = 0.35
@@ -160,7 +162,8 @@ cdef class CubePruner:
 
     cdef inline int add_glue(self, const Rule* rule, Hypothesis** children) except -1 nogil:
         """Queue the corner of a cube of glue."""
-        return self.push(Candidate(self.new_edge(rule, children, NOTHING), RULE_AXIS, 0, 0, 0))
+        cdef Edge* edge = self.new_edge(rule, children, NOTHING)
+        return self.push(Candidate(edge, RULE_AXIS, 0, GLUE_ESTIMATE * self.spread, 0))
 
     cdef inline int push(self, Candidate candidate) except -1 nogil:
         cdef double priority = candidate.edge.score + candidate.estimate - candidate.penalty
@@ -221,11 +224,11 @@ cdef class CubePruner:
     cdef inline int push_neighbour(
         self, Candidate point, int32_t axis, const Rule* rule, float combination
     ) except -1 nogil:
+        cdef bint turns = axis != point.axis
+        cdef float update = NEW_AXIS_UPDATE if turns else SAME_AXIS_UPDATE
         point.edge = self.new_edge(rule, children_of(point.edge), point.edge.row)
-        if axis != point.axis:
-            point.estimate += ESTIMATE_UPDATE * (combination - point.estimate)
-            point.axis, point.steps = axis, 0
-        point.steps += 1
+        point.estimate += update * (combination - point.estimate)
+        point.axis, point.steps = axis, 1 if turns else point.steps + 1
         point.penalty += DIVERSITY_PENALTY * self.spread / point.steps
         return self.push(point)
 
