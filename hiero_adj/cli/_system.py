@@ -26,8 +26,8 @@ from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.system import FeatureSpec, Syntax, System
 from hiero_adj.system.reading import Guide, preordered
 
-# What --model gives. The two kinds that a system may have several of have options of their own.
-_MODELS = {key: kind.roles for key, kind in FEATURE_KINDS.items() if key not in ("lm", "features")}
+_WITH_OWN_OPTION = "lm", "crossing", "features"
+_MODELS = {key: kind.roles for key, kind in FEATURE_KINDS.items() if key not in _WITH_OWN_OPTION}
 
 
 def add_system_options(parser: argparse.ArgumentParser) -> None:
@@ -57,6 +57,12 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar=("KIND", "FILE"),
         help=f"a feature, by its key in a config, with its files: {'; '.join(usages)}",
+    )
+    repeated(
+        "--crossing",
+        type=str,
+        choices=FEATURE_KINDS["crossing"].choices,
+        help="count the rules that cross such a mark of --parse or --spans",
     )
     repeated("--feature", type=_feature, metavar="FILE.py:NAME", help="a feature of your own")
     add = parser.add_argument_group("the order of phrases, with --distortion-limit").add_argument
@@ -115,6 +121,8 @@ def given_system(args: argparse.Namespace, weights: str | None) -> System[Path]:
     syntax = replace(system.syntax, guided=system.syntax.guided and not args.unguided)
     if args.policy:
         syntax = replace(syntax, guided=True, crossing=True, policy=args.policy, policy_file=None)
+    if args.crossing and not args.folder:  # as in a run
+        syntax = replace(syntax, crossing=syntax.guided and "adjuncts" not in args.crossing)
     if args.scheme:
         syntax = replace(syntax, scheme=args.scheme, scheme_file=None)
     order = list(FEATURE_KINDS)  # as in a run, so that sums are rounded alike
@@ -149,6 +157,8 @@ def _features(args: argparse.Namespace) -> list[FeatureSpec[Path]]:
     for model, classes in args.class_lm:
         files = {"model": Path(model), "classes": Path(classes)}
         features.append(FeatureSpec(kind="lm", files=files))
+    if args.crossing:
+        features.append(FeatureSpec(kind="crossing", options={"chosen": args.crossing}))
     for path, name in args.feature:
         files = {"py": Path(path)}
         features.append(FeatureSpec(kind="features", files=files, options={"name": name}))
@@ -171,9 +181,9 @@ def _check_guidance(args: argparse.Namespace) -> None:
         raise SettingsError("--scheme needs --parse")
     if args.policy and args.unguided:
         raise SettingsError("--unguided builds every span, so --policy would do nothing")
-    if (args.policy or args.unguided) and not (args.parse or args.spans):
-        flag = "--policy" if args.policy else "--unguided"
-        raise SettingsError(f"{flag} needs the input's --parse or --spans")
+    for name in "policy", "unguided", "crossing":
+        if getattr(args, name) and not (args.parse or args.spans):
+            raise SettingsError(f"--{name} needs the input's --parse or --spans")
 
 
 def input_lines(

@@ -39,7 +39,7 @@ logger = logging.getLogger(__name__)
 
 _NOT_WITH_FORCE = ("nbest", "all_derivations", "mbr", "forests", "scheduler")
 # Unlike a language model, these could tell two derivations of one text apart.
-_UNREAD = ("feature", "model", "distortion_cost", "reordering_table")
+_UNREAD = ("feature", "model", "crossing", "distortion_cost", "reordering_table")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

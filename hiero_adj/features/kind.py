@@ -46,6 +46,7 @@ class FeatureKind(ABC):
 
     Attributes:
         settings: what the key may hold. One whose metavar is FILE names a file.
+        choices: or the words of which it holds one or several; they are the option ``chosen``.
         roles: its files. In an export, ``model`` is named for the kind, as ``lm`` is, and any
             other role is appended to that name, as in ``lm.classes``.
         weights: each of the feature's values, with the weight that it starts from.
@@ -54,6 +55,7 @@ class FeatureKind(ABC):
     """
 
     settings: type[Settings] = Settings
+    choices: tuple[str, ...] = ()
     roles: tuple[str, ...] = ()
     weights: Mapping[str, float] = MappingProxyType({})
     runs_code = False

@@ -1,6 +1,7 @@
 """The kinds of feature that a system can have, by their keys in a config."""
 
 from hiero_adj.features.choices import Neighbours, WordChoice
+from hiero_adj.features.crossing import CrossingCost
 from hiero_adj.features.jumps import Jumps
 from hiero_adj.features.kind import FeatureKind
 from hiero_adj.features.learnt import Learnt
@@ -17,6 +18,7 @@ FEATURE_KINDS: dict[str, FeatureKind] = {
     "neighbours": Learnt(Neighbours),
     "jumps": Learnt(Jumps),
     "dependent_order": Learnt(DependentOrder),
+    "crossing": CrossingCost(),
     "distortion_cost": DistortionCost(),
     "lexical_reordering": ReorderingModel(),
     "features": FeatureFiles(),

@@ -12,6 +12,9 @@ from pathlib import Path
 from hiero_adj.decoding import FixedSpan, GuidedLine
 from hiero_adj.decoding.long_lines import MOST_WORDS
 from hiero_adj.extraction.catalogue import load_policy
+from hiero_adj.features import SpanFeature
+from hiero_adj.features.kind import TrainedKind
+from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
@@ -34,8 +37,8 @@ class Guide:
     def __init__(self, system: System[Path], model: str | None = None) -> None:
         syntax, self._name = system.syntax, system.name
         self._syntax, self._reorders = syntax, system.preorderer is not None
-        self._has_features = any(each.kind != "lm" for each in system.features)
-        if model and (self._reorders or not (syntax.expected or self._has_features)):
+        self._features = [each for each in system.features if each.kind != "lm"]
+        if model and (self._reorders or not (syntax.expected or self._features)):
             raise SettingsError(f"{self._name} reads no parse", remedy="Leave the parser out.")
         self._policy = load_policy(syntax.full_policy) if syntax.full_policy else None
         scheme = syntax.scheme_file or syntax.scheme
@@ -48,7 +51,7 @@ class Guide:
         if line.spans is None:
             parsed = self._parsed(cased)
             if parsed is None:  # a feature that asks is told of no marks
-                return replace(line, spans=(), bars=False) if self._has_features else line
+                return replace(line, spans=(), bars=False) if self._features else line
             line = replace(line, spans=parsed[0], tree=parsed[1])
         elif self._reorders:
             raise SettingsError(f"{self._name} reorders its input, so it reads no parse")
@@ -57,7 +60,8 @@ class Guide:
 
     def _parsed(self, words: Sequence[str]) -> tuple[list[Span], list[Word]] | None:
         if not self._tried:
-            self._tried, self._parser = True, self._default_parser()
+            self._parser = self._default_parser()
+            self._tried = True
         if self._parser is None or not 0 < len(words) <= MOST_WORDS:
             return None
         model, scheme = self._parser
@@ -71,9 +75,23 @@ class Guide:
                 return self._loaded(self._syntax.model)
             except (MissingExtraError, SettingsError) as error:
                 cause, remedy = error.cause, error.remedy
-        loss = "decodes unguided" if self._syntax.guided else "shows its features no marks or tree"
         remedy = remedy or "Give --parse, or name a spaCy pipeline with translate --source-model."
+        if needy := self._needs_marks():
+            raise SettingsError(
+                f"{self._name} needs marks for {needy}, but the text cannot be parsed: {cause}",
+                remedy=remedy,
+            )
+        loss = "decodes unguided" if self._syntax.guided else "shows its features no marks or tree"
         logger.warning(f"{self._name} {loss}, for the text cannot be parsed: {cause}. {remedy}")
+        return None
+
+    def _needs_marks(self) -> str | None:
+        """A feature that means nothing without marks. Learnt ones are trained to do without."""
+        for each in self._features:
+            if not isinstance(FEATURE_KINDS[each.kind], TrainedKind):
+                feature = each.load()
+                if isinstance(feature, SpanFeature) and feature.needs_parse:
+                    return feature.names[0]
         return None
 
     def _loaded(self, wanted: str | None) -> tuple[str, Scheme]:

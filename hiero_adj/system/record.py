@@ -56,7 +56,8 @@ class Syntax(Generic[F]):
     Attributes:
         expected: whether its run had them, so that new text should have them too.
         guided: whether they bar long spans, by ``policy`` or else the grammar's.
-        crossing: whether the weight of InputCrossing counts.
+        crossing: whether InputCrossing counts. Every decoder has that feature, but it comes with
+            guiding: it is held at 0 if marks serve other features only, or one counts the same.
         policy: a name or a formula; with ``policy_file``, a name in that Python file.
         scheme: the built-in scheme that marks a tree, unless there is a ``scheme_file``.
         model: the spaCy pipeline that parses new text, if not the usual one for ``language``.

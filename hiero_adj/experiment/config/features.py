@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from copy import copy
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import AfterValidator, Field, create_model
 
 from hiero_adj.experiment.config.fields import ByShape, FileName, Section
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.features.loading import split_feature
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.settings import declared, setting
 
 
@@ -24,6 +25,8 @@ def feature_keys() -> dict[str, Any]:
         elif key == "features":
             one: Any = Annotated[str, AfterValidator(_feature_name)]
             shapes = _one_or_more(one, "one or more of FILE.py:NAME", 0) | None
+        elif kind.choices:
+            shapes, default = _choice(kind.choices), False
         else:
             shapes, default = _switch(section) if section.model_fields else bool, False
         keys[key] = shapes, setting(default, kind.help)
@@ -49,6 +52,20 @@ def _switch(section: Any) -> Any:
     """Here alone, a key that is just true comes to mean its default settings."""
     filled = AfterValidator(lambda value: section() if value is True else value)
     return Annotated[bool | section, ByShape("true, false or settings"), filled]
+
+
+def _choice(choices: tuple[str, ...]) -> Any:
+    """Once loaded, the key is false or a list, in the order of ``choices``."""
+    expected = f"false, or one or more of {', '.join(choices)}"
+
+    def listed(given: bool | str | list[str]) -> bool | list[str]:
+        if given is True:
+            raise SettingsError(f"give {expected}")
+        chosen = [given] if isinstance(given, str) else given or []
+        return [each for each in choices if each in chosen] or False
+
+    one: Any = Literal[choices]
+    return Annotated[bool | one | list[one], ByShape(expected), AfterValidator(listed)]
 
 
 def _one_or_more(one: Any, expected: str, least: int) -> Any:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from hiero_adj.decoding import DEFAULT_WEIGHTS
+from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File, Stage
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.stages.corpora import Corpus
@@ -49,6 +50,9 @@ class FeaturePlanner:
                     f"{key} scores the order of phrases, but none may move",
                     remedy="Give the system search: {distortion_limit: 6}.",
                 )
+            if kind.choices:
+                yield _loaded(key, {}, {"chosen": given}, needs="marks")
+                continue
             for number, each in enumerate(given if isinstance(given, list) else [given], 1):
                 if key == "features":
                     yield self._users_feature(each)
@@ -144,16 +148,22 @@ class FeaturePlanner:
         return PlannedFeature(kind=key, files={"model": table}, weights=weights)
 
     def _users_feature(self, text: str) -> PlannedFeature:
-        """It is loaded now, so that a fault shows before any work."""
         path, name = split_feature(text)
-        file, options = self.datasets.inputs(str(path)), {"name": name}
-        feature = FEATURE_KINDS["features"].load({"py": file.path}, options)
-        parsed = isinstance(feature, SpanFeature) and feature.needs_parse
-        blind = isinstance(feature, RuleFeature)
-        return PlannedFeature(
-            kind="features",
-            files={"py": file},
-            options=options,
-            weights={name: feature.start_weights.get(name, 0.0) for name in feature.names},
-            syntax="required" if parsed else None if blind else "optional",
-        )
+        files = {"py": self.datasets.inputs(str(path))}
+        return _loaded("features", files, {"name": name}, needs="required")
+
+
+def _loaded(
+    key: str, files: dict[str, Input], options: dict[str, Any], needs: Literal["marks", "required"]
+) -> PlannedFeature:
+    """It is loaded now, so that a fault shows before any work, and so that it names its values."""
+    feature = FEATURE_KINDS[key].load({role: file.path for role, file in files.items()}, options)
+    parsed = isinstance(feature, SpanFeature) and feature.needs_parse
+    blind = isinstance(feature, RuleFeature)
+    return PlannedFeature(
+        kind=key,
+        files=dict(files),
+        options=options,
+        weights={name: feature.start_weights.get(name, 0.0) for name in feature.names},
+        syntax=needs if parsed else None if blind else "optional",
+    )

@@ -56,7 +56,7 @@ class TrainingPlan:
         planner = FeaturePlanner(self.name, self.datasets, self.pairs, self.new_pairs, filter)
         features = list(planner.features())
         for each in features:
-            if each.syntax == "required" and self.system.preorder is not False:
+            if each.syntax in ("marks", "required") and self.system.preorder is not False:
                 raise SettingsError(
                     f"{each.kind} cannot follow preordering: it reads a parse of the original order"
                 )
@@ -175,7 +175,7 @@ class TrainingPlan:
         if stage := self.preordering(part):
             return Source(text=stage / "source", permutations=stage / "permutations")
         guided = self.system.guided
-        for_features = "required" in syntax or ("optional" in syntax and part.has_marks)
+        for_features = syntax & {"marks", "required"} or ("optional" in syntax and part.has_marks)
         if guided is False and not for_features:
             return Source(text=part.source)
         if "required" in syntax and part.whole and part.whole.given.spans:
@@ -188,7 +188,7 @@ class TrainingPlan:
         return Source(
             text=part.source,
             spans=self.datasets.spans(part, self.system.scheme),
-            trees=self.datasets.trees(part) if any(syntax) else None,
+            trees=self.datasets.trees(part) if syntax & {"optional", "required"} else None,
         )
 
     def syntax(self) -> Syntax[File]:
@@ -198,9 +198,10 @@ class TrainingPlan:
             policy, _ = self._policy(guided)
         elif guided and self._needs_marks:
             policy, _ = self._policy(str(self.system.policy))
+        crossed = dict(self.system)["crossing"] or ()
         return Syntax(
             guided=guided is not False,
-            crossing=guided is not False,
+            crossing=guided is not False and "adjuncts" not in crossed,
             policy=policy.name if policy else None,
             policy_file=policy.file if policy else None,
         )

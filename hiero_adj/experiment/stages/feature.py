@@ -21,13 +21,14 @@ class PlannedFeature:
 
     ``syntax`` says whether it reads the input's marks and tree. If they are ``required``, a set
     without them is parsed or refused; if ``optional``, it is decoded without.
+    With ``marks``, only those are required, so a file of spans will do.
     """
 
     kind: str
     files: dict[str, File] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     weights: dict[str, float] = field(metadata=UNKEYED)
-    syntax: Literal["optional", "required"] | None = field(default=None, metadata=UNKEYED)
+    syntax: Literal["optional", "marks", "required"] | None = field(default=None, metadata=UNKEYED)
 
 
 class Train(Stage):
