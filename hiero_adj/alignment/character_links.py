@@ -6,38 +6,21 @@ to its neighbour's partner. So sh is linked to š as a whole, and 京 to all of 
 
 from __future__ import annotations
 
-import logging
-
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.alignment.monotone import best_links, expect
-from hiero_adj.corpus import Links, Text, read_text
-from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.corpus.ragged import offsets_of
+from hiero_adj.corpus import Text
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import PathLike, write_lines
-from hiero_adj.support.progress import Progress, silent
-
-logger = logging.getLogger(__name__)
+from hiero_adj.support.progress import Progress
 
 _ITERATIONS = 10
-_MAX_TOKENS = 2000
 _MOST_CELLS = 50_000_000  # in the pairs that the model learns from
 _MOST_ENTRIES = 50_000_000  # pairs of a source and a target character
 
 
-def align_characters(
-    source: PathLike, target: PathLike, output: PathLike, *, progress: Progress = silent
-) -> None:
-    """Write a line of links for each pair of two texts whose tokens are characters."""
-    texts = read_text(source), read_text(target)
-    write_lines(character_links(*texts, progress=progress).lines(), output)
-
-
-def character_links(source: Text, target: Text, *, progress: Progress = silent) -> Links:
-    """The same texts always give the same links."""
-    require_same_count(source, target)
+def character_links(source: Text, target: Text, progress: Progress) -> tuple[bytes, bytes]:
+    """The links as int16 positions, and the int32 number that each pair has. No side is empty."""
     if len(source.vocabulary) * len(target.vocabulary) > _MOST_ENTRIES:
         raise InputError(
             f"{len(source.vocabulary):,} and {len(target.vocabulary):,} different characters are "
@@ -45,19 +28,8 @@ def character_links(source: Text, target: Text, *, progress: Progress = silent) 
             path=source.path,
             remedy="Use words as tokens.",
         )
-    lengths = np.stack([source.lengths, target.lengths])
-    too_long = lengths.max(axis=0) > _MAX_TOKENS
-    if too_long.any():
-        logger.warning("no links for %d pairs of over %d characters", too_long.sum(), _MAX_TOKENS)
-    usable = np.flatnonzero(lengths.all(axis=0) & ~too_long)
-    if not len(usable):
-        raise InputError("there is no pair to align", path=source.path)
-    counts = np.zeros(len(source), np.int64)
-    source, target = source.take(usable), target.take(usable)
     logs = np.log(_trained(source, target, progress))
-    pairs, sizes = best_links(source.words, source.offsets, target.words, target.offsets, logs)
-    counts[usable] = np.frombuffer(sizes, np.int32)
-    return Links(np.frombuffer(pairs, np.int16).reshape(-1, 2), offsets_of(counts))
+    return best_links(source.words, source.offsets, target.words, target.offsets, logs)
 
 
 def _trained(source: Text, target: Text, progress: Progress) -> NDArray[np.float32]:

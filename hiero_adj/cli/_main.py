@@ -28,6 +28,7 @@ COMMANDS = {
     "whole experiments": ["demo", "run", "translate"],
     "one step at a time": [
         "prepare",
+        "align",
         "extract",
         "lm",
         "train",

@@ -9,11 +9,11 @@ target-source, give --swap. The direction of GIZA++'s A3 files is told from thei
 import argparse
 
 from hiero_adj.alignment import symmetrise
+from hiero_adj.alignment.aligning import write_links
 from hiero_adj.alignment.symmetrisation import METHODS
 from hiero_adj.cli._options import add_encoding, add_output
 from hiero_adj.cli._paths import Input
 from hiero_adj.corpus import read_links
-from hiero_adj.support.files import write_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     forward = read_links(args.forward, encoding=args.encoding)
     reverse = read_links(args.reverse, reverse=args.swap, encoding=args.encoding)
-    write_lines(symmetrise(forward, reverse, method=args.method).lines(), args.output)
+    write_links(symmetrise(forward, reverse, method=args.method), args.output)

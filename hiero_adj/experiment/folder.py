@@ -39,7 +39,7 @@ RESOLVED_CONFIG, EXPORTS = "config.resolved.yaml", "exports"
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
 _OWN = ("systems", EXPORTS, RESOLVED_CONFIG, *_REPORTS)
-_PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "eflomal", "distributed")
+_PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "distributed")
 
 
 class RunFolder:

@@ -12,7 +12,10 @@ logger = logging.getLogger(__name__)
 
 RUN_VERSION = 2
 
-DROPPED_KEYS: dict[str, Any] = {}
+DROPPED_KEYS: dict[str, Any] = {
+    "prepare.symmetrisation": "grow-diag-final-and",
+    "prepare.aligner_runs": 1,
+}
 """Keys that a release had and this one lacks, each with the default that it had.
 
 A run folder's config lists every key of its release, so each key that is dropped needs a line

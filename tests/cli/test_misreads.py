@@ -37,10 +37,11 @@ def test_symmetrise_takes_the_direction_of_giza_from_its_words(command, giza, fi
 
 
 @pytest.mark.parametrize("files", ["right crossed", "right right --swap", "right back"])
-def test_symmetrise_warns_of_links_that_agree_better_reversed(command, giza, files):
+def test_symmetrise_refuses_links_that_agree_better_reversed(command, giza, files):
     write(right="0-1 1-2 2-0\n0-1 1-2 2-0\n", crossed="1-0 2-1 0-2\n1-0 2-1 0-2\n")
     write(back=a3(*((n, "a b c", "w ({ 3 }) x ({ 1 }) y ({ 2 })") for n in (1, 2))))
-    assert "share 0 links, but 6 if it is reversed" in command(f"symmetrise {files}").err
+    done = command(f"symmetrise {files}", 2)
+    assert "share 0 links, but 6 if one is reversed" in done.err and not done.out
     assert not command("symmetrise right crossed --swap").err
 
 

@@ -24,12 +24,14 @@ from hiero_adj.experiment.sample import write_sample
 
 RELEASES = sorted(Path(__file__).with_name("manual").iterdir())
 PAIRS = {"train": 30, "tune": 4, "test": 4}
-EXTRAS = {"preparation": ["eflomal", "en_core_web_sm", "fugashi", "sacremoses"]}
+EXTRAS = {"preparation": ["en_core_web_sm", "fugashi", "sacremoses"]}
 # These need a cluster, a download, another program or a corpus of their own, and are only parsed.
 ELSEWHERE = re.compile(
     r"configs/|slovene|--scheduler|comet-score|--peer-config|pack\.weights|\.tmx|\.tsv|\.xml"
     r"|en\.gold|more\.yaml| prepare |train/source"
 )
+# Removed on purpose, each with an upgrade step in the changelog. Removed keys are in DROPPED_KEYS.
+REMOVED_OPTIONS = {"hiero-adj prepare --symmetrisation", "hiero-adj prepare --aligner-runs"}
 CORPUS = "--source train.en --target train.ja --align train.align"
 STUDY = """
 train: {source: train.en, target: train.ja, align: train.align, parse: train.en.conllu}
@@ -207,7 +209,7 @@ def test_every_command_keeps_its_options_and_their_choices():
             old = set(filter(None, choices.split("|")))
             if action is None or not old <= set(map(str, action.choices or old)):
                 lost.append(f"{command} {flag}")
-    assert lost == []
+    assert set(lost) == REMOVED_OPTIONS
 
 
 def test_every_config_key_is_still_known(in_sample):

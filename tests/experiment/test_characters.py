@@ -5,7 +5,7 @@ import random
 import pytest
 
 from hiero_adj import SettingsError
-from hiero_adj.alignment.character_links import character_links
+from hiero_adj.alignment.aligning import align
 from hiero_adj.corpus import Text
 from hiero_adj.experiment import Translator, load_config
 
@@ -95,4 +95,4 @@ def test_letters_that_spell_one_are_linked_to_it_even_across_scripts():
     new = ["šiča", *words(200, 0)]
     source = Text.from_sentences(list(old(word)) for word in new)
     target = Text.from_sentences(list(word.translate(greek)) for word in new)
-    assert next(character_links(source, target).lines()) == "0-0 1-0 2-1 3-2 4-2 5-3"
+    assert next(align(source, target, characters=True).lines()) == "0-0 1-0 2-1 3-2 4-2 5-3"

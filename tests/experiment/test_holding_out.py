@@ -3,9 +3,6 @@ from collections import Counter
 
 import pytest
 
-from hiero_adj.alignment import aligning
-from hiero_adj.corpus import Links
-from hiero_adj.experiment.stages.preparation import Align
 from hiero_adj.grammar import load_grammar
 from hiero_adj.support.errors import InputError
 
@@ -94,17 +91,10 @@ def test_a_set_is_files_or_from_train(study):
         study.plan({"test.from_train": 5})
 
 
-def test_the_aligner_runs_as_often_as_asked_on_only_the_pairs_in_use(study, monkeypatch, caplog):
-    seen = []
-
-    def directions(source, target, run, *_):
-        seen.append((len(source), run))
-        return [Links.from_sentences(["0-0"] * len(source))] * 2
-
-    monkeypatch.setattr(aligning, "_directions", directions)
-    monkeypatch.setattr(Align, "require_tools", lambda stage: None)
+def test_the_aligner_links_only_the_pairs_in_use(study, caplog):
     del study.base["train"]["align"], study.base["tune"]
-    prepare = {"source_language": "en", "target_language": "ja", "aligner_runs": 2}
+    prepare = {"source_language": "en", "target_language": "ja"}
     study.run(prepare=prepare, test={"from_train": 5}, systems=UNTUNED)
-    assert seen == [(155, 0), (155, 1)] and "without links" not in caplog.text
-    assert lines(stage_folder(study, "read test") / "links") == ["0-0"] * 5
+    assert sum(map(bool, lines(stage_folder(study, "align train") / "links"))) == 155
+    assert sum(map(bool, lines(stage_folder(study, "read test") / "links"))) == 5
+    assert "without links" not in caplog.text

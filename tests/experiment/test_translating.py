@@ -100,7 +100,7 @@ def test_raw_text_meets_a_corpus_with_moses_escapes(study, tmp_path):
 
 
 def test_two_raw_files_become_a_report_and_a_translator(study, sample, tmp_path):
-    for module in ("sacremoses", "eflomal", "spacy"):
+    for module in ("sacremoses", "spacy"):
         pytest.importorskip(module)
     from spacy.util import get_installed_models
 

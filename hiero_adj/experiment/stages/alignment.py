@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from hiero_adj.alignment import AlignmentSettings, align_corpus
+from hiero_adj.alignment.aligning import AlignmentSettings, align, write_links
 from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.engine.stage import Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
 from hiero_adj.preparation import PreparationSettings
+from hiero_adj.support.spilling import spilling
+from hiero_adj.syntax.dataset import SIDES
 
 
 class Align(Stage):
@@ -30,16 +32,11 @@ class Align(Stage):
         )
 
     def run(self, work: Work) -> Summary:
-        dataset = self.corpus.dataset(work)
-        assert dataset.source and dataset.target
-        align_corpus(
-            dataset.source,
-            dataset.target,
-            work.folder / "links",
-            self.settings,
-            characters=self.characters,
-            only=self.corpus.lines.in_use(work, self.corpus.whole(work, "source")),
-            encoding=dataset.encoding_of("source"),
-            **work.running,
-        )
+        source, target = (self.corpus.whole(work, side) for side in SIDES)
+        with spilling(work.memory, work.spill_folder):
+            only = self.corpus.lines.in_use(work, source)
+            links = align(
+                source, target, self.settings, characters=self.characters, only=only, **work.running
+            )
+            write_links(links, work.folder / "links")
         return {}
