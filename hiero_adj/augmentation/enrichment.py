@@ -8,6 +8,8 @@ from itertools import compress
 import numpy as np
 
 from hiero_adj.features.reordering_table import read_reordering_table
+from hiero_adj.grammar.sidecar import read_note, write_note
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike, write_lines
 from hiero_adj.support.progress import Progress, silent
 
@@ -20,7 +22,14 @@ def enrich_reordering_table(
     Each pair has a distribution of its own, so nothing is interpolated. Sorted tables give a sorted
     one. Returns the number of pairs kept, and of pairs added.
     """
+    notes = [note for note in map(read_note, (baseline, generated)) if note]
+    if notes and notes[0] != notes[-1]:
+        raise SettingsError(
+            "the two tables were filtered for different texts",
+            remedy="Give both the same --filter.",
+        )
     old, new = (read_reordering_table(path, progress=progress) for path in (baseline, generated))
     added = new.pairs.ids_in(old.pairs) < 0
     write_lines(heapq.merge(old.lines(), compress(new.lines(), added)), output)
+    write_note(output, notes[0] if notes else {})
     return len(old.pairs), int(np.count_nonzero(added))

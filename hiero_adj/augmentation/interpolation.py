@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.augmentation.matching import SourceMatcher
 from hiero_adj.augmentation.effects import Origins
 from hiero_adj.augmentation.joining import PROBABILITIES, Keys, RuleIndex, select_rules
-from hiero_adj.extraction.filtering import FilterTexts, read_filter
+from hiero_adj.extraction.filtering import FilterTexts, filter_texts, read_filter
 from hiero_adj.grammar import Grammar, RuleBatch, load_grammar, write_grammar
+from hiero_adj.grammar.coverage import filter_facts
+from hiero_adj.grammar.sidecar import require_current_note
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.support.errors import InputError, SettingsError, require_range
@@ -71,16 +73,21 @@ def interpolate_grammars(
     ]
     _check(*grammars)
     index = RuleIndex(grammars)
-    header = replace(index.header, metadata={"weight": weight, "filtered": filter is not None})
+    texts, limits = filter_texts(filter), grammars[0].metadata.get("limits")
+    metadata = {"weight": weight} | filter_facts(texts) | ({"limits": limits} if limits else {})
+    header = replace(index.header, metadata=metadata)
     matcher = None
-    if filter is not None:
-        text = read_filter(filter, header.source_vocabulary)
+    if texts is not None:
+        text = read_filter(texts, header.source_vocabulary)
         matcher = SourceMatcher(text.words, text.offsets, len(header.source_vocabulary))
 
     old = index.read(grammars[0], matcher, progress)
     if weight == GOOD_TURING:
         _require_whole_counts(grammars[0], old)
     new = index.read(grammars[1], matcher, progress)
+    for grammar, keys in zip(grammars, (old, new), strict=True):
+        if _lacks_source_sides(keys):
+            raise _filtered(grammar)
     logs = [_interpolate(old, new, index.pairs, side, weight) for side in (0, 1)]
     columns = [header.feature_names.index(name) for name in PROBABILITIES]
     novel = ~_among(new.rules, old.rules)
@@ -153,6 +160,25 @@ def _require_whole_counts(grammar: Grammar, keys: Keys) -> None:
         )
 
 
+def _lacks_source_sides(keys: Keys) -> bool:
+    """Tells a counted table that another tool has filtered. That drops source sides whole, so
+    the probabilities given a source side still sum to 1, but not those given a target side."""
+    _, once = np.unique(keys.pairs, return_index=True)
+    whole = []
+    for sides, logs in zip(keys.sides, keys.logs, strict=True):
+        sums = np.bincount(sides[once], np.exp(logs[once], dtype=np.float64))[sides]
+        whole.append(bool((sums > 0.99).all()))
+    return bool(keys.counts.all()) and whole == [True, False]
+
+
+def _filtered(grammar: Grammar) -> InputError:
+    return InputError(
+        "the grammar is filtered, so it does not show which target sides it knows",
+        path=grammar.name,
+        remedy="Extract it without --filter, and give --filter to `interpolate`.",
+    )
+
+
 def _check(baseline: Grammar, generated: Grammar) -> None:
     for grammar in (baseline, generated):
         if not len(grammar):
@@ -164,11 +190,8 @@ def _check(baseline: Grammar, generated: Grammar) -> None:
                 remedy="Give a grammar from `hiero-adj extract`, or a Moses table.",
             )
         if grammar.metadata.get("filtered"):
-            raise InputError(
-                "the grammar is filtered, so it does not show which target sides it knows",
-                path=grammar.name,
-                remedy="Extract it without --filter, and give --filter to `interpolate`.",
-            )
+            raise _filtered(grammar)
+        require_current_note(grammar.metadata)
     if differing := set(baseline.feature_names) ^ set(generated.feature_names):
         raise InputError(
             f"only one of the grammars has {', '.join(sorted(differing))}",

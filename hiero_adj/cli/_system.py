@@ -113,11 +113,6 @@ def given_system(args: argparse.Namespace, weights: str | None) -> System[Path]:
     system = _base(args)
     given = {each.name: getattr(args, each.name) for each in fields(SearchSettings)}
     search = replace(system.search, **{key: v for key, v in given.items() if v is not None})
-    if search.distortion_limit < 2 and any(FEATURE_KINDS[f.kind].needs_inversions for f in added):
-        raise SettingsError(
-            "--distortion-cost and --reordering-table score phrase order, but nothing may move",
-            remedy="Add --distortion-limit 6.",
-        )
     syntax = replace(system.syntax, guided=system.syntax.guided and not args.unguided)
     if args.policy:
         syntax = replace(syntax, guided=True, crossing=True, policy=args.policy, policy_file=None)

@@ -44,13 +44,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("in the other decoder's configuration").add_argument
     add("--lm", metavar="MODEL", help="ARPA or KenLM (default: lm.arpa)")
     add("--max-span", type=positive, help="default: 10, or 100 with long-range rules")
+    add("--distortion-limit", type=int, metavar="N", help="for moses-phrases (default: 6)")
+    add("--reordering-table", type=Input, metavar="TABLE", help="for moses-phrases")
 
 
 def run(args: argparse.Namespace) -> None:
-
-    if (args.lm or args.max_span) and (args.format not in _DECODERS or args.grammar_only):
+    configured = args.lm, args.max_span, args.distortion_limit, args.reordering_table
+    if any(each is not None for each in configured) and (
+        args.format not in _DECODERS or args.grammar_only
+    ):
         raise SettingsError(
-            "--lm and --max-span go into another decoder's configuration, and none is written",
+            "--lm, the limits and --reordering-table go into another decoder's configuration, "
+            "and none is written",
             remedy=f"Use them with --format {', '.join(_DECODERS)}, and without --grammar-only.",
         )
     weights = read_weights(args.weights) if args.weights else None
@@ -65,6 +70,8 @@ def run(args: argparse.Namespace) -> None:
             peer_config=args.peer_config,
             lm=args.lm or "lm.arpa",
             max_span=args.max_span,
+            distortion_limit=args.distortion_limit,
+            reordering_table=args.reordering_table,
             jobs=args.jobs,
             progress=progress,
             **reading_options(args),

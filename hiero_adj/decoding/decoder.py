@@ -29,7 +29,7 @@ from hiero_adj.decoding.weights import (
     warn_of_unweighted,
     weight_vector,
 )
-from hiero_adj.features import LanguageModelFeature
+from hiero_adj.features import LanguageModelFeature, LexicalReordering
 from hiero_adj.features.base import Feature
 from hiero_adj.features.language_model import DEFAULT_NAME
 from hiero_adj.features.layer import FeatureLayer
@@ -83,6 +83,7 @@ class Decoder:
             each if isinstance(each, Grammar) else load_grammar(each) for each in listed(grammar)
         )
         self._grammars = GrammarSet(self.grammars)
+        self._grammars.coverages += [f.coverage for f in added if isinstance(f, LexicalReordering)]
         models = _numbered(listed(lm))
         self.grammar, self.lm = self.grammars[0], models[0].model
         counts = map(GrammarRules, range(2, len(self.grammars) + 1))
@@ -114,6 +115,11 @@ class Decoder:
     def max_span(self) -> int:
         """The span limit in force."""
         return self.settings.max_span or self._grammars.usual_span
+
+    @property
+    def distortion_limit(self) -> int:
+        """The one in force."""
+        return self._grammars.distortion_limit(self.settings.distortion_limit)
 
     @property
     def counters(self) -> dict[str, int]:
@@ -212,9 +218,7 @@ class Decoder:
     def _configure(self, weights: Mapping[str, float], settings: SearchSettings) -> None:
         self._weights, self._settings = dict(weights), settings
         self._vector = np.array(weight_vector(weights, self.feature_names))
-        self._parser = LineParser(
-            self._grammars, self._layer, self.max_span, settings.distortion_limit
-        )
+        self._parser = LineParser(self._grammars, self._layer, self.max_span, self.distortion_limit)
         self._forcer = Forcer(self._parser, weights)
         self._idle: list[_Worker] = []
 

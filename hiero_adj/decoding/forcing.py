@@ -71,7 +71,7 @@ class Forcer:
         """One that needs no `Decoder`, and so no language model."""
         joined = GrammarSet(grammars)
         layer, span = FeatureLayer(joined.feature_names), settings.max_span or joined.usual_span
-        parser = LineParser(joined, layer, span, settings.distortion_limit)
+        parser = LineParser(joined, layer, span, joined.distortion_limit(settings.distortion_limit))
         return cls(parser, DEFAULT_WEIGHTS if weights is None else weights)
 
     def force_all(

@@ -12,6 +12,8 @@ from hiero_adj.corpus import Vocabulary
 from hiero_adj.decoding.fit import InputWatch
 from hiero_adj.decoding.settings import LONG_SPAN, SHORT_SPAN
 from hiero_adj.grammar import Grammar
+from hiero_adj.grammar.coverage import Coverage
+from hiero_adj.grammar.sidecar import require_current_note
 from hiero_adj.support.errors import require_range
 
 
@@ -21,7 +23,7 @@ class GrammarSet:
     def __init__(self, grammars: Sequence[Grammar]) -> None:
         require_range("the number of grammars", len(grammars), 1, MOST_GRAMMARS)
         self.members = tuple(grammars)
-        self.usual_span = LONG_SPAN if any(g.long_range for g in grammars) else SHORT_SPAN
+        self.coverages = [Coverage(grammar.metadata, grammar.name) for grammar in grammars]
         self.labels = tuple(dict.fromkeys(label for g in grammars for label in g.labels))
         self.feature_names = tuple(dict.fromkeys(n for g in grammars for n in g.feature_names))
         self.source_words = _union([grammar.source_vocabulary for grammar in grammars])
@@ -39,6 +41,21 @@ class GrammarSet:
             for number, grammar in enumerate(grammars)
         )
 
+    @property
+    def usual_span(self) -> int:
+        """That of an imported system, or else what the rules need."""
+        for grammar in self.members:
+            require_current_note(grammar.metadata)
+        return max(
+            _limit(g, "max_span") or (LONG_SPAN if g.long_range else SHORT_SPAN)
+            for g in self.members
+        )
+
+    def distortion_limit(self, given: int | None) -> int:
+        """By default that of an imported system. Otherwise phrases do not move."""
+        usual = min(max(_limit(grammar, "distortion_limit") for grammar in self.members), LONG_SPAN)
+        return usual if given is None else given
+
     def ids(self, words: Sequence[str | None]) -> NDArray[np.int32]:
         """A row of source ids for each grammar, then one of common ids. None matches nothing."""
         vocabularies = [grammar.source_vocabulary for grammar in self.members]
@@ -50,6 +67,10 @@ class GrammarSet:
     def check(self) -> None:
         for grammar in self.members:
             grammar.check()
+
+
+def _limit(grammar: Grammar, name: str) -> int:
+    return int(grammar.metadata.get("limits", {}).get(name, 0))
 
 
 def _union(vocabularies: Sequence[Vocabulary]) -> Vocabulary:

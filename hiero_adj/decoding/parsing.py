@@ -70,6 +70,8 @@ class LineParser:
         source, target = Words(self.grammars.source_words), Words(self.grammars.target_words)
         sentence = Sentence(words, line.spans, line.tree, source, target)
         positions = Positions(words, line)
+        for coverage in self.grammars.coverages:
+            coverage.require(words)
         self.grammars.input_watch.see(positions.words)
         matches, cells = self._match(line, sentence, positions, stop)
         terms, values = self.layer.score_matches(Matches(cells, matches.rows, matches.cells))

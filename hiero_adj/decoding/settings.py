@@ -23,9 +23,10 @@ class SearchSettings(Settings):
         200, "derivations built for a span, on average", low=1, high=LARGEST_LIMIT
     )
     rule_limit: int = setting(50, "rules kept for one source side", low=1, high=LARGEST_LIMIT)
-    distortion_limit: int = setting(
-        0,
-        "let glue invert pieces of up to so many words; 6 is usual for a phrase table",
+    distortion_limit: int | None = setting(
+        None,
+        "let glue invert pieces of up to so many words; 6 is usual for a phrase table "
+        "(default: 0, or that of an imported system)",
         low=0,
         high=LONG_SPAN,
     )

@@ -45,11 +45,18 @@ class SourceFilter:
         return self.__dict__ | {"_index": None}
 
 
-def read_filter(texts: FilterTexts, vocabulary: Vocabulary) -> Text:
+def filter_texts(texts: FilterTexts | None) -> list[Text] | None:
+    """Each file is read once, since it may be a pipe."""
+    if texts is None:
+        return None
+    listed = [texts] if isinstance(texts, str | os.PathLike | Text) else texts
+    return [each if isinstance(each, Text) else read_text(each) for each in listed]
+
+
+def read_filter(texts: Iterable[Text], vocabulary: Vocabulary) -> Text:
     """All the texts as one, in the ids of ``vocabulary``, with -1 for the words that it lacks."""
     words, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int64)]
-    for each in [texts] if isinstance(texts, str | os.PathLike | Text) else texts:
-        text = each if isinstance(each, Text) else read_text(each)
+    for text in texts:
         words.append(text.vocabulary.ids_in(vocabulary)[text.words])
         lengths.append(text.lengths)
         name = text.path or "the filter"

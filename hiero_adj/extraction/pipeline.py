@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.extraction.chunks import Chunk, Chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
-from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, read_filter
+from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, filter_texts, read_filter
 from hiero_adj.extraction.local import LocalRunner
 from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.recipe import Recipe
@@ -28,6 +28,7 @@ from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerate
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.table import MAX_GRAMMARS
 from hiero_adj.grammar import RuleBatch, write_grammar
+from hiero_adj.grammar.coverage import filter_facts
 from hiero_adj.grammar.rules import GrammarHeader
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.support.errors import InputError, SettingsError, require_range
@@ -126,7 +127,9 @@ class Extractor:
         self._target_spans = (
             None if target_spans is None else checked_spans(target_spans, corpus.target)
         )
-        self._text = None if filter is None else read_filter(filter, corpus.source.vocabulary)
+        texts = filter_texts(filter)
+        self._filter_facts = filter_facts(texts)
+        self._text = None if texts is None else read_filter(texts, corpus.source.vocabulary)
         self._jobs = jobs
         self._memory = memory
         self._folder = None if spill_folder is None else Path(spill_folder)
@@ -274,7 +277,7 @@ class Extractor:
             feature_names=recipe.feature_names,
             labels=recipe.label_names[: found.labels],
             long_range=found.long_pairs > 0,
-            metadata=recipe.metadata() | {"filtered": self._filter is not None},
+            metadata=recipe.metadata() | self._filter_facts,
         )
 
 

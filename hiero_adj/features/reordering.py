@@ -24,6 +24,9 @@ from hiero_adj.features.reordering_table import (
     estimate_reordering_table,
     read_reordering_table,
 )
+from hiero_adj.grammar.config_writing import ORIENTATIONS
+from hiero_adj.grammar.coverage import Coverage
+from hiero_adj.grammar.sidecar import read_note
 from hiero_adj.support.files import PathLike, display_name
 from hiero_adj.support.settings import Settings, setting
 
@@ -49,15 +52,12 @@ class LexicalReordering(EdgeFeature):
     The file is read when a decoder is made. A phrase that it lacks adds nothing.
     """
 
-    names = tuple(
-        f"{orientation}{direction}"
-        for direction in ("Backward", "Forward")
-        for orientation in ("Monotone", "Swap", "Discontinuous")
-    )
+    names = ORIENTATIONS
     start_weights = MappingProxyType(dict.fromkeys(names, 0.5))
 
     def __init__(self, table: PathLike) -> None:
         self.table = table
+        self.coverage = Coverage(read_note(table), display_name(table))
 
     def __reduce__(self) -> tuple[type[LexicalReordering], tuple[str]]:
         return type(self), (os.path.abspath(self.table),)

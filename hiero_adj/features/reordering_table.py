@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.orientations import OrientationCounter, phrase_index, scan_table
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
-from hiero_adj.extraction.filtering import FilterTexts, read_filter
+from hiero_adj.extraction.filtering import FilterTexts, filter_texts, read_filter
 from hiero_adj.extraction.settings import MAX_SYMBOLS
+from hiero_adj.grammar.coverage import filter_facts
+from hiero_adj.grammar.sidecar import write_note
 from hiero_adj.support.errors import InputError, require_range
 from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
 from hiero_adj.support.parallel import ordered_map
@@ -57,8 +59,8 @@ def estimate_reordering_table(
     require_range("jobs", jobs, 1)
     source, target, links = corpus.source, corpus.target, corpus.links
     words, wanted = (escaped(source.vocabulary), escaped(target.vocabulary)), None
-    if filter is not None:
-        text = read_filter(filter, source.vocabulary)
+    if (texts := filter_texts(filter)) is not None:
+        text = read_filter(texts, source.vocabulary)
         wanted = phrase_index(text.words, text.offsets, max_phrase_length)
 
     def part(chosen: NDArray[np.uint8]) -> list[str]:
@@ -78,6 +80,7 @@ def estimate_reordering_table(
             stream.write("".join(lines).encode())
             pairs += len(lines)
             progress("Counting orientations", done, len(parts))
+    write_note(output, filter_facts(texts))
     return pairs
 
 

@@ -17,6 +17,7 @@ from hiero_adj.support.files import PathLike
 _Keys: TypeAlias = defaultdict[str, list[Line]]
 
 _OPTION = re.compile(r"-[a-zA-Z]\S+")
+_USUAL_REORDERING_LIMIT = "8"
 _LANGUAGE_MODELS = ("LanguageModel", "StateMinimizingLanguageModel")
 
 
@@ -68,11 +69,9 @@ def read_joshua(lines: Sequence[Line], name: str, grammar: PathLike | None) -> P
         elif kind == "OOVPenalty":
             system.weights["PassThrough"] += UNKNOWN_WORD * theirs.pop(kind, 0.0)
         elif kind == "PhrasePenalty" and options.get("owner", "pt") == owner:
-            system.rule_weights.append(RuleWeight(kind, theirs.pop(kind, 0.0), ("Rule",), is_moses))
+            system.rule_weights.append(RuleWeight(kind, theirs.pop(kind, 0.0), ("Rule",)))
         elif kind == "Distortion":
             system.weights["Inversion"] = -2 * theirs.pop(kind, 0.0)
-            for limit in keys["reorderinglimit"]:
-                system.add_limit("distortion-limit", limit.text)
         else:
             system.left_out.append(kind)
     # Our decoder numbers the models of words before those of classes.
@@ -83,7 +82,11 @@ def read_joshua(lines: Sequence[Line], name: str, grammar: PathLike | None) -> P
         names_of_ours = () if re.match("(tm|lm)_", feature) else (feature,)
         system.rule_weights.append(RuleWeight(feature, value, names_of_ours, expected=False))
     system.left_out += ["oov-list"] * bool(keys["oovlist"])
-    system.add_limit("max-span", table.options.get("maxspan"))
+    if table.kind in ("moses", "phrase"):
+        limits = [_USUAL_REORDERING_LIMIT, *(line.text for line in keys["reorderinglimit"])]
+        system.add_limit("distortion_limit", limits[-1])
+    else:
+        system.add_limit("max_span", table.options.get("maxspan"))
     return system
 
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.grammar.config_system import Line, PeerSystem, RuleWeight, is_glue
-from hiero_adj.grammar.config_writing import LN_10, UNKNOWN_WORD
+from hiero_adj.grammar.config_writing import LN_10, ORIENTATIONS, UNKNOWN_WORD
 from hiero_adj.grammar.features import moses_name
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike
@@ -24,6 +24,7 @@ _Weights: TypeAlias = dict[str, tuple[list[float], Line]]
 _TABLE = "PhraseDictionary.*|ProbingPT|RuleTable|Mmsapt"
 _NGRAM_MODEL = "KENLM|KENLMBatch|SRILM|IRSTLM|RANDLM|DALM|ReloadingLM"
 _SINGLE = "UnknownWordPenalty|WordPenalty|PhrasePenalty|Distortion"
+_OUR_REORDERING = re.compile("(wbe-|phrase-)?msd-bidirectional-fe(-allff)?")
 _OLD = re.compile("ttable-file|lmodel-file|weight-(?!file$|overwrite$|add$).+")
 # These change scores, but are not weights.
 _WITHOUT_COUNTERPART = ("alternate-weight-setting", "unknown-lhs", "drop-unknown")
@@ -87,15 +88,20 @@ def read_moses(lines: Sequence[Line], name: str, grammar: PathLike | None) -> Pe
     models = taken(_NGRAM_MODEL, factor="0")
     system.add_language_models([[LN_10 * lm.weights[0], *lm.weights[1:]] for lm in models])
     system.weights["WordPenalty"] = LN_10 * total("WordPenalty")
+    reorders = any(each.kind in ("Distortion", "LexicalReordering") for each in features)
     if distortion := total("Distortion"):
         system.weights["Inversion"] = -2 * distortion
+    if lexical := next(filter(_is_our_reordering, features), None):
+        features.remove(lexical)
+        system.weights.update(zip(ORIENTATIONS, lexical.weights, strict=True))
+        system.reordering_table = lexical.options.get("path", "TABLE")
 
-    system.left_out += [each.name for each in [*tables, *features] if each not in (table, glue)]
+    system.left_out += [each.name for each in features if set(each.weights) != {0}]
     for feature_name, value in _sparse(sections, weights).items():
         if feature_name.startswith(f"{table.name}_"):
             own = feature_name.removeprefix(f"{table.name}_")
-            system.rule_weights.append(RuleWeight(feature_name, value, (own,)))
-        else:
+            system.rule_weights.append(RuleWeight(feature_name, value, (own,), expected=False))
+        elif value:
             system.left_out.append(feature_name)
     system.left_out += [
         f"[{title}]"
@@ -103,10 +109,18 @@ def read_moses(lines: Sequence[Line], name: str, grammar: PathLike | None) -> Pe
         if _first(sections, title) not in (None, "0", "false")
     ]
     spans = dict(zip((each.name for each in tables), sections["max-chart-span"], strict=False))
-    system.add_limit("max-span", spans[table.name].text if table.name in spans else None)
-    if distortion:
-        system.add_limit("distortion-limit", _first(sections, "distortion-limit"))
+    system.add_limit("max_span", spans[table.name].text if table.name in spans else None)
+    if not _is_chart(sections) and (reorders or sections["distortion-limit"]):
+        system.add_limit("distortion_limit", _first(sections, "distortion-limit") or "-1")
     return system
+
+
+def _is_our_reordering(feature: _Feature) -> bool:
+    return (
+        feature.kind == "LexicalReordering"
+        and bool(_OUR_REORDERING.fullmatch(feature.options.get("type", "")))
+        and len(feature.weights) == len(ORIENTATIONS)
+    )
 
 
 def _sections(lines: Sequence[Line]) -> _Sections:
@@ -169,7 +183,7 @@ def _features(sections: _Sections, weights: _Weights) -> Iterator[_Feature]:
         unnamed[kind] += "name" not in options
         if re.fullmatch(_NGRAM_MODEL, kind):
             size = 1 + (options.get("oov-feature", "").lower() in ("1", "true", "yes", "y"))
-        elif re.fullmatch(_TABLE, kind) and "num-features" in options:
+        elif re.fullmatch(f"{_TABLE}|LexicalReordering", kind) and "num-features" in options:
             size = _count(line, options["num-features"])
         elif re.fullmatch(_SINGLE, kind):
             size = 1
@@ -226,10 +240,18 @@ def _old_features(sections: _Sections, titles: Sequence[str]) -> Iterator[_Featu
         if left.get(title):
             weight = left[title].pop(0) * (scale if kind == "WordPenalty" else 1)
             yield _Feature(kind, f"{kind}0", {}, [weight])
+    for at, line in enumerate(sections["distortion-file"]):
+        if len(fields := tokens(line.text)) < 4:
+            raise line.fault(
+                "expected a reordering table's factors, type, number of scores and path"
+            )
+        options, weights = (
+            {"type": fields[1], "path": fields[3]},
+            take("weight-d", _count(line, fields[2]), line),
+        )
+        yield _Feature("LexicalReordering", f"LexicalReordering{at}", options, weights)
     for title in filter(left.get, left):
-        lexical = title == "weight-d" and sections["distortion-file"]
-        name = f"LexicalReordering ([{title}])" if lexical else f"[{title}]"
-        yield _Feature("", name, {}, left[title])
+        yield _Feature("", f"[{title}]", {}, left[title])
 
 
 def _sparse(sections: _Sections, weights: _Weights) -> dict[str, float]:

@@ -14,8 +14,8 @@ from hiero_adj.support.files import PathLike, display_name
 def read_peer_weights(path: PathLike) -> dict[str, float]:
     """Weights from a moses.ini or joshua.config, for its first grammar as `load_grammar` reads it.
 
-    What has no counterpart is named in a warning. `convert_grammar` with ``peer_config`` also sees
-    the grammar, so it can choose among several tables and keep Joshua's named features.
+    What has no counterpart is refused. `convert_grammar` with ``peer_config`` also sees the
+    grammar, so it can choose among several tables, and it keeps the limits of the search.
     """
     return read_peer_config(path).weights_for(None)
 

@@ -15,6 +15,7 @@ from hiero_adj.support.files import PathLike, display_name, read_lines
 
 logger = logging.getLogger(__name__)
 
+NO_LIMIT = 100
 _NAMES_SHOWN = 20
 _Table = TypeVar("_Table")
 
@@ -57,7 +58,7 @@ def config_lines(path: PathLike) -> list[Line]:
 
 class RuleWeight(NamedTuple):
     """The weight of a feature of the table's rules. ``ours`` are the names that the feature may
-    have once the table is read, the likeliest first. Unless ``expected``, it may well have none."""
+    have once the table is read, the likeliest first. Unless ``expected``, no rule need have it."""
 
     theirs: str
     value: float
@@ -67,13 +68,17 @@ class RuleWeight(NamedTuple):
 
 @dataclass
 class PeerSystem:
-    """``weights`` are those of the decoder's own features, under our names and on our scale."""
+    """``weights`` are those of the decoder's own features, under our names and on our scale.
+
+    ``left_out`` changes its scores and has no counterpart. ``limits`` are search settings.
+    """
 
     name: str
     weights: dict[str, float] = field(default_factory=dict)
     rule_weights: list[RuleWeight] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    limits: dict[str, str] = field(default_factory=dict)
+    limits: dict[str, int] = field(default_factory=dict)
+    reordering_table: str | None = None
 
     def add_language_models(self, models: Sequence[Sequence[float]]) -> None:
         """Each has a weight, and perhaps another for unknown words."""
@@ -86,41 +91,51 @@ class PeerSystem:
         self, tables: Sequence[tuple[str, _Table]], grammar: PathLike | None
     ) -> _Table:
         """Of tables with their paths: the one that is being converted, or else the first."""
+        if len(tables) == 1:
+            return tables[0][1]
+        chosen = list(tables[:1])
         if grammar is not None:
-            for form in (os.path.realpath, _ending, os.path.basename, _stem):
-                same = [table for path, table in tables if form(path) == form(os.fspath(grammar))]
-                if len(same) == 1:
-                    return same[0]
-        if len(tables) > 1:
-            logger.warning(
-                f"{self.name} has {len(tables)} tables; these are the weights of the first, "
-                f"{tables[0][0]}. For another's, convert it under the file name that it has there."
+            forms = os.path.realpath, _ending, os.path.basename, _stem
+            alike = (
+                [t for t in tables if form(t[0]) == form(os.fspath(grammar))] for form in forms
             )
-        return tables[0][1]
+            chosen = next((same for same in alike if len(same) == 1), [])
+        if not chosen:
+            raise InputError(
+                f"it has {len(tables)} tables, and no name shows which is being converted",
+                path=self.name,
+                remedy=f"Convert it under its name there: {', '.join(path for path, _ in tables)}.",
+            )
+        logger.warning(
+            f"{self.name} has {len(tables)} tables; these are the weights for {chosen[0][0]} alone"
+        )
+        return chosen[0][1]
 
     def weights_for(self, features: Collection[str] | None) -> dict[str, float]:
-        """All the weights, for a grammar with these features. What is lost is named."""
+        """All the weights, for a grammar with these features."""
         weights: dict[str, float] = {}
         left_out = list(self.left_out)
         for each in self.rule_weights:
-            known = each.ours[: each.expected] if features is None else features
-            name = next((name for name in each.ours if name in known), None)
-            if name is None or name in self.weights:
-                left_out.append(each.theirs)
-            else:
+            name = next((name for name in each.ours if features is None or name in features), None)
+            if name is not None and name not in self.weights:
                 weights[name] = weights.get(name, 0.0) + each.value
+            elif each.value and (name is not None or each.expected):
+                left_out.append(each.theirs)
         if names := list(dict.fromkeys(left_out)):
             more = f" and {len(names) - _NAMES_SHOWN:,} more" * (len(names) > _NAMES_SHOWN)
-            shown = ", ".join(names[:_NAMES_SHOWN])
-            logger.warning(f"{self.name}: our decoder has no counterpart of {shown}{more}")
-        if self.limits:
-            options = " ".join(f"--{name} {value}" for name, value in self.limits.items())
-            logger.info(f"{self.name}: to search within its limits, decode with {options}")
+            raise InputError(
+                f"our decoder has no counterpart of {', '.join(names[:_NAMES_SHOWN])}{more}",
+                path=self.name,
+                remedy="To import the rest, take these out of a copy of the file; then tune again.",
+            )
+        if self.reordering_table:
+            logger.info(f"{self.name}: decode with --reordering-table {self.reordering_table}")
         return weights | self.weights
 
-    def add_limit(self, option: str, value: str | None) -> None:
-        if value and value.isascii() and value.isdigit() and value.strip("0"):
-            self.limits[option] = value
+    def add_limit(self, setting: str, value: str | None) -> None:
+        """A negative limit is none at all, which comes to the most that we allow."""
+        if value and re.fullmatch("-?[0-9]{1,9}", value) and int(value):
+            self.limits[setting] = int(value) if int(value) > 0 else NO_LIMIT
 
 
 def is_glue(path: str) -> bool:

@@ -22,6 +22,12 @@ DECODER_FEATURES = (
     "WordPenalty",
 )
 """Those that a configuration can hold, beside the grammar's."""
+ORIENTATIONS = tuple(
+    f"{orientation}{direction}"
+    for direction in ("Backward", "Forward")
+    for orientation in ("Monotone", "Swap", "Discontinuous")
+)
+"""The features of a lexicalised reordering table, in the order of its columns."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +41,8 @@ class System:
     scores: Sequence[str]
     weights: Mapping[str, float]
     max_span: int
+    distortion_limit: int
+    reordering_table: str | None
 
     def weight(self, name: str) -> float:
         return self.weights.get(name, 0.0)
@@ -133,10 +141,17 @@ def moses_files(system: System) -> dict[str, list[str]]:
 
 def moses_phrase_files(system: System) -> dict[str, list[str]]:
     """Moses reorders phrases freely. To swap two, it jumps twice their joint length in all."""
-    glue = system.weight("Glue")
-    weights = [f"Distortion0= {-system.weight('Inversion') / 2!r}", f"PhrasePenalty0= {glue!r}"]
-    sections = {"distortion-limit": ["6"], "mapping": ["0 T 0"]}
+    distortion = system.weight("Distortion") - system.weight("Inversion") / 2
+    weights = [f"Distortion0= {distortion!r}", f"PhrasePenalty0= {system.weight('Glue')!r}"]
+    sections = {"distortion-limit": [str(system.distortion_limit)], "mapping": ["0 T 0"]}
     features = ["Distortion", "PhrasePenalty"]
+    if system.reordering_table:
+        features.append(
+            "LexicalReordering name=LexicalReordering0 num-features=6 input-factor=0 "
+            f"output-factor=0 type=wbe-msd-bidirectional-fe-allff path={system.reordering_table}"
+        )
+        values = " ".join(repr(system.weight(name)) for name in ORIENTATIONS)
+        weights.append(f"LexicalReordering0= {values}")
     return {".ini": _moses_ini(system, sections, features, weights)}
 
 

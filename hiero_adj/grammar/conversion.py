@@ -6,18 +6,21 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from hiero_adj.grammar.config_reading import read_peer_config
 from hiero_adj.grammar.config_writing import (
     CONFIG_SUFFIXES,
     CONFIG_WRITERS,
     DECODER_FEATURES,
+    ORIENTATIONS,
     System,
     weight_lines,
 )
 from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.grammar.sidecar import require_current_note
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import output_format, write_grammar
 from hiero_adj.support.errors import SettingsError, require_range
@@ -40,6 +43,8 @@ def convert_grammar(
     weights: Mapping[str, float] | None = None,
     lm: PathLike = "lm.arpa",
     max_span: int | None = None,
+    distortion_limit: int | None = None,
+    reordering_table: PathLike | None = None,
     input_format: str | None = None,
     encoding: str | None = None,
     memory: int = SORT_MEMORY,
@@ -51,15 +56,18 @@ def convert_grammar(
     """Write any grammar in ``format``, as `write_grammar` would, and return its number of rules.
 
     With ``weights`` and another decoder's format, that decoder's glue and configuration are
-    written beside ``output``; the configuration names ``lm`` and ``max_span``. The other options
-    are those of `load_grammar`, and the result does not depend on ``memory`` or ``jobs``.
+    written beside ``output``; the configuration names ``lm``, the two limits and
+    ``reordering_table``. The other options are those of `load_grammar`, and the result does not
+    depend on ``memory`` or ``jobs``.
 
     ``peer_config``, a moses.ini or joshua.config, takes the place of ``weights``. With one of our
-    own formats, its weights are written to ``OUTPUT.weights``.
+    own formats, its weights are written to ``OUTPUT.weights``, and the grammar keeps its limits.
     """
     format = output_format(output, format)
     if max_span is not None:
         require_range("max_span", max_span, 1)
+    if (distortion_limit is not None or reordering_table) and format != "moses-phrases":
+        raise SettingsError("a distortion limit and a reordering table are for moses-phrases")
     if peer_config is not None and weights is not None:
         raise SettingsError("give weights or another decoder's configuration, not both")
     own_weights = peer_config is not None and format not in CONFIG_WRITERS
@@ -68,10 +76,10 @@ def convert_grammar(
             raise SettingsError("the weights go beside the grammar", remedy="Name a file with -o.")
         check_outputs([output, f"{output}.weights"], [path])
     elif weights is not None or peer_config is not None:
-        _check_config_paths(format, output, lm)
+        _check_config_paths(format, output, lm, reordering_table)
         stem = re.sub(r"\.gz$", "", os.path.abspath(output))
         beside = [stem + suffix for suffix in CONFIG_SUFFIXES[format]]
-        check_outputs([output, *beside], [path, lm])
+        check_outputs([output, *beside], [path, lm, *filter(None, [reordering_table])])
     peer = None if peer_config is None else read_peer_config(peer_config, path)
     found = read_grammar(
         path,
@@ -84,6 +92,10 @@ def convert_grammar(
     header, batches = (found.header, found.batches()) if isinstance(found, Grammar) else found[:2]
     if peer is not None:
         weights = peer.weights_for(set(header.feature_names))
+        if peer.limits:
+            header = replace(header, metadata={**header.metadata, "limits": peer.limits})
+    if max_span is None:
+        require_current_note(header.metadata)
     if weights is None or own_weights:
         count = write_grammar(header, batches, output, format=format, jobs=jobs, progress=progress)
         if weights is not None:
@@ -99,13 +111,22 @@ def convert_grammar(
             remedy=f"Give weights for {', '.join(header.feature_names[:4])} and the others.",
         )
     kept = {*header.feature_names, *MOSES_SCORES, *DERIVED, *DECODER_FEATURES}
+    if format == "moses-phrases":
+        kept |= {"Distortion", *(ORIENTATIONS if reordering_table else ())}
     if lost := [name for name, value in weights.items() if value and name not in kept]:
-        logger.warning(f"the other decoder's configuration has no counterpart of {', '.join(lost)}")
+        needs_table = format == "moses-phrases" and lost[0] in ORIENTATIONS
+        raise SettingsError(
+            f"the other decoder's configuration has no counterpart of {', '.join(lost)}",
+            remedy="Name their table with --reordering-table."
+            if needs_table
+            else "Give weights that were tuned without them.",
+        )
     if format.startswith("moses"):
         batches = _within_moses_range(header, batches, scores)
     n_rules = write_grammar(
         header, batches, output, format=format, scores=scores, jobs=jobs, progress=progress
     )
+    limits = header.metadata.get("limits", {})
     system = System(
         grammar=os.path.abspath(output),
         stem=stem,
@@ -113,7 +134,11 @@ def convert_grammar(
         labels=header.labels,
         scores=scores,
         weights={name: float(value) for name, value in weights.items()},
-        max_span=max_span or (100 if header.long_range else 10),
+        max_span=max_span or limits.get("max_span") or (100 if header.long_range else 10),
+        distortion_limit=limits.get("distortion_limit", 6)
+        if distortion_limit is None
+        else distortion_limit,
+        reordering_table=os.path.abspath(reordering_table) if reordering_table else None,
     )
     for suffix, lines in CONFIG_WRITERS[format](system).items():
         write_lines(lines, system.stem + suffix)
@@ -121,7 +146,9 @@ def convert_grammar(
     return n_rules
 
 
-def _check_config_paths(format: str, output: PathLike, lm: PathLike) -> None:
+def _check_config_paths(
+    format: str, output: PathLike, lm: PathLike, table: PathLike | None
+) -> None:
     if format not in CONFIG_WRITERS:
         raise SettingsError(
             f"a {format} grammar needs no glue, weights or language model beside it",
@@ -143,7 +170,7 @@ def _check_config_paths(format: str, output: PathLike, lm: PathLike) -> None:
             f"the other decoder cannot read {os.fspath(lm)} as it is compressed",
             remedy="Unpack it. An ARPA file may also be gzipped.",
         )
-    for path in map(os.path.abspath, (output, lm)):
+    for path in map(os.path.abspath, (output, lm, table or lm)):
         if re.search(r"[\s#]", path):
             raise SettingsError(
                 f"the other decoders' configurations cannot name {path!r}",
@@ -155,16 +182,15 @@ def _within_moses_range(
     header: GrammarHeader, batches: Iterable[RuleBatch], scores: Sequence[str]
 ) -> Iterator[RuleBatch]:
     columns = [header.feature_names.index(name) for name in scores]
-    beyond: set[str] = set()
     for batch in batches:
         values = batch.features[:, columns]
         held = values.clip(-_LARGEST_FOR_MOSES, _LARGEST_FOR_MOSES)
-        if (held != values).any():
-            beyond.update(scores[i] for i in (held != values).any(axis=0).nonzero()[0])
+        if cut := {scores[at] for at in (held != values).any(axis=0).nonzero()[0]}:
+            # A probability that small is as good as 0 either way.
+            for name in sorted(cut.difference(MOSES_SCORES)):
+                raise SettingsError(
+                    f"{name} has values beyond {_LARGEST_FOR_MOSES}, which Moses cannot read",
+                    remedy="Give weights that were tuned without it.",
+                )
             batch.features[:, columns] = held
         yield batch
-    if beyond:
-        logger.warning(
-            f"values of {', '.join(sorted(beyond))} were cut to within {_LARGEST_FOR_MOSES} of 0, "
-            "which is as much as Moses can read"
-        )

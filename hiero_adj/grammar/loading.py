@@ -15,7 +15,7 @@ from typing import IO
 from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
 from hiero_adj.grammar.reading import RuleReader
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
-from hiero_adj.grammar.sidecar import read_long_range
+from hiero_adj.grammar.sidecar import read_note
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.store import Grammar
 from hiero_adj.support.errors import InputError, require_range
@@ -103,7 +103,7 @@ def read_grammar(
             with tempfile.TemporaryFile(dir=spill_folder) as file:
                 file.writelines(content)
                 return _mapped(file, name)
-        reader = RuleReader(name, format, read_long_range(path))
+        reader = RuleReader(name, format, read_note(path))
         blocks = decode_blocks(content, name, encoding=encoding, undecodable=_refuse_encoding)
         return _sorted(reader, reader.read(blocks), memory, spill_folder, progress)
 

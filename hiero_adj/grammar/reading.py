@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from hiero_adj._kernels.grammar.parser import LineFault, MosesParser, Parser, TextParser
 from hiero_adj.corpus.text import tokens
@@ -45,14 +46,14 @@ def _parser(format: str) -> Parser:
 class RuleReader:
     """Turns blocks of lines into batches. The header grows as words and features are met."""
 
-    def __init__(self, name: str, format: str | None, long_range: bool) -> None:
+    def __init__(self, name: str, format: str | None, note: dict[str, Any]) -> None:
         if format not in (None, *INPUT_FORMATS):
             raise SettingsError(
                 f"unknown grammar format {format!r}", remedy=f"Use {', '.join(INPUT_FORMATS)}."
             )
         self._name = name
         self._format = format
-        self._long_range = long_range
+        self._long_range, self._metadata = note.pop("long_range", False), note
         self._parser = _parser(format or "text")
 
     @property
@@ -63,6 +64,7 @@ class RuleReader:
             feature_names=list(self._parser.feature_names),
             labels=list(self._parser.labels),
             long_range=self._long_range,
+            metadata=self._metadata,
         )
 
     def read(self, blocks: Iterable[bytes]) -> Iterator[RuleBatch]:

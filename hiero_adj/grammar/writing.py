@@ -18,7 +18,7 @@ from hiero_adj._kernels.grammar.printer import (
 from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.packed import write_packed
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
-from hiero_adj.grammar.sidecar import write_long_range
+from hiero_adj.grammar.sidecar import write_note
 from hiero_adj.support.errors import SettingsError, require_range
 from hiero_adj.support.files import PathLike, atomic_output
 from hiero_adj.support.parallel import ordered_map
@@ -67,7 +67,9 @@ def write_grammar(
             n_rules = write_packed(header, batches, stream)
         else:
             n_rules = _print_rules(_printer(header, format, scores), batches, stream, jobs)
-    write_long_range(path, header.long_range and format != "packed")
+    write_note(
+        path, {} if format == "packed" else {**header.metadata, "long_range": header.long_range}
+    )
     return n_rules
 
 

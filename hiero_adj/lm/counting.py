@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -19,8 +18,6 @@ from hiero_adj.lm.sorting import Rows, Sorter, swept
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.progress import Progress
 from hiero_adj.support.spilling import Column
-
-logger = logging.getLogger(__name__)
 
 MAX_TOKENS = 2**32 - 1
 BEGIN_ID, END_ID = 1, 2
@@ -71,9 +68,10 @@ def model_words(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
         used[text[part].words] = True
         markers += int(np.count_nonzero(text[part].words == text.vocabulary.get(BEGIN)))
     if markers >= len(text):
-        logger.warning(
-            "the text seems to mark its sentences with <s>, which is read as a plain word; "
-            "remove the markers, since they are added anyway"
+        raise InputError(
+            "the text marks its sentences with <s>, which would be read as a plain word",
+            path=text.path,
+            remedy="Remove <s> and </s>: they are added anyway.",
         )
     vocabulary = Vocabulary([UNKNOWN, BEGIN, END])
     ids = np.zeros(len(used), np.uint32)

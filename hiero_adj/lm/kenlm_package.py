@@ -5,15 +5,17 @@ from __future__ import annotations
 import itertools
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Iterator
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.table import escape
-from hiero_adj.support.errors import InputError
+from hiero_adj.support.errors import InputError, MissingExtraError
 from hiero_adj.support.extras import import_extra
 from hiero_adj.support.files import PathLike, atomic_output
 
@@ -25,6 +27,11 @@ class KenlmTable:
     begin, end = 1, 2
 
     def __init__(self, path: PathLike, purpose: str) -> None:
+        if sys.version_info >= (3, 13) and not find_spec("kenlm"):
+            raise MissingExtraError(
+                f"{os.fspath(path)}: {purpose} needs kenlm, which does not build on this Python",
+                remedy="Use the ARPA file, `hiero-adj lm --convert`, or Python 3.12.",
+            )
         self._kenlm = import_extra("kenlm", f"{os.fspath(path)}: {purpose}")
         self.path = os.path.abspath(path)
         config = self._kenlm.Config()

@@ -140,7 +140,14 @@ class Dataset(Settings):
         )
 
     def marks(
-        self, side: Side, text: Text, faults: Faults | None, jobs: int, progress: Progress
+        self,
+        side: Side,
+        text: Text,
+        faults: Faults | None,
+        jobs: int,
+        progress: Progress,
+        *,
+        held_out: bool = False,
     ) -> MarkedSpans | None:
         """A side's marked spans, from its parse or its spans file, if it has either."""
         parse, spans = _PREFIX[side] + "parse", _PREFIX[side] + "spans"
@@ -149,7 +156,14 @@ class Dataset(Settings):
         if getattr(self, parse) is None:
             return None
         how = self._how(parse, faults, progress)
-        marked = annotate(getattr(self, parse), text, scheme=self._schemes[side], jobs=jobs, **how)
+        marked = annotate(
+            getattr(self, parse),
+            text,
+            scheme=self._schemes[side],
+            held_out=held_out,
+            jobs=jobs,
+            **how,
+        )
         logger.info("%s: %s", marked.path, describe_marks(marked))
         return marked
 

@@ -55,7 +55,11 @@ def function_words(trees: Trees, scheme: Scheme | PathLike | None = None) -> NDA
 
 
 def mark_blocks(
-    blocks: Iterable[Trees], scheme: Scheme | PathLike | None, faults: Faults | None
+    blocks: Iterable[Trees],
+    scheme: Scheme | PathLike | None,
+    faults: Faults | None,
+    *,
+    needs_adjuncts: bool = False,
 ) -> MarkedSpans:
     """As `mark_spans`, for at least one block of trees, of which only the spans are kept."""
     chosen = None if scheme is None else load_scheme(scheme)
@@ -87,7 +91,7 @@ def mark_blocks(
         labels_seen.update(_label_counts(trees))
         done += len(trees)
     starts, ends, marks, heads, labels, lengths = columns.arrays()
-    _judge(chosen, labels_seen, bool(marks.any()), first.path)
+    _judge(chosen, labels_seen, bool(marks.any()), first.path, expected=needs_adjuncts)
     offsets, names = offsets_of(lengths), first.names.labels
     return MarkedSpans(starts, ends, marks, offsets, heads, labels, names, first.path, chosen.name)
 
@@ -121,8 +125,13 @@ def _detect(trees: Trees) -> Scheme:
     return scheme
 
 
-def _judge(scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | None) -> None:
-    """Say so when a scheme and a parse do not belong together."""
+def _judge(
+    scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | None, *, expected: bool
+) -> None:
+    """Refuse a scheme and a parse that do not belong together.
+
+    Unless adjuncts are ``expected``, a scheme that knows the labels may rightly find none.
+    """
     unknown = scheme.unknown_labels(labels)
     share = sum(unknown.values()) / max(labels.total(), 1)
     place = f"{path}: " if path else ""
@@ -131,16 +140,18 @@ def _judge(scheme: Scheme, labels: Counter[str], any_adjunct: bool, path: str | 
     )
     if share > 0.5 and scheme.formalism == "dependency":
         about_labels += f"; the nearest built-in scheme is {nearest_scheme(labels, {}).name}"
-    if not any_adjunct and share > 0.5:
+    doubtful = share >= 0.01
+    if not any_adjunct and (doubtful or expected):
         raise InputError(
-            f"the scheme {scheme.name} finds no adjuncts at all, and {about_labels}",
+            f"the scheme {scheme.name} finds no adjuncts at all"
+            + f", and {about_labels}" * doubtful,
             path=path,
             remedy="Leave out --scheme to have one chosen, or see `hiero-adj annotate --list`.",
         )
-    if share >= 0.01:
+    if doubtful:
         logger.warning("%sthe scheme %s %s", place, scheme.name, about_labels)
-    if not any_adjunct:
-        logger.warning("%sthe scheme %s finds no adjuncts at all", place, scheme.name)
+    elif not any_adjunct:
+        logger.warning("%sthese trees have no adjuncts (scheme %s)", place, scheme.name)
 
 
 class _AppliedScheme:

@@ -24,6 +24,7 @@ from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.grammar import load_grammar
 from hiero_adj.lm import load_lm
 from hiero_adj.preparation import Tokeniser
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.system.weights import own_weights, start_weights
 from hiero_adj.tuning import TuningSettings
@@ -180,7 +181,7 @@ class System(Generic[F]):
             weights = start_weights(own_weights(features), flat=False)
         if not self.syntax.crossing and weights.get(CROSSING):
             weights[CROSSING] = 0.0
-        return Decoder(
+        decoder = Decoder(
             grammars,
             [each for each in features if isinstance(each, LanguageModelFeature)],
             weights,
@@ -188,6 +189,13 @@ class System(Generic[F]):
             features=[each for each in features if not isinstance(each, LanguageModelFeature)],
             spare_weights=self.spare_weights,
         )
+        scores_order = any(FEATURE_KINDS[each.kind].needs_inversions for each in self.features)
+        if scores_order and decoder.distortion_limit < 2:
+            raise SettingsError(
+                "--distortion-cost and --reordering-table score phrase order, but nothing may move",
+                remedy="Add --distortion-limit 6.",
+            )
+        return decoder
 
     def forcer(self: System[Path], progress: Progress = silent) -> Forcer:
         """For forced decoding, which reads the grammars alone, and so only some of the weights."""

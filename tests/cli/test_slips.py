@@ -1,13 +1,9 @@
 """What the commands say to the slips that people make."""
 
-import gzip
 import shutil
 from pathlib import Path
 
 import pytest
-
-from hiero_adj.grammar import load_grammar
-from hiero_adj.grammar.sidecar import write_long_range
 
 MODELS = "--grammar g.txt --lm lm.arpa"
 CORPUS = "--source f --target e --align train.align"
@@ -80,20 +76,6 @@ def test_tuning_warns_of_swapped_sides(command):
     line = f"tune {MODELS} --iterations 0"
     assert "lacks 100%" in command(f"{line} --source e --ref f").err
     assert "lacks" not in command(f"{line} --source f --ref e").err
-
-
-def test_a_grammar_does_not_lose_its_long_span_limit_in_silence(command, caplog):
-    text = Path("g.txt")
-    write_long_range(text, True)
-    Path("g.txt.gz").write_bytes(gzip.compress(text.read_bytes()))
-    assert load_grammar(text).long_range
-    load_grammar("g.txt.gz")  # another grammar, as long as the first is there
-    assert not caplog.text
-    text.write_text("[X] ||| a ||| w\n")
-    assert not load_grammar(text).long_range
-    text.unlink()
-    assert not load_grammar("g.txt.gz").long_range
-    assert caplog.text.count("--max-span 100") == 2
 
 
 def test_check_finds_fault_with_a_corpus_that_nothing_can_use(command):

@@ -63,18 +63,22 @@ def test_a_system_comes_back_with_the_same_scores(grammar, save, tmp_path, forma
 
 def test_a_phrase_table_gets_a_phrase_based_configuration(save, tmp_path):
     path = save(Grammar.from_rules([Rule("X", ("a",), ("b",), {"EgivenF": 0})]), "ours")
-    weights = WEIGHTS | {"Inversion": -0.6}
+    weights = WEIGHTS | {"Inversion": -0.6, "Extra": 0}
     convert_grammar(path, tmp_path / "table", format="moses-phrases", weights=weights)
     assert (tmp_path / "table").read_text().startswith("a ||| b ||| 1 |||")
     ini = (tmp_path / "table.ini").read_text()
     assert "Distortion0= 0.3\n" in ini and "PhrasePenalty0= -0.5\n" in ini
 
 
-def test_values_that_moses_cannot_read_are_cut_with_a_warning(save, tmp_path, caplog):
-    path = save(Grammar.from_rules([Rule("X", ("a",), ("b",), {"Extra": 500})]), "ours")
-    convert_grammar(path, tmp_path / "table", format="moses", weights=WEIGHTS)
-    assert f"||| {math.exp(87):g} |||" in (tmp_path / "table").read_text()
-    assert "values of Extra were cut" in caplog.text
+def test_a_value_that_moses_cannot_read_is_refused_unless_a_probability(save, tmp_path):
+    def convert(values):
+        path = save(Grammar.from_rules([Rule("X", ("a",), ("b",), values)]), "ours")
+        convert_grammar(path, tmp_path / "table", format="moses", weights=WEIGHTS)
+        return (tmp_path / "table").read_text()
+
+    assert f"||| {math.exp(-87):g} 1 |||" in convert({"EgivenF": -100, "Extra": 0})
+    with pytest.raises(SettingsError, match="Extra has values beyond 87"):
+        convert({"Extra": 500})
 
 
 @pytest.mark.parametrize(
@@ -82,6 +86,7 @@ def test_values_that_moses_cannot_read_are_cut_with_a_warning(save, tmp_path, ca
     [
         ("g.txt", {}, "needs no glue"),
         ("g.xz", {"format": "cdec"}, "plain or gzipped"),
+        ("g", {"format": "cdec", "weights": WEIGHTS | {"LanguageModel2": 1}}, "no counterpart"),
         ("my g", {"format": "moses"}, "without spaces"),
         ("g", {"format": "joshua", "weights": {"Other": 1}}, "none of the grammar's features"),
     ],
@@ -92,12 +97,11 @@ def test_what_a_peer_could_not_run_is_refused(grammar, save, tmp_path, name, opt
     assert [path.name for path in tmp_path.iterdir()] == ["ours"]
 
 
-def test_joshua_scores_copies_and_unknown_words_apart(grammar, save, tmp_path, caplog):
-    weights = WEIGHTS | {"LanguageModel_OOV": -7.0, "LanguageModel2": 1.0}
+def test_joshua_scores_copies_and_unknown_words_apart(grammar, save, tmp_path):
+    weights = WEIGHTS | {"LanguageModel_OOV": -7.0}
     convert_grammar(save(grammar, "ours"), tmp_path / "g", format="joshua", weights=weights)
     back = read_peer_weights(tmp_path / "g.config")
     assert (back["PassThrough"], back["LanguageModel_OOV"]) == (-3, -7)
-    assert caplog.text.endswith("has no counterpart of LanguageModel2\n")
 
 
 @pytest.mark.parametrize("name", ["probing.xz", "arpa.zst"])

@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.weights import read_weights
-from hiero_adj.grammar import convert_grammar, read_peer_weights
-from hiero_adj.support.errors import InputError
+from hiero_adj.grammar import convert_grammar, load_grammar, read_peer_weights
+from hiero_adj.support.errors import InputError, SettingsError
 
 LN_10 = math.log(10)
 TABLES = {
@@ -41,6 +42,15 @@ OLD_MOSES = """\
 -1
 """
 FROM_MOSES = SCORES | {"PassThrough": -100, "LanguageModel": 0.5 * LN_10, "WordPenalty": -LN_10}
+LEXICAL = """\
+Distortion0= 0.3
+LR= 1 2 3 4 5 6
+[feature]
+Distortion
+LexicalReordering name=LR num-features=6 type=wbe-msd-bidirectional-fe-allff path=reordering
+"""
+ORIENTED = {"MonotoneBackward": 1, "SwapBackward": 2, "DiscontinuousBackward": 3}
+ORIENTED |= {"MonotoneForward": 4, "SwapForward": 5, "DiscontinuousForward": 6}
 JOSHUA = """\
 tm = thrax -owner pt -maxspan 12 -path rules
 feature-function = LanguageModel -lm_type kenlm -lm_file lm#1.arpa
@@ -58,19 +68,21 @@ FROM_JOSHUA |= {"WordPenalty": -3, "PassThrough": -100}
 
 
 @pytest.fixture
-def imported(tmp_path, monkeypatch, caplog):
-    """The weights that are not 0, and the names in the warning of what has no counterpart."""
+def imported(tmp_path, monkeypatch):
+    """The weights that are not 0; or the names in the refusal of what has no counterpart."""
     monkeypatch.chdir(tmp_path)
     Path("system").mkdir()
-    Path("system/sparse").write_text("# tuned\nT_Polite 0.75\nwt_a~b 2\n")
+    Path("system/sparse").write_text("# tuned\nT_Polite 0.75\nwt_a~b 0\n")
     Path("system/tuned").write_text("// tuned\ntm-pt-0= 9\nDistortion 1\nDistortion 0.5\n")
 
     def convert(config, table):
         Path(table).write_text(TABLES[table])
         Path("system/config").write_text(config)
-        convert_grammar(table, "g", peer_config="system/config")
-        lost = [text.partition("no counterpart of ")[2] for text in caplog.messages]
-        return pytest.approx(without_zeros(read_weights("g.weights"))), "".join(lost)
+        try:
+            convert_grammar(table, "g", peer_config="system/config")
+        except InputError as error:
+            return error.cause.removeprefix("our decoder has no counterpart of ")
+        return pytest.approx(without_zeros(read_weights("g.weights")))
 
     return convert
 
@@ -96,16 +108,32 @@ def without_zeros(weights):
             "[feature]\nPhraseDictionaryMemory name=G num-features=1 path=glue-grammar\n"
             "PhraseDictionaryCompact name=U num-features=2 path=other\n" + MOSES + "G= 2\nU= 7 7",
             {"Glue": 2},
-            "U",
+            "",
         ),
         (
             "[feature]\nSRILM name=Tags factor=1\nNeuralLM\n" + MOSES + "Tags= 9\nNeuralLM0= 9\n"
             "KENLM0= 1 -7\n[feature]\nKENLM oov-feature=1",
-            {"LanguageModel2": LN_10, "LanguageModel2_OOV": -7},
+            {},
             "Tags, NeuralLM0",
         ),
-        (MOSES + "[weight-file]\n/moved/sparse", {"Polite": 0.75}, "wt_a~b"),
-        (MOSES + "T_Polite= 2\nT_Rude= 3\n[weight-file]\nsparse", {"Polite": 2}, "wt_a~b, T_Rude"),
+        (
+            "[feature]\nNeuralLM\n"
+            + MOSES
+            + "NeuralLM0= 0\nKENLM0= 1 -7\n[feature]\nKENLM oov-feature=1",
+            {"LanguageModel2": LN_10, "LanguageModel2_OOV": -7},
+            "",
+        ),
+        (MOSES + "wt_a~b= 2", {}, "wt_a~b"),
+        (MOSES + LEXICAL, ORIENTED | {"Inversion": -0.6}, ""),
+        (MOSES + LEXICAL.replace("wbe-", "hier-"), {}, "LR"),
+        (
+            OLD_MOSES
+            + "[weight-d]\n0.3\n1 2 3 4 5 6\n[distortion-file]\n0-0 msd-bidirectional-fe 6 f",
+            ORIENTED | {"Inversion": -0.6},
+            "",
+        ),
+        (MOSES + "[weight-file]\n/moved/sparse", {"Polite": 0.75}, ""),
+        (MOSES + "T_Polite= 2\nT_Rude= 3\n[weight-file]\nsparse", {"Polite": 2}, ""),
         (
             MOSES + "[weight-overwrite]\nT= x 5 x x LM0= 1\n[weight-add]\nWordPenalty0= 9",
             {"LexFgivenE": 5, "LanguageModel": LN_10},
@@ -114,7 +142,7 @@ def without_zeros(weights):
         (
             MOSES + "Distortion0= 0.3\nLM9= 1\n[feature]\nDistortion\nLexicalReordering\n"
             "[drop-unknown]\n1\n[alternate-weight-setting]\nid=other",
-            {"Inversion": -0.6},
+            {},
             "LexicalReordering0, LM9, [alternate-weight-setting], [drop-unknown]",
         ),
         (OLD_MOSES, {}, ""),
@@ -125,15 +153,20 @@ def without_zeros(weights):
             "",
         ),
         (
-            OLD_MOSES + "[weight-l]\n-7\n[lmodel-oov-feature]\n1\n[weight-u]\n2\n"
-            "[weight-d]\n0.3\n1\n1\n[distortion-file]\n0-0 monotonicity 2 f\n[weight-i]\n1",
-            {"LanguageModel_OOV": -7, "PassThrough": -200, "Inversion": -0.6},
-            "LexicalReordering ([weight-d]), [weight-i]",
+            OLD_MOSES + "[weight-l]\n-7\n[lmodel-oov-feature]\n1\n[weight-u]\n2\n",
+            {"LanguageModel_OOV": -7, "PassThrough": -200},
+            "",
+        ),
+        (
+            OLD_MOSES
+            + "[weight-d]\n0.3\n1\n1\n[distortion-file]\n0-0 monotonicity 2 f\n[weight-i]\n1",
+            {},
+            "LexicalReordering0, [weight-i]",
         ),
     ],
 )
-def test_moses_weights_are_carried_over_or_named(imported, config, changes, lost):
-    assert imported(config, "table") == (without_zeros(FROM_MOSES | changes), lost)
+def test_moses_weights_are_carried_over_or_refused(imported, config, changes, lost):
+    assert imported(config, "table") == (lost or without_zeros(FROM_MOSES | changes))
 
 
 @pytest.mark.parametrize(
@@ -144,18 +177,20 @@ def test_moses_weights_are_carried_over_or_named(imported, config, changes, lost
         (
             "TM=thrax joins -1 my-glue\ntm = thrax other 12 elsewhere\n"
             + JOSHUA.replace("tm_glue_0", "tm_joins_0")
-            + "tm_other_0 9\ntm_pt_2 9",
+            + "tm_other_0 9",
             {},
-            "tm_pt_2, tm_other_0",
+            "",
         ),
+        (JOSHUA + "tm_pt_2 9", {}, "tm_pt_2"),
+        (JOSHUA + "Polite 4\nRude 4", {"Polite": 4}, ""),
         (JOSHUA.replace("tm_glue_0 1\n", "tm = thrax pt -1 glue\n"), {"Glue": 0.25}, ""),
         (
             JOSHUA + "Polite 4\nRude 4\nPhrasePenalty 1\nfeature-function = PhrasePenalty\n"
             "feature-function = RuleShape\noov-list = X 1",
-            {"Polite": 4},
-            "RuleShape, oov-list, PhrasePenalty, Rude",
+            {},
+            "RuleShape, oov-list, PhrasePenalty",
         ),
-        (JOSHUA.replace("feature_function=OOVPenalty\n", ""), {"PassThrough": 0}, "OOVPenalty"),
+        (JOSHUA.replace("feature_function=OOVPenalty\n", ""), {"PassThrough": 0}, ""),
         (
             JOSHUA.replace("= WordPenalty", "= WordPenalty -value -1"),
             {"WordPenalty": -3 * LN_10},
@@ -166,7 +201,7 @@ def test_moses_weights_are_carried_over_or_named(imported, config, changes, lost
             + JOSHUA
             + "lm_0_oov -7\nlm_1 5\nlm_1_oov 9\nlm_2 9",
             {"LanguageModel": 5, "LanguageModel2": 2, "LanguageModel2_OOV": -7},
-            "lm_1_oov, lm_2",
+            "",
         ),
         (JOSHUA + "lm = kenlm 5 false false 100 lm\nlm_1 5", {"LanguageModel2": 5}, ""),
         (
@@ -177,8 +212,8 @@ def test_moses_weights_are_carried_over_or_named(imported, config, changes, lost
         ),
     ],
 )
-def test_joshuas_weights_are_carried_over_or_named(imported, config, changes, lost):
-    assert imported(config, "rules") == (without_zeros(FROM_JOSHUA | changes), lost)
+def test_joshuas_weights_are_carried_over_or_refused(imported, config, changes, lost):
+    assert imported(config, "rules") == (lost or without_zeros(FROM_JOSHUA | changes))
 
 
 @pytest.mark.parametrize(
@@ -194,16 +229,45 @@ def test_joshuas_weights_are_carried_over_or_named(imported, config, changes, lo
     ],
 )
 def test_joshuas_weights_follow_the_form_of_its_table(imported, config, table, weights):
-    assert imported(config, table) == (weights, "")
+    assert imported(config, table) == weights
 
 
-def test_guesses_and_search_limits_are_told(imported, caplog):
-    caplog.set_level("INFO")
-    second = "[feature]\nRuleTable num-features=2 path=b\n[max-chart-span]\n20\n5"
-    imported(MOSES.replace("table.gz", "a") + second, "table")
-    assert "has 2 tables; these are the weights of the first, /moved/a" in caplog.text
-    assert "RuleTable0 has no weights, so each is 1" in caplog.text
-    assert "decode with --max-span 20" in caplog.text
+def test_a_table_that_no_name_picks_out_is_refused(imported):
+    second = "[feature]\nRuleTable num-features=2 path=b"
+    assert "no name shows which" in imported(MOSES.replace("table.gz", "a") + second, "table")
+
+
+@pytest.mark.parametrize("output", ["g.pack", "g.txt"])
+@pytest.mark.parametrize(
+    ("config", "table", "limits"),
+    [
+        (MOSES + LEXICAL + "[distortion-limit]\n4", "table", (10, 4)),
+        (MOSES + LEXICAL + "[distortion-limit]\n0", "table", (10, 0)),
+        (MOSES + LEXICAL + "[distortion-limit]\n-1", "table", (10, 100)),
+        (MOSES + LEXICAL, "table", (10, 100)),
+        (MOSES + "[search-algorithm]\n3\n[max-chart-span]\n20", "table", (20, 0)),
+        (JOSHUA, "rules", (12, 0)),
+        ("tm = moses pt 0 table\ntm_pt_2 5\nreordering-limit = 3", "table", (10, 3)),
+    ],
+)
+def test_the_grammar_keeps_the_limits_of_the_search(imported, config, table, limits, output):
+    imported(config, table)
+    convert_grammar("g", output)
+    grammars = GrammarSet([load_grammar(output)])
+    assert (grammars.usual_span, grammars.distortion_limit(None)) == limits
+    assert grammars.distortion_limit(0) == 0
+
+
+def test_a_phrase_system_goes_to_moses_with_its_models_of_order(imported):
+    imported(MOSES + LEXICAL + "[distortion-limit]\n4", "table")
+    weights = read_weights("g.weights") | {"Distortion": 0.25}
+    with pytest.raises(SettingsError, match="--reordering-table"):
+        convert_grammar("g", "out", format="moses-phrases", weights=weights)
+    convert_grammar("g", "out", format="moses-phrases", weights=weights, reordering_table="r")
+    ini = Path("out.ini").read_text()
+    assert "[distortion-limit]\n4\n" in ini
+    assert "Distortion0= 0.55\n" in ini
+    assert read_peer_weights("out.ini").items() >= ORIENTED.items()
 
 
 @pytest.mark.parametrize(

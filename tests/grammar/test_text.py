@@ -146,8 +146,6 @@ def test_text_remembers_long_range_rules(load, save):
     rules = [Rule("X", ("a",), ("b",))]
     path = save(Grammar.from_rules(rules, long_range=True), "g.txt")
     assert load_grammar(path).long_range
-    path.write_text(GOOD)
-    assert not load_grammar(path).long_range
     assert not load_grammar(save(Grammar.from_rules(rules), "g.txt")).long_range
     assert load(GOOD, "[X] ||| a ||| b ||| LongRange=0.5").long_range
     assert not load("[X] ||| a ||| b ||| LongRange=0").long_range

@@ -81,11 +81,10 @@ def test_a_tiny_text_falls_back_with_a_warning(tmp_path, caplog):
     assert load_lm(tmp_path / "m.arpa").order == 6
 
 
-def test_a_text_with_its_own_sentence_markers_gets_a_warning(tmp_path, caplog):
+def test_a_text_with_its_own_sentence_markers_is_refused(tmp_path):
     estimate(["<s> a", "b"], tmp_path / "m.arpa")
-    assert "remove the markers" not in caplog.text
-    estimate(["<s> a </s>", "<s> b </s>"], tmp_path / "m.arpa")
-    assert "remove the markers" in caplog.text
+    with pytest.raises(InputError, match="Remove <s> and </s>"):
+        estimate(["<s> a </s>", "<s> b </s>"], tmp_path / "m.arpa")
 
 
 def test_output_is_the_same_for_any_jobs(tmp_path):

@@ -45,7 +45,9 @@ class FeaturePlanner:
         for key, kind in FEATURE_KINDS.items():
             if not (given := getattr(system, key)):
                 continue
-            if kind.needs_inversions and system.search.distortion_limit < 2:
+            limit = system.search.distortion_limit
+            imported = limit is None and system.grammar is not None  # it may bring its own
+            if kind.needs_inversions and not imported and (limit or 0) < 2:
                 raise SettingsError(
                     f"{key} scores the order of phrases, but none may move",
                     remedy="Give the system search: {distortion_limit: 6}.",

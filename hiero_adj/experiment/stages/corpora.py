@@ -194,7 +194,9 @@ class Corpus:
         marked, faulty = [], []
         for each, start, part in self._marked_parts(work, side, text):
             faults = self.options.faults()
-            spans = each.dataset(work).marks(side, part, faults, work.jobs, work.progress)
+            spans = each.dataset(work).marks(
+                side, part, faults, work.jobs, work.progress, held_out=self.lines.only is not None
+            )
             assert spans is not None
             marked.append(spans)
             if faults is not None:
