@@ -23,7 +23,7 @@ from hiero_adj.cli._options import (
 from hiero_adj.cli._paths import Input, Output, Start
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
-from hiero_adj.corpus.in_step import require_same_lines, require_same_order
+from hiero_adj.corpus.in_step import require_same_lines, require_same_order, without_suites
 from hiero_adj.decoding.weights import write_weights
 from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import SettingsError
@@ -84,9 +84,9 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(filter(None, [args.output, *each_run, args.history]))
     settings, flat = settings_from(args, TuningSettings), _means_flat(args.weights)
     system = given_system(args, None if flat else args.weights)
-    sources = list(input_lines(args, system, args.source))
-    marked = any(line.spans for line in sources)
-    references = read_texts(args.ref, encoding=args.encoding).references
+    read = read_texts(args.ref, encoding=args.encoding)
+    sources = without_suites(list(input_lines(args, system, args.source)), read.in_suite)
+    marked, references = any(line.spans for line in sources), read.references
     texts = [line.text for line in sources]
     require_same_lines(
         (display_name(args.source), texts), (display_name(args.ref[0]), references[0])

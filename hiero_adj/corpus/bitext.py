@@ -1,19 +1,24 @@
-"""Both sides of a corpus in one file: "source ||| target", with a tab between, or in a format."""
+"""Both sides of a corpus. One file has "source ||| target", a tab between them, or a format."""
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.formats import TextFile
-from hiero_adj.corpus.formats.tables import table_kind
+from hiero_adj.corpus.formats.tables import table_kind, unquoted, without_comments
+from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
+from hiero_adj.corpus.languages import require_right_way_round
 from hiero_adj.corpus.text import Text, TextBuilder
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name, peek
+from hiero_adj.support.files.reading import lines_of
 from hiero_adj.support.progress import Progress, silent
 
+_PAIRS_TO_JUDGE = 1000
 _SEPARATORS = {
     "|||": re.compile(rb"\|\|\|(?<![^ \t]\|\|\|)(?![^ \t])"),
     "tab": re.compile(rb"\t+"),
@@ -44,12 +49,65 @@ def bitext_blocks(
     encoding: str | None = None,
     faults: Faults | None = None,
     languages: Sequence[str] | None = None,
+    suites: bool = False,
 ) -> Iterator[tuple[bytes, ...]]:
-    """Blocks of source lines and of target lines. ``languages`` choose among those of TMX."""
-    file = TextFile(path, encoding=encoding, faults=faults)
+    """Blocks of source lines and of target lines. ``languages`` choose among a file's texts."""
+    file = TextFile(path, encoding=encoding, faults=faults, suites=suites)
     if file.is_plain:
         return _split_lines(file.plain_blocks(), file.name, faults)
     return file.pair_blocks(languages)
+
+
+def text_pairs(
+    source: PathLike,
+    target: PathLike | None,
+    *,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    languages: Sequence[str] | None = None,
+    suites: bool = False,
+) -> Iterator[tuple[str, ...]]:
+    """The lines of two files, or of a bitext, as a stream. Swapped ``languages`` are refused."""
+    pairs: Iterator[tuple[str, ...]]
+    if target is None:
+        both = bitext_blocks(
+            source, encoding=encoding, faults=faults, languages=languages, suites=suites
+        )
+        pairs = (pair for f, e in both for pair in zip(lines_of([f]), lines_of([e]), strict=True))
+    else:
+        require_same_order(source, target, encoding=encoding)
+        files = [
+            TextFile(p, encoding=encoding, faults=faults, suites=suites) for p in (source, target)
+        ]
+        first, second = languages or (None, None)
+        sides = lines_of(files[0].blocks("src", first)), lines_of(files[1].blocks("ref", second))
+        pairs = _in_step(sides, (display_name(source), display_name(target)))
+    head = list(itertools.islice(pairs, _PAIRS_TO_JUDGE))
+    if languages:
+        require_right_way_round(head, languages, display_name(source))
+    return itertools.chain(head, pairs)
+
+
+def _in_step(sides: Sequence[Iterator[str]], names: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    counts, blank = [0, 0], (list[int](), list[int]())
+    for pair in itertools.zip_longest(*sides):
+        for side, line in enumerate(pair):
+            if line is not None:
+                if not line.strip(" \t"):
+                    blank[side].append(counts[side])
+                counts[side] += 1
+        if None not in pair:
+            yield pair
+    if counts[0] != counts[1]:
+        short, long = sorted((0, 1), key=counts.__getitem__)
+        raise surplus_blanks(
+            (names[long], counts[long]), blank[long], (names[short], counts[short])
+        ) or InputError(
+            f"it ends after {counts[short]:,} sentences, but {names[long]} has {counts[long]:,}",
+            path=names[short],
+            line=counts[short] + 1,
+            remedy="The files must hold the same sentences in the same order.",
+        )
 
 
 def _separator(sample: list[bytes], name: str) -> str:
@@ -77,10 +135,11 @@ def _separator(sample: list[bytes], name: str) -> str:
 def _split_lines(
     blocks: Iterator[bytes], name: str, faults: Faults | None
 ) -> Iterator[tuple[bytes, ...]]:
+    first_line, blocks = without_comments(blocks, name)
     start, rest = peek(blocks)
     separator = _separator(start.split(b"\n", 100)[:100], name)
     done = 0
-    for block in rest:
+    for block in unquoted(rest, name) if separator == "tab" else rest:
         rows = list(map(_SEPARATORS[separator].split, block[:-1].split(b"\n")))
         for at, row in enumerate(rows):
             if len(row) == 2:
@@ -91,7 +150,7 @@ def _split_lines(
                 error = InputError(
                     f"expected one {separator} between source and target, found {len(row) - 1}",
                     path=name,
-                    line=done + at + 1,
+                    line=first_line + done + at,
                     remedy="Write `source ||| target`, give each side a file of its own, or choose "
                     f"columns of a table, as in {name}#1,2.",
                 )

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from hiero_adj.corpus.formats import TextFile, text_lines
 from hiero_adj.corpus.formats.records import Segment
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, split_part
 
+Item = TypeVar("Item")
 Counted: TypeAlias = tuple[str, int]
 """A file's name, and its number of sentences."""
 
@@ -67,6 +68,13 @@ def require_same_order(*paths: PathLike, encoding: str | None = None) -> None:
                 path=file.name,
                 remedy="Put the documents of both in the same order.",
             )
+
+
+def without_suites(items: Sequence[Item], in_suite: Sequence[bool]) -> list[Item]:
+    """Only the sentences that have references, if the items include those of test suites."""
+    if len(items) != len(in_suite):
+        return list(items)
+    return [item for item, unscored in zip(items, in_suite, strict=True) if not unscored]
 
 
 def read_documents(path: PathLike, *, encoding: str | None = None) -> list[str]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.reading import Role
 from hiero_adj.corpus.formats.records import Segment
-from hiero_adj.corpus.in_step import require_same_lines
+from hiero_adj.corpus.in_step import require_same_lines, without_suites
 from hiero_adj.evaluation.references import warn_of_mismatches
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name, require_readable
@@ -22,6 +22,17 @@ class _Text:
     lines: list[str]
     ids: list[Segment | None]
 
+    @property
+    def in_suite(self) -> list[bool]:
+        return [bool(each and each.in_suite) for each in self.ids]
+
+    def scored(self, in_suite: list[bool]) -> _Text:
+        """Without WMT's test suites, as in sacreBLEU. A plain file may have them or not."""
+        own = self.in_suite if any(self.in_suite) else in_suite
+        return replace(
+            self, lines=without_suites(self.lines, own), ids=without_suites(self.ids, own)
+        )
+
 
 @dataclass(frozen=True)
 class Texts:
@@ -30,6 +41,7 @@ class Texts:
     references: list[list[str]]
     hypotheses: list[list[str]]
     sources: list[str] | None
+    in_suite: list[bool]  # for each sentence of a test set: whether it was left out
 
 
 def read_texts(
@@ -64,11 +76,16 @@ def read_texts(
     sources = read(source, "src") if source else []
     theirs = [text for path in references for text in read(path, "ref")]
     ours = [text for path in hypotheses for text in read(path, "hyp")]
+    in_suite = next((text.in_suite for text in [*sources, *theirs] if any(text.in_suite)), [])
+    sources, theirs, ours = (
+        [text.scored(in_suite) for text in group] for group in (sources, theirs, ours)
+    )
     first = [*sources, *theirs][0]
     texts = Texts(
         [_in_step(text, first) for text in theirs],
         [_in_step(text, first) for text in ours],
         first.lines if sources else None,
+        in_suite,
     )
     if ours:
         named = {text.name: lines for text, lines in zip(theirs, texts.references, strict=True)}

@@ -117,6 +117,7 @@ def prepare_corpus(
         max_length=settings.length_limit,
         max_ratio=settings.max_ratio,
         keep_all=keep_all,
+        languages=[settings.source_language, settings.target_language],
         encoding=encoding,
         faults=faults,
         jobs=jobs,

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import json
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.bitext import text_pairs
 from hiero_adj.corpus.faults import Faults
-from hiero_adj.corpus.formats import TextFile, text_lines
-from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
+from hiero_adj.corpus.formats import text_lines
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.support.errors import InputError, require_range
 from hiero_adj.support.files import (
@@ -85,6 +82,7 @@ def tokenise_corpus(
     max_length: int = 80,
     max_ratio: float = 9.0,
     keep_all: bool = False,
+    languages: list[str] | None = None,
     encoding: str | None = None,
     faults: Faults | None = None,
     jobs: int = 1,
@@ -94,6 +92,7 @@ def tokenise_corpus(
 
     Unless ``keep_all``, a pair is dropped if a side is empty, has more than ``max_length`` tokens
     or more than ``max_ratio`` times the other's, or has a fault that ``faults`` records.
+    ``languages`` are the tokenisers', with any variety or script, as in pt-BR.
     """
     require_range("max_length", max_length, 1)
     require_range("max_ratio", max_ratio, 1)
@@ -105,9 +104,10 @@ def tokenise_corpus(
         tokeniser.load()
     if target is not None and os.path.isfile(source) and os.path.isfile(target):
         # Reading is far quicker than tokenising, so files are checked first. Pipes cannot be.
-        for _ in _raw_pairs(source, target, encoding, faults and Faults()):
+        for _ in text_pairs(source, target, encoding=encoding, faults=faults and Faults()):
             pass
-    raw = _raw_pairs(source, target, encoding, faults, [each.language for each in tokenisers])
+    languages = languages or [each.language for each in tokenisers]
+    raw = text_pairs(source, target, encoding=encoding, faults=faults, languages=languages)
     work = functools.partial(_tokenise, tokenisers)
     kept, dropped = 0, Counter[str]()
     with ExitStack() as stack:
@@ -158,47 +158,3 @@ def _reason_to_drop(pair: tuple[str, ...], max_length: int, max_ratio: float) ->
     if long > max_length:
         return "too long"
     return "too uneven" if long > max_ratio * short else None
-
-
-def _raw_pairs(
-    source: PathLike,
-    target: PathLike | None,
-    encoding: str | None,
-    faults: Faults | None,
-    languages: list[str] | None = None,
-) -> Iterator[tuple[str, ...]]:
-    if target is None:
-        for blocks in bitext_blocks(source, encoding=encoding, faults=faults, languages=languages):
-            yield from zip(*map(_lines, blocks), strict=True)
-        return
-    names = display_name(source), display_name(target)
-    files = (
-        TextFile(source, encoding=encoding, faults=faults).blocks("src"),
-        TextFile(target, encoding=encoding, faults=faults).blocks("ref"),
-    )
-    sides = [itertools.chain.from_iterable(map(_lines, blocks)) for blocks in files]
-    require_same_order(source, target, encoding=encoding)
-    blank: tuple[list[int], list[int]] = [], []
-    for done, pair in enumerate(itertools.zip_longest(*sides)):
-        for side, line in enumerate(pair):
-            if line is not None and not line.strip(" \t"):
-                blank[side].append(done)
-        if None in pair:
-            short, total = pair.index(None), done + 1
-            for line in sides[1 - short]:
-                blank[1 - short].extend([total] * (not line.strip(" \t")))
-                total += 1
-            fault = surplus_blanks(
-                (names[1 - short], total), blank[1 - short], (names[short], done)
-            )
-            raise fault or InputError(
-                f"it ends after {done:,} sentences, but {names[1 - short]} has {total:,}",
-                path=names[short],
-                line=done + 1,
-                remedy="The files must hold the same sentences in the same order.",
-            )
-        yield pair
-
-
-def _lines(block: bytes) -> list[str]:
-    return block[:-1].decode().split("\n")

@@ -1,11 +1,12 @@
-"""Tables, TMX and WMT's test sets. The sentences are model-written."""
+"""Tables, JSON Lines, TMX and WMT's test sets. The sentences are model-written."""
 
 import gzip
+import json
 
 import pytest
 
 from hiero_adj.corpus import Faults, read_bitext, read_text
-from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.bitext import bitext_blocks, text_pairs
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import InputError
@@ -122,9 +123,121 @@ def test_a_row_with_a_stray_separator_is_a_fault(file):
     assert pairs(path, faults=Faults()) == (["a", "", "d"], ["x", "", "z"])
 
 
-def test_a_table_that_is_read_as_plain_lines_is_warned_of(file, caplog):
-    read_text(file("1\ttea\n", "test.tsv"))
-    assert "test.tsv#2" in caplog.text
+def test_a_table_is_not_read_as_plain_lines(file):
+    for content, name in [("1\ttea\n", "a.tsv"), ('"tea, please"\n', "a.csv")]:
+        with pytest.raises(InputError, match=f"{name}#1"):
+            read_text(file(content, name))
+    assert list(text_lines(file("tea\n", "b.tsv"))) == ["tea"]
+
+
+@pytest.mark.parametrize("part", ["", "#1,2"])
+@pytest.mark.parametrize(
+    ("content", "source"),
+    [
+        ('"yes, do"\tx\r\n"press ""on"""\t"a, b"\r\n', ["yes, do", 'press "on"']),
+        ('"yes, do"\tx\nhe said "no"\ty\n', ['"yes, do"', 'he said "no"']),
+        ('a, b\tx\n"yes, do"\ty\n', ["a, b", '"yes, do"']),
+        ('"yes"\tx\nno\ty\n', ['"yes"', "no"]),
+        ("#separator:tab\n#columns:Front\tBack\n#metoo\tx\nb\ty\n", ["#metoo", "b"]),
+        ("# a corpus, 2020\n# 1 ||| # 1\nb ||| y\n", ["# 1", "b"]),
+    ],
+)
+def test_a_spreadsheets_quotes_and_comments_are_not_text(file, content, source, part):
+    assert pairs(f"{file(content)}{part}")[0] == source
+
+
+@pytest.mark.parametrize("content", ['"yes, do"\tx\nno\ty\n', '"yes"\t"x"\n"no"\t"y"\n'])
+def test_quotes_that_may_be_either_are_refused(file, content):
+    with pytest.raises(InputError, match="may be a spreadsheet's"):
+        pairs(file(content))
+    assert '"' not in "".join(pairs(f"{file(content, 'a.csv')}#1,2")[0])
+
+
+@pytest.mark.parametrize(("name", "rows"), [("a", "a\tx\nb\n"), ("a.csv#1,2", "a,x\nb\n")])
+def test_comments_count_as_lines_in_a_message(file, name, rows):
+    path = file("# one, two\n#three\n" + rows, name.partition("#")[0]).with_name(name)
+    with pytest.raises(InputError) as error:
+        pairs(path)
+    assert error.value.line == 4
+
+
+def test_json_lines_are_read_by_key(file):
+    rows = [{"id": 1, "translation": {"fr": e, "en": f}} for f, e in zip(*PAIRS, strict=True)]
+    path = file("".join(json.dumps(row) + "\n" for row in rows))
+    assert pairs(f"{path}#en,fr") == PAIRS
+    assert list(text_pairs(path, None, languages=["en", "fr"])) == list(zip(*PAIRS, strict=True))
+    with pytest.raises(InputError, match="JSON file has id, fr, en"):
+        read_texts([path])
+    with pytest.raises(InputError, match="line 1: this is JSON"):
+        read_text(file(json.dumps(rows, indent=1)))
+    assert list(text_lines(file('{ " a " : 1 }\n'))) == ['{ " a " : 1 }']
+
+
+@pytest.mark.parametrize(
+    ("units", "languages", "expected"),
+    [
+        ([unit(en="a", pt_PT="x"), unit(en="b", pt_BR="y")], ["en", "pt-BR"], ["", "y"]),
+        ([unit(en="a", pt="x"), unit(en="b", pt="z", pt_BR="y")], ["en", "pt_br"], ["", "y"]),
+        ([unit(en="a", pt="x"), unit(en="b", pt_PT="y")], ["en", "pt-BR"], ["x", ""]),
+        ([unit(eng="a", fra="x")], ["en", "fr"], ["x"]),
+        ([unit(en_GB="a", fr="x")], ["eng_Latn", "fre"], ["x"]),
+        ([unit(en="a", zh_CN="x", zh_TW="y")], ["en", "zh-Hant"], ["y"]),
+    ],
+)
+def test_tmx_gives_the_variety_that_is_asked_for(file, units, languages, expected):
+    found = text_pairs(file(tmx(*units)), None, languages=languages)
+    assert [target for _, target in found] == expected
+
+
+def test_another_variety_does_not_stand_in(file):
+    with pytest.raises(InputError, match=r"no text called 'pt-BR'.*pt-pt"):
+        text_pairs(file(tmx(unit(en="a", pt_PT="x"))), None, languages=["en", "pt-BR"])
+
+
+def test_words_control_characters_become_what_they_show(file):
+    path = file(tmx(unit(en="e&#x1E;mail&#11;to\x1fday\x0c&#x41;&#38;", fr="x")))
+    assert pairs(path)[0] == ["e-mail today A&"]
+
+
+@pytest.mark.parametrize("start", [0, tmx().index("<tmx")])
+def test_the_encoding_of_other_files_does_not_hold_for_xml(file, start):
+    assert pairs(file(tmx(*UNITS)[start:]), encoding="latin-1") == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("pair", "languages"),
+    [
+        (("the train", "поезд"), ["en", "ru"]),
+        (("call os.getcwd", "os.getcwd を呼ぶ"), ["en", "ja"]),
+        (("火车来了", "電車が来ました"), ["zh", "ja"]),
+        (("voz", "поезд"), ["sr-Latn", "ru"]),
+    ],
+)
+def test_sides_in_each_others_script_are_refused(file, pair, languages):
+    paths = file(pair[0], "f"), file(pair[1], "e")
+    assert list(text_pairs(*paths, languages=languages)) == [pair]
+    with pytest.raises(InputError, match="swapped"):
+        text_pairs(*paths[::-1], languages=languages)
+
+
+def test_romanised_text_is_not_taken_for_swapped(file):
+    assert list(text_pairs(file("train\tpoezd"), None, languages=["en", "ru"]))
+
+
+def test_a_test_set_is_read_by_the_languages_that_it_states(file):
+    path = file(WMT.replace('<ref lang="en" translator="B"><p><seg id="2">nay</seg></p></ref>', ""))
+    assert list(text_pairs(path, None, languages=["en", "fr"])) == [("yes", "oui"), ("no", "non")]
+    with pytest.raises(InputError, match="in the language en, not de"):
+        text_pairs(path, None, languages=["fr", "de"])
+    with pytest.raises(InputError, match="in the language fr, not en"):
+        text_pairs(path, path, languages=["en", "fr"])
+
+
+def test_test_suites_are_translated_but_not_scored(file):
+    path = file(WMT)
+    assert list(text_lines(path, role="src")) == ["oui", "non", "si"]
+    outputs = [file("a\nb\nc\n", "all"), file("a\nb\n", "some")]
+    assert read_texts([path], outputs).hypotheses == [["a", "b"], ["a", "b"]]
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "ISO-8859-1"])

@@ -1,4 +1,4 @@
-"""Sentences out of any file that holds them: plain lines, a table, TMX or one of WMT's test sets.
+"""Sentences out of any file that holds them: plain lines, a table, JSON Lines, TMX or a test set.
 
 ``FILE#PART`` chooses among the texts of one file: a column, a language, a reference.
 """

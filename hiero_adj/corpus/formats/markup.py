@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from hiero_adj.corpus.formats.records import Record, Segment, one_line
+from hiero_adj.corpus.languages import tags_for
 from hiero_adj.support.errors import InputError
 
 # These hold the formatting codes of the document that a segment came from.
@@ -23,6 +24,11 @@ _ATTRIBUTE = re.compile(r"""\b(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"']+))""")
 _ESCAPE = re.compile(
     r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-fA-F]{1,6});|^\s*<!\[CDATA\[(.*)\]\]>", re.S
 )
+# XML forbids control characters, but tools that export from Word write them, plain or by number.
+_CONTROL = re.compile(
+    rb"[\x01-\x08\x0b\x0c\x0e-\x1f]|&#x0*(1?[0-9a-f]);|&#0*([12]?[0-9]|3[01]);", re.I
+)
+_WORDS_HYPHENS = {0x1E: b"-", 0x1F: b""}  # the one that never breaks, and the optional one
 _NO_ENTITIES = "Entities are never expanded: write the characters themselves."
 
 
@@ -37,20 +43,19 @@ def tmx_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
         for variant in element.iterfind("tuv"):
             language = variant.get("xml:lang") or variant.get("lang", "")
             texts.setdefault(language.lower(), _text(variant.find("seg")))
-        first = Record(texts).matching(element.get("srclang", source))
+        first = tags_for(element.get("srclang", source), texts)
         yield Record(dict.fromkeys(first, "") | texts)
 
 
 def wmt_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
-    """Texts are named src, ref:TRANSLATOR and hyp:SYSTEM. Test suites, which have no references,
-    are left out, as sacreBLEU leaves them out."""
+    """Texts are named src, ref:TRANSLATOR and hyp:SYSTEM."""
     for document in _elements(blocks, name, ("doc",)):
-        if "testsuite" in document.attrib:
-            continue
+        languages: dict[str, str] = {}
         segments: dict[str, dict[str, str]] = {}
         for version in sorted(document, key=lambda each: each.tag != "src"):
             if version.tag in _SETS.values():
                 role = _role(version.tag, version.get("translator") or version.get("system"))
+                languages[role] = version.get("lang", "")
                 for place, segment in enumerate(version.iter("seg"), 1):
                     texts = segments.setdefault(segment.get("id", str(place)), {})
                     if role in texts:
@@ -61,7 +66,8 @@ def wmt_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
                         )
                     texts[role] = _text(segment)
         for number, texts in segments.items():
-            yield Record(texts, Segment(document.get("id", ""), number))
+            segment_id = Segment(document.get("id", ""), number, "testsuite" in document.attrib)
+            yield Record(texts, segment_id, languages)
 
 
 def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
@@ -70,7 +76,7 @@ def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
     text = b"".join(blocks).decode()
     segments: dict[tuple[str, str, int], dict[str, str]] = {}
     kind, author, role, document, at = "text", None, "text", "", 0
-    open_set = False
+    open_set, language, languages = False, "", dict[str, str]()
     repeats: dict[tuple[str, str, str], int] = {}
 
     def refuse(cause: str, remedy: str = "Check that the file is whole.") -> NoReturn:
@@ -92,6 +98,7 @@ def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
         elif element in _SETS:
             kind, author = _SETS[element], given.get("refid") or given.get("sysid")
             role, open_set = _role(kind, author), True
+            language = given.get("srclang" if kind == "src" else "trglang", "")
         elif element == "doc":
             document, role = given.get("docid", ""), _role(kind, author or given.get("sysid"))
         else:
@@ -105,10 +112,11 @@ def sgml_records(blocks: Iterable[bytes], name: str) -> Iterator[Record]:
             repeats[key] = repeats.get(key, 0) + 1
             content = _ESCAPE.sub(lambda found: found[1] or html.unescape(found[0]), content)
             segments.setdefault((*key[1:], repeats[key]), {})[role] = one_line(content)
+            languages[role] = language
     if open_set:
         refuse("the set is not closed, so the file seems cut short")
     for (document, number, _), texts in segments.items():
-        yield Record(texts, Segment(document, number))
+        yield Record(texts, Segment(document, number), languages)
 
 
 def _role(kind: str, author: str | None) -> str:
@@ -129,6 +137,11 @@ def _text(segment: Element | None) -> str:
             for child in reversed(item):
                 pending += [child.tail or "", child]
     return one_line("".join(pieces))
+
+
+def _printable(control: re.Match[bytes]) -> bytes:
+    code = int(control[1], 16) if control[1] else int(control[2]) if control[2] else control[0][0]
+    return _WORDS_HYPHENS.get(code, b" ")
 
 
 def _elements(blocks: Iterable[bytes], name: str, tags: tuple[str, ...]) -> Iterator[Element]:
@@ -168,7 +181,7 @@ def _elements(blocks: Iterable[bytes], name: str, tags: tuple[str, ...]) -> Iter
     try:
         started = False
         for block in blocks:
-            parser.Parse(block if started else block.lstrip(), False)
+            parser.Parse(_CONTROL.sub(_printable, block if started else block.lstrip()), False)
             started = True
             yield from finished
             finished.clear()

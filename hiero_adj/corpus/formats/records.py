@@ -17,24 +17,19 @@ class Segment(NamedTuple):
 
 
 class Record(NamedTuple):
-    """``texts`` is by column, language or role."""
+    """``texts`` is by column, key, language or role. A test set also states their ``languages``."""
 
     texts: dict[str, str]
     id: Segment | None = None
+    languages: dict[str, str] | None = None
 
     def matching(self, part: str) -> list[str]:
-        """The names that a part stands for: itself, or else en-GB for en, and ref:A for ref."""
+        """The names that a part stands for: itself, or else ref:A for ref."""
         if part in self.texts:
             return [part]
-        wanted = _folded(part)
-        same = [name for name in self.texts if _folded(name) == wanted]
-        starts = f"{wanted}-", f"{wanted}:"
-        return same or [name for name in self.texts if _folded(name).startswith(starts)]
+        same = [name for name in self.texts if name.lower() == part.lower()]
+        return same or [name for name in self.texts if name.lower().startswith(f"{part.lower()}:")]
 
 
 def one_line(text: str) -> str:
     return _WHITE_SPACE.sub(" ", text).strip(" ")
-
-
-def _folded(name: str) -> str:
-    return name.lower().replace("_", "-")

@@ -5,14 +5,17 @@ from __future__ import annotations
 import csv
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.corpus.formats.records import Record, one_line
 from hiero_adj.support.errors import InputError
+from hiero_adj.support.files.reading import lines_of
 
 _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*)"(?=[\t\n])')
+_SAMPLE_BYTES = 1 << 18
 
 
 def table_kind(name: str) -> str | None:
@@ -22,10 +25,10 @@ def table_kind(name: str) -> str | None:
 
 
 def table_records(
-    lines: Iterator[str], name: str, parts: Sequence[str], faults: Faults | None
+    blocks: Iterator[bytes], name: str, parts: Sequence[str], faults: Faults | None
 ) -> Iterator[Record]:
     """Columns are numbered from 1. If a part is not a number, the first row holds their names."""
-    rows = _rows(lines, name)
+    rows = _rows(blocks, name)
     blank = 0
     for first in rows:
         if any(first[1]):
@@ -67,27 +70,81 @@ def _column(part: str, header: list[str], width: int, name: str) -> int:
     return found[0]
 
 
-def _rows(lines: Iterator[str], name: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's fields, with the number of the line on which it starts."""
-    head = list(itertools.islice(lines, 20))
-    lines = itertools.chain(head, lines)
+    start, blocks = without_comments(blocks, name)
+    sample, blocks = _sample(blocks)
+    head = sample.decode().split("\n", 20)[:20]
     first = next((line for line in head if line.strip(" ")), "")
     kind = table_kind(name)
     if kind != "csv" and ("\t" in first or kind == "tsv"):
-        yield from enumerate((list(map(_unquoted, line.split("\t"))) for line in lines), 1)
+        rows = (line.split("\t") for line in lines_of(unquoted(blocks, name)))
     elif kind != "csv" and _BARS.search(first):
-        yield from enumerate((list(map(one_line, _BARS.split(line))) for line in lines), 1)
+        rows = (_BARS.split(line) for line in lines_of(blocks))
     elif excel := re.fullmatch("sep=(.)", first):
-        yield from itertools.islice(_csv_rows(lines, excel[1], name), 1, None)
+        return itertools.islice(_csv_rows(lines_of(blocks), excel[1], name, start), 1, None)
     else:
-        yield from _csv_rows(lines, _delimiter(head), name)
+        return _csv_rows(lines_of(blocks), _delimiter(head), name, start)
+    return enumerate((list(map(one_line, row)) for row in rows), start)
 
 
-def _unquoted(field: str) -> str:
-    """Quotation marks in TSV are text, unless a spreadsheet has plainly doubled them."""
-    if '""' in field[1:-1] and _QUOTED.fullmatch(field):
-        field = field[1:-1].replace('""', '"')
-    return one_line(field)
+def without_comments(blocks: Iterator[bytes], name: str) -> tuple[int, Iterator[bytes]]:
+    """The number of the first line after any comments at the top, and the blocks from there on.
+
+    A comment starts with # and cannot be a row, so a sentence may start with # too.
+    """
+    sample, blocks = _sample(blocks)
+    top = re.match(rb"(?:#.*\n)*", sample)
+    lines = top[0].decode().split("\n")[:-1] if top else []
+    row = sample[top.end() if top else 0 :].lstrip(b"\n").partition(b"\n")[0].decode()
+    in_csv = table_kind(name) == "csv" or not re.search(r"\t|\|\|\|", row or "".join(lines))
+    # Anki's #columns: has a separator between the names.
+    comment = r"#columns:.*|# .*|[^\t;,]*" if in_csv else r"#columns:.*|(?!.*\|\|\|)[^\t]*"
+    comments = list(itertools.takewhile(re.compile(comment).fullmatch, lines))
+    size = sum(len(line.encode()) + 1 for line in comments)
+    return len(comments) + 1, filter(None, itertools.chain([next(blocks, b"")[size:]], blocks))
+
+
+def unquoted(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Lines with tabs, without the quotation marks that a spreadsheet has added.
+
+    It wraps a cell that holds a comma or such a mark, and doubles the marks inside. Other marks are
+    text. The cells from the first mark on show which kind of file it is.
+    """
+    any_comma = False
+    for block in blocks:
+        if b'"' in block:
+            sample, blocks = _sample(itertools.chain([block], blocks))
+            break
+        any_comma |= b"," in block
+        yield block
+    else:
+        return
+    wrapped, others = _QUOTED_CELL.findall(sample), _QUOTED_CELL.sub(b"", sample)
+    from_sheet = b'"' not in others and any(b'"' in cell for cell in wrapped)
+    if b'"' not in others and not from_sheet:
+        by_commas = all(b"," in cell for cell in wrapped) and not (any_comma or b"," in others)
+        if by_commas or not any(map(str.isalpha, others.decode())):
+            raise InputError(
+                "the quotation marks around its cells may be a spreadsheet's, or part of the text",
+                path=name,
+                remedy="If a spreadsheet added them, save it as CSV, or rename it to .csv, and "
+                "choose columns as in FILE#1,2. If they are text, put ||| in place of the tabs.",
+            )
+
+    def text(cell: re.Match[bytes]) -> bytes:
+        return cell[1].replace(b'""', b'"') if from_sheet or b'"' in cell[1] else cell[0]
+
+    for block in blocks:
+        yield _QUOTED_CELL.sub(text, block) if from_sheet or b'""' in block else block
+
+
+def _sample(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """The first lines as one block, and all the blocks again with that as their first."""
+    sample = b""
+    while len(sample) < _SAMPLE_BYTES and (block := next(blocks, b"")):
+        sample += block
+    return sample, filter(None, itertools.chain([sample], blocks))
 
 
 def _delimiter(head: list[str]) -> str:
@@ -100,14 +157,16 @@ def _delimiter(head: list[str]) -> str:
     return max("\t;,", key=agreeing)
 
 
-def _csv_rows(lines: Iterator[str], delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
+def _csv_rows(
+    lines: Iterable[str], delimiter: str, name: str, first: int
+) -> Iterator[tuple[int, list[str]]]:
     ended = (f"{line}\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    start = 1
+    start = first
     try:
         for row in reader:
             yield start, list(map(one_line, row))
-            start = reader.line_num + 1
+            start = reader.line_num + first
     except csv.Error as error:
         raise InputError(
             f"the row is not valid CSV ({error})",

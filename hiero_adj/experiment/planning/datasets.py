@@ -157,14 +157,13 @@ class Datasets(Planning):
         )
         joined = None
         if bitexts or len(sources) > 1:
-            prepare = self.config.prepare
             stage = Join(
                 title=f"{'split' if len(bitexts) == 1 else 'join'} {section}",
                 parts=[[each] for each in bitexts]
                 or list(map(list, zip(sources, targets, strict=True))),
                 encoding=self.config.encoding,
                 skip_faulty=self.config.skip_faulty and section == "train",
-                languages=[each.language for each in prepare.tokenisers()] if prepare else None,
+                languages=self.languages,
             )
             joined = self.shared(stage)
             sources, targets = [joined / "source"], [joined / "target"]
@@ -239,6 +238,7 @@ class Datasets(Planning):
                 references=whole.targets,
                 marked_up=marked_up,
                 encoding=self.config.encoding if marked_up else None,
+                languages=None if drawn else self.languages,
                 max_length=given.max_length,
                 for_tuning=section == "tune",
             )

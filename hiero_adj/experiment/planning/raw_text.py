@@ -46,6 +46,7 @@ class RawText:
                 tokenisers=(source, target),
                 max_length=prepare.length_limit,
                 max_ratio=prepare.max_ratio,
+                languages=self.planning.languages,
             )
         )
         return replace(

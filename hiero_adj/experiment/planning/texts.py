@@ -14,6 +14,7 @@ from hiero_adj.experiment.engine.inputs import Input, Inputs
 from hiero_adj.experiment.engine.stage import File, Stage, identity
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
 from hiero_adj.experiment.stages.sets import Join
+from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.syntax.dataset import Dataset, Side
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
@@ -52,6 +53,13 @@ class Planning:
 
         key = json.dumps(identity(stage, name_file), sort_keys=True)
         return cast(AnyStage, self._stages.setdefault(key, stage))
+
+    @property
+    def languages(self) -> list[str] | None:
+        """As the config spells them, with any variety or script."""
+        prepare = self.config.prepare
+        languages = [prepare.source_language, prepare.target_language] if prepare else []
+        return languages if languages and UNDETERMINED not in languages else None
 
     def encoding(self, file: File) -> str | None:
         """What stages write is UTF-8, whatever the user's files are in."""

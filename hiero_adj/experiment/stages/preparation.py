@@ -35,6 +35,7 @@ class TokeniseCorpus(Stage):
     tokenisers: tuple[Tokeniser, Tokeniser]
     max_length: int
     max_ratio: float
+    languages: list[str] | None = None
 
     def require_tools(self) -> None:
         for tokeniser in self.tokenisers:
@@ -59,6 +60,7 @@ class TokeniseCorpus(Stage):
             target_tokeniser=self.tokenisers[1],
             max_length=self.max_length,
             max_ratio=self.max_ratio,
+            languages=self.languages,
             encoding=encoding,
             faults=dataset.faults(),
             **work.running,

@@ -5,21 +5,21 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, zip_longest
+from itertools import chain
 
 import numpy as np
 
 from hiero_adj.corpus import Faults
-from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.bitext import text_pairs
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.holding_out import Draw, draw_pairs, warn_of_skewed_lengths
 from hiero_adj.corpus.in_step import read_documents, require_same_lines, require_same_order
+from hiero_adj.corpus.languages import require_right_way_round
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, link_line, places_in
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import atomic_output, display_name, write_lines
-from hiero_adj.support.files.reading import lines_of
 from hiero_adj.syntax import write_spans
 from hiero_adj.syntax.dataset import SIDES
 
@@ -44,7 +44,14 @@ class Join(Stage):
         ):
             for part in self.parts:
                 faults, size = Faults() if self.skip_faulty else None, 0
-                for pair in self._pairs(work, part, faults):
+                for pair in text_pairs(
+                    work.path(part[0]),
+                    work.path(part[1]) if part[1:] else None,
+                    encoding=self.encoding,
+                    faults=faults,
+                    languages=self.languages,
+                    suites=True,  # `Select` leaves them out
+                ):
                     sound = faults is None or size not in faults.sentences
                     source.write(f"{pair[0] * sound}\n".encode())
                     target.write(f"{pair[1] * sound}\n".encode())
@@ -57,29 +64,6 @@ class Join(Stage):
 
     def outcome(self, summary: Summary) -> str:
         return f"{summary['pairs']:,} pairs"
-
-    def _pairs(
-        self, work: Work, part: list[File], faults: Faults | None
-    ) -> Iterator[tuple[str, ...]]:
-        paths, encoding = list(map(work.path, part)), self.encoding
-        if len(paths) == 1:
-            for blocks in bitext_blocks(
-                paths[0], encoding=encoding, faults=faults, languages=self.languages
-            ):
-                yield from zip(*(lines_of([block]) for block in blocks), strict=True)
-            return
-        require_same_order(*paths, encoding=encoding)
-
-        def sides() -> list[Iterator[str]]:
-            files = (TextFile(path, encoding=encoding, faults=faults) for path in paths)
-            return [lines_of(file.blocks()) for file in files]
-
-        source, target = sides()
-        for pair in zip_longest(source, target):
-            if None in pair:
-                named = [(display_name(p), list(s)) for p, s in zip(paths, sides(), strict=True)]
-                require_same_lines(named[1], named[0])
-            yield pair
 
 
 class HoldOut(Stage):
@@ -110,6 +94,7 @@ class Select(Stage):
     references: list[File]
     marked_up: list[File] | None = None
     encoding: str | None = None
+    languages: list[str] | None = None
     max_length: int | None = None
     for_tuning: bool = False
 
@@ -118,6 +103,9 @@ class Select(Stage):
         source = corpus.whole(work, "source")
         references = [replace(corpus, target=f).whole(work, "target") for f in self.references]
         require_same_count(source, *references)
+        if self.languages:
+            pairs = zip(source[:1000].lines(), references[0].lines(), strict=False)
+            require_right_way_round(list(pairs), self.languages, self.title.removeprefix("read "))
         chosen = corpus.lines.rest(work, source)
         if given := list(map(work.path, self.marked_up or [])):
             require_same_order(*given, encoding=self.encoding)
