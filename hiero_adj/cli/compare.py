@@ -1,7 +1,8 @@
 """Compare systems' translations, with significance tests and a report.
 
 For outputs from anywhere; `run` writes the same report for its own. The first system is the
-baseline. Give a system one file for each tuning run.
+baseline. Give a system one file for each tuning run. A system with one file is taken as untuned,
+unless --tuned names it: it then gets no verdict, since tuning again could reverse that.
 """
 
 import argparse
@@ -9,7 +10,7 @@ from typing import Any
 
 from hiero_adj.cli._options import add_encoding, positive
 from hiero_adj.cli._paths import Folder, Input
-from hiero_adj.cli._scoring import add_scoring, chosen_metrics
+from hiero_adj.cli._scoring import add_scoring, chosen_metrics, given_texts
 from hiero_adj.report import build_report
 from hiero_adj.report.outputs import read_test_set
 from hiero_adj.support.errors import SettingsError, require_range
@@ -19,7 +20,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--source", type=Input, required=True, help="what was translated")
     named: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "FILE")}
     parser.add_argument("--system", required=True, help="a name, then its outputs", **named)
+    parser.add_argument(
+        "--tuned",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="systems that were tuned or trained",
+    )
     add_scoring(parser)
+    parser.add_argument(
+        "--documents",
+        type=Input,
+        help="each line's document, so that the tests resample them whole (default: a WMT file's)",
+    )
     parser.add_argument("--ref-links", type=Input, help="links to the first reference")
     parser.add_argument("--links", default=[], help="a name, then each output's links", **named)
     for option, bound in {"--max-length": "most", "--min-length": "least"}.items():
@@ -39,15 +53,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     require_range("seed", args.seed, 0)
+    outputs, metrics = _by_name("--system", args.system), chosen_metrics(args)
+    if unknown := set(args.tuned) - set(outputs):
+        raise SettingsError(f"--tuned names {min(unknown)}, which is not a --system")
     test = read_test_set(
+        given_texts(args, [path for runs in outputs.values() for path in runs], metrics),
         args.source,
         args.ref,
-        _by_name("--system", args.system),
+        outputs,
         reference_links=args.ref_links,
         links=_by_name("--links", args.links),
-        metrics=chosen_metrics(args),
+        tuned=args.tuned,
+        documents=args.documents,
+        metrics=metrics,
         tokenize=args.tokenize,
         lowercase=args.lowercase,
         encoding=args.encoding,

@@ -30,7 +30,7 @@ from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.in_step import require_same_lines, require_same_order
 from hiero_adj.decoding import Forest, NBestList
 from hiero_adj.decoding.remote import nbest_on, shared_path
-from hiero_adj.evaluation.references import warn_of_unfit_references
+from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import display_name
 from hiero_adj.system import System
@@ -92,7 +92,7 @@ def _force(args: argparse.Namespace) -> None:
         progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
         forcer = system.forcer(progress)
         grammars = forcer.parser.grammars.members
-        warn_of_unfit_references([references], grammars)
+        require_fitting_references([references], grammars, for_tuning=False)
         logger.info(f"{sum(map(len, grammars)):,} rules, span limit {forcer.parser.max_span}")
         results = forcer.force_all(lines, references, args.jobs, progress)
         for found in stack.enter_context(closing(results)):

@@ -8,9 +8,8 @@ import json
 
 from hiero_adj.cli._options import add_encoding
 from hiero_adj.cli._paths import Input
-from hiero_adj.cli._scoring import add_scoring, chosen_metrics
+from hiero_adj.cli._scoring import add_scoring, chosen_metrics, given_texts
 from hiero_adj.evaluation.metrics import score
-from hiero_adj.evaluation.reading import read_texts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     metrics = chosen_metrics(args)
-    texts = read_texts(args.ref, args.hypotheses, args.source, encoding=args.encoding)
+    texts = given_texts(args, args.hypotheses, metrics)
     results = [
         score(
             lines,
@@ -39,6 +37,7 @@ def run(args: argparse.Namespace) -> None:
             tokenize=args.tokenize,
             lowercase=args.lowercase,
             sources=texts.sources,
+            as_is=True,
         )
         for lines in texts.hypotheses
     ]

@@ -14,11 +14,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from hiero_adj.corpus.text import Text
+from hiero_adj.support.errors import InputError
 
 Knows: TypeAlias = Callable[[str], bool]
 
 ENOUGH_WORDS = 2000
 _FEWEST_WORDS = 30
+_PLAIN = 10  # so many words that differ in one way are no chance
 _UNSPACED = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN")
 _TOKEN_ESCAPES = {"@-@": "-"} | {
     spelling: bracket
@@ -45,7 +47,9 @@ def _other_composition(word: str, knows: Knows) -> Iterator[str]:
 
 
 def _plain_forms(word: str, knows: Knows) -> Iterator[str]:
-    yield unicodedata.normalize("NFKC", word)
+    """Which comma or bracket to write is a matter of style, so those do not count."""
+    if any(map(str.isalnum, word)):
+        yield unicodedata.normalize("NFKC", word)
 
 
 def _other_case(word: str, knows: Knows) -> Iterator[str]:
@@ -83,12 +87,15 @@ class Case(NamedTuple):
     share: float
 
 
+# A stray escape, accent or full-width digit is part of real text; many are a mismatch.
+SPELLINGS = (
+    Case("escapes", _other_escapes, 1, 1 / 500),
+    Case("Unicode normalisation (NFC or NFD)", _other_composition, 1, 1 / 500),
+    Case("Unicode normalisation (NFKC, as of full-width forms)", _plain_forms, 1, 1 / 500),
+)
 # A word counts towards the first case that explains it.
 CASES = (
-    ESCAPES := Case("escapes", _other_escapes, 1, 0),
-    COMPOSITION := Case("Unicode normalisation (NFC or NFD)", _other_composition, 1, 0),
-    # A stray full-width digit or ligature is part of real text; many are a mismatch.
-    FORMS := Case("Unicode normalisation (NFKC, as of full-width forms)", _plain_forms, 1, 1 / 500),
+    *SPELLINGS,
     CAPITALS := Case("case", _other_case, 3, 1 / 25),
     Case("tokenisation", _punctuation_apart, 3, 1 / 25),
     Case("segmentation into words", _segmented, 3, 1 / 2),
@@ -96,19 +103,29 @@ CASES = (
 
 
 class Comparison:
-    """The words of ``text`` against those that ``other`` knows. Both are names, for messages."""
+    """The words of ``text`` against those that ``other`` knows. Both are names, for messages.
 
-    def __init__(self, text: str, other: str, knows: Knows, cases: Sequence[Case] = CASES) -> None:
+    If ``other`` is known to be ``cased``, no capitals of the text are a sign: it may be a headline.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        other: str,
+        knows: Knows,
+        cases: Sequence[Case] = CASES,
+        cased: bool = False,
+    ) -> None:
         self._text, self._other, self._knows, self._cases = text, other, knows, cases
         self.words = self.unknown = 0  # of those with letters: a number is often unknown
-        self._known_capitals = False
+        self._cased, self._known_capitals = cased, False
         self._counts: Counter[Case] = Counter()
         self._examples: dict[Case, str] = {}
 
     def add(self, words: Iterable[str]) -> Comparison:
         for word, count in Counter(words).items():
             known = self._knows(word)
-            self._known_capitals |= known and word != word.lower()
+            self._known_capitals |= (known or self._cased) and word != word.lower()
             if _has_letters(word):
                 self.words += count
                 self.unknown += 0 if known else count
@@ -123,12 +140,18 @@ class Comparison:
         ids = text.words[:: 1 + len(text.words) // ENOUGH_WORDS].tolist()
         return self.add(text.vocabulary[at] for at in ids)
 
-    def difference(self) -> str | None:
+    def check(self) -> str | None:
+        """Refuses a plain difference. Gives the message for one that rests on a few words."""
+        if cause := self.difference(plain=True):
+            raise InputError(cause)
+        return self.difference()
+
+    def difference(self, *, plain: bool = False) -> str | None:
         """A message on the commonest case that holds, with an example."""
         for case, count in self._counts.most_common():
             if case is CAPITALS and self._known_capitals:
                 continue  # both texts have capitals, if not in the same words
-            if count >= max(case.least, case.share * self.words):
+            if count >= max(_PLAIN if plain else case.least, case.share * self.words):
                 return (
                     f"{self._text} differs from {self._other} in {case.cause}: {self._other} "
                     f"lacks {self._examples[case]}. Prepare both in the same way."

@@ -14,7 +14,7 @@ import numpy as np
 from hiero_adj._kernels.decoding.search import Model, Searcher, Sketches
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
-from hiero_adj.decoding.fit import warn_of_unfit_model
+from hiero_adj.decoding.fit import check_model
 from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.grammars import GrammarSet
@@ -98,7 +98,7 @@ class Decoder:
         self._sketches = Sketches()
         warn_of_mismatch(weights, self._grammars.feature_names)
         for model in models:
-            warn_of_unfit_model(self.grammar, model)
+            check_model(self.grammar, model, is_main=model is models[0])
         for feature in (*models[1:], *added):
             warn_of_unweighted(weights, feature.names)
         self._configure(weights, settings or SearchSettings())

@@ -8,7 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,6 +71,8 @@ class CorpusMetric(ABC):
     digits = 2
     settings = ""
     """Whatever else decides the score, for the signature: ``key:value|key:value``."""
+    compares: Literal["words", "characters", "text"] = "text"
+    """It decides which differences of preparation spoil it. Characters are without spaces."""
 
     def __init_subclass__(cls) -> None:
         cls.name = vars(cls).get("name", cls.__name__)
@@ -96,6 +98,12 @@ class CorpusMetric(ABC):
         case = "lc" if options.lowercase else "mixed"
         common = f"nrefs:{references or 'var'}|case:{case}|tok:{options.tokenize}"
         return f"{common}|{self.settings}" if self.settings else common
+
+    def tokenisation(self, options: TextOptions) -> str:
+        """What is done to the text, in a few words."""
+        if self.compares == "characters":
+            return "characters, without spaces"
+        return "tokens as given" if options.tokenize == "none" else f"{options.tokenize} tokens"
 
     def details(self, totals: NDArray[np.float64]) -> str:
         """The parts of the score, in words."""

@@ -11,14 +11,14 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions, best_of, ratio
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.support.files import PathLike, write_lines
+from hiero_adj.support.files import PathLike, scratch_folder, write_lines
+from hiero_adj.support.parallel import tied_to_us
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ class CommandMetric(CorpusMetric):
 
     {hypotheses}, {reference} and {source} in it stand for files of one sentence a line. Without
     {hypotheses}, they go to its standard input. It runs once for each reference translation, and
-    each sentence keeps its best score.
+    each sentence keeps its best score. It gets the text as it was written, whatever the options.
     """
 
     digits = 4
@@ -71,16 +71,13 @@ class CommandMetric(CorpusMetric):
         self.require_program()
         if self.needs_sources and segments.sources is None:
             raise SettingsError(f"the scorer {self.name} needs the source", remedy="Give --source.")
-        prepared, references = options.preprocessor(), segments.references
-        texts = {
-            "hypotheses": [prepared(line) for line in segments.hypotheses],
-            "source": segments.sources or [],
-        }
+        references = segments.references
+        texts = {"hypotheses": segments.hypotheses, "source": segments.sources or []}
         if "reference" not in self._files:
             return [(each, 1.0) for each in self._run(texts)]
         # A sentence with fewer references than others has its own again, which changes no maximum.
         runs = [
-            self._run(texts | {"reference": [prepared(own[n % len(own)]) for own in references]})
+            self._run(texts | {"reference": [own[n % len(own)] for own in references]})
             for n in range(max(map(len, references)))
         ]
         return [
@@ -91,10 +88,16 @@ class CommandMetric(CorpusMetric):
     def value(self, totals: NDArray[np.float64]) -> float:
         return ratio(totals)
 
+    def signature(self, options: TextOptions, references: int | None) -> str:
+        return super().signature(TextOptions(), references)
+
+    def tokenisation(self, options: TextOptions) -> str:
+        return "the text as written"
+
     def _run(self, texts: Mapping[str, Sequence[str]]) -> list[float]:
         logger.info("Running the scorer %s: %s", self.name, shlex.join(self.words))
         piped = [] if "hypotheses" in self._files else texts["hypotheses"]
-        with TemporaryDirectory(prefix="hiero-adj-") as scratch:
+        with scratch_folder(None, "scorer") as scratch:
             for name in self._files:
                 write_lines(texts[name], Path(scratch, name))
             words = [_PLACEHOLDER.sub(lambda m: f"{scratch}/{m[1]}", each) for each in self.words]
@@ -104,6 +107,7 @@ class CommandMetric(CorpusMetric):
                     input="".join(f"{line}\n" for line in piped).encode(),
                     capture_output=True,
                     cwd=self._folder,
+                    preexec_fn=tied_to_us(),
                 )
             except (OSError, ValueError) as error:
                 raise InputError(f"the scorer {self.name} could not start: {error}") from error

@@ -2,8 +2,8 @@
 
 The measured difference misses the true one by two independent errors. That of the sentences is
 estimated by a paired bootstrap. That of tuning is estimated from the spread of the runs; since they
-are few, it follows Student's t, where resampling them would give far too narrow an interval. The
-sum of the two errors is simulated, as in the Behrens-Fisher problem.
+are few, it follows Student's t with Welch's degrees of freedom, where resampling them would give
+far too narrow an interval. The sum of the two errors is simulated.
 """
 
 from __future__ import annotations
@@ -43,11 +43,15 @@ def estimate_difference(
     *,
     samples: int = 1000,
     seed: int = 1,
+    untuned: tuple[bool, bool] = (False, False),
+    paired: bool = False,
 ) -> Difference:
     """Compare two lists of runs, each a matrix of statistics with a row for each sentence.
 
-    ``value`` turns summed rows into a score. Runs are taken to be independent, and to spread
-    equally in both systems, which may have different numbers of them.
+    ``value`` turns summed rows into a score. A row may also be a whole document. Runs are
+    independent, unless they are ``paired``: each then shares its tuning with the other system's
+    run of that number. A lone run is taken to vary as the other system's do, unless its system is
+    ``untuned``.
     """
     runs = [*first, *second]
     if not first or not second or len({rows.shape for rows in runs}) > 1:
@@ -60,19 +64,25 @@ def estimate_difference(
     # If few sentences differ, the bootstrap is too sure of itself.
     changed = max(1, int(np.any([rows != runs[0] for rows in runs], axis=(0, 2)).sum()))
     least = observed**2 / changed
-    sentences = np.var(resampled[sides[0]].mean(axis=0) - resampled[sides[1]].mean(axis=0))
+    gaps = resampled[sides[0]].mean(axis=0) - resampled[sides[1]].mean(axis=0)
+    rows = len(runs[0])
+    sentences = np.var(gaps) * rows / max(1, rows - 1)
     rng = np.random.default_rng(seed)
     draws = rng.standard_t(max(1, changed - 1), _DRAWS)
     errors = [draws * np.sqrt(max(sentences, least))]
 
-    if freedom := len(runs) - 2:
-        share = (1 / len(first) + 1 / len(second)) / freedom
-        tuning = share * sum(_deviations(scores[side]) @ scores[side] for side in sides)
+    table = np.column_stack([scores, resampled])
+    groups = [table[side] for side, fixed in zip(sides, untuned, strict=True) if not fixed]
+    spreads = _spreads([table[sides[0]] - table[sides[1]]] if paired else groups)
+    if spreads:
+        variances, luck, freedoms = np.array(spreads).T
+        tuning = variances.sum()
+        freedom = tuning**2 / (variances**2 / freedoms).sum() if tuning > TIE**2 else 1
+        freedom = max(freedom, len(spreads))  # with two runs each, Welch's is far too cautious
         # Runs also differ by luck on single sentences, which both estimates hold.
-        twice = share * sum(_deviations(resampled[side]).var(axis=1).sum() for side in sides)
         errors.append(
-            draws * np.sqrt(max(sentences - twice, least))
-            + rng.standard_t(freedom, _DRAWS) * np.sqrt(max(tuning, 0))
+            draws * np.sqrt(max(sentences - luck.sum(), least))
+            + rng.standard_t(freedom, _DRAWS) * np.sqrt(tuning)
         )
 
     # Runs that agree by chance must not make the verdict surer than the sentences allow.
@@ -83,7 +93,7 @@ def estimate_difference(
         interval=(observed - margin, observed + margin),
         p=(beyond + 1) / (_DRAWS + 1),
         detectable=margin + max(float(np.quantile(error, POWER)) for error in errors),
-        counts_tuning=freedom > 0,
+        counts_tuning=bool(spreads),
     )
 
 
@@ -95,5 +105,16 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [min(1.0, float(p)) for p in raised[np.argsort(order)]]
 
 
-def _deviations(runs: Rows) -> Rows:
-    return np.asarray(runs - runs.mean(axis=0))
+def _spreads(groups: Sequence[Rows]) -> list[tuple[float, float, int]]:
+    """For each group of several runs: the variance that it adds to the difference, the part of that
+    which is luck on single sentences, and its degrees of freedom.
+
+    A run is a row: its score, then its score on each resample.
+    """
+    lone, found = sum(len(runs) == 1 for runs in groups), []
+    for runs in (each for each in groups if len(each) > 1):
+        deviations, freedom = runs - runs.mean(axis=0), len(runs) - 1
+        share = (1 / len(runs) + lone) / freedom
+        squares, luck = (deviations[:, 0] ** 2).sum(), deviations[:, 1:].var(axis=1).sum()
+        found.append((share * squares, share * luck, freedom))
+    return found

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.evaluation.base import ratio
-from hiero_adj.evaluation.metrics import DEFAULT_METRICS, Metric, MetricLike, load_metrics
+from hiero_adj.evaluation.base import TextOptions, ratio
+from hiero_adj.evaluation.metrics import DEFAULT_METRICS, Metric, MetricLike, counted, load_metrics
 from hiero_adj.evaluation.word_order import WordOrder, lr_kb1, order_statistics
 
 
@@ -19,6 +19,7 @@ class Scorer:
 
     value: Callable[[NDArray[np.float64]], float]
     signature: str
+    tokenisation: str = "tokens as given"
     higher_is_better: bool = True
     digits: int = 2
 
@@ -38,13 +39,12 @@ def measure(
     tokenize: str = "none",
     lowercase: bool = False,
     sources: Sequence[str] | None = None,
+    as_is: bool = False,
 ) -> dict[str, NDArray[np.float64]]:
-    """A row of statistics for each sentence, by metric name. BLEU is always among them."""
-    bound = [
-        Metric(each, references, tokenize=tokenize, lowercase=lowercase, sources=sources)
-        for each in load_metrics(["bleu", *metrics])
-    ]
-    found = {metric.name: metric.statistics(hypotheses) for metric in bound}
+    """As `score`, but a row of statistics for each sentence. BLEU is always among the metrics."""
+    options = TextOptions(tokenize, lowercase)
+    bound = counted(hypotheses, references, ["bleu", *metrics], options, sources, as_is=as_is)
+    found = {metric.name: rows for metric, rows in bound.items()}
     return found | (order_statistics(order, found["BLEU"]) if order else {})
 
 
@@ -61,4 +61,6 @@ def scorer(
         return _ORDER_SCORERS[name]
     given = {each.name: each for each in load_metrics(metrics)}
     metric = Metric(given.get(name, name), references, tokenize=tokenize, lowercase=lowercase)
-    return Scorer(metric.value, metric.signature, metric.higher_is_better, metric.digits)
+    return Scorer(
+        metric.value, metric.signature, metric.tokenisation, metric.higher_is_better, metric.digits
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.characters import Accuracy, CharacterErrorRate
-from hiero_adj.evaluation.meteor import Meteor
+from hiero_adj.evaluation.meteor import Meteor, stemmer_of
+from hiero_adj.evaluation.references import numbered, require_comparable
 from hiero_adj.evaluation.ribes import Ribes
 from hiero_adj.evaluation.standard import Bleu, Chrf, DetokenisedBleu, Ter
 from hiero_adj.support.errors import InputError, SettingsError
@@ -83,6 +84,7 @@ class Metric:
         count, *more = set(map(len, self._references))
         with _blamed(metric):
             self.signature = metric.signature(self._options, None if more else count)
+            self.tokenisation = metric.tokenisation(self._options)
 
     def statistics(self, hypotheses: Sequence[str]) -> NDArray[np.float64]:
         """One row for each sentence; the sum of any rows gives those sentences' score."""
@@ -121,19 +123,38 @@ def score(
     tokenize: str = "none",
     lowercase: bool = False,
     sources: Sequence[str] | None = None,
+    as_is: bool = False,
 ) -> dict[str, Score]:
     """Score translations, by metric name. The text is taken as tokenised unless ``tokenize`` says.
 
-    ``references`` holds one list of sentences for each reference translation.
+    ``references`` holds one list of sentences for each reference translation. Texts that were
+    plainly prepared in different ways are refused, unless they are to be scored ``as_is``.
     """
-    bound = [
-        Metric(each, references, tokenize=tokenize, lowercase=lowercase, sources=sources)
-        for each in load_metrics(metrics)
-    ]
-    return {
-        metric.name: metric.from_totals(metric.statistics(hypotheses).sum(axis=0))
-        for metric in bound
-    }
+    options = TextOptions(tokenize, lowercase)
+    found = counted(hypotheses, references, metrics, options, sources, as_is=as_is)
+    return {metric.name: metric.from_totals(rows.sum(axis=0)) for metric, rows in found.items()}
+
+
+def counted(
+    hypotheses: Sequence[str],
+    references: Sequence[Sequence[str]],
+    metrics: Sequence[MetricLike],
+    options: TextOptions,
+    sources: Sequence[str] | None,
+    *,
+    as_is: bool,
+) -> dict[Metric, NDArray[np.float64]]:
+    """Each metric, bound to the references, with its statistics of the translations."""
+    loaded = load_metrics(metrics)
+    bound = [Metric(each, references, **asdict(options), sources=sources) for each in loaded]
+    if not as_is:
+        require_comparable(numbered(references), {"the translation": hypotheses}, loaded, options)
+    return {metric: metric.statistics(hypotheses) for metric in bound}
+
+
+def for_language(metric: str, code: str) -> str:
+    """A metric's name, with the target's language if it needs one and names none."""
+    return f"meteor:{stemmer_of(code)}" if metric.strip().lower() == "meteor" else metric
 
 
 def load_metrics(metrics: Sequence[MetricLike]) -> list[CorpusMetric]:

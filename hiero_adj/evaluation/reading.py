@@ -9,7 +9,8 @@ from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.formats.reading import Role
 from hiero_adj.corpus.formats.records import Segment
 from hiero_adj.corpus.in_step import require_same_lines, without_suites
-from hiero_adj.evaluation.references import warn_of_mismatches
+from hiero_adj.evaluation.base import CorpusMetric, TextOptions
+from hiero_adj.evaluation.references import require_comparable, warn_of_blanks
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name, require_readable
 
@@ -36,12 +37,16 @@ class _Text:
 
 @dataclass(frozen=True)
 class Texts:
-    """The lines of each reference, of each file of translations, and of the source, in step."""
+    """The lines of each reference, of each file of translations, and of the source, in step.
+
+    ``documents`` has each sentence's, if a file's format names them.
+    """
 
     references: list[list[str]]
     hypotheses: list[list[str]]
     sources: list[str] | None
     in_suite: list[bool]  # for each sentence of a test set: whether it was left out
+    documents: list[str] | None
 
 
 def read_texts(
@@ -50,8 +55,10 @@ def read_texts(
     source: PathLike | None = None,
     *,
     encoding: str | None = None,
+    metrics: Sequence[CorpusMetric] = (),
+    options: TextOptions | None = None,
 ) -> Texts:
-    """One file can hold several references. Given translations, it warns of what would mislead."""
+    """One file can hold several references. Texts that ``metrics`` cannot compare are refused."""
     require_readable(*dict.fromkeys([*references, *hypotheses, source]))
     piped: dict[PathLike, list[_Text]] = {}
 
@@ -86,11 +93,21 @@ def read_texts(
         [_in_step(text, first) for text in ours],
         first.lines if sources else None,
         in_suite,
+        next(filter(None, (_documents(text, first) for text in [*sources, *theirs])), None),
     )
     if ours:
         named = {text.name: lines for text, lines in zip(theirs, texts.references, strict=True)}
-        warn_of_mismatches(named, {text.name: text.lines for text in ours})
+        warn_of_blanks(named)
+        if metrics:
+            outputs = {text.name: lines for text, lines in zip(ours, texts.hypotheses, strict=True)}
+            override = "To score the text as it is, give --as-is."
+            require_comparable(named, outputs, metrics, options or TextOptions(), override)
     return texts
+
+
+def _documents(text: _Text, first: _Text) -> list[str]:
+    names = [each.document if each else "" for each in text.ids]
+    return _in_step(replace(text, lines=names), first) if all(names) else []
 
 
 def _in_step(text: _Text, first: _Text) -> list[str]:

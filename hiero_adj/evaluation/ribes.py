@@ -15,6 +15,7 @@ _ALPHA, _BETA = 0.25, 0.10
 
 class Ribes(SentenceMetric):
     name = "RIBES"
+    compares = "words"
     settings = f"alpha:{_ALPHA:.2f}|beta:{_BETA:.2f}"
 
     def score(self, hypothesis: str, reference: str) -> float:

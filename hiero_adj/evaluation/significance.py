@@ -79,6 +79,16 @@ def bootstrap_totals(rows: Rows, *, samples: int = 1000, seed: int = 1) -> Rows:
     return np.concatenate(parts)
 
 
+def by_document(rows: Rows, documents: Sequence[str] | None) -> Rows:
+    """A row for each document, so that a test resamples those whole."""
+    if documents is None:
+        return rows
+    names, numbers = np.unique(documents, return_inverse=True)
+    totals = np.zeros((len(names), rows.shape[1]))
+    np.add.at(totals, numbers, rows)
+    return totals
+
+
 def mean_score(runs: Sequence[Rows], value: Value) -> float:
     return float(np.mean([value(rows.sum(axis=0)) for rows in runs]))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import itertools
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,6 +16,8 @@ from numpy.typing import NDArray
 
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.ter import count_edits
+
+_SOUTH_EAST_ASIAN = re.compile("[\u0e00-\u109f\u1780-\u17ff]")
 
 
 class _Sacrebleu(CorpusMetric):
@@ -46,6 +49,7 @@ class _Sacrebleu(CorpusMetric):
 
 class Bleu(_Sacrebleu):
     name = "BLEU"
+    compares = "words"
 
     def _build(self, options: TextOptions) -> Any:
         return options.bleu()
@@ -62,6 +66,9 @@ class DetokenisedBleu(Bleu):
     def statistics(self, segments: Segments, options: TextOptions) -> Sequence[Sequence[float]]:
         written = replace(segments, hypotheses=list(map(self._detokenise, segments.hypotheses)))
         return super().statistics(written, options)
+
+    def tokenisation(self, options: TextOptions) -> str:
+        return f"detokenised, then {super().tokenisation(self._options)}"
 
     def _build(self, options: TextOptions) -> Any:
         return self._options.bleu()
@@ -81,6 +88,7 @@ def usual_tokenizer(language: str) -> str:
 
 class Chrf(_Sacrebleu):
     name = "chrF"
+    compares = "characters"
 
     def _build(self, options: TextOptions) -> Any:
         from sacrebleu.metrics import CHRF
@@ -90,10 +98,18 @@ class Chrf(_Sacrebleu):
 
 class Ter(_Sacrebleu):
     name = "TER"
+    compares = "words"
     higher_is_better = False
 
     def statistics(self, segments: Segments, options: TextOptions) -> Sequence[Sequence[float]]:
-        tokenise, rows = self._build(options).tokenizer, []
+        own, rows = self._build(options).tokenizer, []
+
+        def tokenise(line: str) -> Any:
+            """TER's own tokeniser splits Chinese and Japanese, but not Thai and its like."""
+            return own(
+                _SOUTH_EAST_ASIAN.sub(r" \g<0> ", line) if options.tokenize == "char" else line
+            )
+
         for hypothesis, lines in zip(segments.hypotheses, segments.references, strict=True):
             words = tokenise(hypothesis.rstrip()).split()
             # sacrebleu tokenises a reference twice, which can split it further.
@@ -108,6 +124,9 @@ class Ter(_Sacrebleu):
 
     def details(self, totals: NDArray[np.float64]) -> str:
         return ""
+
+    def tokenisation(self, options: TextOptions) -> str:
+        return super().tokenisation(options) if options.tokenize == "none" else "Tercom's tokens"
 
     def _build(self, options: TextOptions) -> Any:
         from sacrebleu.metrics import TER

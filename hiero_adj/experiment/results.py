@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,23 +10,40 @@ import numpy as np
 
 from hiero_adj.decoding.weights import read_weights
 from hiero_adj.evaluation.metrics import MetricLike
+from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import RunPlan, SystemPlan
 from hiero_adj.experiment.settings import settings_in_force
+from hiero_adj.experiment.stages.census import Census
 from hiero_adj.experiment.stages.feature import PlannedFeature
 from hiero_adj.experiment.stages.metrics import loaded
 from hiero_adj.report import Run, SystemResult, TestSet, build_report
+from hiero_adj.report.comparison import Familiarity
 from hiero_adj.report.details import detail_tables
 from hiero_adj.report.report import Report
 from hiero_adj.support.files import read_lines
+
+
+def census(datasets: Datasets) -> Stage:
+    """The one stage that only the report needs."""
+    tune = datasets.tune
+    stage = Census(
+        title="count the data",
+        train=datasets.corpus_of(datasets.train),
+        tune=[tune.source, *tune.references] if tune else None,
+        tests={part.name: [part.source, *part.references] for part in datasets.tests},
+    )
+    return datasets.shared(stage)
 
 
 def gather_report(
     datasets: Datasets, plans: Sequence[SystemPlan], store: Store, provenance: dict[str, Any]
 ) -> Report:
     details = {plan.name: _details(plan, datasets, store) for plan in plans}
+    counted = census(datasets)
+    frequencies = json.loads(store.path(counted / "frequencies").read_bytes())
 
     def lines(file: File) -> list[str]:
         return list(read_lines(store.path(file)))
@@ -44,6 +62,7 @@ def gather_report(
 
     def system(plan: SystemPlan, part: HeldOut) -> SystemResult:
         first, *others = plan.runs
+        tuned = _tuning_runs(datasets.config, plan.name)
         return SystemResult(
             plan.name,
             [
@@ -54,6 +73,8 @@ def gather_report(
             details=details[plan.name],
             baseline=datasets.config.baseline_of(plan.name),
             settings=settings_in_force(plan, store),
+            tunings=min(tuned.values(), default=0),
+            origin=next(iter(tuned), None),
         )
 
     def metrics(part: HeldOut) -> list[MetricLike]:
@@ -67,6 +88,10 @@ def gather_report(
             [lines(reference) for reference in part.references],
             [system(plan, part) for plan in plans],
             metrics=metrics(part),
+            documents=lines(part.documents) if part.documents else None,
+            familiarity=Familiarity(
+                **store[counted].summary["tests"][part.name], frequencies=frequencies
+            ),
         )
         for part in datasets.tests
     ]
@@ -81,7 +106,16 @@ def gather_report(
         seed=config.seed,
         provenance=provenance,
         tables=detail_tables(details),
+        corpus=store[counted].summary["sizes"],
     )
+
+
+def _tuning_runs(config: Config, name: str) -> dict[str, int]:
+    """Of each tuned system that this one's weights have passed through, the earliest first."""
+    system = config.systems[name]
+    origin, tuning = system.weights_from, system.tuning
+    earlier = {} if origin is None or origin == name else _tuning_runs(config, origin)
+    return earlier | ({name: tuning.runs} if tuning.runs and tuning.iterations else {})
 
 
 def _details(plan: SystemPlan, datasets: Datasets, store: Store) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from hiero_adj.experiment.exporting import Export, Reported
 from hiero_adj.experiment.folder import EXPORTS, RunFolder, versions
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.systems import Planner
-from hiero_adj.experiment.results import gather_report
+from hiero_adj.experiment.results import census, gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.tuning import Tune
@@ -77,7 +77,7 @@ class Experiment:
         for plan in self._plans:
             goals += plan.goals()
             goals += self._exports[plan.name].goals() if plan.settings.export else []
-        self._stages = in_order(goals)
+        self._stages = in_order([*goals, census(self._datasets)])
 
     def steps(self) -> list[Step]:
         """What `run` would do. A step that waits for another counts as not cached.

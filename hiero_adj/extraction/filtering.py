@@ -61,6 +61,6 @@ def read_filter(texts: Iterable[Text], vocabulary: Vocabulary) -> Text:
         lengths.append(text.lengths)
         name = text.path or "the filter"
         comparison = Comparison(name, "the source text", vocabulary.__contains__).sample(text)
-        if warning := comparison.difference() or comparison.strangeness(0.5, fewest=1):
+        if warning := comparison.check() or comparison.strangeness(0.5, fewest=1):
             logger.warning(warning)
     return Text(vocabulary, np.concatenate(words), offsets_of(np.concatenate(lengths)))

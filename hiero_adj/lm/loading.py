@@ -68,15 +68,15 @@ def load_lm(
                 path=name,
                 remedy="Give such a file, or let this one be converted.",
             )
-        return LanguageModel(KenlmTable(path, "querying a model in place"))
+        return LanguageModel(KenlmTable(path, "querying a model in place"), name)
     if not (status and data):
-        return LanguageModel(_read(path, encoding, progress))
+        return LanguageModel(_read(path, encoding, progress), name)
     if data[: len(packed.MAGIC)] == packed.MAGIC:
-        return LanguageModel(packed.open_packed(data, name))
+        return LanguageModel(packed.open_packed(data, name), name)
     worthwhile = cache and status.st_size >= SMALLEST_CACHED_BYTES
     entry = _cache_entry(path, status, encoding) if worthwhile else None
     if entry and (table := _open_cached(entry)):
-        return LanguageModel(table)
+        return LanguageModel(table, name)
     loaded: NgramTable | KenlmTable
     if not is_kenlm:
         loaded = _read(path, encoding, progress)
@@ -86,7 +86,7 @@ def load_lm(
         loaded = kenlm_binary.read_kenlm(data, name, progress)
     if entry and isinstance(loaded, NgramTable):
         _store(loaded, entry)
-    return LanguageModel(loaded)
+    return LanguageModel(loaded, name)
 
 
 def _convert_or_query(

@@ -31,8 +31,8 @@ class LanguageModel:
     A sentence is a line or a list of tokens. Every token is a plain word, "<s>" and "<unk>" too.
     """
 
-    def __init__(self, table: NgramTable | KenlmTable) -> None:
-        self.table = table
+    def __init__(self, table: NgramTable | KenlmTable, path: str | None = None) -> None:
+        self.table, self.path = table, path
 
     @property
     def order(self) -> int:

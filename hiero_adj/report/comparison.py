@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.evaluation import significance
+from hiero_adj.evaluation.base import TextOptions
 from hiero_adj.evaluation.differences import estimate_difference, holm
 from hiero_adj.evaluation.measuring import Scorer, scorer
 from hiero_adj.evaluation.metrics import MetricLike, length_ratio
 from hiero_adj.report.diagnosis import diagnosed
+from hiero_adj.report.scores import NO_VERDICT
 from hiero_adj.report.settings import Setting
+from hiero_adj.report.words import WordBands
 from hiero_adj.support.errors import InputError, SettingsError
 
 _LENGTH_STEPS = (0, 10, 20, 30, 40, 50)
@@ -43,6 +46,10 @@ class SystemResult:
     """A system's runs. ``baseline`` names the system to test it against, if not the report's.
 
     ``settings`` are all that could set it apart from the others, by name.
+
+    ``tunings`` counts the independent tuning runs behind its weights: 0 if it is untuned, and None
+    if that is not known. With just one, it gets no verdict. Systems that took their weights from
+    one ``origin`` share its tuning, run by run.
     """
 
     name: str
@@ -51,6 +58,28 @@ class SystemResult:
     details: Mapping[str, Any] = field(default_factory=dict)
     baseline: str | None = None
     settings: Mapping[str, Setting] = field(default_factory=dict)
+    tunings: int | None = None
+    origin: str | None = None
+
+    @property
+    def is_tuned_once(self) -> bool:
+        curves = sum(len(run.tuning_curve) > 0 for run in self.runs)
+        return (curves if self.tunings is None else self.tunings) == 1
+
+
+@dataclass(frozen=True)
+class Familiarity:
+    """What the training data has of a test set.
+
+    Attributes:
+        unknown_words: the source words that it lacks.
+        in_training: the places of the pairs that it has too.
+        frequencies: of its target words.
+    """
+
+    unknown_words: int
+    in_training: Sequence[int]
+    frequencies: Mapping[str, int]
 
 
 @dataclass(frozen=True)
@@ -67,6 +96,9 @@ class TestSet:
     lowercase: bool = False
     metrics: Sequence[MetricLike] = ()
     """What `measure` was given; needed for any metric that is more than a built-in name."""
+    documents: Sequence[str] | None = None
+    """Each sentence's. If there are several, the tests resample them whole."""
+    familiarity: Familiarity | None = None
 
 
 @dataclass(frozen=True)
@@ -97,12 +129,18 @@ def _part(test: TestSet, name: str, kept: NDArray[np.intp]) -> TestSet:
     def cut(run: Run) -> Run:
         return Run(take(run.translations), rows(run.statistics), diagnosis=rows(run.diagnosis))
 
+    def part(system: SystemResult) -> SystemResult:
+        tunings = 1 if system.is_tuned_once else system.tunings
+        return dataclasses.replace(system, runs=list(map(cut, system.runs)), tunings=tunings)
+
     return dataclasses.replace(
         test,
         name=f"{test.name}, {name}",
         sources=take(test.sources),
         references=[take(lines) for lines in test.references],
-        systems=[dataclasses.replace(s, runs=[cut(run) for run in s.runs]) for s in test.systems],
+        documents=None if test.documents is None else take(test.documents),
+        familiarity=None,
+        systems=list(map(part, test.systems)),
     )
 
 
@@ -121,7 +159,23 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
         for name in runs[0].statistics
         if all(name in run.statistics for run in runs)
     }
-    bins = _length_bins(test.sources)
+    bins, familiar = _length_bins(test.sources), test.familiarity
+    groups = len(set(test.documents or ()))
+    documents = test.documents if groups > 1 else None
+    unseen = np.delete(np.arange(len(test.sources)), list(familiar.in_training) if familiar else [])
+    prepare = TextOptions(test.tokenize, test.lowercase).preprocessor()
+    bands = WordBands(test.references[0], familiar.frequencies if familiar else None, prepare)
+
+    def scores(system: SystemResult, rival: SystemResult, name: str) -> dict[str, Any]:
+        def on(members: NDArray[Any]) -> float:
+            parts = [rows[members] for rows in _rows(system, name)]
+            return significance.mean_score(parts, scorers[name].value)
+
+        return _scores(system, rival, name, scorers[name], resampling, documents) | {
+            "by_length": [on(members) for members in bins.values()],
+            "unseen": on(unseen) if familiar and len(unseen) else None,
+        }
+
     results: dict[str, dict[str, Any]] = {}
     for system in test.systems:
         rival = systems.get(system.baseline or baseline)
@@ -135,25 +189,32 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
             "baseline": None if rival is system else rival.name,
             "rules": system.rules,
             "runs": len(system.runs),
-            "scores": {
-                name: _scores(system, rival, name, one, resampling) for name, one in scorers.items()
-            },
+            "tuned_once": _tuned_once(system, rival),
+            "scores": {name: scores(system, rival, name) for name in scorers},
             "length_ratio": significance.mean_score(bleu, length_ratio),
-            "bleu_by_length": [
-                significance.mean_score([rows[members] for rows in bleu], value)
-                for members in bins.values()
-            ],
+            "word_accuracy": bands.accuracy([run.translations for run in system.runs]),
             "diagnosis": diagnosed(system.runs[0].diagnosis, bins, value),
             "tuning_curves": [list(run.tuning_curve) for run in system.runs if run.tuning_curve],
             "details": dict(system.details),
         } | ({} if rival is system else _differences(test, system, rival, scorers["BLEU"]))
     for name in scorers:
         _correct([result["scores"][name] for result in results.values()])
+    words = sum(len(tokens(line)) for line in test.sources)
     return {
         "name": test.name,
         "sentences": len(test.sources),
+        "documents": groups if documents else None,
+        "source_words": words,
+        "target_words": sum(len(tokens(line)) for line in test.references[0]),
+        "unknown": 100 * familiar.unknown_words / max(words, 1) if familiar else None,
+        "in_training": len(familiar.in_training) if familiar else None,
+        "frequencies": bands.described(),
         "metrics": {
-            name: {"signature": one.signature, "digits": one.digits}
+            name: {
+                "signature": one.signature,
+                "tokenisation": one.tokenisation,
+                "digits": one.digits,
+            }
             for name, one in scorers.items()
         },
         "lengths": [{"words": name, "sentences": int(m.sum())} for name, m in bins.items()],
@@ -165,6 +226,8 @@ def _checked(test: TestSet) -> dict[str, SystemResult]:
     systems = {system.name: system for system in test.systems}
     if not systems or len(systems) < len(test.systems):
         raise SettingsError("a report needs at least one system, and no two of the same name")
+    if test.documents is not None and len(test.documents) != len(test.sources):
+        raise InputError(f"{test.name} needs a document for each sentence")
     for system in test.systems:
         if not system.runs or any(len(r.translations) != len(test.sources) for r in system.runs):
             raise InputError(f"{system.name} needs a translation of each sentence of {test.name}")
@@ -175,11 +238,23 @@ def _rows(system: SystemResult, metric: str) -> list[NDArray[np.float64]]:
     return [run.statistics[metric] for run in system.runs]
 
 
+def _tuned_once(system: SystemResult, rival: SystemResult) -> list[str]:
+    return list(dict.fromkeys(each.name for each in (rival, system) if each.is_tuned_once))
+
+
 def _scores(
-    system: SystemResult, rival: SystemResult, name: str, metric: Scorer, resampling: Resampling
+    system: SystemResult,
+    rival: SystemResult,
+    name: str,
+    metric: Scorer,
+    resampling: Resampling,
+    documents: Sequence[str] | None,
 ) -> dict[str, Any]:
-    ours, theirs, value = _rows(system, name), _rows(rival, name), metric.value
-    samples, seed = resampling.samples, resampling.seed
+    ours, theirs = (
+        [significance.by_document(rows, documents) for rows in _rows(side, name)]
+        for side in (system, rival)
+    )
+    value, samples, seed = metric.value, resampling.samples, resampling.seed
     each = [value(rows.sum(axis=0)) for rows in ours]
     found: dict[str, Any] = {
         "mean": float(np.mean(each)),
@@ -187,28 +262,40 @@ def _scores(
         "runs": each,
         "interval": significance.bootstrap_interval(ours, value, samples=samples, seed=seed),
     }
-    if rival is not system:
-        estimate = estimate_difference(ours, theirs, value, samples=samples, seed=seed)
-        found |= {
-            "difference": estimate.difference,
-            "difference_interval": estimate.interval,
-            "detectable": estimate.detectable,
-            "counts_tuning": estimate.counts_tuning,
-            "better": estimate.difference * (1 if metric.higher_is_better else -1) > 0,
-            "p": estimate.p,
-            "p_randomisation": significance.approximate_randomisation(
-                ours, theirs, value, trials=resampling.trials, seed=seed
-            ),
-            "p_bootstrap": significance.paired_bootstrap(
-                ours, theirs, value, samples=samples, seed=seed
-            ),
-        }
-    return found
+    if rival is system:
+        return found
+    difference = found["mean"] - significance.mean_score(theirs, value)
+    better = difference * (1 if metric.higher_is_better else -1) > 0
+    found |= {"difference": difference, "better": better, **NO_VERDICT}
+    if _tuned_once(system, rival):
+        return found
+    estimate = estimate_difference(
+        ours,
+        theirs,
+        value,
+        samples=samples,
+        seed=seed,
+        untuned=(system.tunings == 0, rival.tunings == 0),
+        paired=system.origin is not None
+        and (system.origin, len(ours)) == (rival.origin, len(theirs)),
+    )
+    return found | {
+        "difference_interval": estimate.interval,
+        "detectable": estimate.detectable,
+        "counts_tuning": estimate.counts_tuning,
+        "p": estimate.p,
+        "p_randomisation": significance.approximate_randomisation(
+            ours, theirs, value, trials=resampling.trials, seed=seed
+        ),
+        "p_bootstrap": significance.paired_bootstrap(
+            ours, theirs, value, samples=samples, seed=seed
+        ),
+    }
 
 
 def _correct(scores: Sequence[dict[str, Any]]) -> None:
     """Correct for the number of comparisons: those of one metric on one test set."""
-    tested = [score for score in scores if "p" in score]
+    tested = [score for score in scores if score.get("p") is not None]
     for score, p in zip(tested, holm([score["p"] for score in tested]), strict=True):
         score["p_holm"] = p
 

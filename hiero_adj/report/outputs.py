@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 from hiero_adj.corpus import Text, read_links
+from hiero_adj.corpus.in_step import read_documents, require_same_lines, without_suites
 from hiero_adj.corpus.parallel import checked_corpus
 from hiero_adj.corpus.text import tokens
 from hiero_adj.evaluation import measure
 from hiero_adj.evaluation.metrics import MetricLike
-from hiero_adj.evaluation.reading import read_texts
+from hiero_adj.evaluation.reading import Texts
 from hiero_adj.evaluation.word_order import SentenceLinks, WordOrder
 from hiero_adj.report.comparison import Run, SystemResult, TestSet
 from hiero_adj.support.errors import SettingsError
@@ -20,25 +21,30 @@ from hiero_adj.support.files import PathLike, display_name
 
 
 def read_test_set(
+    texts: Texts,
     source: PathLike,
     references: Sequence[PathLike],
     outputs: Mapping[str, Sequence[PathLike]],
     *,
     reference_links: PathLike | None,
     links: Mapping[str, Sequence[PathLike]],
+    tuned: Collection[str],
+    documents: PathLike | None,
     metrics: Sequence[MetricLike],
     tokenize: str,
     lowercase: bool,
     encoding: str | None,
 ) -> TestSet:
-    """``outputs`` and ``links`` give each system a file for each of its runs."""
+    """``outputs`` and ``links`` give each system a file for each of its runs.
+
+    ``texts`` has the lines of the source, the references and the outputs, already checked.
+    """
     if (reference_links or links) and not (reference_links and _shape(links) == _shape(outputs)):
         raise SettingsError(
             "word-order metrics need the reference's links, and links for every output",
             remedy="Give --ref-links, and one --links for each --system.",
         )
     paths = [path for runs in outputs.values() for path in runs]
-    texts = read_texts(references, paths, source, encoding=encoding)
     sources, reference_lines = texts.sources or [], texts.references
     lines = dict(zip(paths, texts.hypotheses, strict=True))
     lengths = [len(tokens(line)) for line in sources]
@@ -73,14 +79,23 @@ def read_test_set(
             tokenize=tokenize,
             lowercase=lowercase,
             sources=sources,
+            as_is=True,
         )
         return Run(lines[path], statistics)
 
     systems = [
-        SystemResult(name, [run(name, number) for number in range(len(runs))])
+        SystemResult(
+            name,
+            [run(name, number) for number in range(len(runs))],
+            tunings=len({os.path.realpath(path) for path in runs}) if name in tuned else None,
+        )
         for name, runs in outputs.items()
     ]
-    return TestSet("test", sources, reference_lines, systems, tokenize, lowercase, metrics=metrics)
+    names = texts.documents
+    if documents:
+        names = without_suites(read_documents(documents, encoding=encoding), texts.in_suite)
+        require_same_lines((display_name(documents), names), (display_name(source), sources))
+    return TestSet("test", sources, reference_lines, systems, tokenize, lowercase, metrics, names)
 
 
 def _shape(files: Mapping[str, Sequence[PathLike]]) -> dict[str, int]:

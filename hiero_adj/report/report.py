@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -11,14 +10,13 @@ from typing import Any
 
 from hiero_adj.report import views
 from hiero_adj.report.comparison import Resampling, TestSet, by_length, compare
+from hiero_adj.report.migration import VERSION, migrated
 from hiero_adj.report.page import render_page
 from hiero_adj.report.settings import contrast
 from hiero_adj.report.tables import Table, latex_text, printable
 from hiero_adj.report.tex import requirements
 from hiero_adj.support.errors import require_version
 from hiero_adj.support.files import PathLike, check_outputs, write_lines
-
-VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -29,10 +27,10 @@ class Report:
 
     def __post_init__(self) -> None:
         require_version("the report", self.data.get("version"), VERSION)
-        object.__setattr__(self, "data", _completed(self.data))
+        object.__setattr__(self, "data", migrated(self.data))
 
     def text(self) -> str:
-        """How the systems differ, their scores and the verdicts, for a terminal."""
+        """The findings, how the systems differ, their scores and the data, for a terminal."""
         return "\n\n".join(
             block.text() if isinstance(block, Table) else printable(block)
             for block in views.summary(self.data)
@@ -64,20 +62,6 @@ class Report:
             write_lines([content], Path(folder, f"report.{ending}"))
 
 
-def _completed(stored: dict[str, Any]) -> dict[str, Any]:
-    """Release 0.1.0 stored fewer figures, and its p was that of randomisation alone."""
-    data = copy.deepcopy(stored)
-    data.setdefault("settings", None)
-    for system in (each for test in data["test_sets"] for each in test["systems"].values()):
-        system.setdefault("length_ratio", None)
-        system.setdefault("diagnosis", {})
-        for score in system["scores"].values() if system["baseline"] else ():
-            score.setdefault("p_randomisation", score["p"])
-            for key in ("difference_interval", "detectable", "counts_tuning", "p_holm"):
-                score.setdefault(key, None)
-    return data
-
-
 def build_report(
     test_sets: Sequence[TestSet],
     *,
@@ -90,12 +74,14 @@ def build_report(
     seed: int = 1,
     provenance: Mapping[str, Any] | None = None,
     tables: Mapping[str, Sequence[Table]] | None = None,
+    corpus: Mapping[str, Mapping[str, int]] | None = None,
 ) -> Report:
     """Test each system against ``baseline`` (by default the first) on each test set.
 
     Each of ``max_lengths`` adds a table for the sentences of at most that many source words,
     and each of ``min_lengths`` for those of at least that many.
     ``tables`` are further ones for the page, by heading, with text, numbers or None in their cells.
+    ``corpus`` has the ``pairs``, ``source_words`` and ``target_words`` of the other sets, by name.
     """
     resampling = Resampling(trials, samples, seed)
     compared: list[dict[str, Any]] = [
@@ -116,6 +102,7 @@ def build_report(
             "version": VERSION,
             "title": title,
             "settings": contrast(settings, baselines) if len(settings) > 1 else None,
+            "corpus": corpus,
             "resampling": asdict(resampling),
             "test_sets": compared,
             "tables": {name: list(map(asdict, group)) for name, group in (tables or {}).items()},

@@ -11,8 +11,41 @@ from hiero_adj.report.tables import Cell, Number, Table
 Data = dict[str, Any]
 
 
+NO_VERDICT = {"counts_tuning": False} | dict.fromkeys(
+    ["difference_interval", "detectable", "p", "p_holm", "p_randomisation", "p_bootstrap"]
+)
+
+
 def caption(test: Data) -> str:
-    return f"{test['name']} ({test['sentences']:,} sentences)"
+    documents = f" in {test['documents']:,} documents" if test["documents"] else ""
+    return f"{test['name']} ({test['sentences']:,} sentences{documents})"
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def verdict(system: Data, metric: str) -> Data:
+    """A system's score, with its test against the baseline if there may be one."""
+    score: Data = system["scores"][metric]
+    return score | NO_VERDICT if system["tuned_once"] or not system["baseline"] else score
+
+
+def mark(score: Data) -> int:
+    """1 if significantly better, -1 if worse, else 0."""
+    p = _corrected_p(score)
+    return 0 if p is None or p > SIGNIFICANT else 1 if score["better"] else -1
+
+
+def signatures(tests: Sequence[Data]) -> list[str]:
+    """A line for each way in which a metric was computed, so that a score can be quoted."""
+    lines = (
+        f"{name}: {each['signature']}"
+        + (f" ({each['tokenisation']})" if each["tokenisation"] else "")
+        for test in tests
+        for name, each in test["metrics"].items()
+    )
+    return list(dict.fromkeys(lines))
 
 
 def score_tables(test: Data) -> list[Table]:
@@ -21,13 +54,13 @@ def score_tables(test: Data) -> list[Table]:
 
 def _scores(test: Data) -> Table:
     systems = test["systems"]
-    baselines = {system["baseline"] for system in systems.values()} - {None}
+    baselines = {s["baseline"] for s in systems.values() if not s["tuned_once"]} - {None}
     columns: dict[str, list[Cell]] = {"system": list(systems)}
     for title in ("rules", "runs"):
         if any(system[title] not in (None, 1) for system in systems.values()):
             columns[title] = [system[title] for system in systems.values()]
     for name, metric in test["metrics"].items():
-        columns[name] = [_score(s["scores"][name], metric["digits"]) for s in systems.values()]
+        columns[name] = [_score(verdict(s, name), metric["digits"]) for s in systems.values()]
     if all(system["length_ratio"] is not None for system in systems.values()):
         columns["length"] = [Number(f"{s['length_ratio']:.3f}") for s in systems.values()]
     notes = []
@@ -45,29 +78,32 @@ def _differences(test: Data) -> Table:
     rows: list[list[Cell]] = []
     for metric, about in test["metrics"].items():
         for name, system in compared.items():
-            score, digits = system["scores"][metric], about["digits"]
+            score, digits = verdict(system, metric), about["digits"]
             rows.append([metric, name, system["baseline"], *_difference_cells(score, digits)])
-    unknown = [n for n, s in compared.items() if not s["scores"]["BLEU"]["counts_tuning"]]
-    notes = ["Intervals and p count both the choice of sentences and the chance of tuning."]
-    if len(unknown) == len(compared):
-        notes = []
-    if unknown:
-        which = f" for {', '.join(unknown)}" if notes else ""
-        notes.append(
-            f"With one run each, tuning's share is unknown{which}: intervals and p count only the"
-            " choice of sentences, and tuning again may reverse a verdict."
-        )
-    if len(compared) > 1 and all(s["scores"]["BLEU"]["p_holm"] for s in compared.values()):
-        notes.append(f"p is corrected for {len(compared)} comparisons (Holm); intervals are not.")
-    notes.append("A true difference of the detectable size would be found four times in five.")
     header = ["metric", "system", "against", "difference", "95% interval", "p", "detectable"]
+    tested = [s["scores"]["BLEU"] for s in compared.values() if not s["tuned_once"]]
+    notes = []
+    if tested:
+        tuning = " and the chance of tuning" * any(each["counts_tuning"] for each in tested)
+        notes.append(f"Intervals and p count the choice of {_unit(test)}{tuning}.")
+        if len(tested) > 1 and all(each["p_holm"] for each in tested):
+            notes.append(f"p is corrected for {len(tested)} comparisons (Holm).")
+        notes.append("A true difference of the detectable size would be found four times in five.")
+    else:
+        header, rows = header[:4], [row[:4] for row in rows]
+    if len(tested) < len(compared):
+        notes.append("A difference is tested only if each tuned system has at least two runs.")
     return Table(header, rows, f"Differences on {test['name']}", " ".join(notes))
+
+
+def _unit(test: Data) -> str:
+    return "documents" if test["documents"] else "sentences"
 
 
 def _difference_cells(score: Data, digits: int) -> list[Cell]:
     known = score.get("difference_interval")
     return [
-        Number(f"{score['difference']:+.{digits}f}", _mark(score)),
+        Number(f"{score['difference']:+.{digits}f}", mark(score)),
         _range(score["difference_interval"], f"+.{digits}f") if known else None,
         _p(_corrected_p(score)),
         Number(f"{score['detectable']:.{digits}f}") if known else None,
@@ -79,36 +115,33 @@ def run_table(test: Data) -> Table:
     for metric, about in test["metrics"].items():
         style = f".{about['digits']}f"
         for name, system in test["systems"].items():
-            score = system["scores"][metric]
+            score = verdict(system, metric)
             rows.append(
                 [
                     metric,
                     name,
                     Number(", ".join(f"{value:{style}}" for value in score["runs"])),
                     _range(score["interval"], style),
-                    _p(score.get("p_randomisation")),
+                    _p(score["p_randomisation"]),
                     _p(score.get("p_bootstrap")),
                 ]
             )
     header = ["metric", "system", "runs", "95% interval", "p (randomisation)", "p (bootstrap)"]
     note = (
-        "These are the figures that papers usually give. They count only the choice of sentences,"
-        " and are not corrected. The tests use the runs that both systems have."
+        f"The figures that papers usually give: they resample the {_unit(test)} of these outputs."
+        " The tests use the runs that both systems have, and set no marks."
     )
     return Table(header, rows, note=note)
 
 
-def _corrected_p(score: Data) -> float:
-    return float(score.get("p_holm") or score.get("p", 1))
-
-
-def _mark(score: Data) -> int:
-    return (1 if score["better"] else -1) if _corrected_p(score) <= SIGNIFICANT else 0
+def _corrected_p(score: Data) -> float | None:
+    p: float | None = score["p_holm"] or score["p"]
+    return p
 
 
 def _score(score: Data, digits: int) -> Number:
     spread = "" if score["std"] is None else f" ±{score['std']:.{digits}f}"
-    return Number(f"{score['mean']:.{digits}f}{spread}", _mark(score))
+    return Number(f"{score['mean']:.{digits}f}{spread}", mark(score))
 
 
 def _range(ends: Sequence[float], style: str) -> Number:

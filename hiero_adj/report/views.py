@@ -10,9 +10,10 @@ from markupsafe import Markup
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.report import plots
+from hiero_adj.report.answers import answers, data_tables, difference_chart
 from hiero_adj.report.diagnosis import diagnosis_tables, length_tables
 from hiero_adj.report.page import Block, Section, example, folded, highlight
-from hiero_adj.report.scores import caption, run_table, score_tables
+from hiero_adj.report.scores import caption, run_table, score_tables, signatures
 from hiero_adj.report.settings import opening
 from hiero_adj.report.tables import Cell, Table
 
@@ -21,11 +22,13 @@ Data = dict[str, Any]
 
 def summary(report: Data) -> list[Table | str]:
     """The part of a report that every form holds."""
-    blocks = list(opening(report["settings"]))
+    whole = [test for test in report["test_sets"] if test["part_of"] is None]
+    blocks: list[Table | str] = [sentence for test in whole for sentence in answers(test)]
+    blocks += opening(report["settings"])
     for test in report["test_sets"]:
         blocks += score_tables(test)
         blocks += diagnosis_tables(test) if test["part_of"] is None else []
-    return blocks
+    return [*blocks, *data_tables(report["corpus"], whole), *signatures(whole)]
 
 
 def sections(report: Data) -> list[Section]:
@@ -37,11 +40,17 @@ def sections(report: Data) -> list[Section]:
             *score_tables(test),
             folded("Runs, and tests of sentences alone", [run_table(test)]),
         ]
+    scores += [Markup('<p class="note">{}</p>').format(line) for line in signatures(whole)]
     found = [
+        Section(
+            "Findings", [b for test in whole for b in (*answers(test), *difference_chart(test))]
+        ),
+        Section("Data", data_tables(report["corpus"], whole)),
         Section("How the systems differ", opening(report["settings"])),
         Section("Scores", scores),
         Section("Grammar size", [chart for test in whole for chart in _size_chart(test)]),
         Section("Sentence length", [block for test in whole for block in _by_length(test)]),
+        Section("Word frequency", [block for test in whole for block in _by_frequency(test)]),
         Section("Diagnosis", [block for test in whole for block in _diagnosis(test)]),
         Section("Tuning", [chart for test in whole[:1] for chart in _tuning_chart(test)]),
         *(
@@ -65,14 +74,33 @@ def _size_chart(test: Data) -> list[Block]:
 
 
 def _by_length(test: Data) -> list[Block]:
-    bins = [length["words"] for length in test["lengths"]]
-    series = {name: system["bleu_by_length"] for name, system in test["systems"].items()}
+    sizes = {length["words"]: length["sentences"] for length in test["lengths"]}
+    blocks: list[Block] = []
+    for metric, about in test["metrics"].items():
+        series = {name: s["scores"][metric]["by_length"] for name, s in test["systems"].items()}
+        if all(series.values()):
+            labels = {"title": caption(test), "x_label": "source words", "y_label": metric}
+            shown = _breakdown(series, sizes, "(sentences)", about["digits"], labels)
+            blocks.append(folded(f"{metric} on {test['name']}", shown, opened=not blocks))
+    return blocks
+
+
+def _by_frequency(test: Data) -> list[Block]:
+    if not (test["frequencies"] and test["frequencies"]["bands"]):
+        return []
+    sizes = {band["frequency"]: band["words"] for band in test["frequencies"]["bands"]}
+    series = {name: system["word_accuracy"] for name, system in test["systems"].items()}
+    x_label = f"times that the word stands in {test['frequencies']['counted_in']}"
+    labels = {"title": caption(test), "x_label": x_label, "y_label": "F-measure of words (%)"}
+    return _breakdown(series, sizes, "(reference words)", 1, labels)
+
+
+def _breakdown(
+    series: plots.Series, sizes: dict[str, int], unit: str, digits: int, labels: dict[str, str]
+) -> list[Block]:
     rows: list[list[Cell]] = [[name, *values] for name, values in series.items()]
-    rows.append(["(sentences)", *(length["sentences"] for length in test["lengths"])])
-    return [
-        plots.line_chart(bins, series, title=caption(test), x_label="source words", y_label="BLEU"),
-        folded("As a table", [Table(["system", *bins], rows, digits=2)]),
-    ]
+    table = Table(["system", *sizes], [*rows, [unit, *sizes.values()]], digits=digits)
+    return [plots.line_chart(list(sizes), series, **labels), table]
 
 
 def _diagnosis(test: Data) -> list[Block]:
@@ -123,9 +151,7 @@ def _example(found: Data, name: str, baseline: str) -> Markup:
 
 def _settings(report: Data) -> list[Block]:
     tests = report["test_sets"]
-    signatures = {(name, m["signature"]) for test in tests for name, m in test["metrics"].items()}
     blocks: list[Block] = [
-        Table(["metric", "signature"], sorted(signatures)),
         "{trials:,} randomisation trials and {samples:,} bootstrap samples, seed {seed}.".format(
             **report["resampling"]
         ),

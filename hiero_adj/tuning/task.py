@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.parsing import Line
 from hiero_adj.evaluation.metrics import length_ratio
-from hiero_adj.evaluation.references import warn_of_unfit_references
+from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import InputError, SettingsError, did_you_mean
 from hiero_adj.support.progress import Progress
 from hiero_adj.tuning.history import Iteration
@@ -43,7 +43,7 @@ class Task:
             raise InputError(
                 f"expected a list of {len(self.judge):,} source sentences, one for each reference"
             )
-        warn_of_unfit_references(references, decoder.grammars)
+        require_fitting_references(references, decoder.grammars, for_tuning=True)
         self.free = _free_features(decoder.feature_names, settings.fixed)
         self.start = np.array([decoder.weights.get(n, 0) for n in decoder.feature_names], float)
         self.lines = _parsed(decoder, sources, settings.parse_memory, jobs, progress)

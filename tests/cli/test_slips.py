@@ -72,9 +72,9 @@ def test_decoding_with_an_empty_grammar_warns(command):
     )
 
 
-def test_tuning_warns_of_swapped_sides(command):
+def test_tuning_refuses_swapped_sides(command):
     line = f"tune {MODELS} --iterations 0"
-    assert "lacks 100%" in command(f"{line} --source e --ref f").err
+    assert "swapped" in command(f"{line} --source e --ref f", status=2).err
     assert "lacks" not in command(f"{line} --source f --ref e").err
 
 

@@ -1,4 +1,4 @@
-"""Warnings of input and language models that do not fit the grammar."""
+"""Input and language models that do not fit the grammar."""
 
 import unicodedata
 
@@ -8,6 +8,7 @@ from hiero_adj import Decoder, estimate_lm
 from hiero_adj.corpus import Text
 from hiero_adj.decoding import FixedSpan, GuidedLine
 from hiero_adj.grammar import Grammar, Rule
+from hiero_adj.support.errors import InputError
 
 SOURCE = "the café sells tea , it &apos;s 猫 と 犬 ."
 TARGET = "le bar vend du thé chaud , et pas cher ."
@@ -33,20 +34,34 @@ def decoder(tmp_path, caplog):
         ("猫と犬と猫", "in segmentation"),
         (unicodedata.normalize("NFD", "the café"), "in Unicode normalisation"),
         ("it 's tea", "in escapes"),
-        ("der Laden verkauft Tee .", "lacks 32 of 32 words in the input"),
-        ("the zebra sells tea in 1990 .", None),
-        ("12 34 56 78", None),
     ],
 )
-def test_input_that_does_not_fit_is_warned_of_once(decoder, caplog, line, message):
-    list(decoder().translate_all([line] * 40))
+def test_input_that_was_prepared_otherwise_is_refused(decoder, line, message):
+    made = decoder()
+    with pytest.raises(InputError, match=message):
+        list(made.translate_all([line] * 40))
+    assert made.translate("the café").text == "le bar"
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["der Laden verkauft Tee ."] * 40, "lacks 32 of 32 words in the input"),
+        (["The café sells tea ."] * 4, "in case"),
+        (["the zebra sells tea in 1990 ."] * 40, None),
+        (["12 34 56 78"] * 40, None),
+    ],
+)
+def test_a_sign_that_is_no_proof_is_warned_of_once(decoder, caplog, lines, message):
+    list(decoder().translate_all(lines))
     assert [message in each for each in caplog.messages] == [True] * bool(message)
 
 
-def test_lowercased_input_is_warned_of_if_the_grammar_is_cased(decoder, caplog):
-    cased = decoder(source=SOURCE.replace("tea", "Tea"))
-    list(cased.translate_all(["the café sells tea"] * 5))
-    assert "lacks 'tea' but has 'Tea'" in caplog.text
+def test_a_cased_grammar_takes_headlines_but_no_lowercased_text(decoder):
+    source = SOURCE.replace("tea", "Tea")
+    list(decoder(source=source).translate_all(["THE CAFÉ SELLS"] * 9))
+    with pytest.raises(InputError, match="lacks 'tea' but has 'Tea'"):
+        list(decoder(source=source).translate_all(["the café sells tea"] * 10))
 
 
 def test_fixed_spans_are_not_unknown_words(decoder, caplog):
@@ -67,3 +82,9 @@ def test_fixed_spans_are_not_unknown_words(decoder, caplog):
 def test_a_model_that_does_not_fit_is_warned_of(decoder, caplog, target, model, message):
     decoder(target=target, model=model)
     assert [message in each for each in caplog.messages] == [True] * bool(message)
+
+
+def test_a_model_of_another_language_is_refused_by_its_name(decoder, tmp_path):
+    with pytest.raises(InputError, match="lacks 11 of 11 words") as refusal:
+        decoder(target="le bar vend du thé chaud et pas trop cher ici", model="der laden hat tee")
+    assert refusal.value.path == str(tmp_path / "lm")

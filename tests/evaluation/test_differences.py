@@ -26,7 +26,7 @@ def test_equal_systems_differ_about_one_time_in_twenty_however_tuning_spreads(ru
     rng = np.random.default_rng(0)
     pairs = [[system(rng, count, tuning=0.5) for count in runs] for _ in range(300)]
     found = [estimate_difference(*pair, mean, samples=40).p <= 0.05 for pair in pairs]
-    assert 0.02 <= np.mean(found) <= 0.08
+    assert 0.005 <= np.mean(found) <= 0.06
     assert np.mean([paired_bootstrap(*pair, mean, samples=40) <= 0.05 for pair in pairs]) > 0.3
 
 
@@ -36,6 +36,17 @@ def test_runs_that_differ_only_in_level_give_students_interval():
     margin = 2.776 * (2 / 3) ** 0.5  # the tables' t at four degrees of freedom
     assert found.interval == pytest.approx((1 - margin, 1 + margin), abs=0.03)
     assert found.p == pytest.approx(0.288, abs=0.01)
+
+
+def test_an_untuned_system_adds_no_spread_and_shared_tuning_cancels():
+    first, second = (
+        runs_of(*(np.full(400, x) for x in each)) for each in ([1, 2, 3], [0.9, 1.8, 2.7])
+    )
+    untuned = estimate_difference(first, second[:1], mean, untuned=(False, True))
+    paired = estimate_difference(first, second, mean, paired=True)
+    for found, spread in (untuned, 1), (paired, 0.1):
+        margin = 4.303 * spread / 3**0.5  # t at two degrees of freedom
+        assert found.interval[1] - found.difference == pytest.approx(margin, rel=0.02)
 
 
 def test_one_run_each_gives_the_normal_interval_of_the_sentences():

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -8,6 +9,7 @@ import pytest
 
 from hiero_adj.evaluation import measure
 from hiero_adj.report import Run, SystemResult, Table, TestSet, build_report
+from hiero_adj.report.comparison import Familiarity
 from hiero_adj.report.report import Report
 from hiero_adj.report.settings import Setting
 from hiero_adj.support.errors import InputError
@@ -27,7 +29,16 @@ def test_a_copy_has_p_of_one_and_a_lower_ter_counts_as_better(report):
     assert (copy["changed"], copy["examples"]) == (0, [])
     assert better["difference"] < 0 and better["better"] and better["p"] < 0.01
     rows = report.text().split("\n")
-    assert "▲" not in rows[4] and rows[5].count("▲") == 2
+    assert "▲" not in rows[8] and rows[9].count("▲") == 2
+
+
+def test_every_form_opens_with_the_answers_and_has_the_signatures(report):
+    same, better = report.text().split("\n\n")[:2]
+    assert same.startswith("On test, against base, copy shows no significant difference in BLEU")
+    assert re.search(r"is better in BLEU \(\+.*, from \+.* to \+.*\) and TER \(-", better)
+    for form in (report.text(), report.latex(), report.html()):
+        assert form.index(same) < form.index("rules")
+        assert "tok:tercom" in form and "tokens as given" in form
 
 
 def test_each_difference_has_its_interval_and_a_p_corrected_for_their_number(report):
@@ -40,16 +51,53 @@ def test_each_difference_has_its_interval_and_a_p_corrected_for_their_number(rep
         assert "Holm" in form and "unknown" not in form
 
 
-def one_run_each(*settings):
+def one_run_each(*settings, tunings=None):
     references = [["a b c d", "e f g h i j"]]
     run = Run(references[0], measure(references[0], references, metrics=[]))
-    systems = [SystemResult(f"s{n}", [run], settings=each) for n, each in enumerate(settings)]
+    systems = [
+        SystemResult(f"s{n}", [run], settings=each, tunings=tunings)
+        for n, each in enumerate(settings)
+    ]
     test = TestSet("test", ["s", "t u v"], references, systems)
     return build_report([test], min_lengths=[3], trials=10, samples=10)
 
 
-def test_with_one_run_each_the_share_of_tuning_is_said_to_be_unknown():
-    assert "tuning's share is unknown" in one_run_each({}, {}).text()
+def test_one_run_of_a_tuned_system_gets_no_verdict_but_an_untuned_system_does():
+    tuned, untuned = (one_run_each({}, {}, tunings=count) for count in (1, 0))
+    bleu = tuned.data["test_sets"][0]["systems"]["s1"]["scores"]["BLEU"]
+    keys = "p", "p_holm", "p_bootstrap", "p_randomisation", "difference_interval", "detectable"
+    assert [bleu[key] for key in keys] == [None] * 6
+    assert "no verdict from one tuning run of s0 and s1" in tuned.text()
+    assert "interval" not in tuned.text() and "▲" not in tuned.text()
+    assert untuned.data["test_sets"][0]["systems"]["s1"]["scores"]["BLEU"]["p"] == 1
+
+
+def test_compare_is_told_of_tuning_and_of_documents(cli, tmp_path):
+    """All of the gain is in one document of four."""
+    files = {"ref": ["a b c d"] * 80, "old": ["a b c x"] * 80, "doc": sorted("1234" * 20)}
+    files["new"] = files["ref"][:20] + files["old"][20:]
+    for name, lines in files.items():
+        (tmp_path / name).write_text("\n".join(lines) + "\n")
+    words = "compare --source ref --ref ref --system old old --system new new --trials 9"
+
+    def answer(*more):
+        return cli(*words.split(), *more, cwd=tmp_path).stdout.split("\n")[0]
+
+    assert "is better" in answer() and "is better" not in answer("--documents", "doc")
+    assert "no verdict from one tuning run of new" in answer("--tuned", "new")
+
+
+def test_words_are_scored_by_their_frequency_in_training_and_seen_pairs_are_set_apart():
+    references, output = [["a b c d", "a a e f"]], ["a b c d", "a x x f"]
+    system = SystemResult("one", [Run(output, measure(output, references))])
+    familiarity = Familiarity(1, [0], {"a": 12, "b": 1, "c": 1, "d": 1, "f": 1})
+    test = TestSet("test", ["s", "t u v"], references, [system], familiarity=familiarity)
+    report = build_report([test], samples=10)
+    (data,) = report.data["test_sets"]
+    assert [band["frequency"] for band in data["frequencies"]["bands"]] == ["0", "1", "10–99"]
+    assert data["systems"]["one"]["word_accuracy"] == [0, 100, 80]
+    assert (data["unknown"], data["systems"]["one"]["scores"]["TER"]["unseen"]) == (25, 50)
+    assert report.text().startswith("Of the 2 pairs of test, 1 are in the training data")
 
 
 def test_long_sentences_are_scored_alone():
@@ -57,7 +105,7 @@ def test_long_sentences_are_scored_alone():
     assert (long["name"], long["sentences"]) == ("test, at least 3 words", 1)
 
 
-def test_every_form_opens_with_the_settings_that_differ_and_warns_of_implied_ones():
+def test_every_form_shows_the_settings_that_differ_and_warns_of_implied_ones():
     report = one_run_each(
         {"policy": Setting("hiero"), "span": Setting(10, implied=True), "order": Setting(4)},
         {"policy": Setting(NAME), "span": Setting(100, implied=True), "order": Setting(4)},
@@ -65,7 +113,7 @@ def test_every_form_opens_with_the_settings_that_differ_and_warns_of_implied_one
     assert list(report.data["settings"]["differing"]) == ["policy", "span"]
     for form in (report.text(), report.latex(), report.html()):
         warning = form.index("s1 and s0 differ in more than their configs say: span (100 against")
-        assert form.index("policy") < warning < form.index("BLEU")
+        assert form.index("policy") < warning
     assert NAME not in report.html() + report.latex()
 
 
@@ -78,23 +126,27 @@ def test_of_a_section_of_settings_only_the_keys_that_differ_are_shown():
     assert "order" not in report.text()
 
 
-def test_a_stored_report_without_intervals_still_shows_its_differences(report):
-    data = json.loads(json.dumps(report.data))
-    del data["settings"]
+@pytest.mark.parametrize("curves", [0, 1])
+def test_a_report_of_the_first_release_shows_its_differences(report, curves):
+    data = json.loads(json.dumps(report.data)) | {"version": 1}
+    del data["settings"], data["corpus"]
     for test in data["test_sets"]:
         for system in test["systems"].values():
+            system["bleu_by_length"] = system["scores"]["BLEU"]["by_length"]
+            del system["tuning_curves"][curves:], system["tuned_once"], system["word_accuracy"]
             for score in system["scores"].values():
                 for key in ["difference_interval", "detectable", "counts_tuning", "p_holm"]:
                     score.pop(key, None)
     text = Report(data).text()
-    assert "▲" in text and "tuning's share is unknown" in text and "Holm" not in text
+    assert ("▲" in text, "no verdict" in text) == (not curves, bool(curves))
+    assert "Differences on test" in text and "Holm" not in text
 
 
 def test_a_length_limit_scores_the_same_sentences_as_its_bin(report):
     whole, short = report.data["test_sets"]
     assert short["sentences"] == whole["lengths"][0]["sentences"] < whole["sentences"]
     assert short["systems"]["base"]["scores"]["BLEU"]["mean"] == pytest.approx(
-        whole["systems"]["base"]["bleu_by_length"][0]
+        whole["systems"]["base"]["scores"]["BLEU"]["by_length"][0]
     )
 
 
@@ -141,8 +193,8 @@ def test_further_tables_are_drawn_again_from_the_json():
 
 
 def test_a_later_releases_report_is_refused(report):
-    with pytest.raises(InputError, match="the report has version 2"):
-        Report(report.data | {"version": 2})
+    with pytest.raises(InputError, match="the report has version 3"):
+        Report(report.data | {"version": 3})
 
 
 def test_a_browser_shows_the_page_with_corpus_text_as_text(report, tmp_path):
@@ -152,7 +204,7 @@ def test_a_browser_shows_the_page_with_corpus_text_as_text(report, tmp_path):
     options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
     command = [browser, *options, "--dump-dom", (tmp_path / "report.html").as_uri()]
     page = Page(subprocess.run(command, capture_output=True, check=True).stdout.decode())
-    assert page.tags.count("svg") == 3
+    assert page.tags.count("svg") == 6
     assert not {"script", "b"} & set(page.tags)
     assert page.texts.count("A & B") == 2
     assert NAME in page.texts

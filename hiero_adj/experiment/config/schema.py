@@ -22,7 +22,7 @@ from hiero_adj.decoding import SearchSettings
 from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import weight_vector
-from hiero_adj.evaluation.metrics import load_metric, metric_file
+from hiero_adj.evaluation.metrics import for_language, load_metric, metric_file
 from hiero_adj.experiment.config.features import feature_keys
 from hiero_adj.experiment.config.fields import (
     ByShape,
@@ -236,6 +236,15 @@ class Config(Section):
     def reported(self) -> list[str]:
         names = self.compare or [name for name, system in self.systems.items() if system.report]
         return list(dict.fromkeys(names))
+
+    @property
+    def metrics(self) -> list[str | ScorerSection]:
+        """Those of `evaluation`, each told the target's language if that is known."""
+        language = self.prepare.tokenisers()[1].language if self.prepare else None
+        return [
+            for_language(each, language) if language and isinstance(each, str) else each
+            for each in self.evaluation.metrics
+        ]
 
     def baseline_of(self, system: str) -> str:
         named = self.systems[system].baseline

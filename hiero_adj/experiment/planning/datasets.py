@@ -64,7 +64,7 @@ class Datasets(Planning):
     def __init__(self, config: Config, inputs: Inputs) -> None:
         super().__init__(config, inputs)
         self.raw = RawText(self)
-        self.metrics = plan_metrics(config.evaluation.metrics, inputs, config.data)
+        self.metrics = plan_metrics(config.metrics, inputs, config.data)
         self.train = self.raw.training(self._as_given("train", config.train))
         self._drawn = self._hold_out()
         self.tune = self._held_out("tune", "tune", config.tune) if config.tune else None

@@ -18,7 +18,7 @@ from hiero_adj.decoding import Decoder, Translation, guide
 from hiero_adj.decoding.parsing import each_line
 from hiero_adj.evaluation import Metric, measure
 from hiero_adj.evaluation.metrics import by_sentence
-from hiero_adj.evaluation.references import numbered, warn_of_mismatches
+from hiero_adj.evaluation.references import numbered, warn_of_blanks
 from hiero_adj.evaluation.word_order import WordOrder
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
@@ -153,7 +153,7 @@ class Score(Stage):
         translations, *references = (
             work.lines(file) for file in (self.translations, *self.references)
         )
-        warn_of_mismatches(numbered(references), {"the translation": translations})
+        warn_of_blanks(numbered(references))
 
         def joined(lines: list[str]) -> list[str]:
             return list(map(self.characters.detokenise, lines)) if self.characters else lines
@@ -165,6 +165,7 @@ class Score(Stage):
             metrics=loaded(self.metrics),
             sources=joined(work.lines(self.source)) if self.source else None,
             order=order,
+            as_is=self.characters is not None,
         )
         if self.characters:
             statistics |= measure(translations, references, metrics=[], order=order)

@@ -70,7 +70,9 @@ class Diagnose(Stage):
             )
         found: dict[str, Any] = {
             "derivable": np.column_stack([derived, np.ones_like(derived)]),
-            "oracle_bleu": measure(work.lines(self.oracles), references, metrics=[])["BLEU"],
+            "oracle_bleu": measure(work.lines(self.oracles), references, metrics=[], as_is=True)[
+                "BLEU"
+            ],
         }
         for name, sentences in shares.items():
             found[name] = np.array([(sum(each), len(each)) for each in sentences], np.float64)
