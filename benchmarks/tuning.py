@@ -18,8 +18,9 @@ from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
-from hiero_adj.tuning.mira import learn_weights
-from hiero_adj.tuning.pool import Judge, Pool
+from hiero_adj.tuning.mira import learn_weights, pooled
+from hiero_adj.tuning.pool import Pool
+from hiero_adj.tuning.scorers import BleuScorer
 
 SEEDS = range(10)
 SETTINGS = TuningSettings(optimiser="mira")
@@ -36,16 +37,15 @@ def build_decoder(corpus: Path, folder: Path) -> Decoder:
     return Decoder(folder / "g", folder / "lm.packed")
 
 
-def pooled(lists: list[NBestList], references: list[str]) -> tuple[Pool, Judge]:
-    judge = Judge([references])
-    found = [(each.features, judge.statistics(i, each.texts)) for i, each in enumerate(lists)]
-    return Pool() + Pool(found), judge
+def scored(lists: list[NBestList], references: list[str]) -> tuple[Pool, BleuScorer]:
+    scorer = BleuScorer([references])
+    return Pool() + pooled(lists, scorer), scorer
 
 
 def ours(lists: list[NBestList], references: list[str], start: list[float]) -> Iterator[Learnt]:
     for seed in SEEDS:
         began = time.process_time()
-        task = *pooled(lists, references), np.array(start), [True] * len(start)
+        task = *scored(lists, references), np.array(start), [True] * len(start)
         weights, _ = learn_weights(*task, SETTINGS, random.Random(seed))
         yield weights.tolist(), time.process_time() - began
 
@@ -72,9 +72,9 @@ def kbmira(
         yield [float(line.split()[1]) for line in read_lines(last)], pooling.cpu + usage.cpu
 
 
-def reranked(pool: Pool, judge: Judge, weights: Sequence[float]) -> list[float]:
+def reranked(pool: Pool, scorer: BleuScorer, weights: Sequence[float]) -> list[float]:
     totals = pool.kernel().best(np.array(weights)).sum(axis=0)
-    return [judge.score("bleu", totals), length_ratio(totals)]
+    return [scorer.score(totals), length_ratio(totals)]
 
 
 def spread(values: Sequence[float], digits: int) -> str:
@@ -98,7 +98,7 @@ def main() -> None:
         runs = {"start": [(start, 0.0)], "hiero-adj": list(ours(*task))}
         if peer(args.peers, "extractor", "kbmira", otherwise="only our tuner is run"):
             runs["kbmira"] = list(kbmira(*task, args.peers, Path(name)))
-    pools = [pooled(lists[half], references[half]) for half in halves]
+    pools = [scored(lists[half], references[half]) for half in halves]
     rows = []
     for tuner, learnt in runs.items():
         figures = [[*reranked(*pools[0], w), *reranked(*pools[1], w), cpu] for w, cpu in learnt]

@@ -11,10 +11,66 @@ from hiero_adj._kernels.tuning.statistics cimport (
     REFERENCE_LENGTH,
     TOTALS,
     WIDTH,
-    Candidates,
-    Lists,
-    dot,
 )
+
+import numpy as np
+
+
+cdef struct Candidates:
+    const double* features
+    const int32_t* statistics
+    int64_t n
+
+
+cdef inline double dot(const double* left, const double* right, size_t n) noexcept nogil:
+    cdef double total = 0
+    cdef size_t i
+    for i in range(n):
+        total += left[i] * right[i]
+    return total
+
+
+cdef class Lists:
+    """Fixed lists of candidates: a (features, statistics) pair of arrays for each sentence."""
+
+    cdef list arrays  # which own the memory
+    cdef vector[Candidates] sentences
+    cdef size_t n_features
+
+    def __init__(self, lists, size_t n_features):
+        self.arrays, self.n_features = [], n_features
+        for features, statistics in lists:
+            features = np.ascontiguousarray(features, np.float64)
+            statistics = np.ascontiguousarray(statistics, np.int32)
+            n = len(features)
+            if not n or features.shape != (n, n_features) or statistics.shape != (n, WIDTH):
+                raise ValueError("a list of candidates is empty or has the wrong shape")
+            self.arrays += [features, statistics]
+            self.sentences.push_back(Candidates(
+                <const double*><size_t>features.ctypes.data,
+                <const int32_t*><size_t>statistics.ctypes.data,
+                n,
+            ))
+
+    def best(self, vector[double] weights):
+        """For each sentence, the statistics of the candidate that these weights put first."""
+        cdef int32_t[:, ::1] rows = np.empty((self.sentences.size(), WIDTH), np.int32)
+        cdef Candidates candidates
+        cdef size_t sentence, width = self.n_features
+        cdef int64_t i, best
+        cdef double score, highest
+        if weights.size() != width:
+            raise ValueError("the weights have the wrong length")
+        with nogil:
+            for sentence in range(self.sentences.size()):
+                candidates, best, highest = self.sentences[sentence], 0, -INFINITY
+                for i in range(candidates.n):
+                    score = dot(weights.data(), candidates.features + i * width, width)
+                    if score > highest:
+                        best, highest = i, score
+                for i in range(WIDTH):
+                    rows[sentence, i] = candidates.statistics[best * WIDTH + i]
+        return rows.base
 
 
 cdef inline double _gain(const double* background, const int32_t* row) noexcept nogil:

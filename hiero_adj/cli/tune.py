@@ -1,4 +1,4 @@
-"""Tune the decoder's weights for BLEU or accuracy.
+"""Tune the decoder's weights for BLEU, chrF or accuracy.
 
   hiero-adj tune --grammar G --lm MODEL --source tune.en --ref tune.ja -o weights
   hiero-adj tune --from runs/study --system adj --source new.en --ref new.ja -o weights
@@ -105,6 +105,7 @@ def run(args: argparse.Namespace) -> None:
             settings=tuning_settings(system, settings, marked=marked),
             jobs=args.jobs,
             progress=progress,
+            detokenise=system.text.target.detokenise if system.text else str,
         )
     ends = [result.history[result.best_iteration] for result in results]
     write_weights(max(ends, key=attrgetter(settings.objective)).weights, args.output)

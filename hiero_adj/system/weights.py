@@ -13,7 +13,7 @@ def starts_flat(tuning: TuningSettings) -> bool:
 
     The built-in weights favour the policy `adj`. They stay only where a start is not tuned away.
     """
-    return tuning.optimiser == "risk" and tuning.iterations > 0 and not tuning.fixed
+    return tuning.optimiser == "risk" and tuning.iterations != 0 and not tuning.fixed
 
 
 def start_weights(own: Mapping[str, float], *, flat: bool) -> dict[str, float]:

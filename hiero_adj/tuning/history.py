@@ -8,16 +8,19 @@ from typing import Any
 
 from hiero_adj.support.errors import require_version
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True, kw_only=True)
 class Iteration:
     """One decoding of the tuning set; number 0 is with the start weights.
 
-    ``expected_bleu`` is what the weights scored on the pool that they were learned from, and
     ``length_ratio`` is the output's length over the references'. ``accuracy`` is the percentage of
-    lines that equal a reference, if that was measured.
+    lines that equal a reference; it and ``chrf`` are None unless they were measured. With MIRA,
+    ``expected_bleu`` is what the weights scored on the pool that they were learned from.
+
+    Minimum risk's weights move during each decoding but the first and the last: ``weights`` are
+    then their mean. Its pool is the derivations that it drew in this iteration.
     """
 
     number: int
@@ -27,7 +30,8 @@ class Iteration:
     pool_size: int
     new_candidates: int
     weights: dict[str, float]
-    accuracy: float | None
+    accuracy: float | None = None
+    chrf: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +71,6 @@ class TuningResult:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> TuningResult:
         require_version("the tuning history", stored.get("version"), VERSION)
-        # Version 1 lacks `accuracy` and `chosen`.
-        history = tuple(Iteration(**{"accuracy": None} | each) for each in stored["history"])
+        # Version 1 lacks `accuracy` and `chosen`, and versions 1 and 2 lack `chrf`.
+        history = tuple(Iteration(**each) for each in stored["history"])
         return cls(seed=stored["seed"], history=history, chosen=stored.get("chosen"))

@@ -8,38 +8,50 @@ from collections.abc import Sequence
 import numpy as np
 
 from hiero_adj._kernels.tuning.mira import Mira
-from hiero_adj.tuning.history import TuningResult
-from hiero_adj.tuning.pool import Judge, Pool, Vector
+from hiero_adj.decoding import NBestList
+from hiero_adj.tuning.history import Iteration, TuningResult
+from hiero_adj.tuning.pool import Pool
+from hiero_adj.tuning.scorers import BleuScorer, Vector
 from hiero_adj.tuning.settings import TuningSettings
-from hiero_adj.tuning.task import Task
+from hiero_adj.tuning.task import Task, best_texts
 
 # The background corpus remembers about the last thousand sentences.
 DECAY = 0.999
 
 
-class BatchMira:
-    """Its runs share iteration 0."""
+def batch_mira(task: Task, seed: int) -> TuningResult:
+    rng, settings = random.Random(seed), task.settings
+    weights, lists, expected, pool = task.start, task.start_lists, None, Pool()
+    history: list[Iteration] = []
+    while True:
+        before, pool = len(pool), pool + pooled(lists, task.bleu)
+        texts, sizes = best_texts(lists), (before, len(pool))
+        history.append(task.record(len(history), weights, texts, expected=expected, sizes=sizes))
+        if (
+            len(pool) == before
+            or len(history) - 1 == settings.iterations
+            or _stalled(history, settings)
+        ):
+            return TuningResult(seed=seed, history=tuple(history))
+        weights, expected = learn_weights(
+            pool, task.bleu, weights, task.free.tolist(), settings, rng
+        )
+        lists = task.nbest(weights, len(history))
 
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        self._pool = Pool() + task.nbest(task.start, task.settings.nbest, 0)
-        self._first = task.record(0, task.start, self._pool, sizes=(0, len(self._pool)))
 
-    def run(self, seed: int) -> TuningResult:
-        task, pool, history = self._task, self._pool, [self._first]
-        rng, weights, free = random.Random(seed), task.start, task.free.tolist()
-        while history[-1].new_candidates and not task.should_stop(history):
-            weights, bleu = learn_weights(pool, task.judge, weights, free, task.settings, rng)
-            found = task.nbest(weights, task.settings.nbest, len(history))
-            before, pool = len(pool), pool + found
-            sizes = before, len(pool)
-            history.append(task.record(len(history), weights, found, expected=bleu, sizes=sizes))
-        return TuningResult(seed=seed, history=tuple(history))
+def pooled(lists: Sequence[NBestList], scorer: BleuScorer) -> Pool:
+    return Pool([(each.features, scorer.statistics(i, each.texts)) for i, each in enumerate(lists)])
+
+
+def _stalled(history: Sequence[Iteration], settings: TuningSettings) -> bool:
+    scores = [iteration.bleu for iteration in history]
+    earlier, recent = scores[: -settings.patience], scores[-settings.patience :]
+    return bool(earlier) and max(recent) <= max(earlier) + settings.tolerance
 
 
 def learn_weights(
     pool: Pool,
-    judge: Judge,
+    scorer: BleuScorer,
     start: Vector,
     free: Sequence[bool],
     settings: TuningSettings,
@@ -54,5 +66,5 @@ def learn_weights(
     for _ in range(settings.epochs):
         rng.shuffle(order)
         weights = np.array(mira.learn(order))
-        epochs.append((weights, judge.score("bleu", lists.best(weights).sum(axis=0))))
+        epochs.append((weights, scorer.score(lists.best(weights).sum(axis=0))))
     return max(reversed(epochs), key=lambda epoch: epoch[1])

@@ -1,4 +1,4 @@
-"""Candidate translations of the tuning set, as feature values and statistics. No text is kept."""
+"""MIRA's candidate translations, as feature values and statistics. No text is kept."""
 
 from __future__ import annotations
 
@@ -6,42 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from hiero_adj._kernels.tuning.statistics import Lists, References
-from hiero_adj.evaluation import Metric
-from hiero_adj.evaluation.metrics import by_sentence
+from hiero_adj._kernels.tuning.mira import Lists
 
-Vector = NDArray[np.float64]
 Candidates = tuple[NDArray[np.float64], NDArray[np.int32]]
 """One sentence's: a row of feature values and a row of statistics for each."""
-
-# The columns of statistics: BLEU's as sacrebleu orders them, then 1 for an exact match.
-LENGTH, REFERENCE_LENGTH, MATCHES, TOTALS, EXACT = 0, 1, slice(2, 6), slice(6, 10), 10
-
-
-class Judge:
-    """Compares translations with the references."""
-
-    def __init__(self, references: Sequence[Sequence[str]]) -> None:
-        self._metric = Metric("bleu", references)
-        # Unlike the rest of the toolkit, sacrebleu splits at any Unicode space.
-        self._references = [
-            References(line.split() for line in lines) for lines in by_sentence(references)
-        ]
-
-    def __len__(self) -> int:
-        return len(self._references)
-
-    def statistics(self, sentence: int, texts: Iterable[str]) -> NDArray[np.int32]:
-        return self._references[sentence].statistics([text.split() for text in texts])
-
-    def score(self, objective: str, totals: ArrayLike) -> float:
-        """BLEU or accuracy, from 0 to 100, of statistics summed over as many lines as the set's."""
-        totals = np.asarray(totals, np.float64)
-        if objective == "accuracy":
-            return 100 * float(totals[EXACT]) / len(self)
-        return self._metric.from_totals(totals[:EXACT]).score
 
 
 @dataclass(frozen=True)
@@ -60,10 +30,6 @@ class Pool:
 
     def kernel(self) -> Lists:
         return Lists(self.lists, self.lists[0][0].shape[1])
-
-    def firsts(self) -> NDArray[np.int32]:
-        """The statistics of each sentence's first candidate."""
-        return np.array([statistics[0] for _, statistics in self.lists])
 
 
 def _distinct(lists: Iterable[Candidates]) -> Candidates:

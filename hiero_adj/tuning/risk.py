@@ -1,178 +1,102 @@
-"""Minimum-risk training (Smith and Eisner 2006) on candidates drawn from forests.
+"""Minimum-risk training (Smith and Eisner 2006) on derivations sampled from forests.
 
-The loss is smooth, so it has the same minimum from any start, once the candidates are those of
-weights near that minimum. Old candidates are therefore forgotten, and the start with them.
+The weights move after each batch of sentences, by what all the latest batches have shown, as in
+incremental EM (Neal and Hinton 1998). They come to rest where the gradient on their own forests is
+zero. Nothing in that condition recalls the start or the path, so every run ends at the same place.
 """
 
 from __future__ import annotations
 
-import logging
 import math
-from collections import deque
 from contextlib import closing
-from dataclasses import replace
+from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.tuning.drawing import draw, feature_sizes, random_directions, units
-from hiero_adj.tuning.history import Iteration, TuningResult
-from hiero_adj.tuning.length import LengthControl
-from hiero_adj.tuning.loss import Loss
-from hiero_adj.tuning.pool import Pool, Vector
-from hiero_adj.tuning.task import Task
+from hiero_adj._kernels.tuning.sampling import covariances, feature_sizes
+from hiero_adj.support.parallel import map_stream
+from hiero_adj.tuning.history import TuningResult
+from hiero_adj.tuning.newton import Batch, newton_step, units
+from hiero_adj.tuning.scorers import Vector
+from hiero_adj.tuning.task import Task, best_texts
 
-logger = logging.getLogger(__name__)
-
-# The warm-up decodes this many sentences, with at most this pop limit, in each of its rounds.
-WARM_UP_SENTENCES, WARM_UP_POP_LIMIT, WARM_UP_ROUNDS = 180, 50, 5
-WARM_UP_DAMPING = 0.01
-# Shares of the score that are to be gained. A start with less than the first skips the other
-# rounds, which would only fit it to so few sentences. With more than the second, a step is whole.
-NEAR, FAR = 0.05, 0.3
-DAMPING = 0.001
-# A forest holds only what its weights liked, so it understates what other weights would do, and
-# the minimum on its candidates lies about twice too far. Whole steps swing back and forth.
-STRIDE = 0.5
-REMEMBERED = 3  # decodings whose candidates are learnt from
-PENALTY = 0.25
+BATCHES = 10  # in a pass over the tuning set
+SAMPLES = 400  # from each forest
 # About the length that learnt weights have, in their features' units.
-USUAL_LENGTH = 7
-# Tuning ends when so many decodings have shown less than this share of the score to be gained. New
-# candidates alone always seem to offer 0.003 or so, and hide a slow drift that is real.
-CONVERGED, CONVERGED_TIMES = 0.005, 3
-# The score of a decoding is noisy, so a later iteration is preferred unless it is this much worse.
-NOISE = 0.3
+USUAL_LENGTH = 6
 
 
-class MinimumRisk:
-    """Its runs share all but their last iteration, which alone learns from the resampled set."""
+def minimum_risk(task: Task, seed: int) -> TuningResult:
+    """The result is the mean of the weights over the later half of the passes (Polyak and Juditsky
+    1992), unless the start scores better."""
+    history = [task.record(0, task.start, best_texts(task.start_lists))]
+    if not (passes := task.settings.iterations):
+        return TuningResult(seed=seed, history=tuple(history))
+    run, means = _Run(task, seed), []
+    for number in range(1, passes + 1):
+        means.append(run.learn(number))
+        if number < passes:
+            history.append(task.record(number, means[-1], run.texts, sizes=(0, run.drawn)))
+    weights = np.where(task.free, np.mean(means[passes // 2 :], axis=0), task.start)
+    texts = best_texts(task.nbest(weights, passes))
+    history.append(task.record(passes, weights, texts, sizes=(0, run.drawn)))
+    first, last = (getattr(history[i], task.settings.objective) for i in (0, -1))
+    return TuningResult(seed=seed, history=tuple(history), chosen=passes if last >= first else 0)
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._scale = task, 1.0
-        # The weights and the sentences of the latest decoding, and the weights for the next.
-        self._weights = self._next = task.start
-        self._sentences = range(0)
-        self._directions = random_directions(task.decoder.feature_names, task.free)
-        self._pool, self._length = Pool(), LengthControl(task)
-        self._history: list[Iteration] = []
-        self._outputs: list[NDArray[np.int32]] = []
-        if not task.settings.iterations or self._warm_up():
-            found = task.nbest(task.start, 1, 0)
-            self._history.append(task.record(0, task.start, found, sizes=(0, len(found))))
-            self._outputs.append(found.firsts())
-        self._converge()
 
-    def run(self, seed: int) -> TuningResult:
-        task, history, outputs = self._task, self._history, self._outputs
-        counts = resampled(len(task.lines), seed)
-        if task.settings.iterations:
-            weights = self._learn(counts)[0] if seed else self._next
-            found = task.nbest(weights, 1, len(history))
-            history, outputs = [*history, self._record(weights, found)], [*outputs, found.firsts()]
-        scores = [task.judge.score(task.settings.objective, counts @ rows) for rows in outputs]
-        # A resampled run that fell back on a shared iteration would hide the runs' spread.
-        least = scores[0] if seed else max(scores[0], max(scores) - NOISE)
-        chosen = max(number for number, score in enumerate(scores) if score >= least)
-        return TuningResult(seed=seed, history=tuple(history), chosen=chosen)
+class _Run:
+    """``texts`` are the last pass' best translations, and ``drawn`` counts its derivations."""
 
-    def _warm_up(self) -> bool:
-        """Get near the minimum on a part of the set. Returns whether the start needed that."""
-        everything = range(len(self._task.lines))
-        part = everything[:: -(-len(everything) // WARM_UP_SENTENCES)]
-        for number in range(1, WARM_UP_ROUNDS + 1):
-            self._pool = (
-                self._sample(self._next, part, f"warm-up {number}", rough=True) + self._pool
+    def __init__(self, task: Task, seed: int) -> None:
+        self._task, self._rng = task, np.random.default_rng(seed)
+        order = self._rng.permutation(len(task.lines))
+        self._parts = [part.tolist() for part in np.array_split(order, min(BATCHES, len(order)))]
+        self._batches: list[Batch] = []
+        self.texts, self.drawn = [""] * len(order), 0
+        # The start is made neither too sure of its best derivations, nor indifferent.
+        sized = task.start * units([self._decode(task.start, self._parts[-1])])
+        scale = USUAL_LENGTH / (math.hypot(*sized[task.free]) or math.hypot(*sized) or 1)
+        self._weights = scale * task.start
+        # Fixed weights tie the others to their own scale.
+        self._scale = scale if task.start[~task.free].any() else 1
+
+    def learn(self, number: int) -> Vector:
+        """Make a pass over the set. Returns the mean of its weights."""
+        task, steps, done = self._task, [], 0
+        self.drawn = 0
+        for part in self._parts:
+            self._batches.append(self._decode(self._weights, part))
+            # Early batches were decoded far from the maximum, so at most half are remembered.
+            latest = self._batches[-min(len(self._parts), (len(self._batches) + 1) // 2) :]
+            self._weights = newton_step(
+                latest, task.objective, task.free, task.settings.regularisation
             )
-            if number == 1:
-                self._set_scale()
-            weights, gain = self._learn(np.ones(len(everything)), WARM_UP_DAMPING)
-            if number == 1 and gain < NEAR:
-                self._next, self._pool = self._weights, Pool()
-                return False
-            self._next = weights
-        return True
+            steps.append(self._weights)
+            done += len(part)
+            task.progress(f"iteration {number}", done, len(task.lines))
+        return np.where(task.free, np.mean(steps, axis=0) / self._scale, task.start)
 
-    def _set_scale(self) -> None:
-        """Make the start neither too sure of its best candidates, nor indifferent."""
-        sized, free = self._weights * self._units, self._task.free
-        scale = USUAL_LENGTH / (math.hypot(*sized[free]) or math.hypot(*sized) or 1)
-        if sized[~free].any():  # fixed weights tie the others to their own scale
-            self._scale = scale
-        else:
-            self._weights = scale * self._weights
+    def _decode(self, weights: Vector, part: list[int]) -> Batch:
+        task, scorer, listed = self._task, self._task.objective, weights.tolist()
+        decoder = task.decoder.replace(weights=task.named(weights))
+        seeds = dict(zip(part, self._rng.integers(2**63, size=len(part)).tolist(), strict=True))
 
-    def _converge(self) -> None:
-        task, history = self._task, self._history
-        recent: deque[Pool] = deque(maxlen=REMEMBERED)
-        everything, small_gains = range(len(task.lines)), 0
-        while len(history) < task.settings.iterations and not task.should_stop(history):
-            found = self._sample(self._next, everything, f"iteration {len(history)}")
-            # Iteration 0 is the start's, which the warm-up has at most scaled.
-            history.append(self._record(self._weights if history else task.start, found))
-            self._outputs.append(found.firsts())
-            recent.appendleft(found)
-            self._pool = sum(recent, Pool())
-            self._next, gain = self._learn(np.ones(len(everything)))
-            logger.debug(f"the loss fell by {gain:.5f}")
-            small_gains += gain < CONVERGED
-            if small_gains == CONVERGED_TIMES:
-                break
+        def sample(i: int, stop: Event) -> tuple[NDArray[np.int32], Vector, int, Vector]:
+            forest = decoder._forest(task.lines[i], stop, links=False)
+            graph, words = forest._graph, list(map(scorer.encode_word, forest.words))
+            self.texts[i] = forest.nbest(1).texts[0]
+            return (
+                scorer.statistics(i, [self.texts[i]])[0],
+                *covariances(graph, words, scorer.references[i], listed, SAMPLES, seeds[i]),
+                feature_sizes(graph),
+            )
 
-    def _record(self, weights: Vector, found: Pool) -> Iteration:
-        task, pool, expected = self._task, self._pool, None
-        if len(pool.lists) == len(found.lists):
-            expected = task.judge.score("bleu", pool.kernel().best(weights).sum(axis=0))
-        else:  # it is the warm-up's, of a part of the set
-            pool = Pool()
-        sizes = len(pool), len(pool + found)
-        return task.record(len(self._history), weights, found, expected=expected, sizes=sizes)
-
-    def _sample(
-        self, weights: Vector, sentences: range, title: str, *, rough: bool = False
-    ) -> Pool:
-        """Decode, draw candidates from the forests, and measure the features' units there."""
-        task, search, nbest = self._task, self._task.decoder.settings, self._task.settings.nbest
-        if rough:
-            search = replace(search, pop_limit=min(search.pop_limit, WARM_UP_POP_LIMIT))
-        decoder = task.decoder.replace(weights=task.named(weights), settings=search)
-        lines = [task.lines[i] for i in sentences]
-        forests = decoder.forest_all(lines, jobs=task.jobs, progress=task.progress_of(title))
-        lists, total = [], np.zeros((2, len(task.start)))
-        # A feature that is switched off must not keep two copies of a candidate apart.
-        counting = task.free | (task.start != 0)
-        with closing(forests):
-            for i, forest in zip(sentences, forests, strict=True):
-                sizes = feature_sizes(forest)
-                texts, features = draw(forest, nbest, sizes, self._directions, i)
-                lists.append((features * counting, task.judge.statistics(i, texts)))
-                total += sizes
-        found, self._units = Pool(lists), units(total)
-        self._weights, self._sentences = weights, sentences
-        self._length.observe(found)
-        return found
-
-    def _learn(self, counts: Vector, damping: float = DAMPING) -> tuple[Vector, float]:
-        """Weights on the way to the pool's minimum, and how much lower the loss is there."""
-        settings = self._task.settings
-        loss = Loss(
-            pool=self._pool,
-            units=self._units,
-            counts=counts[self._sentences],
-            objective=settings.objective,
-            penalty=PENALTY * settings.regularisation,
-            damping=damping,
-            scale=self._scale,
+        with closing(map_stream(sample, part, task.jobs)) as found:
+            totals, moments, drawn, sizes = (
+                np.sum(each, axis=0) for each in zip(*found, strict=True)
+            )
+        self.drawn += int(drawn)
+        return Batch(
+            sentences=len(part), weights=weights, totals=totals, covariances=moments, sizes=sizes
         )
-        best, gain = loss.minimum(self._weights, self._task.free)
-        if gain > FAR:
-            return best, gain
-        weights = self._weights + STRIDE * (best - self._weights)
-        return self._length.corrected(weights, loss, self._weights, best), gain
-
-
-def resampled(sentences: int, seed: int) -> Vector:
-    """How much each sentence counts: 1 with seed 0, else by the Bayesian bootstrap (Rubin 1981)."""
-    if seed == 0:
-        return np.ones(sentences)
-    return sentences * np.random.default_rng(seed).dirichlet(np.ones(sentences))

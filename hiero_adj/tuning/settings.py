@@ -7,8 +7,9 @@ from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.settings import Settings, setting
 
-OBJECTIVES = ("bleu", "accuracy")
-OPTIMISERS = ("risk", "mira")
+OBJECTIVES = ("bleu", "chrf", "accuracy")
+_ITERATIONS = {"risk": 6, "mira": 20}
+OPTIMISERS = tuple(_ITERATIONS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,24 +27,30 @@ class TuningSettings(Settings):
     objective: str = setting(
         "bleu", "what minimum risk maximises; accuracy counts exact lines", choices=OBJECTIVES
     )
+    beta: float = setting(
+        1.0,
+        "for chrf: how many times recall outweighs precision; 2 pads the output",
+        low=0.1,
+        high=10,
+    )
     regularisation: float = setting(
         1.0, "multiplies minimum risk's penalty on large weights", low=1e-3, high=1e3
     )
-    iterations: int = setting(20, "the most iterations after iteration 0", low=0)
-    nbest: int = setting(
-        100, "distinct translations for each sentence and iteration", low=1, high=LARGEST_LIMIT
+    iterations: int | None = setting(
+        None, "passes over the tuning set (default: 6, or with MIRA at most 20)", low=0
     )
-    patience: int = setting(5, "stop after so many iterations in a row without a gain", low=1)
-    tolerance: float = setting(0.05, "a rise in the best score that is not yet a gain", low=0)
+    nbest: int = setting(
+        100, "MIRA's translations of each sentence in an iteration", low=1, high=LARGEST_LIMIT
+    )
+    patience: int = setting(5, "MIRA stops after so many iterations without a gain", low=1)
+    tolerance: float = setting(0.05, "a rise in MIRA's best BLEU that is not yet a gain", low=0)
     epochs: int | None = setting(
         None, "MIRA's passes over the pool in each iteration", usual=30, low=1
     )
     step: float | None = setting(
         None, "MIRA's largest update, Cherry and Foster's C", usual=0.01, low=1e-9, high=1e3
     )
-    seed: int = setting(
-        0, "of the first run; with minimum risk, any but 0 resamples the tuning set", low=0
-    )
+    seed: int = setting(0, "of the first run; it orders the sentences and draws the samples", low=0)
     fixed: Sequence[str] = setting(
         (), "features that keep their start weights; one at 0 stays off", metavar="FEATURE"
     )
@@ -64,6 +71,8 @@ class TuningSettings(Settings):
         self._settle(
             fixed=tuple(self.fixed), optimiser=self.optimiser or ("mira" if given else "risk")
         )
+        if self.iterations is None:
+            self._settle(iterations=_ITERATIONS[str(self.optimiser)])
         # The other optimiser's options may stand at their defaults, as in a config written in full.
         if self.optimiser == "mira":
             foreign = self._changed("objective", "regularisation")
@@ -71,6 +80,8 @@ class TuningSettings(Settings):
         else:
             foreign = [name for name in given if given[name] != usual[name]]
             self._settle(**dict.fromkeys(usual))
+        if self.objective != "chrf" and self._changed("beta"):
+            raise SettingsError("beta is an option of chrF", remedy="Set the objective to chrf.")
         if foreign:
             raise SettingsError(
                 f"the optimiser {self.optimiser} has no option {foreign[0]}",

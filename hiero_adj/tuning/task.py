@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.decoding import Decoder
+from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.decoding.parsing import Line
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import InputError, SettingsError, did_you_mean
 from hiero_adj.support.progress import Progress
 from hiero_adj.tuning.history import Iteration
-from hiero_adj.tuning.pool import Judge, Pool, Vector
+from hiero_adj.tuning.scorers import EXACT, AccuracyScorer, BleuScorer, ChrfScorer, Scorer, Vector
 from hiero_adj.tuning.settings import TuningSettings
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,8 @@ _NEVER_TUNED = "Count"
 
 
 class Task:
-    """``start`` and ``free`` have an entry for each of the decoder's features."""
+    """It holds all that runs share, none of which depends on chance: the matches of the sentences,
+    and iteration 0. ``start`` and ``free`` have an entry for each of the decoder's features."""
 
     def __init__(
         self,
@@ -36,72 +37,72 @@ class Task:
         settings: TuningSettings,
         jobs: int,
         progress: Progress,
+        detokenise: Callable[[str], str] = str,
     ) -> None:
         self.decoder, self.settings, self.jobs, self.progress = decoder, settings, jobs, progress
-        self.judge = Judge(references)
-        if isinstance(sources, str) or len(sources) != len(self.judge):
+        self.bleu = BleuScorer(references)
+        count = len(self.bleu.references)
+        if isinstance(sources, str) or len(sources) != count:
             raise InputError(
-                f"expected a list of {len(self.judge):,} source sentences, one for each reference"
+                f"expected a list of {count:,} source sentences, one for each reference"
             )
         require_fitting_references(references, decoder.grammars, for_tuning=True)
+        self.objective: Scorer = self.bleu
+        if settings.objective == "chrf":
+            self.objective = ChrfScorer(references, settings.beta, detokenise)
+        elif settings.objective == "accuracy":
+            self.objective = AccuracyScorer(references)
         self.free = _free_features(decoder.feature_names, settings.fixed)
         self.start = np.array([decoder.weights.get(n, 0) for n in decoder.feature_names], float)
         self.lines = _parsed(decoder, sources, settings.parse_memory, jobs, progress)
+        self.start_lists = self.nbest(self.start, 0)
 
     def named(self, weights: Vector) -> dict[str, float]:
         return dict(zip(self.decoder.feature_names, weights.tolist(), strict=True))
 
-    def progress_of(self, title: str) -> Progress:
-        return lambda _, done, total: self.progress(title, done, total)
-
-    def nbest(self, weights: Vector, size: int, number: int) -> Pool:
-        """The n-best lists of iteration ``number``."""
+    def nbest(self, weights: Vector, number: int) -> list[NBestList]:
+        """The n-best lists of iteration ``number``. Only MIRA needs more than the best."""
         lists = self.decoder.replace(weights=self.named(weights)).nbest_all(
-            self.lines, size, jobs=self.jobs, progress=self.progress_of(f"iteration {number}")
+            self.lines,
+            self.settings.nbest if self.settings.optimiser == "mira" else 1,
+            jobs=self.jobs,
+            progress=lambda _, done, total: self.progress(f"iteration {number}", done, total),
         )
-        with closing(lists):
-            return Pool(
-                [
-                    (found.features, self.judge.statistics(i, found.texts))
-                    for i, found in enumerate(lists)
-                ]
-            )
+        return list(lists)
 
     def record(
         self,
         number: int,
         weights: Vector,
-        found: Pool,
+        texts: Sequence[str],
         *,
         expected: float | None = None,
-        sizes: tuple[int, int],
+        sizes: tuple[int, int] = (0, 0),
     ) -> Iteration:
-        """Log a decoding that has ``found`` these lists. ``sizes``: the pool's before and after."""
-        totals = found.firsts().sum(axis=0)
+        """Log a decoding that wrote these ``texts``. ``sizes``: the pool's before and after."""
+        totals, objective = self.bleu.totals(texts), self.objective
+        score = objective.score(objective.totals(texts))
         iteration = Iteration(
             number=number,
-            bleu=self.judge.score("bleu", totals),
-            accuracy=self.judge.score("accuracy", totals),
+            bleu=self.bleu.score(totals),
+            accuracy=100 * float(totals[EXACT]) / len(texts),
+            chrf=score if self.settings.objective == "chrf" else None,
             expected_bleu=expected,
             length_ratio=length_ratio(totals),
             pool_size=sizes[1],
             new_candidates=sizes[1] - sizes[0],
             weights=self.named(weights),
         )
-        exact = f"accuracy {iteration.accuracy:.2f}, " * (self.settings.objective == "accuracy")
+        other = f"{objective.name} {score:.2f}, " * (objective is not self.bleu)
         logger.info(
-            f"iteration {number}: {exact}BLEU {iteration.bleu:.2f}, length ratio "
-            f"{iteration.length_ratio:.3f}, {iteration.new_candidates:,} new candidates"
+            f"iteration {number}: {other}BLEU {iteration.bleu:.2f}, "
+            f"length ratio {iteration.length_ratio:.3f}"
         )
         return iteration
 
-    def should_stop(self, history: Sequence[Iteration]) -> bool:
-        """Whether the iterations or the patience have run out."""
-        settings = self.settings
-        scores: list[float] = [getattr(iteration, settings.objective) for iteration in history]
-        earlier, recent = scores[: -settings.patience], scores[-settings.patience :]
-        stalled = bool(earlier) and max(recent) <= max(earlier) + settings.tolerance
-        return stalled or len(history) > settings.iterations
+
+def best_texts(lists: Iterable[NBestList]) -> list[str]:
+    return [each.texts[0] for each in lists]
 
 
 def _free_features(names: Sequence[str], fixed: Sequence[str]) -> NDArray[np.bool_]:

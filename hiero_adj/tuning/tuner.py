@@ -4,45 +4,32 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import Protocol
 
 from hiero_adj.decoding import Decoder
 from hiero_adj.decoding.parsing import Line
 from hiero_adj.support.errors import require_range
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.tuning.history import TuningResult
-from hiero_adj.tuning.mira import BatchMira
-from hiero_adj.tuning.risk import MinimumRisk
+from hiero_adj.tuning.mira import batch_mira
+from hiero_adj.tuning.risk import minimum_risk
 from hiero_adj.tuning.settings import TuningSettings
 from hiero_adj.tuning.task import Task
 
 logger = logging.getLogger(__name__)
 
-
-class Optimiser(Protocol):
-    """Making one does the work that no seed changes."""
-
-    def run(self, seed: int) -> TuningResult: ...
+_OPTIMISERS = {"risk": minimum_risk, "mira": batch_mira}
 
 
-_OPTIMISERS: dict[str, Callable[[Task], Optimiser]] = {"risk": MinimumRisk, "mira": BatchMira}
-
-
-class Tuner:
-    """Makes runs of a task, which share the matching, iteration 0 and any warm-up."""
-
-    def __init__(self, task: Task) -> None:
-        self.task, self._optimiser = task, _OPTIMISERS[str(task.settings.optimiser)](task)
-
-    def run(self, seed: int) -> TuningResult:
-        result, objective = self._optimiser.run(seed), self.task.settings.objective
-        first, last = (getattr(result.history[i], objective) for i in (0, result.best_iteration))
-        logger.info(
-            f"seed {seed}: {'BLEU' if objective == 'bleu' else objective} on the tuning set went "
-            f"from {first:.2f} to {last:.2f} "
-            f"(iteration {result.best_iteration} of {len(result.history) - 1})"
-        )
-        return result
+def tune_once(task: Task, seed: int) -> TuningResult:
+    result = _OPTIMISERS[str(task.settings.optimiser)](task, seed)
+    first, last = (
+        getattr(result.history[i], task.settings.objective) for i in (0, result.best_iteration)
+    )
+    logger.info(
+        f"seed {seed}: {task.objective.name} on the tuning set went from {first:.2f} to {last:.2f} "
+        f"(iteration {result.best_iteration} of {len(result.history) - 1})"
+    )
+    return result
 
 
 def tune(
@@ -53,14 +40,23 @@ def tune(
     settings: TuningSettings | None = None,
     jobs: int = 1,
     progress: Progress = silent,
+    detokenise: Callable[[str], str] = str,
 ) -> TuningResult:
     """Tune a decoder's weights on a tuning set, starting from those that it has.
 
     ``references`` holds one list of sentences for each reference translation. The result does not
-    depend on ``jobs``, and the decoder is left as it was.
+    depend on ``jobs``, and the decoder is left as it was. chrF is measured on what ``detokenise``
+    makes of each token.
     """
     return tune_runs(
-        decoder, sources, references, runs=1, settings=settings, jobs=jobs, progress=progress
+        decoder,
+        sources,
+        references,
+        runs=1,
+        settings=settings,
+        jobs=jobs,
+        progress=progress,
+        detokenise=detokenise,
     )[0]
 
 
@@ -73,9 +69,10 @@ def tune_runs(
     settings: TuningSettings | None = None,
     jobs: int = 1,
     progress: Progress = silent,
+    detokenise: Callable[[str], str] = str,
 ) -> list[TuningResult]:
-    """`tune` with the settings' seed and those after it. The runs share their first steps."""
+    """`tune` with the settings' seed and those after it. Each is a run of its own."""
     settings = settings or TuningSettings()
     require_range("runs", runs, 1)
-    tuner = Tuner(Task(decoder, sources, references, settings, jobs, progress))
-    return [tuner.run(settings.seed + run) for run in range(runs)]
+    task = Task(decoder, sources, references, settings, jobs, progress, detokenise)
+    return [tune_once(task, settings.seed + run) for run in range(runs)]

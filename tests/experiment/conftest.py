@@ -36,7 +36,7 @@ class Study:
             "defaults": {
                 "lm": {"order": 3},
                 "search": {"pop_limit": 10},
-                "tuning": {"iterations": 1, "nbest": 10},
+                "tuning": {"runs": 1, "iterations": 1, "nbest": 10},
             },
             "systems": {"hiero": {"policy": "hiero"}, "adj": {"policy": "adj"}},
         }

@@ -6,7 +6,7 @@ import pytest
 from hiero_adj.decoding import DEFAULT_WEIGHTS
 from hiero_adj.decoding.weights import FLAT_WEIGHTS
 from hiero_adj.experiment import load_config
-from hiero_adj.experiment.stages.tuning import SharedStart
+from hiero_adj.experiment.stages.tuning import SharedTask
 from hiero_adj.tuning.task import Task
 
 
@@ -22,9 +22,9 @@ def adj(**keys):
 def test_runs_share_iteration_0_and_each_gives_what_it_gives_alone(study, monkeypatch, optimiser):
     numbers, decode = [], Task.nbest
 
-    def counted(task, weights, size, number):
+    def counted(task, weights, number):
         numbers.append(number)
-        return decode(task, weights, size, number)
+        return decode(task, weights, number)
 
     monkeypatch.setattr(Task, "nbest", counted)
     study.run(systems=adj(tuning={"runs": 3, "optimiser": optimiser}))
@@ -36,8 +36,8 @@ def test_runs_share_iteration_0_and_each_gives_what_it_gives_alone(study, monkey
     assert history(study) == third
 
 
-def test_a_tuner_is_not_sent_to_workers():
-    assert pickle.loads(pickle.dumps(SharedStart(2, tuner=object()))) == SharedStart(2)
+def test_a_task_is_not_sent_to_workers():
+    assert pickle.loads(pickle.dumps(SharedTask(2, task=object()))) == SharedTask(2)
 
 
 @pytest.mark.parametrize(

@@ -4,18 +4,19 @@ import random
 
 import numpy as np
 
-from hiero_adj.tuning.pool import Judge, Pool
+from hiero_adj.tuning.pool import Pool
+from hiero_adj.tuning.scorers import BleuScorer
 
 
 def sentence(rng, words="abc", longest=12):
     return " ".join(rng.choices(words, k=rng.randint(0, longest)))
 
 
-def pool_of(judge, lists):
+def pool_of(scorer, lists):
     """``lists`` has each sentence's texts and their feature values."""
     return Pool() + Pool(
         [
-            (np.array(features, float), judge.statistics(i, texts))
+            (np.array(features, float), scorer.statistics(i, texts))
             for i, (texts, features) in enumerate(lists)
         ]
     )
@@ -27,11 +28,11 @@ def random_pool(seed):
     texts = [[sentence(rng) for _ in range(rng.randint(1, 12))] for _ in references]
     texts[0].append(references[0])
     lists = [(some, values.normal(size=(len(some), 4))) for some in texts]
-    return pool_of(Judge([references]), lists)
+    return pool_of(BleuScorer([references]), lists)
 
 
 def graded(sentences=50, useless=1, blur=0.0, seed=0):
-    """A judge and a pool. Feature 0 counts a candidate's errors, give or take ``blur``."""
+    """A scorer and a pool. Feature 0 counts a candidate's errors, give or take ``blur``."""
     rng, noise = random.Random(seed), np.random.default_rng(seed)
     references = [" ".join(rng.choices("abcdefgh", k=10)) for _ in range(sentences)]
     lists = [
@@ -41,5 +42,5 @@ def graded(sentences=50, useless=1, blur=0.0, seed=0):
         )
         for reference in references
     ]
-    judge = Judge([references])
-    return judge, pool_of(judge, lists)
+    scorer = BleuScorer([references])
+    return scorer, pool_of(scorer, lists)

@@ -6,7 +6,7 @@ import pytest
 from hiero_adj._kernels.tuning.mira import Mira
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.mira import learn_weights
-from hiero_adj.tuning.pool import EXACT
+from hiero_adj.tuning.scorers import EXACT
 from tests.tuning.pools import graded, random_pool
 from tests.twins.mira import mira
 
@@ -26,7 +26,7 @@ def test_the_kernel_equals_its_twin(seed, step):
 
 
 def test_the_feature_that_marks_good_translations_is_found():
-    judge, pool = graded()
+    scorer, pool = graded()
     task = np.ones(2), [True, True], TuningSettings(optimiser="mira"), random.Random(0)
-    weights, bleu = learn_weights(pool, judge, *task)
+    weights, bleu = learn_weights(pool, scorer, *task)
     assert bleu == pytest.approx(100) and weights[0] < 0

@@ -1,90 +1,78 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from hiero_adj._kernels.tuning.risk import Expectation
-from hiero_adj.tuning.loss import Loss
-from hiero_adj.tuning.objectives import OBJECTIVES, log_bleu
-from hiero_adj.tuning.pool import EXACT, Judge, Pool
-from hiero_adj.tuning.risk import PENALTY, resampled
-from tests.tuning.pools import graded, pool_of, random_pool
-from tests.twins.risk import expected_totals
+from hiero_adj._kernels.tuning.sampling import covariances, feature_sizes
+from hiero_adj.decoding import Decoder
+from hiero_adj.lm import estimate_lm
+from hiero_adj.tuning import TuningSettings, tune
+from hiero_adj.tuning.newton import _solve
+from hiero_adj.tuning.scorers import BleuScorer, ChrfScorer
+
+RULES = [
+    "a ||| A ||| F=1",
+    "a ||| x y ||| G=0.5",
+    "b ||| B ||| F=0.3 G=-1",
+    "b ||| A ||| G=2",
+    "a [X,1] ||| [X,1] A ||| F=-1",
+    "[X,1] b [X,2] ||| [X,2] B [X,1] ||| G=1",
+]
 
 
-def numeric_gradient(function, point, step=1e-5):
-    steps = step * np.eye(len(point))
-    return [(function(point + each) - function(point - each)) / (2 * step) for each in steps]
+@pytest.fixture
+def decoder_of(tmp_path):
+    (tmp_path / "text").write_text("A B C D E F x y\n")
+    estimate_lm(tmp_path / "text", tmp_path / "lm.arpa", order=2)
+
+    def make(rules, weights):
+        (tmp_path / "rules.txt").write_text("".join(f"[X] ||| {rule}\n" for rule in rules))
+        return Decoder(tmp_path / "rules.txt", tmp_path / "lm.arpa", weights)
+
+    return make
 
 
-def loss_on(pool, **changes):
-    ones = {"units": np.ones(pool.lists[0][0].shape[1]), "counts": np.ones(len(pool.lists))}
-    return replace(Loss(pool=pool, objective="bleu", penalty=PENALTY, **ones), **changes)
+@pytest.mark.parametrize("scorer", [BleuScorer([["A B A"]]), ChrfScorer([["A B A"]], 1, str)])
+def test_samples_vary_as_all_the_derivations_do(decoder_of, scorer):
+    forest = decoder_of(RULES, {"F": 0.5, "G": -0.2, "LanguageModel": 0.3}).forest("a b a")
+    every = forest.nbest(1000, distinct=False)
+    rows = np.hstack([every.features, scorer.statistics(0, every.texts)])
+    exact = np.cov(rows.T, aweights=np.exp(every.scores), bias=True)[: len(forest.weights)]
+    words = list(map(scorer.encode_word, forest.words))
+    found, drawn = covariances(
+        forest._graph, words, scorer.references[0], forest.weights, 200_000, 0
+    )
+    assert drawn == len(every) > 10
+    assert found == pytest.approx(exact, abs=0.02)
+    values = np.abs(forest.features())
+    assert feature_sizes(forest._graph) == pytest.approx(np.stack([values, values > 0]).sum(axis=1))
 
 
-def minimum(loss, start):
-    return loss.minimum(np.array(start, float), np.ones(len(start), bool))[0]
+def test_elimination_solves_a_badly_scaled_system():
+    rng = np.random.default_rng(0)
+    root = rng.normal(size=(40, 8)) * np.geomspace(1e-4, 1e4, 8)
+    matrix, wanted = root.T @ root, rng.normal(size=8) / np.geomspace(1e-4, 1e4, 8)
+    assert _solve(matrix, matrix @ wanted) == pytest.approx(wanted)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_kernel_equals_its_twin(seed):
-    pool, rng = random_pool(seed), np.random.default_rng(seed)
-    weights, counts, slopes = rng.normal(size=4), resampled(20, seed), rng.normal(size=EXACT + 1)
-    found = Expectation(pool.kernel(), weights, counts)
-    assert found.totals == pytest.approx(expected_totals(pool.lists, weights, counts))
-    twin = numeric_gradient(lambda w: slopes @ expected_totals(pool.lists, w, counts), weights)
-    assert found.gradient(slopes) == pytest.approx(twin, rel=1e-5)
+def test_the_scale_of_a_feature_does_not_matter(decoder_of):
+    def tuned(scale):
+        rules = [f"a ||| A B ||| F={scale}", "a ||| x y ||| G=1"]
+        decoder = decoder_of(rules, {"F": -1 / scale, "LanguageModel": 0.1})
+        return tune(decoder, ["a a"] * 20, [["A B A B"] * 20]).weights["F"] * scale
+
+    assert 0 < tuned(1) == pytest.approx(tuned(1024), rel=1e-3)
 
 
-@pytest.mark.parametrize("length", [800, 1000, 1200])
-@pytest.mark.parametrize("objective", OBJECTIVES.values())
-def test_an_objective_gives_its_own_derivatives(objective, length):
-    totals = np.array([length, 1000, 600, 400, 300, 200, 1000, 950, 900, 850, 7], float)
-    expected = numeric_gradient(lambda point: objective(point)[0], totals, 1e-3)
-    assert objective(totals)[1] == pytest.approx(expected, rel=1e-4, abs=1e-9)
+def test_accuracy_prefers_exact_lines_where_bleu_prefers_near_misses(decoder_of):
+    rules = [
+        "a ||| A B C D E F ||| Gamble=1",
+        "b ||| y y y y y y ||| Gamble=1",
+        *(f"{word} ||| A B C D E x ||| Safe=1" for word in "ab"),
+    ]
+    task = decoder_of(rules, {"Safe": 0.1}), ["a", "b", "b", "b"] * 5, [["A B C D E F"] * 20]
 
+    def boldness(objective):
+        settings = TuningSettings(objective=objective, fixed=["LanguageModel"])
+        weights = tune(*task, settings=settings).history[-1].weights
+        return weights["Gamble"] - weights["Safe"]
 
-@pytest.mark.parametrize("length", [80_000, 120_000])
-def test_away_from_its_corner_the_objective_is_bleu(length):
-    totals = np.array([length, *np.array([100, 60, 40, 30, 20, 100, 95, 90, 85, 0]) * 1000], float)
-    bleu = graded()[0].score("bleu", totals)
-    assert 100 * np.exp(log_bleu(totals)[0]) == pytest.approx(bleu, rel=1e-3)
-
-
-def test_every_start_leads_to_one_minimum():
-    loss = loss_on(graded(useless=3, blur=1)[1])
-    first, *others = (minimum(loss, s) for s in ([0, 0, 0, 0], [3, 1, -2, 1], [-9, 0, 0, 5]))
-    assert first[0] < 0
-    assert others == [pytest.approx(first, abs=0.01 * abs(first[0]))] * 2
-
-
-def test_the_scale_of_a_feature_does_not_matter():
-    pool, scales = graded(useless=2, blur=1)[1], np.array([1e-3, 1, 1e4])
-    scaled = Pool([(features * scales, statistics) for features, statistics in pool.lists])
-    weights = minimum(loss_on(scaled, units=scales), [0, 0, 0])
-    assert weights * scales == pytest.approx(minimum(loss_on(pool), [0, 0, 0]), abs=1e-4)
-
-
-def test_the_penalty_keeps_useless_features_from_fitting_noise():
-    pool = graded(30, useless=30, blur=1)[1]
-    judge, unseen = graded(500, useless=30, blur=1, seed=1)
-
-    def bleu(penalty):
-        weights = minimum(loss_on(pool, penalty=penalty), np.zeros(31))
-        return judge.score("bleu", unseen.kernel().best(weights).sum(axis=0))
-
-    assert bleu(1) > bleu(1e-5) + 1
-
-
-def test_accuracy_prefers_exact_lines_where_bleu_prefers_near_misses():
-    judge = Judge([["a b c d e f"] * 20])
-    gamble = ["a b c d e f"] * 5 + ["x x x x x x"] * 15
-    pool = pool_of(judge, [([text, "a b c d e x"], [[1], [0]]) for text in gamble])
-    assert minimum(loss_on(pool, objective="accuracy"), [0]) > 0 > minimum(loss_on(pool), [0])
-
-
-def test_resampling_spreads_a_mean_as_far_as_another_sample_would():
-    values = np.random.default_rng(0).normal(size=400)
-    means = [resampled(400, seed) @ values / 400 for seed in range(1, 300)]
-    assert np.std(means) == pytest.approx(values.std() / 20, rel=0.1)
-    assert resampled(3, 0).tolist() == [1, 1, 1]
+    assert boldness("accuracy") > 0 > boldness("bleu")

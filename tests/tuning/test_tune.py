@@ -10,14 +10,11 @@ from hiero_adj.decoding.weights import read_weights, write_weights
 from hiero_adj.evaluation import score
 from hiero_adj.lm import estimate_lm
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.support.progress import silent
 from hiero_adj.tuning import TuningResult, TuningSettings, tune, tune_runs
-from hiero_adj.tuning.task import Task
-from hiero_adj.tuning.tuner import Tuner
 
 START = {"Right": -0.05, "Noise": 0.3, "LanguageModel": 0.01, "PassThrough": -20, "Count": 0.001}
 QUICK = TuningSettings(nbest=10, epochs=5)
-RISK = TuningSettings(nbest=10)
+RISK = TuningSettings()
 either = pytest.mark.parametrize("settings", [RISK, QUICK], ids=["risk", "mira"])
 
 
@@ -51,7 +48,7 @@ def test_tuning_finds_good_weights_and_reports_their_bleu(task, settings):
     decoder, sources, references = task
     result = tune(*task, settings=settings)
     assert result.history[0].bleu < 30 and result.bleu == pytest.approx(100)
-    for iteration in result.history:
+    for iteration in result.history[0], result.history[result.best_iteration]:
         texts = [str(t) for t in decoder.replace(weights=iteration.weights).translate_all(sources)]
         assert iteration.bleu == score(texts, references, metrics=["bleu"])["BLEU"].score
     assert decoder.weights == START
@@ -110,8 +107,8 @@ def test_the_command_writes_weights_and_history(task, folder, cli, tmp_path):
     assert [TuningResult.from_dict(run) for run in stored] == runs
     assert read_weights(tmp_path / "w.2") == runs[1].weights
     assert read_weights(tmp_path / "w") == max(runs, key=lambda run: run.bleu).weights
-    with pytest.raises(InputError, match="version 3"):
-        TuningResult.from_dict(stored[0] | {"version": 3})
+    with pytest.raises(InputError, match="version 4"):
+        TuningResult.from_dict(stored[0] | {"version": 4})
 
 
 def test_the_command_starts_flat_unless_a_file_has_that_name(folder, cli, tmp_path):
@@ -155,6 +152,7 @@ def test_the_optimiser_is_resolved_once_and_survives_copying(options, resolved):
         ({"step": 0.1, "objective": "accuracy"}, "mira has no option objective"),
         ({"optimiser": "mert"}, "optimiser cannot be 'mert'"),
         ({"objective": "ter"}, "objective cannot be 'ter'"),
+        ({"beta": 2}, "beta is an option of chrF"),
         ({"regularisation": float("nan")}, "regularisation must be"),
     ],
 )
@@ -171,7 +169,8 @@ def test_every_start_leads_to_the_same_weights(task):
         {"LanguageModel": 1, "WordPenalty": -9},
         {},
     ]
-    ends = [tune(decoder.replace(weights=start), *data, settings=RISK) for start in starts]
+    settings = replace(RISK, iterations=20)
+    ends = [tune(decoder.replace(weights=start), *data, settings=settings) for start in starts]
     assert [end.bleu for end in ends] == pytest.approx([100] * 4)
     rights = [end.weights["Right"] for end in ends]
     assert min(rights) > 0.9 * max(rights)
@@ -183,42 +182,20 @@ def test_tuning_for_accuracy_gets_every_line_right(task):
     assert result.history[result.best_iteration].accuracy == 100
 
 
-def test_the_history_does_not_count_the_warm_ups_candidates(task, monkeypatch):
-    monkeypatch.setattr("hiero_adj.tuning.risk.WARM_UP_SENTENCES", 10)
-    _, first, *later = tune(*task, settings=RISK).history
-    assert first.new_candidates == first.pool_size > 0 and first.expected_bleu is None
-    assert later and all(0 <= each.new_candidates < each.pool_size for each in later)
+def test_tuning_for_chrf_measures_the_written_text(task):
+    decoder, sources, (references,) = task
+    lower, settings = [line.lower() for line in references], replace(RISK, objective="chrf")
+    result = tune(decoder, sources, [lower], settings=settings, detokenise=str.lower)
+    assert result.history[0].chrf < 50 and result.history[result.best_iteration].chrf == 100
+    assert result.bleu == 0
 
 
-def test_only_a_bad_start_is_warmed_up(task, monkeypatch):
-    # With a perfect score in reach, even good weights gain much by growing surer.
-    monkeypatch.setattr("hiero_adj.tuning.risk.NEAR", 0.3)
-
-    def rounds(decoder):
-        titles = set()
-        result = tune(decoder, *task[1:], settings=RISK, progress=lambda t, *_: titles.add(t))
-        assert result.history[0].weights.items() >= decoder.weights.items()
-        return result.weights, sum(title.startswith("warm-up") for title in titles)
-
-    tuned, needed = rounds(task[0])
-    assert (needed, rounds(task[0].replace(weights=tuned))[1]) == (5, 1)
+def test_a_start_that_scores_better_is_kept(task, monkeypatch):
+    good = task[0].replace(weights={"Right": 1})
+    monkeypatch.setattr("hiero_adj.tuning.risk.newton_step", lambda *_: -np.ones(len(good._vector)))
+    assert tune(good, *task[1:], settings=RISK).weights["Right"] == 1
 
 
-def test_a_single_iteration_learns_from_the_warm_ups_sentences(task, monkeypatch):
-    monkeypatch.setattr("hiero_adj.tuning.risk.WARM_UP_SENTENCES", 10)
-    result = tune(*task, settings=replace(RISK, iterations=1, seed=1))
-    assert len(result.history) == 2 and result.bleu > 90
-
-
-def test_resampled_runs_keep_their_own_weights_even_if_a_shared_iteration_scored_higher(
-    task, monkeypatch
-):
-    tuner = Tuner(Task(*task, RISK, 1, silent))
-    decode, noise = tuner.task.nbest, np.array(tuner.task.decoder.feature_names) == "Noise"
-    monkeypatch.setattr(
-        tuner.task, "nbest", lambda w, *rest: decode(w + 2 * w.max() * noise, *rest)
-    )
-    plain, resampled = tuner.run(0), tuner.run(1)
-    assert resampled.history[0].bleu < resampled.history[-1].bleu < 99
-    assert plain.bleu == pytest.approx(100)
-    assert resampled.best_iteration == len(resampled.history) - 1
+def test_one_sentence_is_enough_to_tune_on(task):
+    decoder, sources, (references,) = task
+    assert tune(decoder, sources[:1], [references[:1]]).bleu == pytest.approx(100)

@@ -1,6 +1,13 @@
 from collections.abc import Iterable, Sequence
 
-from hiero_adj._kernels.tuning.statistics import Lists
+import numpy as np
+from numpy.typing import NDArray
+
+class Lists:
+    def __init__(
+        self, lists: Iterable[tuple[NDArray[np.float64], NDArray[np.int32]]], n_features: int
+    ) -> None: ...
+    def best(self, weights: Iterable[float]) -> NDArray[np.int32]: ...
 
 class Mira:
     def __init__(

@@ -47,7 +47,10 @@ def with_character_defaults(document: Document) -> Document:
 def _system(own: Document, can_tune: bool) -> Document:
     models, tuning = own.get("lm", {}), own.get("tuning", {})
     several = isinstance(models, list) and len(models) > 1
-    usual: Document = {"search": _SEARCH, "tuning": {"runs": int(can_tune), "nbest": 30}}
+    usual: Document = {
+        "search": _SEARCH,
+        "tuning": {"nbest": 30} | ({} if can_tune else {"runs": 0}),
+    }
     usual["weights"] = _WEIGHTS | _SECOND_MODEL if several else _WEIGHTS
     if "grammar" not in own:
         usual["policy"] = "phrase"

@@ -75,6 +75,8 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
         _require_known_keys(document)
         document = with_character_defaults(without_nulls(document))
         config = _validated(document)
+        if len(config.reported) > 1:
+            config = _validated(merged(_runs_to_compare(config), document))
     except ValidationError as error:
         raise _explained(error, document, defaults, display_name(path)) from None
     data = _home(document) / os.path.expanduser(config.data)
@@ -89,6 +91,11 @@ def write_config(config: Config, path: PathLike) -> None:
 
 def _validated(document: Document) -> Config:
     return Config.model_validate_json(json.dumps(document, default=str))
+
+
+def _runs_to_compare(config: Config) -> Document:
+    """A difference between systems means something only beside the spread of their runs."""
+    return {"systems": {name: {"tuning": {"runs": 3}} for name in config.systems}}
 
 
 def _require_known_keys(document: Document) -> None:

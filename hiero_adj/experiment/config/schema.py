@@ -76,7 +76,10 @@ Weights: TypeAlias = Annotated[
 @dataclass(frozen=True, kw_only=True)
 class TuningSection(TuningSettings):
     runs: int = setting(
-        1, "each with the next seed; 0 leaves the weights untuned", low=0, high=1000
+        1,
+        "each with the next seed; 3 if systems are compared, and 0 leaves the weights untuned",
+        low=0,
+        high=1000,
     )
     pop_limit: int | None = setting(
         None, "while tuning (default: that of search)", low=1, high=LARGEST_LIMIT

@@ -15,7 +15,7 @@ from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Source, Tr
 from hiero_adj.experiment.stages.diagnosis import Diagnose, Force
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import Models
-from hiero_adj.experiment.stages.tuning import SharedStart, StartWeights, Tune
+from hiero_adj.experiment.stages.tuning import SharedTask, StartWeights, Tune
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.system import System
 from hiero_adj.system.weights import start_weights, starts_flat
@@ -146,13 +146,13 @@ class Planner:
         sources = [training.source(part, models) for part in tests]
         flat, count = self._starts_flat(settings), settings.tuning.runs or len(inherited) or 1
         runs = []
-        starts: dict[Stage, SharedStart] = {}
+        starts: dict[Stage, SharedTask] = {}
         for index in range(count):
             title = f"{name}, run {index + 1}" if count > 1 else name
             origin = inherited[index % len(inherited)] if inherited else None
             weights = self._start(title, settings, models, origin)
             if tune and tuned_on:
-                shared = starts.setdefault(weights, SharedStart())
+                shared = starts.setdefault(weights, SharedTask())
                 started = replace(system, weights=weights / "weights")
                 weights = self._tune(title, settings, started, tuned_on, tune, index, shared)
             run = RunPlan(weights=weights, translations={}, scores={})
@@ -204,9 +204,9 @@ class Planner:
         source: Source,
         part: HeldOut,
         index: int,
-        shared: SharedStart,
+        shared: SharedTask,
     ) -> Tune:
-        tuning = settings.tuning
+        tuning, prepare = settings.tuning, self._config.prepare
         shared.last_seed = self._config.seed + tuning.seed + index
         search = replace(system.search, pop_limit=tuning.pop_limit or system.search.pop_limit)
         stage = Tune(
@@ -215,6 +215,7 @@ class Planner:
             source=source,
             references=part.references,
             settings=replace(narrowed(tuning, TuningSettings), seed=shared.last_seed),
+            target=prepare.tokenisers()[1] if prepare and tuning.objective == "chrf" else None,
             shared=shared,
         )
         return self._shared(stage)

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from threading import Lock
 from typing import Any
 
 from hiero_adj.decoding.weights import read_weights, write_weights
 from hiero_adj.experiment.engine.stage import UNKEYED, File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.grammar import load_grammar
+from hiero_adj.preparation import Tokeniser
 from hiero_adj.support.files import write_lines
 from hiero_adj.system import System
 from hiero_adj.system.record import tuning_settings
 from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.task import Task
-from hiero_adj.tuning.tuner import Tuner
+from hiero_adj.tuning.tuner import tune_once
 
 logger = logging.getLogger(__name__)
 
@@ -50,57 +53,63 @@ class StartWeights(Stage):
 
 
 @dataclass
-class SharedStart:
-    """Hands a tuner from one run to the next, among runs that differ only in their seeds.
+class SharedTask:
+    """Lets runs that differ only in their seeds match the sentences and score the start once.
 
-    Each run is still a stage of its own, with the result that it has alone. The tuner stays in its
+    Each run is still a stage of its own, with the result that it has alone. The task stays in its
     process, and is dropped after the run with ``last_seed``.
     """
 
     last_seed: int = 0
-    tuner: Tuner | None = None
+    task: Task | None = None
+    lock: Lock = field(default_factory=Lock, compare=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SharedStart, (self.last_seed,)
+        return SharedTask, (self.last_seed,)
 
 
 class Tune(Stage):
-    version = 3
+    """chrF is measured on the text that the ``target`` tokeniser writes, if there is one."""
+
+    version = 4
     system: System[File]
     source: Source
     references: list[File]
     settings: TuningSettings
-    shared: SharedStart = field(metadata=UNKEYED)
+    target: Tokeniser | None = None
+    shared: SharedTask = field(metadata=UNKEYED)
 
     def run(self, work: Work) -> Summary:
-        tuner = self.shared.tuner or self._tuner(work)
-        self.shared.tuner = tuner if self.settings.seed < self.shared.last_seed else None
-        tuner.task.progress = work.progress
-        result = tuner.run(self.settings.seed)
+        with self.shared.lock:
+            task = copy.copy(self.shared.task or self._task(work))
+            self.shared.task = task if self.settings.seed < self.shared.last_seed else None
+        task.jobs, task.progress = work.jobs, work.progress
+        result = tune_once(task, self.settings.seed)
         write_weights(result.weights, work.folder / "weights")
         write_lines([json.dumps(result.to_dict(), indent=1)], work.folder / "history.json")
         curve = [iteration.bleu for iteration in result.history]
         summary: Summary = {"seed": result.seed, "bleu": result.bleu, "curve": curve}
-        if self.settings.objective == "accuracy":
-            summary["accuracy"] = result.history[result.best_iteration].accuracy
-            if summary["accuracy"] < _LEAST_ACCURACY:
-                logger.warning(
-                    f"{self.title}: under {_LEAST_ACCURACY}% of the lines come out exactly right, "
-                    "too few to tune for accuracy. Set tuning.objective to bleu."
-                )
+        objective = self.settings.objective
+        summary[objective] = getattr(result.history[result.best_iteration], objective)
+        if objective == "accuracy" and summary[objective] < _LEAST_ACCURACY:
+            logger.warning(
+                f"{self.title}: under {_LEAST_ACCURACY}% of the lines come out exactly right, "
+                "too few to tune for accuracy. Set tuning.objective to bleu."
+            )
         return summary
 
     def outcome(self, summary: Summary) -> str:
-        exact = f", accuracy {summary['accuracy']:.2f}" if "accuracy" in summary else ""
-        return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}{exact}"
+        names = {"accuracy": "accuracy", "chrf": "chrF"}
+        other = "".join(f", {names[key]} {summary[key]:.2f}" for key in names if key in summary)
+        return f"BLEU {summary['curve'][0]:.2f} -> {summary['bleu']:.2f}{other}"
 
-    def _tuner(self, work: Work) -> Tuner:
+    def _task(self, work: Work) -> Task:
         system = self.system.with_files(work.path)
-        task = Task(
+        return Task(
             system.decoder(),
             self.source.read(work, system),
             [work.lines(file) for file in self.references],
             tuning_settings(system, self.settings, marked=self.source.spans is not None),
+            detokenise=self.target.detokenise if self.target else str,
             **work.running,
         )
-        return Tuner(task)
