@@ -5,7 +5,7 @@ import pytest
 distributed = pytest.importorskip("distributed")
 
 
-def local_cluster(folder):
+def local_cluster(folder, **options):
     """Two worker processes on loopback. One that dies is replaced."""
     return distributed.LocalCluster(
         n_workers=2,
@@ -15,4 +15,5 @@ def local_cluster(folder):
         # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         local_directory=folder,
+        **options,
     )

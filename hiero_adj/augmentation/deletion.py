@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -25,7 +24,7 @@ from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.corpus.text import tokens
 from hiero_adj.lm import LanguageModel, estimate_lm, load_lm
 from hiero_adj.support.errors import InputError, SettingsError, require_range
-from hiero_adj.support.files import PathLike, atomic_output
+from hiero_adj.support.files import PathLike, atomic_output, scratch_folder
 from hiero_adj.support.parallel import ordered_map
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import MarkedSpans
@@ -165,7 +164,7 @@ def adjunct_poor_set(
 def _model(model: Model | None, text: Text, progress: Progress) -> LanguageModel:
     if model is not None:
         return model if isinstance(model, LanguageModel) else load_lm(model, progress=progress)
-    with tempfile.TemporaryDirectory(prefix="hiero-adj-") as folder:
+    with scratch_folder(None) as folder:
         estimate_lm(text, Path(folder, "model"), progress=progress)
         return load_lm(Path(folder, "model"), cache=False, progress=progress)
 

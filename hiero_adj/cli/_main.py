@@ -18,7 +18,8 @@ from hiero_adj._version import __version__
 from hiero_adj.cli._options import add_quiet
 from hiero_adj.cli._parser import Parser
 from hiero_adj.cli._paths import check_paths
-from hiero_adj.support.errors import HieroAdjError
+from hiero_adj.support.errors import HieroAdjError, without_secrets
+from hiero_adj.support.progress import current_task
 
 BAD_INPUT = 2
 _QUIET = ("-q", "--quiet")
@@ -90,7 +91,8 @@ def _run(words: list[str]) -> int:
     args, unknown = parser.parse_known_args(words)
     if unknown:
         command = " ".join(filter(None, [parser.prog, args.command]))
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}. See `{command} --help`.")
+        extra = without_secrets(" ".join(unknown))
+        parser.error(f"unrecognized arguments: {extra}. See `{command} --help`.")
     if args.command is None:
         parser.print_help()
         return 0
@@ -158,7 +160,8 @@ class _Messages(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "hiero-adj: warning: " if record.levelno >= logging.WARNING else ""
-        _say(prefix + record.getMessage())
+        task = current_task.get()
+        _say(prefix + record.getMessage() + (f" [{task}]" if task else ""))
 
 
 def _set_up_output() -> None:
@@ -186,7 +189,7 @@ def _say(message: str) -> None:
     """A log that cannot be written must not cost the results, or change the exit status."""
     try:
         if sys.stderr is not None:
-            print(message, file=sys.stderr)
+            print(without_secrets(message), file=sys.stderr)
     except OSError:
         _discard(sys.stderr)
 

@@ -2,12 +2,12 @@
 
 import argparse
 import dataclasses
-import os
 import re
 from collections.abc import Collection
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from hiero_adj.cli._paths import Folder, Input, Output
+from hiero_adj.support.memory import usable_cores
 from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
@@ -29,12 +29,11 @@ def size(text: str) -> int:
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
-    usable = getattr(os, "sched_getaffinity", None)
     parser.add_argument(
         "-j",
         "--jobs",
         type=positive,
-        default=len(usable(0)) if usable else os.cpu_count() or 1,
+        default=usable_cores(),
         help="threads; the result is the same for any number (default: all cores)",
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,7 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a whole system, which other options add to").add_argument
     add("--from", dest="folder", metavar="FOLDER", help="an exported system, or a run folder")
     add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
+    add_trust(add)
 
     group = parser.add_argument_group("models: each option may be repeated")
 
@@ -99,6 +100,14 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_trust(add: Callable[..., Any]) -> None:
+    add(
+        "--trust-code",
+        action="store_true",
+        help="run the folder's Python code, although no config or option of yours has run it",
+    )
+
+
 def _feature(text: str) -> list[str]:
     path, colon, name = text.rpartition(":")
     if not colon:
@@ -137,7 +146,9 @@ def _base(args: argparse.Namespace) -> System[Path]:
         from hiero_adj.experiment.opening import open_system  # it is slow to import
 
         with show_progress(args.quiet) as progress:
-            return open_system(Path(args.folder), args.system, args.jobs, progress)[0]
+            return open_system(
+                Path(args.folder), args.system, args.jobs, progress, args.trust_code
+            )[0]
     if args.system:
         raise SettingsError("--system needs --from")
     if not args.grammar:
@@ -185,7 +196,7 @@ def input_lines(
     args: argparse.Namespace, system: System[Path], given: str | Text, fixed: str | None = None
 ) -> Iterable[GuidedLine]:
     """The lines of a file or a text, as the system's decoder reads them."""
-    reader = Guide(system)
+    reader = Guide(system, trust_code=args.trust_code)
     lines = annotated_lines(args, given, reader.scheme)
     if fixed:
         lines = with_fixed(lines, fixed, encoding=args.encoding)

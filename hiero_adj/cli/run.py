@@ -43,12 +43,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="where to keep the stages (default: stages/ in the folder)",
     )
-    add("--dry-run", action="store_true", help="check the config and list the stages; run nothing")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="list the stages and build none; the config's Python files are run, to check them",
+    )
     add(
         "--memory",
         type=size,
         metavar="SIZE",
-        help="for extraction and language models, such as 4G (default: half the machine's)",
+        help="for the stages that run at one time, such as 4G (default: half the machine's)",
     )
     add_reading_options(parser)
     add_jobs(parser)

@@ -10,7 +10,6 @@ import argparse
 import logging
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import cast
 
 from hiero_adj.cli._corpus import (
@@ -27,6 +26,7 @@ from hiero_adj.corpus import read_text
 from hiero_adj.features.kind import TrainedKind, Training
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import scratch_folder
 from hiero_adj.support.settings import declared
 from hiero_adj.syntax.dataset import Dataset
 
@@ -70,12 +70,10 @@ def run(args: argparse.Namespace) -> None:
     given = argparse.Namespace(**vars(args) | {"parse": dataset.parse is not None})
     settings, spill = settings_from(given, kind.settings), getattr(args, "spill_folder", None)
     texts = getattr(args, "filter", None)
-    if spill:
-        Path(spill).mkdir(parents=True, exist_ok=True)
-    with show_progress(args.quiet) as progress, TemporaryDirectory(dir=spill) as scratch:
+    with show_progress(args.quiet) as progress, scratch_folder(spill) as scratch:
         training = Training(
             outputs={role: Path(args.output + _ending(role)) for role in kind.outputs(settings)},
-            scratch=Path(scratch),
+            scratch=scratch,
             filter=texts and [read_text(path, encoding=args.encoding) for path in texts],
             jobs=args.jobs,
             memory=getattr(args, "memory", None),

@@ -14,7 +14,7 @@ from contextlib import closing
 from hiero_adj.cli._options import add_encoding, add_jobs
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._system import annotated_lines
+from hiero_adj.cli._system import add_trust, annotated_lines
 from hiero_adj.experiment import Translator
 
 
@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="a run folder, or an exported system")
     add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
+    add_trust(add)
     add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add("--tokenised", action="store_true", help="read and write tokens, not raw text")
     add_encoding(parser)
@@ -57,6 +58,7 @@ def run(args: argparse.Namespace) -> None:
             glossary=args.glossary,
             encoding=args.encoding,
             source_model=args.source_model,
+            trust_code=args.trust_code,
         )
     # A bar would get in the way of translations on the same terminal.
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:

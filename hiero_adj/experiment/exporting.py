@@ -7,21 +7,23 @@ import json
 import os
 import shutil
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hiero_adj.experiment.engine.stage import File, Output, Stage, described
+from hiero_adj.experiment.engine.inputs import Input
+from hiero_adj.experiment.engine.stage import File, Output, Stage, described, identity
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.preparation import CountWords, LearnCase
 from hiero_adj.experiment.stages.system import Models
 from hiero_adj.support.errors import SettingsError
-from hiero_adj.support.files import write_lines
+from hiero_adj.support.files import sha256_of, write_lines
+from hiero_adj.support.programs import COPY
 from hiero_adj.syntax import scheme_names
 from hiero_adj.syntax.scheme import standalone_settings
 from hiero_adj.system import System, TextHandling
-from hiero_adj.system.storing import write_system
+from hiero_adj.system.storing import is_current, replacing_system, write_system
 
 _SCHEME = "scheme.yaml"
 
@@ -50,51 +52,65 @@ class Export:
         others = [self.plan.training.preorderer, self._case, self._words]
         return [*self._whole.stages(), *filter(None, others)]
 
+    @cached_property
+    def recipe(self) -> str:
+        """A hash of all that the export is made from, but for the weights."""
+
+        @cache
+        def name_file(file: File) -> str:
+            if isinstance(file, Input):
+                return file.key
+            return hashed([identity(file.stage, name_file), file.name])
+
+        def hashed(value: Any) -> str:
+            # A config that has been written out may say 1.0 for 1.
+            plain = json.loads(json.dumps(value), parse_int=float)
+            return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+        system, stages = self._system(self._whole), [stage / "" for stage in self.goals()]
+        return hashed(described([system, self._own_scheme, stages], name_file))
+
     def listing(self, store: Store) -> dict[str, Any]:
         """The entry in the run's record. An export with another fingerprint is out of date."""
-
-        def name_file(file: File) -> str | None:
-            return store.name(file.stage) if isinstance(file, Output) else file.key
-
-        best = self._best(store)
-        system = replace(self._system(self.plan.models), weights=best / "weights")
-        made_of = json.dumps(described([system, self._own_scheme], name_file))
+        objective = self.plan.settings.tuning.objective
+        runs = [store[run.weights] for run in self.plan.runs]
+        best = max(runs, key=lambda run: run.summary.get(objective, 0))
         return {
-            "tuning_bleu": store[best].summary.get("bleu"),
-            "fingerprint": hashlib.sha256(made_of.encode()).hexdigest(),
+            "tuning_bleu": best.summary.get("bleu"),
+            "weights": f"weights.{runs.index(best) + 1}",
+            "fingerprint": f"{self.recipe}-{sha256_of(best.folder / 'weights')}",
         }
 
-    def reported(self, store: Store) -> Reported:
-        """The plan's own stages are built."""
-        weights = store.path(self._best(store) / "weights")
-        return Reported(weights, self.listing(store)["fingerprint"])
-
     def write(self, store: Store, reported: Reported, folder: Path) -> None:
-        """The caller holds the run folder's lock, and `goals` are built."""
-        partial = folder.with_name(f".{folder.name}.partial")
+        """Unless it is current. The caller holds the run folder's lock, and `goals` are built."""
+        if is_current(folder, reported.fingerprint, reported.weights):
+            return
 
         def place(name: str, file: Any) -> str:
             if isinstance(file, Output):
-                _link_or_copy(store.path(file), partial / name)
-            else:  # People edit weights and their own files, and no other copy may change too.
-                shutil.copyfile(
-                    file if isinstance(file, Path) else store.path(file), partial / name
-                )
+                _link_or_copy(store.path(file), new / name)
+                return name
+            # People edit weights and their own files, and no other copy may change too.
+            if isinstance(file, Path):
+                shutil.copyfile(file, new / name)
+                return name
+            start = name
+            if name.endswith(".py") and file.companions:
+                start = f"{name.removesuffix('.py')}{COPY}/"
+                name = start + file.path.name
+            copies = {start + each: companion.path for each, companion in file.companions}
+            for each, original in (copies | {name: store.path(file)}).items():
+                (new / each).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(original, new / each)
             return name
 
-        shutil.rmtree(partial, ignore_errors=True)
-        try:
-            partial.mkdir(parents=True)
+        with replacing_system(folder) as new:
             system = self._completed(store, reported).with_named_files(place)
             if self._own_scheme:
                 system = replace(system, syntax=replace(system.syntax, scheme_file=_SCHEME))
                 scheme = json.dumps(self._own_scheme, indent=2, ensure_ascii=False)
-                write_lines([scheme], partial / _SCHEME)
-            write_system(system, partial)
-            shutil.rmtree(folder, ignore_errors=True)
-            os.rename(partial, folder)
-        finally:
-            shutil.rmtree(partial, ignore_errors=True)
+                write_lines([scheme], new / _SCHEME)
+            write_system(system, new)
 
     def _system(self, models: Models) -> System[File]:
         """The system that the run decoded with, and what it takes to bring new text to it."""
@@ -107,9 +123,7 @@ class Export:
             source, target = prepare.tokenisers()
             text = TextHandling[File](source=source, target=target)
         if prepare and plan.reads_marks:
-            model = prepare.source_model
-            model = os.path.abspath(model) if model and os.path.isdir(model) else model
-            syntax = replace(syntax, language=source.language, model=model)
+            syntax = replace(syntax, language=source.language, model=prepare.source_model)
         return replace(
             models.system(search=plan.system.search, mbr=plan.system.mbr, syntax=syntax, text=text),
             name=plan.name,
@@ -120,6 +134,8 @@ class Export:
         """With what only the stages of an export find out."""
         system: System[Any] = self._system(self._whole)
         syntax, text = system.syntax, system.text
+        if syntax.model and os.path.isdir(syntax.model):
+            syntax = replace(syntax, model=os.path.abspath(syntax.model))
         if syntax.expected and not self.plan.settings.scheme:  # the one that was detected
             grammar = self._whole.grammars[0].stage
             syntax = replace(syntax, scheme=store[grammar].summary.get("scheme"))
@@ -128,11 +144,6 @@ class Export:
         if text and self._words:
             text = replace(text, most_words=store[self._words].summary["most_words"])
         return replace(system, syntax=syntax, text=text, **reported._asdict())
-
-    def _best(self, store: Store) -> Stage:
-        runs = (run.weights for run in self.plan.runs)
-        objective = self.plan.settings.tuning.objective
-        return max(runs, key=lambda weights: store[weights].summary.get(objective, 0))
 
     @cached_property
     def _whole(self) -> Models:

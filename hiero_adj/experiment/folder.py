@@ -19,32 +19,26 @@ from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.experiment.engine.stage import File, Output
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.migration import RUN_VERSION
+from hiero_adj.experiment.migration import RESOLVED_CONFIG, RUN_VERSION, unrecorded_files
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.report.report import Report
-from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.support.files import (
-    PathLike,
-    allow_replacing,
-    atomic_output,
-    check_outputs,
-    remove_file,
-)
-from hiero_adj.support.files.guard import was_read
+from hiero_adj.support.errors import HieroAdjError, SettingsError
+from hiero_adj.support.files import PathLike, Written, allow_replacing, check_outputs
+from hiero_adj.support.files.guard import guarding, was_read
 from hiero_adj.system.storing import Record
 
 RUN = Record("run.json", "hiero-adj run", RUN_VERSION)
-RESOLVED_CONFIG, EXPORTS = "config.resolved.yaml", "exports"
+EXPORTS = "exports"
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
-_OWN = ("systems", EXPORTS, RESOLVED_CONFIG, *_REPORTS)
 _PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "distributed")
 
 
 class RunFolder:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path).absolute()
+        self._keeps_config = False
 
     def record(self) -> dict[str, Any]:
         """The content of run.json, or nothing if there is none yet."""
@@ -54,36 +48,29 @@ class RunFolder:
         return locked(self.path / ".lock")
 
     def claim(self) -> None:
-        """Make the folder, or check that it is one that a run may write into."""
+        """Make the folder, and mark it as a run's."""
         with self.lock():
-            if self.record():
-                return
-            for taken in filter(Path.exists, (self.path / name for name in _OWN)):
-                raise InputError(
-                    "this is not from a run, and would be overwritten",
-                    path=taken,
-                    remedy="Choose another folder for --out.",
-                )
-            RUN.write(self.path, {"files": []})
+            if not self.record():
+                RUN.write(self.path, {})
 
-    def spare(self, config: Config, plans: Sequence[SystemPlan], inputs: Iterable[Path]) -> None:
-        """Refuse a run whose results would replace a file that it reads, such as old weights."""
-        names = {*_REPORTS, *self.record().get("files", ()), *_layout(plans)}
-        if not self._describes(config):
-            names.add(RESOLVED_CONFIG)
-        paths = [self.path / name for name in sorted(names)]
-        for plan in plans:
-            paths += (self.path / EXPORTS / plan.name).glob("*") if plan.settings.export else ()
-        try:
-            check_outputs((path for path in paths if _is_copy(path)), inputs)
-        except SettingsError as error:
-            error.remedy = "Copy that file out of the run folder, or choose another --out."
-            raise
+    def check(self, config: Config, plans: Sequence[SystemPlan], inputs: Iterable[str]) -> None:
+        """Refuse a run whose results would replace a file that it reads, or one that is not ours.
 
-    def _describes(self, config: Config) -> bool:
-        """Whether the resolved config is the one being run, which is then left as it is."""
-        path = self.path / RESOLVED_CONFIG
-        return was_read(path) and load_config(path).model_dump() == config.model_dump()
+        Whether an edited result is in the way shows only once the new one is known.
+        """
+        written, names = self._written(plans)
+        self._keeps_config = self._describes(config, written)
+        names += [] if self._keeps_config else [RESOLVED_CONFIG]
+        paths = [self.path / name for name in names]
+        for folder in (self.path / EXPORTS / plan.name for plan in plans if plan.settings.export):
+            paths += map(folder.joinpath, Written(folder).contents)
+        read = set(map(os.path.realpath, inputs))
+        check_outputs([], read)
+        for path in (path for path in paths if not path.is_symlink()):
+            if was_read(path) or os.path.realpath(path) in read:
+                remedy = "Copy that file out of the run folder, or choose another --out."
+                raise SettingsError(f"writing {path} would replace an input", remedy=remedy)
+        written.check(name for name in names if name not in written.contents)
 
     def publish(
         self,
@@ -92,59 +79,59 @@ class RunFolder:
         store: Store,
         report: Report,
         record: dict[str, Any],
-        basis: Any,
     ) -> None:
-        """Lay out a finished run, in place of any earlier one. Call it under `lock`.
+        """Lay out a finished run. Other systems' results stay. Call it under `lock`."""
+        written, names = self._written(plans)
+        with written.updating(names) as new:
+            for name, (file, link) in _layout(plans).items():
+                source, home = store.path(file), (self.path / name).parent
+                (new / name).parent.mkdir(parents=True, exist_ok=True)
+                if link and isinstance(file, Output):
+                    (new / name).symlink_to(os.path.relpath(source.resolve(), home.resolve()))
+                else:
+                    shutil.copyfile(source, new / name)
+            if not self._keeps_config:
+                write_config(config, new / RESOLVED_CONFIG)
+            report.write(new)
+        RUN.write(self.path, record)
 
-        ``basis`` is all that the report and the other files follow from, in a form fit for JSON.
-        """
-        files = _layout(plans)
-        for stale in set(self.record().get("files", ())) - set(files):
-            if Path(stale).parts[:1] == ("systems",) and ".." not in Path(stale).parts:
-                with suppress(OSError):
-                    remove_file(self.path / stale)
-                    (self.path / stale).parent.rmdir()
-        for name, (file, link) in files.items():
-            self._place(store.path(file), self.path / name, link=link and isinstance(file, Output))
-        if not self._describes(config):
-            write_config(config, self.path / RESOLVED_CONFIG)
-        report.write(self.path)
-        RUN.write(self.path, record | {"files": list(files), "seal": self._seal(basis, files)})
-
-    def renew(self, basis: Any, record: dict[str, Any]) -> Report | None:
+    def renew(self, plans: Sequence[SystemPlan], record: dict[str, Any]) -> Report | None:
         """If `publish` would change only the record, write that, and return the report as it is.
 
         Call it under `lock`.
         """
-        earlier = self.record()
-        files = earlier.get("files", [])
-        if earlier.get("seal") != self._seal(basis, files):
+        written, names = self._written(plans)
+        whole = all((self.path / name).exists() for name in [*names, RESOLVED_CONFIG])
+        same = self.record().get("basis") == record["basis"] and not written.unfinished
+        if not (whole and same) or written.changed("report.json"):
             return None
         allow_replacing(self.path / "report.json")
-        report = Report(json.loads((self.path / "report.json").read_bytes()))
-        RUN.write(self.path, record | {"files": files, "seal": earlier["seal"]})
-        return report
+        RUN.write(self.path, record)
+        return Report(json.loads((self.path / "report.json").read_bytes()))
 
-    def _seal(self, basis: Any, files: Iterable[str]) -> str:
-        """It changes with the basis, any published file, or the code that draws the report."""
-        published = [self.path / name for name in (RESOLVED_CONFIG, *_REPORTS, *files)]
-        code = sorted(Path(__file__).parents[1].rglob("*.py"))
-        found = (path.stat() for path in published + code if path.exists())
-        states = [(status.st_size, status.st_mtime_ns) for status in found]
-        return hashlib.sha256(json.dumps([basis, states]).encode()).hexdigest()
+    def _written(self, plans: Sequence[SystemPlan]) -> tuple[Written, list[str]]:
+        """With the names of the reports and of these systems' files, both new and earlier."""
+        record, names = self.record(), [*_REPORTS, *_layout(plans)]
+        earlier = [*names, RESOLVED_CONFIG, *unrecorded_files(record)]
+        written = Written(self.path, earlier if "systems" in record else ())
+        homes = tuple(f"systems/{plan.name}/" for plan in plans)
+        return written, sorted({*names, *(n for n in written.contents if n.startswith(homes))})
 
-    def _place(self, source: Path, destination: Path, *, link: bool) -> None:
-        if link:
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            remove_file(destination)
-            destination.symlink_to(os.path.relpath(source.resolve(), destination.parent.resolve()))
-            return
-        with open(source, "rb") as original, atomic_output(destination, compress=False) as copy:
-            shutil.copyfileobj(original, copy)
+    def _describes(self, config: Config, written: Written) -> bool:
+        """Whether the user is running the resolved config itself, which is then left as it is."""
+        path = self.path / RESOLVED_CONFIG
+        edited = bool(written.contents.get(RESOLVED_CONFIG)) and written.changed(RESOLVED_CONFIG)
+        if was_read(path) or edited:
+            with guarding(), suppress(HieroAdjError):  # this look does not make it an input
+                return load_config(path).model_dump() == config.model_dump()
+        return False
 
 
-def _is_copy(path: Path) -> bool:
-    return path.is_file() and not path.is_symlink()
+def basis_of(*values: Any) -> str:
+    """It changes with these values, which fit in JSON, or with the code that draws the report."""
+    code = (path.stat() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    states = [(status.st_size, status.st_mtime_ns) for status in code]
+    return hashlib.sha256(json.dumps([values, states]).encode()).hexdigest()
 
 
 def _layout(plans: Sequence[SystemPlan]) -> dict[str, tuple[File, bool]]:

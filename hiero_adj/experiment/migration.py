@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import logging
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
-from hiero_adj.experiment.config.documents import Document
+from hiero_adj._version import __version__
+from hiero_adj.experiment.config.documents import Document, fault_at, stored_key
+from hiero_adj.support.errors import HieroAdjError
+from hiero_adj.tuning import TuningResult
 
 logger = logging.getLogger(__name__)
 
 RUN_VERSION = 2
+RESOLVED_CONFIG = "config.resolved.yaml"
 
 DROPPED_KEYS: dict[str, Any] = {
     "prepare.symmetrisation": "grow-diag-final-and",
@@ -23,13 +29,20 @@ here, such as ``"systems.*.search.beam": 10``. A * stands for every system or se
 """
 
 
-def drop_old_keys(document: Document) -> None:
-    """Take `DROPPED_KEYS` out of a config whose systems are written out."""
+def drop_old_keys(document: Document, *, stored: bool) -> None:
+    """Take `DROPPED_KEYS` out of a config whose systems are written out.
+
+    A value that asks for what we no longer do is refused, unless a run ``stored`` it.
+    """
     for dotted, default in DROPPED_KEYS.items():
         *path, key = dotted.split(".")
         for section in _sections(document, path):
-            if section.pop(key, None) not in (None, default):
-                logger.warning("the key %s has been removed, so its value is not used", dotted)
+            if section.get(key) not in (None, default):
+                cause = f"the key {dotted} has been removed"
+                if not stored:
+                    raise fault_at(stored_key(section, key), cause, remedy="Take it out.")
+                logger.warning("%s, so its value is not used", cause)
+            section.pop(key, None)
 
 
 def _sections(value: Any, path: list[str]) -> Iterator[Document]:
@@ -56,6 +69,32 @@ def old_defaults(run: Mapping[str, Any], document: Document) -> dict[str, Any]:
         if system.get("preorder", False) not in (False, "gold"):
             overrides[f"systems.{name}.preorder.procedure"] = "grammar"
     return overrides
+
+
+def unrecorded_files(run: Mapping[str, Any]) -> list[str]:
+    """Version 1 listed the systems' files here, without their hashes."""
+    return [str(name) for name in run.get("files", ())]
+
+
+def planned_alike(run: Mapping[str, Any]) -> bool:
+    """Whether this release plans a config as the run's did, so that fingerprints compare."""
+    release = run.get("versions", {}).get("hiero-adj")
+    return (int(run["version"]), release) == (RUN_VERSION, __version__)
+
+
+def best_weights(folder: Path, objective: str) -> str:
+    """Version 1 did not say which of the files in a system's ``folder`` is its best run's."""
+
+    def score(number: int) -> float:
+        try:
+            history = (folder / f"tuning.{number}.json").read_bytes()
+            result = TuningResult.from_dict(json.loads(history))
+        except (OSError, ValueError, HieroAdjError):
+            return 0
+        return getattr(result.history[result.best_iteration], objective) or 0
+
+    endings = (path.suffix[1:] for path in folder.glob("weights.*"))
+    return f"weights.{max(sorted(map(int, filter(str.isdigit, endings))), key=score, default=1)}"
 
 
 def has_spare_weights(run: Mapping[str, Any]) -> bool:

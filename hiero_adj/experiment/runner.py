@@ -17,17 +17,20 @@ from hiero_adj.experiment.engine.scheduling import build_here, build_on
 from hiero_adj.experiment.engine.stage import Resources, Stage, in_order
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.exporting import Export, Reported
-from hiero_adj.experiment.folder import EXPORTS, RunFolder, versions
+from hiero_adj.experiment.folder import EXPORTS, RunFolder, basis_of, versions
+from hiero_adj.experiment.migration import RESOLVED_CONFIG, planned_alike
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.systems import Planner
 from hiero_adj.experiment.results import census, gather_report
 from hiero_adj.experiment.settings import resolved_config
 from hiero_adj.experiment.stages.corpora import forget_corpus
 from hiero_adj.experiment.stages.tuning import Tune
+from hiero_adj.grammar.sidecar import find_note
 from hiero_adj.report.report import Report
 from hiero_adj.support.errors import InputError, MissingExtraError, require_range
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.trust import admit_pipeline
 
 logger = logging.getLogger(__name__)
 
@@ -63,9 +66,12 @@ class Experiment:
         if systems:
             self.config = self.config.model_copy(update={"compare": list(systems)})
         self._folder = RunFolder(out)
-        stamps = self._folder.record().get("stamps")
+        self._folder.record()  # one of a later release is refused now
         self._root = Path(cache).absolute() if cache else self._folder.path / "stages"
-        self._inputs = Inputs(self.config.data, self._root / "piped", stamps)
+        self._inputs = Inputs(self.config.data, self._root / "piped", find_note)
+        if prepare := self.config.prepare:
+            admit_pipeline(prepare.source_model)
+            admit_pipeline(prepare.target_model)
         self._datasets = Datasets(self.config, self._inputs)
         planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
@@ -84,7 +90,7 @@ class Experiment:
 
         A missing extra is only a warning, since the run may take place on other machines.
         """
-        self._spare_inputs()
+        self._check_folder()
         store, missing = Store(self._root), {}
         for stage in (stage for stage in self._stages if not store.find(stage)):
             try:
@@ -105,14 +111,14 @@ class Experiment:
     ) -> Report:
         """Build what is not cached, fill the run folder, and return the report.
 
-        ``memory`` bounds extraction and estimation, in bytes. With an ``executor``, stages are its
-        tasks, and each uses ``jobs`` threads there.
+        Stages go side by side while they leave some of the ``jobs`` idle, and share ``memory``, in
+        bytes. With an ``executor`` they are its tasks, and each has that much of both there.
         """
-        self._spare_inputs()
+        self._check_folder()
         store = Store(self._root)
         ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
         provenance = self._provenance()
-        record = provenance | {
+        record: dict[str, Any] = provenance | {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "cache": None if self._root == self._folder.path / "stages" else str(self._root),
             "systems": {
@@ -120,33 +126,28 @@ class Experiment:
                 for name, export in self._exports.items()
             },
             "stages": [_entry(stage, store, stage in ran) for stage in self._stages],
-            "stamps": self._inputs.stamps,
         }
         resolved = resolved_config(self.config, self._plans)
         results = [(stage.title, store[stage].manifest) for stage in self._stages]
-        basis = [resolved.model_dump(mode="json"), provenance, record["cache"], results]
+        settings = resolved.model_dump(mode="json")
+        record["basis"] = basis_of(settings, provenance, record["cache"], results)
         with self._folder.lock():
-            report = self._folder.renew(basis, record)
+            report = self._folder.renew(self._plans, record)
         if report is None:
             report = gather_report(self._datasets, self._plans, store, provenance)
             with self._folder.lock():
-                self._folder.publish(resolved, self._plans, store, report, record, basis)
-        for name, export in self._exports.items():
-            if export.plan.settings.export:
-                with self._folder.lock():
-                    export.write(store, export.reported(store), self._folder.path / EXPORTS / name)
+                self._folder.publish(resolved, self._plans, store, report, record)
+        for name in (plan.name for plan in self._plans if plan.settings.export):
+            listed, folder = record["systems"][name], self._folder.path
+            weights = folder / "systems" / name / listed["weights"]
+            with self._folder.lock():
+                reported = Reported(weights, listed["fingerprint"])
+                self._exports[name].write(store, reported, folder / EXPORTS / name)
         return report
 
     def export(self, system: str, reported: Reported, jobs: int, progress: Progress) -> None:
         """Put a system that the run in this folder has reported in a folder of its own."""
-        recorded = self._folder.record().get("inputs", {})
-        for path, sha256 in self._inputs.hashes().items():
-            if recorded.get(path, sha256) != sha256:
-                raise InputError(
-                    "the file has changed since the run",
-                    path=path,
-                    remedy="Run the experiment again, so that the system is the one reported.",
-                )
+        self._require_as_reported(system, reported)
         export, store = self._exports[system], Store(self._root)
         stages = in_order(export.goals())
         of_the_run = {stage for stage in in_order(export.plan.goals()) if not store.find(stage)}
@@ -160,8 +161,21 @@ class Experiment:
         with self._folder.lock():
             export.write(store, reported, self._folder.path / EXPORTS / system)
 
-    def _spare_inputs(self) -> None:
-        self._folder.spare(self.config, self._plans, map(Path, self._inputs.hashes()))
+    def _require_as_reported(self, system: str, reported: Reported) -> None:
+        run, export = self._folder.record(), self._exports[system]
+        recorded, alike = run.get("inputs", {}), export.possible and planned_alike(run)
+        remedy = "Run the experiment again, so that the system is the one reported."
+        for path, sha256 in self._inputs.hashes(companions=alike).items():
+            # Data that has moved is known by its name, or else by its content alone.
+            same = [each for each in recorded if Path(each).name == Path(path).name]
+            if sha256 not in map(recorded.get, [path] if path in recorded else same or recorded):
+                raise InputError("the file has changed since the run", path=path, remedy=remedy)
+        if alike and not str(reported.fingerprint).startswith(export.recipe):
+            path = str(self._folder.path / RESOLVED_CONFIG)
+            raise InputError(f"{system} has changed since the run", path=path, remedy=remedy)
+
+    def _check_folder(self) -> None:
+        self._folder.check(self.config, self._plans, self._inputs.hashes())
 
     def _build(
         self,
@@ -173,7 +187,6 @@ class Experiment:
     ) -> list[Stage]:
         require_range("jobs", resources.jobs, 1)
         self._folder.claim()
-        store.sweep()
         pending = [stage for stage in stages if not store.find(stage)]
         if len(pending) < len(stages):
             logger.info("%d of %d stages are cached", len(stages) - len(pending), len(stages))

@@ -62,8 +62,6 @@ class _Task:
 class Translator:
     """Tokenises, parses, preorders, decodes and writes text, as far as the system's config did.
 
-    A system's own features and policy are Python files, which are run. Each is logged first.
-
     Args:
         folder: an exported system, or a run folder. The first use of a run's system exports it,
             which takes as long as extracting its whole grammar, on ``jobs`` threads.
@@ -74,6 +72,7 @@ class Translator:
             for raw text, unless hiero-adj 0.1.0 exported the system.
         glossary: terms with their fixed translations: a mapping, or a bitext in ``encoding``.
         source_model: the spaCy pipeline for a system that reads parses, if not that of its run.
+        trust_code: run the folder's Python files, although no config of yours has run them.
 
     Attributes:
         scheme: the adjunct scheme that the system's config names, if it reads parses.
@@ -92,8 +91,9 @@ class Translator:
         glossary: Mapping[str, str] | PathLike | None = None,
         encoding: str | None = None,
         source_model: str | None = None,
+        trust_code: bool = False,
     ) -> None:
-        self._system, self.folder = open_system(Path(folder), system, jobs, progress)
+        self._system, self.folder = open_system(Path(folder), system, jobs, progress, trust_code)
         self.name, preorderer = self._system.name, self._system.preorderer
         raw = None if tokenised else self._system.text
         text = raw or _TOKENS
@@ -112,7 +112,7 @@ class Translator:
             )
         self._writer = LineWriter(source, target, case)
         self._most_words = 0 if preorderer else text.most_words
-        self._guide = Guide(self._system, source_model)
+        self._guide = Guide(self._system, source_model, trust_code)
         self.scheme = self._guide.scheme
         self.decoder = self._system.decoder(progress)
         self._preorderer = Preorderer(preorderer) if preorderer else None

@@ -25,14 +25,15 @@ _SECONDS_FOR_A_TRY = 5
 
 
 @contextmanager
-def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
+def connect(address: str, *, timeout: float = 30, security: Any = None) -> Iterator[Executor]:
     """An executor for the scheduler at ``address``, or for the one that a scheduler file names.
 
     A scheduler that is still starting, and its file, are awaited for ``timeout`` seconds. The task
     of a worker that dies goes to another. Leaving the block cancels what has not started.
+    ``security`` is Dask's ``Security``, for TLS; by default Dask's own configuration gives it.
     """
     dask = import_extra("distributed", "a Dask scheduler")
-    client = _client(dask, address, timeout)
+    client = _client(dask, address, timeout, security)
     with _quiet_once_cut_off(client), client:
         try:
             _require_same_version(client)
@@ -61,7 +62,7 @@ def connect(address: str, *, timeout: float = 30) -> Iterator[Executor]:
             ) from error
 
 
-def _client(dask: Any, address: str, timeout: float) -> Any:
+def _client(dask: Any, address: str, timeout: float, security: Any) -> Any:
     """A file is read anew for each try, since one that a killed scheduler left may be replaced."""
     if not address.strip():  # Dask would start a cluster of its own
         raise _unreachable(address, "the address is empty")
@@ -69,12 +70,16 @@ def _client(dask: Any, address: str, timeout: float) -> Any:
     deadline = time.monotonic() + timeout
     if is_file and not os.path.exists(address):
         logger.info("Waiting up to %g s for the scheduler file %s", timeout, address)
+    options = {"security": security, "set_as_default": False}
     while True:
         try:
             if not is_file:
-                return dask.Client(address, timeout=timeout, set_as_default=False)
+                return dask.Client(address, timeout=timeout, **options)
             seconds = min(timeout, _SECONDS_FOR_A_TRY)
-            return dask.Client(_address_in(address), timeout=seconds, set_as_default=False)
+            return dask.Client(_address_in(address), timeout=seconds, **options)
+        except TypeError as error:  # Dask's word for a tls:// address without certificates
+            remedy = "Give --tls-ca-file, --tls-cert and --tls-key."
+            raise SettingsError(f"the scheduler at {address} needs TLS", remedy=remedy) from error
         except (OSError, ValueError, RuntimeError) as error:
             if not is_file or time.monotonic() >= deadline:
                 raise _unreachable(address, str(error)) from error

@@ -4,19 +4,40 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
 LONGEST_MESSAGE = 2000
+MASK = "***"
+
+# A password may hold a slash, which a port cannot. Paths shorten :// to :/.
+_USER = re.compile(r"(?<=\w:)(//?)(?:[^/\s]*:(?!\d*/)\S*|[^/\s]*)@")
+_QUERY = re.compile(r"""(\w://?[^\s?#]*\?)[^\s#]*[^\s#'",:.)}\]]""")
+
+
+def without_secrets(text: str) -> str:
+    """The user, password and query of each URL are masked. Any value of a query may be a token."""
+    return _QUERY.sub(rf"\1{MASK}", _USER.sub(rf"\1{MASK}@", text)) if ":/" in text else text
+
+
+def masked(value: Any) -> Any:
+    """A copy of a value that fits in JSON, with each text in it `without_secrets`."""
+    if isinstance(value, dict):
+        return {key: masked(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(masked, value))
+    return without_secrets(value) if isinstance(value, str) else value
 
 
 class HieroAdjError(Exception):
     """Something that the user can put right; ``remedy`` says how."""
 
     def __init__(self, cause: str, *, remedy: str | None = None) -> None:
+        cause = without_secrets(cause)
         super().__init__(cause)
         self.cause = cause
-        self.remedy = remedy
+        self.remedy = remedy and without_secrets(remedy)
 
     def __str__(self) -> str:
         return ". ".join(_abridged(part) for part in (self.cause, self.remedy) if part)
@@ -42,7 +63,7 @@ class InputError(HieroAdjError):
         remedy: str | None = None,
     ) -> None:
         super().__init__(cause, remedy=remedy)
-        self.path = None if path is None else os.fspath(path)
+        self.path = None if path is None else without_secrets(os.fspath(path))
         self.line = line
 
     def __str__(self) -> str:

@@ -1,10 +1,15 @@
-"""How much memory a job may take unasked."""
+"""How much memory and how many cores a job may take unasked."""
 
 from __future__ import annotations
 
 import os
 from contextlib import suppress
 from pathlib import Path
+
+
+def usable_cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
 
 
 def default_memory() -> int:

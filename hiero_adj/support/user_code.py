@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import runpy
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.support.errors import HieroAdjError, InputError, SettingsError
+from hiero_adj.support.programs import Program
 
 
 def load_name(path: Path, name: str, base: type, what: str) -> Any:
@@ -17,7 +17,7 @@ def load_name(path: Path, name: str, base: type, what: str) -> Any:
     if not path.is_file():
         raise InputError("there is no such file", path=path)
     with blaming(path, what):
-        found = runpy.run_path(str(path)).get(name)
+        found = Program(path).run().get(name)
         return found() if isinstance(found, type) and issubclass(found, base) else found
 
 

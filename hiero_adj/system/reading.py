@@ -19,6 +19,7 @@ from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
 from hiero_adj.support.errors import MissingExtraError, SettingsError
+from hiero_adj.support.trust import admit_pipeline, named_by_a_folder
 from hiero_adj.syntax import Span, Word, load_scheme
 from hiero_adj.syntax.marking import mark_tree
 from hiero_adj.syntax.scheme import Scheme, nearest_scheme
@@ -34,7 +35,11 @@ class Guide:
     ``model`` is a spaCy pipeline to parse with, in place of the system's own.
     """
 
-    def __init__(self, system: System[Path], model: str | None = None) -> None:
+    def __init__(
+        self, system: System[Path], model: str | None = None, trust_code: bool = False
+    ) -> None:
+        admit_pipeline(model)
+        self._trust_code = trust_code
         syntax, self._name = system.syntax, system.name
         self._syntax, self._reorders = syntax, system.preorderer is not None
         self._features = [each for each in system.features if each.kind != "lm"]
@@ -71,6 +76,8 @@ class Guide:
     def _default_parser(self) -> tuple[str, Scheme] | None:
         cause, remedy = "the config does not name its language", None
         if self._syntax.language:
+            with named_by_a_folder(self._trust_code):
+                admit_pipeline(self._syntax.model)
             try:
                 return self._loaded(self._syntax.model)
             except (MissingExtraError, SettingsError) as error:

@@ -120,7 +120,7 @@ def test_an_exported_system_translates_raw_text_wherever_it_is(stored, tmp_path,
 
 @since("0.2.0")
 def test_an_export_keeps_its_several_models_and_its_feature_file(stored):
-    translator = ha.Translator(stored / "several-models")
+    translator = ha.Translator(stored / "several-models", trust_code=True)
     assert translator.translate("Black dogs eat fish") == "黒い 犬 が 魚 を 食べる"
     decoder = translator.decoder
     assert len(decoder.grammars) == 2
@@ -178,3 +178,5 @@ def test_one_line_migrates_a_dropped_key(stored, monkeypatch, caplog):
         path.write_text(re.sub("( +)pop_limit", rf"\1beam: {value}\n\1pop_limit", text))
         assert ha.load_config(path) == config
         assert ("has been removed" in caplog.text) == (value == 11)
+    with pytest.raises(ha.InputError, match=r"line \d+: the key .*beam has been removed"):
+        ha.load_config(path.rename(stored / "own.yaml"))

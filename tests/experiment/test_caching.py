@@ -14,7 +14,6 @@ import pytest
 
 from hiero_adj import InputError
 from hiero_adj.experiment import Experiment, runner
-from hiero_adj.experiment.engine import inputs
 from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.experiment.stages.models import Extract
 from hiero_adj.extraction import Extractor
@@ -41,7 +40,7 @@ def test_only_what_a_change_affects_is_run_again(study):
     study.run({"systems.adj.tuning.runs": 2})
     assert study.ran()[0] == "tune adj, run 2"
     assert all("adj, run 2" in title for title in study.ran())
-    assert not (study.out / "systems/con").exists()
+    assert (study.out / "systems/con/weights.1").exists()
 
     study.run({"systems.adj.search.max_span": 5})
     assert study.ran()[0] == "tune adj"
@@ -222,7 +221,7 @@ def test_a_report_is_drawn_again_only_if_it_could_differ(study, stages, monkeypa
     assert (json.dumps(again.data), again.text()) == (json.dumps(first.data), first.text())
 
     before = study.results()
-    (study.out / "systems/adj/test.1.txt").write_text("edited\n")
+    (study.out / "systems/adj/test.1.txt").unlink()
     study.run(cache=stages)
     assert study.results() == before
     (study.out / "report.tex").unlink()
@@ -230,22 +229,3 @@ def test_a_report_is_drawn_again_only_if_it_could_differ(study, stages, monkeypa
     assert (study.out / "report.tex").exists()
     assert study.plan({"title": "Other"}, cache=stages).run().data["title"] == "Other"
     assert len(drawn) == 4
-
-
-def test_a_file_is_hashed_again_only_if_it_may_have_changed(tmp_path, monkeypatch):
-    def hashed(known):
-        found = inputs.Inputs(tmp_path, tmp_path, json.loads(json.dumps(known)))
-        return found("text").sha256, found.stamps
-
-    (path := tmp_path / "text").write_text("a")
-    assert hashed({})[1] == {}  # it is too new to be trusted
-    monkeypatch.setattr(inputs, "SETTLED_SECONDS", 0)
-    first, stamps = hashed({})
-    with monkeypatch.context() as patch:
-        patch.delattr(inputs, "sha256_of")
-        assert hashed(stamps) == (first, stamps)
-    status = path.stat()
-    while path.stat().st_ctime_ns == status.st_ctime_ns:
-        path.write_text("b")
-    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert hashed(stamps)[0] == hashlib.sha256(b"b").hexdigest()

@@ -1,9 +1,12 @@
 import json
 import logging
+import re
+import shutil
 import socket
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -127,3 +130,24 @@ def test_a_cluster_that_cannot_import_the_package_is_explained(cluster):
     with pytest.raises(SettingsError, match="cannot import"), connect(cluster.scheduler_address):
         # As Dask passes on a scheduler's failure to unpickle a task.
         raise RuntimeError("deserialization") from ModuleNotFoundError(name="hiero_adj")
+
+
+def test_a_cluster_with_tls_takes_work_only_from_those_with_its_key(study, tmp_path, capsys):
+    from distributed import Security
+
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl, to make a certificate")
+    page = (Path(__file__).parents[2] / "docs/clusters.md").read_text()
+    make = re.search("openssl .*", page)[0].split()
+    subprocess.run(make, cwd=tmp_path, check=True, capture_output=True)
+    cert, key = str(tmp_path / "dask.crt"), str(tmp_path / "dask.key")
+    roles = ("client", "scheduler", "worker")
+    files = {f"tls_{r}_{k}": v for r in roles for k, v in {"cert": cert, "key": key}.items()}
+    security = Security(tls_ca_file=cert, require_encryption=True, **files)
+    config = study.write(systems={"one": {"policy": "hiero", "tuning": {"runs": 0}}})
+    with local_cluster(tmp_path, security=security, protocol="tls") as secure:
+        assert secure.scheduler_address.startswith("tls://127.0.0.1:")
+        words = ["run", str(config), "-o", str(study.out), "--scheduler", secure.scheduler_address]
+        assert main(words) == 2 and "needs TLS" in capsys.readouterr().err
+        assert main([*words, "--tls-ca-file", cert, "--tls-cert", cert, "--tls-key", key]) == 0
+    assert study.results()

@@ -3,10 +3,12 @@ import hashlib
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import pytest
 
-from hiero_adj import InputError
+from hiero_adj import HieroAdjError, InputError
+from hiero_adj.experiment import Experiment
 from hiero_adj.experiment.engine.downloads import download
 
 
@@ -84,3 +86,25 @@ def test_a_wrong_hash_or_address_is_explained_and_nothing_is_kept(sample, server
     with pytest.raises(InputError, match=r"download failed .*IncompleteRead"):
         download(f"{server[0]}/cut/test.en", digest(sample / "test.en"), tmp_path / "copy")
     assert not any(path.stat().st_size for path in tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("form", ["http://me:s3cret@{}/train.ja", "http://{}/train.ja?key=s3cret"])
+def test_a_password_or_token_is_used_and_never_shown(study, sample, server, caplog, form):
+    caplog.set_level("INFO", "hiero_adj")
+    url, sha256 = form.format(server[0].removeprefix("http://")), digest(sample / "train.ja")
+    study.base["systems"] = {"one": {"policy": "hiero", "lm": {"text": {"url": url}}}}
+    study.base["systems"]["one"] |= {"export": True, "tuning": {"runs": 0}}
+    study.base["systems"]["one"]["lm"]["text"]["sha256"] = sha256
+    study.run()
+    assert server[1] == ["/" + url.rpartition("/")[2]] and "s3cret" not in caplog.text
+    files = filter(Path.is_file, study.out.rglob("*"))
+    assert [path for path in files if b"s3cret" in path.read_bytes()] == []
+    assert Experiment(study.out / "config.resolved.yaml", study.out / "again").run()
+
+    absent, zeros = url.replace("train.ja", "absent"), "0" * 64
+    slashed = url.replace("s3cret@", "s3cret/#?x@").replace("?key=", ":x/?key=")
+    faulty = [url, [[url]], {"url": url}, {"url": "ftp" + url[4:], "sha256": zeros}]
+    for given in faulty + [{"url": each, "sha256": zeros} for each in (url, absent, slashed)]:
+        with pytest.raises(HieroAdjError) as caught:
+            study.run({"train.source": given})
+        assert "cret" not in str(caught.value) and "s3c" not in str(caught.value)

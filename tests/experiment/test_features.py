@@ -72,7 +72,6 @@ def test_the_manuals_feature_is_tuned_exported_and_translates(study, sample, sta
     assert all(decoder.weights[column] == weights[column] != 0 for column in start)
     result = cli("translate", moved, stdin="\n".join(lines(sample / "test.en")[:12]))
     assert result.stdout.splitlines() == expected
-    assert f"running the Python code in {moved / 'features.py'}" in result.stderr
 
 
 def test_a_changed_feature_file_decodes_again_and_trains_nothing(study):
@@ -86,15 +85,6 @@ def test_a_changed_feature_file_decodes_again_and_trains_nothing(study):
     study.run(UNTUNED, systems=systems)
     assert [title.split()[0] for title in study.ran()] == ["translate", "score", "diagnose"]
     assert lines(study.out / "systems/mine/test.1.txt") != before
-
-
-def test_a_run_folder_names_its_code_before_it_runs_it(study, stages, caplog):
-    system = {"policy": "hiero", "features": feature_file(study, WIDTH, "Width")}
-    study.run(UNTUNED, systems={"mine": system}, cache=stages)
-    feature_file(study, "raise ValueError", "Width")
-    with pytest.raises(InputError, match=r"mine\.py"):
-        Translator(study.out)
-    assert f"running the Python code in {study.folder / 'mine.py'}" in caplog.text
 
 
 def test_a_faulty_feature_file_is_reported_with_its_line_by_a_dry_run(study, cli):

@@ -132,7 +132,6 @@ def test_a_guided_system_stays_guided_by_its_own_policy(export, tmp_path, caplog
     (tmp_path / "never.py").unlink()
     path, line = folder / "system.json", "Cat of" + " dog" * 10
     guided = Translator(folder, glossary={"dog" + " dog" * 9: "Rex"})
-    assert "running the Python code in" in caplog.text
     assert guided.translate(line) == "Chat of Rex"
     record = json.loads(path.read_text())
     path.write_text(json.dumps(record | {"syntax": record["syntax"] | {"model": "en_none"}}))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar, get_args, get_origin
+from urllib.parse import urlsplit
 
 from pydantic import (
     BaseModel,
@@ -11,11 +13,13 @@ from pydantic import (
     ConfigDict,
     Field,
     GetCoreSchemaHandler,
+    field_serializer,
+    field_validator,
     model_validator,
 )
 from pydantic_core import core_schema
 
-from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.errors import SettingsError, without_secrets
 from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
@@ -69,8 +73,23 @@ class ByShape:
 
 
 class Download(Section):
-    url: Annotated[str, Field(pattern=r"^https?://")]
+    url: Annotated[str, Field(pattern=r"^https?://", repr=False)]
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+
+    @field_validator("url")
+    @classmethod
+    def _has_a_host(cls, url: str) -> str:
+        with suppress(ValueError):
+            parts = urlsplit(url)
+            if parts.port != 0 and " " not in parts.netloc:
+                return url
+        remedy = "In a password, write / as %2F, ? as %3F, # as %23 and a space as %20."
+        raise SettingsError("this is not an address", remedy=remedy)
+
+    @field_serializer("url")
+    def _masked(self, url: str) -> str:
+        """A secret is for the download alone."""
+        return without_secrets(url)
 
 
 FileName: TypeAlias = Annotated[str | Download, ByShape("a file name, or a url with its sha256")]

@@ -37,8 +37,8 @@ from hiero_adj.experiment.config.schema import (
     System,
     ancestors_first,
 )
-from hiero_adj.experiment.migration import drop_old_keys
-from hiero_adj.support.errors import InputError, SettingsError, require_version
+from hiero_adj.experiment.migration import RESOLVED_CONFIG, drop_old_keys
+from hiero_adj.support.errors import InputError, SettingsError, masked, require_version
 from hiero_adj.support.files import PathLike, display_name, write_lines
 from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
 from hiero_adj.support.settings import BoundsError
@@ -71,7 +71,7 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
     defaults = document.get("defaults")
     try:
         document = _with_systems(document)
-        drop_old_keys(document)
+        drop_old_keys(document, stored=Path(path).name == RESOLVED_CONFIG)
         _require_known_keys(document)
         document = with_character_defaults(without_nulls(document))
         config = _validated(document)
@@ -86,7 +86,7 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
 def write_config(config: Config, path: PathLike) -> None:
     """Write a config in full, so that it means the same if a later release has other defaults."""
     settings = config.model_dump(mode="json", exclude_none=True)
-    write_lines([spell_yaml(settings)], path)
+    write_lines([spell_yaml(masked(settings))], path)
 
 
 def _validated(document: Document) -> Config:
@@ -168,7 +168,7 @@ def _inherited(own: Document, defaults: Document) -> Document:
 def _mapping(document: Document, key: str) -> Document:
     value = document.get(key)
     if value is not None and not isinstance(value, dict):
-        cause = f"{key} must hold keys with their values, not {reprlib.repr(value)}"
+        cause = f"{key} must hold keys with their values, not {reprlib.repr(masked(value))}"
         raise fault_at(stored_key(document, key), cause)
     return value or {}
 
@@ -192,7 +192,7 @@ def _cells(name: str, settings: Document) -> Iterator[tuple[str, Document]]:
     for values in itertools.product(*grid.values()):
         cell = template
         for key, value in zip(grid, values, strict=True):
-            cell = cell.replace(f"{{{key}}}", _spelt(value))
+            cell = cell.replace(f"{{{key}}}", _spelt(masked(value)))
         layers = itertools.starmap(nested, zip(grid, values, strict=True))
         yield Key.at(cell, place_of(name)), merged(without(settings, ["grid"]), *layers)
 
@@ -236,7 +236,7 @@ def _explained(
         expected = expected.replace("a integer", "a whole number")
         expected = expected.replace("a boolean", "true or false")
         joint = " " if expected.startswith("should") else ": "
-        cause = f"{dotted}{joint}{expected}, not {reprlib.repr(fault['input'])}"
+        cause = f"{dotted}{joint}{expected}, not {reprlib.repr(masked(fault['input']))}"
         if fault["type"] != "string_type" and re.fullmatch("0[0-9]+", str(fault["input"])):
             remedy = "Write it without the leading zero."
         if fault["type"] == "string_type" and isinstance(fault["input"], int | float):

@@ -6,15 +6,14 @@ import hashlib
 import logging
 import re
 import shutil
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO
 from urllib.parse import urlsplit
 
 from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import allow_replacing, atomic_output, cache_folder
+from hiero_adj.support.errors import MASK, InputError, without_secrets
+from hiero_adj.support.files import allow_replacing, atomic_output, cache_folder, sha256_of
 
 logger = logging.getLogger(__name__)
 
@@ -23,10 +22,7 @@ TIMEOUT_SECONDS = 60
 
 def cached_path(url: str, sha256: str) -> Path:
     """Where the file is once it has been downloaded; its name is kept for the sake of messages."""
-    try:
-        name = re.sub(r"[^\w.-]", "_", urlsplit(url).path.rpartition("/")[2], flags=re.ASCII)
-    except ValueError as error:
-        raise InputError(f"this is not an address ({error})", path=url) from None
+    name = re.sub(r"[^\w.-]", "_", urlsplit(url).path.rpartition("/")[2], flags=re.ASCII)
     return cache_folder("downloads") / f"{sha256}-{name[-100:]}"
 
 
@@ -37,11 +33,13 @@ def download(url: str, sha256: str, path: Path) -> None:
     The two look alike, so if the bytes have the wrong hash they are fetched again, and decoded.
     """
     with locked(path.with_name(f".{sha256}.lock")):
-        with suppress(FileNotFoundError), open(path, "rb") as kept:
-            if hashlib.file_digest(kept, "sha256").hexdigest() == sha256:
-                return
+        if path.exists() and sha256_of(path) == sha256:
+            return
+        if f"//{MASK}@" in url or url.endswith(f"?{MASK}"):
+            remedy = f"Write it in place of {MASK}, or save the file as {path}"
+            raise InputError("a run folder keeps no password or query", path=url, remedy=remedy)
         allow_replacing(path)
-        logger.info("Downloading %s", url)
+        logger.info("Downloading %s", without_secrets(url))
         found = []
         for decode in (False, True):
             with TemporaryFile(dir=path.parent) as received:
@@ -75,4 +73,13 @@ def _receive(url: str, file: BinaryIO, path: Path, *, decode: bool) -> bool:
             return "Content-Encoding" in response.headers
     except (requests.RequestException, HTTPError) as error:
         remedy = f"Check the address and the network, or save the file as {path}"
-        raise InputError(f"the download failed ({error})", path=url, remedy=remedy) from None
+        # The libraries' own words may quote any part of the address, or of one that it led to.
+        answer = getattr(error, "response", None)
+        cause = _innermost(error) if answer is None else f"{answer.status_code} {answer.reason}"
+        raise InputError(f"the download failed ({cause})", path=url, remedy=remedy) from None
+
+
+def _innermost(error: BaseException) -> str:
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+    return getattr(error, "strerror", None) or type(error).__name__

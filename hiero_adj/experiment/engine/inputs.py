@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import shutil
 import stat
-import time
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from tempfile import NamedTemporaryFile
-from typing import Any, Protocol
+from typing import Protocol
 
 from hiero_adj.experiment.engine.downloads import cached_path, download
-from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import split_part
-
-# A file that was changed more lately could be changed again within one tick of its clock.
-SETTLED_SECONDS = 2
+from hiero_adj.support.errors import InputError, without_secrets
+from hiero_adj.support.files import scratch_folder, sha256_of, split_part
+from hiero_adj.support.programs import Program
+from hiero_adj.support.user_code import blaming
 
 
 class Download(Protocol):
@@ -28,18 +24,23 @@ class Download(Protocol):
 
 @dataclass(frozen=True)
 class Input:
-    """``state`` is the file's size and time when it was hashed. One with a ``url`` has none."""
+    """``state`` is the file's size and time when it was hashed. One with a ``url`` has none.
+
+    ``companions`` are read with it, by name: its note, or what a Python file imports.
+    """
 
     path: Path
     sha256: str
     state: tuple[int, int] | None = None
-    url: str | None = None
+    url: str | None = field(default=None, repr=False)
     part: str = ""
+    companions: tuple[tuple[str, Input], ...] = ()
 
     @property
     def key(self) -> str:
-        """What is read: the file's bytes, and the part of FILE#PART."""
-        return f"{self.sha256}#{self.part}" if self.part else self.sha256
+        """What is read: the file's bytes, the part of FILE#PART, and the companions' bytes."""
+        own = f"{self.sha256}#{self.part}" if self.part else self.sha256
+        return " ".join([own, *(f"{name}={each.key}" for name, each in self.companions)])
 
     def fetched(self) -> Path:
         if self.url:
@@ -52,27 +53,37 @@ class Input:
             raise InputError(
                 "the file changed during the run", path=self.path, remedy="Run the command again."
             )
+        for _, each in self.companions:
+            each.require_unchanged()
 
 
 class Inputs:
-    """Finds and hashes each file once. A pipe can be read only once, so it is kept in ``spool``.
+    """Finds and hashes each file once. A pipe can be read only once, so it is kept in ``spool``."""
 
-    ``known`` are an earlier run's ``stamps``: the hashes of its files, each with what the file
-    system said of the file. One of which it still says the same is not read again.
-    """
-
-    def __init__(self, data: Path, spool: Path, known: Mapping[str, Any] | None = None) -> None:
-        self._data, self._spool, self._known = data, spool, known or {}
-        self.stamps: dict[str, list[Any]] = {}
+    def __init__(self, data: Path, spool: Path, find_note: Callable[[Path], Path | None]) -> None:
+        self._data, self._spool, self._find_note = data, spool, find_note
         self._found: dict[str | Download, Input] = {}
+        self._run: set[str] = set()
 
     def __call__(self, name: str | Download) -> Input:
         if name not in self._found:
             self._found[name] = self._find(name)
         return self._found[name]
 
-    def hashes(self) -> dict[str, str]:
-        return {each.url or str(each.path): each.sha256 for each in self._found.values()}
+    def code(self, name: str, what: str) -> Input:
+        """A Python file, which is run to learn all that it imports and reads."""
+        file = self(name)
+        if name not in self._run:
+            self._run.add(name)
+            with blaming(file.path, what):
+                (program := Program(file.path)).run()
+            self._found[name] = _accompanied(file, program.files)
+        return self._found[name]
+
+    def hashes(self, *, companions: bool = True) -> dict[str, str]:
+        files = list(self._found.values())
+        files += [each for file in files for _, each in file.companions if companions]
+        return {without_secrets(each.url or str(each.path)): each.sha256 for each in files}
 
     def _find(self, name: str | Download) -> Input:
         if not isinstance(name, str):
@@ -94,36 +105,28 @@ class Inputs:
             )
         if stat.S_ISFIFO(path.stat().st_mode):
             path = self._spooled(path)
-        state = _state(path)
-        return Input(path, self._hashed(path), state, part=part)
-
-    def _hashed(self, path: Path) -> str:
-        status = path.stat()
-        settled = time.time() - status.st_ctime >= SETTLED_SECONDS
-        stamp = [status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-        match self._known.get(str(path)):
-            case [str(sha256), *then] if then == stamp:
-                pass
-            case _:
-                sha256 = sha256_of(path)
-        if settled and stat.S_ISREG(status.st_mode):
-            self.stamps[str(path)] = [sha256, *stamp]
-        return sha256
+        found = _hashed(path, part)
+        if path.suffix == ".py":
+            return _accompanied(found, Program(path).files)
+        note = self._find_note(path)
+        return _accompanied(found, {".info.json": note} if note else {})
 
     def _spooled(self, pipe: Path) -> Path:
-        self._spool.mkdir(parents=True, exist_ok=True)
-        with open(pipe, "rb") as source, NamedTemporaryFile(dir=self._spool) as copy:
-            shutil.copyfileobj(source, copy)
-            copy.flush()
-            kept = self._spool / sha256_of(Path(copy.name))
-            if not kept.exists():
-                os.link(copy.name, kept)
-        return kept
+        with scratch_folder(self._spool) as folder:
+            with open(pipe, "rb") as source, open(folder / "copy", "wb") as copy:
+                shutil.copyfileobj(source, copy)
+            kept = self._spool / sha256_of(folder / "copy")
+            return kept if kept.exists() else (folder / "copy").rename(kept)
 
 
-def sha256_of(path: Path) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _hashed(path: Path, part: str = "") -> Input:
+    state = _state(path)
+    return Input(path, sha256_of(path), state, part=part)
+
+
+def _accompanied(file: Input, companions: dict[str, Path]) -> Input:
+    found = ((name, _hashed(path)) for name, path in sorted(companions.items()))
+    return replace(file, companions=tuple(found))
 
 
 def _state(path: Path) -> tuple[int, int]:

@@ -9,19 +9,20 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from hiero_adj._version import __version__
-from hiero_adj.experiment.engine.inputs import Input, sha256_of
+from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.locks import Busy, locked
 from hiero_adj.experiment.engine.stage import File, Resources, Stage, Summary, Work, identity
 from hiero_adj.experiment.engine.usage import measured
+from hiero_adj.support.errors import masked
+from hiero_adj.support.files import scratch_folder, sha256_of
 from hiero_adj.support.progress import Progress, silent
 
 STORE_VERSION = 1
@@ -107,12 +108,6 @@ class Store:
                 self._run(folders, resources, progress)
         return list(folders)
 
-    def sweep(self) -> None:
-        """Remove what killed runs have left half made."""
-        for partial in self.root.glob(".*.partial"):
-            with suppress(Busy), locked(self._lock(partial.stem[1:]), wait=False):
-                shutil.rmtree(partial, ignore_errors=True)
-
     @contextmanager
     def _claim(self, stage: Stage, wait: bool) -> Iterator[Path | None]:
         """A hidden folder that becomes the stage's if the block ends well; None if it is built."""
@@ -124,17 +119,14 @@ class Store:
             if self.find(stage):
                 yield None
                 return
-            partial = self.root / f".{name}.partial"
-            shutil.rmtree(partial, ignore_errors=True)
-            if (self.root / name).exists():  # someone has removed or changed a file in it
-                os.rename(self.root / name, partial)
-                shutil.rmtree(partial)
-            try:
-                partial.mkdir()
-                yield partial
-                os.rename(partial, self.root / name)
-            finally:
-                shutil.rmtree(partial, ignore_errors=True)
+            with scratch_folder(self.root, name) as scratch:
+                if (self.root / name).exists():  # someone has removed or changed a file in it
+                    os.rename(self.root / name, scratch / "spoilt")
+                (scratch / name).mkdir()
+                yield scratch / name
+                os.rename(scratch / name, self.root / name)
+            manifest = json.loads((self.root / name / MANIFEST).read_bytes())
+            self._built[stage] = StageResult(self.root / name, manifest)
 
     def _run(self, folders: dict[Stage, Path], resources: Resources, progress: Progress) -> None:
         first, *others = stages = list(folders)
@@ -160,7 +152,7 @@ class Store:
         manifest = {
             "version": STORE_VERSION,
             "title": stage.title,
-            "key": identity(stage, self._digest),
+            "key": masked(identity(stage, self._digest)),
             "hiero_adj": __version__,
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "usage": {**usage, "jobs": work.jobs},
@@ -191,11 +183,7 @@ def _intact(folder: Path) -> StageResult | None:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         for name, recorded in manifest["files"].items():
-            size = (folder / name).stat().st_size
-            # Hashing every grammar would slow each run; small files are the ones that get edited.
-            if size != recorded["bytes"] or (
-                size < 1 << 20 and sha256_of(folder / name) != recorded["sha256"]
-            ):
+            if sha256_of(folder / name) != recorded["sha256"]:
                 return None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None

@@ -151,7 +151,7 @@ class FeaturePlanner:
 
     def _users_feature(self, text: str) -> PlannedFeature:
         path, name = split_feature(text)
-        files = {"py": self.datasets.inputs(str(path))}
+        files = {"py": self.datasets.inputs.code(str(path), "feature")}
         return _loaded("features", files, {"name": name}, needs="required")
 
 

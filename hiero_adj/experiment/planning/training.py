@@ -273,7 +273,7 @@ class TrainingPlan:
         path, _, name = text.rpartition(":")
         if not path.endswith(".py"):
             return PolicyName(name=text), load_policy(text)
-        file = self.inputs(path)
+        file = self.inputs.code(path, "policy")
         return PolicyName(name=name, file=file), load_policy(f"{file.path}:{name}")
 
     def _refuse_source_spans(self) -> None:

@@ -79,7 +79,7 @@ def plan_metrics(
         if isinstance(entry, ScorerSection):
             planned.append(_outside_scorer(entry, inputs, data))
         elif place := metric_file(entry):
-            planned.append(MetricInFile(inputs(str(place[0])), place[1]))
+            planned.append(MetricInFile(inputs.code(str(place[0]), "metric"), place[1]))
         else:
             planned.append(entry)
     load_metrics(loaded(planned))  # a fault shows before any work
