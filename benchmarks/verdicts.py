@@ -1,14 +1,14 @@
-"""How often one system is found to differ from itself: at best, one time in twenty.
+"""Whether verdicts repeat: how far one system's tuning runs spread, and how often it is found to
+differ from itself, which a sound test allows one time in twenty.
 
-configs/kyoto-null.yaml tunes it ten times with each optimiser. Those runs are split into two
-"systems" in many ways, and each split is tested on sentences alone, and as a report does.
+A config tunes the system twelve times. Those runs are split into two groups of three in every way,
+and each split is tested as a report would test it.
 """
 
 import itertools
 import json
-import random
 import statistics
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,63 +17,65 @@ from measure import arguments, print_table
 from hiero_adj import Experiment, load_config
 from hiero_adj.evaluation import estimate_difference
 from hiero_adj.evaluation.differences import SIGNIFICANT
-from hiero_adj.evaluation.significance import Rows, approximate_randomisation
+from hiero_adj.evaluation.significance import Rows, resampled_scores
 from hiero_adj.evaluation.standard import Bleu
 
-CONFIG = Path(__file__).parent / "configs/kyoto-null.yaml"
-RUNS_EACH = (1, 2, 3, 5)
-MOST_SPLITS, RESAMPLES = 60, 200
-
-Split = tuple[tuple[int, ...], tuple[int, ...]]
-
-
-def bleu_statistics(data: Path, cache: Path | None) -> dict[str, list[Rows]]:
-    """Those of each system's runs."""
-    config = load_config(CONFIG, {"data": str((data / "corpora/kyoto-en-ja").absolute())})
-    with tempfile.TemporaryDirectory() as out:
-        cache = cache or Path(out, "stages")
-        Experiment(config, out, cache=cache).run()
-        stages = json.loads(Path(out, "run.json").read_text())["stages"]
-        return {
-            name: [
-                np.load(cache / stage["folder"] / "statistics.npz")["BLEU"]
-                for stage in stages
-                if stage["title"].startswith(f"score {name},")
-            ]
-            for name in config.reported
-        }
+CONFIGS = Path(__file__).parent / "configs"
+CORPORA = {"kyoto": "kyoto-en-ja", "manual": "python-manual-en-ja"}
+RUNS_EACH, SAMPLES, SEED = 3, 300, 1
+# The test is never surer than the sentences alone allow, so a gap of fewer standard errors than
+# this cannot be a finding. Testing all 9,240 splits in full would take longer than tuning does.
+SURELY_NONE = 1.9
 
 
-def splits(runs: int, each: int) -> list[Split]:
-    groups = itertools.combinations(range(runs), each)
-    apart = [(a, b) for a, b in itertools.combinations(groups, 2) if not set(a) & set(b)]
-    return random.Random(0).sample(apart, min(len(apart), MOST_SPLITS))
+def splits(runs: int) -> Iterator[tuple[list[int], list[int]]]:
+    groups = map(list, itertools.combinations(range(runs), RUNS_EACH))
+    return ((a, b) for a, b in itertools.combinations(groups, 2) if not set(a) & set(b))
 
 
-def false_findings(runs: list[Rows], each: int) -> list[object]:
-    """The number of splits, the share that each test calls different, and the mean margin."""
-    value, found = Bleu().value, []
-    for split in splits(len(runs), each):
-        first, second = ([runs[index] for index in side] for side in split)
-        alone = approximate_randomisation(first, second, value, trials=RESAMPLES)
-        both = estimate_difference(first, second, value, samples=RESAMPLES)
-        margin = both.interval[1] - both.difference
-        found.append((alone <= SIGNIFICANT, both.p <= SIGNIFICANT, margin))
-    alone, reported, margin = np.mean(found, axis=0)
-    return [len(found), f"{alone:.1%}", f"{reported:.1%}", margin]
+def figures(runs: list[Rows]) -> list[object]:
+    """The runs' BLEU, the number of splits, and the share of those that are found to differ."""
+    value = Bleu().value
+    scores = [value(run.sum(axis=0)) for run in runs]
+    resampled = resampled_scores(runs, value, SAMPLES, SEED)
+
+    def differ(first: list[int], second: list[int]) -> bool:
+        gap = np.take(scores, first).mean() - np.take(scores, second).mean()
+        error = np.std(resampled[first].mean(axis=0) - resampled[second].mean(axis=0))
+        if abs(gap) < SURELY_NONE * error:
+            return False
+        sides = [runs[i] for i in first], [runs[i] for i in second]
+        return estimate_difference(*sides, value, samples=SAMPLES, seed=SEED).p <= SIGNIFICANT
+
+    found = list(itertools.starmap(differ, splits(len(runs))))
+    spread = f"{statistics.mean(scores):.2f} ± {statistics.stdev(scores):.3f}"
+    return [spread, len(found), f"{statistics.mean(found):.1%}"]
+
+
+def measured(folder: Path) -> list[object]:
+    """The figures of a finished run folder."""
+    stages = json.loads((folder / "run.json").read_text())["stages"]
+    scored = (stage["folder"] for stage in stages if stage["title"].startswith("score "))
+    return figures(
+        [np.load(folder / "stages" / each / "statistics.npz")["BLEU"] for each in scored]
+    )
 
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--cache", type=Path, help="the stages of an earlier run")
+    parser.add_argument("--out", type=Path, default=Path("runs"), help="keeps the run folders")
+    parser.add_argument("--optimiser", default="risk", choices=["risk", "mira"])
     args = parser.parse_args()
     rows = []
-    for name, runs in bleu_statistics(args.data, args.cache).items():
-        scores = [Bleu().value(each.sum(axis=0)) for each in runs]
-        bleu = f"{statistics.mean(scores):.2f} ± {statistics.stdev(scores):.2f}"
-        rows += [[name, bleu, each, *false_findings(runs, each)] for each in RUNS_EACH]
-    header = ["Optimiser", "BLEU", "Runs each", "Splits", "Sentences alone", "Report", "Margin"]
-    print_table(header, rows)
+    for name, corpus in CORPORA.items():
+        overrides = {
+            "data": str((args.data / "corpora" / corpus).absolute()),
+            "defaults.tuning.optimiser": args.optimiser,
+        }
+        folder = args.out / f"verdicts-{name}"
+        Experiment(load_config(CONFIGS / f"verdicts-{name}.yaml", overrides), folder).run()
+        rows.append([corpus, *measured(folder)])
+    print_table(["Corpus", "BLEU", "Splits", "False findings"], rows)
 
 
 if __name__ == "__main__":

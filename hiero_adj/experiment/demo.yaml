@@ -1,4 +1,4 @@
-# Three grammars from one corpus, each tuned, tested and compared with the first.
+# Three grammars from one corpus, each tuned three times, tested and compared with the first.
 # Add a system and run this file again: only the new system is built.
 title: Demo on a generated sample
 
@@ -11,7 +11,7 @@ evaluation: {metrics: [bleu, chrf]}
 defaults:
   lm: {order: 4}
   search: {max_span: 100, pop_limit: 50}  # one span limit, so that only the policies differ
-  tuning: {runs: 1, iterations: 3, nbest: 50}
+  tuning: {iterations: 3}
 
 systems:
   hiero: {policy: hiero}                # rules from phrases of at most ten words

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from hiero_adj.tuning.scorers import LENGTH, Scorer, Vector
 
 # Surer weights would follow single sentences' luck, and have many maxima that are about as high.
-PENALTY = 1.0
+PENALTY = 0.4
 # A forest holds only what its own weights liked, so it understates what a change of them will do.
-UNDERSTATEMENT = 3.0
+UNDERSTATEMENT = 2.5
 LONGEST_STEP = 2.0  # in the features' units
 
 
@@ -44,7 +44,8 @@ def newton_step(
     batches: Sequence[Batch], scorer: Scorer, free: NDArray[np.bool_], regularisation: float
 ) -> Vector:
     """A step from the batches' mean weights, up the logarithm of the expected score less a penalty
-    on the squares of the weights, which are measured in their features' units."""
+    on the squares of the weights, which are measured in their features' units. A feature that no
+    forest has keeps its weight."""
     sentences, unit = sum(batch.sentences for batch in batches), units(batches)
     weights = np.sum([batch.sentences / sentences * batch.weights for batch in batches], axis=0)
     free = free & (unit > 0)

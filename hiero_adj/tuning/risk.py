@@ -21,10 +21,10 @@ from hiero_adj.tuning.newton import Batch, newton_step, units
 from hiero_adj.tuning.scorers import Vector
 from hiero_adj.tuning.task import Task, best_texts
 
-BATCHES = 10  # in a pass over the tuning set
-SAMPLES = 400  # from each forest
+BATCHES = 8  # in a pass over the tuning set
+SAMPLES = 300  # from each forest
 # About the length that learnt weights have, in their features' units.
-USUAL_LENGTH = 6
+USUAL_LENGTH = 7
 
 
 def minimum_risk(task: Task, seed: int) -> TuningResult:
