@@ -10,7 +10,7 @@ import argparse
 import logging
 
 from hiero_adj.cli._corpus import TEXTS, add_flags, add_reading_options, fault_log
-from hiero_adj.cli._options import add_jobs, add_settings, settings_from
+from hiero_adj.cli._options import add_jobs, add_memory, add_settings, settings_from
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.preparation import PreparationSettings, prepare_corpus
@@ -33,12 +33,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-align", action="store_true", help="make no links")
     add("--held-out", action="store_true", help="a tuning or test set: keep every line; no links")
+    add(
+        "--like",
+        metavar="FOLDER",
+        help="tokenise as this prepared corpus (default with --held-out: train, beside the output)",
+    )
     add_reading_options(parser)
     add_jobs(parser)
+    add_memory(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-
     if args.unit != "character" and not args.languages:
         raise SettingsError("words are tokenised by language", remedy="Give --languages.")
     if args.unit == "character" and args.parse not in (None, "none"):
@@ -53,9 +58,12 @@ def run(args: argparse.Namespace) -> None:
             parse=args.parse or ("none" if args.held_out else "source"),
             align=not (args.no_align or args.held_out),
             keep_all=args.held_out,
+            like=args.like,
             encoding=args.encoding,
             faults=fault_log(args),
             jobs=args.jobs,
+            memory=args.memory,
+            spill_folder=args.spill_folder,
             progress=progress,
         )
     names = ("source", "target", "align", "parse", "target_parse")

@@ -8,14 +8,17 @@ exports/NAME in the run folder; that folder holds all it needs, and can be moved
 """
 
 import argparse
+import json
 import sys
 from contextlib import closing
+from dataclasses import asdict
 
-from hiero_adj.cli._options import add_encoding, add_jobs
+from hiero_adj.cli._options import add_encoding, add_jobs, positive
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._system import add_trust, annotated_lines
 from hiero_adj.experiment import Translator
+from hiero_adj.support.errors import SettingsError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--tokenised", action="store_true", help="read and write tokens, not raw text")
     add_encoding(parser)
     add_jobs(parser)
+    add("--json", action="store_true", help="an object for each line: its text and unknown words")
+    add("--nbest", type=positive, metavar="K", help="with --json: up to K alternatives too")
     add("--glossary", type=Input, metavar="FILE", help="a term, a tab and its translation a line")
     add(
         "--recase",
@@ -46,6 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.nbest and not args.json:
+        raise SettingsError("alternatives are written only in JSON", remedy="Add --json.")
     with show_progress(args.quiet) as progress:
         translator = Translator(
             args.folder,
@@ -64,6 +71,12 @@ def run(args: argparse.Namespace) -> None:
     with show_progress(args.quiet or sys.stdout.isatty()) as progress:
         given = annotated_lines(args, args.input, translator.scheme)
         lines = (line.text if line.spans is None else line for line in given)
-        with closing(translator.translate_all(lines, jobs=args.jobs, progress=progress)) as found:
+        found = translator.details(lines, nbest=args.nbest or 1, jobs=args.jobs, progress=progress)
+        with closing(found):
             for line in found:
-                print(line, flush=True)
+                fields = asdict(line)
+                if not args.nbest:
+                    del fields["alternatives"]
+                print(
+                    json.dumps(fields, ensure_ascii=False) if args.json else line.text, flush=True
+                )

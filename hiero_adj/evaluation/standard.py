@@ -6,8 +6,7 @@ import importlib.util
 import itertools
 import re
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -58,14 +57,9 @@ class Bleu(_Sacrebleu):
 class DetokenisedBleu(Bleu):
     """BLEU as papers report it (Post 2018): detokenised output, against untouched references."""
 
-    name = "sacreBLEU"
-
-    def __init__(self, detokenise: Callable[[str], str], options: TextOptions) -> None:
-        self._detokenise, self._options = detokenise, options
-
-    def statistics(self, segments: Segments, options: TextOptions) -> Sequence[Sequence[float]]:
-        written = replace(segments, hypotheses=list(map(self._detokenise, segments.hypotheses)))
-        return super().statistics(written, options)
+    def __init__(self, options: TextOptions) -> None:
+        self.name = "charBLEU" if options.tokenize == "char" else "sacreBLEU"
+        self._options = options
 
     def tokenisation(self, options: TextOptions) -> str:
         return f"detokenised, then {super().tokenisation(self._options)}"

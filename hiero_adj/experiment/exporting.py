@@ -15,14 +15,14 @@ from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File, Output, Stage, described, identity
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.planning.systems import SystemPlan
-from hiero_adj.experiment.stages.preparation import CountWords, LearnCase
+from hiero_adj.experiment.stages.preparation import LearntText
 from hiero_adj.experiment.stages.system import Models
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import sha256_of, write_lines
 from hiero_adj.support.programs import COPY
 from hiero_adj.syntax import scheme_names
 from hiero_adj.syntax.scheme import standalone_settings
-from hiero_adj.system import System, TextHandling
+from hiero_adj.system import System
 from hiero_adj.system.storing import is_current, replacing_system, write_system
 
 _SCHEME = "scheme.yaml"
@@ -49,8 +49,12 @@ class Export:
             raise SettingsError(
                 f"{self.plan.name} reads gold reorderings, which new text does not come with"
             )
-        others = [self.plan.training.preorderer, self._case, self._words]
-        return [*self._whole.stages(), *filter(None, others)]
+        preorderer, text = self.plan.training.preorderer, self._text
+        return [
+            *self._whole.stages(),
+            *filter(None, [preorderer]),
+            *(text.stages() if text else ()),
+        ]
 
     @cached_property
     def recipe(self) -> str:
@@ -114,18 +118,13 @@ class Export:
 
     def _system(self, models: Models) -> System[File]:
         """The system that the run decoded with, and what it takes to bring new text to it."""
-        plan, prepare = self.plan, self._config.prepare
-        syntax, text, preorderer = plan.system.syntax, None, plan.training.preorderer
+        plan = self.plan
+        syntax, preorderer = plan.system.syntax, plan.training.preorderer
         if plan.reads_marks:
             scheme = None if self._own_scheme else plan.settings.scheme
-            syntax = replace(syntax, expected=True, scheme=scheme)
-        if prepare:
-            source, target = prepare.tokenisers()
-            text = TextHandling[File](source=source, target=target)
-        if prepare and plan.reads_marks:
-            syntax = replace(syntax, language=source.language, model=prepare.source_model)
+            syntax = plan.training.datasets.raw.parsing(replace(syntax, scheme=scheme))
         return replace(
-            models.system(search=plan.system.search, mbr=plan.system.mbr, syntax=syntax, text=text),
+            models.system(search=plan.system.search, mbr=plan.system.mbr, syntax=syntax),
             name=plan.name,
             preorderer=preorderer / "preorderer" if preorderer else None,
         )
@@ -133,16 +132,12 @@ class Export:
     def _completed(self, store: Store, reported: Reported) -> System[Any]:
         """With what only the stages of an export find out."""
         system: System[Any] = self._system(self._whole)
-        syntax, text = system.syntax, system.text
+        syntax, text = system.syntax, self._text.read(store.path) if self._text else None
         if syntax.model and os.path.isdir(syntax.model):
             syntax = replace(syntax, model=os.path.abspath(syntax.model))
         if syntax.expected and not self.plan.settings.scheme:  # the one that was detected
             grammar = self._whole.grammars[0].stage
             syntax = replace(syntax, scheme=store[grammar].summary.get("scheme"))
-        if text and self._case:
-            text = replace(text, case_model=self._case / "model")
-        if text and self._words:
-            text = replace(text, most_words=store[self._words].summary["most_words"])
         return replace(system, syntax=syntax, text=text, **reported._asdict())
 
     @cached_property
@@ -150,29 +145,9 @@ class Export:
         return self.plan.training.models(None)
 
     @cached_property
-    def _case(self) -> Stage | None:
-        prepare, datasets = self._config.prepare, self.plan.training.datasets
-        if prepare is None or not prepare.lowercase:
-            return None
-        text = datasets.train.cased["target"]
-        stage = LearnCase(
-            title="learn the case of train's words",
-            text=text,
-            lines=datasets.train.lines,
-            tokeniser=prepare.tokenisers()[1],
-            encoding=datasets.encoding(text),
-            skip_faulty=self._config.skip_faulty,
-        )
-        return datasets.shared(stage)
-
-    @cached_property
-    def _words(self) -> Stage | None:
-        prepare, datasets = self._config.prepare, self.plan.training.datasets
-        if prepare is None or prepare.unit != "character":
-            return None
-        text = datasets.train.source
-        title, encoding = "count the words of train's lines", datasets.encoding(text)
-        return datasets.shared(CountWords(title=title, text=text, encoding=encoding))
+    def _text(self) -> LearntText | None:
+        datasets = self.plan.training.datasets
+        return datasets.raw.learnt(datasets.train) if self._config.prepare else None
 
     @cached_property
     def _own_scheme(self) -> dict[str, Any] | None:

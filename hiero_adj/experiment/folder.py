@@ -17,7 +17,7 @@ from hiero_adj._version import __version__
 from hiero_adj.experiment.config.loading import load_config, write_config
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.experiment.engine.stage import File, Output
+from hiero_adj.experiment.engine.stage import File, Output, in_order
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.experiment.migration import RESOLVED_CONFIG, RUN_VERSION, unrecorded_files
 from hiero_adj.experiment.planning.systems import SystemPlan
@@ -32,7 +32,7 @@ RUN = Record("run.json", "hiero-adj run", RUN_VERSION)
 EXPORTS = "exports"
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
-_PACKAGES = ("numpy", "sacrebleu", "sacremoses", "spacy", "distributed")
+_PACKAGES = ("numpy", "sacrebleu", "distributed")
 
 
 class RunFolder:
@@ -114,7 +114,7 @@ class RunFolder:
         record, names = self.record(), [*_REPORTS, *_layout(plans)]
         earlier = [*names, RESOLVED_CONFIG, *unrecorded_files(record)]
         written = Written(self.path, earlier if "systems" in record else ())
-        homes = tuple(f"systems/{plan.name}/" for plan in plans)
+        homes = ("prepared/", *(f"systems/{plan.name}/" for plan in plans))
         return written, sorted({*names, *(n for n in written.contents if n.startswith(homes))})
 
     def _describes(self, config: Config, written: Written) -> bool:
@@ -136,7 +136,9 @@ def basis_of(*values: Any) -> str:
 
 def _layout(plans: Sequence[SystemPlan]) -> dict[str, tuple[File, bool]]:
     """By its name in the folder, each file, and whether a link to it is enough."""
-    return {
+    stages = set(in_order(goal for plan in plans for goal in plan.goals()))
+    prepared = plans[0].training.datasets.raw.files(stages)
+    return {f"prepared/{name}": (file, True) for name, file in prepared.items()} | {
         f"systems/{plan.name}/{name}": (file, link)
         for plan in plans
         for link, named in ((True, _models(plan)), (False, _results(plan)))
@@ -159,6 +161,8 @@ def _results(plan: SystemPlan) -> Iterator[tuple[str, File]]:
             yield f"tuning.{number}.json", run.weights / "history.json"
         for name, stage in run.translations.items():
             yield f"{name}.{number}.txt", stage.output
+        for name, final in run.finals.items():
+            yield f"{name}.{number}.final.txt", final / "final"
 
 
 def versions() -> dict[str, str]:

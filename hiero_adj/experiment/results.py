@@ -78,8 +78,7 @@ def gather_report(
         )
 
     def metrics(part: HeldOut) -> list[MetricLike]:
-        raw = datasets.raw_references(part)
-        return loaded(datasets.metrics) + ([raw.metric()] if raw else [])
+        return loaded(datasets.metrics) + (part.raw.metrics() if part.raw else [])
 
     tests = [
         TestSet(

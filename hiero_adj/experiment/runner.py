@@ -117,7 +117,7 @@ class Experiment:
         self._check_folder()
         store = Store(self._root)
         ran = self._build(self._stages, store, Resources(jobs, memory), executor, progress)
-        provenance = self._provenance()
+        provenance = self._provenance(store)
         record: dict[str, Any] = provenance | {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "cache": None if self._root == self._folder.path / "stages" else str(self._root),
@@ -199,10 +199,11 @@ class Experiment:
         finally:
             forget_corpus()
 
-    def _provenance(self) -> dict[str, Any]:
+    def _provenance(self, store: Store) -> dict[str, Any]:
+        tools = (store[stage].summary.get("versions", {}) for stage in self._stages)
         tunings = [stage for stage in self._stages if isinstance(stage, Tune)]
         return {
-            "versions": versions(),
+            "versions": versions() | {name: each[name] for each in tools for name in each},
             "inputs": self._inputs.hashes(),
             "seeds": {"significance": self.config.seed}
             | {stage.title: stage.settings.seed for stage in tunings},

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.corpus import Text, Vocabulary
 from hiero_adj.preparation.languages import capitalised, lowercased
+from hiero_adj.preparation.spacing import SPACE, TOUCH
 from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, read_lines, write_lines
 from hiero_adj.syntax.spelling import unescaped
@@ -24,7 +25,7 @@ VERSION = 1
 _MOST_TOKENS = 20_000_000
 _PRIOR = 1.0  # how many sightings of a word beside a neighbour its overall counts are worth
 _WORD = regex.compile(r"[\p{L}\p{N}]")
-_SENTENCE_END = regex.compile(r"\p{Sentence_Terminal}|[?!]+")
+_SENTENCE_END = regex.compile(rf"[{TOUCH}{SPACE}]?(?:\p{{Sentence_Terminal}}|[?!]+)")
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,12 @@ def sentence_starts(words: Sequence[str]) -> list[int]:
     return found
 
 
-def learn_case(text: Text, language: str, *, sentences: bool = True) -> CaseModel:
+def learn_case(
+    text: Text, language: str, *, sentences: bool = True, as_written: bool = True
+) -> CaseModel:
     """From cased, tokenised text. If it is of ``sentences``, a capital that starts one does not
-    count, and nor does a heading in which no word is in small letters."""
+    count, and nor does a heading in which no word is in small letters. Unless it is
+    ``as_written``, a text without capitals is taken to have lost them."""
     text = text[: max(1, int(np.searchsorted(text.offsets, _MOST_TOKENS)))]
     spellings = [unescaped(word) for word in text.vocabulary]
     small = Vocabulary([""])
@@ -121,9 +125,9 @@ def learn_case(text: Text, language: str, *, sentences: bool = True) -> CaseMode
         counted[starts] &= ~is_title[starts]
     places = np.flatnonzero(counted)
     totals = np.bincount(text.words[places], minlength=len(spellings))
-    model = CaseModel(
-        language, sentences and not 0 < is_title[starts].sum() < is_small[starts].sum()
-    )
+    capitals = is_title[starts].sum()
+    usual = capitals >= is_small[starts].sum() or not (as_written or capitals)
+    model = CaseModel(language, sentences and bool(usual))
     ranks = np.zeros(len(spellings), np.int64)
     for form in np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist():
         forms = model.forms.setdefault(small[folded[form]], {})

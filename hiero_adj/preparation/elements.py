@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -39,39 +40,40 @@ def _placed(
     parent: Element, sources: Sequence[Collection[int]], start: int, end: int
 ) -> list[tuple[int, int, Element]]:
     """Each child's run of target words, from left to right. None overlaps another."""
-    free = dict.fromkeys(range(start, end), True)
+    links = sorted((i, at) for at in range(start, end) for i in sources[at])
+    taken: dict[int, int] = {}  # for a word in a run, where that ends
     placed, empty = [], []
     for child in parent.children:
-        fills = (child.start, child.end) == (parent.start, parent.end) and all(free.values())
-        first, last = (start, end) if fills else _best_run(child, sources, free)
-        free.update(dict.fromkeys(range(first, last), False))
+        inside = links[bisect_left(links, (child.start, 0)) : bisect_left(links, (child.end, 0))]
+        fills = (child.start, child.end) == (parent.start, parent.end) and not taken
+        own = {at for _, at in inside}
+        first, last = (start, end) if fills else _best_run(own, sources, taken)
+        taken.update(dict.fromkeys(range(first, last), last))
         if first < last:
             placed.append((first, last, child))
         else:
             empty.append(child)
     for child in empty:  # it follows the translation of the nearest word before it
-        before = [(i, at + 1) for at in free for i in sources[at] if i < child.start]
-        at = max(before, default=(0, start))[1]
-        at = next((last for first, last, _ in placed if first < at < last), at)
+        before = bisect_left(links, (child.start, 0))
+        at = taken.get(links[before - 1][1], links[before - 1][1] + 1) if before else start
         placed.append((at, at, child))
     return sorted(placed, key=lambda each: each[:2])
 
 
 def _best_run(
-    element: Element, sources: Sequence[Collection[int]], free: dict[int, bool]
+    own: set[int], sources: Sequence[Collection[int]], taken: Collection[int]
 ) -> tuple[int, int]:
-    """The free run with most words from inside the element. One from outside counts half against
-    it, so that a run may bridge a stray word."""
+    """The free run with most of an element's ``own`` words. Any other linked word counts half
+    against it, so that a run may bridge a stray word."""
     best, run = 0.0, (0, 0)
     total, first = 0.0, 0
-    for at, is_free in free.items():
+    for at in range(min(own, default=0), max(own, default=-1) + 1):
         if total <= 0:
             total, first = 0, at
-        if not is_free:
+        if at in taken:
             total = 0
         elif sources[at]:
-            inside = any(element.start <= i < element.end for i in sources[at])
-            total += 1 if inside else -0.5
+            total += 1 if at in own else -0.5
         if total > best:
             best, run = total, (first, at + 1)
     return run

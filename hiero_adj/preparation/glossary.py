@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import logging
+import os
 from collections.abc import Iterator, Mapping, Sequence
 
 import regex
 
 from hiero_adj.corpus.bitext import bitext_blocks
+from hiero_adj.corpus.formats import TextFile
+from hiero_adj.corpus.formats.tables import unquoted, without_comments
 from hiero_adj.preparation.languages import UNDETERMINED, UNSPACED, lowercased
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name
-
-logger = logging.getLogger(__name__)
+from hiero_adj.support.files.reading import lines_of
 
 _IN_A_WORD = regex.compile(rf"[[\w\p{{M}}]--[{UNSPACED}]]{{2}}", regex.V1)
 
@@ -50,8 +51,8 @@ class Glossary:
             if self._terms.setdefault(term, translation) != translation:
                 cause = f"{term!r} is already translated as {self._terms[term]!r}"
                 raise InputError(cause, path=path, line=line, remedy="Keep one of them.")
-        if not self._terms:
-            logger.warning("the glossary has no terms")
+        if path and not self._terms:
+            raise InputError("the glossary has no terms", path=path, remedy="Leave it out.")
         self._longest = max(map(len, self._terms), default=0)
 
     def matches(
@@ -87,6 +88,15 @@ def _inside_word(text: str, at: int) -> bool:
 def _pairs(
     path: PathLike, encoding: str | None, *tokenisers: Tokeniser
 ) -> Iterator[tuple[str, str]]:
+    if os.path.isfile(path) and (file := TextFile(path, encoding=encoding)).is_plain:
+        blocks = unquoted(without_comments(file.plain_blocks(), file.name)[1], file.name)
+        rows = [line.rstrip("\t ").split("\t") for line in lines_of(blocks)]
+        # If only some rows have further columns, those are notes, and not other languages.
+        if any(len(row) == 2 for row in rows) and any(
+            len(row) > 2 and all(row[:2]) for row in rows
+        ):
+            yield from ((row[0], "".join(row[1:2])) for row in rows)
+            return
     languages = [each.language for each in tokenisers]
     known = None if UNDETERMINED in languages else languages
     for sides in bitext_blocks(path, encoding=encoding, languages=known):

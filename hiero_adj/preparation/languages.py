@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import functools
-import logging
 import re
 import unicodedata
 
 from hiero_adj.support.errors import SettingsError
-
-logger = logging.getLogger(__name__)
 
 UNDETERMINED = "und"
 CHINESE = ("zh", "yue", "wuu", "lzh", "gan", "hak", "nan", "hsn")
@@ -17,6 +13,10 @@ UNSPACED = (
     r"\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}"
 )
 """The scripts that put no space between words, for a character class of the regex package."""
+ATTACHED = r"\p{WB=Extend}\p{WB=Format}\p{WB=ZWJ}"
+"""Likewise, the combining marks and joiners, at which no word is cut (UAX 29)."""
+WIDE = rf"[[{UNSPACED}\uff01-\uff60]--[·\p{{Nd}}{ATTACHED}]]"
+"""The class of those scripts' letters and punctuation."""
 
 _DOTLESS_I = ("tr", "az", "crh", "gag")
 _IRISH_PREFIX = re.compile(r"\b([nt])(?=[AEIOUÁÉÍÓÚ])")
@@ -37,21 +37,6 @@ def language_of(code: str, *, shortest: bool = True) -> str:
 
     # Mandarin (cmn) and Standard Arabic (arb) are what zh and ar usually mean.
     return str(langcodes.Language.get(language).prefer_macrolanguage().language or UNDETERMINED)
-
-
-@functools.cache
-def warn_if_unassigned(language: str) -> None:
-    """A country's code, such as jp or cn, would silently get the rules of no language."""
-    if language == UNDETERMINED:
-        return
-    import langcodes
-
-    if not langcodes.tag_is_valid(language):
-        logger.warning(
-            "%s is not a language code of ISO 639, so only general rules apply. Japanese is ja, "
-            "Chinese zh, Czech cs and Greek el.",
-            language,
-        )
 
 
 def lowercased(text: str, language: str) -> str:

@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 import regex
 
 from hiero_adj.preparation.languages import UNSPACED
+from hiero_adj.preparation.splitting import emphases
 
 Kind: TypeAlias = Literal["text", "word", "ordered", "open", "close", "break"]
 
@@ -39,6 +40,7 @@ _TAG = (
     rf"|!?\[(?P<name>)(?=[^\[\]]{{0,500}}+{_LINK_END})|(?P<closing>{_LINK_END})(?P<name>)"
     r"|\[(?P<closing>/)?(?P<name>[bius]|url|color|size)(?:=[^\[\]]++)?\]"
 )
+_LINE_START = r"^(?:#{1,6}|[-*+>])(?= )"  # a heading, an item or a quotation in Markdown
 _CONVERSION = r"[-+#0]*+(?:\d++|\*)?(?:\.(?:\d++|\*))?(?:hh?|ll?|[zjtL])?[diuoxXfFeEgGcspr@]"
 _ORDERED = rf"%{_CONVERSION}|\{{(?:[:!][^{{}}\s]*+)?\}}"
 _PLACEHOLDERS = (
@@ -74,7 +76,7 @@ def pieces_of(line: str, *, spaced: bool = True) -> list[Piece]:
     """The whole line, in pieces. Unless its language is ``spaced``, addresses are in ASCII."""
     pieces: list[Piece] = []
     done = 0
-    for start, end, kind, name in _found(line, spaced):
+    for start, end, kind, name in _with_emphases(line, list(_found(line, spaced))):
         between = line[done:start]
         if name == "%" and pieces and pieces[-1].name == "%" and _JOINING.fullmatch(between):
             pieces[-1].text += between + line[start:end]  # as in %d:%d
@@ -106,7 +108,7 @@ def _pattern(spaced: bool) -> regex.Pattern[str]:
     )
     return regex.compile(
         rf"{_INNER_BRACES}(?P<literal>{_LITERAL})|(?P<tag>{_TAG})"
-        rf"|(?P<address>{edge}(?:{'|'.join(addresses)}))|(?P<break>(?:\\[nrt])++)"
+        rf"|(?P<address>{edge}(?:{'|'.join(addresses)}))|(?P<break>(?:\\[nrt])++|{_LINE_START})"
         rf"|(?P<placeholder>(?P<ordered>{_ORDERED})|{'|'.join(_PLACEHOLDERS)}|(?<!\w)%[1-9](?!\d))",
         regex.S,
     )
@@ -135,6 +137,19 @@ def _found(line: str, spaced: bool) -> Iterator[tuple[int, int, Kind, str]]:
             end += len(_matched(_MARKS, line, end, len(line)))
         yield start, end, kind, name
         done = end
+
+
+def _with_emphases(
+    line: str, found: list[tuple[int, int, Kind, str]]
+) -> list[tuple[int, int, Kind, str]]:
+    """Markdown's **bold** and _italic_ are pairs of tags too, outside what is ``found``."""
+    letters = list(line)
+    for start, end, kind, _ in found:
+        letters[start:end] = ("X" if kind in ("word", "ordered") else "|") * (end - start)
+    for opening, closing in emphases("".join(letters)):
+        name = line[slice(*opening)]
+        found += [(*opening, "open", name), (*closing, "close", name)]
+    return sorted(found)
 
 
 def _matched(pattern: regex.Pattern[str], line: str, start: int, end: int) -> str:

@@ -5,16 +5,19 @@ from __future__ import annotations
 import functools
 import os
 import re
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
 from hiero_adj.preparation.languages import UNDETERMINED, language_of
+from hiero_adj.preparation.spacing import unmarked
 from hiero_adj.support.errors import MissingExtraError, SettingsError
 from hiero_adj.support.extras import import_extra
 from hiero_adj.support.files import PathLike, display_name, write_lines
 from hiero_adj.support.parallel import map_batches
 from hiero_adj.support.progress import Progress, silent
+from hiero_adj.support.trust import admit_pipeline
 from hiero_adj.syntax.spelling import unescaped
 from hiero_adj.syntax.trees import Trees, Word
 
@@ -23,6 +26,7 @@ _PUBLISHED = (
     *("ca", "da", "de", "el", "en", "es", "fi", "fr", "hr", "it", "ja", "ko"),
     *("lt", "mk", "nb", "nl", "pl", "pt", "ro", "ru", "sl", "sv", "uk", "zh"),
 )
+_JOINED = re.compile(r"(?<!^n)(?<=\w)['’]\w|[^\W\d]-[^\W\d]")
 _SPACY_CODES = {"no": "nb", "fil": "tl"}
 
 
@@ -62,6 +66,7 @@ def find_parser(language: str, model: str | None = None) -> str:
                 "or do without: --parse none, and a policy such as hiero.",
             )
         model = others[0] if others and small not in others else small
+    admit_pipeline(model)
     pipeline = _pipeline(model)
     if "parser" not in pipeline.pipe_names:
         raise SettingsError(f"the spaCy pipeline {model} has no parser", remedy="Name another.")
@@ -95,21 +100,39 @@ def parser_labels(model: str) -> list[str]:
     return list(_pipeline(model).get_pipe("parser").labels)
 
 
+def parser_versions(model: str) -> dict[str, str]:
+    spacy = import_extra("spacy", "parsing")
+    return {"spacy": spacy.__version__, os.path.basename(model): _pipeline(model).meta["version"]}
+
+
 def parse_sentences(model: str, sentences: list[list[str]]) -> list[list[Word]]:
-    """A tree for each list of tokens."""
+    """A tree for each list of tokens.
+
+    A token such as don't is parsed in the pieces that the parser knows, which are then merged.
+    """
     pipeline = _pipeline(model)
     document = import_extra("spacy.tokens", "parsing", "spacy").Doc
+
+    def pieces(token: str) -> list[str]:
+        word = unescaped(unmarked(token) or token)
+        return [each.text for each in pipeline.make_doc(word)] if _JOINED.search(word) else [word]
+
+    cut = [list(map(pieces, words)) for words in sentences]
     documents = (
         # Fixed sentence starts keep the parser from splitting a line.
-        document(
-            pipeline.vocab,
-            words=list(map(unescaped, words)),
-            sent_starts=[at == 0 for at in range(len(words))],
-        )
-        for words in sentences
+        document(pipeline.vocab, words=words, sent_starts=[at == 0 for at in range(len(words))])
+        for words in (list(chain.from_iterable(each)) for each in cut)
     )
-    trees = pipeline.pipe(documents, batch_size=128)
-    return [list(map(_word, words, tree)) for words, tree in zip(sentences, trees, strict=True)]
+    trees = []
+    for words, parts, tree in zip(
+        sentences, cut, pipeline.pipe(documents, batch_size=128), strict=True
+    ):
+        with tree.retokenize() as merging:
+            for start, end in pairwise(accumulate(map(len, parts), initial=0)):
+                if end - start > 1:
+                    merging.merge(tree[start:end])
+        trees.append(list(map(_word, words, tree)))
+    return trees
 
 
 def _word(form: str, word: Any) -> Word:

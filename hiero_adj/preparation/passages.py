@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from hiero_adj.preparation.elements import Element
 from hiero_adj.preparation.glossary import Glossary
 from hiero_adj.preparation.languages import CHINESE, lowercased
 from hiero_adj.preparation.markup import Piece, pieces_of
+from hiero_adj.preparation.spacing import unmarked
 from hiero_adj.preparation.tokenising import Tokeniser
 
 _STAND_IN = "X"  # for a piece that is kept: every tokeniser leaves it, and a parser sees a name
@@ -34,7 +36,7 @@ class Fixed(NamedTuple):
 
 @dataclass(frozen=True)
 class Passage:
-    """What is translated at once: cased ``words``, and the text that comes ``before`` them."""
+    """What is translated at once: cased and marked ``words``, and the text ``before`` them."""
 
     words: list[str]
     fixed: list[Fixed] = field(default_factory=list)
@@ -114,17 +116,14 @@ class LineReader:
         return " ".join(word if len(word) == len(small) else small for word, small in words)
 
     def _tokens(self, text: str) -> list[str]:
-        if self.tokeniser.normalise:
-            text = " ".join(tokens(text))
-        return tokens(replace(self.tokeniser, normalise=False).tokenise(text, cased=True))
+        return self.tokeniser.marked(" ".join(tokens(text)))
 
     def _located(self, text: str, cuts: set[int]) -> Iterator[tuple[str, int, int]]:
         """The tokens with their starts and ends in the text, and cut further at these places."""
         words, end = self._tokens(text), 0
-        by_character = self.tokeniser.method == "characters"
-        spelt = (
-            [each.lstrip(" ") for each in self.tokeniser.written(words)] if by_character else words
-        )
+        spelt = list(map(unmarked, words)) if self.tokeniser.has_spacing else words
+        if self.tokeniser.method == "characters":
+            spelt = [each.lstrip(" ") for each in self.tokeniser.written(words)]
         for word, letters in zip(words, spelt, strict=True):
             start = text.find(letters, end)
             if start < 0:  # the tokeniser has respelt it
@@ -148,11 +147,13 @@ def _elements(offsets: Sequence[tuple[int, Piece]], places: Sequence[tuple[int, 
     opened = [Element(start=spelt[0][0], end=spelt[-1][0] + 1) if spelt else Element()]
     for at, piece in offsets:
         if piece.kind == "open":
-            start = next((number for number, _, end in spelt if end > at), len(places))
+            after = bisect_right(spelt, at, key=lambda each: each[2])
+            start = spelt[after][0] if after < len(spelt) else len(places)
             opened[-1].children.append(element := Element(piece.text, start=start))
             opened.append(element)
         elif piece.kind == "close":
             element = opened.pop()
             element.closing = piece.text
-            element.end = max((number + 1 for number, start, _ in spelt if start < at), default=0)
+            before = bisect_left(spelt, at, key=lambda each: each[1])
+            element.end = spelt[before - 1][0] + 1 if before else 0
     return opened[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -9,16 +10,19 @@ from typing import Literal
 from hiero_adj.alignment import AlignmentSettings, align_corpus
 from hiero_adj.corpus import Faults
 from hiero_adj.preparation.languages import UNDETERMINED
+from hiero_adj.preparation.learning import read_tokenisers
 from hiero_adj.preparation.parsing import find_parser, parse_text
-from hiero_adj.preparation.texts import PreparedCorpus, tokenise_corpus
-from hiero_adj.preparation.tokenising import METHODS as TOKENISERS
-from hiero_adj.preparation.tokenising import VERSION, Tokeniser
+from hiero_adj.preparation.texts import TEXTS, TOKENISERS, PreparedCorpus, tokenise_corpus
+from hiero_adj.preparation.tokenising import METHODS, SEGMENTERS, VERSION, Tokeniser
 from hiero_adj.support.errors import SettingsError
-from hiero_adj.support.files import PathLike, check_outputs, remove_file, require_readable
+from hiero_adj.support.files import PathLike, Written, check_outputs, require_readable
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.settings import setting
 
+logger = logging.getLogger(__name__)
+
 _MAX_LENGTHS = {"word": 80, "character": 500}
+_LINKS, _PARSES = "links.txt", ("source.conllu", "target.conllu")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +32,8 @@ class PreparationSettings(AlignmentSettings):
     source_language: str = setting(UNDETERMINED, "a code such as en or eng; characters need none")
     target_language: str = setting(UNDETERMINED, "the same for the target")
     unit: Literal["word", "character"] = setting("word", "what a token is", choices=_MAX_LENGTHS)
-    source_tokeniser: str = setting("auto", "auto goes by the language", choices=TOKENISERS)
-    target_tokeniser: str = setting("auto", "auto goes by the language", choices=TOKENISERS)
+    source_tokeniser: str = setting("auto", "auto goes by the language", choices=METHODS)
+    target_tokeniser: str = setting("auto", "auto goes by the language", choices=METHODS)
     normalise: bool = setting(True, "normalise the characters")
     lowercase: bool = setting(True, "lowercase the tokens")
     max_length: int | None = setting(
@@ -38,7 +42,7 @@ class PreparationSettings(AlignmentSettings):
     max_ratio: float = setting(9.0, "drop training pairs whose lengths differ by more", low=1)
     source_model: str | None = setting(None, "spaCy's pipeline to parse with (default: small)")
     target_model: str | None = setting(None, "the same for the target")
-    tokeniser_version: int = setting(VERSION, "1 splits text as release 0.1.0 did")
+    tokeniser_version: int = setting(VERSION, "1 and 2 split text as releases 0.1.0 and 0.2.0 did")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -69,10 +73,14 @@ class PreparationSettings(AlignmentSettings):
                 version=self.tokeniser_version,
             )
 
-        return (
-            tokeniser(self.source_language, self.source_tokeniser),
-            tokeniser(self.target_language, self.target_tokeniser),
-        )
+        source = tokeniser(self.source_language, self.source_tokeniser)
+        target = tokeniser(self.target_language, self.target_tokeniser)
+        # A name in Japanese or Chinese is segmented on the other side too, or it could not match.
+        if source.method == "words" and target.method in SEGMENTERS:
+            source = replace(source, method=target.method)
+        if target.method == "words" and source.method in SEGMENTERS:
+            target = replace(target, method=source.method)
+        return source, target
 
 
 def prepare_corpus(
@@ -84,67 +92,95 @@ def prepare_corpus(
     parse: Literal["source", "target", "both", "none"] = "source",
     align: bool = True,
     keep_all: bool = False,
+    like: PathLike | None = None,
     encoding: str | None = None,
     faults: Faults | None = None,
     jobs: int = 1,
+    memory: int | None = None,
+    spill_folder: PathLike | None = None,
     progress: Progress = silent,
 ) -> PreparedCorpus:
     """Normalise, tokenise, filter, parse and align. Without ``target``, ``source`` is a bitext.
 
-    ``keep_all`` turns the filter off, as tuning and test sets need. Characters are not parsed.
+    ``keep_all`` turns the filter off, as tuning and test sets need. Their tokens are those
+    of the prepared training folder ``like``. Characters are not parsed.
     """
     if parse not in ("source", "target", "both", "none"):
         raise SettingsError(f"parse must be source, target, both or none, not {parse!r}")
     require_readable(source, target)
-    tokenisers = dict(zip(("source", "target"), settings.tokenisers(), strict=True))
-    wanted = {"source": settings.source_model, "target": settings.target_model}
+    folder, names = Path(folder), [*TEXTS, TOKENISERS, _LINKS, *_PARSES]
+    check_outputs([folder / name for name in names], filter(None, [source, target]))
+    written = Written(folder, names if (folder / TOKENISERS).exists() else ())
+    written.check(names)
+    learnt = _learnt_tokenisers(folder, like, settings) if like or keep_all else None
+    tokenisers, by_character = learnt or settings.tokenisers(), settings.unit == "character"
     # Every tool is loaded first, so that a missing one does not surface hours later.
-    by_character = settings.unit == "character"
     models = {
-        side: find_parser(tokenisers[side].language, wanted[side])
-        for side in wanted
+        at: find_parser(tokenisers[at].language, getattr(settings, f"{side}_model"))
+        for at, side in enumerate(("source", "target"))
         if parse in (side, "both") and not by_character
     }
-    links = Path(folder, "links.txt")
-    parses = {side: Path(folder, f"{side}.conllu") for side in wanted}
-    check_outputs([links, *parses.values()], filter(None, [source, target]))
-    corpus = tokenise_corpus(
-        source,
-        target,
-        folder,
-        source_tokeniser=tokenisers["source"],
-        target_tokeniser=tokenisers["target"],
-        max_length=settings.length_limit,
-        max_ratio=settings.max_ratio,
-        keep_all=keep_all,
-        languages=[settings.source_language, settings.target_language],
-        encoding=encoding,
-        faults=faults,
-        jobs=jobs,
-        progress=progress,
-    )
-    # Those of an earlier run would be out of step with the new texts.
-    for stale in (links, *parses.values()):
-        remove_file(stale)
-    cased = {"source": corpus.cased_source, "target": corpus.cased_target}
-    for side, model in models.items():
-        language = tokenisers[side].language
-        parse_text(
-            cased[side], parses[side], language=language, model=model, jobs=jobs, progress=progress
-        )
-    if align:
-        align_corpus(
-            corpus.source,
-            corpus.target,
-            links,
-            settings,
-            characters=by_character,
+    with written.updating(names) as new:  # links or parses of an earlier run would be out of step
+        corpus = tokenise_corpus(
+            source,
+            target,
+            new,
+            source_tokeniser=tokenisers[0],
+            target_tokeniser=tokenisers[1],
+            max_length=settings.length_limit,
+            max_ratio=settings.max_ratio,
+            keep_all=keep_all,
+            learn=learnt is None,
+            languages=[settings.source_language, settings.target_language],
+            encoding=encoding,
+            faults=faults,
             jobs=jobs,
             progress=progress,
         )
-    return replace(
-        corpus,
-        align=links if align else None,
-        parse=parses["source"] if "source" in models else None,
-        target_parse=parses["target"] if "target" in models else None,
+        for at, model in models.items():
+            text, language = (corpus.cased_source, corpus.cased_target)[at], tokenisers[at].language
+            parse_text(
+                text,
+                new / _PARSES[at],
+                language=language,
+                model=model,
+                jobs=jobs,
+                progress=progress,
+            )
+        if align:
+            align_corpus(
+                corpus.source,
+                corpus.target,
+                new / _LINKS,
+                settings,
+                characters=by_character,
+                jobs=jobs,
+                memory=memory,
+                spill_folder=spill_folder,
+                progress=progress,
+            )
+    links = folder / _LINKS if align else None
+    parses = (folder / name if at in models else None for at, name in enumerate(_PARSES))
+    return PreparedCorpus.in_folder(
+        folder, corpus.kept, corpus.dropped, corpus.tokenisers, links, *parses
     )
+
+
+def _learnt_tokenisers(
+    folder: Path, like: PathLike | None, settings: PreparationSettings
+) -> tuple[Tokeniser, Tokeniser] | None:
+    """Those of the folder ``like``, which by default is train, beside ``folder``."""
+    wanted, training = settings.tokenisers(), Path(like or folder.absolute().parent / "train")
+    if like or ((training / TOKENISERS).exists() and training != folder.absolute()):
+        found = read_tokenisers(training / TOKENISERS)
+        if [each.language for each in found] == [each.language for each in wanted]:
+            logger.info("Tokenising as in %s", training)
+            return found
+        if like:
+            raise SettingsError(f"{like} is from {found[0].language} to {found[1].language}")
+    if any(each.has_spacing and each.version == VERSION for each in wanted):
+        logger.warning(
+            "this set's tokens are learnt from its own text. To match a training corpus, name the "
+            "folder in which that was prepared with --like."
+        )
+    return None

@@ -1,6 +1,7 @@
-"""Cuts a line into words, with the tool that suits its language.
+"""Cuts a line into words and signs, by the same rules in every language.
 
-The tools decide where to cut. Unicode's rules (UAX 29) overrule them inside a word.
+A sign between two letters stays in its word, so names such as os.path and numbers such as 2,480
+are whole. Only the scripts without spaces need a segmenter, which cuts nothing else.
 """
 
 from __future__ import annotations
@@ -9,14 +10,15 @@ import functools
 import os
 import re
 import shlex
-import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import regex
 
 from hiero_adj.corpus.text import tokens
+from hiero_adj.preparation.languages import ATTACHED, WIDE
+from hiero_adj.preparation.orthography import Orthography
 from hiero_adj.support.errors import MissingExtraError
 from hiero_adj.support.extras import import_extra
 
@@ -24,52 +26,95 @@ Splitter: TypeAlias = Callable[[str], list[str]]
 
 ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});")
 
-_ATTACHED = r"\p{WB=Extend}\p{WB=Format}\p{WB=ZWJ}"
-_LETTER = rf"[\p{{L}}{_ATTACHED}]"
-# Moses cuts these scripts into characters, which is the best that it can do for them.
-_IN_WORDS = regex.compile(
-    rf"[[\p{{L}}\p{{Nd}}\p{{WB=ALetter}}\p{{WB=Numeric}}{_ATTACHED}]"
-    r"--[\p{Han}\p{scx=Hiragana}\p{scx=Katakana}]]",
+_LETTER = rf"[[\p{{L}}\p{{N}}\p{{WB=ALetter}}\p{{WB=Numeric}}{ATTACHED}▁￭]--{WIDE}]"
+_INNER = (
+    r"(?!--|\.\.)(?:\(\))?[-‐_'’&+=@#*^~$%!?/\p{WB=MidLetter}\p{WB=MidNumLet}]{1,3}",
+    r"(?<=\d)\p{WB=MidNum}(?=\d)",
+    r'(?<=\p{Hebrew})"(?=\p{Hebrew})',  # acronyms
+)
+# What starts or ends a name, as in --verbose, .py, *args, C++ and join().
+_HEAD = rf"_+|\*\*?|--|-(?=\d|.(?!{_LETTER}))|[.#@&+~/]|[$%](?=\p{{L}})"
+_TAIL = r"_+|\+\+?|#"
+_ALTERNATIVES = regex.compile(r"(?=.*\p{Ll})[\p{L}-]{2,}(?:/[\p{L}-]{2,})+")  # and/or
+_EMPHASIS = regex.compile(
+    rf"(?<!{_LETTER}|\\)(?!__\w+__|~[^~])(?=(?P<sign>[*_~]))(?<!(?P=sign))(?P<run>(?P=sign){{1,3}}+)"
+    rf"(?=\S).{{1,500}}?(?<=\S)(?<!(?P=sign))(?P<end>(?P=run))(?!{_LETTER}|(?P=sign))",
     regex.V1,
 )
-_INNER_SIGNS = (
-    rf"(?<={_LETTER})[\p{{WB=MidLetter}}--:](?=\p{{L}})",  # Catalan col·legi
-    r"""(?<=\p{Hebrew})"(?=\p{Hebrew})""",  # Hebrew acronyms
-    r"(?<=\d)[\p{WB=MidNum}--[,;]](?=\d)",
-    ENTITY.pattern,
-)
-_INNER_APOSTROPHE = rf"(?<={_LETTER}|\d)['’](?=\p{{L}})"
-_INNER_COLON = rf"(?<={_LETTER}|\d):(?=\p{{Ll}})"  # Finnish EU:n
-_CLITIC_APOSTROPHE = r"(?<![^\s\p{Ps}\p{Pi}\x22])'(?=(?:[nstk]|ns)(?:[\s-]|$))"  # Dutch 's avonds
-_OWN_APOSTROPHES = ("en", "fr", "it")  # Moses has rules for these
-_UNBROKEN = regex.compile(rf"[{_ATTACHED}\p{{Regional_Indicator}}\p{{Hangul}}]")
-_ALPHABETIC = r"[\p{Latin}\p{Greek}\p{Cyrillic}]"
-_NO_CUT = regex.compile(
-    rf"(?=[{_ATTACHED}])|(?<={_LETTER}[\u200c\u200d])(?=\p{{L}})"
-    rf"|(?<={_ALPHABETIC}\p{{M}}+)(?={_ALPHABETIC})"
-)
-_THAI = regex.compile(r"[\p{Thai}--\d][[\p{Thai}--\d]\u200c\u200d]*", regex.V1)
+_WIDE_WORD = regex.compile(rf"(?:[{WIDE}&&[\p{{L}}\p{{N}}]][{ATTACHED}]*+)++", regex.V1)
+_NO_CUT = regex.compile(rf"[{ATTACHED}]|(?<=[\u200c\u200d])")
+
+
+def split(line: str, method: str, orthography: Orthography) -> list[str]:
+    """The pieces of the line, which hold all of it but its spaces."""
+    cuts = sorted(at for pair in emphases(line) for span in pair for at in span)
+    apart = " ".join(line[start:end] for start, end in pairwise([0, *cuts, len(line)]))
+    token, inner = _patterns(orthography)
+    pieces = []
+    for found in token.finditer(apart):
+        if found[0].isalpha() or not found["word"]:
+            pieces.append(found[0])
+        else:
+            parts = re.split("(/)", found[0]) if _ALTERNATIVES.fullmatch(found[0]) else [found[0]]
+            pieces += (piece for part in parts for piece in inner.split(part) if piece)
+    if method == "words" or not _WIDE_WORD.search(line):
+        return pieces
+    segments = tool(method)(line.replace("\0", "?"))
+    return list(_segmented(pieces, tokens(" ".join(segments))))
+
+
+def emphases(line: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """Where each pair of Markdown's marks stands, as in **bold** and _italic_."""
+    if not ("*" in line or "_" in line or "~~" in line):
+        return []
+    pairs: dict[tuple[int, int], tuple[int, int]] = {}
+    for found in _EMPHASIS.finditer(line, overlapped=True):
+        if found.span("run") not in pairs:  # it has not just closed another
+            pairs[found.span("end")] = found.span("run")
+    return [(opening, closing) for closing, opening in pairs.items()]
+
+
+@functools.lru_cache(maxsize=8)
+def _patterns(orthography: Orthography) -> tuple[regex.Pattern[str], regex.Pattern[str]]:
+    """One that finds each word or sign, and one that finds the further cuts inside a word."""
+    first, last = (
+        "".join(f"|{regex.escape(sign)}" for sign in signs)
+        for signs in (orthography.first_letters, orthography.last_letters)
+    )
+    before = [each for each in orthography.clitics if each[-1] in "'’"]
+    after = [each for each in orthography.clitics if each not in before]
+    whole = [*orthography.abbreviations, *after]
+    kinds = (
+        rf"(?i:{_any_of(before)}|{_any_of(whole)}(?!{_LETTER}))",
+        rf"(?:[\p{{L}}--{WIDE}]\.){{2,}}+(?!{_LETTER})",  # U.S.
+        ENTITY.pattern,
+        rf"(?P<word>(?:(?<!{_LETTER}|[.\p{{Pe}}])(?:{_HEAD}{first})|\\)?{_LETTER}++"
+        rf"(?:(?:{'|'.join(_INNER)}{last}){_LETTER}++)*+(?:{_TAIL}{last})?(?:\(\))?)",
+        _WIDE_WORD.pattern,
+        rf"""[\p{{Ps}}\p{{Pe}}\p{{Quotation_Mark}},][{ATTACHED}]*+""",
+        r"(?![ \t])(?P<sign>\X)(?P=sign)*",
+    )
+    cuts = rf"(?<={_LETTER})(?i:{_any_of(after)})$"
+    cuts += r"|(?<=\w)-(?=\w)" if orthography.hyphen else ""
+    return regex.compile("|".join(kinds), regex.V1), regex.compile(f"({cuts})", regex.V1)
+
+
+def _any_of(words: list[str]) -> str:
+    return f"(?:{'|'.join(map(regex.escape, words)) or '(?!)'})"
+
+
+def _segmented(pieces: list[str], segments: list[str]) -> Iterator[str]:
+    """The pieces, cut where the segments are if that is inside a script without spaces."""
+    cuts = set(accumulate(map(len, segments)))
+    for piece, start in zip(pieces, accumulate(map(len, pieces), initial=0), strict=False):
+        places = range(1, len(piece)) if _WIDE_WORD.match(piece) else ()
+        inner = [at for at in places if start + at in cuts and not _NO_CUT.match(piece, at)]
+        yield from (piece[first:last] for first, last in pairwise([0, *inner, len(piece)]))
 
 
 @functools.cache
-def splitter(method: str, language: str) -> Splitter:
-    """A method's tool, kept from cutting at combining marks, joiners and signs inside words."""
-    if method == "none":
-        return tokens
-    if method == "moses":
-        return _moses(language)
-    if method == "pythainlp":
-        return _thai(language)
-    cut = tool(method, language)
-    return lambda line: _mended(line, cut(line))
-
-
-@functools.cache
-def tool(method: str, language: str) -> Splitter:
-    """A method's tool as it comes."""
-    if method == "moses":
-        moses = import_extra("sacremoses", "the moses tokeniser").MosesTokenizer(language)
-        return functools.partial(moses.tokenize, escape=False)
+def tool(method: str, language: str = "") -> Splitter:
+    """Another package's tokeniser, as it comes. Only spaCy's needs the language."""
     if method == "spacy":
         try:
             blank = import_extra("spacy", "the spacy tokeniser").blank(language)
@@ -91,69 +136,9 @@ def tool(method: str, language: str) -> Splitter:
         return lambda line: [word.surface for part in pieces.findall(line) for word in tagger(part)]
     if method == "jieba":
         return functools.partial(import_extra("rjieba", "segmenting Chinese").cut)
+    if method == "pythainlp":
+        # Or importing it makes a folder in the user's home, for downloads that are not needed.
+        os.environ.setdefault("PYTHAINLP_READ_ONLY", "1")
+        thai = import_extra("pythainlp.tokenize.newmm", "segmenting Thai", "pythainlp")
+        return functools.partial(thai.segment, safe_mode=True)
     return tokens
-
-
-def _moses(language: str) -> Splitter:
-    """Moses' lists of letters are old and lack most marks. So it is shown a copy of the line in
-    which a letter that it knows stands in for the others, and the line is cut where that is."""
-    cut = tool("moses", language)
-    signs = [*_INNER_SIGNS]
-    signs += [_INNER_APOSTROPHE] * (language not in _OWN_APOSTROPHES)
-    signs += [_INNER_COLON] * (language in ("fi", "sv"))
-    signs += [_CLITIC_APOSTROPHE] * (language in ("af", "nl"))
-    inner = regex.compile("|".join(signs), regex.V1)
-
-    @functools.cache
-    def stand_in(character: str) -> str:
-        if not _IN_WORDS.match(character) or len(cut(f"a{character}a")) == 1:
-            return character
-        return {"Ll": "x", "Nd": "0"}.get(unicodedata.category(character), "X")
-
-    def split(line: str) -> list[str]:
-        line = " ".join(re.sub(r"[\x00-\x08\x0e-\x1b]", "", line).split())  # as Moses does
-        shown = inner.sub(lambda found: "x" * len(found[0]), line).replace("MULTI", "XXXXX")
-        if not line.isascii():
-            shown = "".join(map(stand_in, shown))
-            if language in _OWN_APOSTROPHES:
-                shown = shown.replace("’", "'")
-        return _mended(line, _cut_like(line.replace(" ", ""), map(len, cut(shown))))
-
-    return split
-
-
-def _thai(language: str) -> Splitter:
-    # Or importing it makes a folder in the user's home, for downloads that are not needed here.
-    os.environ.setdefault("PYTHAINLP_READ_ONLY", "1")
-    segment = import_extra("pythainlp.tokenize.newmm", "segmenting Thai", "pythainlp").segment
-    rest = splitter("moses", language)
-
-    def spaced(found: regex.Match[str]) -> str:
-        words = _mended(found[0], segment(found[0], safe_mode=True))
-        # The full stops of an abbreviation, as in พ.ศ., stay with it.
-        before = "" if found.string[: found.start()].endswith(".") else " "
-        after = "" if found.string.startswith(".", found.end()) else " "
-        return before + " ".join(words) + after
-
-    return lambda line: rest(_THAI.sub(spaced, line))
-
-
-def _cut_like(text: str, lengths: Iterable[int]) -> list[str]:
-    return [text[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
-
-
-def _mended(line: str, pieces: list[str]) -> list[str]:
-    """The pieces of a line, joined again where a cut fell inside a character or at a joiner."""
-    if not _UNBROKEN.search(line):
-        return pieces
-    boundaries = {found.start() for found in regex.finditer(r"\X", line)}
-    mended: list[str] = []
-    end = 0
-    for piece in " ".join(pieces).split():
-        start = line.find(piece, end)
-        if mended and start == end and (start not in boundaries or _NO_CUT.match(line, start)):
-            mended[-1] += piece
-        else:
-            mended.append(piece)
-        end = max(start + len(piece), end)
-    return mended

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import functools
-import json
+import itertools
 import logging
 import os
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from hiero_adj.corpus.bitext import text_pairs
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.formats import text_lines
+from hiero_adj.preparation.learning import SAMPLE, learn_tokenisers, write_tokenisers
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.support.errors import InputError, require_range
 from hiero_adj.support.files import (
@@ -22,20 +24,20 @@ from hiero_adj.support.files import (
     check_outputs,
     display_name,
     require_readable,
-    write_lines,
 )
 from hiero_adj.support.parallel import map_batches
 from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
 
-_TEXTS = ("source.txt", "target.txt", "source.cased.txt", "target.cased.txt")
-_LINES, _TOKENISERS = "lines.txt", "tokenisers.json"
+TEXTS = ("source.txt", "target.txt", "source.cased.txt", "target.cased.txt", "lines.txt")
+TOKENISERS = "tokenisers.json"
 
 
 @dataclass(frozen=True)
 class PreparedCorpus:
-    """Files that are in step. ``lines`` has each pair's line number in the raw text."""
+    """Files that are in step. ``lines`` has each pair's line number in the raw text, and
+    ``tokenisers`` are those with which any further text must be tokenised."""
 
     source: Path
     target: Path
@@ -44,9 +46,15 @@ class PreparedCorpus:
     lines: Path
     kept: int
     dropped: dict[str, int]
+    tokenisers: tuple[Tokeniser, Tokeniser]
     align: Path | None = None
     parse: Path | None = None
     target_parse: Path | None = None
+
+    @classmethod
+    def in_folder(cls, folder: PathLike, *rest: Any) -> PreparedCorpus:
+        fields: list[Any] = [*(Path(folder, name) for name in TEXTS), *rest]
+        return cls(*fields)
 
 
 def tokenise_file(
@@ -82,6 +90,7 @@ def tokenise_corpus(
     max_length: int = 80,
     max_ratio: float = 9.0,
     keep_all: bool = False,
+    learn: bool = False,
     languages: list[str] | None = None,
     encoding: str | None = None,
     faults: Faults | None = None,
@@ -91,13 +100,14 @@ def tokenise_corpus(
     """Tokenise both sides into ``folder``. Without ``target``, ``source`` is a bitext.
 
     Unless ``keep_all``, a pair is dropped if a side is empty, has more than ``max_length`` tokens
-    or more than ``max_ratio`` times the other's, or has a fault that ``faults`` records.
+    or more than ``max_ratio`` times the other's, or has a fault that ``faults`` records. With
+    ``learn``, the tokenisers are first fitted to the pairs.
     ``languages`` are the tokenisers', with any variety or script, as in pt-BR.
     """
     require_range("max_length", max_length, 1)
     require_range("max_ratio", max_ratio, 1)
     require_readable(source, target)
-    paths = [Path(folder, name) for name in (*_TEXTS, _LINES)]
+    paths = [Path(folder, name) for name in TEXTS]
     check_outputs(map(str, paths), [os.fspath(raw) for raw in (source, target) if raw])
     tokenisers = source_tokeniser, target_tokeniser
     for tokeniser in tokenisers:
@@ -108,6 +118,9 @@ def tokenise_corpus(
             pass
     languages = languages or [each.language for each in tokenisers]
     raw = text_pairs(source, target, encoding=encoding, faults=faults, languages=languages)
+    if learn:
+        first = list(itertools.islice(raw, SAMPLE))
+        tokenisers, raw = learn_tokenisers(*tokenisers, first), itertools.chain(first, raw)
     work = functools.partial(_tokenise, tokenisers)
     kept, dropped = 0, Counter[str]()
     with ExitStack() as stack:
@@ -130,12 +143,11 @@ def tokenise_corpus(
                 path=display_name(source),
                 remedy="Check that there is one sentence a line, and that the languages are right.",
             )
-    stored = {"source": source_tokeniser.to_dict(), "target": target_tokeniser.to_dict()}
-    write_lines([json.dumps(stored, indent=2)], Path(folder, _TOKENISERS))
+    write_tokenisers(tokenisers, Path(folder, TOKENISERS))
     if faults is not None:
         faults.warn()
     logger.info("Kept %s pairs%s", f"{kept:,}", f"; dropped {reasons}" if dropped else "")
-    return PreparedCorpus(paths[0], paths[1], paths[2], paths[3], paths[4], kept, dict(dropped))
+    return PreparedCorpus.in_folder(folder, kept, dict(dropped), tokenisers)
 
 
 def _tokenise(

@@ -6,13 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
+import regex
+
 from hiero_adj.preparation.casing import CaseModel, sentence_starts, with_capital
 from hiero_adj.preparation.elements import with_tags
 from hiero_adj.preparation.languages import lowercased, uppercased
 from hiero_adj.preparation.passages import Fixed, Passage
+from hiero_adj.preparation.spacing import unmarked
 from hiero_adj.preparation.tokenising import BOUNDARY, Tokeniser
 
 _CAPITAL_NOUNS = ("de", "lb", "gsw", "nds")
+_NAME = regex.compile(r"[^\p{L}\p{M}'’-]")  # in os.path, mod1 and C++, but not in a plain word
 
 
 @dataclass
@@ -42,44 +46,60 @@ class LineWriter:
 
     def write(self, passage: Passage, words: list[str], links: Iterable[tuple[int, int]]) -> str:
         """``links`` lead from the passage's tokens to the ``words`` of its translation."""
+        words = self.target.unescaped(self.source.unescaped(words))  # copies are the source's
         units = _units(passage, words, links)
         if self.case and self.target.method == "characters":
             self._case_characters(passage, units, self.case)
         elif self.case:
             self._case_words(passage, units, self.case)
+        if self.source.has_spacing and self.target.has_spacing:
+            self._space_copies(passage, units)
         texts = [unit.text for unit in units]
-        if not (passage.fixed or passage.tags.children):
-            return passage.before + self.target.detokenise(" ".join(texts))
         written = self.target.written(texts)
         for at, (left, right) in enumerate(pairwise(units), 1):
             if _stay_together(left, right, passage) and self.target.method != "characters":
                 written[at] = written[at].removeprefix(" ")
         return passage.before + with_tags(written, [unit.sources for unit in units], passage.tags)
 
+    def _space_copies(self, passage: Passage, units: list[_Unit]) -> None:
+        """Models of tokenised text know no marks of spacing, so a copy gets its original's."""
+        if self.source.orthography.tokenised or self.target.orthography.tokenised:
+            for unit in units:
+                copies = (passage.words[at] for at in sorted(unit.sources) if not unit.fixed)
+                unit.text = next((w for w in copies if unmarked(w) == unit.text), unit.text)
+
     def _case_words(self, passage: Passage, units: list[_Unit], model: CaseModel) -> None:
         language, source = self.target.language, _without_kept(passage)
         cased = [word for word in source if word.lower() != word.upper()]
-        shouted = len(cased) > 1 and all(map(str.isupper, cased))
-        heading = len(cased) > 2 and not any(map(str.islower, cased))
-        starts = sentence_starts(source)
-        forms = model.restore([unit.text for unit in units])
-        for unit, form in zip(units, forms, strict=True):
-            if unit.fixed:
+        has_case = 2 * len(cased) > sum(any(map(str.isalpha, word)) for word in source)
+        shouted = has_case and len(cased) > 1 and all(map(str.isupper, cased))
+        heading = has_case and len(cased) > 2 and not any(map(str.islower, cased))
+        starts = dict.fromkeys(sentence_starts(source))
+        as_written = set()
+        for number, form in enumerate(model.restore([unit.text for unit in units])):
+            if (unit := units[number]).fixed:
                 continue
-            known = model.forms.get(unit.text)
+            known = unit.text in model.forms
             for at in sorted(unit.sources):  # a copied word shows its case
                 word = source[at]
-                if word == unit.text or lowercased(word, self.source.language) != unit.text:
+                if lowercased(word, self.source.language) != unit.text:
                     continue
                 usual = word == with_capital(unit.text, self.source.language)
                 forced = at in starts or heading or self.source.language in _CAPITAL_NOUNS
-                if not (known and usual and forced):
+                if _NAME.search(word) or not has_case or (model.forms and not known):
+                    form = word
+                    as_written.add(number)
+                elif word != unit.text and not (known and usual and forced):
                     form = word
             unit.text = uppercased(unit.text, language) if shouted else form
-        first = source[starts[0]] if starts else ""
-        capital = first[:1].istitle() or (model.starts and not first.islower())
+        # Where the input goes on in small letters, as after "etc.", so does the translation.
+        small = {at for at in starts if has_case and source[at].islower()}
         for number, at in enumerate(sentence_starts([unit.text for unit in units])):
-            if (capital or (number and model.starts)) and not units[at].is_kept:
+            if number:
+                goes_on = any(stop + 1 in small for stop in units[at - 1].sources)
+            else:
+                goes_on = next(iter(starts), None) in small
+            if model.starts and not (goes_on or units[at].is_kept or at in as_written):
                 head, space, rest = units[at].text.partition(" ")
                 units[at].text = with_capital(head, language) + space + rest
 

@@ -57,7 +57,6 @@ def test_a_test_set_can_be_columns_of_one_table(study, sample, stages, tmp_path)
 
 
 def test_with_prepare_the_report_gives_sacrebleu_on_detokenised_text(study, sample, tmp_path):
-    pytest.importorskip("sacremoses")
     for name in ("test.en", "test.ja"):
         lines = (sample / name).read_text().splitlines()[:8]
         raw = [line.capitalize().replace(" .", ".") for line in lines]
@@ -65,8 +64,8 @@ def test_with_prepare_the_report_gives_sacrebleu_on_detokenised_text(study, samp
     test = {"source": f"{tmp_path}/test.en", "target": f"{tmp_path}/test.ja", "skip": 2}
     prepare = {"source_language": "en", "target_language": "en"}
     (found,) = study.plan(prepare=prepare, test=test, systems=ONE).run(jobs=1).data["test_sets"]
-    output = (study.out / "systems/hiero/test.1.txt").read_text().replace(" .", ".").splitlines()
-    bleu = BLEU(lowercase=True)
+    output = (study.out / "systems/hiero/test.1.final.txt").read_text().splitlines()
+    bleu = BLEU()
     expected = bleu.corpus_score(output, [raw[2:]]).score
     assert found["systems"]["hiero"]["scores"]["sacreBLEU"]["mean"] == pytest.approx(expected)
     assert found["metrics"]["sacreBLEU"]["signature"] == str(bleu.get_signature())

@@ -10,8 +10,6 @@ from hiero_adj.decoding import FixedSpan, GuidedLine
 from hiero_adj.decoding.weights import read_weights
 from hiero_adj.experiment import Translator
 
-pytest.importorskip("sacremoses")
-
 WORDS = {"the": "le", "cat": "chat", "dog": "chien", "sees": "voit", "black": "noir", ".": "."}
 RULES = [
     *(f"{source} ||| {target} ||| EgivenF=-0.1" for source, target in WORDS.items()),
@@ -83,6 +81,16 @@ def test_raw_text_comes_out_ready_for_use(export):
     assert translator.translate(given) == "Le chat noir voit Rex"
 
 
+def test_json_gives_unknown_words_and_alternatives(export, cli):
+    text = "The black cat sees Bergen, {x} and Bergen.<br>Zorn\n\n"
+    found = cli("translate", export(), "--json", "--nbest", 3, stdin=text).stdout
+    first, blank = map(json.loads, found.splitlines())
+    assert first["text"] == "Le chat noir voit Bergen, {x} and Bergen.<br>Zorn"
+    assert first["unknown"] == ["Bergen", "and", "Zorn"]
+    assert first["alternatives"][0] == first["text"] and len(set(first["alternatives"])) == 3
+    assert blank == {"text": "", "unknown": [], "alternatives": [""]}
+
+
 def test_the_switches_and_the_glossary(export, tmp_path, cli):
     folder, terms = export(), tmp_path / "terms.tsv"
     terms.write_text("guide dog\tchien d'aveugle\n")
@@ -90,7 +98,7 @@ def test_the_switches_and_the_glossary(export, tmp_path, cli):
     found = cli("translate", folder, "--glossary", terms, stdin=text).stdout
     assert found == "Chien d'aveugle voit le chien d'aveugle noir.\nOsló voit <b>\n"
     plain = Translator(folder, recase=False, protect=False)
-    assert plain.translate("Oslo sees <B>") == "osló voit < b >"
+    assert plain.translate("Oslo sees <B>") == "osló voit <b>"
     tokens = Translator(folder, tokenised=True, glossary={"the dog": "Rex ."})
     assert tokens.translate("the dog sees oslo") == "Rex . voit osló"
     with pytest.raises(SettingsError, match="only in raw text"):

@@ -83,7 +83,6 @@ def test_folders_that_hold_no_usable_system_are_explained(study, tmp_path, stage
 
 
 def test_raw_text_meets_a_corpus_with_moses_escapes(study, tmp_path):
-    pytest.importorskip("sacremoses")
     (tmp_path / "en").write_text("the man &apos;s hat .\n" * 3)
     (tmp_path / "fr").write_text("le chapeau de l&apos; homme .\n" * 3)
     (tmp_path / "links").write_text("0-3 1-4 2-2 3-1 4-5\n" * 3)
@@ -100,8 +99,7 @@ def test_raw_text_meets_a_corpus_with_moses_escapes(study, tmp_path):
 
 
 def test_two_raw_files_become_a_report_and_a_translator(study, sample, tmp_path):
-    for module in ("sacremoses", "spacy"):
-        pytest.importorskip(module)
+    pytest.importorskip("spacy")
     from spacy.util import get_installed_models
 
     if not any(name.startswith("en_") for name in get_installed_models()):

@@ -1,3 +1,4 @@
+import functools
 import json
 
 import pytest
@@ -11,7 +12,7 @@ from hiero_adj.preparation import (
     tokenise_corpus,
     tokenise_file,
 )
-from hiero_adj.preparation.parsing import find_parser
+from hiero_adj.preparation.parsing import find_parser, parse_sentences
 from hiero_adj.support.errors import InputError, MissingExtraError, SettingsError
 from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.syntax import read_annotated_corpus, read_trees
@@ -40,10 +41,11 @@ def english_parser():
 @pytest.mark.parametrize(
     ("module", "language", "method", "raw", "tokens"),
     [
-        ("sacremoses", "en", "auto", "It's A & B (twice).", "It 's A & B ( twice ) ."),
-        ("sacremoses", "fr-CA", "auto", "L'eau, c'est bon.", "L' eau , c' est bon ."),
-        ("spacy", "en", "spacy", "Don't re-enter.", "Do n't re - enter ."),
-        ("fugashi", "ja", "auto", "京都はPure Landの3.5倍。", "京都 は Pure Land の 3 . 5 倍 。"),
+        ("regex", "en", "auto", 'It\'s "A & B" (twice).', 'It\'s "￭ A & B ￭" ( twice ) .'),
+        ("sacremoses", "en", "moses", "It's A & B (twice).", "It 's A & B ( twice ) ."),
+        ("sacremoses", "fr-CA", "moses", "L'eau, c'est bon ?", "L' eau , c' est bon ?"),
+        ("spacy", "en", "spacy", "Don't re-enter.", "Do ￭n't re ￭-￭ enter ."),
+        ("fugashi", "ja", "auto", "京都はPure Landの3.5倍。", "京都 は Pure Land の 3.5 倍 。"),
         ("rjieba", "zh", "auto", "我们喜欢北京，对吗？", "我们 喜欢 北京 ， 对 吗 ？"),
     ],
 )
@@ -66,8 +68,8 @@ def test_settings_can_be_stored():
     tokeniser = Tokeniser("ja", lowercase=False)
     stored = json.loads(json.dumps(tokeniser.to_dict()))
     assert (stored["method"], Tokeniser.from_dict(stored)) == ("fugashi", tokeniser)
-    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
-        Tokeniser.from_dict(stored | {"version": 3})
+    with pytest.raises(InputError, match=r"version 4.*Upgrade"):
+        Tokeniser.from_dict(stored | {"version": 4})
 
 
 def test_filtering_keeps_all_files_in_step(file, tmp_path):
@@ -123,9 +125,42 @@ def test_parsing_keeps_our_tokens_and_lines(file, tmp_path, english_parser):
     assert [word.head for word in trees[0]].count(-1) == 1
 
 
+def test_the_parser_sees_words_without_marks_and_in_its_own_pieces(english_parser):
+    (tree,) = parse_sentences(
+        english_parser, [["We", "don't", "like", '"￭', "well-known", "cats", '￭"', "."]]
+    )
+    heads = {word.form: (word.label, tree[word.head].form) for word in tree}
+    assert heads["We"] == ("nsubj", "like") and heads["well-known"] == ("amod", "cats")
+    assert heads["don't"][1] == "like" and heads['"￭'][0] == "punct"
+
+
+def test_a_held_out_set_gets_the_tokens_of_its_training_corpus(file, tmp_path, caplog):
+    settings = PreparationSettings(source_language="fr", target_language="en")
+    lines = [f"un {word} voit l'{word}" for word in ("homme", "ours", "enfant")]
+    prepare = functools.partial(prepare_corpus, settings=settings, parse="none", align=False)
+    prepare(file("a", *lines), file("b", *lines), tmp_path / "train")
+    held = file("c", "l'âne"), file("d", "the ass")
+    for folder, like in ("tune", None), ("far/test", tmp_path / "train"):
+        made = prepare(*held, tmp_path / folder, keep_all=True, like=like)
+        assert made.source.read_text() == "l' âne\n" and "--like" not in caplog.text
+    prepare(*held, tmp_path / "far/tune", keep_all=True)
+    assert "--like" in caplog.text
+
+
+def test_preparing_replaces_and_removes_only_what_it_wrote(file, tmp_path):
+    settings = PreparationSettings(source_language="fr", target_language="en")
+    raw, out = (file("a", "un chat"), file("b", "a cat")), tmp_path / "out"
+    prepare_corpus(*raw, out, settings, parse="none")
+    prepare_corpus(*raw, out, settings, parse="none", align=False)
+    assert not (out / "links.txt").exists()
+    (out / "links.txt").write_text("0-0 1-1\n")
+    with pytest.raises(InputError, match=r"links\.txt"):
+        prepare_corpus(*raw, out, settings, parse="none", align=False)
+    assert (out / "links.txt").read_text() == "0-0 1-1\n"
+
+
 def test_raw_text_becomes_a_corpus_that_reads(shared, file, tmp_path, english_parser):
-    for module in ("fugashi", "sacremoses"):
-        pytest.importorskip(module)
+    pytest.importorskip("fugashi")
     raw = [
         file(language, *list(read_lines(shared / f"corpora/kyoto-en-ja/raw.tune.{language}"))[:12])
         for language in ("en", "ja")

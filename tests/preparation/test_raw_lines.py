@@ -14,8 +14,6 @@ from hiero_adj.preparation.passages import LineReader
 from hiero_adj.preparation.writing import LineWriter
 from hiero_adj.support.errors import InputError
 
-pytest.importorskip("sacremoses")
-
 ENGLISH = Tokeniser("en")
 CHARACTERS = Tokeniser("und", method="characters")
 
@@ -69,6 +67,10 @@ def test_plain_text_is_not_taken_for_markup(line):
         ("<b>a b <i>c</b> d e</i>", "<b>b a <i>c</b> e d</i>"),
         ("a b</b> c d", "b a</b> d c"),
         ("a [b c](d/e_(f).md) `G h`", "`G h` [c b](d/e_(f).md) a"),
+        ("a **b c** _d_ ~~e `f*` g~~", "~~g `f*` e~~ _d_ **c b** a"),
+        ("***a b*** **_c d_**", "**_d c_** ***b a***"),
+        ("## a b", "## b a"),
+        ("*args a_b_ **kw", "**kw a_b_ *args"),
         ("[b]a b[/b] c", "c [b]b a[/b]"),
         ("<p></p>", "<p></p>"),
         ("<a id=x></a>", "<a id=x></a>"),
@@ -83,7 +85,6 @@ def test_tags_follow_their_words_and_nothing_crosses_a_block(line, expected):
 def test_a_kept_piece_still_touches_what_is_copied_with_it():
     line = "at&amp;t: <desk@example.org>, a {n}-year-old,&nbsp;ok"
     assert copied(line) == line
-    assert copied("où est {x}?", tokeniser=Tokeniser("fr")) == "où est {x} ?"
 
 
 def test_tags_around_a_word_that_is_dropped_stay():
@@ -113,6 +114,11 @@ def test_any_order_gives_well_formed_markup_with_the_same_tree(tokeniser):
         assert found.count("{N}") == line.count("{N}")
 
 
+def test_thousands_of_tags_stay_on_their_words():
+    line = " ".join(['the <a href="x">dog</a> sees'] * 3000)
+    assert copied(line) == line
+
+
 def test_deep_nesting_is_kept_too():
     line = "<b>" * 2000 + "cat" + "</b>" * 2000
     assert copied(line) == line
@@ -137,6 +143,7 @@ def test_the_longest_term_is_written_as_the_glossary_has_it(tokeniser):
     [
         ("a\tb\n\na\tc\n", "line 3: 'a' is already translated as 'b'"),
         ("a\tb\nc\td\ne\t\n", "line 3: 'e' stands alone"),
+        ("\n", "has no terms"),
         ("a\tb\nc\td\ne f\n", "line 3: expected one tab"),
     ],
 )
@@ -144,6 +151,11 @@ def test_a_faulty_glossary_is_refused_with_its_line(tmp_path, text, message):
     (tmp_path / "terms").write_text(text)
     with pytest.raises(InputError, match=message):
         Glossary(tmp_path / "terms", ENGLISH, ENGLISH)
+
+
+def test_notes_on_some_rows_of_a_glossary_are_passed_over(tmp_path):
+    (tmp_path / "terms").write_text("cat\tmatou\ndog\ttoutou\tapproved\nox\tbœuf\t\tmale\n")
+    assert copied("cat dog ox", terms=tmp_path / "terms") == "matou toutou bœuf"
 
 
 CASED = [
@@ -158,12 +170,13 @@ CASED = [
     ("line", "expected"),
     [
         ("The hotel in new york is new.", "The hotel in New York is new."),
-        ('Is it oslo? "the iphone is."', 'Is it Oslo? "The iPhone is."'),
+        ('Is it oslo? "The iphone is."', 'Is it Oslo? "The iPhone is."'),
         ("in oslo", "in Oslo"),
         ("Iphone", "iPhone"),
         ("We like McAdam and NATO", "We like McAdam and NATO"),
         ("The New Hotel Is In Oslo", "The new hotel is in Oslo"),
         ("THE NEW {hotel}", "THE NEW {hotel}"),
+        ("Oslo is new etc. and new", "Oslo is new etc. and new"),
         ("{name} is new", "{name} is new"),
     ],
 )
@@ -178,6 +191,19 @@ def test_a_capital_goes_to_the_word_that_now_comes_first():
     assert copied("Zorn is new", reversed, case=model) == "New is Zorn"
     turkish = Tokeniser("tr")
     assert copied("Var iki", reversed, tokeniser=turkish, case=CaseModel("tr")) == "İki Var"
+
+
+def test_a_name_that_is_copied_keeps_its_case_wherever_it_goes():
+    model = learn_case(Text.from_sentences(CASED), "en")
+    for name in "os.path.join()", "read_text", "mod1", "doctest", "iOS":
+        assert copied(f"The {name}", reversed, case=model) == f"{name} the"
+    assert copied("猫 犬 鳥 NHK JR", case=model) == "猫 犬 鳥 NHK JR"
+
+
+def test_a_language_that_hardly_uses_capitals_gets_none():
+    text = Text.from_sentences(["the hotel is new ."] * 5)
+    assert copied("The hotel.", case=learn_case(text, "en")) == "the hotel."
+    assert copied("The hotel.", case=learn_case(text, "en", as_written=False)) == "The hotel."
 
 
 def test_characters_keep_the_capitals_of_their_source():

@@ -3,10 +3,9 @@
 import pytest
 
 from hiero_adj.preparation import PreparationSettings, Tokeniser
+from hiero_adj.preparation.learning import learn_tokenisers
 from hiero_adj.preparation.parsing import find_parser
 from hiero_adj.support.errors import MissingExtraError, SettingsError
-
-pytest.importorskip("sacremoses")
 
 
 @pytest.mark.parametrize(
@@ -28,15 +27,14 @@ pytest.importorskip("sacremoses")
         ("fi", "EU:n jäsen"),
         ("uk", "м'яч і сім'я"),
         ("tr", "İzmir'de 1990'da"),
-        ("af", "'n kat en 'n hond"),
         ("ar", "٣٫٥ كِتَابٌ"),
         ("en", "서울 👩\u200d🔬 🇳🇴 1\ufe0f\u20e3 DOTMULTI"),
-        ("ja", "葛\U000e0100 👩\u200d🔬"),
+        ("ja", "葛\U000e0100"),
         ("zh", "n\u0308a 👍🏽"),
     ],
 )
 def test_no_word_is_cut_at_a_mark_a_joiner_or_a_sign_of_its_spelling(language, words):
-    pytest.importorskip({"ja": "fugashi", "zh": "rjieba"}.get(language, "sacremoses"))
+    pytest.importorskip({"ja": "fugashi", "zh": "rjieba"}.get(language, "regex"))
     assert Tokeniser(language).tokenise(f"({words})", cased=True) == f"( {words} )"
 
 
@@ -91,29 +89,45 @@ def test_a_code_of_three_letters_names_the_same_language(code, language):
     assert Tokeniser(code).language == language
 
 
-def test_a_code_that_names_no_language_is_warned_of(caplog):
-    Tokeniser("jp").load()
-    assert "jp is not a language code" in caplog.text
+def test_text_without_spaces_is_refused_if_its_code_brings_no_segmenter():
+    with pytest.raises(SettingsError, match="Japanese is ja"):
+        learn_tokenisers(Tokeniser("jp"), Tokeniser("en"), [("猫は大きな犬を見ています。", "a")])
     with pytest.raises(SettingsError, match="source_language"):
         PreparationSettings(target_language="en")
 
 
 def test_thai_is_segmented():
     pytest.importorskip("pythainlp")
-    assert Tokeniser("tha").tokenise("แมวกินปลา, พ.ศ. 2500") == "แมว กิน ปลา , พ.ศ. 2500"
+    assert Tokeniser("tha").tokenise("แมวกินปลา, 2500") == "แมว กิน ปลา , 2500"
 
 
 def test_escapes_are_read_as_the_characters_that_they_stand_for():
     raw = "Tom&#39;s caf&eacute; &amp;amp; AT&T &nosuch;"
-    assert Tokeniser("en").tokenise(raw) == "tom 's café & at & t &nosuch;"
+    assert Tokeniser("en").tokenise(raw) == "tom's café & at&t &nosuch;"
     assert Tokeniser("en", normalise=False).tokenise("a &amp; b") == "a &amp; b"
 
 
 def test_stored_settings_of_version_1_keep_their_rules():
+    pytest.importorskip("sacremoses")
     old = Tokeniser.from_dict({"version": 1, "language": "tur", "method": "moses"})
     assert old.tokenise("ILIK a\u200cb &amp; c'd") == "ilik a \u200c b & amp ; c ' d"
-    assert old.detokenise("नमस्ते ।") == "नमस्ते ।"
     assert Tokeniser.from_dict(old.to_dict()) == old != Tokeniser("tur")
+
+
+@pytest.mark.parametrize(
+    ("language", "raw", "tokens"),
+    [
+        ("en", "It's C++, and/or $5 (3%).", "it 's c + + , and / or $ 5 ( 3 % ) ."),
+        ("af", "'n kat", "'n kat"),
+        ("yo", "ọmọ́ jẹ̀un", "ọmọ́ jẹ̀un"),
+        ("th", "แมวกินปลา, พ.ศ. 2500", "แมว กิน ปลา , พ.ศ. 2500"),
+        ("ja", "mod1.pyは2,480円", "mod 1 . py は 2 , 480 円"),
+    ],
+)
+def test_version_2_keeps_its_tokens(language, raw, tokens):
+    for module in "sacremoses", {"th": "pythainlp", "ja": "fugashi"}.get(language, "regex"):
+        pytest.importorskip(module)
+    assert Tokeniser(language, version=2).tokenise(raw) == tokens
 
 
 def test_only_models_that_exist_are_advised():

@@ -52,7 +52,7 @@ def with_preset(settings: Document, config: Document) -> Document:
     """A system's keys, or the defaults, laid over those of the preset that they name.
 
     A preset extracts by adjuncts if the training set of ``config`` has them. It decodes with marks
-    or trees only if every set comes with them.
+    or trees only if every set comes with them, or ``prepare`` names a parser to make them.
     """
     name = settings.get("preset")
     if name is None:
@@ -66,8 +66,11 @@ def with_preset(settings: Document, config: Document) -> Document:
     if is_by_character(config):  # nothing has been found that beats their defaults
         return without(settings, ["preset"])
     sets = [] if settings.get("preorder") else _sets(config)
-    marked = [bool(each.get("parse") or each.get("spans")) for each in sets] or [False]
-    trees = marked[0] and all(each.get("parse") for each in sets)
+    prepare = config.get("prepare")
+    parser = isinstance(prepare, dict) and prepare.get("source_model")
+    parsed = [bool(each.get("parse") or (parser and not each.get("spans"))) for each in sets]
+    marked = [bool(parser or each.get("parse") or each.get("spans")) for each in sets] or [False]
+    trees = marked[0] and all(parsed)
     keys = PRESETS[name](adjuncts=marked[0], marks=all(marked), trees=trees)
     return merged(keys, without(settings, ["preset"]))
 

@@ -21,7 +21,7 @@ from hiero_adj.experiment.planning.raw_text import RawText
 from hiero_adj.experiment.planning.texts import Planning, TextFiles
 from hiero_adj.experiment.stages.alignment import Align
 from hiero_adj.experiment.stages.corpora import Corpus, Lines, Marks, Parts
-from hiero_adj.experiment.stages.metrics import RawReferences, plan_metrics
+from hiero_adj.experiment.stages.metrics import RawSet, plan_metrics
 from hiero_adj.experiment.stages.sets import (
     Annotate,
     Documents,
@@ -41,6 +41,7 @@ class HeldOut:
     """A tuning or test set, as far as it is used. A generated one has no ``whole``.
 
     ``documents`` names a group for each sentence, if sentences are not independent of each other.
+    A test set that came ``raw`` has a ``filter``, with all that its finished text takes to decode.
     """
 
     name: str
@@ -50,6 +51,8 @@ class HeldOut:
     references: list[File]
     links: File | None
     documents: Output | None
+    raw: RawSet | None = None
+    filter: File | None = None
 
     @property
     def goals(self) -> list[Stage]:
@@ -146,11 +149,6 @@ class Datasets(Planning):
         self.train = replace(self.train, lines=replace(self.train.lines, held_out=stage / "all"))
         return {section: stage / f"numbers.{n}" for n, section in enumerate(draws, 1)}
 
-    def raw_references(self, part: HeldOut) -> RawReferences | None:
-        if part.whole is None or part.whole is self.train:
-            return None
-        return self.raw.references(part.whole, part.stage / "numbers")
-
     def _as_given(self, section: str, given: Sentences) -> TextFiles:
         bitexts, sources, targets = (
             list[File](map(self.inputs, given.files(key))) for key in ("bitext", "source", "target")
@@ -173,7 +171,6 @@ class Datasets(Planning):
             given=given,
             source=source,
             targets=targets,
-            raw_targets=targets,
             cased={"source": source, "target": targets[0]},
             lines=Lines(skip=given.skip, head=given.head),
             joined=joined,
@@ -210,7 +207,7 @@ class Datasets(Planning):
             return self.corpus_of(self.train, source=None)
         file: File = self.inputs(name)
         if self.config.prepare and self.config.prepare.unit == "character":
-            file = self.raw.tokenise(file, "target", what, self.train) / "text"
+            file = self.raw.tokenise(file, "target", what) / "text"
         text = self.corpus_of(self.train, source=None, target=file, lines=Lines())
         stage = FindReferences(
             title=f"keep held-out references out of {what}",
@@ -227,7 +224,7 @@ class Datasets(Planning):
             whole = self.train
             links = self._training_links() if whole.given.align or self.config.prepare else None
         else:
-            whole = self.raw.held_out(self._as_given(section, given), self.train)
+            whole = self.raw.held_out(self._as_given(section, given))
             links = self._beside(whole, "align")
         stage = self.shared(
             Select(
@@ -254,6 +251,7 @@ class Datasets(Planning):
                 encoding=self.config.encoding,
             )
             documents = self.shared(naming) / "documents"
+        raw = self.raw.untouched(name, whole, stage, self.train) if section != "tune" else None
         return HeldOut(
             name=name,
             whole=whole,
@@ -262,6 +260,8 @@ class Datasets(Planning):
             references=[stage / f"reference.{n}" for n, _ in enumerate(whole.targets, 1)],
             links=None if links is None else stage / "links",
             documents=documents,
+            raw=self.raw.to_score(raw) if raw else None,
+            filter=raw / "filter" if raw else None,
         )
 
     def _adjunct_poor(self, section: AdjunctPoorSection) -> HeldOut:

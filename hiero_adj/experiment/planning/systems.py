@@ -13,6 +13,7 @@ from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.training import TrainingPlan
 from hiero_adj.experiment.stages.decoding import LinkedSource, Score, Source, Translate
 from hiero_adj.experiment.stages.diagnosis import Diagnose, Force
+from hiero_adj.experiment.stages.finishing import Finish
 from hiero_adj.experiment.stages.smoothing import Interpolate, TraceSmoothing
 from hiero_adj.experiment.stages.system import Models
 from hiero_adj.experiment.stages.tuning import SharedTask, StartWeights, Tune
@@ -29,6 +30,7 @@ class RunPlan:
     weights: Stage
     translations: dict[str, Translate]
     scores: dict[str, Score]
+    finals: dict[str, Finish] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,14 @@ class SystemPlan:
 
     def goals(self) -> list[Stage]:
         scores = [score for run in self.runs for score in run.scores.values()]
-        return [*self.models.stages(), *scores, *self.traces.values(), *self.diagnoses.values()]
+        finals = [final for run in self.runs for final in run.finals.values()]
+        return [
+            *self.models.stages(),
+            *finals,
+            *scores,
+            *self.traces.values(),
+            *self.diagnoses.values(),
+        ]
 
 
 class Planner:
@@ -137,7 +146,8 @@ class Planner:
         # One that is not tuned still covers the tuning set, to share a tuned twin's grammar. But
         # preordering that set for nothing would cost more than it saves.
         parts = self._datasets.held_out if tune or settings.preorder is False else tests
-        models = training.models([training.text(part) for part in parts])
+        in_order = settings.preorder is False
+        models = training.models([(in_order and p.filter) or training.text(p) for p in parts])
         check_system(training, models)
         system = models.system(
             search=settings.search, mbr=int(settings.mbr), syntax=training.syntax()
@@ -160,7 +170,10 @@ class Planner:
             for part, source in zip(tests, sources, strict=True):
                 translate = self._translate(title, weighted, source, part, index)
                 run.translations[part.name] = translate
-                run.scores[part.name] = self._score(title, translate, part)
+                if self._config.prepare:
+                    run.finals[part.name] = self._finish(title, training, translate, part)
+                final = run.finals.get(part.name)
+                run.scores[part.name] = self._score(title, translate, final, part)
             runs.append(run)
         return SystemPlan(
             name=name,
@@ -228,13 +241,36 @@ class Planner:
             title=f"translate {part.name} with {title}",
             system=system,
             source=source,
-            with_links=part.links is not None,
+            with_links=part.links is not None or self._config.prepare is not None,
             references=part.references if diagnosed else None,
             characters=self._datasets.raw.characters,
         )
         return self._shared(stage)
 
-    def _score(self, title: str, translate: Translate, part: HeldOut) -> Score:
+    def _finish(
+        self, title: str, training: TrainingPlan, translate: Translate, part: HeldOut
+    ) -> Finish:
+        datasets, system = self._datasets, translate.system
+        if part.raw and part.whole and translate.source.spans:
+            scheme = datasets.marks(part.whole, "source", training.system.scheme).scheme
+            system = replace(
+                system, syntax=datasets.raw.parsing(replace(system.syntax, scheme=scheme))
+            )
+        stage = Finish(
+            title=f"write {part.name} as text for {title}",
+            source=part.raw.source if part.raw else part.source,
+            is_raw=part.raw is not None,
+            translations=translate / "translations",
+            links=translate / "links",
+            text=datasets.raw.learnt(datasets.train),
+            # A grammar that is filtered for preordered lines translates no others.
+            system=system if part.raw and training.system.preorder is False else None,
+        )
+        return self._shared(stage)
+
+    def _score(
+        self, title: str, translate: Translate, final: Finish | None, part: HeldOut
+    ) -> Score:
         links, metrics = None, self._datasets.metrics
         if part.links is not None:
             own = translate / "links"
@@ -246,7 +282,8 @@ class Planner:
             metrics=metrics,
             source=None if all(isinstance(each, str) for each in metrics) else part.source,
             links=links,
-            raw=self._datasets.raw_references(part),
+            raw=part.raw,
+            final=final / "final" if final and part.raw else None,
             characters=self._datasets.raw.characters,
         )
         return self._shared(stage)

@@ -24,18 +24,18 @@ AnyStage = TypeVar("AnyStage", bound=Stage)
 class TextFiles:
     """The tokenised files of the config's ``section``, and the ``lines`` still to be cut out.
 
-    ``cased`` is the text that a parser should see, for each side. ``raw_targets`` are the
-    targets before tokenising.
+    ``cased`` is the text that a parser should see, for each side. ``raw`` is the set as it
+    was given, if it was tokenised here.
     """
 
     section: str
     given: Sentences
     source: File
     targets: list[File]
-    raw_targets: list[File]
     cased: dict[Side, File]
     lines: Lines
     joined: Join | None = None
+    raw: TextFiles | None = None
 
 
 class Planning:

@@ -22,7 +22,7 @@ from hiero_adj.evaluation.references import numbered, warn_of_blanks
 from hiero_adj.evaluation.word_order import WordOrder
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
-from hiero_adj.experiment.stages.metrics import PlannedMetric, RawReferences, loaded
+from hiero_adj.experiment.stages.metrics import PlannedMetric, RawSet, loaded, reads_final_text
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import read_spans
@@ -138,7 +138,8 @@ class LinkedSource:
 class Score(Stage):
     """Statistics for each sentence, from which the report draws scores and significance.
 
-    Tokens that are ``characters`` are joined into words for every metric but BLEU.
+    Tokens that are ``characters`` are joined into words for every metric but BLEU. If the set is
+    ``raw``, the metrics that need no tokens compare the ``final`` text with its references.
     """
 
     translations: File
@@ -146,7 +147,8 @@ class Score(Stage):
     metrics: list[PlannedMetric]
     source: File | None = None
     links: LinkedSource | None = None
-    raw: RawReferences | None = None
+    raw: RawSet | None = None
+    final: File | None = None
     characters: Tokeniser | None = None
 
     def run(self, work: Work) -> Summary:
@@ -159,19 +161,22 @@ class Score(Stage):
             return list(map(self.characters.detokenise, lines)) if self.characters else lines
 
         order = self.links.read(work) if self.links else None
+        on_text = [each for each in self.metrics if self.raw and reads_final_text(each)]
         statistics: dict[str, Any] = measure(
             joined(translations),
             list(map(joined, references)),
-            metrics=loaded(self.metrics),
+            metrics=loaded([each for each in self.metrics if each not in on_text]),
             sources=joined(work.lines(self.source)) if self.source else None,
             order=order,
             as_is=self.characters is not None,
         )
         if self.characters:
             statistics |= measure(translations, references, metrics=[], order=order)
-        if self.raw:
-            metric = Metric(self.raw.metric(), self.raw.read(work))
-            statistics[metric.name] = metric.statistics(translations)
+        if self.raw and self.final:
+            untouched = list(map(work.lines, self.raw.references))
+            for each in loaded(on_text) + self.raw.metrics():
+                metric = Metric(each, untouched, sources=work.lines(self.raw.source))
+                statistics[metric.name] = metric.statistics(work.lines(self.final))
         np.savez(work.folder / "statistics.npz", **statistics)
         return {"bleu": Metric("bleu", references).from_totals(statistics["BLEU"].sum(0)).score}
 

@@ -10,15 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from hiero_adj.corpus.formats import text_lines
 from hiero_adj.evaluation.base import TextOptions
 from hiero_adj.evaluation.command import CommandMetric
 from hiero_adj.evaluation.metrics import MetricLike, load_metrics, metric_file
 from hiero_adj.evaluation.standard import DetokenisedBleu
 from hiero_adj.experiment.config.schema import ScorerSection
 from hiero_adj.experiment.engine.inputs import Input, Inputs
-from hiero_adj.experiment.engine.stage import UNKEYED, File, Work
-from hiero_adj.preparation import Tokeniser
+from hiero_adj.experiment.engine.stage import UNKEYED, File
 
 logger = logging.getLogger(__name__)
 
@@ -49,23 +47,15 @@ class OutsideScorer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RawReferences:
-    """A test set's references as the user gave them, and the ``numbers`` of the lines in use."""
+class RawSet:
+    """A test set as the user gave it. With ``tokenize`` it gets sacreBLEU's own BLEU too."""
 
-    files: list[File]
-    numbers: File
-    encoding: str | None
-    tokeniser: Tokeniser
-    tokenize: str
+    source: File
+    references: list[File]
+    tokenize: str | None
 
-    def metric(self) -> MetricLike:
-        options = TextOptions(self.tokenize, self.tokeniser.lowercase)
-        return DetokenisedBleu(self.tokeniser.detokenise, options)
-
-    def read(self, work: Work) -> list[list[str]]:
-        numbers = list(map(int, work.lines(self.numbers)))
-        texts = (list(text_lines(work.path(each), encoding=self.encoding)) for each in self.files)
-        return [[lines[number - 1] for number in numbers] for lines in texts]
+    def metrics(self) -> list[MetricLike]:
+        return [DetokenisedBleu(TextOptions(self.tokenize))] if self.tokenize else []
 
 
 PlannedMetric: TypeAlias = str | MetricInFile | OutsideScorer
@@ -84,6 +74,11 @@ def plan_metrics(
             planned.append(entry)
     load_metrics(loaded(planned))  # a fault shows before any work
     return planned
+
+
+def reads_final_text(metric: PlannedMetric) -> bool:
+    """The others compare words, and so read the system's tokens."""
+    return isinstance(metric, OutsideScorer) or str(metric).strip().lower() == "chrf"
 
 
 def loaded(metrics: Sequence[PlannedMetric]) -> list[MetricLike]:

@@ -3,45 +3,93 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
-from hiero_adj.corpus import Faults, Text, read_text
-from hiero_adj.corpus.formats import text_lines
-from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
+from hiero_adj.corpus import Faults, Text
+from hiero_adj.corpus.formats import TextFile, text_lines
+from hiero_adj.corpus.formats.reading import Role
+from hiero_adj.experiment.engine.inputs import Input
+from hiero_adj.experiment.engine.stage import File, Output, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, Lines
-from hiero_adj.preparation import (
-    Tokeniser,
-    parse_text,
-    tokenise_corpus,
-    tokenise_file,
-)
+from hiero_adj.preparation import Tokeniser, parse_text, tokenise_corpus, tokenise_file
 from hiero_adj.preparation.casing import learn_case
-from hiero_adj.preparation.escapes import escaped, is_escaped
-from hiero_adj.preparation.parsing import find_parser
-from hiero_adj.preparation.tokenising import BOUNDARY
-from hiero_adj.support.files import (
-    allow_replacing,
-    read_blocks,
-    read_lines,
-    write_lines,
-)
+from hiero_adj.preparation.learning import learn_tokenisers, read_tokenisers, write_tokenisers
+from hiero_adj.preparation.parsing import find_parser, parser_versions
+from hiero_adj.preparation.tokenising import AS_IT_IS, BOUNDARY
+from hiero_adj.support.files import write_lines
+from hiero_adj.support.files.reading import lines_of
+from hiero_adj.system import TextHandling
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearntText:
+    """The files in which stages leave what the training text teaches of reading and writing."""
+
+    tokenisers: Output
+    case_model: Output | None = None
+    most_words: Output | None = None
+
+    def stages(self) -> list[Stage]:
+        return [file.stage for file in (self.tokenisers, self.case_model, self.most_words) if file]
+
+    def read(self, path: Callable[[File], Path]) -> TextHandling[Path]:
+        source, target = read_tokenisers(path(self.tokenisers))
+        return TextHandling(
+            source=source,
+            target=target,
+            case_model=path(self.case_model) if self.case_model else None,
+            most_words=int(path(self.most_words).read_text()) if self.most_words else 0,
+        )
+
+
+def raw_lines(work: Work, file: File, role: Role, encoding: str | None) -> Iterator[str]:
+    """A text's lines as they were given. Its faults are reported where it is tokenised."""
+    encoding = encoding if isinstance(file, Input) else None
+    return lines_of(TextFile(work.path(file), encoding=encoding, faults=Faults()).blocks(role))
+
+
+class LearnTokenisers(Stage):
+    source: File
+    target: File
+    lines: Lines
+    tokenisers: tuple[Tokeniser, Tokeniser]
+    tokenised: bool
+    encoding: str | None = None
+
+    def require_tools(self) -> None:
+        for tokeniser in () if self.tokenised else self.tokenisers:
+            tokeniser.load()
+
+    def run(self, work: Work) -> Summary:
+        source = raw_lines(work, self.source, "src", self.encoding)
+        target = raw_lines(work, self.target, "ref", self.encoding)
+        rows = self.lines.as_slice()
+        pairs = islice(zip(source, target, strict=False), rows.start, rows.stop)
+        learnt = learn_tokenisers(*self.tokenisers, pairs, tokenised=self.tokenised)
+        write_tokenisers(learnt, work.folder / "tokenisers.json")
+        return {"versions": learnt[0].versions("source") | learnt[1].versions("target")}
 
 
 class TokeniseCorpus(Stage):
-    """Tokenises and filters the training pairs. Its lines are cut out first, to save the work."""
+    """Tokenises and filters the training pairs. Its lines are cut out first, to save the work.
+
+    Without ``tokenisers`` it only filters.
+    """
 
     corpus: Corpus
-    tokenisers: tuple[Tokeniser, Tokeniser]
+    tokenisers: File | None
     max_length: int
     max_ratio: float
     languages: list[str] | None = None
 
-    def require_tools(self) -> None:
-        for tokeniser in self.tokenisers:
-            tokeniser.load()
-
     def run(self, work: Work) -> Summary:
+        source = target = AS_IT_IS
+        if self.tokenisers:
+            source, target = read_tokenisers(work.path(self.tokenisers))
         dataset = self.corpus.dataset(work)
         raw: list[Any] = [dataset.source, dataset.target]
         encoding = dataset.encoding_of("source")
@@ -56,8 +104,8 @@ class TokeniseCorpus(Stage):
             raw[0],
             raw[1],
             work.folder,
-            source_tokeniser=self.tokenisers[0],
-            target_tokeniser=self.tokenisers[1],
+            source_tokeniser=source,
+            target_tokeniser=target,
             max_length=self.max_length,
             max_ratio=self.max_ratio,
             languages=self.languages,
@@ -69,53 +117,38 @@ class TokeniseCorpus(Stage):
 
 
 class Tokenise(Stage):
-    """Tokenises held-out text, of which no line is dropped.
-
-    ``like`` is training text that came tokenised. If that has Moses' escapes, so will this.
-    """
+    """Tokenises held-out text, of which no line is dropped."""
 
     text: File
-    tokeniser: Tokeniser
+    tokenisers: File
+    is_target: bool
     encoding: str | None = None
-    like: File | None = None
-    like_encoding: str | None = None
-
-    def require_tools(self) -> None:
-        self.tokeniser.load()
 
     def run(self, work: Work) -> Summary:
         tokenise_file(
             work.path(self.text),
             work.folder / "text",
-            self.tokeniser,
+            read_tokenisers(work.path(self.tokenisers))[self.is_target],
             cased_output=work.folder / "cased",
             encoding=self.encoding,
             **work.running,
         )
-        if self.like and is_escaped(read_blocks(work.path(self.like), encoding=self.like_encoding)):
-            for path in (work.folder / "text", work.folder / "cased"):
-                lines = list(map(escaped, read_lines(path)))
-                allow_replacing(path)
-                write_lines(lines, path)
         return {}
 
 
 class LearnCase(Stage):
-    """``text`` is the training target, tokenised but not lowercased."""
+    """The target of ``corpus`` is tokenised, and has its capitals if it is ``as_written``."""
 
-    text: File
-    lines: Lines
+    corpus: Corpus
     tokeniser: Tokeniser
-    encoding: str | None = None
-    skip_faulty: bool = False
+    as_written: bool
 
     def run(self, work: Work) -> Summary:
-        faults = Faults() if self.skip_faulty else None
-        text = read_text(work.path(self.text), encoding=self.encoding, faults=faults)
-        text, in_words = self.lines.cut(work, text, text), self.tokeniser.method != "characters"
+        text, in_words = self.corpus.text(work, "target"), self.tokeniser.method != "characters"
         if not in_words:
             text = Text.from_sentences(map(self.tokeniser.detokenise, text.lines()))
-        model = learn_case(text, self.tokeniser.language, sentences=in_words)
+        language = self.tokeniser.language
+        model = learn_case(text, language, sentences=in_words, as_written=self.as_written)
         model.save(work.folder / "model")
         return {"words": len(model.forms)}
 
@@ -129,7 +162,9 @@ class CountWords(Stage):
     def run(self, work: Work) -> Summary:
         lines = text_lines(work.path(self.text), encoding=self.encoding)
         sizes = Counter(line.split(" ").count(BOUNDARY) - 1 for line in lines)
-        return {"most_words": max(sizes) if sizes[1] >= 0.9 * sizes.total() else 0}
+        most = max(sizes) if sizes[1] >= 0.9 * sizes.total() else 0
+        write_lines([str(most)], work.folder / "most")
+        return {}
 
 
 class Parse(Stage):
@@ -151,7 +186,7 @@ class Parse(Stage):
             encoding=self.encoding,
             **work.running,
         )
-        return {"model": model}
+        return {"model": model, "versions": parser_versions(model)}
 
     def outcome(self, summary: Summary) -> str:
         return str(summary["model"])
