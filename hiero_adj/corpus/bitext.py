@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 
 from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.formats import TextFile
-from hiero_adj.corpus.formats.tables import table_kind, unquoted, without_comments
+from hiero_adj.corpus.formats.tables import AS_CSV, table_kind, unquoted, without_comments
 from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
 from hiero_adj.corpus.languages import require_right_way_round
 from hiero_adj.corpus.text import Text, TextBuilder
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import PathLike, display_name, peek
+from hiero_adj.support.files import PathLike, display_name, peek, split_part
 from hiero_adj.support.files.reading import lines_of
 from hiero_adj.support.progress import Progress, silent
 
@@ -83,7 +83,14 @@ def text_pairs(
         sides = lines_of(files[0].blocks("src", first)), lines_of(files[1].blocks("ref", second))
         pairs = _in_step(sides, (display_name(source), display_name(target)))
     head = list(itertools.islice(pairs, _PAIRS_TO_JUDGE))
-    if languages:
+    if languages and head:
+        if target is None and set(map(str.lower, head[0])) == set(map(str.lower, languages)):
+            file = split_part(source)[0]
+            raise InputError(
+                "its first row names the languages, and is no pair of sentences",
+                path=display_name(file),
+                remedy=f"Choose the columns by these headings: {file}#{','.join(languages)}.",
+            )
         require_right_way_round(head, languages, display_name(source))
     return itertools.chain(head, pairs)
 
@@ -116,8 +123,9 @@ def _separator(sample: list[bytes], name: str) -> str:
         separator: Counter(len(pattern.split(line.strip(b"\t"))) for line in sample if line)
         for separator, pattern in _SEPARATORS.items()
     }
+    lines = [*sample, *(line.strip(b"\t") for line in sample)]
     best = max(
-        _SEPARATORS, key=lambda each: sum(len(_SEPARATORS[each].split(s)) == 2 for s in sample)
+        _SEPARATORS, key=lambda each: sum(len(_SEPARATORS[each].split(s)) == 2 for s in lines)
     )
     if 2 * widths[best][2] > widths[best].total():
         return best
@@ -152,7 +160,7 @@ def _split_lines(
                     path=name,
                     line=first_line + done + at,
                     remedy="Write `source ||| target`, give each side a file of its own, or choose "
-                    f"columns of a table, as in {name}#1,2.",
+                    f"columns of a table, as in {name}#1,2. {AS_CSV}",
                 )
                 report(faults, "unreadable pair", done + at, error)
         done += len(rows)

@@ -21,7 +21,7 @@ from hiero_adj.support.files import PathLike, require_readable
 from hiero_adj.support.parallel import run_readers
 from hiero_adj.support.progress import Progress, silent
 
-_PAIRS_WITHOUT_ZERO = 20
+_ENOUGH_PAIRS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,10 +127,23 @@ def checked_corpus(
     links = links.emptied(
         np.flatnonzero((links.lengths > 0) & ((source.lengths == 0) | (target.lengths == 0)))
     )
+    _refuse_other_convention(links, source, target, skipping=faults is not None)
     if faults is not None:
         check_links(links, source, target, faults=faults)
         links = links.emptied(sorted(faults.sentences))
     return ParallelCorpus(source, target, links)
+
+
+def _refuse_other_convention(links: Links, source: Text, target: Text, *, skipping: bool) -> None:
+    """Links that are reversed or count from 1 are misread even where they are in range."""
+    if not len(links.pairs):
+        return
+    doubtful = len(links) >= _ENOUGH_PAIRS and links.pairs.min() > 0
+    if skipping and not doubtful:
+        lengths = np.stack([source.lengths, target.lengths], axis=1)
+        doubtful = np.count_nonzero((link_reach(links) > lengths).any(axis=1)) >= _ENOUGH_PAIRS
+    if doubtful and (advice := misreading(links, source, target)):
+        raise InputError("the links do not fit the text", path=links.path, remedy=advice)
 
 
 def matched(links: Links, source: Text, target: Text) -> Links:
@@ -225,7 +238,7 @@ def misreading(links: Links, source: Text, target: Text) -> str | None:
         (True, True): "be reversed and count from 1. Use --reverse-links --links-from-one.",
     }
     # Where the last words are never linked, counting from 1 shows only in the missing zeros.
-    telling = no_zero and len(reach) >= _PAIRS_WITHOUT_ZERO
+    telling = no_zero and len(reach) >= _ENOUGH_PAIRS
     for reverse, from_one in advice:
         plausible = (no_zero and (plain or telling)) if from_one else (plain and not telling)
         if plausible and 10 * outside(reverse, from_one) <= plain:

@@ -160,7 +160,7 @@ class Dataset(Settings):
             getattr(self, parse),
             text,
             scheme=self._schemes[side],
-            held_out=held_out,
+            training=not held_out,
             jobs=jobs,
             **how,
         )

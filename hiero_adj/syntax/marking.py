@@ -26,6 +26,7 @@ from hiero_adj.syntax.trees import PART, Names, Trees, joined
 logger = logging.getLogger(__name__)
 
 _SENTENCES_TO_DETECT = 1000
+_SENTENCES_TO_JUDGE = 20
 _SENTENCES_IN_A_BLOCK = 4096
 _MAX_LABELS = np.iinfo(np.int16).max
 
@@ -59,7 +60,7 @@ def mark_blocks(
     scheme: Scheme | PathLike | None,
     faults: Faults | None,
     *,
-    needs_adjuncts: bool = False,
+    training: bool = False,
 ) -> MarkedSpans:
     """As `mark_spans`, for at least one block of trees, of which only the spans are kept."""
     chosen = None if scheme is None else load_scheme(scheme)
@@ -91,7 +92,8 @@ def mark_blocks(
         labels_seen.update(_label_counts(trees))
         done += len(trees)
     starts, ends, marks, heads, labels, lengths = columns.arrays()
-    _judge(chosen, labels_seen, bool(marks.any()), first.path, expected=needs_adjuncts)
+    expected = scheme is not None and (training or done >= _SENTENCES_TO_JUDGE)
+    _judge(chosen, labels_seen, bool(marks.any()), first.path, expected=expected)
     offsets, names = offsets_of(lengths), first.names.labels
     return MarkedSpans(starts, ends, marks, offsets, heads, labels, names, first.path, chosen.name)
 

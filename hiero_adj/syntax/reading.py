@@ -66,19 +66,19 @@ def annotate(
     scheme: Scheme | PathLike | None = None,
     encoding: str | None = None,
     faults: Faults | None = None,
-    held_out: bool = False,
+    training: bool = False,
     jobs: int = 1,
     progress: Progress = silent,
 ) -> MarkedSpans:
     """The marked spans of a parse file: `read_trees` and `mark_spans`, a block at a time.
 
-    A given ``scheme`` must find an adjunct, unless these are a few ``held_out`` sentences. With
-    more than one job, a second thread decompresses.
+    A given ``scheme`` must find an adjunct in 20 sentences, or in however few for ``training``.
+    With more than one job, a second thread decompresses.
     """
     blocks = _blocks(path, text, encoding, faults)
     with closing(read_ahead(blocks, _BLOCKS_AHEAD) if jobs > 1 else blocks) as blocks:
         trees = _trees(blocks, display_name(path), text, faults, progress)
-        return mark_blocks(trees, scheme, faults, needs_adjuncts=bool(scheme) and not held_out)
+        return mark_blocks(trees, scheme, faults, training=training)
 
 
 def _blocks(

@@ -112,3 +112,15 @@ def test_faulty_pairs_can_be_skipped_and_counted(files):
 def test_pairs_with_an_empty_side_or_no_links_are_skipped(files):
     corpus = read_corpus(*files("a\n\na\na\n", "x\nx\n \nx\n", "0-0\n0-0\n\n\n"))
     assert (len(corpus), corpus.skipped, corpus[1:].skipped) == (4, 3, 3)
+
+
+@pytest.mark.parametrize(
+    ("links", "advice"),
+    [(["1-1 2-1"] * 20, "--links-from-one"), (["0-0 1-2"] * 20 + ["0-1"], "--reverse-links")],
+)
+def test_links_in_another_convention_are_never_skipped_or_used(tmp_path, links, advice):
+    files = {"f": ["a b c"] * len(links), "e": ["x y"] * len(links), "links": links}
+    for name, lines in files.items():
+        (tmp_path / name).write_text("\n".join(lines))
+    with pytest.raises(InputError, match=advice):
+        read_corpus(*(tmp_path / name for name in files), faults=Faults())

@@ -161,6 +161,17 @@ def test_comments_count_as_lines_in_a_message(file, name, rows):
     assert error.value.line == 4
 
 
+def test_a_tab_after_every_row_is_passed_over(file):
+    assert pairs(file("a\tx\t\nb\ty\t\n")) == (["a", "b"], ["x", "y"])
+
+
+def test_headings_that_name_the_languages_are_no_pair(file):
+    path = file("FR\tEN\noui\tyes\n")
+    with pytest.raises(InputError, match="text#en,fr"):
+        text_pairs(path, None, languages=["en", "fr"])
+    assert list(text_pairs(f"{path}#en,fr", None, languages=["en", "fr"])) == [("yes", "oui")]
+
+
 def test_json_lines_are_read_by_key(file):
     rows = [{"id": 1, "translation": {"fr": e, "en": f}} for f, e in zip(*PAIRS, strict=True)]
     path = file("".join(json.dumps(row) + "\n" for row in rows))

@@ -88,13 +88,16 @@ def test_finding_no_adjuncts_draws_a_warning(caplog):
     assert "these trees have no adjuncts" in caplog.text
 
 
-def test_a_given_scheme_must_find_adjuncts_unless_in_held_out_sentences(tmp_path):
+def test_a_given_scheme_must_find_adjuncts_unless_in_a_few_sentences(tmp_path):
     parse, scheme = tmp_path / "parse", tmp_path / "mine.yaml"
     parse.write_text("1\tbig\t_\tADJ\tJJ\t_\t2\tamod\t_\t_\n2\tcat\t_\tX\tNN\t_\t0\tROOT\t_\t_\n")
     scheme.write_text("adjuncts: {label: appos}\n")
     with pytest.raises(InputError, match="finds no adjuncts at all"):
+        annotate(parse, scheme=scheme, training=True)
+    assert not annotate(parse, scheme=scheme).is_adjunct.any()
+    parse.write_text((parse.read_text() + "\n") * 20)
+    with pytest.raises(InputError, match="finds no adjuncts at all"):
         annotate(parse, scheme=scheme)
-    assert not annotate(parse, scheme=scheme, held_out=True).is_adjunct.any()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.syntax import MarkedSpans, read_annotated_corpus, read_spans, write_spans
+from hiero_adj.syntax import MarkedSpans, mark_spans, read_annotated_corpus, read_spans, write_spans
+from hiero_adj.syntax.trees import Trees, Word
 from tests.syntax.notation import conll
 
 POSITION = st.integers(0, 3) | st.integers(0, 16_383)
@@ -75,3 +76,14 @@ def test_the_command_stops_with_status_2_unless_told_to_skip(cli, corpus):
     done = cli(*command, "--skip-faulty")
     assert done.stdout == "C:0-2 A:0-1\n\n\nC:0-2 A:0-1\n"
     assert "skipped 1 for 'parse does not match the text'" in done.stderr
+
+
+def test_files_with_their_own_labels_are_joined_by_name():
+    sentences = [
+        [Word("big", 1, "amod", "ADJ", "JJ"), Word("cats", -1, "ROOT", "NOUN", "NNS")],
+        [Word("go", -1, "ROOT", "VERB", "VB"), Word("now", 0, "advmod", "ADV", "RB")],
+    ]
+    parts = [Trees.from_sentences([each]) for each in sentences]
+    assert list(Trees.join(parts)) == sentences
+    marked = [mark_spans(part, "spacy") for part in parts]
+    assert list(MarkedSpans.join(marked)) == [each[0] for each in marked]

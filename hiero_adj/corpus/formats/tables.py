@@ -12,6 +12,7 @@ from hiero_adj.corpus.formats.records import Record, one_line
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files.reading import lines_of
 
+AS_CSV = "If a spreadsheet's cells hold tabs or line breaks, save it as CSV."
 _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*)"(?=[\t\n])')
@@ -50,7 +51,7 @@ def table_records(
                 f"the row has {len(row)} columns, but the first has {width}",
                 path=name,
                 line=line,
-                remedy="Look for a separator that is missing, or stands inside a sentence.",
+                remedy=f"Look for a separator that is missing, or is inside a sentence. {AS_CSV}",
             )
             report(faults, "unreadable row", sentence, error)
             row = []
