@@ -1,11 +1,11 @@
 """The n-gram lines of ARPA files, to arrays and back."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY, isfinite
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.intrinsics cimport leading_zeros, prefetch
 from hiero_adj._kernels.common.numbers cimport read_real
 from hiero_adj._kernels.corpus.tokens cimport Field, put_shortest, separates
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
@@ -125,8 +125,45 @@ cdef Py_ssize_t count_lines(const char* at, const char* end) noexcept nogil:
     return lines
 
 
+# For the floats from 2**-6 up to 8, by binary exponent: the decimal places at which neighbouring
+# floats are from 1 to 10 units apart, as a power of ten; and what then makes nine places of them.
+cdef uint64_t[9] SCALES = [10**9] * 3 + [10**8] * 3 + [10**7] * 3
+cdef uint64_t[9] FILLS = [1] * 3 + [10] * 3 + [100] * 3
+
+
+cdef inline char* put_logarithm(char* out, float value) noexcept nogil:
+    """As `put_shortest`, but in one step for the usual values. May write 12 bytes in any case.
+
+    At most one multiple of ten units reads back as the value. Failing that, the nearest unit does.
+    """
+    cdef uint32_t bits = 0
+    memcpy(&bits, &value, 4)
+    cdef uint32_t size = (bits >> 23) - (256 + 121), mantissa = bits & 0x7FFFFF
+    if size > 8 or mantissa == 0:  # the float below a power of two is nearer than that above
+        return put_shortest(out, value)
+    cdef uint64_t scale = SCALES[size], shift = 30 - size
+    cdef uint64_t exact = 2 * <uint64_t>(mantissa | 0x800000) * scale
+    cdef uint64_t tens = ((exact + scale) >> shift) // 10 * 10
+    cdef uint64_t nearest = (exact + (1ULL << (shift - 1)) - 1 + (exact >> shift & 1)) >> shift
+    cdef uint64_t digits = FILLS[size] * (
+        nearest + ((tens - nearest) & -<uint64_t>(tens << shift > exact - scale)))
+    cdef uint64_t first = digits // 100000000, rest = digits % 100000000
+    # Eight digits, a byte each, by halving three times.
+    rest = rest // 10000 | (rest % 10000) << 32
+    digits = (rest * 10486 >> 20) & 0x7F0000007FULL
+    rest = digits | (rest - 100 * digits) << 16
+    digits = (rest * 103 >> 10) & 0x000F000F000F000FULL
+    rest = digits | (rest - 10 * digits) << 8
+    out[0], out[1], out[2], out[3] = c'-', c'0' + first // 10, c'.', c'0' + first % 10
+    digits = rest | 0x3030303030303030ULL
+    memcpy(out + 4, &digits, 8)
+    if rest == 0:
+        return out + (4 if first % 10 else 2)
+    return out + 12 - (leading_zeros(rest) >> 3)
+
+
 def format_ngrams(
-    const uint32_t[:, ::1] words not None,
+    const uint32_t[:, :] words not None,
     const float[::1] probs not None,
     const float[::1] backoffs,
     Vocabulary vocabulary not None,
@@ -136,38 +173,39 @@ def format_ngrams(
     cdef bint with_backoff = backoffs is not None
     if probs.shape[0] != rows or with_backoff and backoffs.shape[0] != rows:
         raise ValueError("the arrays differ in length")
-    if words.size and np.max(words) >= vocabulary.size():
-        raise ValueError("a word id is out of range")
     cdef const char* letters = vocabulary.letters.data()
-    cdef Py_ssize_t letters_end = vocabulary.letters.size()
-    cdef vector[char] text
-    cdef size_t used = 0, needed, length
-    cdef uint32_t word
-    cdef char* at
+    cdef const int64_t* bounds = vocabulary.bounds.data()
+    cdef int64_t start, length, last_short = <int64_t>vocabulary.letters.size() - SHORT_WORD
+    cdef size_t word, n_words = vocabulary.size(), room = rows * (2 * NUMBER_BYTES + order) + 1
     with nogil:
-        text.resize(rows * (NUMBER_BYTES + 8 * order))
         for row in range(rows):
-            needed = used + 2 * NUMBER_BYTES + order + 3
-            for k in range(order):
-                needed += vocabulary.bounds[words[row, k] + 1] - vocabulary.bounds[words[row, k]]
-            if needed > text.size():
-                text.resize(2 * needed)
-            at = put_shortest(text.data() + used, probs[row])
             for k in range(order):
                 word = words[row, k]
-                length = vocabulary.bounds[word + 1] - vocabulary.bounds[word]
+                if word >= n_words:
+                    raise ValueError("a word id is out of range")
+                room += bounds[word + 1] - bounds[word]
+                prefetch(letters + bounds[word])
+    lines = np.empty(room, np.uint8)
+    cdef uint8_t[::1] text = lines
+    cdef char* at = <char*>&text[0]
+    with nogil:
+        for row in range(rows):
+            at = put_logarithm(at, probs[row])
+            for k in range(order):
+                word = words[row, k]
+                start, length = bounds[word], bounds[word + 1] - bounds[word]
                 at[0] = c' ' if k else c'\t'
-                if length <= SHORT_WORD and vocabulary.bounds[word] + SHORT_WORD <= letters_end:
-                    memcpy(at + 1, letters + vocabulary.bounds[word], SHORT_WORD)
+                if length <= SHORT_WORD and start <= last_short:
+                    memcpy(at + 1, letters + start, SHORT_WORD)
                 else:
-                    memcpy(at + 1, letters + vocabulary.bounds[word], length)
+                    memcpy(at + 1, letters + start, length)
                 at += 1 + length
             # The tab also keeps a word's final CR from being taken for part of the line's end.
             if with_backoff or (at - 1)[0] == c'\r':
                 at[0] = c'\t'
                 at += 1
             if with_backoff:
-                at = put_shortest(at, backoffs[row])
+                at = put_logarithm(at, backoffs[row])
             at[0] = c'\n'
-            used = at + 1 - text.data()
-    return PyBytes_FromStringAndSize(text.data(), used)
+            at += 1
+    return lines[:at - <char*>&text[0]].data

@@ -4,14 +4,14 @@
 from libcpp.vector cimport vector
 
 cdef enum:
-    SPARE_BUCKETS = 256  # also the longest search that an insertion may need
+    SPARE_BUCKETS = 256  # only the first half may overflow, so that no search leaves the table
+    LONGEST_SEARCH = 1024
     LOOK_AHEAD = 16  # n-grams whose buckets are fetched together
     # A file's own count is believed only this far before its n-grams have been seen.
     TRUSTED_COUNT = 1 << 25
 
-# At 2.4 entries a bucket, one bucket in nine overflows.
-cdef double PLANNED_LOAD = 0.6
-cdef double HIGHEST_LOAD = 0.75
+cdef double PLANNED_LOAD = 0.9
+cdef double HIGHEST_LOAD = 0.93
 
 
 cdef new_buckets(Py_ssize_t entries):
@@ -27,14 +27,17 @@ cdef new_buckets(Py_ssize_t entries):
 cdef inline LmEntry* claim(LmBuckets* table, uint64_t code) noexcept nogil:
     """A free slot for a hash that is absent; NULL if there is none near its home."""
     cdef LmEntry* bucket = lm_home(table, code)
+    cdef uint64_t skip = lm_skip(table, code)
     cdef int slot
-    for _ in range(SPARE_BUCKETS):
+    for _ in range(LONGEST_SEARCH):
         for slot in range(LM_BUCKET):
             if bucket[slot].key == 0:
                 bucket[slot].key = lm_fingerprint(code)
                 return bucket + slot
-        bucket.key |= LM_OVERFLOW
-        bucket += LM_BUCKET
+        if bucket >= table.slots + LM_BUCKET * (table.homes + SPARE_BUCKETS // 2):
+            break
+        bucket[skip % LM_BUCKET].key |= LM_OVERFLOW
+        bucket += LM_BUCKET * (skip + 1)
     return NULL
 
 
@@ -126,7 +129,7 @@ cdef class TableBuilder:
         self.unigram_array["key"] |= entry_flags(extends_left, extends_right)
 
     def finish(self, index):
-        return NgramTable(self.order, index, self.unigram_array, self.ngram_array)
+        return NgramTable(self.order, index, self.unigram_array, self.ngram_array, LM_SPREAD)
 
     cdef LmEntry* insert(
         self, const uint32_t* words, int length, uint64_t code, const float* prob, float backoff
@@ -160,12 +163,13 @@ cdef class TableBuilder:
     cdef int make_room(self, Py_ssize_t more) except -1:
         cdef Py_ssize_t needed = self.codes.size() + more
         if needed > HIGHEST_LOAD * LM_BUCKET * self.table.homes:
-            self.resize(min(self.expected, 8 * needed) if needed < self.expected else needed)
+            self.resize(min(self.expected, 8 * needed) if needed < self.expected
+                        else needed + needed // 8)
         return 0
 
     cdef int resize(self, Py_ssize_t entries) except -1:
         larger = new_buckets(entries)
-        cdef LmBuckets table = view_buckets(larger)
+        cdef LmBuckets table = view_buckets(larger, LM_SPREAD)
         cdef LmEntry* old
         cdef LmEntry* entry
         cdef uint64_t code

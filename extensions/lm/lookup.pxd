@@ -73,9 +73,17 @@ cdef inline LmEntry* lm_home(const LmBuckets* table, uint64_t code) noexcept nog
     return table.slots + LM_BUCKET * high_product(code, table.homes)
 
 
+cdef inline uint64_t lm_skip(const LmBuckets* table, uint64_t code) noexcept nogil:
+    """How many buckets a search passes over at each step, and which entry's flag tells it to go on.
+
+    Hashes with one home thus part ways, so that searches stay short in a table that is nearly full.
+    """
+    return code >> 24 & table.spread
+
+
 cdef inline LmEntry* lm_probe(const LmBuckets* table, uint64_t code) noexcept nogil:
     cdef LmEntry* bucket = lm_home(table, code)
-    cdef uint64_t wanted = lm_fingerprint(code) >> LM_FLAG_BITS
+    cdef uint64_t wanted = lm_fingerprint(code) >> LM_FLAG_BITS, skip = lm_skip(table, code)
     cdef unsigned int found
     while True:
         # At most one slot matches. Which one is unpredictable, so it is computed, not branched on.
@@ -87,6 +95,6 @@ cdef inline LmEntry* lm_probe(const LmBuckets* table, uint64_t code) noexcept no
         )
         if found:
             return bucket + trailing_zeros(found)
-        if not bucket.key & LM_OVERFLOW:
+        if not bucket[skip % LM_BUCKET].key & LM_OVERFLOW:
             return NULL
-        bucket += LM_BUCKET
+        bucket += LM_BUCKET * (skip + 1)

@@ -6,6 +6,7 @@
 # do when their first words are dropped.
 
 from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
 
 cdef enum:
     BEGIN = 1  # the id of <s>
@@ -21,3 +22,15 @@ cdef inline bint same_words(const uint32_t* left, const uint32_t* right,
         if left[i] != right[i]:
             return False
     return True
+
+
+cdef inline void copy_row(uint32_t* out, const uint32_t* row, Py_ssize_t width) noexcept nogil:
+    """Two copies that overlap serve the usual widths, without a loop or a call."""
+    if 4 <= width <= 8:
+        memcpy(out, row, 16)
+        memcpy(out + width - 4, row + width - 4, 16)
+    elif 2 <= width < 4:
+        memcpy(out, row, 8)
+        memcpy(out + width - 2, row + width - 2, 8)
+    else:
+        memcpy(out, row, 4 * width)

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arrays cimport to_array
@@ -87,3 +88,19 @@ cdef class Smoother:
         if count > self.lower_threshold:
             self.backoffs.push_back(1 - kept)
         return 0
+
+
+def scored_rows(const uint32_t[:, ::1] rows not None, const float[::1] probs not None,
+                uint64_t threshold):
+    """The rows that are not pruned, with the bits of their probabilities for their counts."""
+    cdef Py_ssize_t i, size = 0, length = rows.shape[1] - ADJUSTED
+    if length < 1 or probs.shape[0] != rows.shape[0]:
+        raise ValueError("each row needs one probability")
+    scored = np.empty((rows.shape[0], length + 1), np.uint32)
+    cdef uint32_t[:, ::1] out = scored
+    with nogil:
+        for i in range(rows.shape[0]):
+            copy_row(&out[size, 0], &rows[i, 0], length + 1)
+            memcpy(&out[size, length], &probs[i], 4)
+            size += rows[i, length - 1 + COUNT] > threshold
+    return scored[:size]

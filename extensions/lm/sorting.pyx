@@ -1,7 +1,6 @@
 """Sorts rows of numbers by some of their columns, stably: within a run, and by merging runs."""
 
 cimport cython
-from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.interrupts cimport Interrupts
@@ -9,38 +8,41 @@ from hiero_adj._kernels.common.intrinsics cimport prefetch
 
 import numpy as np
 
+include "rows.pxi"
+
 cdef enum:
     AHEAD = 16
-
-
-cdef inline void copy_row(uint32_t* out, const uint32_t* row, size_t width) noexcept nogil:
-    cdef size_t i
-    for i in range(width):
-        out[i] = row[i]
 
 
 def distribute(const uint32_t[:, ::1] rows not None, uint32_t[:, ::1] out not None, size_t key,
                size_t values):
     """Copy the rows in order of the column ``key``, whose numbers are below ``values``."""
-    cdef size_t i, size = rows.shape[0], width = rows.shape[1]
+    cdef size_t i, place, size = rows.shape[0], width = rows.shape[1]
     cdef vector[uint32_t] places
     cdef Interrupts interrupts = Interrupts()
     if key >= width or size >> 32 or (out.shape[0], out.shape[1]) != (size, width):
         raise ValueError("the arrays do not fit the key or each other")
+    if size == 0:
+        return
+    cdef const uint32_t* keys = &rows[0, key]
+    cdef uint32_t* sorted = &out[0, 0]
     with nogil:
         places.resize(values + 1)
         for i in range(size):
-            if rows[i, key] >= values:
+            if keys[i * width] >= values:
                 raise ValueError("a key is out of range")
-            places[rows[i, key] + 1] += 1
+            places[keys[i * width] + 1] += 1
         for i in range(values):
             places[i + 1] += places[i]
         for i in range(size):
             if i % 1024 == 0:
                 interrupts.check(128)
-            prefetch(&out[places[rows[min(i + AHEAD, size - 1), key]], 0])
-            copy_row(&out[places[rows[i, key]], 0], &rows[i, 0], width)
-            places[rows[i, key]] += 1
+            if i + 2 * AHEAD < size:
+                prefetch(&places[keys[(i + 2 * AHEAD) * width]])
+                prefetch(sorted + (places[keys[(i + AHEAD) * width]] + 1) * width - 1)
+            place = places[keys[i * width]]
+            places[keys[i * width]] = place + 1
+            copy_row(sorted + place * width, keys - key + i * width, width)
 
 
 cdef struct Run:

@@ -15,8 +15,9 @@ cdef enum:
     # The low bits of LmEntry.key. The rest is a fingerprint of the hash, or 0 in a free slot.
     LM_LEFT_FILTER = 0xFFFF  # a Bloom filter of the words that extend the n-gram to the left
     LM_EXTENDS_RIGHT = 0x10000
-    LM_OVERFLOW = 0x20000  # on a bucket's first entry: the search goes on in the next bucket
+    LM_OVERFLOW = 0x20000  # some n-gram that looks at this entry's flag went on to a later bucket
     LM_FLAG_BITS = 18
+    LM_SPREAD = 127  # of the tables that are built now
 
 
 cdef struct LmEntry:
@@ -26,8 +27,9 @@ cdef struct LmEntry:
 
 
 cdef struct LmBuckets:
-    LmEntry* slots  # a few spare buckets follow the last home bucket; the very last never overflows
+    LmEntry* slots  # spare buckets follow the last home bucket; the very last ones never overflow
     uint64_t homes  # the number of buckets that a hash can point to
+    uint64_t spread  # a mask for `lm_skip`; with 0 the table is probed linearly
 
 
 cdef struct LmModel:

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.lm.lookup cimport (
     lm_extend, lm_extends_right, lm_find, lm_fingerprint, lm_home, lm_left_bit, lm_may_extend_left,
-    lm_probe, lm_seed, lm_unigram,
+    lm_probe, lm_seed, lm_skip, lm_unigram,
 )
 
 import numpy as np
@@ -16,6 +16,7 @@ include "words.pxi"
 include "building.pxi"
 
 MAX_ORDER = LM_MAX_ORDER
+SPARE_ENTRIES = SPARE_BUCKETS * LM_BUCKET
 ENTRY = np.dtype([("key", "<u8"), ("prob", "<f4"), ("backoff", "<f4")])
 
 
@@ -29,13 +30,15 @@ cdef LmEntry* first_entry(const LmEntry[::1] entries) except NULL:
     return <LmEntry*>&entries[0]
 
 
-cdef LmBuckets view_buckets(entries) except *:
+cdef LmBuckets view_buckets(entries, uint64_t spread) except *:
     cdef LmBuckets table
     cdef Py_ssize_t buckets = len(entries) // LM_BUCKET
     table.slots = first_entry(entries)
-    if buckets <= SPARE_BUCKETS or table.slots[(buckets - 1) * LM_BUCKET].key & LM_OVERFLOW:
+    if buckets <= SPARE_BUCKETS or spread > LM_SPREAD or (
+        entries["key"][(buckets - spread - 1) * LM_BUCKET:] & LM_OVERFLOW
+    ).any():
         raise DamagedTable("a hash table has no end")
-    table.homes = buckets - SPARE_BUCKETS
+    table.homes, table.spread = buckets - SPARE_BUCKETS, spread
     return table
 
 
@@ -43,13 +46,13 @@ cdef LmBuckets view_buckets(entries) except *:
 cdef class NgramTable:
     """A view of three arrays of ENTRY, in memory or mapped from a file."""
 
-    def __cinit__(self, int order, index, unigrams, ngrams):
+    def __cinit__(self, int order, index, unigrams, ngrams, uint64_t spread):
         if not 1 <= order <= LM_MAX_ORDER:
             raise DamagedTable(f"the order is {order}")
         self.arrays = (index, unigrams, ngrams)
-        self.index = view_buckets(index)
+        self.index = view_buckets(index, spread)
         self.model.unigrams = first_entry(unigrams)
-        self.model.ngrams = view_buckets(ngrams)
+        self.model.ngrams = view_buckets(ngrams, spread)
         self.model.order = order
         self.model.words = len(unigrams)
         self.model.begin = indexed_word(&self.index, hash_spelling(b"<s>", 3), self.model.words)
@@ -60,6 +63,10 @@ cdef class NgramTable:
     @property
     def order(self):
         return self.model.order
+
+    @property
+    def spread(self):
+        return self.index.spread
 
     @property
     def begin(self):

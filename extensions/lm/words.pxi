@@ -82,7 +82,7 @@ def index_words(const uint64_t[::1] codes not None, const uint32_t[::1] ids not 
     if codes.shape[0] != ids.shape[0]:
         raise ValueError("each hash needs one id")
     entries = new_buckets(codes.shape[0])
-    cdef LmBuckets index = view_buckets(entries)
+    cdef LmBuckets index = view_buckets(entries, LM_SPREAD)
     cdef LmEntry* entry
     cdef Py_ssize_t i
     for i in range(codes.shape[0]):

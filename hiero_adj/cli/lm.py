@@ -55,12 +55,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     with show_progress(args.quiet) as progress:
         if args.convert:
             _check(args, "--convert", needed=["output"], unused=["text", *_ESTIMATING])
             model = load_lm(
-                args.convert, cache=False, in_place=False, encoding=args.encoding, progress=progress
+                args.convert,
+                cache=False,
+                in_place=False,
+                verify=True,
+                encoding=args.encoding,
+                progress=progress,
             )
             model.save(args.output)
         elif args.evaluate:
@@ -70,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
                 raise InputError(
                     "the text is empty", path=text.path, remedy="Give a sentence a line."
                 )
-            model = load_lm(args.evaluate, progress=progress)
+            model = load_lm(args.evaluate, verify=True, progress=progress)
             unknown = (model.word_ids(text.vocabulary)[text.words] == 0).sum()
             print(
                 f"perplexity {model.perplexity(text):.2f}, {len(text):,} sentences, "

@@ -26,7 +26,6 @@ from hiero_adj.corpus import read_text
 from hiero_adj.features.kind import TrainedKind, Training
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import scratch_folder
 from hiero_adj.support.settings import declared
 from hiero_adj.syntax.dataset import Dataset
 
@@ -70,10 +69,9 @@ def run(args: argparse.Namespace) -> None:
     given = argparse.Namespace(**vars(args) | {"parse": dataset.parse is not None})
     settings, spill = settings_from(given, kind.settings), getattr(args, "spill_folder", None)
     texts = getattr(args, "filter", None)
-    with show_progress(args.quiet) as progress, scratch_folder(spill) as scratch:
+    with show_progress(args.quiet) as progress:
         training = Training(
             outputs={role: Path(args.output + _ending(role)) for role in kind.outputs(settings)},
-            scratch=scratch,
             filter=texts and [read_text(path, encoding=args.encoding) for path in texts],
             jobs=args.jobs,
             memory=getattr(args, "memory", None),

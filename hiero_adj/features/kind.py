@@ -25,12 +25,11 @@ Needs: TypeAlias = Literal["text", "links", "trees"]
 class Training:
     """What a model is learnt from, as far as its kind needs it, and where it goes.
 
-    ``outputs`` has a path for each role, and ``scratch`` is a folder for anything else. A large
-    model may be cut down to the source texts in ``filter``.
+    ``outputs`` has a path for each role. A large model may be cut down to the source texts in
+    ``filter``.
     """
 
     outputs: Mapping[str, Path]
-    scratch: Path
     text: Text | None = None
     corpus: ParallelCorpus | None = None
     trees: Trees | None = None

@@ -23,7 +23,7 @@ from hiero_adj.support.files import PathLike, write_lines
 from hiero_adj.support.settings import Settings, setting
 
 ARPA = "lm.arpa"
-"""What training leaves in its scratch folder, beside the packed model."""
+"""An output of this name asks for an ARPA file in place of the packed model."""
 
 _ORDER = "the longest n-grams"
 _PRUNE = "for each order, leave out n-grams seen this often or less, such as 0 0 1"
@@ -61,7 +61,8 @@ class WordModel(TrainedKind):
 
     def train(self, settings: WordModelSettings, training: Training) -> dict[str, Any]:
         if settings.file is not None:
-            _pack(settings.file, training)
+            model = load_lm(settings.file, cache=False, verify=True, progress=training.progress)
+            model.save(training.outputs["model"])
             return {}
         return _estimate(settings, settings.classes, training)
 
@@ -115,7 +116,8 @@ def _estimate(
     assert training.text is not None
     summary = estimate_lm(
         training.text if classes is None else _in_classes(training.text, classes),
-        training.scratch / ARPA,
+        training.outputs.get(ARPA) or training.outputs["model"],
+        packed=ARPA not in training.outputs,
         order=settings.order,
         prune=settings.prune,
         jobs=training.jobs,
@@ -123,12 +125,7 @@ def _estimate(
         spill_folder=training.spill_folder,
         progress=training.progress,
     )
-    _pack(training.scratch / ARPA, training)
     return {"sentences": summary.sentences, "ngrams": summary.ngrams}
-
-
-def _pack(model: PathLike, training: Training) -> None:
-    load_lm(model, cache=False, progress=training.progress).save(training.outputs["model"])
 
 
 def _in_classes(text: Text, path: PathLike) -> Text:

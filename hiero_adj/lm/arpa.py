@@ -183,7 +183,7 @@ def write_arpa(
 ) -> None:
     """Write a model, compressed if the name asks for it."""
 
-    def spell(batch: NgramBatch) -> tuple[int, bytes]:
+    def spell(batch: NgramBatch) -> tuple[int, bytes | memoryview]:
         backoffs = batch.backoffs if batch.order < stream.order else None
         return batch.order, format_ngrams(batch.words, batch.probs, backoffs, stream.vocabulary)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,8 +21,6 @@ from hiero_adj.support.spilling import Column
 
 MAX_TOKENS = 2**32 - 1
 BEGIN_ID, END_ID = 1, 2
-# The columns that follow the words in a row, as in extensions/lm/rows.pxi.
-COUNT, ADJUSTED = -2, -1
 
 
 class Order:
@@ -34,15 +32,18 @@ class Order:
     def __init__(self, length: int, threshold: int) -> None:
         self.length, self.threshold = length, threshold
         self.kept = 0
-        self.rare = np.zeros(4, np.int64)
+        self.rare: list[int] = []
         self._column = Column(np.uint32)
 
-    def add(self, rows: Rows) -> None:
-        if self.length > 1 and (padded := rows[:, 1] == BEGIN_ID).any():
-            rows = rows[~padded]
-        self.kept += int(np.count_nonzero(rows[:, COUNT] > self.threshold))
-        self.rare += np.bincount(np.minimum(rows[:, ADJUSTED], 5), minlength=6)[1:5]
-        self._column.extend(rows.ravel().data)
+    def count(self, blocks: Iterator[Rows], words: int) -> Iterator[Rows]:
+        """Takes the rows of the order above, and passes its own on."""
+        counter = NgramCounter(self.length, words, self.threshold)
+        for block in chain(blocks, [None]):
+            above = np.empty((0, self.length), np.uint32) if block is None else block
+            rows, own = counter.add(above, block is None)
+            self._column.extend(own.ravel().data)
+            yield rows
+        self.kept, self.rare = counter.kept, counter.rare[1:5]
 
     def rows(self) -> Rows:
         """Call it once: the rows then last only as long as the caller keeps them."""
@@ -65,7 +66,7 @@ def model_words(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
     used = np.zeros(len(text.vocabulary), bool)  # a slice keeps the whole text's vocabulary
     markers = 0
     for part in parts_of(len(text)):
-        used[text[part].words] = True
+        used.put(text[part].words, True)
         markers += int(np.count_nonzero(text[part].words == text.vocabulary.get(BEGIN)))
     if markers >= len(text):
         raise InputError(
@@ -97,7 +98,7 @@ def count_ngrams(
     blocks = reported(swept(_occurrences(text, ids, longest)), "Sorting n-grams")
     blocks = reported(sort(blocks, (total, longest), range(longest - 1)[::-1]), "Counting n-grams")
     for order in reversed(orders):
-        blocks = _counted(blocks, order, sort.words)
+        blocks = order.count(blocks, sort.words)
     for _ in blocks:
         pass
     return orders
@@ -110,16 +111,6 @@ def _occurrences(text: Text, ids: NDArray[np.uint32], length: int) -> Iterator[R
         part = text[first:last]
         shifts = length * np.arange(1, len(part) + 1) - 1
         words = np.full(len(part.words) + length * len(part), BEGIN_ID, np.uint32)
-        words[np.arange(len(part.words)) + np.repeat(shifts, part.lengths)] = ids[part.words]
+        words[np.arange(len(part.words)) + np.repeat(shifts, part.lengths)] = ids.take(part.words)
         words[part.offsets[1:] + shifts] = END_ID
         yield sliding_window_view(words, length).compress(words[length - 1 :] != BEGIN_ID, axis=0)
-
-
-def _counted(blocks: Iterator[Rows], order: Order, words: int) -> Iterator[Rows]:
-    """Fills an order from the rows of the one above, and passes its own on."""
-    counter = NgramCounter(order.length, words)
-    for block in blocks:
-        order.add(rows := counter.add(block))
-        yield rows
-    order.add(rows := counter.finish())
-    yield rows

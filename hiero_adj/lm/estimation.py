@@ -10,20 +10,20 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.lm.smoothing import Smoother
+from hiero_adj._kernels.lm.smoothing import Smoother, scored_rows
 from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.corpus import Text, read_text
 from hiero_adj.lm.arpa import write_arpa
 from hiero_adj.lm.counting import (
     BEGIN_ID,
-    COUNT,
     END_ID,
     MAX_TOKENS,
     Order,
     count_ngrams,
     model_words,
 )
-from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream
+from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream, build_table
+from hiero_adj.lm.packed import write_packed
 from hiero_adj.lm.sorting import Rows, Sorter, blocks_of, swept
 from hiero_adj.support.errors import SettingsError, require_range
 from hiero_adj.support.files import PathLike
@@ -68,6 +68,7 @@ def estimate_lm(
     *,
     order: int = 4,
     prune: Sequence[int] = (),
+    packed: bool = False,
     encoding: str | None = None,
     jobs: int = 1,
     memory: int | None = None,
@@ -75,6 +76,8 @@ def estimate_lm(
     progress: Progress = silent,
 ) -> EstimationSummary:
     """Estimate a model of tokenised text, a sentence a line, and write it as an ARPA file.
+
+    With ``packed``, the packed form is written instead, and must fit in memory.
 
     ``prune`` gives, order by order, the count at or below which an n-gram is left out; its last
     value holds for the higher orders too. What does not fit in ``memory`` bytes, by default half
@@ -93,7 +96,10 @@ def estimate_lm(
         discounts = _all_discounts(orders)
         sizes = (len(vocabulary), *(each.kept for each in orders[1:]))
         stream = NgramStream(vocabulary, sizes, _batches(orders, discounts, sort))
-        write_arpa(stream, output, jobs=jobs, progress=progress)
+        if packed:
+            write_packed(build_table(stream, progress=progress), output)
+        else:
+            write_arpa(stream, output, jobs=jobs, progress=progress)
     return EstimationSummary(len(text), len(text.words), sizes, discounts)
 
 
@@ -109,7 +115,7 @@ def pruning_thresholds(prune: Sequence[int], order: int) -> list[int]:
 
 
 def _all_discounts(orders: list[Order]) -> tuple[Discounts, ...]:
-    found = [_discounts(*each.rare.tolist()) for each in orders]
+    found = [_discounts(*each.rare) for each in orders]
     failed = [f"{n}-grams" for n, discounts in enumerate(found, 1) if discounts is None]
     # A closed vocabulary, as of classes or characters, has no rare 1-grams, and needs no warning.
     if failed and (len(found) == 1 or None in found[1:]):
@@ -189,10 +195,8 @@ def _ngrams(
 
     def kept() -> Iterator[Rows]:
         for number, rows in enumerate(blocks_of(smoothed.rows)):
-            scored = rows[:, : length + 1].copy()
             probs = smoothed.probs[number * BATCH_ROWS :][:BATCH_ROWS]
-            scored[:, length] = _log10(probs).view(np.uint32)
-            yield scored[rows[:, COUNT] > order.threshold] if order.threshold else scored
+            yield scored_rows(rows, _log10(probs), order.threshold)
 
     done = 0
     for rows in swept(sort(swept(kept()), (order.kept, length + 1), [length - 1])):
@@ -201,7 +205,7 @@ def _ngrams(
             contexts = int(np.count_nonzero(rows[:, length - 1] != END_ID))
             weights[len(rows) - contexts :] = _log10(backoffs[done : done + contexts])
             done += contexts
-        yield NgramBatch(rows[:, :length].copy(), rows[:, length].copy().view(np.float32), weights)
+        yield NgramBatch(rows[:, :length], rows[:, length].copy().view(np.float32), weights)
 
 
 def _log10(values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:

@@ -35,7 +35,7 @@ logger = logging.getLogger(__name__)
 SMALLEST_CACHED_BYTES = 1 << 18  # smaller files convert in a few hundredths of a second
 CACHE_BYTES = 8 << 30
 # For each n-gram: in our table, and at the peak of making that table.
-_TABLE_BYTES, _CONVERSION_BYTES = 27, 35
+_TABLE_BYTES, _CONVERSION_BYTES = 18, 26
 _BINARY = (packed.MAGIC, kenlm_binary.MAGIC)
 # Of the cached format, and of the readers: raise the second when a file is read in another way.
 _VERSIONS = packed.VERSION, 2
@@ -47,6 +47,7 @@ def load_lm(
     cache: bool = True,
     encoding: str | None = None,
     in_place: bool | None = None,
+    verify: bool = False,
     progress: Progress = silent,
 ) -> LanguageModel:
     """Load an ARPA file, a KenLM binary or a packed model, compressed or not.
@@ -56,6 +57,8 @@ def load_lm(
 
     A KenLM binary that is too large to convert, or of an unknown variant, is instead queried in
     place by the kenlm package. ``in_place`` demands that (True) or rules it out (False).
+
+    Of a large packed model only samples are checked for damage, unless ``verify`` asks for all.
     """
     name = display_name(path)
     status = None if os.fspath(path) == "-" else os.stat(path)
@@ -72,7 +75,7 @@ def load_lm(
     if not (status and data):
         return LanguageModel(_read(path, encoding, progress), name)
     if data[: len(packed.MAGIC)] == packed.MAGIC:
-        return LanguageModel(packed.open_packed(data, name), name)
+        return LanguageModel(packed.open_packed(data, name, verify=verify), name)
     worthwhile = cache and status.st_size >= SMALLEST_CACHED_BYTES
     entry = _cache_entry(path, status, encoding) if worthwhile else None
     if entry and (table := _open_cached(entry)):
@@ -126,7 +129,7 @@ def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTabl
     while len(head) < max(map(len, _BINARY)) and (chunk := next(chunks, b"")):
         head += chunk
     if head.startswith(packed.MAGIC):
-        return packed.open_packed(b"".join([head, *chunks]), name)
+        return packed.open_packed(b"".join([head, *chunks]), name, verify=True)
     if head.startswith(kenlm_binary.MAGIC):
         return kenlm_binary.read_kenlm(b"".join([head, *chunks]), name, progress)
     blocks = decode_blocks(

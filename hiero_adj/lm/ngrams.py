@@ -20,7 +20,7 @@ from hiero_adj.support.errors import InputError
 from hiero_adj.support.progress import Progress, silent
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
-BATCH_ROWS = 1 << 16
+BATCH_ROWS = 1 << 14  # so that a batch stays in the processor's cache from one step to the next
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def build_table(stream: NgramStream, *, progress: Progress = silent) -> NgramTab
             stream.order, unigrams.probs, unigrams.backoffs, sum(stream.counts[1:])
         )
         for batch in batches:
-            row = builder.add(batch.words, batch.probs, batch.backoffs)
+            row = builder.add(np.ascontiguousarray(batch.words), batch.probs, batch.backoffs)
             if row >= 0:
                 ngram = " ".join(stream.vocabulary[word] for word in batch.words[row].tolist())
                 raise InputError(

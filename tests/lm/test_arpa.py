@@ -4,8 +4,11 @@ import lzma
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
+from hiero_adj._kernels.lm.arpa import format_ngrams
+from hiero_adj.corpus import Vocabulary
 from hiero_adj.lm import load_lm
 from hiero_adj.support.errors import InputError
 from tests.twins.lm import format_arpa, random_model, word_scores
@@ -147,3 +150,13 @@ def test_damage_gives_a_model_or_an_input_error(load):
             data[at : at + rng.randint(0, 2)] = rng.choices(b"\0\t\n\r \\-.e019a\xff", k=1)
         with suppress(InputError):
             assert len(scores(load(bytes(data)), "a b a")) == 4
+
+
+def test_numbers_are_written_with_the_fewest_digits_that_read_back():
+    rng = np.random.default_rng(0)
+    bits = rng.integers(119 << 23, 131 << 23, 20_000, dtype=np.uint32)
+    round_ones = np.arange(4, 10_000, dtype=np.float32) / 1000
+    values = -np.concatenate([bits.view("f4"), (bits >> 14 << 14).view("f4"), round_ones])
+    words = np.zeros((len(values), 1), np.uint32)
+    lines = bytes(format_ngrams(words, values, None, Vocabulary(["a"]))).decode().splitlines()
+    assert lines == [f"{np.format_float_positional(value, trim='-')}\ta" for value in values]

@@ -2,11 +2,14 @@
 
 import os
 import random
-from contextlib import suppress
+import struct
+import zlib
 
+import numpy as np
 import pytest
 
-from hiero_adj.lm import load_lm, loading
+from hiero_adj.lm import estimate_lm, load_lm, loading
+from hiero_adj.lm import packed as packing
 from hiero_adj.support.errors import InputError
 from tests.twins.lm import format_arpa, random_model
 
@@ -56,7 +59,7 @@ def test_a_truncated_file_is_refused(size, packed):
         load_lm(packed)
 
 
-@pytest.mark.parametrize(("at", "cause"), [(16, "has version 2"), (20, "damaged in its header")])
+@pytest.mark.parametrize(("at", "cause"), [(16, "has version 3"), (20, "damaged in its header")])
 def test_a_later_version_or_a_changed_header_is_refused(at, cause, packed):
     data = bytearray(packed.read_bytes())
     data[at] += 1
@@ -65,16 +68,51 @@ def test_a_later_version_or_a_changed_header_is_refused(at, cause, packed):
         load_lm(packed)
 
 
-def test_damaged_tables_give_a_model_or_an_input_error(packed, tmp_path):
-    rng = random.Random(0)
-    for _ in range(200):
-        data = bytearray(packed.read_bytes())
-        start = rng.randrange(64, len(data))
-        size = min(rng.choice([1, 50, 50000]), len(data) - start)
-        data[start : start + size] = rng.choice([rng.randbytes(size), b"\xff" * size])
-        (tmp_path / "damaged").write_bytes(data)
-        with suppress(InputError):
-            assert len(load_lm(tmp_path / "damaged").word_scores(SENTENCE)) == 11
+@pytest.fixture
+def large(tmp_path):
+    """A text, and its model, of which the samples leave out most."""
+    rows = np.random.default_rng(0).zipf(1.3, (6000, 12)) % 500
+    np.savetxt(tmp_path / "text", rows, "%d")
+    estimate_lm(tmp_path / "text", tmp_path / "large", packed=True)
+    return tmp_path / "large"
+
+
+def test_packing_while_estimating_gives_the_model_of_the_arpa_file(large, tmp_path):
+    estimate_lm(tmp_path / "text", tmp_path / "arpa")
+    load_lm(tmp_path / "arpa", cache=False).save(tmp_path / "converted")
+    assert large.read_bytes() == (tmp_path / "converted").read_bytes()
+
+
+def test_any_changed_byte_of_a_small_model_is_noticed(packed):
+    rng, sound = random.Random(0), packed.read_bytes()
+    for _ in range(100):
+        data = bytearray(sound)
+        data[rng.choice([rng.randrange(64, 4000), -rng.randrange(1, 20000)])] ^= 1
+        with pytest.raises(InputError, match="checksum"):
+            packing.open_packed(bytes(data), "model")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("hole", [(0.5, 1), (0.97, 1), (0.4, 0.42)])
+def test_a_stretch_of_zeros_is_noticed_without_reading_all(version, hole, large, monkeypatch):
+    monkeypatch.setattr(packing, "_CHECKED_BYTES", 0)
+    data = np.fromfile(large, np.uint8)
+    data[16] = version
+    data[60:64] = list(struct.pack("<I", zlib.crc32(data[:60])))
+    packing.open_packed(data.tobytes(), "model")
+    data[int(hole[0] * len(data)) : int(hole[1] * len(data))] = 0
+    with pytest.raises(InputError, match="damaged"):
+        packing.open_packed(data.tobytes(), "model")
+
+
+def test_verifying_reads_all_of_a_large_model(large, monkeypatch):
+    monkeypatch.setattr(packing, "_CHECKED_BYTES", 0)
+    data = bytearray(large.read_bytes())
+    data[-5000] ^= 1
+    large.write_bytes(data)
+    assert load_lm(large).order == 4
+    with pytest.raises(InputError, match="checksum"):
+        load_lm(large, verify=True)
 
 
 def test_a_model_is_converted_once(arpa, cache):

@@ -5,18 +5,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_ORDER: int
+SPARE_ENTRIES: int
 ENTRY: np.dtype[np.void]
 
 class DamagedTable(ValueError): ...
 
 class NgramTable:
     def __init__(
-        self, order: int, index: NDArray[Any], unigrams: NDArray[Any], ngrams: NDArray[Any]
+        self,
+        order: int,
+        index: NDArray[Any],
+        unigrams: NDArray[Any],
+        ngrams: NDArray[Any],
+        spread: int,
     ) -> None: ...
     @property
     def arrays(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
     @property
     def order(self) -> int: ...
+    @property
+    def spread(self) -> int: ...
     @property
     def begin(self) -> int: ...
     @property

@@ -72,7 +72,7 @@ class FeaturePlanner:
                     yield PlannedFeature(kind=key, options=settings, weights=dict(kind.weights))
 
     def _train(
-        self, key: str, settings: dict[str, Any], corpus: Corpus | None, title: str
+        self, key: str, settings: dict[str, Any], corpus: Corpus | None, title: str, *roles: str
     ) -> Stage:
         kind = cast(TrainedKind, FEATURE_KINDS[key])
         files = [field.name for field, each in declared(kind.settings) if each.metavar == "FILE"]
@@ -84,6 +84,7 @@ class FeaturePlanner:
             given={n: self.datasets.inputs(settings[n]) for n in files if settings.get(n)},
             corpus=corpus,
             filter=self.filter if kind.filtered else None,
+            roles=roles,
         )
         return self.datasets.shared(stage)
 
@@ -110,17 +111,19 @@ class FeaturePlanner:
     def _language_model(self, lm: dict[str, Any], number: int, smoothing: Any) -> PlannedFeature:
         datasets, text, file = self.datasets, lm.pop("text"), lm.pop("file")
         title = f"estimate a {lm['order']}-gram model of {'the classes in ' * bool(lm['classes'])}"
+        mixed = number == 1 and smoothing and smoothing.lm_weight is not None
         if file:
             model = self._train("lm", {"file": file}, None, "pack language model")
         else:
             what = f"{self.name}'s text" if text else "train"
-            model = self._train("lm", lm, datasets.target_text(text, what), title + what)
-        if number == 1 and smoothing and smoothing.lm_weight is not None:
+            corpus, roles = datasets.target_text(text, what), [ARPA] if mixed else []
+            model = self._train("lm", lm, corpus, title + what + " to mix" * len(roles), *roles)
+        if mixed:
             new, what = Corpus(target=self.new_pairs().target), f"the new pairs of {self.name}"
             stage = InterpolateLm(
                 title=f"interpolate the language models of {self.name}",
                 original=datasets.inputs(file) if file else model / ARPA,
-                generated=self._train("lm", lm, new, title + what) / ARPA,
+                generated=self._train("lm", lm, new, title + what, ARPA) / ARPA,
                 weight=smoothing.lm_weight,
             )
             model = datasets.shared(stage)

@@ -32,7 +32,10 @@ class PlannedFeature:
 
 
 class Train(Stage):
-    """Writes a file for each role. ``given`` has the settings that name files."""
+    """Writes a file for each of the kind's roles, or else of ``roles``.
+
+    ``given`` has the settings that name files.
+    """
 
     feature: str
     feature_version: int
@@ -40,14 +43,14 @@ class Train(Stage):
     given: dict[str, File]
     corpus: Corpus | None
     filter: list[File] | None
+    roles: tuple[str, ...] = ()
 
     def run(self, work: Work) -> Summary:
         kind, corpus = cast(TrainedKind, FEATURE_KINDS[self.feature]), self.corpus
         paths = {name: work.path(file) for name, file in self.given.items()}
         settings = kind.settings(**self.settings, **paths)
         training = Training(
-            outputs={role: work.folder / role for role in kind.outputs(settings)},
-            scratch=work.folder,
+            outputs={role: work.folder / role for role in self.roles or kind.outputs(settings)},
             text=corpus.text(work, "target") if corpus and not corpus.links else None,
             corpus=replace(corpus, marks=None).read(work).corpus
             if corpus and corpus.links
