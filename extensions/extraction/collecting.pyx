@@ -1,7 +1,7 @@
 """The third stage: sorts one range of source sides, and collects each rule with its counts."""
 
 cimport cython
-from libc.math cimport exp
+from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
@@ -34,16 +34,16 @@ cdef class Collector:
     """The rules of a block of merged records, which 32 readable bytes must follow.
 
     ``labels`` is the number of labels, or 0 if the records have none. With ``groups``, a phrase
-    that crosses a group of adjuncts counts as crossing. Rules counted less than ``min_count``
-    times are passed over, unless they are short phrases; and so are those counted at most once
-    whose share of their source side is below ``threshold``.
+    that crosses a group of adjuncts counts as crossing. A rule counted at most once is passed
+    over if its share of its source side is below ``threshold``. Unless it is a short phrase, so is
+    one whose lex(e|f) is below ``lexical_threshold``, and any counted under ``min_count`` times.
     """
 
     cdef const uint8_t[::1] block
     cdef size_t labels
     cdef uint8_t crossing  # the flags that count as such
     cdef uint64_t least
-    cdef double threshold
+    cdef double threshold, least_lexical
     cdef vector[Entry] entries
     cdef size_t position
     # The source side whose entries lie from source_start to source_end: c(f) without labels,
@@ -65,7 +65,7 @@ cdef class Collector:
     cdef double[:, ::1] counts
 
     def __init__(self, const uint8_t[::1] block, size_t labels, bint groups, uint64_t min_count,
-                 double threshold):
+                 double threshold, double lexical_threshold):
         cdef vector[Entry] spare
         cdef Py_ssize_t place = 0
         self.block = block
@@ -73,7 +73,7 @@ cdef class Collector:
         self.crossing = CROSSING | CROSSING_GROUP * groups
         # Shares are rounded, and must not fall short by that alone.
         self.least = min_count * (ONE - (ONE >> 20))
-        self.threshold = threshold
+        self.threshold, self.least_lexical = threshold, log(lexical_threshold)
         with nogil:
             self.by_gap_labels.resize(labels * labels)
             self.by_all_labels.resize(labels * labels * labels)
@@ -136,9 +136,11 @@ cdef class Collector:
 
     cdef inline bint is_pruned(self) noexcept nogil:
         cdef uint64_t count = self.rule.joint
-        if count <= ONE + (ONE >> 20) and count < self.threshold * self.source_total:
+        cdef bint is_singleton = count <= ONE + (ONE >> 20)
+        if is_singleton and count < self.threshold * self.source_total:
             return True
-        return count < self.least and not is_short_phrase(self.rule.best)
+        cdef bint is_unlikely = is_singleton and self.rule.best.lexical[0] < self.least_lexical
+        return (count < self.least or is_unlikely) and not is_short_phrase(self.rule.best)
 
     cdef void sum_source(self) noexcept nogil:
         cdef const RuleRecord* first = self.entries[self.position].rule

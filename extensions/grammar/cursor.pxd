@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from hiero_adj._kernels.grammar.trie cimport (
-    GAP, MAX_GAPS, MAX_SYMBOLS, NO_NODE, Node, NodeView, RuleView, TrieView
+    GAP, MAX_GAPS, MAX_SYMBOLS, NO_NODE, SHAPE_UNIT, STEPS, Node, NodeView, RuleView, TrieView
 )
 
 
@@ -31,37 +31,39 @@ cdef inline int64_t _varint(const TrieView* trie, int64_t* at) noexcept nogil:
 
 cdef inline bint open_node(TrieView* trie, Node node, NodeView* view) noexcept nogil:
     """Fill `view`. False, with no children and no rules, for NO_NODE or a damaged node."""
-    cdef int64_t at = node, shape, n_rules, back = 0, n_children
+    cdef int64_t at = node, head, n_rules, back = 0, n_children
     view.node = node
     view.n_rules = 0
     view.n_children = 0
     view.first_rule = 0
     if node <= NO_NODE:
         return False
-    shape = _varint(trie, &at)
+    head = _varint(trie, &at)
     n_rules = _varint(trie, &at)
     if n_rules > 0:
         back = _varint(trie, &at)
-    n_children = shape >> 3
-    view.width = (shape & 7) + 1
+    n_children = head >> (5 if trie.shapes else 3)
+    view.symbol_width = (head >> 3 & 3) + 1 if trie.shapes else 4
+    view.width = (head & 7) + 1
     if (
-        shape < 0 or n_rules < 0 or back < n_rules or back >= node
-        or n_children > 0x7FFFFFFF or n_children * (4 + view.width) > trie.size - at
+        head < 0 or n_rules < 0 or back < n_rules or back >= node
+        or n_children > 0x7FFFFFFF
+        or n_children * (view.symbol_width + view.width) > trie.size - at
     ):
         return _damaged(trie)
     view.n_rules = n_rules
     view.first_rule = node - back
     view.n_children = <int32_t>n_children
     view.symbols = trie.data + at
-    view.distances = view.symbols + 4 * n_children
+    view.distances = view.symbols + view.symbol_width * n_children
     return True
 
 
 cdef inline int32_t child_symbol(const NodeView* view, int64_t i) noexcept nogil:
     """The symbol of child `i`. It is in range if child_at(i) is not NO_NODE."""
-    cdef int32_t symbol = 0
-    memcpy(&symbol, view.symbols + 4 * i, 4)
-    return symbol
+    cdef uint32_t symbol = 0, unused = 32 - 8 * view.symbol_width
+    memcpy(&symbol, view.symbols + view.symbol_width * i, 4)
+    return <int32_t>(symbol << unused) >> <int>unused
 
 
 cdef inline Node child_at(TrieView* trie, const NodeView* view, int64_t i) noexcept nogil:
@@ -102,6 +104,28 @@ cdef inline Node child(TrieView* trie, Node node, int32_t symbol) noexcept nogil
     return find_child(trie, &view, symbol)
 
 
+cdef struct Parts:  # where a rule's parts start
+    int64_t shape
+    int64_t words
+    int64_t values  # 0 if they follow the words
+
+
+cdef inline bint _find_parts(const TrieView* trie, int64_t at, Parts* parts) noexcept nogil:
+    cdef int64_t start = at, head = _varint(trie, &at), size = 0
+    parts.shape = trie.shapes + SHAPE_UNIT * ((head >> 1) - 1)
+    if head < 2:
+        size = _varint(trie, &at)
+        parts.shape = at
+        at += size
+    if head < 0 or size < 0:
+        return False
+    parts.words, parts.values = at, 0
+    if head & 1:
+        parts.words = start - _varint(trie, &at)
+        parts.values = at
+    return parts.words > 0
+
+
 cdef inline int64_t read_rule(
     TrieView* trie, int64_t at, int32_t arity, RuleView* rule, float* features
 ) noexcept nogil:
@@ -109,13 +133,19 @@ cdef inline int64_t read_rule(
 
     Fills `rule` and trie.n_features finite `features`. The target holds each gap exactly once, and
     every id is in range. Returns the offset of the node's next rule, or -1 if this one is damaged.
+
+    In version 1 the words and the values stand within the shape.
     """
-    cdef int64_t head, value, codes
+    cdef int64_t head, value, codes, word, values
+    cdef bint apart = trie.shapes != 0
+    cdef Parts parts = Parts(at, 0, 0)
+    cdef float step = apart * -1.0 / <float>STEPS
     cdef uint32_t gaps = 0, bits = 0, code
     cdef int32_t i
     cdef float choices[4]
-    if at <= 0 or arity > MAX_GAPS:
+    if at <= 0 or arity > MAX_GAPS or (apart and not _find_parts(trie, at, &parts)):
         return _damaged(trie) - 1
+    at = parts.shape
     head = _varint(trie, &at)
     if head < 0 or head >> 1 > MAX_SYMBOLS:
         return _damaged(trie) - 1
@@ -130,6 +160,9 @@ cdef inline int64_t read_rule(
     rule.length = <int32_t>(head >> 1)
     for i in range(rule.length):
         value = _varint(trie, &at)
+        if apart and value == arity:
+            word = _varint(trie, &parts.words)
+            value = word if word < 0 else word + arity
         if value < 0 or value - arity >= trie.n_target_words:
             return _damaged(trie) - 1
         if value < arity:
@@ -139,20 +172,22 @@ cdef inline int64_t read_rule(
         rule.target[i] = <int32_t>(value - arity)
     codes = at
     at += (trie.n_features + 3) >> 2
-    if gaps != (1u << arity) - 1 or at > trie.size:
+    values = (parts.values or parts.words) if apart else at
+    if gaps != (1u << arity) - 1 or max(at, values) > trie.size:
         return _damaged(trie) - 1
     choices[0] = 0
     choices[1] = 1
     for i in range(trie.n_features):
         # Selecting from a table avoids a branch that no predictor could learn.
         code = trie.data[codes + (i >> 2)] >> 2 * (i & 3) & 3
-        choices[2] = trie.usual[i]
-        memcpy(&choices[3], trie.data + at, 4)
+        choices[2] = trie.usual[i] + step * trie.data[values]
+        memcpy(&choices[3], trie.data + values, 4)
         features[i] = choices[code]
-        at += 4 * (code == 3)
+        values += 4 * (code == 3) + (apart & (code == 2))
         memcpy(&bits, &choices[code], 4)
-        if at > trie.size or bits & 0x7F800000 == 0x7F800000:
+        if values > trie.size or bits & 0x7F800000 == 0x7F800000:
             return _damaged(trie) - 1
+    at = at if apart else values
     head = _varint(trie, &at)
     rule.wide_links = head & 1
     rule.links = trie.data + at
@@ -160,7 +195,7 @@ cdef inline int64_t read_rule(
     if head < 0 or head >> 1 > MAX_SYMBOLS * MAX_SYMBOLS or at > trie.size:
         return _damaged(trie) - 1
     rule.n_links = <int32_t>(head >> 1)
-    return at
+    return values if apart else at
 
 
 cdef inline bint read_link(

@@ -2,19 +2,41 @@
 
 A node is written after its rules and its children, when no later rule can fall under it. So
 nothing written is ever changed, and only the path to the latest rule is in memory.
+
+A rule is cut into its target words, its values, and its shape, which is all the rest. Rules have
+few shapes, which are kept in one table, and neighbours often have the same words.
 """
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy, memset
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.buffer cimport Buffer, drain, release, reserve
+from hiero_adj._kernels.common.hashing cimport hash_bytes
+from hiero_adj._kernels.common.index cimport Index, Slot
+from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.grammar.columns cimport Columns, Row
-from hiero_adj._kernels.grammar.trie cimport GAP, MAX_SYMBOLS
+from hiero_adj._kernels.grammar.trie cimport GAP, MAX_FEATURES, MAX_SYMBOLS, SHAPE_UNIT, STEPS
 
 cdef enum:
     ONE = 0x3F800000  # the bits of 1.0
+    SHAPES_BYTES = 8 << 20  # once the table is so large, a new shape stands in its rule
+    REACH = 1 << 14  # how far back a rule may point for its words: two bytes' worth
+    RECENT = 4096  # slots for the words of recent rules
+    AHEAD = 8
+
+
+cdef struct Parts:  # of one rule, which lie in this order
+    uint64_t shape_hash
+    uint32_t shape_size, words_size, values_size
+    uint32_t words_hash
+
+
+cdef struct Words:
+    int64_t place
+    uint8_t size
+    char bytes[23]
 
 
 cdef struct OpenNode:
@@ -39,6 +61,63 @@ cdef inline char* _put(char* out, uint64_t value) noexcept nogil:
 
 
 @cython.final
+cdef class Encoded:
+    """A batch's rules, each cut into its parts. Any threads may make these."""
+
+    cdef Columns columns
+    cdef Buffer buffer
+    cdef vector[Parts] parts
+    cdef int32_t max_gaps, max_source_length, max_target_length
+
+    def __init__(self, Columns columns not None):
+        cdef int64_t i
+        cdef Row row
+        self.columns = columns
+        with nogil:
+            self.parts.resize(columns.n)
+            for i in range(columns.n):
+                columns.row(i, &row)
+                self._cut(&row, &self.parts[i])
+
+    def __dealloc__(self):
+        release(&self.buffer)
+
+    cdef inline int _cut(self, const Row* row, Parts* parts) except -1 nogil:
+        cdef int32_t i, arity = 0, n_features = self.columns.n_features
+        cdef bint labelled = row.lhs != 0
+        cdef char values[4 * MAX_FEATURES + 4]
+        cdef char* start = <char*>reserve(
+            &self.buffer, 64 + 6 * (row.n_source + row.n_target + n_features) + 2 * row.n_links
+        )
+        for i in range(row.n_source):
+            arity += row.source[i] < 0
+            labelled |= row.source[i] < GAP
+        cdef char* out = _put(start, row.n_target << 1 | labelled)
+        if labelled:
+            out = _put(out, row.lhs)
+            for i in range(row.n_source):
+                if row.source[i] < 0:
+                    out = _put(out, ~row.source[i])
+        for i in range(row.n_target):
+            out[i] = <char>(min(row.target[i], 0) + arity)
+        out += row.n_target
+        parts.values_size = _put_features(out, values, row.features, n_features) - &values[0]
+        out = _put_links(out + ((n_features + 3) >> 2), row)
+        parts.shape_size = out - start
+        parts.shape_hash = hash_bytes(<uint8_t*>start, parts.shape_size)
+        start = out
+        for i in range(row.n_target):
+            out = _put_word(out, row.target[i])
+        parts.words_size = out - start
+        parts.words_hash = hash_bytes(<uint8_t*>start, parts.words_size) if out > start else 0
+        self.buffer.size = _copy(out, values, parts.values_size) - <char*>self.buffer.data
+        self.max_gaps = max(self.max_gaps, arity)
+        self.max_source_length = max(self.max_source_length, row.n_source)
+        self.max_target_length = max(self.max_target_length, row.n_target)
+        return 0
+
+
+@cython.final
 cdef class Packer:
     """Call `add` for each batch, then `finish`. `start` is the file offset of the first byte."""
 
@@ -50,35 +129,46 @@ cdef class Packer:
     cdef OpenNode _path[MAX_SYMBOLS + 1]
     cdef int32_t _depth
     cdef vector[Child] _children
-    cdef vector[uint32_t] _usual  # each feature's first value besides 0 and 1, as bits
+    cdef int32_t _n_features
+    cdef Buffer _shapes
+    cdef Index _shape_places  # by their hashes
+    cdef Words _recent[RECENT]  # likewise
 
     def __init__(self, write, int64_t start, int32_t n_features):
         self._write = write
         self._start = start
-        self._usual.resize(n_features, 0)
+        self._n_features = n_features
+        self._shape_places = Index()
 
     def __dealloc__(self):
         release(&self._buffer)
+        release(&self._shapes)
 
-    def add(self, Columns columns not None):
-        cdef int64_t i
+    def add(self, Encoded batch not None):
+        cdef int64_t i, n = batch.columns.n
+        cdef const char* data = <char*>batch.buffer.data
         cdef Row row
-        if <size_t>columns.n_features != self._usual.size():
+        if batch.columns.n_features != self._n_features:
             raise ValueError("a batch has another number of features than its header")
         with nogil:
-            for i in range(columns.n):
-                columns.row(i, &row)
+            for i in range(n):
+                prefetch(self._shape_places.home(batch.parts[min(i + AHEAD, n - 1)].shape_hash))
+                batch.columns.row(i, &row)
                 self._descend(&row)
-                self._put_rule(&row)
+                data = self._put_rule(data, &batch.parts[i])
+        self.max_gaps = max(self.max_gaps, batch.max_gaps)
+        self.max_source_length = max(self.max_source_length, batch.max_source_length)
+        self.max_target_length = max(self.max_target_length, batch.max_target_length)
         self._flush()
 
     def finish(self):
-        """Write the nodes still open. Returns the root, and each feature's usual value as bits."""
+        """Write the nodes still open, and the shapes. Returns the places of the root and those."""
         while self._depth:
             self._close()
         root = self._put_node()
         self._flush()
-        return root, self._usual
+        drain(&self._shapes, self._write)
+        return root, self._start
 
     cdef int _flush(self) except -1:
         self._start += self._buffer.size
@@ -121,17 +211,20 @@ cdef class Packer:
         """Write the deepest open node, and take its children off the stack."""
         cdef OpenNode* node = &self._path[self._depth]
         cdef Child* children = self._children.data() + node.first_child
-        cdef size_t i, n = self._children.size() - node.first_child, width = 1
+        cdef size_t i, n = self._children.size() - node.first_child
+        cdef int width = 1, symbol_width = 1
         cdef int64_t back, here = self._start + self._buffer.size
         cdef char* out = <char*>reserve(&self._buffer, 40 + 12 * n)
         while n and width < 8 and (here - children[0].node) >> 8 * width:
             width += 1
-        out = _put(_put(out, n << 3 | (width - 1)), node.n_rules)
+        while n and symbol_width < 4 and children[n - 1].symbol >= 1 << (8 * symbol_width - 1):
+            symbol_width += 1
+        out = _put(_put(out, n << 5 | (symbol_width - 1) << 3 | (width - 1)), node.n_rules)
         if node.n_rules:
             out = _put(out, here - node.first_rule)
         for i in range(n):
             memcpy(out, &children[i].symbol, 4)
-            out += 4
+            out += symbol_width
         for i in range(n):
             back = here - children[i].node
             memcpy(out, &back, 8)
@@ -140,46 +233,84 @@ cdef class Packer:
         self._children.resize(node.first_child)
         return here
 
-    cdef int _put_rule(self, const Row* row) except -1 nogil:
-        cdef int32_t i, arity = 0
-        cdef bint labelled = row.lhs != 0
-        cdef char* out = <char*>reserve(
-            &self._buffer,
-            32 + 5 * (row.n_source + row.n_target + self._usual.size()) + 2 * row.n_links,
+    cdef inline const char* _put_rule(self, const char* shape, Parts* parts) except NULL nogil:
+        """Returns the end of its parts."""
+        cdef const char* words = shape + parts.shape_size
+        cdef size_t size = parts.words_size, number = self._shape_number(shape, parts)
+        cdef Words* recent = &self._recent[parts.words_hash % RECENT]
+        cdef int64_t back = self._start + self._buffer.size - recent.place
+        cdef bint repeats = (
+            size > 2 and size == recent.size and back < REACH
+            and memcmp(words, recent.bytes, size) == 0
         )
-        for i in range(row.n_source):
-            arity += row.source[i] < 0
-            labelled |= row.source[i] < GAP
-        out = _put(out, row.n_target << 1 | labelled)
-        if labelled:
-            out = _put(out, row.lhs)
-            for i in range(row.n_source):
-                if row.source[i] < 0:
-                    out = _put(out, ~row.source[i])
-        for i in range(row.n_target):
-            out = _put(out, <int64_t>row.target[i] + arity)
-        out = _put_features(out, row.features, self._usual.data(), <int32_t>self._usual.size())
-        self._buffer.size = _put_links(out, row) - <char*>self._buffer.data
-        self.max_gaps = max(self.max_gaps, arity)
-        self.max_source_length = max(self.max_source_length, row.n_source)
-        self.max_target_length = max(self.max_target_length, row.n_target)
-        return 0
+        cdef char* out = <char*>reserve(
+            &self._buffer, 32 + parts.shape_size + size + parts.values_size
+        )
+        out = _put(out, number << 1 | repeats)
+        if number == 0:
+            out = _copy(_put(out, parts.shape_size), shape, parts.shape_size)
+        if repeats:
+            out = _copy(_put(out, back), words + size, parts.values_size)
+        else:
+            if size <= sizeof(recent.bytes):
+                recent.place, recent.size = self._start + (out - <char*>self._buffer.data), size
+                memcpy(recent.bytes, words, sizeof(recent.bytes))
+            out = _copy(out, words, size + parts.values_size)
+        self._buffer.size = out - <char*>self._buffer.data
+        return words + size + parts.values_size
+
+    cdef inline int64_t _shape_number(self, const char* shape, Parts* parts) except -1 nogil:
+        """Its place in the table, in units and from 1; or 0 if it has none."""
+        cdef Slot* slot = self._shape_places.find(parts.shape_hash)
+        cdef size_t size = parts.shape_size, place = self._shapes.size
+        if self._shape_places.holds(slot):
+            place = slot.value
+            if place + size > self._shapes.size or memcmp(self._shapes.data + place, shape, size):
+                return 0
+        elif place + size > SHAPES_BYTES:
+            return 0
+        else:
+            memset(reserve(&self._shapes, size + SHAPE_UNIT), 0, size + SHAPE_UNIT)
+            memcpy(self._shapes.data + place, shape, size)
+            self._shapes.size += (size + SHAPE_UNIT - 1) // SHAPE_UNIT * SHAPE_UNIT
+            self._shape_places.fill(slot, parts.shape_hash, place)
+        return place // SHAPE_UNIT + 1
+
+
+cdef inline char* _copy(char* out, const char* data, size_t size) noexcept nogil:
+    """Reads and writes at least 32 bytes, which spares most copies a call."""
+    memcpy(out, data, 32)
+    if size > 32:
+        memcpy(out, data, size)
+    return out + size
+
+
+cdef inline char* _put_word(char* out, int32_t symbol) noexcept nogil:
+    """As `_put`, but a gap takes no room. The usual lengths need no branch."""
+    if symbol >= 1 << 21:
+        return _put(out, symbol)
+    cdef uint32_t second = symbol >= 1 << 7, third = symbol >= 1 << 14
+    cdef uint32_t spelt = (symbol & 127 | second << 7 | (symbol >> 7 & 127) << 8 | third << 15
+                           | (symbol >> 14 & 127) << 16)
+    memcpy(out, &spelt, 4)
+    return out + (symbol >= 0) + second + third
 
 
 cdef inline char* _put_features(
-    char* codes, const float* values, uint32_t* usual, int32_t n
+    char* codes, char* out, const float* values, int32_t n
 ) noexcept nogil:
-    """Two bits for each feature (0, 1, its usual value, another), then the other values."""
-    cdef char* out = codes + ((n + 3) >> 2)
-    cdef uint32_t bits = 0, code, byte = 0
+    """Two bits in `codes` for each value: 0, 1, a byte of steps in `out`, or a float there."""
+    cdef uint32_t bits = 0, code, steps, byte = 0
     cdef int32_t i
+    cdef bint is_steps
     for i in range(n):
         memcpy(&bits, &values[i], 4)
-        if usual[i] == 0 and bits << 1 != 0 and bits != ONE:
-            usual[i] = bits
-        code = (3 - 2 * (bits == ONE) - (bits == usual[i])) * (bits << 1 != 0)
+        steps = <uint32_t>min(max(values[i] * -<float>STEPS, <float>0), <float>255)
+        is_steps = steps == values[i] * -<float>STEPS
+        code = (3 - 2 * (bits == ONE) - is_steps) * (bits << 1 != 0)
+        bits = steps if is_steps else bits
         memcpy(out, &bits, 4)
-        out += 4 * (code == 3)
+        out += 0x4100 >> 4 * code & 15
         byte = (byte if i & 3 else 0) | code << 2 * (i & 3)
         codes[i >> 2] = <char>byte
     return out

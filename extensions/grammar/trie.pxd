@@ -12,19 +12,22 @@ cdef enum:
     MAX_FEATURES = 1024
     NO_NODE = 0
     GAP = -1
+    SHAPE_UNIT = 16  # bytes; a shared shape is named by its place, in these
+    STEPS = 4  # a value that is a multiple of -1 / STEPS, as a rounded logarithm is, takes a byte
 
 ctypedef int64_t Node  # a byte offset, and so a key that is unique in the grammar
 
 
 cdef struct TrieView:
     const uint8_t* data
-    int64_t size  # of the nodes and rules; at least 8 more bytes may be read
+    int64_t size  # of the nodes, rules and shapes; at least 8 more bytes may be read
     Node root
     int32_t n_features
     int32_t n_labels
     int32_t n_source_words
     int32_t n_target_words
-    const float* usual  # for each feature, the one value besides 0 and 1 that takes no room
+    int64_t shapes  # where they start; 0 in version 1, whose rules share nothing
+    const float* usual  # for each feature, version 1's third value that takes no room; or else 0
     bint damaged  # set when a read meets impossible bytes; Grammar.check() then raises
 
 
@@ -33,7 +36,8 @@ cdef struct NodeView:
     int64_t n_rules
     int64_t first_rule  # the offset to give to read_rule
     int32_t n_children  # in order of symbol, so a gap comes first
-    int32_t width  # bytes in each of the distances back to the children
+    uint8_t symbol_width
+    uint8_t width  # bytes in each of the distances back to the children
     const uint8_t* symbols
     const uint8_t* distances
 

@@ -2,13 +2,13 @@
 
 
 cdef class Trie:
-    """The nodes and rules in the first `size` bytes of `data`."""
+    """The nodes, rules and shapes in the first `size` bytes of `data`."""
 
     def __init__(
         self, const uint8_t[::1] data, int64_t size, Node root, const float[::1] usual, *,
-        int32_t n_labels, int32_t n_source_words, int32_t n_target_words
+        int64_t shapes, int32_t n_labels, int32_t n_source_words, int32_t n_target_words
     ):
-        if not 0 < root < size <= data.shape[0] - 8:
+        if not (0 < root < size <= data.shape[0] - 8 and 0 <= shapes <= size):
             raise ValueError("the trie lies outside the file")
         if usual.shape[0] > MAX_FEATURES or min(n_labels, n_source_words, n_target_words) < 0:
             raise ValueError("the trie's dimensions are out of range")
@@ -17,6 +17,7 @@ cdef class Trie:
         self.view.data = &data[0]
         self.view.size = size
         self.view.root = root
+        self.view.shapes = shapes
         self.view.n_features = <int32_t>usual.shape[0]
         self.view.n_labels = n_labels
         self.view.n_source_words = n_source_words

@@ -65,10 +65,16 @@ ABSTRACT: Features = {
     "AbstractTarget": lambda c: np.diff(c.offsets[1]) == c.gaps,
 }
 _ALL = USUAL | ADJUNCT | SIZE | LABELLED | ABSTRACT
+_LOGARITHMS = {"EgivenF", "FgivenE", "LexEgivenF", "LexFgivenE", *LABELLED}
+_STEPS = 4  # as in extensions/grammar/trie.pxd
 
 
-def compute_features(names: Sequence[str], counts: RuleCounts) -> NDArray[np.float32]:
+def compute_features(
+    names: Sequence[str], counts: RuleCounts, rounded: bool
+) -> NDArray[np.float32]:
     rows = np.empty((len(names), len(counts.joint)), np.float32)
     for row, name in zip(rows, names, strict=True):
         row[:] = _ALL[name](counts)
+        if rounded and name in _LOGARITHMS:
+            row[:] = np.rint(row * _STEPS) / _STEPS
     return np.ascontiguousarray(rows.T)

@@ -17,7 +17,13 @@ from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
 
 # These act once the rules are counted. Any other setting keeps two recipes in separate passes.
-_AFTER_ENUMERATION = ("adjunct_features", "min_count", "singleton_threshold")
+_AFTER_ENUMERATION = (
+    "adjunct_features",
+    "min_count",
+    "singleton_threshold",
+    "lexical_threshold",
+    "round_scores",
+)
 
 
 class Recipe:

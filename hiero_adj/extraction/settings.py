@@ -51,6 +51,15 @@ class ExtractionSettings(Settings):
     singleton_threshold: float = setting(
         0.0, "drop rules counted at most once whose p(e|f) is below this", low=0, high=1
     )
+    lexical_threshold: float = setting(
+        0.0,
+        "drop rules counted at most once whose lex(e|f) is below this, except short phrases",
+        low=0,
+        high=1,
+    )
+    round_scores: bool = setting(
+        False, "round log probabilities to quarters, which a packed grammar holds in a byte each"
+    )
     max_phrase_length: _Limit = setting(
         None,
         "the length, and effective length, that policies admit",

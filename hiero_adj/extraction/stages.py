@@ -202,6 +202,7 @@ class Collect:
             self.minds_groups,
             self.settings.min_count,
             self.settings.singleton_threshold,
+            self.settings.lexical_threshold,
         )
         sides = 0
         while taken := collector.take(
@@ -215,7 +216,7 @@ class Collect:
                 source_offsets=offsets[0],
                 target=target,
                 target_offsets=offsets[1],
-                features=compute_features(self.feature_names, counts),
+                features=compute_features(self.feature_names, counts, self.settings.round_scores),
                 links=links,
                 link_offsets=offsets[2],
                 counts=np.stack([counts.target, counts.source, counts.joint], axis=1),

@@ -10,6 +10,7 @@ import json
 import struct
 import zlib
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import asdict, dataclass
 from itertools import chain
 from typing import IO, Any
@@ -17,14 +18,15 @@ from typing import IO, Any
 import numpy as np
 
 from hiero_adj._kernels.corpus.lines import inspect_block
-from hiero_adj._kernels.grammar.packer import Packer
+from hiero_adj._kernels.grammar.packer import Encoded, Packer
 from hiero_adj._kernels.grammar.trie import Trie
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.support.errors import InputError, require_version
+from hiero_adj.support.parallel import ordered_map
 
 MAGIC = b"\x89HADJG\r\n"
-VERSION = 1
+VERSION = 2
 
 _SIGNATURE = struct.Struct("<8sQ")  # magic, version
 _TRAILER = struct.Struct("<QI8s")  # where the directory starts, its checksum, magic
@@ -33,12 +35,16 @@ _CHECKED_AT_ONCE = 16 << 20
 
 @dataclass(frozen=True, kw_only=True)
 class Directory:
-    """Where things are in the file. A section is ``[start, stop, CRC-32]``."""
+    """Where things are in the file. A section is ``[start, stop, CRC-32]``.
+
+    Version 1 has no ``shapes``, and only it has ``usual_values`` other than 0.
+    """
 
     trie: list[int]
     source_words: list[int]
     target_words: list[int]
     root: int
+    shapes: int = 0
     n_rules: int
     n_sources: int
     n_source_words: int
@@ -56,7 +62,7 @@ class Directory:
         """Raise ValueError or TypeError unless it can describe sections that lie before ``end``."""
         sections = self.trie, self.source_words, self.target_words
         counts = [value for name, value in vars(self).items() if name.startswith(("n_", "max_"))]
-        numbers = chain(counts, [self.root], self.usual_values, *sections)
+        numbers = chain(counts, [self.root, self.shapes], self.usual_values, *sections)
         if not all(type(number) is int and 0 <= number < 2**63 for number in numbers):
             raise ValueError("a number is out of range")
         if not all(0 < first <= last <= end for first, last, _ in sections):
@@ -97,19 +103,23 @@ class _Sections:
         return self.end()
 
 
-def write_packed(header: GrammarHeader, batches: Iterable[RuleBatch], stream: IO[bytes]) -> int:
+def write_packed(
+    header: GrammarHeader, batches: Iterable[RuleBatch], stream: IO[bytes], jobs: int = 1
+) -> int:
     """Pack rules that come in order of `RuleBatch.source_key`, and return their number."""
     stream.write(_SIGNATURE.pack(MAGIC, VERSION))
     sections = _Sections(stream, _SIGNATURE.size)
     packer = Packer(sections.write, _SIGNATURE.size, len(header.feature_names))
-    for batch in batches:
-        packer.add(header.check(batch))
-    root, usual_values = packer.finish()
+    with closing(ordered_map(lambda each: Encoded(header.check(each)), batches, jobs)) as encoded:
+        for batch in encoded:
+            packer.add(batch)
+    root, shapes = packer.finish()
     directory = Directory(
         trie=sections.end(),
         source_words=sections.write_words(header.source_vocabulary),
         target_words=sections.write_words(header.target_vocabulary),
         root=root,
+        shapes=shapes,
         n_rules=packer.n_rules,
         n_sources=packer.n_sources,
         n_source_words=len(header.source_vocabulary),
@@ -119,7 +129,7 @@ def write_packed(header: GrammarHeader, batches: Iterable[RuleBatch], stream: IO
         max_target_length=packer.max_target_length,
         labels=list(header.labels),
         feature_names=list(header.feature_names),
-        usual_values=usual_values,
+        usual_values=[0] * len(header.feature_names),
         long_range=bool(header.long_range),
         metadata=dict(header.metadata),
     )
@@ -142,6 +152,7 @@ class PackedFile:
                 directory.trie[1],
                 directory.root,
                 np.array(directory.usual_values, np.uint32).view(np.float32),
+                shapes=directory.shapes,
                 n_labels=len(directory.labels),
                 n_source_words=directory.n_source_words,
                 n_target_words=directory.n_target_words,

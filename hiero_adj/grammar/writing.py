@@ -64,7 +64,7 @@ def write_grammar(
     batches = _reported(batches, progress)
     with atomic_output(path) as stream:
         if format == "packed":
-            n_rules = write_packed(header, batches, stream)
+            n_rules = write_packed(header, batches, stream, jobs)
         else:
             n_rules = _print_rules(_printer(header, format, scores), batches, stream, jobs)
     write_note(

@@ -1,4 +1,5 @@
 import gzip
+import io
 import random
 import struct
 import tempfile
@@ -11,7 +12,7 @@ import pytest
 from hiero_adj._kernels.grammar.scanner import Scanner
 from hiero_adj.decoding import Decoder
 from hiero_adj.grammar import Gap, Grammar, Rule, convert_grammar, load_grammar, write_grammar
-from hiero_adj.grammar.packed import PackedFile
+from hiero_adj.grammar.packed import PackedFile, write_packed
 from hiero_adj.grammar.rules import RuleBatch, number_rules
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.lm import estimate_lm, load_lm
@@ -51,13 +52,37 @@ def test_the_largest_rule_fits():
     assert list(Grammar.from_rules([rule])) == [rule]
 
 
-def test_flags_and_constants_take_two_bits(save):
+def test_flags_take_no_room_and_rounded_logarithms_a_byte(save):
     def size(features):
         rules = [Rule("X", ("a",), ("b",), features(i)) for i in range(10_000)]
         return save(Grammar.from_rules(rules), "g.pack").stat().st_size
 
-    cheap = size(lambda i: {"Flag": i % 2, "Rule": 1, "Penalty": 2.718, "Never": 0})
+    cheap = size(lambda i: {"Flag": i % 2, "Rule": 1, "Log": -(i % 256) / 4, "Never": 0})
     assert cheap - size(lambda i: {}) < 10_200
+
+
+def test_values_near_those_that_take_a_byte_are_kept_exactly():
+    values = np.float32([-0.25, -63.75, -64, 0.25, -0.26, -1e-45, -3e38, 3e38, -1]).tolist()
+    rules = [Rule("X", ("a",), ("b",), {"F": value}) for value in values]
+    assert list(Grammar.from_rules(rules)) == rules
+
+
+def test_repeated_words_are_stored_once(save):
+    rules = [Rule("X", ("a",), tuple("bcdefghijk"[i % 2 :])) for i in range(10_000)]
+    path = save(Grammar.from_rules(rules), "g.pack")
+    assert path.stat().st_size < 32_000 and list(load_grammar(path)) == rules
+
+
+def test_shapes_that_the_table_has_no_room_for_are_kept():
+    """Each of these has a label of its own, and takes over 100 KB."""
+    rules = [Rule(f"L{i}", ("a",) * 250, ("b",) * 250, {"F": i}) for i in range(80)]
+    header, batch = number_rules(rules)
+    links = np.tile(np.argwhere(np.ones((250, 250))).astype(np.uint8), (80, 1))
+    batch = replace(batch, links=links, link_offsets=np.arange(81) * 250**2)
+    write_packed(header, [batch], stream := io.BytesIO())
+    (found,) = Grammar(PackedFile(stream.getbuffer(), None)).batches()
+    for column in ("lhs", "target", "features", "links"):
+        assert np.array_equal(getattr(found, column), getattr(batch, column))
 
 
 def test_metadata_is_kept_even_if_it_is_learned_late(tmp_path):
@@ -150,8 +175,8 @@ def test_a_file_cut_anywhere_is_refused(packed):
 
 def test_a_later_version_is_refused(packed):
     whole = packed.read_bytes()
-    packed.write_bytes(whole[:8] + struct.pack("<Q", 2) + whole[16:])
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
+    packed.write_bytes(whole[:8] + struct.pack("<Q", 3) + whole[16:])
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
         load_grammar(packed)
 
 

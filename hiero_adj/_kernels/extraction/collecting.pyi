@@ -4,7 +4,13 @@ from numpy.typing import NDArray
 class Collector:
     source_sides: int
     def __init__(
-        self, block: NDArray[np.uint8], labels: int, groups: bool, min_count: int, threshold: float
+        self,
+        block: NDArray[np.uint8],
+        labels: int,
+        groups: bool,
+        min_count: int,
+        threshold: float,
+        lexical_threshold: float,
     ) -> None: ...
     def take(
         self, most: int, source_symbols: int, target_symbols: int

@@ -9,6 +9,7 @@ class Trie:
         root: int,
         usual: NDArray[np.float32],
         *,
+        shapes: int,
         n_labels: int,
         n_source_words: int,
         n_target_words: int,
