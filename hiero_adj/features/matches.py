@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj.corpus import Text
 from hiero_adj.features.sentence import Sentence, read_only
-from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.errors import InputError, SettingsError
 
 # Imported where they are used, so that plain decoding starts without them.
 if TYPE_CHECKING:
@@ -40,19 +40,30 @@ class Cells:
     def marked(self) -> SourceSpans:
         """All but the empty one, as a policy sees them."""
         from hiero_adj.extraction.spans import SourceSpans
-        from hiero_adj.syntax.spans import MarkedSpans, checked_spans
+        from hiero_adj.syntax.spans import MarkedSpans
 
         if self.sentence.marks is None:
             raise SettingsError(
                 "a feature needs the input's marked spans",
                 remedy="Give the input's --parse or --spans (in Python, use guide).",
             )
-        text = Text.from_sentences([self.sentence.tokens])
-        marks = MarkedSpans.from_sentences([[span[:3] for span in self.sentence.marks]])
+        # This runs for each line with the interpreter's lock held, so it spares the file readers.
+        tokens = self.sentence.tokens
+        longest = min(len(tokens), 2**15 - 1)
+        rows = sorted(
+            {span[:3] for span in self.sentence.marks}, key=lambda row: (row[0], -row[1], row[2])
+        )
+        for first, last, _ in rows:
+            if not 0 <= first < last <= longest:
+                raise InputError(
+                    f"the span {first}-{last} is out of range: the line has {len(tokens)} tokens"
+                )
+        starts, ends, kinds = np.array(rows, np.int16).reshape(-1, 3).T.copy()
+        marks = MarkedSpans(starts, ends, kinds.astype(bool), np.array([0, len(rows)], np.int64))
         start, end = self.limits[:, :-1]
         return SourceSpans(
-            text,
-            checked_spans(marks, text),
+            Text.from_sentences([tokens]),
+            marks,
             np.zeros_like(start),
             start,
             end,
@@ -110,7 +121,7 @@ class Spans:
         return read_only(by_cell.take(self._numbers))
 
     def _spread(self, by_cell: NDArray[Any]) -> NDArray[Any]:
-        return np.append(by_cell, by_cell.dtype.type(0)).take(self._numbers)
+        return np.concatenate([by_cell, np.zeros(1, by_cell.dtype)]).take(self._numbers)
 
 
 class Matches:

@@ -49,7 +49,7 @@ def _answer(test: Data, name: str) -> str:
         score, style = verdict(system, metric), f"+.{about['digits']}f"
         figures = f"{score['difference']:{style}}"
         if ends := score["difference_interval"]:
-            figures += f", from {ends[0]:{style}} to {ends[1]:{style}}"
+            figures += f", 95% interval {ends[0]:{style}} to {ends[1]:{style}}"
         sign = mark(score)
         groups[sign].append(f"{metric} ({figures})" if sign or metric == "BLEU" else metric)
     clauses = [f"{_CLAUSES[sign]} in {listing(found)}" for sign, found in groups.items() if found]
@@ -83,4 +83,11 @@ def data_tables(corpus: Data | None, tests: Sequence[Data]) -> list[Table]:
         unknown = None if test["unknown"] is None else Number(f"{test['unknown']:.1f}%")
         rows.append([test["name"], *sizes, unknown, test["in_training"]])
     header = ["set", "pairs", "source words", "target words", "unknown words", "pairs in training"]
-    return [Table(header, rows, "Data", "An unknown word is a source word that training lacks.")]
+    return [
+        Table(
+            header,
+            rows,
+            "Sizes of the data",
+            "An unknown word is a source word that training lacks.",
+        )
+    ]

@@ -84,8 +84,10 @@ def _differences(test: Data) -> Table:
     tested = [s["scores"]["BLEU"] for s in compared.values() if not s["tuned_once"]]
     notes = []
     if tested:
-        tuning = " and the chance of tuning" * any(each["counts_tuning"] for each in tested)
-        notes.append(f"Intervals and p count the choice of {_unit(test)}{tuning}.")
+        counted = f"the choice of {_unit(test)}"
+        if any(each["counts_tuning"] for each in tested):
+            counted = f"both {counted} and the chance of tuning"
+        notes.append(f"Intervals and p count {counted}.")
         if len(tested) > 1 and all(each["p_holm"] for each in tested):
             notes.append(f"p is corrected for {len(tested)} comparisons (Holm).")
         notes.append("A true difference of the detectable size would be found four times in five.")

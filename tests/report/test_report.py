@@ -35,7 +35,7 @@ def test_a_copy_has_p_of_one_and_a_lower_ter_counts_as_better(report):
 def test_every_form_opens_with_the_answers_and_has_the_signatures(report):
     same, better = report.text().split("\n\n")[:2]
     assert same.startswith("On test, against base, copy shows no significant difference in BLEU")
-    assert re.search(r"is better in BLEU \(\+.*, from \+.* to \+.*\) and TER \(-", better)
+    assert re.search(r"is better in BLEU \(\+.*, 95% interval \+.* to \+.*\) and TER \(-", better)
     for form in (report.text(), report.latex(), report.html()):
         assert form.index(same) < form.index("rules")
         assert "tok:tercom" in form and "tokens as given" in form
