@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _SAMPLE_LINES = 1000
-_SUBWORD_MARK = re.compile(r"[^\s@]@@(?!\S)|(?<!\S)(?:##|[▁Ġ])[^\s#]|\S￭|￭\S|\S</w>")
-_ATTACHED = re.compile(r"(?<!\S)[^\s.]*[^\s\d.,](?:[,،।] |[.?!।؟]$)", re.MULTILINE)
+# On a sign, ▁ and ￭ are our own tokeniser's marks of spacing.
+_SUBWORD_MARK = re.compile(r"[^\s@]@@(?!\S)|(?<!\S)(?:##|[▁Ġ￭])[^\W\d]|[^\W\d](?:￭|</w>)")
+_ATTACHED = re.compile(r"(?<!\S)[^\s.]*[^\s\d.,▁￭](?:[,،।] |[.?!।؟]$)", re.MULTILINE)
 _APART = re.compile(r"[^\s.,] (?:[,،।] |[.?!।؟]$)", re.MULTILINE)
 # The scripts that put no spaces between words, with the letters in a usual word of each.
 _UNSPACED = {

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions
 from hiero_adj.evaluation.ter import count_edits
 
+UNSPACED_LANGUAGES = "zh", "cmn", "yue", "ja", "th", "km", "lo", "my"
 _SOUTH_EAST_ASIAN = re.compile("[\u0e00-\u109f\u1780-\u17ff]")
 
 
@@ -77,7 +78,7 @@ def usual_tokenizer(language: str) -> str:
         )
     if language in ("zh", "cmn", "yue"):
         return "zh"
-    return "char" if language in ("th", "km", "lo", "my") else "13a"
+    return "char" if language in UNSPACED_LANGUAGES else "13a"
 
 
 class Chrf(_Sacrebleu):

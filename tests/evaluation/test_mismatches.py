@@ -84,6 +84,7 @@ def test_the_remedies_give_the_right_score():
         (["a b"] * 1000, ["a b"] * 999 + ["a b@@"]),
         (["là\u00a0!"], ["là !"]),
         (["好 ， 走 吧"], ["好 , 走 吧"]),
+        (["see f ￭( x ) ▁, then ￭-￭ y"], ["see f"]),
         (RAW, [""] * 3),
         (RAW, [". . . . . ."] * 3),
         (RAW, [UNSPACED["zh"][0]] * 3),

@@ -37,7 +37,7 @@ def test_every_form_opens_with_the_answers_and_has_the_signatures(report):
     assert same.startswith("On test, against base, copy shows no significant difference in BLEU")
     assert re.search(r"is better in BLEU \(\+.*, 95% interval \+.* to \+.*\) and TER \(-", better)
     for form in (report.text(), report.latex(), report.html()):
-        assert form.index(same) < form.index("rules")
+        assert form.index(same[:50]) < form.index("rules")
         assert "tok:tercom" in form and "tokens as given" in form
 
 

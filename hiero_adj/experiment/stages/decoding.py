@@ -17,8 +17,9 @@ from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, Translation, guide
 from hiero_adj.decoding.parsing import each_line
 from hiero_adj.evaluation import Metric, measure
-from hiero_adj.evaluation.metrics import by_sentence
+from hiero_adj.evaluation.metrics import by_sentence, load_metrics
 from hiero_adj.evaluation.references import numbered, warn_of_blanks
+from hiero_adj.evaluation.standard import UNSPACED_LANGUAGES
 from hiero_adj.evaluation.word_order import WordOrder
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
@@ -138,8 +139,9 @@ class LinkedSource:
 class Score(Stage):
     """Statistics for each sentence, from which the report draws scores and significance.
 
-    Tokens that are ``characters`` are joined into words for every metric but BLEU. If the set is
-    ``raw``, the metrics that need no tokens compare the ``final`` text with its references.
+    Tokens that are ``characters`` are joined into words for every metric but BLEU; in a language
+    without spaces, no metric of words joins them. If the set is ``raw``, the metrics that need no
+    tokens compare the ``final`` text with its references.
     """
 
     translations: File
@@ -171,7 +173,10 @@ class Score(Stage):
             as_is=self.characters is not None,
         )
         if self.characters:
-            statistics |= measure(translations, references, metrics=[], order=order)
+            unspaced = self.characters.language in UNSPACED_LANGUAGES
+            chosen = load_metrics(loaded(self.metrics)) if unspaced else []
+            of_words = [each for each in chosen if each.compares == "words"]
+            statistics |= measure(translations, references, metrics=of_words, order=order)
         if self.raw and self.final:
             untouched = list(map(work.lines, self.raw.references))
             for each in loaded(on_text) + self.raw.metrics():
