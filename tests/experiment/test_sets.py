@@ -1,7 +1,5 @@
 """Several training files, documents, and what a language model may see."""
 
-import re
-
 import pytest
 
 from hiero_adj.support.errors import HieroAdjError, InputError
@@ -120,9 +118,9 @@ def test_a_language_models_text_loses_the_held_out_references(
 ):
     train = {key: str(tmp_path / f"all.{suffix}") for key, suffix in KEYS.items()}
     text = (tmp_path / "all.ja").read_text() + "\n"
-    if not from_train:  # spaced in another way
+    if not from_train:  # tokenised in another way
         new = [line for line in lines(sample / "test.ja")[:12] if line not in text]
-        text += "".join(re.sub(" ", "", line, count=1) for line in new)
+        text += "".join(line.replace(" ", "￭", 1) for line in new)
     (tmp_path / "text").write_text(text)
     lm = {"order": 2, "text": str(tmp_path / "text")}
     systems = {"usual": {"policy": "phrase"}, "named": {"policy": "phrase", "lm": lm}}

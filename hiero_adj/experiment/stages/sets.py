@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -22,6 +23,8 @@ from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import atomic_output, display_name, write_lines
 from hiero_adj.syntax import write_spans
 from hiero_adj.syntax.dataset import SIDES
+
+_NO_LETTERS = re.compile(r"\W+")
 
 
 class Join(Stage):
@@ -168,7 +171,8 @@ class Documents(Stage):
 class FindReferences(Stage):
     """The line ``numbers`` at which a language model's text holds a held-out reference.
 
-    Case and spacing do not count. A sentence that the training pairs have too is no secret.
+    Only letters and digits count, so the text may be tokenised or cased in another way. A sentence
+    that the training pairs have too is no secret.
     """
 
     text: Corpus
@@ -203,4 +207,4 @@ class Annotate(Stage):
 
 
 def _plain(lines: Iterable[str]) -> Iterator[str]:
-    return (unicodedata.normalize("NFKC", line).casefold().replace(" ", "") for line in lines)
+    return (_NO_LETTERS.sub("", unicodedata.normalize("NFKC", line).casefold()) for line in lines)
