@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.evaluation.base import CorpusMetric, Segments, TextOptions, best_of, ratio
-from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.errors import InputError, SettingsError, without_secrets
 from hiero_adj.support.files import PathLike, scratch_folder, write_lines
 from hiero_adj.support.parallel import tied_to_us
 
@@ -47,7 +47,8 @@ class CommandMetric(CorpusMetric):
     ) -> None:
         self.name, self.higher_is_better, self._folder = name, higher_is_better, Path(folder)
         self.words = _split(name, command)
-        self.settings = f"command:{shlex.join(self.words)}"
+        self.shown = shlex.join(map(without_secrets, self.words))
+        self.settings = f"command:{self.shown}"
         self._files = {found for word in self.words for found in _PLACEHOLDER.findall(word)}
         if unknown := sorted(self._files - set(_FILES)):
             raise SettingsError(
@@ -95,7 +96,7 @@ class CommandMetric(CorpusMetric):
         return "the text as written"
 
     def _run(self, texts: Mapping[str, Sequence[str]]) -> list[float]:
-        logger.info("Running the scorer %s: %s", self.name, shlex.join(self.words))
+        logger.info("Running the scorer %s: %s", self.name, self.shown)
         piped = [] if "hypotheses" in self._files else texts["hypotheses"]
         with scratch_folder(None, "scorer") as scratch:
             for name in self._files:
@@ -116,7 +117,7 @@ class CommandMetric(CorpusMetric):
             raise InputError(
                 f"the scorer {self.name} failed with status {done.returncode}"
                 + (f", saying: {' / '.join(said)[-400:]}" if said else ""),
-                remedy=f"Try its command by itself: {shlex.join(self.words)}",
+                remedy=f"Try its command by itself: {self.shown}",
             )
         return self._scores(done.stdout.decode(errors="replace"), len(texts["hypotheses"]))
 

@@ -166,3 +166,9 @@ def test_compare_tests_own_metrics_for_significance(cli, tmp_path):
     for name, difference in {"Gap": -4, "shared": 2}.items():
         assert (scores[name]["difference"], scores[name]["better"]) == (difference, True)
         assert scores[name]["p"] < 0.05
+
+
+def test_a_password_in_a_scorers_command_stays_out_of_its_signature():
+    metric = CommandMetric("remote", ["scorer", "https://me:hunter2@example.org/score"])
+    signature = Metric(metric, [["a"]]).signature
+    assert "example.org" in signature and "hunter2" not in signature

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -90,7 +89,7 @@ def _outside_scorer(
 ) -> OutsideScorer:
     metric = CommandMetric(section.name, section.command, folder=data)
     metric.require_program()
-    logger.info("The config's scorer %s is the command: %s", metric.name, shlex.join(metric.words))
+    logger.info("The config's scorer %s is the command: %s", metric.name, metric.shown)
     files = [inputs(word) for word in metric.words if os.path.isfile(data / word)]
     return OutsideScorer(
         metric.name, metric.words, section.higher_is_better, files, data.absolute()
