@@ -19,7 +19,12 @@ from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.experiment.engine.stage import File, Output, in_order
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.migration import RESOLVED_CONFIG, RUN_VERSION, unrecorded_files
+from hiero_adj.experiment.migration import (
+    RESOLVED_CONFIG,
+    RUN_VERSION,
+    planned_alike,
+    unrecorded_files,
+)
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages.tuning import Tune
 from hiero_adj.report.report import Report
@@ -93,7 +98,7 @@ class RunFolder:
             if not self._keeps_config:
                 write_config(config, new / RESOLVED_CONFIG)
             report.write(new)
-        RUN.write(self.path, record)
+        self._note(record)
 
     def renew(self, plans: Sequence[SystemPlan], record: dict[str, Any]) -> Report | None:
         """If `publish` would change only the record, write that, and return the report as it is.
@@ -106,8 +111,15 @@ class RunFolder:
         if not (whole and same) or written.changed("report.json"):
             return None
         allow_replacing(self.path / "report.json")
-        RUN.write(self.path, record)
+        self._note(record)
         return Report(json.loads((self.path / "report.json").read_bytes()))
+
+    def _note(self, record: dict[str, Any]) -> None:
+        """Systems that this run left out can still be exported, if their recipe is the same."""
+        last = self.record()
+        known = last.get("earlier", {}) | last.get("systems", {}) if planned_alike(last) else {}
+        earlier = {name: entry for name, entry in known.items() if name not in record["systems"]}
+        RUN.write(self.path, record | {"earlier": earlier})
 
     def _written(self, plans: Sequence[SystemPlan]) -> tuple[Written, list[str]]:
         """With the names of the reports and of these systems' files, both new and earlier."""

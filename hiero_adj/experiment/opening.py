@@ -69,6 +69,7 @@ def _export_of(folder: Path, name: str | None, jobs: int, progress: Progress) ->
         usable = [each for each in systems if systems[each]] or list(systems)
         name = max(usable, key=lambda each: systems[each].get("tuning_bleu") or 0)
         logger.info("Translating with %s", name)
+    systems = run.get("earlier", {}) | systems
     require_name(name, systems, "the system")
     exported, fingerprint = folder / EXPORTS / name, systems[name].get("fingerprint")
     results, best = folder / "systems" / name, systems[name].get("weights")
@@ -86,9 +87,11 @@ def _export_of(folder: Path, name: str | None, jobs: int, progress: Progress) ->
 def _planned(folder: Path, name: str, run: dict[str, Any]) -> Experiment:
     """The system's models only: nothing is scored, and tuning again might give other weights."""
     path = folder / RESOLVED_CONFIG
+    document = read_document(path)
+    require_name(name, document.get("systems") or {}, f"the system in {path}")
     untied = dict.fromkeys(f"systems.{name}.{key}" for key in ("weights", "weights_from"))
     unscored = {"evaluation.metrics": ["bleu"], "evaluation.diagnosis": False}
-    config = load_config(path, old_defaults(run, read_document(path)) | untied | unscored)
+    config = load_config(path, old_defaults(run, document) | untied | unscored)
     try:
         return Experiment(config, folder, systems=[name], cache=run.get("cache"))
     except InputError as error:

@@ -100,7 +100,8 @@ class Program:
         place, *_ = map(Path, spec.submodule_search_locations or [str(spec.origin)])
         place = Path(os.path.abspath(place))
         if not inner:
-            if spec is not beside and (str(place.parent) in self._installed or _is_library(place)):
+            installed = str(place.parent) in self._installed or _holds_packages(place.parent)
+            if installed and spec is not beside:
                 return None
             self._roots.add(place.parent)
         self._modules.setdefault(name, None)
@@ -152,6 +153,8 @@ class Program:
                 self._modules = {name: sys.modules.pop(name, None) for name in self._modules}
                 sys.modules.update(hidden)
                 self._search, sys.path = sys.path, outer
+                added = (each for each in self._search if each not in outer)
+                outer += [each for each in added if _holds_packages(Path(each))]
                 _active.reset(token)
 
 
@@ -193,9 +196,14 @@ def _aside() -> Context:
     return context
 
 
+def _holds_packages(folder: Path) -> bool:
+    """Such as one that `pip install --target` has filled."""
+    return _is_library(folder) or any(folder.glob("*.dist-info"))
+
+
 def _is_library(path: Path) -> bool:
     homes = {_PACKAGE, Path(os.__file__).parent}
-    return bool({"site-packages", "dist-packages"} & {*path.parts} or homes & {*path.parents})
+    return bool({"site-packages", "dist-packages"} & {*path.parts} or homes & {path, *path.parents})
 
 
 def _imported(path: Path, package: str) -> Iterator[list[str]]:

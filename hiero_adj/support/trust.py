@@ -54,9 +54,15 @@ def admit_pipeline(model: str | None) -> None:
         return
     if _trust_code.get() is False and any(metadata.distributions(name=model)):
         raise _refusal(model)
-    for folder, _, names in os.walk(model, followlinks=True):
-        for path in filter(Path.is_file, (Path(folder, name) for name in names)):
-            admit(path)
+    for path in pipeline_files(model):
+        admit(path)
+
+
+def pipeline_files(model: str | None) -> list[Path]:
+    """Those of a spaCy pipeline that is given as a folder."""
+    folders = os.walk(model, followlinks=True) if model else ()
+    paths = (Path(folder, name) for folder, _, names in folders for name in names)
+    return sorted(filter(Path.is_file, paths))
 
 
 def _refusal(what: Path | str) -> InputError:

@@ -126,7 +126,7 @@ def read_system(folder: Path) -> System[Path] | None:
     else:
         return system.with_files(folder.joinpath)
     cause = f"the record is damaged ({fault})"
-    raise InputError(cause, path=path, remedy="Export the system again.")
+    raise InputError(cause, path=path, remedy="Delete it, and export the system again.")
 
 
 def _check(system: System[str]) -> None:

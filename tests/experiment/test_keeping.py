@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from hiero_adj import InputError
-from hiero_adj.experiment import Experiment, Translator, load_config
+from hiero_adj.experiment import Experiment, Translator, load_config, opening
+from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.experiment.settings import resolved_config
 
 STORED = Path(__file__).parents[1] / "compatibility/stored"
 
@@ -29,6 +31,7 @@ def test_other_systems_results_outlive_a_run_without_them(small, stages):
     small.again()
     before = small.results()
     Experiment(small.config, small.out, systems=["hiero"], cache=stages).run()
+    assert Translator(small.out).name == "hiero" and Translator(small.out, "adj").name == "adj"
     small.again(systems={"other": {"policy": "hiero"}})
     assert before.items() < small.results().items()
 
@@ -62,6 +65,28 @@ def test_the_resolved_config_can_be_edited_and_run(small, stages):
     Experiment(load_config(path), small.out, cache=stages).run()
     assert path.read_text() == edited
     assert Translator(small.out, "adj").decoder.settings.pop_limit == 11
+
+
+@pytest.mark.parametrize("raw", [False, True])
+def test_a_resolved_config_gives_the_recipes_of_its_run(study, raw):
+    """If it did not, a system that is as it was reported could not be exported."""
+    systems = {
+        "strong": {"policy": "adj", "preset": "strong"},
+        "smooth": {"policy": "phrase", "smoothing": {}, "weights": {"Glue": 1}},
+        "order": {"policy": "phrase", "preorder": True, "mbr": True},
+        "labels": {"policy": "adj", "extraction": {"labels": "source"}, "clusters": {"size": 3}},
+        "heir": {"policy": "adj", "weights_from": "labels", "tuning": {"runs": 0}},
+    }
+    if raw:
+        study.base["prepare"] = {"source_language": "en", "target_language": "en"}
+        study.base |= {"train": {"source": "train.en", "target": "train.ja"}}
+        study.base |= {"tests": {"held": {"from_train": 5}}}
+    planned = study.plan(systems=systems)
+    resolved = resolved_config(planned.config, planned._plans)
+    write_config(resolved, study.out / "config.resolved.yaml")
+    for name in systems:
+        again = opening._planned(study.out, name, {})
+        assert again._exports[name].recipe == planned._exports[name].recipe
 
 
 def test_an_export_follows_the_weights_in_the_run_folder(small):

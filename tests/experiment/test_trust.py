@@ -136,6 +136,15 @@ def test_all_that_a_file_imports_or_reads_is_listed_and_kept_to_itself(as_user, 
     assert sys.path == search and "kit" not in sys.modules
 
 
+def test_installed_packages_are_not_the_files_own(as_user, tmp_path, monkeypatch):
+    path = write(tmp_path, main_py="import vendored", deps__vendored_py="")
+    monkeypatch.syspath_prepend(tmp_path / "deps")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "deps"))
+    assert list(Program(path).files) == ["vendored.py"]
+    (tmp_path / "deps/vendored-1.dist-info").mkdir()
+    assert not Program(path).files
+
+
 def test_nothing_planted_beside_a_trusted_file_is_run(as_user, tmp_path):
     Program(path := program(tmp_path / "a", "a")).run()
     planted = write(tmp_path, main_py="VALUE = 'planted'")

@@ -35,7 +35,7 @@ def download(url: str, sha256: str, path: Path) -> None:
     with locked(path.with_name(f".{sha256}.lock")):
         if path.exists() and sha256_of(path) == sha256:
             return
-        if f"//{MASK}@" in url or url.endswith(f"?{MASK}"):
+        if f"//{MASK}@" in url or f"?{MASK}" in url:
             remedy = f"Write it in place of {MASK}, or save the file as {path}"
             raise InputError("a run folder keeps no password or query", path=url, remedy=remedy)
         allow_replacing(path)
