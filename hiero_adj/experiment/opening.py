@@ -62,7 +62,7 @@ def _export_of(folder: Path, name: str | None, jobs: int, progress: Progress) ->
             path=folder,
             remedy="Name the folder that `hiero-adj run` was given as --out.",
         )
-    systems = run.get("systems")
+    systems: dict[str, Any] = run.get("systems", {})
     if not systems:
         raise InputError("the run has not finished", path=folder, remedy="Run it again.")
     if name is None:
