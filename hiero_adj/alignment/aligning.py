@@ -6,10 +6,11 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hiero_adj._kernels.alignment.printing import link_lines
 from hiero_adj.alignment.character_links import character_links
-from hiero_adj.alignment.model import Model, Pairs
+from hiero_adj.alignment.model import Model
 from hiero_adj.corpus import Links, Text
 from hiero_adj.corpus.parallel import require_same_count, text_readers
 from hiero_adj.corpus.ragged import Columns, Indices, offsets_of, parts_of
@@ -73,15 +74,17 @@ def align(
     """
     require_range("jobs", jobs, 1)
     pairs = _usable(source, target, only)
+    lengths = np.zeros(len(source), np.int32)
+    if len(pairs) < len(source):
+        source, target = source.take(pairs), target.take(pairs)
     columns = Columns(np.int16, np.int32)
     if characters:
-        columns.extend(*character_links(source.take(pairs), target.take(pairs), progress))
+        columns.extend(*character_links(source, target, progress))
     else:
         model = Model(source, target, jobs, progress)
-        model.train(pairs)
-        for stretch in model.links(pairs, (settings or AlignmentSettings()).link_threshold):
-            columns.extend(*stretch)
-    lengths = np.zeros(len(source), np.int32)
+        model.train()
+        for batch in model.links((settings or AlignmentSettings()).link_threshold):
+            columns.extend(*batch)
     positions, lengths[pairs] = columns.arrays()
     return Links(positions.reshape(-1, 2), offsets_of(lengths))
 
@@ -93,7 +96,7 @@ def write_links(links: Links, path: PathLike) -> None:
             output.write(link_lines(part.pairs, part.offsets))
 
 
-def _usable(source: Text, target: Text, only: Indices | None) -> Pairs:
+def _usable(source: Text, target: Text, only: Indices | None) -> NDArray[np.int64]:
     require_same_count(source, target)
     pairs = np.flatnonzero(np.minimum(source.lengths, target.lengths))
     if only is not None:

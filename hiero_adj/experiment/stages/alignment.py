@@ -16,6 +16,7 @@ from hiero_adj.syntax.dataset import SIDES
 class Align(Stage):
     """Only the pairs that are trained on or held out get links."""
 
+    version = 2
     corpus: Corpus
     settings: AlignmentSettings
     characters: bool = False
