@@ -1,6 +1,6 @@
 # From nothing to a tuned ablation on Multi30k English-French (Elliott et al. 2016, 2017; for
 # research and education only). The text is downloaded, then aligned and parsed here.
-#   pip install '.[prepare,align]' && python -m spacy download en_core_web_sm
+#   pip install '.[prepare]' && python -m spacy download en_core_web_sm
 #   hiero-adj run configs/multi30k-download.yaml --out runs/multi30k
 title: Multi30k English-French
 prepare: {source_language: en, target_language: fr}

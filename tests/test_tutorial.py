@@ -40,8 +40,7 @@ def words(text):
 
 
 def test_the_tutorials_commands_print_what_it_shows(shared, tmp_path):
-    for module in "sacremoses", "spacy":
-        pytest.importorskip(module)
+    pytest.importorskip("spacy")
     corpus = shared / "corpora/multi30k-en-fr"
     for name, ours in SETS.items():
         for language in "en", "fr":

@@ -52,6 +52,8 @@ class _Token(NamedTuple):
 
 @functools.lru_cache(maxsize=1 << 16)
 def _token(word: str) -> _Token:
+    if word.isalpha():
+        return _Token("", word, "", _class(word[0]), _class(word[-1]), False)
     found = _MARKED.fullmatch(word)
     assert found
     before, text, after = found.groups()
@@ -80,9 +82,11 @@ class Spacing:
     def marked(self, line: str, pieces: Sequence[str]) -> list[str]:
         """The pieces of a line as tokens, from which `written` gives the line again."""
         plain, gaps = list(map(_token, pieces)), _gaps(line, pieces)
-        found = list(plain)
+        usual, found = list(map(self._usual_space, plain, plain[1:])), list(plain)
+        if usual == gaps and {*_QUOTES, self.orthography.hyphen}.isdisjoint(pieces):
+            return list(pieces)  # as most lines are
         for at, (left, right) in enumerate(pairwise(plain)):
-            if not gaps[at] and self._usual_space(left, right) and not self._apart(left, right):
+            if usual[at] and not gaps[at] and not self._apart(left, right):
                 # A sign that may stand on either side of a word always says which it is.
                 on_left = left.is_sign and (left.last == "s" or not right.is_sign)
                 if on_left:
@@ -142,6 +146,8 @@ class Spacing:
 
     def _usual_space(self, left: _Token, right: _Token) -> bool:
         classes = left.last + right.first
+        if classes == "aa" and left.text.isalpha() and right.text.isalpha():
+            return True
         if _is_wide(classes):
             if classes in self._known:
                 return self._known[classes]

@@ -77,19 +77,20 @@ def emphases(line: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
 @functools.lru_cache(maxsize=8)
 def _patterns(orthography: Orthography) -> tuple[regex.Pattern[str], regex.Pattern[str]]:
     """One that finds each word or sign, and one that finds the further cuts inside a word."""
-    first, last = (
-        "".join(f"|{regex.escape(sign)}" for sign in signs)
-        for signs in (orthography.first_letters, orthography.last_letters)
-    )
+    starts, ends = map(regex.escape, (orthography.first_letters, orthography.last_letters))
+    # Several such letters may follow each other, as in '+k+'.
+    first = rf"[{starts}][{starts}{ends}]{{0,2}}|" if starts else ""
+    last = rf"[{starts}{ends}]{{0,2}}[{ends}]|" if ends else ""
     before = [each for each in orthography.clitics if each[-1] in "'’"]
     after = [each for each in orthography.clitics if each not in before]
     whole = [*orthography.abbreviations, *after]
     kinds = (
+        r"[A-Za-z]++(?= )",  # only for speed
         rf"(?i:{_any_of(before)}|{_any_of(whole)}(?!{_LETTER}))",
         rf"(?:[\p{{L}}--{WIDE}]\.){{2,}}+(?!{_LETTER})",  # U.S.
         ENTITY.pattern,
-        rf"(?P<word>(?:(?<!{_LETTER}|[.\p{{Pe}}])(?:{_HEAD}{first})|\\)?{_LETTER}++"
-        rf"(?:(?:{'|'.join(_INNER)}{last}){_LETTER}++)*+(?:{_TAIL}{last})?(?:\(\))?)",
+        rf"(?P<word>(?:(?<!{_LETTER}|[.\p{{Pe}}])(?:{first}{_HEAD})|\\)?{_LETTER}++"
+        rf"(?:(?:{last}{'|'.join(_INNER)}){_LETTER}++)*+(?:{last}{_TAIL})?(?:\(\))?)",
         _WIDE_WORD.pattern,
         rf"""[\p{{Ps}}\p{{Pe}}\p{{Quotation_Mark}},][{ATTACHED}]*+""",
         r"(?![ \t])(?P<sign>\X)(?P=sign)*",

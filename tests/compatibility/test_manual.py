@@ -24,7 +24,7 @@ from hiero_adj.experiment.sample import write_sample
 
 RELEASES = sorted(Path(__file__).with_name("manual").iterdir())
 PAIRS = {"train": 30, "tune": 4, "test": 4}
-EXTRAS = {"preparation": ["en_core_web_sm", "fugashi", "sacremoses"]}
+EXTRAS = {"preparation": ["en_core_web_sm", "fugashi"]}
 # These need a cluster, a download, another program or a corpus of their own, and are only parsed.
 ELSEWHERE = re.compile(
     r"configs/|slovene|--scheduler|comet-score|--peer-config|pack\.weights|\.tmx|\.tsv|\.xml"

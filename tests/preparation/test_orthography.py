@@ -65,6 +65,11 @@ def test_a_sign_that_is_always_there_is_a_letter(sign):
     assert learnt("mul", lines).tokenise(line) == line != Tokeniser("mul").tokenise(line)
 
 
+def test_such_letters_may_follow_each_other():
+    tokeniser = learnt("mul", ["'iki m+k+ 'aki p+ ne.", "p+ 'aki, m+k+ 'iki ne."])
+    assert tokeniser.tokenise("'+k+ m+'+, ne.") == "'+k+ m+'+ , ne ."
+
+
 def test_quotation_marks_and_commas_are_no_letters():
     lines = ["However, 'strict' is 'the mode' of the mode.", "However, so, 'strict' is so, too."]
     orthography = learnt("en", lines * 3).orthography
