@@ -1,0 +1,52 @@
+"""Our links against another aligner's, on tokenised text: time, memory, grammar size and BLEU.
+
+  python benchmarks/alignment.py train.en train.ja their.align --out runs/links
+
+Pairs for tuning and for testing are held out of training, the same for both sets of links. The
+system is `hiero`. Time the other aligner yourself, with one thread, on the same machine.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from measure import HIERO_ADJ, measure, print_table
+
+
+def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:
+    files = {"source": args.source, "target": args.target, "align": links}
+    system = {"policy": "hiero", "search": {"pop_limit": 30}, "tuning": {"runs": args.runs}}
+    config = {
+        "train": {key: str(path.resolve()) for key, path in files.items()},
+        "tune": {"from_train": args.tune},
+        "test": {"from_train": args.test},
+        "evaluation": {"metrics": ["bleu", "chrf"]},
+        "systems": {"hiero": system},
+    }
+    path, folder = args.out / f"{name}.yaml", args.out / name
+    path.write_text(json.dumps(config))
+    measure([*HIERO_ADJ, "run", path, "-o", folder, "--cache", args.out / "cache", "-j", args.jobs])
+    print((folder / "report.txt").read_text(), flush=True)
+    return [name]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("source", "target", "links"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument("--out", type=Path, required=True, help="a folder for the runs")
+    parser.add_argument("--tune", type=int, default=500, help="pairs to tune on")
+    parser.add_argument("--test", type=int, default=2000, help="pairs to score")
+    parser.add_argument("--runs", type=int, default=3, help="of tuning")
+    parser.add_argument("--jobs", type=int, default=1, help="for all but the aligner")
+    args = parser.parse_args()
+    ours = args.out / "ours.align"
+    texts = ["--source", args.source, "--target", args.target]
+    usage = measure([*HIERO_ADJ, "align", *texts, "-o", ours, "--jobs", 1])
+    print(f"Aligning took {usage.cpu:.1f} CPU seconds and {usage.peak_mb:.0f} MB.\n", flush=True)
+    evaluate(args, "theirs", args.links)
+    evaluate(args, "ours", ours)
+
+
+if __name__ == "__main__":
+    main()
