@@ -10,7 +10,7 @@ import argparse
 import json
 from pathlib import Path
 
-from measure import HIERO_ADJ, measure, print_table
+from measure import HIERO_ADJ, measure
 
 
 def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:

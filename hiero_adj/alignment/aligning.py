@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.alignment.printing import link_lines
 from hiero_adj.alignment.character_links import character_links
 from hiero_adj.alignment.model import Model
-from hiero_adj.corpus import Links, Text
+from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.corpus.parallel import require_same_count, text_readers
 from hiero_adj.corpus.ragged import Columns, Indices, offsets_of, parts_of
 from hiero_adj.support.errors import InputError, require_range
@@ -87,6 +87,25 @@ def align(
             columns.extend(*batch)
     positions, lengths[pairs] = columns.arrays()
     return Links(positions.reshape(-1, 2), offsets_of(lengths))
+
+
+def align_beside(
+    training: ParallelCorpus, source: Text, target: Text, *, jobs: int, progress: Progress
+) -> Links:
+    """Links for pairs that are too few to learn from, so are aligned together with ``training``."""
+    require_same_count(source, target)
+    both = _joined(source, training.source), _joined(target, training.target)
+    return align(*both, jobs=jobs, progress=progress)[: len(source)]
+
+
+def _joined(first: Text, second: Text) -> Text:
+    vocabulary, words = Vocabulary(), Columns(np.int32)
+    for text in (first, second):
+        ids = np.array([vocabulary.add(word) for word in text.vocabulary], np.int32)
+        for part in parts_of(len(text)):
+            words.extend(ids[text[part].words].tobytes())
+    offsets = offsets_of(np.concatenate([first.lengths, second.lengths]))
+    return Text(vocabulary, words.arrays()[0], offsets, first.path)
 
 
 def write_links(links: Links, path: PathLike) -> None:

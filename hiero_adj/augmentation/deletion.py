@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.augmentation.deletion import Deleter
-from hiero_adj.augmentation.linking import link_like
+from hiero_adj.alignment.aligning import align_beside
 from hiero_adj.augmentation.settings import DeletionSettings
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
 from hiero_adj.corpus.mismatches import Comparison
@@ -145,7 +145,8 @@ def adjunct_poor_set(
     Missing links and language models are derived from ``training``. See `augment_corpus`.
     """
     settings = settings or DeletionSettings(threshold=1.0)
-    links = link_like(training, source, target) if links is None else links
+    if links is None:
+        links = align_beside(training, source, target, jobs=jobs, progress=progress)
     if settings.threshold:
         source_lm = _model(source_lm, training.source, progress)
         target_lm = _model(target_lm, training.target, progress)

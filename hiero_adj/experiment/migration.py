@@ -10,7 +10,7 @@ from typing import Any
 
 from hiero_adj._version import __version__
 from hiero_adj.experiment.config.documents import Document, fault_at, stored_key
-from hiero_adj.support.errors import HieroAdjError
+from hiero_adj.support.errors import HieroAdjError, InputError
 from hiero_adj.tuning import TuningResult
 
 logger = logging.getLogger(__name__)
@@ -69,6 +69,21 @@ def old_defaults(run: Mapping[str, Any], document: Document) -> dict[str, Any]:
         if system.get("preorder", False) not in (False, "gold"):
             overrides[f"systems.{name}.preorder.procedure"] = "grammar"
     return overrides
+
+
+def old_links(run: Mapping[str, Any], folder: Path) -> Path | None:
+    """The links that an earlier release made for the run in ``folder``. We would make others."""
+    made = [stage for stage in run.get("stages", ()) if stage.get("title") == "align train"]
+    if planned_alike(run) or not made:
+        return None
+    links = Path(run.get("cache") or folder / "stages", Path(made[0]["folder"]).name, "links")
+    if not links.is_file():
+        raise InputError(
+            "the run's systems were tuned with these links of an earlier aligner, which have gone",
+            path=links,
+            remedy="Put them back, or run the experiment again.",
+        )
+    return links.absolute()
 
 
 def unrecorded_files(run: Mapping[str, Any]) -> list[str]:

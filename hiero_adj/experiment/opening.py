@@ -17,6 +17,7 @@ from hiero_adj.experiment.migration import (
     best_weights,
     has_spare_weights,
     old_defaults,
+    old_links,
 )
 from hiero_adj.experiment.runner import Experiment
 from hiero_adj.support.errors import InputError, SettingsError
@@ -92,8 +93,9 @@ def _planned(folder: Path, name: str, run: dict[str, Any]) -> Experiment:
     untied = dict.fromkeys(f"systems.{name}.{key}" for key in ("weights", "weights_from"))
     unscored = {"evaluation.metrics": ["bleu"], "evaluation.diagnosis": False}
     config = load_config(path, old_defaults(run, document) | untied | unscored)
+    links = old_links(run, folder)
     try:
-        return Experiment(config, folder, systems=[name], cache=run.get("cache"))
+        return Experiment(config, folder, systems=[name], cache=run.get("cache"), links=links)
     except InputError as error:
         if error.path is None or os.path.exists(error.path):
             raise

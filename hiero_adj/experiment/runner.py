@@ -51,6 +51,7 @@ class Experiment:
         config: a YAML file, or what `load_config` made of one.
         systems: run and report only these, like the config's ``compare``.
         cache: where stages are kept, if not in ``out/stages``. Experiments may share one.
+        links: those of the prepared training text, to use in place of the aligner's.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Experiment:
         *,
         systems: Sequence[str] | None = None,
         cache: PathLike | None = None,
+        links: Path | None = None,
     ) -> None:
         self.config = config if isinstance(config, Config) else load_config(config)
         for name in systems or ():
@@ -73,7 +75,7 @@ class Experiment:
         if prepare := self.config.prepare:
             admit_pipeline(prepare.source_model)
             admit_pipeline(prepare.target_model)
-        self._datasets = Datasets(self.config, self._inputs)
+        self._datasets = Datasets(self.config, self._inputs, links)
         planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
         self._exports = {plan.name: Export(plan) for plan in self._plans}

@@ -3,11 +3,12 @@ import random
 
 import pytest
 
+from hiero_adj.alignment.aligning import align_beside
 from hiero_adj.augmentation import DeletionSettings, adjunct_poor_set, augment_corpus
-from hiero_adj.augmentation.linking import link_like
 from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.lm import estimate_lm, load_lm
 from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.progress import silent
 from hiero_adj.syntax import MarkedSpans
 from tests.twins.augmentation import new_pairs
 
@@ -196,13 +197,14 @@ def test_an_adjunct_poor_set_is_linked_and_filtered_by_the_training_data(tmp_pat
     assert lines(tmp_path, "origin") == ["2"]
 
 
-def test_held_out_pairs_get_much_the_same_links_as_from_the_aligner(shared):
+def test_held_out_pairs_get_much_the_same_links_as_from_another_aligner(shared):
     names = [shared / f"corpora/multi30k-en-fr/train.{name}.xz" for name in ("en", "fr", "align")]
     columns = (lzma.decompress(name.read_bytes()).decode().split("\n")[:5300] for name in names)
     corpus = ParallelCorpus.from_sentences(*columns)
     held = corpus[5000:]
+    guessed = align_beside(corpus[:5000], held.source, held.target, jobs=1, progress=silent)
     ours, theirs = (
         {(k, link) for k, each in enumerate(links) for link in each}
-        for links in (link_like(corpus[:5000], held.source, held.target), held.links)
+        for links in (guessed, held.links)
     )
     assert 2 * len(ours & theirs) / (len(ours) + len(theirs)) > 0.85

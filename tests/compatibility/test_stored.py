@@ -180,3 +180,19 @@ def test_one_line_migrates_a_dropped_key(stored, monkeypatch, caplog):
         assert ("has been removed" in caplog.text) == (value == 11)
     with pytest.raises(ha.InputError, match=r"line \d+: the key .*beam has been removed"):
         ha.load_config(path.rename(stored / "own.yaml"))
+
+
+def test_a_run_that_eflomal_aligned_is_exported_from_those_links_or_not_at_all(stored):
+    run, links = stored / "run", stored / "run/stages/align-0123/links"
+    config, record = run / "config.resolved.yaml", json.loads((run / "run.json").read_text())
+    config.write_text(config.read_text().replace("  align: train.align\n", ""))
+    record["stages"].append({"title": "align train", "folder": links.parent.name})
+    (run / "run.json").write_text(json.dumps(record))
+    shutil.rmtree(run / "exports")
+    with pytest.raises(ha.InputError) as error:
+        ha.Translator(run)
+    assert str(error.value.path) == str(links)
+    links.parent.mkdir()
+    shutil.move(stored / "train.align", links)
+    assert ha.Translator(run).translate("dogs eat fish") == "犬 が 魚 を 食べる"
+    assert list((run / "stages").glob("align-*")) == [links.parent]

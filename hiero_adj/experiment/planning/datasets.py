@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.corpus.formats import TextFile
@@ -64,8 +65,9 @@ class HeldOut:
 
 
 class Datasets(Planning):
-    def __init__(self, config: Config, inputs: Inputs) -> None:
+    def __init__(self, config: Config, inputs: Inputs, links: Path | None = None) -> None:
         super().__init__(config, inputs)
+        self._links = links
         self.raw = RawText(self)
         self.metrics = plan_metrics(config.metrics, inputs, config.data)
         self.train = self.raw.training(self._as_given("train", config.train))
@@ -191,6 +193,8 @@ class Datasets(Planning):
     def _training_links(self) -> File | Parts:
         if given := self._beside(self.train, "align"):
             return given
+        if self._links:
+            return self.inputs(str(self._links))
         if self.config.prepare is None:
             raise SettingsError(
                 "the training text has no links",

@@ -57,7 +57,7 @@ class Augment(_Deletion):
 class AdjunctPoor(_Deletion):
     """Sentences made from one original, or from one of its ``documents``, are one document."""
 
-    version = 2
+    version = 3
     source: File
     target: File
     spans: File
