@@ -13,30 +13,33 @@ from libc.string cimport memcmp, memcpy, memset
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.buffer cimport Buffer, drain, release, reserve
-from hiero_adj._kernels.common.hashing cimport hash_bytes
+from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.common.index cimport Index, Slot
-from hiero_adj._kernels.common.intrinsics cimport prefetch
+from hiero_adj._kernels.common.intrinsics cimport load_ordered, prefetch
 from hiero_adj._kernels.grammar.columns cimport Columns, Row
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_FEATURES, MAX_SYMBOLS, SHAPE_UNIT, STEPS
 
 cdef enum:
     ONE = 0x3F800000  # the bits of 1.0
-    SHAPES_BYTES = 8 << 20  # once the table is so large, a new shape stands in its rule
+    # A shape that finds no room in the table stands in its rule. The room grows with the file, so
+    # that the first source sides cannot take it all.
+    FIRST_ROOM = 2 << 20
+    MOST_ROOM = 16 << 20  # bytes; a shape's number then takes three
+    FILE_BYTES_FOR_ROOM = 64
     REACH = 1 << 14  # how far back a rule may point for its words: two bytes' worth
     RECENT = 4096  # slots for the words of recent rules
+    BLOCK = 64  # rules whose values are coded together, by vector instructions
     AHEAD = 8
 
 
-cdef struct Parts:  # of one rule, which lie in this order
+cdef struct Parts:  # of one rule, in this order; zeros fill up the shape's last unit
     uint64_t shape_hash
     uint32_t shape_size, words_size, values_size
-    uint32_t words_hash
 
 
 cdef struct Words:
     int64_t place
-    uint8_t size
-    char bytes[23]
+    uint64_t key[2]  # as from `_key_of`
 
 
 cdef struct OpenNode:
@@ -70,24 +73,35 @@ cdef class Encoded:
     cdef int32_t max_gaps, max_source_length, max_target_length
 
     def __init__(self, Columns columns not None):
-        cdef int64_t i
+        cdef int64_t i, at
         cdef Row row
+        cdef int32_t n_features = columns.n_features
+        cdef vector[uint32_t] codes, numbers
         self.columns = columns
         with nogil:
+            codes.resize(BLOCK * n_features)
+            numbers.resize(BLOCK * n_features)
             self.parts.resize(columns.n)
             for i in range(columns.n):
                 columns.row(i, &row)
-                self._cut(&row, &self.parts[i])
+                if i % BLOCK == 0:
+                    _code_values(row.features, min(<int64_t>BLOCK, columns.n - i) * n_features,
+                                 codes.data(), numbers.data())
+                at = i % BLOCK * n_features
+                self._cut(&row, codes.data() + at, numbers.data() + at, &self.parts[i])
 
     def __dealloc__(self):
         release(&self.buffer)
 
-    cdef inline int _cut(self, const Row* row, Parts* parts) except -1 nogil:
+    cdef inline int _cut(self, const Row* row, const uint32_t* codes, const uint32_t* numbers,
+                         Parts* parts) except -1 nogil:
         cdef int32_t i, arity = 0, n_features = self.columns.n_features
         cdef bint labelled = row.lhs != 0
-        cdef char values[4 * MAX_FEATURES + 4]
+        cdef char rest[5 * MAX_SYMBOLS + 4 * MAX_FEATURES + 32]
+        cdef char* end = rest
+        cdef uint32_t byte = 0
         cdef char* start = <char*>reserve(
-            &self.buffer, 64 + 6 * (row.n_source + row.n_target + n_features) + 2 * row.n_links
+            &self.buffer, 80 + 6 * (row.n_source + row.n_target + n_features) + 2 * row.n_links
         )
         for i in range(row.n_source):
             arity += row.source[i] < 0
@@ -100,17 +114,25 @@ cdef class Encoded:
                     out = _put(out, ~row.source[i])
         for i in range(row.n_target):
             out[i] = <char>(min(row.target[i], 0) + arity)
+            end = _put_word(end, row.target[i])
         out += row.n_target
-        parts.values_size = _put_features(out, values, row.features, n_features) - &values[0]
+        parts.words_size = end - &rest[0]
+        for i in range(n_features):
+            byte = (byte if i & 3 else 0) | codes[i] << 2 * (i & 3)
+            out[i >> 2] = <char>byte
+            memcpy(end, &numbers[i], 4)
+            end += 0x4100 >> 4 * codes[i] & 15
+        parts.values_size = end - &rest[0] - parts.words_size
         out = _put_links(out + ((n_features + 3) >> 2), row)
+        memset(out, 0, SHAPE_UNIT)
         parts.shape_size = out - start
-        parts.shape_hash = hash_bytes(<uint8_t*>start, parts.shape_size)
-        start = out
-        for i in range(row.n_target):
-            out = _put_word(out, row.target[i])
-        parts.words_size = out - start
-        parts.words_hash = hash_bytes(<uint8_t*>start, parts.words_size) if out > start else 0
-        self.buffer.size = _copy(out, values, parts.values_size) - <char*>self.buffer.data
+        parts.shape_hash = 0
+        while start < out:
+            parts.shape_hash = hash_number(
+                hash_number(parts.shape_hash + load_ordered(<uint8_t*>start))
+                + load_ordered(<uint8_t*>start + 8))
+            start += SHAPE_UNIT
+        self.buffer.size = _copy(start, rest, end - &rest[0]) - <char*>self.buffer.data
         self.max_gaps = max(self.max_gaps, arity)
         self.max_source_length = max(self.max_source_length, row.n_source)
         self.max_target_length = max(self.max_target_length, row.n_target)
@@ -235,14 +257,14 @@ cdef class Packer:
 
     cdef inline const char* _put_rule(self, const char* shape, Parts* parts) except NULL nogil:
         """Returns the end of its parts."""
-        cdef const char* words = shape + parts.shape_size
+        cdef const char* words = shape + _padded(parts.shape_size)
         cdef size_t size = parts.words_size, number = self._shape_number(shape, parts)
-        cdef Words* recent = &self._recent[parts.words_hash % RECENT]
+        cdef uint64_t key[2]
+        _key_of(words, size, key)
+        cdef Words* recent = &self._recent[hash_number(key[0] + hash_number(key[1])) % RECENT]
         cdef int64_t back = self._start + self._buffer.size - recent.place
-        cdef bint repeats = (
-            size > 2 and size == recent.size and back < REACH
-            and memcmp(words, recent.bytes, size) == 0
-        )
+        cdef bint repeats = ((2 < size) & (size < sizeof(key)) & (back < REACH)
+                             & (key[0] == recent.key[0]) & (key[1] == recent.key[1]))
         cdef char* out = <char*>reserve(
             &self._buffer, 32 + parts.shape_size + size + parts.values_size
         )
@@ -252,9 +274,8 @@ cdef class Packer:
         if repeats:
             out = _copy(_put(out, back), words + size, parts.values_size)
         else:
-            if size <= sizeof(recent.bytes):
-                recent.place, recent.size = self._start + (out - <char*>self._buffer.data), size
-                memcpy(recent.bytes, words, sizeof(recent.bytes))
+            recent.place = self._start + (out - <char*>self._buffer.data)
+            memcpy(recent.key, key, sizeof(key))
             out = _copy(out, words, size + parts.values_size)
         self._buffer.size = out - <char*>self._buffer.data
         return words + size + parts.values_size
@@ -262,19 +283,34 @@ cdef class Packer:
     cdef inline int64_t _shape_number(self, const char* shape, Parts* parts) except -1 nogil:
         """Its place in the table, in units and from 1; or 0 if it has none."""
         cdef Slot* slot = self._shape_places.find(parts.shape_hash)
-        cdef size_t size = parts.shape_size, place = self._shapes.size
+        cdef size_t i, size = _padded(parts.shape_size), place = self._shapes.size
+        cdef size_t written = self._start + self._buffer.size
         if self._shape_places.holds(slot):
             place = slot.value
-            if place + size > self._shapes.size or memcmp(self._shapes.data + place, shape, size):
+            if place + size > self._shapes.size:
                 return 0
-        elif place + size > SHAPES_BYTES:
+            for i in range(size // SHAPE_UNIT):
+                if memcmp(self._shapes.data + place + SHAPE_UNIT * i, shape + SHAPE_UNIT * i,
+                          SHAPE_UNIT):
+                    return 0
+        elif place + size >= min(FIRST_ROOM + written // FILE_BYTES_FOR_ROOM, <size_t>MOST_ROOM):
             return 0
         else:
-            memset(reserve(&self._shapes, size + SHAPE_UNIT), 0, size + SHAPE_UNIT)
-            memcpy(self._shapes.data + place, shape, size)
-            self._shapes.size += (size + SHAPE_UNIT - 1) // SHAPE_UNIT * SHAPE_UNIT
+            memcpy(reserve(&self._shapes, size), shape, size)
+            self._shapes.size += size
             self._shape_places.fill(slot, parts.shape_hash, place)
         return place // SHAPE_UNIT + 1
+
+
+cdef inline size_t _padded(size_t size) noexcept nogil:
+    return (size + SHAPE_UNIT - 1) // SHAPE_UNIT * SHAPE_UNIT
+
+
+cdef inline void _key_of(const char* words, size_t size, uint64_t* key) noexcept nogil:
+    """Up to 15 bytes, and their number. Longer ones all have the number 16."""
+    key[0] = load_ordered(<uint8_t*>words) & ~(~0ULL >> 4 * min(size, 8u) >> 4 * min(size, 8u))
+    key[1] = load_ordered(<uint8_t*>words + 8) & ~(~0ULL >> 8 * (min(max(size, 8u), 15u) - 8))
+    key[1] |= min(size, 16u)
 
 
 cdef inline char* _copy(char* out, const char* data, size_t size) noexcept nogil:
@@ -296,24 +332,21 @@ cdef inline char* _put_word(char* out, int32_t symbol) noexcept nogil:
     return out + (symbol >= 0) + second + third
 
 
-cdef inline char* _put_features(
-    char* codes, char* out, const float* values, int32_t n
+cdef void _code_values(
+    const float* values, int64_t n, uint32_t* codes, uint32_t* numbers
 ) noexcept nogil:
-    """Two bits in `codes` for each value: 0, 1, a byte of steps in `out`, or a float there."""
-    cdef uint32_t bits = 0, code, steps, byte = 0
-    cdef int32_t i
-    cdef bint is_steps
+    """A code says that the value is 0, is 1, or that its number is a byte of steps, or its bits."""
+    cdef uint32_t bits = 0, steps = 0, is_steps
+    cdef float whole
+    cdef int64_t i
     for i in range(n):
         memcpy(&bits, &values[i], 4)
-        steps = <uint32_t>min(max(values[i] * -<float>STEPS, <float>0), <float>255)
-        is_steps = steps == values[i] * -<float>STEPS
-        code = (3 - 2 * (bits == ONE) - is_steps) * (bits << 1 != 0)
-        bits = steps if is_steps else bits
-        memcpy(out, &bits, 4)
-        out += 0x4100 >> 4 * code & 15
-        byte = (byte if i & 3 else 0) | code << 2 * (i & 3)
-        codes[i >> 2] = <char>byte
-    return out
+        whole = values[i] * -<float>STEPS + <float>(1 << 23)  # its low bits are the nearest count
+        memcpy(&steps, &whole, 4)
+        steps &= 255
+        is_steps = <float><int32_t>steps == values[i] * -<float>STEPS
+        codes[i] = (3 - 2 * <uint32_t>(bits == ONE) - is_steps) & -<uint32_t>(bits << 1 != 0)
+        numbers[i] = steps & -is_steps | bits & (is_steps - 1)
 
 
 cdef inline char* _put_links(char* out, const Row* row) noexcept nogil:

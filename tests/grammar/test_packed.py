@@ -75,10 +75,10 @@ def test_repeated_words_are_stored_once(save):
 
 def test_shapes_that_the_table_has_no_room_for_are_kept():
     """Each of these has a label of its own, and takes over 100 KB."""
-    rules = [Rule(f"L{i}", ("a",) * 250, ("b",) * 250, {"F": i}) for i in range(80)]
+    rules = [Rule(f"L{i}", ("a",) * 250, ("b",) * 250, {"F": i}) for i in range(20)]
     header, batch = number_rules(rules)
-    links = np.tile(np.argwhere(np.ones((250, 250))).astype(np.uint8), (80, 1))
-    batch = replace(batch, links=links, link_offsets=np.arange(81) * 250**2)
+    links = np.tile(np.argwhere(np.ones((250, 250))).astype(np.uint8), (20, 1))
+    batch = replace(batch, links=links, link_offsets=np.arange(21) * 250**2)
     write_packed(header, [batch], stream := io.BytesIO())
     (found,) = Grammar(PackedFile(stream.getbuffer(), None)).batches()
     for column in ("lhs", "target", "features", "links"):
