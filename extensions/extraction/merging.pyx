@@ -75,10 +75,6 @@ cdef class CountTable:
             i = (i + 1) & mask
         return &self.slots[i]
 
-    cdef inline Py_ssize_t find(self, const uint8_t* key, size_t size) noexcept nogil:
-        """The key's place, or -1."""
-        return place_in(self.slot(key, size, hash_bytes(key, size))[0])
-
     cdef int add_all(self, const uint8_t* records, size_t size) except -1 nogil:
         """Adds a block of Records. Hashing runs ahead, so that the slots are in the cache."""
         cdef uint64_t[AHEAD] codes
@@ -87,7 +83,7 @@ cdef class CountTable:
         while place < size:
             while hash_place < size and hashed < added + AHEAD:
                 record = <const Record*>(records + hash_place)
-                codes[hashed % AHEAD] = hash_bytes(key_of(record), key_size(record))
+                codes[hashed % AHEAD] = hash_of(record, 0)
                 prefetch(&self.slots[codes[hashed % AHEAD] & (self.slots.size() - 1)])
                 hash_place += record.size
                 hashed += 1
@@ -136,6 +132,11 @@ cdef class CountTable:
                 code >> PLACE_BITS << PLACE_BITS | (place + 1))
             place = self.after(place)
         return 0
+
+
+cdef inline uint64_t hash_of(const Record* record, size_t dropped) noexcept nogil:
+    """Of its key, without so many bytes at the end."""
+    return hash_bytes(key_of(record), key_size(record) - dropped)
 
 
 cdef inline Py_ssize_t place_in(uint64_t slot) noexcept nogil:
@@ -219,20 +220,32 @@ cdef class Merger:
     def add_targets(self, const uint8_t[::1] block):
         """Adds the rules that the filter dropped to the c(e) of those that it kept."""
         cdef Py_ssize_t place = 0
-        cdef const Record* record
+        cdef size_t i, size, labels = 4 * self.labelled, mask = self.targets.slots.size() - 1
+        cdef const Record* records[GROUP]
+        cdef uint64_t codes[GROUP]
         with nogil:
             while place < block.shape[0]:
-                record = <const Record*>&block[place]
-                if self.add_if_wanted(record, 4 * self.labelled) and self.labelled:
-                    self.add_if_wanted(record, 1)
-                    self.add_if_wanted(record, 0)
-                place += record.size
+                size = 0
+                while size < GROUP and place < block.shape[0]:
+                    records[size] = <const Record*>&block[place]
+                    codes[size] = hash_of(records[size], labels)
+                    prefetch(&self.targets.slots[codes[size] & mask])
+                    place += records[size].size
+                    size += 1
+                for i in range(size):
+                    prefetch(self.targets.entries.data
+                             + place_in(self.targets.slots[codes[i] & mask]))
+                for i in range(size):
+                    if self.add_if_wanted(records[i], labels, codes[i]) and labels:
+                        self.add_if_wanted(records[i], 1, hash_of(records[i], 1))
+                        self.add_if_wanted(records[i], 0, hash_of(records[i], 0))
 
-    cdef inline bint add_if_wanted(self, const Record* record, size_t dropped) noexcept nogil:
-        cdef Py_ssize_t place = self.targets.find(key_of(record), key_size(record) - dropped)
-        if place >= 0:
-            add_counts(self.targets.counts(place), record, self.grammars)
-        return place >= 0
+    cdef inline bint add_if_wanted(self, const Record* record, size_t dropped,
+                                   uint64_t code) noexcept nogil:
+        cdef uint64_t slot = self.targets.slot(key_of(record), key_size(record) - dropped, code)[0]
+        if slot:
+            add_counts(self.targets.counts(place_in(slot)), record, self.grammars)
+        return slot != 0
 
     def emit(self):
         cdef Move moves[GROUP + MAX_GRAMMARS]

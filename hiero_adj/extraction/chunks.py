@@ -5,12 +5,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.extraction.lexicon import Lexicon
 from hiero_adj.corpus import Links, ParallelCorpus, Text
+from hiero_adj.support.parallel import ordered_map
 from hiero_adj.support.progress import Progress
 from hiero_adj.support.spilling import Column, is_mapped, release_pages
 from hiero_adj.syntax import MarkedSpans
@@ -90,9 +92,10 @@ class Chunks(Sequence[Chunk]):
         spans: MarkedSpans | None,
         target_spans: MarkedSpans | None,
         memory: int,
+        jobs: int,
         progress: Progress,
     ) -> None:
-        self._corpus, self._marks = corpus, (spans, target_spans)
+        self._corpus, self._marks, self._jobs = corpus, (spans, target_spans), jobs
         offsets = corpus.source.offsets
         starts = np.searchsorted(offsets, np.arange(0, offsets[-1], CHUNK_TOKENS))
         self.starts: list[int] = sorted({*starts.tolist(), len(corpus)})
@@ -132,16 +135,20 @@ class Chunks(Sequence[Chunk]):
                 shares *= 2  # those before `share` are done, as the halves of earlier ones
                 continue
             column = Column(np.uint32)
-            for chunk in self._sweep("Weighing words", progress):
-                own = np.zeros(len(chunk.links.pairs), np.uint32)
-                if together is not None:
-                    own[:] = together[self._links_of(chunk)]
-                lexicon.look_up(chunk, own)
+            chunks = self._sweep("Weighing words", progress)
+            for own in ordered_map(partial(self._looked_up, together), chunks, self._jobs):
                 column.extend(own.tobytes())
             together, share = column.array(), share + 1
         lexicon.start_pairs(0, 1)
         assert together is not None
         return together
+
+    def _looked_up(self, earlier: NDArray[np.uint32] | None, chunk: Chunk) -> NDArray[np.uint32]:
+        own = np.zeros(len(chunk.links.pairs), np.uint32)
+        if earlier is not None:
+            own[:] = earlier[self._links_of(chunk)]
+        self._lexicon.look_up(chunk, own)
+        return own
 
     def _sweep(self, task: str, progress: Progress) -> Iterator[Chunk]:
         for number in range(len(self)):

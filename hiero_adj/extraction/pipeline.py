@@ -184,7 +184,9 @@ class Extractor:
                 if corpus.skipped == len(corpus):
                     raise InputError("no sentence pair has any links", path=corpus.links.path)
                 memory = self._memory or default_memory()
-                self._chunks = Chunks(corpus, self._spans, self._target_spans, memory, progress)
+                self._chunks = Chunks(
+                    corpus, self._spans, self._target_spans, memory, self._jobs, progress
+                )
             self._corpus, self._max_length = corpus, settings.max_sentence_length
         longest = max(recipe.longest or settings.max_source_symbols for recipe in recipes)
         order = min(settings.max_source_symbols, longest)

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import operator
 import os
-import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
@@ -26,6 +24,7 @@ from hiero_adj._kernels.common.buckets import Buckets, Pieces
 from hiero_adj.extraction.chunks import Chunk
 from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.files import scratch_folder
 from hiero_adj.support.parallel import Report, Supply, ordered_map
 from hiero_adj.support.shuffle import Block, append, blocks
 from hiero_adj.support.spilling import blaming
@@ -140,9 +139,8 @@ class ShardRunner:
         self._executor = executor
         self._stack = stack
         with blaming(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            self._folder = Path(tempfile.mkdtemp(prefix=".extract-", dir=folder)).resolve()
-        stack.callback(self._clean_up)
+            self._folder = stack.enter_context(scratch_folder(folder, "extract")).resolve()
+        stack.callback(self._close)
         self.spilled_bytes = 0
 
     def enumerate(
@@ -195,13 +193,10 @@ class ShardRunner:
         results = ordered_map(partial(_call, task), arguments, self._executor, ahead=ahead - 1)
         return self._stack.enter_context(closing(results))
 
-    def _clean_up(self) -> None:
+    def _close(self) -> None:
         # Under another name, the folder gains no file from a task that could not be cancelled.
-        doomed = self._folder.with_name(f"{self._folder.name}.done")
         with suppress(OSError):
-            self._folder.rename(doomed)
-        for folder in (doomed, self._folder):
-            shutil.rmtree(folder, ignore_errors=True)
+            self._folder.rename(self._folder.with_name("done"))
 
 
 def _call(task: Callable[..., R], arguments: tuple[Any, ...]) -> R:

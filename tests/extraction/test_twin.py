@@ -117,6 +117,33 @@ def test_a_threshold_drops_the_unlikely_singletons(tmp_path, seed):
     assert extract(tmp_path, sentences, policy="hiero", settings=settings)[0] == kept != full
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_lexical_threshold_spares_short_phrases_and_rules_seen_twice(tmp_path, seed):
+    sentences, settings = random_corpus(seed, pairs=30), ExtractionSettings(whole_counts=seed < 1)
+    full, _ = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    kept = {
+        (f, e, labels): rule
+        for (f, e, labels), rule in full.items()
+        if rule.features["Count"] > 1.0001
+        or rule.features.get("LexEgivenF", 0) > np.log(0.0713)
+        or (len(f) <= 2 and all(isinstance(s, str) for s in f))
+    }
+    settings = replace(settings, lexical_threshold=0.0713)
+    assert extract(tmp_path, sentences, policy="hiero", settings=settings)[0] == kept != full
+
+
+def test_rounding_changes_only_the_log_probabilities(tmp_path):
+    sentences = random_corpus(0, pairs=30)
+    full, _ = extract(tmp_path, sentences, policy="hiero", settings=ExtractionSettings())
+    settings = ExtractionSettings(round_scores=True)
+    rounded, _ = extract(tmp_path, sentences, policy="hiero", settings=settings)
+    assert rounded.keys() == full.keys()
+    for sides, rule in full.items():
+        for name, value in rule.features.items():
+            expected = round(4 * value) / 4 if "given" in name else value
+            assert rounded[sides].features.get(name, 0) == expected
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_a_filter_keeps_exactly_the_rules_that_apply_and_changes_no_value(tmp_path, seed):
     rng = random.Random(seed)
