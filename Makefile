@@ -8,6 +8,11 @@ KERNELS := $(shell find extensions -type f)
 DATA ?= ../shared
 PEERS ?=
 BENCHMARKS ?= extraction decoding forests tuning lm
+# For `make compare`: the turns that each side takes, how many pairs to extract from (by default all),
+# and options for benchmarks/decoding.py.
+ROUNDS ?= 3
+PAIRS ?=
+DECODING ?= --only speed
 
 .PHONY: install demo test lint docs bench compare debug clean
 
@@ -51,7 +56,8 @@ bench: install .venv/.group-test
 
 # Beside another checkout, in which `make install` has been run: make compare BASELINE=FOLDER
 compare: install
-	$(BIN)/python benchmarks/baseline.py --data "$(DATA)" --baseline "$(BASELINE)"
+	$(BIN)/python benchmarks/baseline.py --data "$(DATA)" --baseline "$(BASELINE)" --rounds $(ROUNDS) $(if $(PAIRS),--pairs $(PAIRS))
+	$(BIN)/python benchmarks/decoding.py --data "$(DATA)" --baseline "$(BASELINE)" --rounds $(ROUNDS) $(DECODING)
 
 # Kernels with bounds checks and symbols; the next `make install` restores the fast ones.
 debug: install

@@ -1,6 +1,7 @@
-"""Times extraction, estimation and a cached `run` beside another checkout, in a few minutes.
+"""Times extraction, estimation and a cached `run` beside another checkout.
 
-Both run the same commands on one thread, and their outputs are compared.
+The two take turns at the same commands on one thread, and their outputs are compared. `--serial`
+instead measures here how much of each job stays on the main thread, and so bounds its scaling.
 """
 
 from __future__ import annotations
@@ -8,64 +9,52 @@ from __future__ import annotations
 import hashlib
 import itertools
 import lzma
-import mmap
-import shutil
 import tempfile
-from collections.abc import Sequence
+from functools import cache, partial
 from pathlib import Path
 
-from measure import HIERO_ADJ, Usage, arguments, head, measure, print_table
+import numpy as np
+from measure import arguments, head, in_turns, measure_in, print_table
 
-from hiero_adj.grammar.packed import MAGIC, PackedFile
+from hiero_adj.grammar import load_grammar
+from hiero_adj.grammar.packed import MAGIC
 
-SEVEN = ["hiero", "adj", "hiero-or-adj", "hiero-and-adj", "cmp", "con", "adj-groups"]
-# An installed package has its bytecode.
-COMPILED = {"PYTHONDONTWRITEBYTECODE": ""}
-
-
-class Checkout:
-    """It runs in a folder of its own."""
-
-    def __init__(self, program: Sequence[object], env: dict[str, str], work: Path) -> None:
-        self._program, self._env, self.work = program, env | COMPILED, work
-        self("extract", "--help")
-
-    def __call__(self, *words: object) -> Usage:
-        return measure([*self._program, *words], env=self._env)
-
-    def writing(self, *words: object, name: str = "output") -> tuple[Usage, list[str]]:
-        """With the hashes of what the command wrote."""
-        used = self(*words, "-j", 1, "-o", self.work / name)
-        hashes = list(map(digest, sorted(self.work.iterdir())))
-        shutil.rmtree(self.work)
-        return used, hashes
-
-    def cached_run(self) -> tuple[Usage, list[str]]:
-        """The demo once more: the median of three. Reports hold times, so are not compared."""
-        self("demo", "-j", 1, "-o", self.work)
-        again = "run", next(self.work.glob("*.yaml")), "--out", self.work / "run", "-j", 1
-        used = sorted((self(*again) for _ in range(3)), key=lambda each: each.cpu)[1]
-        shutil.rmtree(self.work)
-        return used, []
+JOBS = ["tight", "loose", "moses", "lm", "run"]
+MOSES_PAIRS = 20_000
+MAIN_THREAD = """
+import os, sys, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as `main` does, before numpy starts
+import hiero_adj.cli.extract, hiero_adj.cli.lm
+from hiero_adj.cli import main
+own, whole = time.thread_time(), time.process_time()
+status = main(sys.argv[1:])
+print((time.thread_time() - own) / (time.process_time() - whole), file=sys.stderr)
+sys.exit(status)
+"""
 
 
 def digest(path: Path) -> str:
-    """A packed grammar is known by its rules and words, whatever settings its directory lists."""
+    """A packed grammar is known by its rules and words, whatever its version."""
     with open(path, "rb") as file:
         if file.read(len(MAGIC)) != MAGIC:
             file.seek(0)
             return hashlib.file_digest(file, "sha256").hexdigest()
-        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    found = PackedFile(memoryview(mapped), str(path)).directory
-    return str([found.trie, found.source_words, found.target_words, found.usual_values])
+    grammar = load_grammar(path)
+    hashed = hashlib.sha256(grammar.source_vocabulary.blob)
+    hashed.update(grammar.target_vocabulary.blob)
+    for column in (each for batch in grammar.batches() for each in vars(batch).values()):
+        if column is not None:
+            hashed.update(np.ascontiguousarray(column))
+    return hashed.hexdigest()
 
 
+@cache
 def corpus(kyoto: Path, pairs: int | None, work: Path, *, parsed: bool = True) -> list[str]:
     """The options for all pairs, compressed as they come, or for the first ones in plain files."""
     suffixes = {"source": "en", "target": "ja", "align": "align"}
     files = {name: kyoto / f"train.{suffix}.xz" for name, suffix in suffixes.items()}
     if pairs:
-        files = {name: head(path, pairs, work / name) for name, path in files.items()}
+        files = {name: head(path, pairs, work / f"{name}{pairs}") for name, path in files.items()}
     if parsed:
         files["parse"] = kyoto / "train.en.conllu.xz"
     if parsed and pairs:
@@ -76,45 +65,67 @@ def corpus(kyoto: Path, pairs: int | None, work: Path, *, parsed: bool = True) -
     return [f"--{name}={path}" for name, path in files.items()]
 
 
-def command(job: str, kyoto: Path, pairs: int, work: Path) -> list[object]:
-    filtered = "extract", "--filter", kyoto / "test.en", "--policy"
-    if job == "adj":
-        return [*filtered, "adj", *corpus(kyoto, None, work)]
-    if job == "seven":
-        return [*filtered, *SEVEN, *corpus(kyoto, pairs, work)]
+def command(job: str, kyoto: Path, pairs: int | None, work: Path) -> list[object]:
+    if job == "lm":
+        return ["lm", "--text", head(kyoto / "train.ja.xz", None, work / "text")]
     if job == "moses":
-        files = corpus(kyoto, 20_000, work, parsed=False)
+        files = corpus(kyoto, min(pairs or MOSES_PAIRS, MOSES_PAIRS), work, parsed=False)
         return ["extract", "--policy", "moses", "--format", "moses", *files]
-    return ["lm", "--text", head(kyoto / "train.ja.xz", None, work / "text")]
+    options = ["--filter", kyoto / "test.en", "--policy", "adj", *["--loose"] * (job == "loose")]
+    return ["extract", *options, *corpus(kyoto, pairs, work)]
+
+
+def cached_demo(checkout: Path | None, folder: Path) -> list[object]:
+    measure_in(checkout, "-m", "hiero_adj", "demo", "-j", 1, "-o", folder)
+    return ["run", next(folder.glob("*.yaml")), "--out", folder / "run"]
+
+
+def compare(job: str, kyoto: Path, pairs: int | None, other: Path, rounds: int, work: Path) -> list:
+    checkouts, outputs = [other, None], [work / f"{job}.theirs", work / f"{job}.ours"]
+    if job == "run":
+        commands = list(map(cached_demo, checkouts, outputs))
+    else:
+        words = command(job, kyoto, pairs, work)
+        commands = [[*words, "-o", output] for output in outputs]
+    sides = (
+        partial(measure_in, checkout, "-m", "hiero_adj", *words, "-j", 1)
+        for checkout, words in zip(checkouts, commands, strict=True)
+    )
+    theirs, ours = in_turns(*sides, rounds=rounds)
+    row = [job, theirs.cpu, ours.cpu, ours.times_as_fast_as(theirs), theirs.peak_mb, ours.peak_mb]
+    if job == "run":  # reports hold times, so they are not compared
+        return [*row, "", "", ""]
+    row += [round(output.stat().st_size / 1e6) for output in outputs]
+    row.append("yes" if digest(outputs[0]) == digest(outputs[1]) else "no")
+    for output in outputs:
+        output.unlink()
+    return row
+
+
+def serial_share(job: str, kyoto: Path, pairs: int | None, work: Path) -> list[object]:
+    words = *command(job, kyoto, pairs, work), "-j", 2, "-o", work / "output"
+    return [job, f"{float(measure_in(None, '-c', MAIN_THREAD, *words).stderr.split()[-1]):.1%}"]
 
 
 def main() -> None:
-    jobs = ["adj", "seven", "moses", "lm", "run"]
     parser = arguments(__doc__)
-    parser.add_argument("--baseline", type=Path, required=True, help="a checkout with its .venv")
-    parser.add_argument("--only", nargs="+", choices=jobs, default=jobs)
-    parser.add_argument("--pairs", type=int, default=100_000, help="for seven policies; 0 for all")
+    mode = parser.add_mutually_exclusive_group(required=True)
+    mode.add_argument("--baseline", type=Path, help="a checkout with its .venv")
+    mode.add_argument("--serial", action="store_true")
+    parser.add_argument("--only", nargs="+", choices=JOBS, default=JOBS[:-1])
+    parser.add_argument("--pairs", type=int, help="extract from only so many of Kyoto's pairs")
     args = parser.parse_args()
-    kyoto, other, rows = args.data / "corpora/kyoto-en-ja", args.baseline.resolve(), []
+    given = args.data / "corpora/kyoto-en-ja", args.pairs
     with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        checkouts = [
-            Checkout([other / ".venv/bin/hiero-adj"], {"PYTHONPATH": str(other)}, work / "theirs"),
-            Checkout(HIERO_ADJ, {}, work / "ours"),
-        ]
-        for job in args.only:
-            if job == "run":
-                results = [each.cached_run() for each in checkouts]
-            else:
-                words = command(job, kyoto, args.pairs, work)
-                name = "{policy}" if job == "seven" else "output"
-                results = [each.writing(*words, name=name) for each in checkouts]
-            (theirs, before), (ours, after) = results
-            same = ("yes" if before == after else "no") if before else ""
-            peaks = round(theirs.peak_mb), round(ours.peak_mb)
-            rows.append([job, theirs.cpu, ours.cpu, theirs.cpu / ours.cpu, *peaks, same])
+        if args.serial:
+            rows = [serial_share(job, *given, Path(folder)) for job in args.only if job != "run"]
+            print_table(["Job", "CPU time on the main thread"], rows)
+            return
+        for checkout in (args.baseline, None):  # so that neither is timed compiling its modules
+            measure_in(checkout, "-c", "import hiero_adj.cli.extract, hiero_adj.cli.lm")
+        rows = [compare(job, *given, args.baseline, args.rounds, Path(folder)) for job in args.only]
     header = ["Job", "Baseline, CPU s", "Ours", "Times as fast", "Baseline, peak MB", "Ours"]
-    print_table([*header, "Same output"], rows)
+    print_table([*header, "Baseline, MB written", "Ours", "Same output"], rows)
 
 
 if __name__ == "__main__":

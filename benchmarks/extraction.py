@@ -7,9 +7,21 @@ import hashlib
 import re
 import shlex
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from measure import HIERO_ADJ, Usage, arguments, head, measure, peer, print_table, yardstick
+from measure import (
+    HIERO_ADJ,
+    Turns,
+    Usage,
+    arguments,
+    head,
+    in_turns,
+    measure,
+    peer,
+    print_table,
+    yardstick,
+)
 
 MOSES = ("extract-rules", "extract-lex", "score", "consolidate")
 # The corpus, its target language, the pairs used, and Moses' recorded time in yardsticks.
@@ -27,12 +39,12 @@ def extract(files: list[Path], *options: object) -> Usage:
     return measure([*HIERO_ADJ, "extract", *corpus, *options])
 
 
-def rules(usage: Usage) -> str:
+def rules(usage: Usage | Turns) -> str:
     return " + ".join(re.findall(r"([0-9,]+) rules \(", usage.stderr))
 
 
-def moses(peers: Path, files: list[Path], work: Path) -> tuple[Usage, int]:
-    """Moses' steps from links to a rule table, with nothing compressed, and the table's length."""
+def moses(peers: Path, files: list[Path], work: Path) -> Usage:
+    """Moses' steps from links to a rule table, with nothing compressed."""
     f, e, a = (shlex.quote(str(path)) for path in files)
     steps = [
         f"cd {shlex.quote(str(work))}",
@@ -46,9 +58,7 @@ def moses(peers: Path, files: list[Path], work: Path) -> tuple[Usage, int]:
         "sort --parallel=1 -S 2G -T . -o half.inv half.inv",
         "consolidate half half.inv table.moses --Hierarchical",
     ]
-    usage = measure(["sh", "-ec", "\n".join(steps)])
-    with open(work / "table.moses", "rb") as table:
-        return usage, sum(1 for _ in table)
+    return measure(["sh", "-ec", "\n".join(steps)])
 
 
 def full_tables(args: argparse.Namespace, unit: float) -> None:
@@ -59,12 +69,14 @@ def full_tables(args: argparse.Namespace, unit: float) -> None:
             work = Path(folder)
             files = plain_corpus(args.data, name, language, args.pairs or pairs, work)
             options = ("--policy", "moses", "--format", "moses", "-j", 1, "-o", work / "table")
-            ours = extract(files, *options)
+            sides = [partial(extract, files, *options)]
+            sides += [partial(moses, args.peers, files, work)] * beside
+            ours, *others = in_turns(*sides, rounds=args.rounds)
             megabytes = (work / "table").stat().st_size // 10**6
             theirs, their_rules = float("nan") if args.pairs else recorded * unit, "not run"
             if beside:
-                usage, count = moses(args.peers, files, work)
-                theirs, their_rules = usage.cpu, f"{count:,}"
+                with open(work / "table.moses", "rb") as table:
+                    theirs, their_rules = others[0].cpu, f"{sum(1 for _ in table):,}"
         ratios = ours.cpu / unit, theirs, their_rules, theirs / ours.cpu
         rows.append([name, rules(ours), megabytes, ours.cpu, *ratios])
     header = ["Full table", "Rules", "MB written", "CPU s", "Yardsticks"]
@@ -77,14 +89,12 @@ def filtered(args: argparse.Namespace, unit: float) -> None:
     files = [kyoto / f"train.{x}.xz" for x in ("en", "ja", "align")]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for policies, jobs in (("adj", 1), ("hiero", 1), ("adj hiero", 1), ("adj", 2)):
-            used = extract(
-                files,
-                *("--parse", kyoto / "train.en.conllu.xz", "--filter", kyoto / "test.en"),
-                *("--policy", *policies.split(), "-j", jobs, "-o", Path(folder, "{policy}")),
-            )
-            times = used.cpu, used.cpu / unit, used.wall
-            rows.append([policies, jobs, rules(used), *times, round(used.peak_mb)])
+        options = "--parse", kyoto / "train.en.conllu.xz", "--filter", kyoto / "test.en"
+        options += "-o", Path(folder, "{policy}"), "--policy"
+        cases = [("adj", 1), ("hiero", 1), ("adj hiero", 1), ("adj", 2)]
+        sides = (partial(extract, files, *options, *each.split(), "-j", j) for each, j in cases)
+        for case, used in zip(cases, in_turns(*sides, rounds=args.rounds), strict=True):
+            rows.append([*case, rules(used), used.cpu, used.cpu / unit, used.wall, used.peak_mb])
     header = ["Kyoto, for the test set", "Threads", "Rules"]
     print_table([*header, "CPU s", "Yardsticks", "Wall s", "Peak MB"], rows)
 

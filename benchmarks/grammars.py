@@ -5,12 +5,11 @@ from __future__ import annotations
 import dataclasses
 import os
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from measure import arguments, head, print_table
+from measure import arguments, head, in_turns, print_table, timed
 
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.grammar import Grammar, RuleBatch, load_grammar, write_grammar
@@ -22,13 +21,7 @@ SOURCES = {
 
 
 def cpu(job: Callable[..., object], *args: object, **options: object) -> float:
-    """The least of three runs."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        job(*args, **options)
-        times.append(time.process_time() - start)
-    return min(times)
+    return in_turns(lambda: timed(lambda: job(*args, **options)))[0].cpu
 
 
 def speeds(path: Path, format: str) -> list[object]:

@@ -4,11 +4,21 @@ with a KenLM binary of it, converted and in place."""
 import shutil
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import HIERO_ADJ, arguments, head, measure, peer, print_table, yardstick
+from measure import (
+    HIERO_ADJ,
+    arguments,
+    head,
+    in_turns,
+    measure,
+    peer,
+    print_table,
+    timed,
+    yardstick,
+)
 
 from hiero_adj.corpus import read_text
 from hiero_adj.lm import load_lm
@@ -37,15 +47,15 @@ print(seconds, statistics.fmean(each.score for each in found), asked, file=sys.s
 """
 
 
-def estimation(text: Path, arpa: Path, peers: Path | None, unit: float) -> None:
+def estimation(text: Path, arpa: Path, peers: Path | None, unit: float, rounds: int) -> None:
     command = [*HIERO_ADJ, "lm", "--text", text, "--order", 4, "-o", arpa, "--jobs"]
-    runs = {f"lm --jobs {jobs}": measure([*command, jobs]) for jobs in (1, 2)}
+    sides = {f"lm --jobs {jobs}": partial(measure, [*command, jobs]) for jobs in (1, 2)}
     if peer(peers, "lmplz"):
         theirs = arpa.with_name("lmplz.arpa")
         command = [peers / "lmplz", "-o", 4, "-S", "1G", "-T", arpa.parent]
-        runs["lmplz -S 1G"] = measure(command, stdin=text, stdout=theirs)
-        theirs.unlink()
-    rows = [[name, r.cpu, r.cpu / unit, r.wall, round(r.peak_mb)] for name, r in runs.items()]
+        sides["lmplz -S 1G"] = partial(measure, command, stdin=text, stdout=theirs)
+    runs = dict(zip(sides, in_turns(*sides.values(), rounds=rounds), strict=True))
+    rows = [[name, r.cpu, r.cpu / unit, r.wall, r.peak_mb] for name, r in runs.items()]
     rows.append(["lmplz, as recorded", "", LMPLZ_YARDSTICKS, "", ""])
     print_table(["Estimation", "CPU s", "Yardsticks", "Wall s", "Peak MB"], rows)
 
@@ -86,14 +96,8 @@ def queries(models: dict[str, Path], text: Path) -> None:
         for name in sorted(models.keys() & {"probing", "trie"}) or ["ARPA"]:
             theirs = kenlm.Model(str(models[name]))
             jobs[f"kenlm package, {name}"] = lambda theirs=theirs: word_by_word(theirs)
-    rows = []
-    for name, job in jobs.items():
-        times = []
-        for _ in range(3):
-            start = time.process_time()
-            job()
-            times.append(time.process_time() - start)
-        rows.append([name, round(1e9 * min(times) / len(words))])
+    runs = in_turns(*(partial(timed, job) for job in jobs.values()))
+    rows = [[name, round(1e9 * r.cpu / len(words))] for name, r in zip(jobs, runs, strict=True)]
     print_table(["Look-up", "CPU ns a word"], rows)
 
 
@@ -117,7 +121,7 @@ def main() -> None:
         folder = Path(name)
         text = head(args.data / "corpora/kyoto-en-ja/train.ja.xz", None, folder / "text")
         models = {"ARPA": folder / "arpa", "packed": folder / "packed"}
-        estimation(text, models["ARPA"], args.peers, yardstick(args.data))
+        estimation(text, models["ARPA"], args.peers, yardstick(args.data), args.rounds)
         measure([*HIERO_ADJ, "lm", "--convert", models["ARPA"], "-o", models["packed"]])
         if args.peers and (args.peers / "build_binary").is_file():
             for kind in ("probing", "trie"):

@@ -1,8 +1,9 @@
 """Reading Kyoto's text, links and parses, beside the time that xz needs to decompress them."""
 
 import sys
+from functools import partial
 
-from measure import HIERO_ADJ, arguments, measure, print_table
+from measure import HIERO_ADJ, arguments, in_turns, measure, print_table
 
 READ_ALL = """
 import sys
@@ -12,7 +13,8 @@ read_annotated_corpus(*sys.argv[1:4], parse=sys.argv[4], jobs=int(sys.argv[5]))
 
 
 def main() -> None:
-    folder = arguments(__doc__).parse_args().data / "corpora/kyoto-en-ja"
+    args = arguments(__doc__).parse_args()
+    folder = args.data / "corpora/kyoto-en-ja"
     files = [folder / f"train.{part}.xz" for part in ("en", "ja", "align", "en.conllu")]
     commands = {
         "xz -d, the parse": ["xz", "-dc", "-T1", files[3]],
@@ -22,8 +24,8 @@ def main() -> None:
         "read and check all, 1 job": [sys.executable, "-c", READ_ALL, *files, 1],
         "read and check all, 2 jobs": [sys.executable, "-c", READ_ALL, *files, 2],
     }
-    used = {job: measure(command) for job, command in commands.items()}
-    rows = [(job, each.cpu, each.wall, round(each.peak_mb)) for job, each in used.items()]
+    used = in_turns(*(partial(measure, each) for each in commands.values()), rounds=args.rounds)
+    rows = [(job, r.cpu, r.wall, r.peak_mb) for job, r in zip(commands, used, strict=True)]
     print_table(["Job", "CPU s", "Wall s", "Peak MB"], rows)
 
 
