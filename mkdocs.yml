@@ -13,7 +13,7 @@ nav:
   - Learn: [tutorial.md, concepts.md, peers.md]
   - Experiments: [experiments.md, evaluation.md, translating.md, strong.md, characters.md]
   - Tools: [explain.md, clusters.md]
-  - Data: [corpora.md, preparation.md, adjuncts.md, analysis.md, augmentation.md]
+  - Data: [corpora.md, preparation.md, alignment.md, adjuncts.md, analysis.md, augmentation.md]
   - Models:
       - extraction.md
       - labels.md

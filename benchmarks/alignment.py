@@ -20,14 +20,15 @@ def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:
         "train": {key: str(path.resolve()) for key, path in files.items()},
         "tune": {"from_train": args.tune},
         "test": {"from_train": args.test},
-        "evaluation": {"metrics": ["bleu", "chrf"]},
+        "evaluation": {"metrics": ["bleu", "chrf"], "diagnosis": False},
         "systems": {"hiero": system},
     }
     path, folder = args.out / f"{name}.yaml", args.out / name
     path.write_text(json.dumps(config))
     measure([*HIERO_ADJ, "run", path, "-o", folder, "--cache", args.out / "cache", "-j", args.jobs])
-    print((folder / "report.txt").read_text(), flush=True)
-    return [name]
+    found = json.loads((folder / "report.json").read_text())["test_sets"][0]["systems"]["hiero"]
+    scores = (found["scores"][metric] for metric in ("BLEU", "chrF"))
+    return [name, f"{found['rules']:,}", *(each["mean"] for each in scores)]
 
 
 def main() -> None:
@@ -44,8 +45,8 @@ def main() -> None:
     texts = ["--source", args.source, "--target", args.target]
     usage = measure([*HIERO_ADJ, "align", *texts, "-o", ours, "--jobs", 1])
     print(f"Aligning took {usage.cpu:.1f} CPU seconds and {usage.peak_mb:.0f} MB.\n", flush=True)
-    evaluate(args, "theirs", args.links)
-    evaluate(args, "ours", ours)
+    rows = [evaluate(args, "theirs", args.links), evaluate(args, "ours", ours)]
+    print_table(["Links", "Rules", "BLEU", "chrF"], rows)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
 # Does adj beat hiero on Kyoto, and what would make it? docs/results.md has the protocol.
 # Each later command changes one thing. Give them all `--cache runs/stages --out runs/NAME`.
 #   hiero-adj run benchmarks/configs/kyoto-suspects.yaml
-#   ... --systems hiero adj --set prepare.symmetrisation=intersection
+#   ... --systems hiero adj --set prepare.link_threshold=0.8
 #   ... --systems hiero adj --set train.head=null --set train.align=train.align.xz
-#   ... --systems hiero adj --set prepare.aligner_runs=3
 title: Kyoto English-Japanese, adj against hiero
 data: ../../../shared/corpora/kyoto-en-ja
 

@@ -26,7 +26,7 @@ cdef struct Totals:  # of a word's counts, and of what the table keeps of them
 
 @cython.final
 cdef class Tally:
-    """Builds one part. ``twins`` has, for each of its rows, the target word of the same spelling."""
+    """Builds one part. ``twins`` has each row's target word of the same spelling, or -1."""
 
     cdef const int32_t[:] twins
     cdef const int32_t[::1] words

@@ -34,7 +34,7 @@ systems: {plain: {policy: hiero, lm: {order: 3}, tuning: {runs: 1, iterations: 1
 """
 WITHOUT_EXTRAS = """\
 import sys
-extras = "sacremoses spacy joblib fugashi rjieba pythainlp eflomal kenlm distributed"
+extras = "sacremoses spacy joblib fugashi rjieba pythainlp kenlm distributed"
 sys.modules.update(dict.fromkeys(extras.split()))
 from hiero_adj.cli import main
 main(["run", "study.yaml", "--out", "run", "--jobs", "2", "-q"])

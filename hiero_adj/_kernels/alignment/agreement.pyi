@@ -1,5 +1,9 @@
+from typing import TypeAlias
+
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+_Expected: TypeAlias = tuple[list[bytes], list[list[float]] | int]
 
 class Aligner:
     def __init__(
@@ -11,6 +15,6 @@ class Aligner:
         start: int,
         stop: int,
     ) -> None: ...
-    def spread_evenly(self, parts: int) -> tuple[list[bytes], ArrayLike]: ...
-    def expect(self, parts: int, own: float, least: float) -> tuple[list[bytes], ArrayLike]: ...
+    def spread_evenly(self, parts: int) -> _Expected: ...
+    def expect(self, parts: int, own: float, least: float) -> _Expected: ...
     def link(self, threshold: float) -> tuple[bytes, bytes]: ...
