@@ -10,7 +10,7 @@ import argparse
 import json
 from pathlib import Path
 
-from measure import HIERO_ADJ, measure
+from measure import HIERO_ADJ, measure, print_table
 
 
 def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:
