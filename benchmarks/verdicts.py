@@ -55,10 +55,9 @@ def figures(runs: list[Rows]) -> list[object]:
 def measured(folder: Path) -> list[object]:
     """The figures of a finished run folder."""
     stages = json.loads((folder / "run.json").read_text())["stages"]
-    scored = (stage["folder"] for stage in stages if stage["title"].startswith("score "))
-    return figures(
-        [np.load(folder / "stages" / each / "statistics.npz")["BLEU"] for each in scored]
-    )
+    scored = [stage["folder"] for stage in stages if stage["title"].startswith("score ")]
+    files = (folder / "stages" / each / "statistics.npz" for each in scored)
+    return figures([np.load(file)["BLEU"] for file in files])
 
 
 def main() -> None:
