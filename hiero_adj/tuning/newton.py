@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from hiero_adj.tuning.scorers import LENGTH, Scorer, Vector
 
-# Surer weights would follow single sentences' luck, and have many maxima that are about as high.
-PENALTY = 0.4
+# It decides how sure the weights grow. Surer ones follow single sentences' luck, and have many
+# maxima. Less sure ones serve the mass of a forest's derivations, and not its best.
+PENALTY = 4e-4
 # A forest holds only what its own weights liked, so it understates what a change of them will do.
 UNDERSTATEMENT = 2.5
 LONGEST_STEP = 2.0  # in the features' units
@@ -41,7 +42,11 @@ def units(batches: Sequence[Batch]) -> Vector:
 
 
 def newton_step(
-    batches: Sequence[Batch], scorer: Scorer, free: NDArray[np.bool_], regularisation: float
+    batches: Sequence[Batch],
+    scorer: Scorer,
+    free: NDArray[np.bool_],
+    regularisation: float,
+    set_size: int,
 ) -> Vector:
     """A step from the batches' mean weights, up the logarithm of the expected score less a penalty
     on the squares of the weights, which are measured in their features' units. A feature that no
@@ -55,7 +60,8 @@ def newton_step(
     # A statistic's covariance with a feature is its expectation's derivative by that weight.
     fisher, derivatives = np.hsplit(covariances, [len(weights)])
 
-    strength = PENALTY * regularisation / sentences * unit**2
+    # Steps on a part of the set are held back more, in proportion.
+    strength = PENALTY * set_size * regularisation / sentences * unit**2
     gradient = (derivatives * scorer.slopes(totals)).sum(axis=1) - strength * weights
     # Near the maximum, the gain rises with the model's score, so the expected gain curves as the
     # features' covariances do. The factor is that at which surer weights just pay their penalty.

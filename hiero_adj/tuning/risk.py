@@ -70,7 +70,7 @@ class _Run:
             # Early batches were decoded far from the maximum, so at most half are remembered.
             latest = self._batches[-min(len(self._parts), (len(self._batches) + 1) // 2) :]
             self._weights = newton_step(
-                latest, task.objective, task.free, task.settings.regularisation
+                latest, task.objective, task.free, task.settings.regularisation, len(task.lines)
             )
             steps.append(self._weights)
             done += len(part)
