@@ -50,10 +50,11 @@ class _Run:
 
     def __init__(self, task: Task, seed: int) -> None:
         self._task, self._rng = task, np.random.default_rng(seed)
-        order = self._rng.permutation(len(task.lines))
-        self._parts = [part.tolist() for part in np.array_split(order, min(BATCHES, len(order)))]
+        # A tiny set is repeated, so that every batch has a sentence.
+        order = np.tile(self._rng.permutation(len(task.lines)), -(-BATCHES // len(task.lines)))
+        self._parts = [part.tolist() for part in np.array_split(order, BATCHES)]
         self._batches: list[Batch] = []
-        self.texts, self.drawn = [""] * len(order), 0
+        self.texts, self.drawn = [""] * len(task.lines), 0
         # The start is made neither too sure of its best derivations, nor indifferent.
         sized = task.start * units([self._decode(task.start, self._parts[-1])])
         scale = USUAL_LENGTH / (math.hypot(*sized[task.free]) or math.hypot(*sized) or 1)
@@ -64,17 +65,17 @@ class _Run:
     def learn(self, number: int) -> Vector:
         """Make a pass over the set. Returns the mean of its weights."""
         task, steps, done = self._task, [], 0
-        self.drawn = 0
+        self.drawn, size = 0, sum(map(len, self._parts))
         for part in self._parts:
             self._batches.append(self._decode(self._weights, part))
             # Early batches were decoded far from the maximum, so at most half are remembered.
-            latest = self._batches[-min(len(self._parts), (len(self._batches) + 1) // 2) :]
+            latest = self._batches[-min(BATCHES, (len(self._batches) + 1) // 2) :]
             self._weights = newton_step(
-                latest, task.objective, task.free, task.settings.regularisation, len(task.lines)
+                latest, task.objective, task.free, task.settings.regularisation, size
             )
             steps.append(self._weights)
             done += len(part)
-            task.progress(f"iteration {number}", done, len(task.lines))
+            task.progress(f"iteration {number}", done, size)
         return np.where(task.free, np.mean(steps, axis=0) / self._scale, task.start)
 
     def _decode(self, weights: Vector, part: list[int]) -> Batch:

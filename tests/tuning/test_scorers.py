@@ -36,6 +36,11 @@ def test_chrf_equals_sacrebleus(count, beta):
     assert scorer.score(scorer.totals(texts)) == pytest.approx(expected)
 
 
+def test_chrf_counts_the_characters_that_a_reader_gets():
+    scorer = ChrfScorer([["well-read"]], 1, lambda token: token.strip("@"))
+    assert scorer.score(scorer.totals(["well @-@ read"])) == 100
+
+
 def test_a_line_is_exact_if_it_equals_any_reference():
     texts = ["a b", "c", "b a", "a", "a b b", "a x", ""]
     exact = BleuScorer([["a b"], ["c"]]).statistics(0, texts)[:, EXACT]

@@ -182,12 +182,9 @@ def test_tuning_for_accuracy_gets_every_line_right(task):
     assert result.history[result.best_iteration].accuracy == 100
 
 
-def test_tuning_for_chrf_measures_the_written_text(task):
-    decoder, sources, (references,) = task
-    lower, settings = [line.lower() for line in references], replace(RISK, objective="chrf")
-    result = tune(decoder, sources, [lower], settings=settings, detokenise=str.lower)
+def test_tuning_for_chrf_gets_every_character_right(task):
+    result = tune(*task, settings=replace(RISK, objective="chrf"))
     assert result.history[0].chrf < 50 and result.history[result.best_iteration].chrf == 100
-    assert result.bleu == 0
 
 
 def test_a_start_that_scores_better_is_kept(task, monkeypatch):
