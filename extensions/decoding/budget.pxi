@@ -42,7 +42,7 @@ cdef class Budget:
     cdef int plan(self, int64_t pop_limit) except -1 nogil:
         cdef int32_t length = self.sentence.matches.length, width = self.sentence.matches.max_span
         cdef int32_t start, end, cell
-        cdef double glue = self.rules.own_rules[<int>FIRST_GLUE + 1].score, score
+        cdef double glue = self.rules.ranker.own_rules[<int>FIRST_GLUE + 1].score, score
         self.pop_limit = pop_limit
         self.least_share = pow(max(pop_limit / GENEROUS_LIMIT, SHORT_SENTENCE / max(1, length)), 4)
         self.least_share = min(1, self.least_share) if self.spread > 0 else 1
@@ -56,7 +56,7 @@ cdef class Budget:
         self.before[0] = self.after[length] = 0
         for start in range(length - 1, -1, -1):
             cell = self.sentence.matches.cell(start, start + 1)
-            self.inside[cell] = self.rules.own_rules[self.sentence.copy_of(start)].score
+            self.inside[cell] = self.rules.ranker.own_rules[self.sentence.copy_of(start)].score
             for end in range(start + 1, min(length, start + width) + 1):
                 self.visit(cell, False)
                 score = glue + self.inside[cell] + self.after[end]

@@ -16,7 +16,7 @@ cdef class Chart:
 
     def __cinit__(self, Model model, RuleCache rules, Interrupts interrupts):
         self.rules, self.glue, self.arena = rules, Glue(), Arena()
-        self.cubes = CubePruner(model, rules.any_label, interrupts, self.arena)
+        self.cubes = CubePruner(model, rules, interrupts, self.arena)
         self.budget = Budget(model, rules, self.cubes)
 
     cdef Hypothesis* search(self) except NULL nogil:
@@ -97,4 +97,4 @@ cdef class Chart:
         return self.cubes.finish(&self.cells[self.glue.cell(kind, start, end)])
 
     cdef inline const Rule* own(self, int32_t place) noexcept nogil:
-        return &self.rules.own_rules[place]
+        return &self.rules.ranker.own_rules[place]

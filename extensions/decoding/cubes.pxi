@@ -1,6 +1,6 @@
 # Cube pruning for one span (Chiang 2007, section 5.3.4): one queue and one pop limit, whatever the
 # number of labels.
-# Needs Model, Sentence and Group.
+# Needs Model, Sentence and RuleCache.
 #
 # A cube has an axis for a group of rules and one for the hypotheses under each gap, all best first.
 # A candidate is a point of a cube. Its combination score (Huang and Chiang 2007) is what the
@@ -48,7 +48,7 @@ cdef struct Cell:
 
 
 cdef struct Cube:  # in the queue until its corner is wanted, which for most is never
-    const Group* group
+    Group* group
     const int32_t* cells  # under the gaps
     int32_t row
     bint leads  # whether it stands for the source side's later groups too
@@ -72,6 +72,7 @@ cdef class CubePruner:
     """Fills one cell at a time: `begin`, add its cubes, `prune`, then `finish`."""
 
     cdef Model model
+    cdef RuleCache rules
     cdef Sentence sentence
     cdef Interrupts interrupts
     cdef float spread
@@ -92,8 +93,8 @@ cdef class CubePruner:
     cdef vector[Hypothesis*] cursors
     cdef int64_t pops, edges
 
-    def __cinit__(self, Model model, int32_t any_label, Interrupts interrupts, Arena chart):
-        self.model, self.any_label = model, any_label
+    def __cinit__(self, Model model, RuleCache rules, Interrupts interrupts, Arena chart):
+        self.model, self.rules, self.any_label = model, rules, rules.ranker.any_label
         self.interrupts, self.chart = interrupts, chart
         self.spread = model.spread()
         self.n_states = model.n_scorers
@@ -129,9 +130,7 @@ cdef class CubePruner:
 
     # The queue.
 
-    cdef inline int add_cube(
-        self, const Group* group, const int32_t* cells, int32_t row
-    ) except -1 nogil:
+    cdef inline int add_cube(self, Group* group, const int32_t* cells, int32_t row) except -1 nogil:
         """Queue a match by an estimate that costs no look-up."""
         cdef double inside = 0
         cdef int32_t i
@@ -182,6 +181,7 @@ cdef class CubePruner:
                 best[popped] = self.candidates[number >> 1]
             elif not self.corner(self.cubes[number >> 1], best + popped):
                 continue
+            self.prepare(best[popped].edge)
             self.model.foresee(best[popped].edge.rule, children_of(best[popped].edge))
             popped += 1
         self.pops += popped
@@ -189,7 +189,7 @@ cdef class CubePruner:
 
     cdef inline bint corner(self, Cube cube, Candidate* corner) except -1 nogil:
         """Gives the cube's best rule over its best hypotheses, unless it has to queue again."""
-        cdef const Group* group = cube.group
+        cdef Group* group = cube.group
         cdef Hypothesis* children[MAX_GAPS]
         cdef double inside = 0
         cdef int32_t i
@@ -201,6 +201,7 @@ cdef class CubePruner:
             self.add_cube(group + 1, cube.cells, cube.row)
             self.push_cube(Cube(group, cube.cells, cube.row, False), inside)
             return False
+        self.rules.open(group)
         cdef Edge* edge = self.new_edge(group.rules, children, cube.row)
         corner[0] = Candidate(edge, RULE_AXIS, 0, group.estimate - group.rules.score, 0)
         return True
@@ -265,6 +266,11 @@ cdef class CubePruner:
         self.edges += 1
         return edge
 
+    cdef inline int prepare(self, const Edge* edge) except -1 nogil:
+        if edge.rule.notes == NULL:
+            self.rules.prepare(<Rule*>edge.rule, children_of(edge), self.start, self.end)
+        return 0
+
     cdef inline double combine(self, Edge* edge) except? -1 nogil:
         """Let the edge features score a new edge, and return its combination score."""
         cdef double score = self.model.combine(
@@ -298,6 +304,7 @@ cdef class CubePruner:
     cdef int add_under_every_label(self, const Rule* rule) except -1 nogil:
         cdef Edge* edge = self.new_edge(rule, NULL, NOTHING)
         cdef int32_t label
+        self.prepare(edge)
         self.combine(edge)
         for label in range(self.any_label + 1):
             self.recombine(self.copy(edge, states_of(edge)), label)

@@ -1,6 +1,7 @@
-# From the chart to the arrays of a forest: what the goal can reach, children before parents. The
-# search carries only totals, so the features are asked for their values here, for these edges only.
-# Needs Model, RuleReader, Sentence and Edge.
+# From the chart to the arrays of a forest: either all that the goal can reach, children before
+# parents, or only what a k-best search asks for. The search carries only totals, so the features
+# are asked for their values here, for these edges only.
+# Needs Model, RuleReader, Sentence, Edge and Graph.
 
 cdef struct Visit:  # a node whose children are being listed
     Hypothesis* node
@@ -8,122 +9,160 @@ cdef struct Visit:  # a node whose children are being listed
     int32_t child
 
 
+cdef cppclass Arrays:
+    vector[Span] node_spans
+    vector[int32_t] first_edge, edge_rules, first_tail, tails
+    vector[double] best_scores, edge_features, rule_features
+    vector[uint8_t] rule_kinds
+    vector[int32_t] rule_labels, first_symbol, symbols, first_link
+    vector[Link] links
+
+
 @cython.final
-cdef class Exporter:
-    """Reads one sentence's chart."""
+cdef class Exporter(Graph):
+    """Reads one sentence's chart once, by `arrays` or as a Graph, before the next search."""
 
     cdef Model model
     cdef RuleReader reader
     cdef Interrupts interrupts
     cdef Sentence sentence
     cdef bint with_links
+    cdef Hypothesis* top
 
-    cdef vector[int32_t] node_spans, first_edge, edge_rules, first_tail, tails
-    cdef vector[double] best_scores, edge_features, rule_features
-    cdef vector[uint8_t] rule_kinds
-    cdef vector[int32_t] rule_labels, first_symbol, symbols, first_link, links, words
-
+    cdef Arrays out
+    cdef vector[Hypothesis*] nodes
+    cdef vector[const Edge*] edges
+    cdef vector[int32_t] heads
+    cdef readonly vector[int32_t] words  # the common id of each
     cdef Index rule_numbers, word_numbers
-    cdef vector[Visit] visits  # a stack of our own: glue nests as deep as the line is long
-    cdef vector[int32_t] source
     cdef vector[State] states
     cdef vector[double] prepared
 
     def __cinit__(self, Model model, RuleReader reader, Interrupts interrupts, bint with_links):
         self.model, self.reader, self.interrupts = model, reader, interrupts
         self.sentence, self.with_links = reader.sentence, with_links
-        self.first_edge = self.first_tail = self.first_symbol = self.first_link = [0]
+        self.n_features, self.n_edge_columns = model.weights.size(), model.edge_columns.size()
+        self.edge_columns, self.most_tails = model.edge_columns.data(), MAX_GAPS
+        self.out.first_tail.push_back(0)
+        self.out.first_edge = self.out.first_symbol = self.out.first_link = self.out.first_tail
         self.rule_numbers, self.word_numbers = Index(), Index()
         self.states.resize(model.notes(MAX_GAPS))
 
-    cdef int export(self, Hypothesis* goal) except -1 nogil:
+    cdef int export(self) except -1 nogil:
+        cdef vector[Visit] visits  # a stack of our own: glue nests as deep as the line is long
         cdef Visit* visit
         cdef Hypothesis* child
-        self.visits.assign(1, Visit(goal, <const Edge*>goal.edges, 0))
-        while not self.visits.empty():
-            visit = &self.visits.back()
+        cdef Span edges
+        cdef int32_t edge
+        visits.push_back(Visit(self.top, <const Edge*>self.top.edges, 0))
+        while not visits.empty():
+            visit = &visits.back()
             if visit.edge == NULL:
-                self.add_node(visit.node)
-                self.visits.pop_back()
+                self.open_node(self.number(visit.node), &edges)
+                self.out.first_edge.push_back(edges.end)
+                for edge in range(edges.start, edges.end):
+                    self.open_edge(edge)
+                visits.pop_back()
             elif visit.child == visit.edge.rule.arity:
                 visit.edge, visit.child = visit.edge.next, 0
             else:
                 child = children_of(visit.edge)[visit.child]
                 visit.child += 1
                 if child.node == NOTHING:
-                    self.visits.push_back(Visit(child, <const Edge*>child.edges, 0))
-        self.model.record(NULL)
+                    visits.push_back(Visit(child, <const Edge*>child.edges, 0))
         return 0
 
-    cdef int add_node(self, Hypothesis* node) except -1 nogil:
-        cdef const Edge* edge = <const Edge*>node.edges
-        node.node = self.first_edge.size() - 1
-        self.node_spans.push_back(node.start)
-        self.node_spans.push_back(node.end)
+    cdef int32_t goal(self) except -1 nogil:
+        return self.number(self.top)
+
+    cdef inline int32_t number(self, Hypothesis* node) except -1 nogil:
+        if node.node == NOTHING:
+            node.node, self.n_nodes = self.n_nodes, self.n_nodes + 1
+            self.nodes.push_back(node)
+            self.out.node_spans.push_back(Span(node.start, node.end))
+        return node.node
+
+    cdef int open_node(self, int32_t node, Span* edges) except -1 nogil:
+        cdef const Edge* edge = <const Edge*>self.nodes[node].edges
+        cdef int32_t i
+        edges.start = self.edges.size()
         while edge != NULL:
-            self.add_edge(node, edge)
+            self.edges.push_back(edge)
+            self.heads.push_back(node)
+            self.out.best_scores.push_back(edge.score)
+            for i in range(edge.rule.arity):
+                self.out.tails.push_back(self.number(children_of(edge)[i]))
+            self.out.first_tail.push_back(self.out.tails.size())
             edge = edge.next
-        self.first_edge.push_back(self.edge_rules.size())
+        self.n_edges = edges.end = self.edges.size()
+        self.out.edge_rules.resize(self.n_edges, NOTHING)
+        self.out.edge_features.resize(<size_t>self.n_edges * self.n_edge_columns)
+        self.node_spans, self.best_scores = self.out.node_spans.data(), self.out.best_scores.data()
+        self.first_tail, self.tails = self.out.first_tail.data(), self.out.tails.data()
+        self.edge_rules = self.out.edge_rules.data()
+        self.edge_features = self.out.edge_features.data()
         return 0
 
-    cdef inline int add_edge(self, const Hypothesis* node, const Edge* edge) except -1 nogil:
-        cdef size_t rule = self.rule_numbers.number(<uint64_t>edge.rule), i
-        self.edge_rules.push_back(rule)
-        if rule == self.rule_kinds.size():
-            self.add_rule(node, edge)
-        for i in range(edge.rule.arity):
-            self.tails.push_back(children_of(edge)[i].node)
-        self.first_tail.push_back(self.tails.size())
-        self.best_scores.push_back(edge.score)
-        cdef double* row = new_row(&self.edge_features, self.model.edge_columns.size())
+    cdef int open_edge(self, int32_t number) except -1 nogil:
+        if self.edge_rules[number] != NOTHING:
+            return 0
+        cdef const Edge* edge = self.edges[number]
+        cdef Span span = self.node_spans[self.heads[number]]
+        cdef double* row = self.out.edge_features.data() + <size_t>number * self.n_edge_columns
+        cdef size_t i
+        self.out.edge_rules[number] = self.rule_numbers.number(<uint64_t>edge.rule)
+        if self.edge_rules[number] == self.n_rules:
+            self.add_rule(edge, span)
         for i in range(self.model.terms.size() if edge.row != NOTHING else 0):
             row[self.model.terms[i].place] += self.sentence.value(
                 self.model, i, edge.row, edge.rule
             )
         self.model.record(row)
-        self.model.combine(edge.rule, children_of(edge), node.start, node.end, self.states.data())
+        self.model.combine(edge.rule, children_of(edge), span.start, span.end, self.states.data())
+        self.model.record(NULL)
         return self.interrupts.check(1)
 
-    cdef int add_rule(self, const Hypothesis* node, const Edge* edge) except -1 nogil:
-        cdef const Rule* rule = edge.rule
+    cdef int add_rule(self, const Edge* edge, Span span) except -1 nogil:
         cdef const RuleText* text = &self.reader.text
-        cdef double* row = new_row(&self.rule_features, self.model.weights.size())
-        cdef size_t i
-        if rule.kind == GRAMMAR_RULE:
-            self.read_source(node, edge)
-        self.reader.spell(
-            rule, self.source.data(), self.source.size(), self.with_links or self.model.reads_links
-        )
-        self.rule_kinds.push_back(rule.kind)
-        self.rule_labels.push_back(rule.lhs)
-        for i in range(<size_t>text.length):
-            self.symbols.push_back(text.target[i] if text.target[i] < 0 else self.word(text, i))
-        self.first_symbol.push_back(self.symbols.size())
+        cdef const Link* links
+        cdef Arrays* out = &self.out
+        cdef int32_t i
+        cdef bint reads_links = self.with_links or self.model.reads_links
+        self.reader.spell_applied(edge.rule, children_of(edge), span.start, span.end, reads_links)
+        self.n_rules += 1
+        out.rule_kinds.push_back(edge.rule.kind)
+        out.rule_labels.push_back(edge.rule.lhs)
+        for i in range(text.length):
+            out.symbols.push_back(text.target[i] if text.target[i] < 0 else self.word(text, i))
+        out.first_symbol.push_back(out.symbols.size())
         if self.with_links:
-            self.links.insert(self.links.end(), text.links, text.links + 2 * text.n_links)
-        self.first_link.push_back(self.links.size() // 2)
-        for i in range(<size_t>self.model.grammars.n_columns if text.features != NULL else 0):
-            row[i] = text.features[i]
-        for i in range(self.model.rule_columns.size()):
-            row[self.model.rule_columns[i]] += self.model.values_of(rule)[i]
-        self.prepared.assign(self.model.edge_columns.size(), 0)
-        self.model.record(self.prepared.data())
-        self.model.prepare(text, self.states.data())
-        for i in range(self.model.span_columns, self.prepared.size()):
-            row[self.model.edge_columns[i]] += self.prepared[i]
+            links = <const Link*>text.links
+            out.links.insert(out.links.end(), links, links + text.n_links)
+        out.first_link.push_back(out.links.size())
+        out.rule_features.resize(<size_t>self.n_rules * self.n_features)
+        self.fill_row(edge.rule, &out.rule_features.back() + 1 - self.n_features)
+        self.rule_kinds, self.rule_labels = out.rule_kinds.data(), out.rule_labels.data()
+        self.first_symbol, self.symbols = out.first_symbol.data(), out.symbols.data()
+        self.first_link, self.links = out.first_link.data(), out.links.data()
+        self.rule_features, self.n_words = out.rule_features.data(), self.words.size()
         return 0
 
-    cdef int read_source(self, const Hypothesis* node, const Edge* edge) except -1 nogil:
-        """A rule's source side is the words of its span, less those under its gaps."""
-        cdef int32_t at = node.start, gap = 0
-        self.source.clear()
-        while at < node.end:
-            if gap < edge.rule.arity and at == children_of(edge)[gap].start:
-                self.source.push_back(GAP)
-                at, gap = children_of(edge)[gap].end, gap + 1
-            else:
-                self.source.push_back(self.sentence.source[at])
-                at += 1
+    cdef int fill_row(self, const Rule* rule, double* row) except -1 nogil:
+        """The feature values of the rule that has just been spelt."""
+        cdef const RuleText* text = &self.reader.text
+        cdef Facts facts = self.reader.facts(rule)
+        cdef size_t i
+        for i in range(<size_t>self.model.grammars.n_columns if text.features != NULL else 0):
+            row[i] = text.features[i]
+        for count in self.model.counts:
+            row[count.column] += value_of(count, &facts)
+        for i in range(self.model.rule_columns.size()):
+            row[self.model.rule_columns[i]] += rule.values[i]
+        self.prepared.assign(self.n_edge_columns, 0)
+        self.model.record(self.prepared.data())
+        self.model.assess(text, self.states.data())
+        for i in range(self.model.span_columns, self.prepared.size()):
+            row[self.model.edge_columns[i]] += self.prepared[i]
         return 0
 
     cdef inline int32_t word(self, const RuleText* text, size_t i) except -1 nogil:
@@ -133,27 +172,28 @@ cdef class Exporter:
             self.words.push_back(text.target[i])
         return number
 
-    cdef dict arrays(self):
-        """By the names of `Forest`'s fields; but `words` holds common ids."""
-        cdef size_t edges = self.edge_rules.size(), rules = self.rule_kinds.size()
-        cdef size_t width = self.model.weights.size(), edge_width = self.model.edge_columns.size()
+    def arrays(self):
+        """The whole forest but its words, by the names of `Forest`'s fields."""
+        cdef Arrays* out = &self.out
+        with nogil:
+            self.export()
+        edges, rules = self.n_edges, self.n_rules
         return {
-            "words": self.words,
-            "node_spans": to_array(self.node_spans.data(), (self.first_edge.size() - 1, 2), INT),
-            "first_edge": integers(self.first_edge),
-            "edge_rules": integers(self.edge_rules),
-            "first_tail": integers(self.first_tail),
-            "tails": integers(self.tails),
-            "best_scores": to_array(self.best_scores.data(), (edges,), FLOAT),
+            "node_spans": to_array(self.node_spans, (self.n_nodes, 2), INT),
+            "first_edge": integers(out.first_edge),
+            "edge_rules": integers(out.edge_rules),
+            "first_tail": integers(out.first_tail),
+            "tails": integers(out.tails),
+            "best_scores": to_array(self.best_scores, (edges,), FLOAT),
             "edge_columns": integers(self.model.edge_columns),
-            "edge_features": to_array(self.edge_features.data(), (edges, edge_width), FLOAT),
-            "rule_kinds": to_array(self.rule_kinds.data(), (rules,), np.uint8),
-            "rule_labels": integers(self.rule_labels),
-            "first_symbol": integers(self.first_symbol),
-            "symbols": integers(self.symbols),
-            "rule_features": to_array(self.rule_features.data(), (rules, width), FLOAT),
-            "first_link": integers(self.first_link),
-            "links": to_array(self.links.data(), (self.links.size() // 2, 2), INT),
+            "edge_features": to_array(self.edge_features, (edges, self.n_edge_columns), FLOAT),
+            "rule_kinds": to_array(self.rule_kinds, (rules,), np.uint8),
+            "rule_labels": integers(out.rule_labels),
+            "first_symbol": integers(out.first_symbol),
+            "symbols": integers(out.symbols),
+            "rule_features": to_array(self.rule_features, (rules, self.n_features), FLOAT),
+            "first_link": integers(out.first_link),
+            "links": to_array(self.links, (out.links.size(), 2), INT),
         }
 
 
@@ -162,8 +202,3 @@ cdef object INT = np.dtype(np.int32), FLOAT = np.dtype(np.float64)
 
 cdef integers(const vector[int32_t]& numbers):
     return to_array(numbers.data(), (numbers.size(),), INT)
-
-
-cdef inline double* new_row(vector[double]* matrix, size_t width) except? NULL nogil:
-    matrix.resize(matrix.size() + width)
-    return matrix.data() + matrix.size() - width

@@ -23,10 +23,8 @@ cdef struct Link:  # between two symbols of a rule, or two words of a sentence
     int32_t target
 
 
-cdef class Hypergraph:
-    cdef readonly dict arrays  # by name
-    cdef list memory
-    cdef int32_t n_nodes, n_edges, n_rules, n_words, n_features, n_edge_columns
+cdef class Graph:  # a Hypergraph, or a chart that is read into such arrays only as far as needed
+    cdef int32_t n_nodes, n_edges, n_rules, n_words, n_features, n_edge_columns, most_tails
 
     cdef const Span* node_spans  # children come before parents, and the goal is last
     cdef const int32_t* first_edge  # node i has the edges from first_edge[i] to first_edge[i + 1]
@@ -39,18 +37,17 @@ cdef class Hypergraph:
     cdef const double* edge_features  # n_edge_columns for each edge, to add to its rule's
 
     cdef const uint8_t* rule_kinds
+    cdef const int32_t* rule_labels
     cdef const int32_t* first_symbol
     cdef const int32_t* symbols  # a word, or minus a gap's number (in source order, from 1)
     cdef const double* rule_features  # n_features for each rule
     cdef const int32_t* first_link
     cdef const Link* links
 
-    # Write what each edge itself adds to a derivation's score under these weights.
-    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil
-
-    cdef const void* own(self, dict given, str name, dtype, tuple shape) except NULL
-    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1
-    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1
+    # For a reader of either kind. The arrays may grow and move at each call.
+    cdef int32_t goal(self) except -1 nogil
+    cdef int open_node(self, int32_t node, Span* edges) except -1 nogil  # gives scores and tails
+    cdef int open_edge(self, int32_t edge) except -1 nogil  # gives its rule and its features
 
     cdef inline int32_t arity(self, int32_t edge) noexcept nogil:
         return self.first_tail[edge + 1] - self.first_tail[edge]
@@ -75,3 +72,15 @@ cdef class Hypergraph:
         values = self.edge_features + <size_t>edge * self.n_edge_columns
         for i in range(self.n_edge_columns):
             totals[self.edge_columns[i]] += values[i]
+
+
+cdef class Hypergraph(Graph):
+    cdef readonly dict arrays  # by name
+    cdef list memory
+
+    # Write what each edge itself adds to a derivation's score under these weights.
+    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil
+
+    cdef const void* own(self, dict given, str name, dtype, tuple shape) except NULL
+    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1
+    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1

@@ -11,7 +11,19 @@ cdef object ndarray = np.ndarray
 cdef object BYTE = np.dtype(np.uint8), INT = np.dtype(np.int32), REAL = np.dtype(np.float64)
 
 
-cdef class Hypergraph:
+cdef class Graph:
+    cdef int32_t goal(self) except -1 nogil:
+        return self.n_nodes - 1
+
+    cdef int open_node(self, int32_t node, Span* edges) except -1 nogil:
+        edges[0] = Span(self.first_edge[node], self.first_edge[node + 1])
+        return 0
+
+    cdef int open_edge(self, int32_t edge) except -1 nogil:
+        return 0
+
+
+cdef class Hypergraph(Graph):
     """Raises ValueError unless the arrays, given by name, make a forest."""
 
     def __cinit__(self, dict given not None, int32_t n_words, int32_t n_features, int32_t length):
@@ -46,7 +58,7 @@ cdef class Hypergraph:
         self.edge_features = <const double*>self.own(given, "edge_features", REAL, shape)
         shape = rules, n_features
         self.rule_features = <const double*>self.own(given, "rule_features", REAL, shape)
-        labels = <const int32_t*>self.own(given, "rule_labels", INT, (rules,))
+        self.rule_labels = <const int32_t*>self.own(given, "rule_labels", INT, (rules,))
 
         for i in range(self.n_nodes):
             if not 0 <= self.node_spans[i].start <= self.node_spans[i].end <= length:
@@ -55,7 +67,7 @@ cdef class Hypergraph:
             if not 0 <= self.edge_columns[i] < n_features:
                 raise ValueError("edge_columns names a feature that is not there")
         for i in range(self.n_rules):
-            if self.rule_kinds[i] > FIXED_RULE or labels[i] < 0:
+            if self.rule_kinds[i] > FIXED_RULE or self.rule_labels[i] < 0:
                 raise ValueError(f"rule {i} has an unknown kind or label")
         arities.resize(self.n_rules)
         reaches.resize(self.n_rules)
@@ -96,7 +108,7 @@ cdef class Hypergraph:
                     if last_user[-target[i]] == rule:
                         raise ValueError(f"rule {rule} writes a gap twice")
                     last_user[-target[i]] = rule
-            arities[rule], reaches[rule] = arity, -1
+            arities[rule], reaches[rule], self.most_tails = arity, -1, max(self.most_tails, arity)
             for i in range(self.first_link[rule], self.first_link[rule + 1]):
                 if self.links[i].source < 0 or not 0 <= self.links[i].target < length:
                     raise ValueError(f"rule {rule} links a symbol that it does not have")

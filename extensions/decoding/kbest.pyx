@@ -13,7 +13,7 @@ from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport scramble
 from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
-from hiero_adj._kernels.decoding.hypergraph cimport Hypergraph, Link, Span
+from hiero_adj._kernels.decoding.hypergraph cimport Graph, Link, Span
 
 import numpy as np
 
@@ -49,7 +49,7 @@ cdef cppclass Ranking:  # a node's derivations, by their numbers
 
 @cython.final
 cdef class KBest:
-    cdef Hypergraph graph
+    cdef Graph graph
     cdef Interrupts interrupts
     cdef vector[Ranking] rankings  # by node
     cdef vector[Derivation] derivations
@@ -57,15 +57,11 @@ cdef class KBest:
     cdef vector[Request] requests  # a stack of our own: glue nests as deep as the line is long
     cdef Index yields  # of (node, words); None if texts may repeat
 
-    def __cinit__(self, Hypergraph graph not None, bint distinct, stop):
-        cdef int32_t edge, arity = 0
+    def __cinit__(self, Graph graph not None, bint distinct, stop):
         self.graph, self.interrupts = graph, Interrupts()
         self.interrupts.stop = stop
         self.yields = Index() if distinct else None
-        self.rankings.resize(graph.n_nodes)
-        for edge in range(graph.n_edges):
-            arity = max(arity, graph.arity(edge))
-        self.ranks.resize(arity)
+        self.ranks.resize(graph.most_tails)
 
     cdef inline const Derivation* get(self, int32_t node, size_t rank) noexcept nogil:
         """A derivation that `reach` has found. It may move at the next call of that."""
@@ -80,6 +76,7 @@ cdef class KBest:
     cdef bint reach(self, int32_t goal, size_t rank) except -1 nogil:
         """Find derivations up to this rank, from 0; false if there are too few."""
         cdef Request request
+        self.rankings.resize(self.graph.n_nodes)
         self.must_wait(goal, rank)
         while not self.requests.empty():
             self.interrupts.check(1)
@@ -91,16 +88,25 @@ cdef class KBest:
 
     cdef bint must_wait(self, int32_t node, size_t rank) except -1 nogil:
         """Whether it is still unknown if there is such a derivation; if so, it is requested."""
-        cdef Ranking* ranking = &self.rankings[node]
-        cdef int32_t edge
-        if not ranking.started:
-            ranking.started, ranking.unexpanded = True, NOTHING
-            for edge in range(self.graph.first_edge[node], self.graph.first_edge[node + 1]):
-                self.push(ranking, Derivation(self.graph.best_scores[edge], 0, 1, 0, edge, 0))
+        if not self.rankings[node].started:
+            self.start(node)
+        cdef const Ranking* ranking = &self.rankings[node]
         if self.has(node, rank) or ranking.unexpanded == NOTHING and ranking.candidates.empty():
             return False
         self.requests.push_back(Request(node, rank))
         return True
+
+    cdef int start(self, int32_t node) except -1 nogil:
+        """Rankings may move."""
+        cdef Span edges
+        cdef int32_t edge
+        self.graph.open_node(node, &edges)
+        self.rankings.resize(self.graph.n_nodes)
+        cdef Ranking* ranking = &self.rankings[node]
+        ranking.started, ranking.unexpanded = True, NOTHING
+        for edge in range(edges.start, edges.end):
+            self.push(ranking, Derivation(self.graph.best_scores[edge], 0, 1, 0, edge, 0))
+        return 0
 
     cdef int advance(self, int32_t node) except -1 nogil:
         """Take one step towards the node's next derivation, or request what that step needs."""
@@ -114,11 +120,13 @@ cdef class KBest:
                 self.graph.tails_of(best.edge)[i], self.ranks[best.ranks + i] + expands
             ):
                 return 0
+        ranking = &self.rankings[node]
         if expands:
             ranking.unexpanded = NOTHING
             return self.push_successors(ranking, best)
         ranking.candidates.pop()
         ranking.unexpanded = number
+        self.graph.open_edge(best.edge)
         if self.yields is None or self.is_new(&self.derivations[number], node):
             ranking.found.push_back(number)
         return 0
@@ -185,7 +193,7 @@ cdef class DerivationTable:
     """Writes out derivations, a row for each."""
 
     cdef KBest search
-    cdef Hypergraph graph
+    cdef Graph graph
     cdef bint with_steps
 
     cdef vector[double] scores, features
@@ -193,8 +201,10 @@ cdef class DerivationTable:
     cdef vector[Step] steps
     cdef vector[Link] links
     cdef vector[int64_t] first_word, first_step, first_link  # by row
-    cdef vector[int32_t] used, place_in_used  # rules
-    cdef vector[Link] rule_links  # of those used
+    cdef vector[int32_t] place_in_used  # by rule
+    cdef vector[int32_t] rule_kinds, rule_labels  # of those used
+    cdef vector[double] rule_features
+    cdef vector[Link] rule_links
     cdef vector[int64_t] first_rule_link
 
     cdef vector[Visit] visits
@@ -204,9 +214,9 @@ cdef class DerivationTable:
         self.search, self.graph, self.with_steps = search, search.graph, with_steps
         self.first_word.push_back(0)
         self.first_step = self.first_link = self.first_rule_link = self.first_word
-        self.place_in_used.resize(self.graph.n_rules if with_steps else 0, NOTHING)
 
     cdef int add(self, int32_t node, const Derivation* derivation) except -1 nogil:
+        self.place_in_used.resize(self.graph.n_rules, NOTHING)
         self.scores.push_back(derivation.score)
         self.features.resize(self.features.size() + self.graph.n_features)
         self.enter(node, derivation, NOTHING)
@@ -254,10 +264,13 @@ cdef class DerivationTable:
         )
 
     cdef int32_t use(self, int32_t rule) except -1 nogil:
+        cdef const double* row = self.graph.rule_features + <size_t>rule * self.graph.n_features
         cdef int32_t i
         if self.place_in_used[rule] == NOTHING:
-            self.place_in_used[rule] = self.used.size()
-            self.used.push_back(rule)
+            self.place_in_used[rule] = self.rule_kinds.size()
+            self.rule_kinds.push_back(self.graph.rule_kinds[rule])
+            self.rule_labels.push_back(self.graph.rule_labels[rule])
+            self.rule_features.insert(self.rule_features.end(), row, row + self.graph.n_features)
             for i in range(self.graph.first_link[rule], self.graph.first_link[rule + 1]):
                 self.rule_links.push_back(self.graph.links[i])
             self.first_rule_link.push_back(self.rule_links.size())
@@ -293,10 +306,13 @@ cdef class DerivationTable:
         return texts
 
     cdef tuple details(self):
-        """The rules used; then, each as offsets and items: those rules' links, the rows' steps,
-        and the rows' links."""
+        """The kinds, labels and feature values of the rules used; then, each as offsets and items:
+        those rules' links, the rows' steps, and the rows' links."""
+        cdef size_t used = self.rule_kinds.size()
         return (
-            to_array(self.used.data(), (self.used.size(),), np.int32),
+            to_array(self.rule_kinds.data(), (used,), np.int32),
+            to_array(self.rule_labels.data(), (used,), np.int32),
+            to_array(self.rule_features.data(), (used, self.graph.n_features), np.float64),
             runs(self.first_rule_link, self.rule_links.data(), sizeof(Link)),
             runs(self.first_step, self.steps.data(), sizeof(Step)),
             runs(self.first_link, self.links.data(), sizeof(Link)),
@@ -310,20 +326,21 @@ cdef tuple runs(vector[int64_t]& firsts, const void* items, size_t item_size):
     )
 
 
-def kbest(
-    Hypergraph graph not None, words, size_t size, bint distinct, bint with_steps, stop=None
-):
-    """Texts, scores and feature values, best first, then `DerivationTable.details` or None."""
+def kbest(Graph graph not None, words, size_t size, bint distinct, bint with_steps, stop=None):
+    """Texts, scores and feature values, best first, then `DerivationTable.details` or None.
+
+    `words()` gives the graph's words, once it has been read.
+    """
     cdef KBest search = KBest(graph, distinct and size > 1, stop)
     cdef DerivationTable table = DerivationTable(search, with_steps)
-    cdef int32_t goal = graph.n_nodes - 1
+    cdef int32_t goal = graph.goal()
     cdef size_t rank = 0
     with nogil:
         while rank < size and search.reach(goal, rank):
             table.add(goal, search.get(goal, rank))
             rank += 1
     return (
-        table.texts(tuple(words)),
+        table.texts(tuple(words())),
         to_array(table.scores.data(), (rank,), np.float64),
         to_array(table.features.data(), (rank, graph.n_features), np.float64),
         table.details() if with_steps else None,

@@ -7,10 +7,40 @@ cdef struct Term:  # one array of a span feature's values
     int32_t factor  # which of a rule's values multiplies it, or NOTHING
 
 
+cdef enum Counted:  # features/standard.py knows this order
+    TARGET_WORDS, JOINS, COPIED_WORDS, INVERTED_WORDS, GRAMMAR_RULES
+
+
+cdef struct Count:  # a standard feature of rules
+    int32_t column
+    int32_t counted  # for a grammar's rules, plus its place among the grammars
+    double scale
+
+
+cdef struct Facts:  # what counts and Python are told of a rule; features/rules.py knows this order
+    int32_t kind
+    int32_t grammar
+    int32_t gaps
+    int32_t swapped
+    int32_t source_words
+    int32_t target_words
+    int32_t joins
+    int32_t inverted
+
+
+cdef inline double value_of(Count count, const Facts* facts) noexcept nogil:
+    if count.counted == TARGET_WORDS or count.counted == COPIED_WORDS and facts.kind == COPY_RULE:
+        return count.scale * facts.target_words
+    if count.counted == JOINS or count.counted == INVERTED_WORDS:
+        return count.scale * (facts.joins if count.counted == JOINS else facts.inverted)
+    return count.scale * (facts.grammar >= 0 and count.counted == GRAMMAR_RULES + facts.grammar)
+
+
 @cython.final
 cdef class Model:
     """`weights` has one for each column, those of the grammars first.
 
+    Each of `counts` is a `Count`, as a tuple.
     A rule's values are one for each of `rule_columns`, and then `factors` more. An edge's columns
     are `edge_columns`: those of the span features, then `widths[i]` for each of `scorers`. Each
     of `terms` is its place among those columns, and the number of its factor or -1.
@@ -20,6 +50,7 @@ cdef class Model:
     cdef vector[double] weights, rule_weights, edge_weights
     cdef vector[int32_t] rule_columns, edge_columns
     cdef int32_t rule_values, span_columns
+    cdef vector[Count] counts
     cdef vector[Term] all_terms
     cdef vector[Term] terms  # those that the sentence at hand has values for
     cdef list owned_scorers
@@ -33,6 +64,7 @@ cdef class Model:
         Grammars grammars not None,
         weights,
         *,
+        counts,
         rule_columns,
         int32_t factors,
         terms,
@@ -45,6 +77,8 @@ cdef class Model:
         self.rule_columns, self.edge_columns = rule_columns, edge_columns
         self.rule_weights = [self.weights.at(column) for column in rule_columns]
         self.edge_weights = [self.weights.at(column) for column in edge_columns]
+        for column, counted, scale in counts:
+            self.counts.push_back(Count(range(len(weights))[column], counted, scale))
         self.rule_values = len(rule_columns) + factors
         self.span_columns = place = len(edge_columns) - sum(widths)
         if len(weights) < grammars.n_columns or place < 0 or not 0 < len(widths) == len(scorers):
@@ -70,15 +104,18 @@ cdef class Model:
         """How many notes a rule has, over all scorers."""
         return self.n_scorers * (arity + 1)
 
-    cdef inline const double* values_of(self, const Rule* rule) noexcept nogil:
-        return <const double*>(rule.notes + self.notes(rule.arity))
-
-    cdef inline double prepare(self, const RuleText* text, State* notes) except? -1 nogil:
+    cdef inline double assess(self, const RuleText* text, State* notes) except? -1 nogil:
         cdef double score = 0
         cdef int32_t i
         for i in range(self.n_scorers):
-            score += (<EdgeScorer>self.scorers[i]).prepare(text, notes + i * (text.arity + 1))
+            score += (<EdgeScorer>self.scorers[i]).assess(text, notes + i * (text.arity + 1))
         return score
+
+    cdef inline int prepare(self, const RuleText* text, State* notes) except -1 nogil:
+        cdef int32_t i
+        for i in range(self.n_scorers):
+            (<EdgeScorer>self.scorers[i]).prepare(text, notes + i * (text.arity + 1))
+        return 0
 
     cdef inline void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
         for scorer in self.scorers:

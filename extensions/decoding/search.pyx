@@ -8,10 +8,11 @@ Chiang 2007, start at `Chart.search` in chart.pxi and `CubePruner.prune` in cube
 cimport cython
 from libc.math cimport INFINITY, exp, pow
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport fill, is_sorted, nth_element, partial_sort_copy, sort
 from libcpp.mutex cimport mutex, unique_lock
 from libcpp.vector cimport vector
+from posix.unistd cimport usleep
 
 from hiero_adj._kernels.common.arena cimport Arena
 from hiero_adj._kernels.common.arrays cimport to_array
@@ -21,10 +22,11 @@ from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.decoding.grammars cimport Grammars
+from hiero_adj._kernels.decoding.hypergraph cimport Graph, Link, Span
 from hiero_adj._kernels.decoding.matches cimport NOTHING, Matches, SourceSide
 from hiero_adj._kernels.features.edge cimport (
     COPY_RULE, FIXED_RULE, GLUE_RULE, GRAMMAR_RULE, INVERTED_RULE, STRAIGHT_RULE,
-    EdgeScorer, Hypothesis, Kind, Rule, RuleText, State,
+    EdgeScorer, Hypothesis, Kind, Rule, RuleText, State, gap_at,
 )
 from hiero_adj._kernels.grammar.cursor cimport open_node, read_link
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_GAPS, NodeView, RuleView
@@ -34,6 +36,7 @@ import numpy as np
 include "model.pxi"
 include "sentence.pxi"
 include "sketches.pxi"
+include "ranking.pxi"
 include "rules.pxi"
 include "glue.pxi"
 include "cubes.pxi"
@@ -52,23 +55,29 @@ cdef class Searcher:
 
     cdef Model model
     cdef Interrupts interrupts
+    cdef Ranker ranker
     cdef Chart chart
-    cdef size_t cache_bytes
 
-    def __cinit__(
-        self,
-        Model model not None,
-        Sketches sketches not None,
-        *,
-        size_t rule_limit,
-        size_t cache_bytes,
-    ):
+    def __cinit__(self, Model model not None, Sketches sketches not None, size_t rule_limit):
         if rule_limit < 1:
             raise ValueError("the rule limit is too low")
-        self.model, self.interrupts, self.cache_bytes = model, Interrupts(), cache_bytes
-        cdef RuleReader reader = RuleReader(model)
-        cdef RuleCache rules = RuleCache(model, reader, sketches, self.interrupts, rule_limit)
-        self.chart = Chart(model, rules, self.interrupts)
+        self.model, self.interrupts = model, Interrupts()
+        self.ranker = Ranker(model, RuleReader(model), sketches, self.interrupts, rule_limit)
+        self.chart = Chart(model, RuleCache(self.ranker), self.interrupts)
+
+    def make_room(self, RankedRules ranked not None, size_t cache_bytes):
+        """Call it before each sentence. It empties all the caches if one has outgrown the limit,
+        or if the ranked rules are not those of the last call."""
+        cdef EdgeScorer scorer
+        cdef size_t largest = self.chart.rules.arena.size
+        for scorer in self.model.owned_scorers:
+            largest = max(largest, scorer.nbytes())
+        if largest > cache_bytes or ranked is not self.ranker.shared:
+            self.chart.rules.forget()
+            for scorer in self.model.owned_scorers:
+                scorer.forget()
+        if ranked is not self.ranker.shared:
+            self.ranker.share(ranked)
 
     def search(
         self,
@@ -80,38 +89,30 @@ cdef class Searcher:
         bint links,
         stop=None,
     ):
-        """The arrays of the sentence's forest; without `alternatives`, of its best derivation.
+        """An Exporter of the sentence's forest; without `alternatives`, of its best derivation.
 
         `score_rules(facts, spell)` gives the values of the rule features for a batch of rules.
         """
         if sentence.matches.grammars is not self.model.grammars:
             raise ValueError("the sentence was parsed with other grammars")
+        if self.ranker.shared is None:
+            raise ValueError("make_room must come first")
         self.model.use_terms(sentence.terms)
         self.interrupts.stop, self.chart.pop_limit = stop, max(1, pop_limit)
-        self.chart.sentence = self.chart.rules.reader.sentence = sentence
+        self.chart.sentence = self.ranker.reader.sentence = sentence
         self.chart.budget.sentence = self.chart.cubes.sentence = sentence
-        self.chart.rules.score_rules = score_rules
+        self.ranker.score_rules = score_rules
         self.chart.cubes.keeps_alternatives = alternatives
-        exporter = Exporter(self.model, self.chart.rules.reader, self.interrupts, links)
-        with nogil:
-            exporter.export(self.chart.search())
-        return exporter.arrays()
-
-    def make_room(self):
-        """Empty all the caches if one has outgrown its limit. Call it between sentences."""
-        cdef RuleCache rules = self.chart.rules
-        cdef EdgeScorer scorer
-        # The rule limit holds for each group, so a labelled side keeps several times the rules.
-        cdef size_t largest = rules.arena.size // (4 if rules.any_label else 1)
-        for scorer in self.model.owned_scorers:
-            largest = max(largest, scorer.nbytes())
-        if largest > self.cache_bytes:
-            rules.forget()
-            for scorer in self.model.owned_scorers:
-                scorer.forget()
+        exporter = Exporter(self.model, self.ranker.reader, self.interrupts, links)
+        try:
+            with nogil:
+                exporter.top = self.chart.search()
+        finally:
+            self.ranker.give_up()
+        return exporter
 
     @property
     def counters(self):
         """The work done so far."""
         cubes = self.chart.cubes
-        return {"rules": self.chart.rules.scored, "pops": cubes.pops, "edges": cubes.edges}
+        return {"rules": self.ranker.scored, "pops": cubes.pops, "edges": cubes.edges}

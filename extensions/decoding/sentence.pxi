@@ -93,7 +93,7 @@ cdef class Sentence:
     ) noexcept nogil:
         """What one of the model's terms adds to its column, for a rule in the match of a row."""
         cdef int32_t factor = model.terms[term].factor
-        return self.values[term, row] * (1 if factor == NOTHING else model.values_of(rule)[factor])
+        return self.values[term, row] * (1 if factor == NOTHING else rule.values[factor])
 
 
 @cython.final
@@ -105,7 +105,7 @@ cdef class RuleReader:
     cdef RuleText text
     cdef RuleView view
     cdef vector[float] features
-    cdef vector[int32_t] links
+    cdef vector[int32_t] source, links
 
     def __cinit__(self, Model model):
         self.grammars = model.grammars
@@ -129,6 +129,35 @@ cdef class RuleReader:
         if links and following >= 0:
             self.link(rule.grammar)
         return following
+
+    cdef int spell_applied(
+        self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, bint links
+    ) except -1 nogil:
+        """An applied rule's source side is the words of its span, less those under its gaps."""
+        cdef int32_t gap = 0
+        self.source.clear()
+        while start < end and rule.kind == GRAMMAR_RULE:
+            if gap < rule.arity and start == children[gap].start:
+                self.source.push_back(GAP)
+                start, gap = children[gap].end, gap + 1
+            else:
+                self.source.push_back(self.sentence.source[start])
+                start += 1
+        self.spell(rule, self.source.data(), self.source.size(), links)
+        return 0
+
+    cdef inline Facts facts(self, const Rule* rule) noexcept nogil:
+        """Of the rule that has just been spelt."""
+        cdef int32_t sources = self.text.source_length - rule.arity, i
+        cdef Facts facts = Facts(
+            rule.kind, rule.grammar, rule.arity, False, sources, self.text.length - rule.arity, 0, 0
+        )
+        for i in range(rule.arity):
+            facts.swapped |= gap_at(rule, i) != i
+        if rule.kind != GRAMMAR_RULE:
+            facts.grammar, facts.joins = NOTHING, self.sentence.rules[rule.place].joins
+            facts.inverted = self.sentence.rules[rule.place].inverted
+        return facts
 
     cdef int link(self, int32_t grammar) except -1 nogil:
         cdef int32_t i, source = 0, target = 0

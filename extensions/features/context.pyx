@@ -52,7 +52,6 @@ cdef class StepScorer(EdgeScorer):
     cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil:
         cdef Place place = Place(0, 0)
         cdef size_t first = self.steps.size()
-        cdef double score = 0
         cdef int32_t i
         if rule.source_length < LONGEST:
             self.places.clear()
@@ -61,12 +60,14 @@ cdef class StepScorer(EdgeScorer):
                 place.offset += 1
                 if rule.source[i] < 0:
                     place = Place(place.gaps + 1, 0)
-            score = self.add_steps(rule)
+            self.add_steps(rule)
         notes[0] = <State>first << 32 | self.steps.size() - first
-        return score
+        return self.assess(rule, notes)
 
-    cdef double add_steps(self, const RuleText* rule) except? -1 nogil:
-        """Returns what `prepare` does."""
+    cdef double assess(self, const RuleText* rule, State* notes) except? -1 nogil:
+        return 0
+
+    cdef int add_steps(self, const RuleText* rule) except -1 nogil:
         return 0
 
     cdef inline uint32_t code(self, int32_t word) noexcept nogil:
@@ -90,29 +91,36 @@ cdef class ChoiceScorer(StepScorer):
 
     cdef const uint32_t[:, ::1] choices
     cdef const float[:, ::1] worths
-    cdef vector[char] linked
+    cdef vector[char] linked  # by symbol, those of the source first
 
     def begin(self, sentence):
         if (tables := self.tables(sentence)) is not None:
             self.choices, self.worths = tables
 
-    cdef double add_steps(self, const RuleText* rule) except? -1 nogil:
-        cdef int32_t i, k, sources = 0, targets = rule.length - rule.arity
-        cdef size_t before
+    cdef double assess(self, const RuleText* rule, State* notes) except? -1 nogil:
+        cdef int32_t sources = rule.source_length - rule.arity, targets = rule.length - rule.arity
+        cdef int32_t i, source, target
         if rule.kind != GRAMMAR_RULE:
             return 0
-        self.linked.assign(rule.length, False)
-        for i in range(rule.source_length):
+        self.linked.assign(rule.source_length + rule.length, False)
+        for i in range(rule.n_links):
+            source, target = rule.links[2 * i], rule.source_length + rule.links[2 * i + 1]
+            sources -= rule.source[source] >= 0 and not self.linked[source]
+            targets -= not self.linked[target]
+            self.linked[source] = self.linked[target] = True
+        return self.charge(1, sources) + self.charge(2, targets)
+
+    cdef int add_steps(self, const RuleText* rule) except -1 nogil:
+        cdef int32_t i, k
+        cdef size_t before
+        for i in range(rule.source_length if rule.kind == GRAMMAR_RULE else 0):
             before = self.steps.size()
             for k in range(rule.n_links):
-                if rule.links[2 * k] == i and rule.target[rule.links[2 * k + 1]] >= 0:
-                    targets -= not self.linked[rule.links[2 * k + 1]]
-                    self.linked[rule.links[2 * k + 1]] = True
+                if rule.links[2 * k] == i:
                     self.add(i, self.code(rule.target[rule.links[2 * k + 1]]))
             if before == self.steps.size() and rule.source[i] >= 0:
                 self.add(i, NO_WORD)
-                sources += 1
-        return self.charge(1, sources) + self.charge(2, targets)
+        return 0
 
     cdef inline int add(self, int32_t symbol, uint32_t word) except -1 nogil:
         self.steps.push_back(Step(self.places[symbol], word))
@@ -170,7 +178,7 @@ cdef class JunctionScorer(StepScorer):
     cdef uint16_t closing  # the anchor of the end of the sentence
     cdef vector[int32_t] anchors
 
-    cdef double add_steps(self, const RuleText* rule) except? -1 nogil:
+    cdef int add_steps(self, const RuleText* rule) except -1 nogil:
         cdef int32_t i, target
         self.anchors.assign(rule.length, -1)
         for i in range(rule.n_links):

@@ -5,7 +5,8 @@
 # and states are merged. Subclass EdgeScorer; each thread has its own, and calls it in this order:
 #
 #     begin      for each sentence, with the GIL
-#     prepare    for each rule; its results are kept from one sentence to the next
+#     assess     for each rule that no thread has ranked yet
+#     prepare    for each rule, before its first edge; the notes are kept for later sentences
 #     combine    for each edge
 #     forget     between sentences, if `nbytes` has grown too large; all rules are prepared anew
 #
@@ -53,6 +54,7 @@ cdef struct Rule:  # a rule as the search keeps it
     int32_t lhs
     double score
     int64_t place  # in its grammar, or in the sentence's list of other rules
+    const double* values  # of the features that are written in Python
 
 
 cdef struct Hypothesis:  # the derivations of a span with the same label and states
@@ -80,6 +82,10 @@ cdef class EdgeScorer:
 
     # Score what the rule decides alone, and leave `rule.arity + 1` notes for `combine`.
     cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil
+
+    # The same score, for a rule that will probably never be used: only `optimism` reads the notes.
+    # By default it calls `prepare`.
+    cdef double assess(self, const RuleText* rule, State* notes) except? -1 nogil
 
     # Score the rule over source words start to end, with `children` in its gaps in source order.
     cdef double combine(

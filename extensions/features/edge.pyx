@@ -13,6 +13,9 @@ cdef class EdgeScorer:
     cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil:
         return 0
 
+    cdef double assess(self, const RuleText* rule, State* notes) except? -1 nogil:
+        return self.prepare(rule, notes)
+
     cdef double combine(
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
     ) except? -1 nogil:

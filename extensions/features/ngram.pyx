@@ -125,6 +125,8 @@ cdef class NgramScorer(EdgeScorer):
         cdef LanguageModelState whole = unpacked(runs[0])
         cdef double change = 0
         cdef int32_t i
+        if self.states.n_foreseen:
+            self.states.fetch_foreseen()
         for i in range(rule.arity):
             self.states.append(&whole, unpacked(self.state_of(children[gap_at(rule, i)])), &change)
             self.states.append(&whole, unpacked(runs[i + 1]), &change)

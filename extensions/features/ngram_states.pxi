@@ -8,6 +8,7 @@
 cdef enum:
     OPEN = 1
     JUNCTION_BITS = 15
+    MOST_FORESEEN = 32
     BOUNDARY_BYTES = 64  # roughly, with its slot in an index
 
 # Rest costs (Heafield et al. 2012): what context will probably do to a boundary, in log10. Each is
@@ -60,6 +61,10 @@ cdef struct Junction:
     LanguageModelState state
 
 
+cdef struct Meeting:  # of two strings, which is about to be scored
+    LanguageModelState first, second
+
+
 cdef inline LanguageModelState empty_state() noexcept nogil:
     return LanguageModelState(OPEN, 0)
 
@@ -93,6 +98,8 @@ cdef class LanguageModelStates:
     cdef Index left_numbers, right_numbers  # by the n-gram's hash
     cdef vector[WordState] word_states  # by word
     cdef vector[Junction] junctions
+    cdef Meeting foreseen[MOST_FORESEEN]
+    cdef int n_foreseen
     cdef int64_t joins, misses, probes
 
     def __cinit__(self, NgramLookup lookup not None):
@@ -110,6 +117,7 @@ cdef class LanguageModelStates:
         self.right_numbers.clear()
         self.lefts.resize(1)
         self.rights.resize(1)
+        self.n_foreseen = 0
         self.lookup.forget()
         return 0
 
@@ -178,11 +186,35 @@ cdef class LanguageModelStates:
         self, LanguageModelState* state, LanguageModelState following
     ) noexcept nogil:
         """Prefetch the junction that `append` will want, and guess the state that it will give."""
-        prefetch(self.place_of(junction_key(state[0], following)))
         if state.left == OPEN:
             state[0] = following
         elif following.left != OPEN:
+            prefetch(self.place_of(junction_key(state[0], following)))
+            self.foreseen[self.n_foreseen] = Meeting(state[0], following)
+            self.n_foreseen += self.n_foreseen < MOST_FORESEEN - 1
             state.left, state.right = 0, following.right
+
+    cdef void fetch_foreseen(self) noexcept nogil:
+        """Prefetch what `join` will read for the junctions that are not cached: their boundaries,
+        and then the n-grams that those make. So their waits for memory overlap."""
+        cdef Meeting meeting
+        cdef const LeftWord* words
+        cdef const RightBoundary* context
+        cdef uint64_t key
+        cdef int unknown = 0, i
+        for i in range(self.n_foreseen):
+            meeting = self.foreseen[unknown] = self.foreseen[i]
+            key = junction_key(meeting.first, meeting.second)
+            unknown += self.place_of(key).key != key
+        self.n_foreseen = 0
+        for i in range(unknown):
+            prefetch(self.right(self.foreseen[i].first.right))
+            prefetch(&self.lefts[self.foreseen[i].second.left >> 1])
+        for i in range(unknown):
+            meeting = self.foreseen[i]
+            context, words = self.right(meeting.first.right), &self.lefts[meeting.second.left >> 1]
+            if context.length and words.length:
+                self.prefetch_ngrams(context, words + 1 - words.length, words.length)
 
     cdef double word_state(self, uint32_t word, LanguageModelState* state) except? 1 nogil:
         """The state of a string of one word; returns what the word is charged."""
@@ -218,11 +250,11 @@ cdef class LanguageModelStates:
         self.misses += 1
         for k in range(usable):
             backoffs[k] = before[k].backoff
+        if usable and length:
+            self.prefetch_ngrams(context, &self.lefts[number - length + 1], length)
         for i in range(length):
             word = self.lefts[number - length + 1 + i]
             entry, code = &word.entry, word.code
-            if i == 0 and usable and lm_may_extend_left(entry, before[0].word):
-                self.prefetch_trigrams(context, &self.lefts[number - length + 1], length)
             matched = kept = 0
             while matched < usable and lm_may_extend_left(entry, before[matched].word):
                 self.probes += 1
@@ -266,14 +298,14 @@ cdef class LanguageModelStates:
         found[0] = lm_find(self.lookup.model, lm_extend(code, word))
         return found[0] != NULL
 
-    cdef inline void prefetch_trigrams(
+    cdef inline void prefetch_ngrams(
         self, const RightBoundary* context, const LeftWord* words, int length
     ) noexcept nogil:
-        """Fetch the two trigrams that a join may go on to, while it waits for the bigram."""
+        """Fetch the bigram that a join will look up, and the two trigrams that it may go on to."""
         cdef const LmModel* model = self.lookup.model
         cdef uint32_t last = context.words[0].word
         cdef uint64_t code = lm_extend(words.code, last)
-        if model == NULL:
+        if model == NULL or not lm_may_extend_left(&words.entry, last):
             return
         lm_prefetch(model, code)
         if context.length > 1:

@@ -85,6 +85,7 @@ def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):
 
 cdef enum:
     STRAIGHT, SWAPPED  # features/order.py knows this order
+    COLUMNS = 3
 
 
 # What a rule decides about two of its source symbols.
@@ -137,6 +138,9 @@ cdef class OrderScorer(EdgeScorer):
             self.add_shape(rule)
         return 0
 
+    cdef double assess(self, const RuleText* rule, State* notes) except? -1 nogil:
+        return 0
+
     cdef int place_symbols(self, const RuleText* rule) except -1 nogil:
         """Each source symbol's mean place among the target's, or -1 for a word without links."""
         cdef int32_t i, k, gap = 0
@@ -171,12 +175,14 @@ cdef class OrderScorer(EdgeScorer):
     cdef double combine(
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
     ) except? -1 nogil:
-        cdef const Shape* shape = &self.shapes[self.notes_of(rule)[0]]
+        cdef Shape* shape = &self.shapes[self.notes_of(rule)[0]]
         cdef int32_t* bounds = self.bounds.data()
-        cdef const Decision* each
-        cdef double value, score = 0
+        cdef const double* before
+        cdef const double* after
+        cdef double values[COLUMNS]
+        cdef double score = 0
         cdef size_t i
-        cdef int32_t column, gap = 0
+        cdef int32_t column, first, last, gap = 0
         state[0] = 0
         if not self.active or shape.decisions.empty():
             return 0
@@ -184,17 +190,17 @@ cdef class OrderScorer(EdgeScorer):
         for i in range(shape.is_gap.size()):
             bounds[i + 1] = children[gap].end if shape.is_gap[i] else bounds[i] + 1
             gap += shape.is_gap[i]
-        for column in range(self.totals.shape[3]):
-            if self.values == NULL and self.weights[column] == 0:
-                continue
-            value = 0
-            for i in range(shape.decisions.size()):
-                each = &shape.decisions[i]
-                value += (
-                    self.totals[each.outcome, bounds[each.left + 1], bounds[each.right + 1], column]
-                    - self.totals[each.outcome, bounds[each.left], bounds[each.right + 1], column]
-                    - self.totals[each.outcome, bounds[each.left + 1], bounds[each.right], column]
-                    + self.totals[each.outcome, bounds[each.left], bounds[each.right], column]
+        for column in range(COLUMNS):
+            values[column] = 0
+        for each in shape.decisions:
+            before = &self.totals[each.outcome, bounds[each.left], 0, 0]
+            after = &self.totals[each.outcome, bounds[each.left + 1], 0, 0]
+            first, last = COLUMNS * bounds[each.right], COLUMNS * bounds[each.right + 1]
+            for column in range(COLUMNS):
+                values[column] += (
+                    after[last + column] - before[last + column]
+                    - after[first + column] + before[first + column]
                 )
-            score += self.charge(column, value)
+        for column in range(COLUMNS):
+            score += self.charge(column, values[column])
         return score

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Output
 from hiero_adj.decoding import Forest, NBestList, Translation
-from hiero_adj.decoding.mbr import MBR_SIZE
+from hiero_adj.decoding.settings import MBR_SIZE
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import atomic_output
 
@@ -52,22 +52,21 @@ class Printer:
             raise SettingsError("--all-derivations needs --nbest")
         if args.forest_edges and not args.forests:
             raise SettingsError("--forest-edges needs --forests")
-        self._args, self._mbr, self.count, self.total_score = args, mbr, 0, 0.0
+        self._args, self.count, self.total_score = args, 0, 0.0
         self._links, self._trees, self._forests = (
             stack.enter_context(atomic_output(path)) if path else None
             for path in (args.links, args.derivations, args.forests)
         )
         self.wanted: dict[str, Any] = {  # the arguments that make the lists for `print`
-            "size": max(args.nbest or 1, mbr),
+            "size": args.nbest or 1,
             "distinct": not args.all_derivations,
             "derivations": bool(args.links or args.derivations),
+            "mbr": mbr,
         }
 
     def print(self, result: NBestList | Forest) -> None:
         args = self._args
-        found = result.nbest(**self.wanted) if isinstance(result, Forest) else result
-        if self._mbr:
-            found = found.mbr(args.nbest or 1)
+        found = self._chosen(result, **self.wanted) if isinstance(result, Forest) else result
         print("\n".join(found.lines(self.count) if args.nbest else found.texts), flush=True)
         if self._links:
             _write(self._links, found.link_lines())
@@ -81,6 +80,11 @@ class Printer:
             _write(self._forests, [json.dumps(stored, ensure_ascii=False, separators=(",", ":"))])
         self.count += 1
         self.total_score += found.scores[0]
+
+    @staticmethod
+    def _chosen(forest: Forest, size: int, mbr: int, **options: bool) -> NBestList:
+        found = forest.nbest(max(size, mbr), **options)
+        return found.mbr(size) if mbr else found
 
     def print_forced(self, found: Translation | None) -> None:
         """A reference that is not derived has an empty line, no links and no pieces."""

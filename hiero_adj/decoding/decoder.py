@@ -5,20 +5,21 @@ from __future__ import annotations
 import copy
 from collections import ChainMap, Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from functools import partial
 from threading import Event
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from hiero_adj._kernels.decoding.search import Model, Searcher, Sketches
+from hiero_adj._kernels.decoding.search import Exporter, Model, RankedRules, Searcher, Sketches
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.fit import check_model
 from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.grammars import GrammarSet
-from hiero_adj.decoding.nbest import NBestList, Translation
+from hiero_adj.decoding.nbest import Names, NBestList, Translation, best_of
 from hiero_adj.decoding.parsing import Line, LineParser, ParsedSentence, each_line
 from hiero_adj.decoding.settings import LARGEST_LIMIT, SearchSettings
 from hiero_adj.decoding.weights import (
@@ -42,10 +43,14 @@ from hiero_adj.support.errors import SettingsError, require_range
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
 
+T = TypeVar("T")
 AnyLanguageModel: TypeAlias = LanguageModel | LanguageModelFeature | PathLike
 
-# For each thread, and each of its caches: the ranked rules, and each edge feature's states.
+_RANKED_BYTES = 1 << 28  # for the ranked rules, which all threads share
+# For each kind of cache that a thread has of its own: its copies of rules, and each edge feature's
+# states. The threads divide this among them.
 _CACHE_BYTES = 1 << 27
+_MOST_SHARES = 32
 
 
 class _Worker(NamedTuple):
@@ -184,13 +189,16 @@ class Decoder:
         *,
         distinct: bool = True,
         derivations: bool = False,
+        mbr: int = 0,
         jobs: int = 1,
         progress: Progress = silent,
     ) -> Generator[NBestList, None, None]:
-        """`nbest` for each line, lazily and in order, on ``jobs`` threads."""
-        return each_line(
-            self._search(size, distinct, derivations), lines, jobs, "decoding", progress
-        )
+        """`nbest` for each line, lazily and in order, on ``jobs`` threads.
+
+        With ``mbr``, the threads also choose by `NBestList.mbr`, from a list of that many.
+        """
+        search = self._search(size, distinct, derivations, mbr)
+        return each_line(search, lines, jobs, "decoding", progress)
 
     def forest_all(
         self, lines: Iterable[Line], *, jobs: int = 1, progress: Progress = silent
@@ -220,6 +228,7 @@ class Decoder:
         self._vector = np.array(weight_vector(weights, self.feature_names))
         self._parser = LineParser(self._grammars, self._layer, self.max_span, self.distortion_limit)
         self._forcer = Forcer(self._parser, weights)
+        self._ranked, self._workers = RankedRules(), 0
         self._idle: list[_Worker] = []
 
     def _worker(self) -> _Worker:
@@ -231,24 +240,38 @@ class Decoder:
         model = Model(
             self._grammars.kernel, self._vector.tolist(), scorers=scorers, **self._layer.layout()
         )
-        limit = self.settings.rule_limit
-        searcher = Searcher(model, self._sketches, rule_limit=limit, cache_bytes=_CACHE_BYTES)
-        return _Worker(searcher, scorers)
+        self._workers += 1
+        return _Worker(Searcher(model, self._sketches, self.settings.rule_limit), scorers)
 
     def _search(
-        self, size: int, distinct: bool, derivations: bool
+        self, size: int, distinct: bool, derivations: bool, mbr: int = 0
     ) -> Callable[[Line, Event | None], NBestList]:
         require_range("the size of an n-best list", size, 1, LARGEST_LIMIT)
+        require_range("mbr", mbr, 0, LARGEST_LIMIT)
+        count = max(size, mbr)
 
         def search(line: Line, stop: Event | None) -> NBestList:
-            forest = self._forest(line, stop, alternatives=size > 1, links=derivations)
-            return forest._nbest(size, distinct, derivations, stop)
+            read = partial(best_of, size=count, distinct=distinct, derivations=derivations)
+            found = self._read_chart(line, stop, partial(read, stop=stop), count > 1, derivations)
+            return found.mbr(size) if mbr else found
 
         return search
 
-    def _forest(
-        self, line: Line, stop: Event | None, *, alternatives: bool = True, links: bool = True
-    ) -> Forest:
+    def _forest(self, line: Line, stop: Event | None) -> Forest:
+        def read(chart: Exporter, words: Callable[[], Sequence[str]], names: Names) -> Forest:
+            return Forest(**chart.arrays(), words=words(), **names)
+
+        return self._read_chart(line, stop, read, True, True)
+
+    def _read_chart(
+        self,
+        line: Line,
+        stop: Event | None,
+        read: Callable[[Exporter, Callable[[], Sequence[str]], Names], T],
+        alternatives: bool,
+        links: bool,
+    ) -> T:
+        """Search, and ``read`` the chart before its worker goes on to another line."""
         parsed, grammars = self._parser.parse(line, stop), self._grammars
         sentence = parsed._sentence
 
@@ -257,10 +280,12 @@ class Decoder:
             return self._layer.score_rules(rules)
 
         worker = self._worker()
-        worker.searcher.make_room()
+        if self._ranked.nbytes > _RANKED_BYTES:
+            self._ranked = RankedRules()
+        worker.searcher.make_room(self._ranked, _CACHE_BYTES // min(self._workers, _MOST_SHARES))
         for scorer in worker.scorers:
             scorer.begin(sentence)
-        arrays = worker.searcher.search(
+        chart = worker.searcher.search(
             parsed._kernel,
             score_rules,
             pop_limit=long_lines.pop_limit(parsed.tokens, self.settings.pop_limit),
@@ -268,18 +293,18 @@ class Decoder:
             links=links,
             stop=stop,
         )
-        # Not reached after an error, which may have left the caches half written.
-        self._idle.append(worker)
         grammars.check()
-        return Forest(
+        names = Names(
             source=parsed.tokens,
+            labels=grammars.labels,
             feature_names=self.feature_names,
             grammar_columns=len(grammars.feature_names),
             weights=self._vector,
-            labels=grammars.labels,
-            words=sentence._target.spell(arrays.pop("words")),
-            **arrays,
         )
+        found = read(chart, lambda: sentence._target.spell(chart.words), names)
+        # Not reached after an error, which may have left the caches half written.
+        self._idle.append(worker)
+        return found
 
 
 def listed(given: object) -> list[Any]:

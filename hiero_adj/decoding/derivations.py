@@ -120,7 +120,7 @@ class DerivationTable:
     source: Sequence[str]
     labels: Sequence[str]
     feature_names: Sequence[str]
-    rule_kinds: NDArray[np.uint8]
+    rule_kinds: NDArray[np.int32]
     rule_labels: NDArray[np.int32]
     rule_features: NDArray[np.float64]
     rule_links: Runs

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from threading import Event
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.hypergraph import Hypergraph
 from hiero_adj._kernels.decoding.inside import edge_scores, inside, max_marginal_losses, outside
-from hiero_adj._kernels.decoding.kbest import kbest
 from hiero_adj._kernels.decoding.oracle import oracle
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding.derivations import DerivationTable, Runs, offsets
-from hiero_adj.decoding.nbest import NBestList, Translation
+from hiero_adj.decoding.derivations import Runs, offsets
+from hiero_adj.decoding.nbest import Names, NBestList, Translation, best_of
 from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.decoding.weights import LARGEST_WEIGHT, weight_vector
 from hiero_adj.support.errors import InputError, SettingsError, require_range, require_version
@@ -177,27 +175,9 @@ class Forest:
 
     def nbest(self, size: int, *, distinct: bool = True, derivations: bool = False) -> NBestList:
         """Up to ``size`` translations; unless ``distinct``, a text may have several derivations."""
-        return self._nbest(size, distinct, derivations, None)
-
-    def _nbest(self, size: int, distinct: bool, derivations: bool, stop: Event | None) -> NBestList:
-        """`nbest`, which ends with CancelledError soon after ``stop`` is set."""
         require_range("the size of an n-best list", size, 1, LARGEST_LIMIT)
-        texts, scores, features, steps = kbest(
-            self._graph, self.words, size, distinct, derivations, stop
-        )
-        table = None
-        if steps:
-            used, *runs = steps
-            table = DerivationTable(
-                self.source,
-                self.labels,
-                self.feature_names[: self.grammar_columns],
-                self.rule_kinds[used],
-                self.rule_labels[used],
-                self.rule_features[used, : self.grammar_columns],
-                *map(Runs._make, runs),
-            )
-        return NBestList(texts, scores, features, self.feature_names, table, self.weights)
+        names = cast(Names, vars(self))
+        return best_of(self._graph, lambda: self.words, names, size, distinct, derivations)
 
     def _scaled(self, scale: float | None) -> NDArray[np.float64]:
         if scale is None:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from threading import Event
+from typing import TypedDict, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.decoding.kbest import link_lines
-from hiero_adj.decoding.derivations import Derivation, DerivationTable, TableRow
-from hiero_adj.decoding.mbr import expected_bleu
+from hiero_adj._kernels.decoding.hypergraph import Graph
+from hiero_adj._kernels.decoding.kbest import kbest, link_lines
+from hiero_adj._kernels.decoding.mbr import expected_bleu
+from hiero_adj.decoding.derivations import Derivation, DerivationTable, Runs, TableRow
 from hiero_adj.support.errors import SettingsError, require_range
 
 Kept = TypeVar("Kept")
@@ -108,6 +110,42 @@ class NBestList:
     def link_lines(self) -> list[str]:
         """Each translation's `Translation.links`, as a line such as ``0-0 1-2 2-1``."""
         return link_lines(*_kept(self._table).links)
+
+
+class Names(TypedDict):
+    """What a graph's numbers stand for, as in `Forest`."""
+
+    source: Sequence[str]
+    labels: Sequence[str]
+    feature_names: tuple[str, ...]
+    grammar_columns: int
+    weights: NDArray[np.float64]
+
+
+def best_of(
+    graph: Graph,
+    words: Callable[[], Sequence[str]],
+    names: Names,
+    size: int,
+    distinct: bool,
+    derivations: bool,
+    stop: Event | None = None,
+) -> NBestList:
+    """A graph's best translations. It ends with CancelledError soon after ``stop`` is set."""
+    texts, scores, features, details = kbest(graph, words, size, distinct, derivations, stop)
+    table, columns = None, names["grammar_columns"]
+    if details:
+        kinds, labels, values, *runs = details
+        table = DerivationTable(
+            names["source"],
+            names["labels"],
+            names["feature_names"][:columns],
+            kinds,
+            labels,
+            values[:, :columns],
+            *map(Runs._make, runs),
+        )
+    return NBestList(texts, scores, features, names["feature_names"], table, names["weights"])
 
 
 def _kept(derivations: Kept | None) -> Kept:

@@ -1,4 +1,4 @@
-"""The three kinds of feature, from the cheapest to the one that can see the most."""
+"""The kinds of feature, from the cheapest to the one that can see the most."""
 
 from __future__ import annotations
 
@@ -32,6 +32,13 @@ class Feature:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return (type(self).__name__,)
+
+
+class CountFeature(Feature):
+    """A standard feature of rules. The search counts it itself, so that threads need no Python."""
+
+    counted: int
+    scale = 1.0
 
 
 class RuleFeature(Feature, ABC):

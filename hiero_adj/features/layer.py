@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.features.base import EdgeFeature, Feature, RuleFeature, SpanFeature
+from hiero_adj.features.base import CountFeature, EdgeFeature, Feature, RuleFeature, SpanFeature
 from hiero_adj.features.matches import Matches
 from hiero_adj.features.rules import Rules
 from hiero_adj.support.errors import HieroAdjError, InputError, SettingsError
@@ -46,6 +46,7 @@ class FeatureLayer:
             for name in (name for name in feature.names if name in grammar_names):
                 raise _fault(feature, f"the name {name} is taken by a feature of the grammar")
         self.names = tuple(dict.fromkeys([*grammar_names, *_names(features)]))
+        self._counts = [f for f in features if isinstance(f, CountFeature)]
         self._rule = [f for f in features if isinstance(f, RuleFeature)]
         self._span = [f for f in features if isinstance(f, SpanFeature)]
         self._edge = [f for f in features if isinstance(f, EdgeFeature)]
@@ -59,6 +60,7 @@ class FeatureLayer:
         span_names = list(dict.fromkeys(_names(self._span)))
         factors = iter(range(len(_names(self._factored))))
         return {
+            "counts": [(self.names.index(f.names[0]), f.counted, f.scale) for f in self._counts],
             "rule_columns": [self.names.index(name) for name in _names(self._rule)],
             "factors": len(_names(self._factored)),
             "terms": [
@@ -174,7 +176,7 @@ def _names(features: Sequence[Feature]) -> list[str]:
 
 def check_feature(feature: Feature) -> None:
     """Refuse a feature whose kind, names or start weights are not as `Feature` describes them."""
-    if not isinstance(feature, RuleFeature | SpanFeature | EdgeFeature):
+    if not isinstance(feature, CountFeature | RuleFeature | SpanFeature | EdgeFeature):
         raise _fault(feature, "it is no RuleFeature, SpanFeature or EdgeFeature")
     names, start = call(feature, lambda: (feature.names, feature.start_weights))
     if not (isinstance(names, tuple | list) and names):

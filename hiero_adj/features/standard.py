@@ -4,48 +4,36 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hiero_adj.features.base import RuleFeature, SpanFeature
+from hiero_adj.features.base import CountFeature, SpanFeature
 from hiero_adj.features.matches import Matches
-from hiero_adj.features.rules import Rules
+
+_TARGET_WORDS, _JOINS, _COPIED_WORDS, _INVERTED_WORDS, _GRAMMAR_RULES = range(5)  # as in model.pxi
 
 
-class WordPenalty(RuleFeature):
+class WordPenalty(CountFeature):
     """-1/ln 10 for each target word."""
 
-    includes_glue = True
-
-    def score(self, rules: Rules) -> ArrayLike:
-        return rules.target.length * (-1 / math.log(10))
+    counted, scale = _TARGET_WORDS, -1 / math.log(10)
 
 
-class Glue(RuleFeature):
+class Glue(CountFeature):
     """The joins that no grammar's rule makes."""
 
-    includes_glue = True
-
-    def score(self, rules: Rules) -> ArrayLike:
-        return rules.joins
+    counted = _JOINS
 
 
-class PassThrough(RuleFeature):
+class PassThrough(CountFeature):
     """The source words that are copied."""
 
-    includes_glue = True
-
-    def score(self, rules: Rules) -> ArrayLike:
-        return rules.is_copy * rules.target.length
+    counted = _COPIED_WORDS
 
 
-class Inversion(RuleFeature):
+class Inversion(CountFeature):
     """The source words in pieces whose parts glue puts in reverse order."""
 
-    includes_glue = True
-
-    def score(self, rules: Rules) -> ArrayLike:
-        return rules.inverted
+    counted = _INVERTED_WORDS
 
 
 class InputCrossing(SpanFeature):
@@ -55,14 +43,11 @@ class InputCrossing(SpanFeature):
         return 0 if matches.sentence.marks is None else matches.span.crosses("adjuncts")
 
 
-class GrammarRules(RuleFeature):
+class GrammarRules(CountFeature):
     """The rules of one grammar, whose ``number`` counts from 1."""
 
     def __init__(self, number: int) -> None:
-        self.number, self.names = number, (f"Grammar{number}",)
-
-    def score(self, rules: Rules) -> ArrayLike:
-        return np.equal(rules.grammar, self.number - 1)
+        self.counted, self.names = _GRAMMAR_RULES + number - 1, (f"Grammar{number}",)
 
 
 STANDARD_FEATURES = (WordPenalty(), Glue(), PassThrough(), Inversion(), InputCrossing())

@@ -207,12 +207,8 @@ class System(Generic[F]):
         self, decoder: Decoder, lines: Iterable[Line], **options: Any
     ) -> Generator[Translation, None, None]:
         """As `Decoder.translate_all`, but by minimum Bayes risk if the system chooses so."""
-        if not self.mbr:
-            yield from decoder.translate_all(lines, **options)
-            return
-        with closing(decoder.nbest_all(lines, self.mbr, **options)) as lists:
-            for found in lists:
-                yield found.mbr()[0]
+        with closing(decoder.nbest_all(lines, 1, mbr=self.mbr, **options)) as lists:
+            yield from (found[0] for found in lists)
 
     def _given_weights(self: System[Path]) -> dict[str, float] | None:
         if isinstance(self.weights, Path):

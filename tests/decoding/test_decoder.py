@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from hiero_adj.decoding import Decoder, SearchSettings
+from hiero_adj.features import RuleFeature
 from hiero_adj.grammar import Gap, Grammar, Rule
 from hiero_adj.support.errors import SettingsError
 
@@ -167,6 +168,7 @@ def test_emptying_the_caches_changes_nothing(decoder, monkeypatch, labels):
     roomy = Decoder(crowded(labels), decoder.lm, settings=SearchSettings(rule_limit=8))
     expected = list(roomy.nbest("a b a", 300))
     monkeypatch.setattr("hiero_adj.decoding.decoder._CACHE_BYTES", 0)
+    monkeypatch.setattr("hiero_adj.decoding.decoder._RANKED_BYTES", 0)
     cramped = roomy.replace()
     assert [list(cramped.nbest("a b a", 300)) for _ in range(3)] == [expected] * 3
 
@@ -186,3 +188,25 @@ def test_new_weights_read_few_rules_of_a_crowded_side_and_keep_the_same(decoder,
         assert list(later.nbest("a b a", 300)) == list(fresh.nbest("a b a", 300))
         read += later.counters["rules"]
     assert read < 40 * len(grammar) / 5
+
+
+def test_threads_rank_each_rule_once_between_them(decoder):
+    grammar, lines = crowded(("X",)), ["a b a", "b a b", "a a b"] * 8
+    alone, together = (Decoder(grammar, decoder.lm) for _ in range(2))
+    assert list(together.nbest_all(lines, 20, jobs=6))[-1].texts == alone.nbest(lines[2], 20).texts
+    assert together.counters["rules"] == len(grammar)
+
+
+def test_a_thread_that_fails_leaves_its_sides_to_the_next(decoder):
+    faults = [ZeroDivisionError()]
+
+    class Flaky(RuleFeature):
+        def score(self, rules):
+            if faults:
+                raise faults.pop()
+            return 0
+
+    flaky = Decoder(decoder.grammar, decoder.lm, decoder.weights, features=[Flaky()])
+    with pytest.raises(ZeroDivisionError):
+        flaky.translate("the cat sleeps")
+    assert flaky.translate("the cat sleeps").text == decoder.translate("the cat sleeps").text

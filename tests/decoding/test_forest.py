@@ -12,6 +12,7 @@ import pytest
 from pytest import approx
 
 from hiero_adj.decoding import Forest
+from hiero_adj.decoding.nbest import best_of
 from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins import forests as twin
 
@@ -213,5 +214,6 @@ def test_a_deep_forest_needs_no_deep_stack():
 def test_a_stop_ends_a_list_that_would_never_end():
     stop = Event()
     stop.set()
+    forest = chain(60)
     with pytest.raises(CancelledError):
-        chain(60)._nbest(10**9, True, False, stop)
+        best_of(forest._graph, lambda: forest.words, vars(forest), 10**9, True, False, stop)

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hiero_adj.decoding import NBestList, mbr
+from hiero_adj._kernels.decoding import mbr
+from hiero_adj.decoding import NBestList
 from tests.twins import forests as twin
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_expected_bleu_is_the_mean_over_all_pairs(seed, monkeypatch):
-    monkeypatch.setattr(mbr, "_ROWS_AT_ONCE", 4)
+def test_expected_bleu_is_the_mean_over_all_pairs(seed):
     rng = random.Random(seed)
     texts = [" ".join(rng.choices("abc", k=rng.randint(0, seed))) for _ in range(1 + seed % 11)]
     probabilities = np.random.default_rng(seed).dirichlet(np.ones(len(texts)))

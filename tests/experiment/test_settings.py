@@ -1,6 +1,6 @@
 import yaml
 
-from hiero_adj.decoding.mbr import MBR_SIZE
+from hiero_adj.decoding.settings import MBR_SIZE
 from hiero_adj.experiment import Experiment
 
 UNTUNED = {"defaults.tuning.runs": 0}

@@ -2,7 +2,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-class Hypergraph:
+class Graph: ...
+
+class Hypergraph(Graph):
     def __init__(
         self, given: dict[str, Any], n_words: int, n_features: int, length: int
     ) -> None: ...

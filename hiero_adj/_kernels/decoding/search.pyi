@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.grammars import Grammars
+from hiero_adj._kernels.decoding.hypergraph import Graph
 from hiero_adj._kernels.decoding.matches import Matches
 from hiero_adj._kernels.features.edge import EdgeScorer
 
@@ -15,6 +16,7 @@ class Model:
         grammars: Grammars,
         weights: Sequence[float],
         *,
+        counts: Sequence[tuple[int, int, float]],
         rule_columns: Sequence[int],
         factors: int,
         terms: Sequence[tuple[int, int]],
@@ -44,10 +46,16 @@ class Sentence:
 
 class Sketches: ...
 
+class RankedRules:
+    nbytes: int
+
+class Exporter(Graph):
+    words: list[int]
+    def arrays(self) -> dict[str, Any]: ...
+
 class Searcher:
-    def __init__(
-        self, model: Model, sketches: Sketches, *, rule_limit: int, cache_bytes: int
-    ) -> None: ...
+    def __init__(self, model: Model, sketches: Sketches, rule_limit: int) -> None: ...
+    def make_room(self, ranked: RankedRules, cache_bytes: int) -> None: ...
     def search(
         self,
         sentence: Sentence,
@@ -57,7 +65,6 @@ class Searcher:
         alternatives: bool,
         links: bool,
         stop: Event | None = None,
-    ) -> dict[str, Any]: ...
-    def make_room(self) -> None: ...
+    ) -> Exporter: ...
     @property
     def counters(self) -> dict[str, int]: ...

@@ -19,8 +19,7 @@ from pydantic import (
 
 from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.decoding import SearchSettings
-from hiero_adj.decoding.mbr import MAX_MBR_SIZE, MBR_SIZE
-from hiero_adj.decoding.settings import LARGEST_LIMIT
+from hiero_adj.decoding.settings import LARGEST_LIMIT, MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.evaluation.metrics import for_language, load_metric, metric_file
 from hiero_adj.experiment.config.features import feature_keys
