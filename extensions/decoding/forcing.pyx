@@ -2,7 +2,8 @@
 
 The chart has the search's cells. Where the search keeps hypotheses, a cell here keeps an item for
 each label and span of the reference that it can write, with the best way to do so. Most cells stay
-empty, and most rules are turned away by a few operations on sets of positions.
+empty, and most rules are turned away by a few operations on sets of positions. Only items near
+the end of a derived beginning are built, so the work grows with the length of the line.
 """
 
 cimport cython
@@ -10,6 +11,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.algorithm cimport stable_sort
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.hashing cimport scramble
 from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.grammars cimport Grammars
@@ -26,6 +28,7 @@ include "patterns.pxi"
 cdef enum:
     UNREAD = -1
     POSITION_BITS = 20  # of a key; no reference is longer
+    SHORT_REFERENCE = 128  # words; up to here, `longest_piece` is not worth finding
     MOST_ITEMS = 1 << 23  # some hundreds of megabytes
 
 
@@ -78,6 +81,7 @@ cdef class Biparser:
     cdef vector[Item] items
     cdef vector[int32_t] tails
 
+    cdef Range window  # of the reference: where an item of the cell at hand could start
     cdef vector[Item] fresh  # of the cell at hand
     cdef Index numbers  # in `fresh`, by label and target span
     cdef int32_t filling[MAX_GAPS]  # the items in the gaps of the rule at hand
@@ -123,7 +127,7 @@ cdef class Biparser:
         return self.steps_of(goal) if goal < <int32_t>self.items.size() else None
 
     cdef int fill_chart(self) except -1 nogil:
-        cdef int32_t length = self.matches.length, start, end
+        cdef int32_t length = self.matches.length, start, end, longest
         self.glue.begin(self.matches, self.distortion_limit)
         self.sides.assign(self.matches.sides.size(), Range(UNREAD, UNREAD))
         self.cells.assign(self.glue.n_cells, Cell(0, 0, 0, 0, 0, 0))
@@ -133,7 +137,10 @@ cdef class Biparser:
         self.numbers.clear()
         self.accept(self.patterns.keep(plain_rule(GLUE_RULE, 0, 0), NULL, 0, NULL), 0, 0, 0)
         self.finish(self.glue.cell(GLUE_RULE, 0, 0), 0, 0)
+        longest = self.longest_piece()
         for end in range(1, length + 1):
+            if not self.set_window(end, longest):
+                break
             for start in range(end - 1, max(0, end - self.matches.max_span) - 1, -1):
                 self.fill_span(start, end)
             for start in range(end - 2, max(0, end - self.glue.widest_inversion) - 1, -1):
@@ -141,6 +148,40 @@ cdef class Biparser:
                 self.fill_glued(STRAIGHT_RULE, start, end)
             self.fill_glued(GLUE_RULE, 0, end)
         return 0
+
+    cdef int32_t longest_piece(self) except -1 nogil:
+        """A bound on the words that one piece of glue writes."""
+        cdef int64_t size = self.patterns.reference.size(), by_word = 0, wordless = 0, words, own
+        cdef const Run* run
+        cdef size_t side
+        if size <= SHORT_REFERENCE:
+            return size
+        for side in range(self.sides.size()):
+            self.patterns.keep_side(self.matches.sides[side], &self.sides[side])
+        for rule in self.patterns.kept:
+            run = &self.patterns.runs[rule.first_run]
+            words = run[rule.arity].first_word + run[rule.arity].length - run.first_word
+            own = 1 if rule.kind == COPY_RULE else rule.source_length - rule.arity
+            if own:
+                by_word = max(by_word, (words + own - 1) // own)
+            else:
+                wordless = max(wordless, words)
+        # For each position, a tree has at most one rule that only joins gaps, and two unary ones.
+        return min(size, self.widest_piece() * (by_word + 3 * wordless))
+
+    cdef inline int32_t widest_piece(self) noexcept nogil:
+        return max(self.glue.max_span, self.glue.widest_inversion)
+
+    cdef bint set_window(self, int32_t end, int32_t longest) noexcept nogil:
+        """For the cells with this end. False if glue cannot get here, so there is no derivation."""
+        cdef int32_t size = self.patterns.reference.size(), first = size + 1, last = -1, start, i
+        cdef const Cell* beginning
+        for start in range(max(0, end - self.widest_piece()), end):
+            beginning = &self.cells[self.glue.cell(GLUE_RULE, 0, start)]
+            for i in range(beginning.first, beginning.last):
+                first, last = min(first, self.items[i].end), max(last, self.items[i].end)
+        self.window = Range(first, min(size, last + longest) + 1)
+        return last >= 0
 
     cdef int32_t goal(self) noexcept nogil:
         """The item that covers both sentences, or the number of items."""
@@ -217,10 +258,10 @@ cdef class Biparser:
             return 0
         if rule.arity:
             return self.fill_gap(number, cells, 0, 0, 0, rule.score)
-        for i in range(<int32_t>self.patterns.reference.size() + 1):
+        for i in range(self.window.first, self.window.last):
             if self.patterns.stands_at(runs, i):
                 self.accept(number, i, i + runs.length, rule.score)
-        return self.count(self.patterns.reference.size())
+        return self.count(self.window.last - self.window.first)
 
     cdef int fill_gap(
         self, int32_t number, const int32_t* cells, int32_t gap, int32_t start, int32_t at,

@@ -142,6 +142,12 @@ def _start(
     if executor := stack.enter_context(open_executor(args)):
         return nbest_on(executor, system.with_files(shared_path).decoder, lines, wanted, progress)
     decoder = system.decoder(progress)
+    names = [name for grammar in decoder.grammars for name in grammar.feature_names]
+    if system.weights is None and names and not any(map(decoder.weights.get, names)):
+        raise SettingsError(
+            "the built-in weights are not for this grammar",
+            remedy="Give --weights, such as those that `hiero-adj tune` finds.",
+        )
     logger.info(f"{sum(map(len, decoder.grammars)):,} rules, span limit {decoder.max_span}")
     if args.forests:
         return decoder.forest_all(lines, jobs=args.jobs, progress=progress)

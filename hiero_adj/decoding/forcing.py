@@ -16,7 +16,14 @@ from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.grammars import GrammarSet
 from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import Translation
-from hiero_adj.decoding.parsing import Line, LineParser, Positions, each_line, split_line
+from hiero_adj.decoding.parsing import (
+    Line,
+    LineParser,
+    ParsedSentence,
+    Positions,
+    each_line,
+    split_line,
+)
 from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, weight_vector
 from hiero_adj.features.layer import FeatureLayer
@@ -81,25 +88,42 @@ class Forcer:
 
     def force(self, pair: tuple[Line, str], stop: Event | None = None) -> Translation | None:
         """The best derivation of a line's reference, or None."""
-        parsed, reference = self.parser.parse(pair[0], stop), split_line(pair[1])
+        parsed = self.parser.parse(pair[0], stop)
+        try:
+            rows, positions, words = self._derive(parsed, pair[1], stop)
+        except TooAmbiguous:
+            raise SettingsError(
+                f"{long_lines.named(parsed.tokens)} has too many partial derivations to tell "
+                "whether its reference can be derived",
+                remedy="Split it into sentences, lower the span limit, or leave it out.",
+            ) from None
+        if rows is None:
+            return None
+        forest = self._forest(list(map(_Step._make, rows)), parsed.tokens, positions, words)
+        return forest.nbest(1, derivations=True)[0]
+
+    def derives(self, pair: tuple[Line, Sequence[str]], stop: Event | None = None) -> bool | None:
+        """Whether any of a line's references has a derivation; None if that cannot be told."""
+        parsed = self.parser.parse(pair[0], stop)
+        try:
+            return any(self._derive(parsed, each, stop)[0] is not None for each in pair[1])
+        except TooAmbiguous:
+            return None
+
+    def _derive(
+        self, parsed: ParsedSentence, reference: str, stop: Event | None
+    ) -> tuple[Sequence[Any] | None, Positions, Words]:
         line = parsed.line if isinstance(parsed.line, GuidedLine) else GuidedLine(parsed.line)
         positions, words = Positions(parsed.tokens, line), Words(self._grammars.target_words)
         ids, copies = words.add(positions.target), []
         for i, (start, end) in enumerate(itertools.pairwise(positions.target_bounds)):
             copied = 0 if i in positions.fixed else end - start
             copies.append((ids[start:end], copied * self._weights["PassThrough"]))
-        wanted, biparser = words.add(reference), self._biparser()
-        try:
-            rows = biparser.derive(parsed._kernel.matches, copies, wanted, stop)
-        except TooAmbiguous:
-            long_lines.not_forced(parsed.tokens)
-            return None  # and its memory is given back
-        self._idle.append(biparser)
+        wanted, biparser = words.add(split_line(reference)), self._biparser()
+        rows = biparser.derive(parsed._kernel.matches, copies, wanted, stop)
+        self._idle.append(biparser)  # after an error, its memory is given back instead
         self._grammars.check()
-        if rows is None:
-            return None
-        forest = self._forest(list(map(_Step._make, rows)), parsed.tokens, positions, words)
-        return forest.nbest(1, derivations=True)[0]
+        return rows, positions, words
 
     def _biparser(self) -> Biparser:
         try:

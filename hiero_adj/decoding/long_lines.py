@@ -12,23 +12,21 @@ logger = logging.getLogger(__name__)
 
 FULLY_SEARCHED = 200
 MOST_SPANS = 20_000
-MOST_WORDS = 10_000
+MOST_WORDS = 10_000  # beyond this, spans get shorter than usual, and glue inverts nothing
 
 
 def span_limit(words: Sequence[str], max_span: int) -> int:
-    """The span limit for this line; 0 if it is too long to search."""
-    if len(words) > MOST_WORDS:
-        _warn(words, f"is over the limit of {MOST_WORDS:,}, and is copied untranslated")
-        return 0
+    """The span limit for this line."""
     span = max(1, min(max_span, len(words)))
     if len(words) > FULLY_SEARCHED and len(words) * span > MOST_SPANS:
-        span = min(span, max(SHORT_SPAN, MOST_SPANS // len(words)))
+        shortest = min(SHORT_SPAN, math.ceil(SHORT_SPAN * MOST_WORDS / len(words)))
+        span = min(span, max(shortest, MOST_SPANS // len(words)))
         _warn(words, f"is searched less fully, with spans of at most {span}")
     return span
 
 
 def pop_limit(words: Sequence[str], limit: int) -> int:
-    """Once spans can get no shorter, the pop limit falls instead."""
+    """Once spans are down to the usual length, the pop limit falls too."""
     return min(limit, math.ceil(limit * MOST_SPANS / (SHORT_SPAN * max(1, len(words)))))
 
 
@@ -37,12 +35,9 @@ def halved(words: Sequence[str], span: int) -> int:
     return span // 2
 
 
-def not_forced(words: Sequence[str]) -> None:
-    _warn(words, "has too many partial derivations of its reference, and counts as not derived")
+def named(words: Sequence[str]) -> str:
+    return f"the line of {len(words):,} words that starts {' '.join(words[:5])[:60]!r}"
 
 
 def _warn(words: Sequence[str], what: str) -> None:
-    start = " ".join(words[:5])[:60]
-    logger.warning(
-        f"the line of {len(words):,} words that starts {start!r} {what}. Split it into sentences."
-    )
+    logger.warning(f"{named(words)} {what}. Split it into sentences.")

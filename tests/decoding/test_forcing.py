@@ -140,13 +140,22 @@ def ambiguous(lm):
     return lambda: Decoder(Grammar.from_rules(rules), lm, {}, settings=SearchSettings(max_span=30))
 
 
-def test_a_pair_with_too_many_derivations_is_given_up_with_a_warning(
-    ambiguous, monkeypatch, caplog
+def test_a_pair_with_too_many_derivations_is_refused_and_not_called_underivable(
+    ambiguous, monkeypatch
 ):
     monkeypatch.setattr(forcing, "MOST_STEPS", 10_000)
-    long, short = ambiguous().force_all(["a " * 30, "a a"], ["p " * 30, "p"])
-    assert (long, short.text) == (None, "p")
-    assert "counts as not derived" in caplog.text
+    decoder = ambiguous()
+    with pytest.raises(SettingsError, match=r"30 words .* too many partial derivations"):
+        decoder.force("a " * 30, "p " * 30)
+    assert decoder._forcer.derives(("a " * 30, ["p " * 30])) is None
+    assert decoder.force("a a", "p").text == "p"
+
+
+def test_the_steps_for_a_long_line_grow_with_its_length(decoder, monkeypatch):
+    monkeypatch.setattr(forcing, "MOST_STEPS", 500 * 4000)
+    line, reference = "the black cat sleeps " * 1000, "le chat noir dort " * 1000
+    assert decoder.replace().force(line, reference).text == reference.strip()
+    assert decoder.replace().force(line, reference + "dort") is None
 
 
 def test_a_long_parse_can_be_stopped(ambiguous):

@@ -150,6 +150,12 @@ def test_a_narrow_oracle_beats_a_long_list():
     assert twin.bleu(chain(30).oracle(reference).text, [reference]) > listed
 
 
+def test_the_oracle_takes_a_line_of_ten_thousand_words():
+    forest = chain(10_000)
+    reference = " ".join(forest.words[:2] * 5000)
+    assert forest.oracle(reference, beam=4).text == reference
+
+
 def test_json_gives_the_same_forest_back(case):
     forest = case[0]
     again = Forest.from_dict(json.loads(json.dumps(forest.to_dict())))

@@ -35,7 +35,7 @@ def test_spacing_makes_no_difference(decoder):
 def test_odd_tokens_are_plain_words(tmp_path, decoder):
     line = " ".join(ODD)
     assert decoder.translate(line).text == line
-    (tmp_path / "text").write_bytes(f"{line}\n".encode())
+    (tmp_path / "text").write_bytes(f"{line}\nplain\n".encode())
     estimate_lm(tmp_path / "text", tmp_path / "lm.arpa", order=2)
     rules = [Rule("X", (f,), (e,)) for f, e in zip(ODD[::-1], ODD, strict=True)]
     odd = Decoder(Grammar.from_rules(rules), tmp_path / "lm.arpa", {"PassThrough": -1})
@@ -57,12 +57,9 @@ def test_a_huge_line_is_translated_with_short_spans_and_costs_no_other(decoder, 
     assert "10,000 words" in caplog.text
 
 
-def test_a_line_over_the_limit_is_copied_with_true_features(decoder, caplog):
-    short, long = (decoder.translate("z " * n, derivations=True) for n in (10_000, 10_001))
-    assert "copied untranslated" in caplog.text
-    assert (long.text, long.links) == (short.text + " z", [*short.links, (10_000, 10_000)])
-    assert long.features == pytest.approx(short.features, rel=2e-4)
-    assert long.score == pytest.approx(short.score - 11.75, abs=1e-2)
+def test_a_line_of_any_length_is_translated(decoder, caplog):
+    assert decoder.translate("cat " * 60_000).text == " ".join(["chat"] * 60_000)
+    assert "spans of at most 2" in caplog.text
 
 
 def test_a_grammar_that_matches_in_endless_ways_gets_shorter_spans(decoder, caplog):

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hiero_adj.decoding.parsing import each_line
 from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.evaluation import measure
+from hiero_adj.evaluation.metrics import by_sentence
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
 from hiero_adj.experiment.stages.decoding import Source
 from hiero_adj.grammar import Gap, Grammar, load_grammar
@@ -23,7 +25,7 @@ Side = tuple[str | Gap, ...]
 
 
 class Force(Stage):
-    """Writes 1 for each sentence of which the grammars derive a reference, and 0 for the others."""
+    """Writes for each sentence whether the grammars derive a reference: 1, 0, or nan if unknown."""
 
     system: System[File]
     source: Source
@@ -32,12 +34,12 @@ class Force(Stage):
     def run(self, work: Work) -> Summary:
         system = self.system.with_files(work.path)
         forcer, lines = system.forcer(), self.source.read(work, system)
-        derived = np.zeros(len(lines), np.int64)
-        for file in self.references:
-            with closing(forcer.force_all(lines, work.lines(file), **work.running)) as found:
-                derived |= [each is not None for each in found]
-        write_lines(map(str, derived), work.folder / "derived")
-        return {"share": float(derived.mean())}
+        pairs = list(zip(lines, by_sentence(list(map(work.lines, self.references))), strict=True))
+        found = each_line(forcer.derives, pairs, work.jobs, "forced decoding", work.progress)
+        with closing(found):
+            derived = np.array(list(found), np.float64)
+        write_lines((f"{each:g}" for each in derived), work.folder / "derived")
+        return {"share": float(np.nansum(derived) / max(1, np.isfinite(derived).sum()))}
 
     def outcome(self, summary: Summary) -> str:
         return f"{summary['share']:.1%} derived"
@@ -69,7 +71,7 @@ class Diagnose(Stage):
                 [is_new(use.source, use.target) for use in each] for each in uses
             )
         found: dict[str, Any] = {
-            "derivable": np.column_stack([derived, np.ones_like(derived)]),
+            "derivable": np.column_stack([np.nan_to_num(derived), np.isfinite(derived)]),
             "oracle_bleu": measure(work.lines(self.oracles), references, metrics=[], as_is=True)[
                 "BLEU"
             ],
