@@ -33,6 +33,8 @@ cdef class Exporter(Graph):
     cdef vector[Hypothesis*] nodes
     cdef vector[const Edge*] edges
     cdef vector[int32_t] heads
+    cdef vector[uint8_t] scored_edges, scored_rules  # whether their features are in `out`
+    cdef const Rule* spelt  # the last
     cdef readonly vector[int32_t] words  # the common id of each
     cdef Index rule_numbers, word_numbers
     cdef vector[State] states
@@ -62,6 +64,7 @@ cdef class Exporter(Graph):
                 self.out.first_edge.push_back(edges.end)
                 for edge in range(edges.start, edges.end):
                     self.open_edge(edge)
+                    self.open_features(edge)
                 visits.pop_back()
             elif visit.child == visit.edge.rule.arity:
                 visit.edge, visit.child = visit.edge.next, 0
@@ -96,23 +99,41 @@ cdef class Exporter(Graph):
             edge = edge.next
         self.n_edges = edges.end = self.edges.size()
         self.out.edge_rules.resize(self.n_edges, NOTHING)
-        self.out.edge_features.resize(<size_t>self.n_edges * self.n_edge_columns)
         self.node_spans, self.best_scores = self.out.node_spans.data(), self.out.best_scores.data()
         self.first_tail, self.tails = self.out.first_tail.data(), self.out.tails.data()
         self.edge_rules = self.out.edge_rules.data()
-        self.edge_features = self.out.edge_features.data()
         return 0
 
     cdef int open_edge(self, int32_t number) except -1 nogil:
-        if self.edge_rules[number] != NOTHING:
+        cdef uint64_t rule = <uint64_t>self.edges[number].rule
+        if self.edge_rules[number] == NOTHING:
+            self.out.edge_rules[number] = self.rule_numbers.number(rule)
+            if self.edge_rules[number] == self.n_rules:
+                self.add_rule(number)
+        return 0
+
+    cdef inline int spell(self, int32_t number) except -1 nogil:
+        cdef const Edge* edge = self.edges[number]
+        cdef Span span = self.node_spans[self.heads[number]]
+        cdef bint links = self.with_links or self.model.reads_links
+        if edge.rule != self.spelt:
+            self.reader.spell_applied(edge.rule, children_of(edge), span.start, span.end, links)
+        self.spelt = edge.rule
+        return 0
+
+    cdef int open_features(self, int32_t number) except -1 nogil:
+        if self.scored_edges.size() + self.scored_rules.size() < <size_t>self.n_edges + self.n_rules:
+            self.make_rows()
+        if self.scored_edges[number]:
             return 0
         cdef const Edge* edge = self.edges[number]
         cdef Span span = self.node_spans[self.heads[number]]
         cdef double* row = self.out.edge_features.data() + <size_t>number * self.n_edge_columns
-        cdef size_t i
-        self.out.edge_rules[number] = self.rule_numbers.number(<uint64_t>edge.rule)
-        if self.edge_rules[number] == self.n_rules:
-            self.add_rule(edge, span)
+        cdef size_t rule = self.edge_rules[number], i
+        if not self.scored_rules[rule]:
+            self.spell(number)
+            self.fill_row(edge.rule, self.out.rule_features.data() + rule * self.n_features)
+        self.scored_edges[number] = self.scored_rules[rule] = True
         for i in range(self.model.terms.size() if edge.row != NOTHING else 0):
             row[self.model.terms[i].place] += self.sentence.value(
                 self.model, i, edge.row, edge.rule
@@ -122,13 +143,22 @@ cdef class Exporter(Graph):
         self.model.record(NULL)
         return self.interrupts.check(1)
 
-    cdef int add_rule(self, const Edge* edge, Span span) except -1 nogil:
+    cdef int make_rows(self) except -1 nogil:
+        self.scored_edges.resize(self.n_edges)
+        self.scored_rules.resize(self.n_rules)
+        self.out.edge_features.resize(<size_t>self.n_edges * self.n_edge_columns)
+        self.out.rule_features.resize(<size_t>self.n_rules * self.n_features)
+        self.edge_features = self.out.edge_features.data()
+        self.rule_features = self.out.rule_features.data()
+        return 0
+
+    cdef int add_rule(self, int32_t number) except -1 nogil:
+        cdef const Edge* edge = self.edges[number]
         cdef const RuleText* text = &self.reader.text
         cdef const Link* links
         cdef Arrays* out = &self.out
         cdef int32_t i
-        cdef bint reads_links = self.with_links or self.model.reads_links
-        self.reader.spell_applied(edge.rule, children_of(edge), span.start, span.end, reads_links)
+        self.spell(number)
         self.n_rules += 1
         out.rule_kinds.push_back(edge.rule.kind)
         out.rule_labels.push_back(edge.rule.lhs)
@@ -139,12 +169,10 @@ cdef class Exporter(Graph):
             links = <const Link*>text.links
             out.links.insert(out.links.end(), links, links + text.n_links)
         out.first_link.push_back(out.links.size())
-        out.rule_features.resize(<size_t>self.n_rules * self.n_features)
-        self.fill_row(edge.rule, &out.rule_features.back() + 1 - self.n_features)
         self.rule_kinds, self.rule_labels = out.rule_kinds.data(), out.rule_labels.data()
         self.first_symbol, self.symbols = out.first_symbol.data(), out.symbols.data()
         self.first_link, self.links = out.first_link.data(), out.links.data()
-        self.rule_features, self.n_words = out.rule_features.data(), self.words.size()
+        self.n_words = self.words.size()
         return 0
 
     cdef int fill_row(self, const Rule* rule, double* row) except -1 nogil:

@@ -47,7 +47,8 @@ cdef class Graph:  # a Hypergraph, or a chart that is read into such arrays only
     # For a reader of either kind. The arrays may grow and move at each call.
     cdef int32_t goal(self) except -1 nogil
     cdef int open_node(self, int32_t node, Span* edges) except -1 nogil  # gives scores and tails
-    cdef int open_edge(self, int32_t edge) except -1 nogil  # gives its rule and its features
+    cdef int open_edge(self, int32_t edge) except -1 nogil  # gives its rule
+    cdef int open_features(self, int32_t edge) except -1 nogil  # of an open edge
 
     cdef inline int32_t arity(self, int32_t edge) noexcept nogil:
         return self.first_tail[edge + 1] - self.first_tail[edge]

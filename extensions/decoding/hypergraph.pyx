@@ -22,6 +22,9 @@ cdef class Graph:
     cdef int open_edge(self, int32_t edge) except -1 nogil:
         return 0
 
+    cdef int open_features(self, int32_t edge) except -1 nogil:
+        return 0
+
 
 cdef class Hypergraph(Graph):
     """Raises ValueError unless the arrays, given by name, make a forest."""

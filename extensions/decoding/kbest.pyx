@@ -239,6 +239,7 @@ cdef class DerivationTable:
         cdef int32_t rule, step = self.steps.size() - self.first_step.back()
         cdef size_t row = self.features.size() - self.graph.n_features
         self.visits.push_back(Visit(derivation, node, 0, step))
+        self.graph.open_features(derivation.edge)
         self.graph.add_features(derivation.edge, self.features.data() + row)
         if self.with_steps:
             rule = self.use(self.graph.edge_rules[derivation.edge])
@@ -334,11 +335,12 @@ def kbest(Graph graph not None, words, size_t size, bint distinct, bint with_ste
     cdef KBest search = KBest(graph, distinct and size > 1, stop)
     cdef DerivationTable table = DerivationTable(search, with_steps)
     cdef int32_t goal = graph.goal()
-    cdef size_t rank = 0
+    cdef size_t rank = 0, i
     with nogil:
         while rank < size and search.reach(goal, rank):
-            table.add(goal, search.get(goal, rank))
             rank += 1
+        for i in range(rank):
+            table.add(goal, search.get(goal, i))
     return (
         table.texts(tuple(words())),
         to_array(table.scores.data(), (rank,), np.float64),

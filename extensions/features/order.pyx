@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hiero_adj._kernels.common.arrays cimport to_array
@@ -68,14 +69,14 @@ def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):
     """
     result = np.full(pairs.shape[0], np.nan)
     cdef double[::1] shares = result
-    cdef const Pair* pair
+    cdef const Pair* two
     cdef Py_ssize_t row
     cdef int32_t i, k, straight, swapped
     with nogil:
         for row in range(pairs.shape[0]):
-            pair, straight, swapped = <const Pair*>&pairs[row, 0], 0, 0
-            for i in range(pair.left.start, pair.left.end):
-                for k in range(pair.right.start, pair.right.end):
+            two, straight, swapped = <const Pair*>&pairs[row, 0], 0, 0
+            for i in range(two.left.start, two.left.end):
+                for k in range(two.right.start, two.right.end):
                     straight += places[i] < places[k]
                     swapped += places[i] > places[k]
             if straight or swapped:
@@ -84,8 +85,71 @@ def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):
 
 
 cdef enum:
-    STRAIGHT, SWAPPED  # features/order.py knows this order
-    COLUMNS = 3
+    STRAIGHT, SWAPPED
+
+
+cdef enum:  # features/order.py knows this order
+    OTHER_COLUMN, ADJUNCT_COLUMN, HEAD_COLUMN, COLUMNS
+
+
+def order_totals(
+    const int32_t[:, ::1] pairs,
+    const float[:] odds,
+    const int32_t[::1] heads,
+    vector[pair[int32_t, int32_t]] adjuncts,
+):
+    """The table that OrderScorer reads, from the log odds that each pair of a sentence swaps."""
+    result = np.zeros((2, heads.shape[0] + 1, heads.shape[0] + 1, COLUMNS))
+    cdef double[:, :, :, ::1] table = result
+    cdef vector[int32_t] heads_adjunct = vector[int32_t](heads.shape[0])
+    cdef const Pair* two
+    cdef int32_t word, corner, row, first, second, column, area, i
+    with nogil:
+        for span in adjuncts:
+            for word in range(max(0, span.first), min(span.second, heads.shape[0])):
+                heads_adjunct[word] |= not span.first <= heads[word] < span.second
+        # A pair's odds are shared among its pairs of words, so a member that is torn apart pays for
+        # the part of it that is on the wrong side.
+        for corner in range(4):
+            for row in range(pairs.shape[0]):
+                two = <const Pair*>&pairs[row, 0]
+                first = two.left.end if corner & 2 else two.left.start
+                second = two.right.end if corner & 1 else two.right.start
+                column = OTHER_COLUMN
+                for i in range(2):
+                    word = two.right.word if i else two.left.word
+                    if heads_adjunct[word] != 0 and word != two.head:
+                        column = ADJUNCT_COLUMN
+                area = (two.left.end - two.left.start) * (two.right.end - two.right.start)
+                area = -area if 0 < corner < 3 else area
+                add_costs(table, first, second, column, odds[row], area)
+        # Summing once fills in the rectangles between those corners; twice gives their totals.
+        add_up(table)
+        for row in range(pairs.shape[0]):
+            two = <const Pair*>&pairs[row, 0]
+            add_costs(table, two.left.word, two.right.word, HEAD_COLUMN, odds[row], 1)
+        add_up(table)
+    return result
+
+
+cdef inline void add_costs(
+    double[:, :, :, ::1] table, int first, int second, int column, double odds, int area
+) noexcept nogil:
+    table[<int>STRAIGHT, first + 1, second + 1, column] -= max(odds, 0.0) / area
+    table[<int>SWAPPED, first + 1, second + 1, column] += min(odds, 0.0) / area
+
+
+cdef void add_up(double[:, :, :, ::1] table) noexcept nogil:
+    """Running sums over the first words, and then over the second."""
+    cdef Py_ssize_t size = table.shape[1], width = size * <int>COLUMNS, outcome, i, k
+    cdef double* values
+    for outcome in range(2):
+        values = &table[outcome, 0, 0, 0]
+        for i in range(width, size * width):
+            values[i] += values[i - width]
+        for i in range(size):
+            for k in range(i * width + <int>COLUMNS, (i + 1) * width):
+                values[k] += values[k - <int>COLUMNS]
 
 
 # What a rule decides about two of its source symbols.

@@ -8,6 +8,7 @@ rest. This is a discriminative lexicon with local context (after Carpuat and Wu 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -27,10 +28,9 @@ if TYPE_CHECKING:
     from hiero_adj.syntax.trees import Trees
 
 Events: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]
-"""Source tokens; a side for each, 0 unless it is `_BEFORE`; and the hashed target word there."""
+"""Source tokens; a side for each, 1 for the word before or else 0; and the hashed word there."""
 
 _NO_WORD = 1  # as in extensions/features/context.pyx
-_AFTER, _BEFORE = 0, 1
 _CHOICES = 16  # with "any other word" and "none"
 _NEIGHBOURS = 24
 _LEAST_COUNT = 8  # rarer source words share one row of probabilities
@@ -82,6 +82,19 @@ class _Choosing(LearntFeature):
             and np.isfinite(odds).all()
         )
 
+    @cached_property
+    def _usual_shares(self) -> NDArray[np.float32]:
+        return log_shares(self.model.tables["odds"])
+
+    def _corrections(self, tokens: Tokens, count: int) -> tuple[NDArray[Any], NDArray[np.float32]]:
+        """For each token on each of so many sides: its row in the tables and, for each choice, the
+        log of its probability in context over that without."""
+        sides, chosen = divmod(np.arange(count * len(tokens.words)), max(1, len(tokens.words)))
+        rows = _rows(self.model.tables["words"], tokens.words[chosen] ^ sides.astype(np.uint32))
+        prior = self.model.tables["odds"].take(rows, axis=0)
+        odds = self.model.log_odds(_examples(tokens, chosen, sides), prior)
+        return rows, log_shares(odds) - self._usual_shares.take(rows, axis=0)
+
 
 class WordChoice(_Choosing):
     """How much likelier the context makes each source word's translation, or its having none.
@@ -99,9 +112,8 @@ class WordChoice(_Choosing):
         return lambda: ChoiceScorer(self._tabulate, codes)
 
     def _tabulate(self, sentence: Sentence) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
-        tokens = Tokens.of(sentence)
-        rows = _rows(self.model.tables["words"], tokens.words)
-        return self.model.tables["choices"][rows], _corrections(self.model, tokens)
+        rows, corrections = self._corrections(Tokens.of(sentence), 1)
+        return self.model.tables["choices"].take(rows, axis=0), corrections
 
     @classmethod
     def train(
@@ -125,10 +137,11 @@ class Neighbours(_Choosing):
         known = self.model.tables["choices"][0]
         codes = (hashed(target_words)[:, None] == known).argmax(axis=1).astype(np.uint32)
 
-        def tabulate(sentence: Sentence) -> list[NDArray[np.float32]]:
-            tokens = Tokens.of(sentence)
-            tables = (_corrections(self.model, tokens, side) for side in (_AFTER, _BEFORE))
-            return [np.pad(table, ((2, 1), (0, 0))) for table in tables]  # rows are anchors
+        def tabulate(sentence: Sentence) -> NDArray[np.float32]:
+            tables = np.zeros((2, len(sentence.tokens) + 3, len(known)), np.float32)
+            corrections = self._corrections(Tokens.of(sentence), 2)[1]
+            tables[:, 2:-1] = corrections.reshape(2, -1, len(known))  # rows are anchors
+            return tables
 
         return lambda: NeighbourScorer(tabulate, codes)
 
@@ -217,14 +230,6 @@ def _rows(known: NDArray[np.uint32], words: NDArray[np.uint32]) -> NDArray[np.in
     return np.where(known[rows] == words, rows, 0)
 
 
-def _examples(tokens: Tokens, chosen: NDArray[np.int64], sides: NDArray[np.uint32]) -> Examples:
-    start, end = tokens.bounds[:, chosen]
-    return tokens.examples({"own": chosen}, {"length": np.frexp(end - start)[1], "side": sides})
-
-
-def _corrections(model: LogisticModel, tokens: Tokens, side: int = 0) -> NDArray[np.float32]:
-    """For each token and choice, the log of its probability in context over that without."""
-    sides = np.full_like(tokens.words, side)
-    prior = model.tables["odds"][_rows(model.tables["words"], tokens.words ^ sides)]
-    odds = model.log_odds(_examples(tokens, np.arange(len(prior)), sides), prior)
-    return log_shares(odds) - log_shares(prior)
+def _examples(tokens: Tokens, chosen: NDArray[np.int64], sides: NDArray[Any]) -> Examples:
+    length = np.frexp(tokens.lengths[chosen])[1]
+    return tokens.examples({"own": chosen}, {"length": length, "side": sides})

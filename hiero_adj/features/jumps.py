@@ -7,6 +7,7 @@ learns to tell the next anchor from other source words drawn at random, nearer o
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -74,12 +75,9 @@ class Jumps(LearntFeature):
         size = len(sentence.tokens)
         if not 0 < size <= MAX_WORDS:
             return None
-        origin, goal = np.indices((size + 1, size + 1)).reshape(2, -1)
-        origin -= 1
+        origin, goal, drawn = _all_jumps(size)
         odds = self.model.log_odds(_examples(Tokens.of(sentence), origin, goal, 0, size))
-        # Undo the bias of the draws. No word follows itself.
-        drawn = np.log(np.log1p(1 / np.maximum(abs(goal - origin), 1)))
-        scores = np.where(goal == origin, -np.inf, odds[:, 0] + drawn).reshape(size + 1, -1)
+        scores = (odds[:, 0] + drawn).reshape(size + 1, -1)
         scores -= scores.max(axis=1, keepdims=True)
         table = np.zeros((size + 3, size + 3), np.float32)
         table[1:-1, 2:] = scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
@@ -95,6 +93,15 @@ class Jumps(LearntFeature):
                 yield _lesson(batch, random)
 
         return LogisticModel.train(_TEMPLATES, lessons(), size=4 * len(corpus.source.words))
+
+
+@lru_cache(maxsize=64)
+def _all_jumps(size: int) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """Origins, goals, and the log odds that undo the bias of the draws. No word follows itself."""
+    origin, goal = np.indices((size + 1, size + 1)).reshape(2, -1)
+    origin -= 1
+    drawn = np.log(np.log1p(1 / np.maximum(abs(goal - origin), 1)))
+    return origin, goal, np.where(goal == origin, -np.inf, drawn)
 
 
 def _lesson(batch: Batch, random: np.random.RandomState) -> Lesson:
@@ -122,12 +129,7 @@ def _examples(
 ) -> Examples:
     """A sentence opens at the token before its ``start``, and closes at its ``end``."""
     source, target = np.where(origin < start, -1, origin), np.where(goal < end, goal, -1)
-    up, down, left, entered = paths(tokens.heads, source, target)
-    first, last = tokens.relatives["phrase_start"], tokens.relatives["phrase_end"]
-    edges = (
-        (first[left] == source) + 2 * (last[left] == source)
-        + 4 * (first[entered] == target) + 8 * (last[entered] == target)
-    )  # fmt: skip
+    up, down, left, entered, edges = paths(tokens.relatives, source, target)
     return tokens.examples(
         {"from": source, "to": target, "left": left, "entered": entered},
         {

@@ -15,8 +15,8 @@ from hiero_adj._kernels.features.logistic import add_odds, learn
 from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, atomic_output, display_name, read_chunks
 
-Examples: TypeAlias = Callable[[str], NDArray[Any]]
-"""Gives the attribute of that name: a whole number for each example."""
+Examples: TypeAlias = Callable[[tuple[str, ...]], NDArray[np.uint32]]
+"""Gives a row for the attribute of each name, with a number for each example."""
 
 _VERSION = 1
 _RATE = 0.05
@@ -54,7 +54,7 @@ class LogisticModel:
     ) -> None:
         self.templates, self.weights, self.tables = tuple(templates), weights, dict(tables or {})
         parts = [template.split() for template in templates]
-        self._attributes = list(dict.fromkeys(name for names in parts for name in names))
+        self._attributes = tuple(dict.fromkeys(name for names in parts for name in names))
         self._numbers = np.full((len(parts), max(map(len, parts))), -1, np.int32)
         for row, names in zip(self._numbers, parts, strict=True):
             row[: len(names)] = list(map(self._attributes.index, names))
@@ -73,7 +73,7 @@ class LogisticModel:
     def _start(
         self, examples: Examples, prior: NDArray[np.float32] | None
     ) -> tuple[NDArray[np.uint32], NDArray[np.float32]]:
-        matrix = np.stack(list(map(examples, self._attributes)), dtype=np.uint32, casting="unsafe")
+        matrix = examples(self._attributes)
         if prior is None:
             return matrix, np.zeros((matrix.shape[1], 1), np.float32)
         return matrix, np.array(prior, np.float32, order="C")

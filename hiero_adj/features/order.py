@@ -8,13 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
-from hiero_adj._kernels.features.order import OrderScorer, sibling_pairs, swapped_shares
+from hiero_adj._kernels.features.order import (
+    OrderScorer,
+    order_totals,
+    sibling_pairs,
+    swapped_shares,
+)
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
 from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
@@ -88,26 +93,8 @@ class DependentOrder(LearntFeature):
         tokens = Tokens.of(sentence)
         pairs = sibling_pairs(tokens.heads, tokens.offsets)
         odds = self.model.log_odds(_examples(tokens, pairs))[:, 0]
-        left, left_start, left_end, right, right_start, right_end, head, _ = pairs.T
-        adjuncts = _adjunct_heads(sentence, tokens.heads)
-        has_adjunct = adjuncts[left] & (left != head) | adjuncts[right] & (right != head)
-        # A pair's odds are shared among its pairs of words, so a member that is torn apart pays
-        # for the part of it that is on the wrong side.
-        costs = np.array([-np.maximum(odds, 0), np.minimum(odds, 0)])  # straight, swapped
-        shares = costs / ((left_end - left_start) * (right_end - right_start))
-        table = np.zeros((2, size + 2, size + 2, len(self.names)))
-        for first, second, sign in (
-            (left_start, right_start, 1),
-            (left_start, right_end, -1),
-            (left_end, right_start, -1),
-            (left_end, right_end, 1),
-        ):
-            corners: Any = slice(None), first + 1, second + 1, has_adjunct.astype(np.intp)
-            np.add.at(table, corners, sign * shares)
-        # Summing once fills in the rectangles between those corners; twice gives their totals.
-        table = table.cumsum(1).cumsum(2)
-        table[:, left + 1, right + 1, 2] = costs
-        return table.cumsum(1).cumsum(2)
+        adjuncts = [span[:2] for span in sentence.marks or () if span[2]]
+        return order_totals(pairs, odds, tokens.heads, adjuncts)
 
     @classmethod
     def train(
@@ -128,17 +115,6 @@ def _lesson(batch: Batch) -> Lesson:
     shares = swapped_shares(pairs, places)
     known = abs(shares - 0.5) > 0
     return Lesson(_examples(tokens, pairs[known]), shares[known] > 0.5)
-
-
-def _adjunct_heads(sentence: Sentence, heads: NDArray[np.int32]) -> NDArray[np.bool_]:
-    """Whether each token is in an adjunct that its head is outside of."""
-    spans = [span[:2] for span in sentence.marks or () if span[2]]
-    start, end = np.array(spans, np.int64).reshape(-1, 2).T[:, :, None]
-    words = np.arange(len(heads))
-    found: NDArray[np.bool_] = np.any(
-        (start <= words) & (words < end) & ((heads < start) | (end <= heads)), axis=0
-    )
-    return found
 
 
 def _examples(tokens: Tokens, pairs: NDArray[np.int32]) -> Examples:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.features.paths import extents
+from hiero_adj._kernels.features.paths import attributes, relatives
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.features.logistic import Examples
 from hiero_adj.features.sentence import Sentence
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 MAX_WORDS = 300  # of a sentence that is scored: the work grows with the square of its length
 _BATCH_SENTENCES = 250
+_COLUMNS = ("word", "tag", "label")
+# In the order of the kernel's rows.
+_RELATIONS = "before after head first_dependent last_dependent phrase_start phrase_end"
 
 
 def hashed(names: Iterable[str]) -> NDArray[np.uint32]:
@@ -43,14 +46,14 @@ class Tokens:
     offsets: NDArray[np.int64]
 
     @staticmethod
-    @lru_cache(maxsize=16)  # each of a sentence's features asks in turn
+    @lru_cache(maxsize=256)  # each of a sentence's features asks in turn
     def of(sentence: Sentence) -> Tokens:
         tree, size = sentence.tree or (), len(sentence.tokens)
         columns = np.zeros((3, size + 1), np.uint32)
         columns[0, :-1] = hashed(sentence.tokens)
-        coarse, fine = hashed(word.coarse_tag for word in tree), hashed(word.tag for word in tree)
-        columns[1, : len(tree)] = coarse + 3 * fine
-        columns[2, : len(tree)] = hashed(word.label for word in tree)
+        names = [name for word in tree for name in (word.coarse_tag, word.tag, word.label)]
+        coarse, fine, labels = hashed(names).reshape(-1, 3).T
+        columns[1:, : len(tree)] = coarse + 3 * fine, labels
         heads = np.full(size + 1, -1, np.int32)
         heads[: len(tree)] = [word.head for word in tree]
         return Tokens(columns, heads, np.array([0, size]))
@@ -60,48 +63,39 @@ class Tokens:
         return self.columns[0, :-1]
 
     @cached_property
-    def bounds(self) -> NDArray[np.int64]:
-        """Two rows: where each token's sentence starts, and where it ends."""
-        return np.repeat([self.offsets[:-1], self.offsets[1:]], np.diff(self.offsets), axis=1)
+    def lengths(self) -> NDArray[np.int64]:
+        """Of each token's sentence."""
+        lengths = self.offsets[1:] - self.offsets[:-1]
+        return lengths.repeat(lengths)
 
     @cached_property
-    def relatives(self) -> dict[str, NDArray[Any]]:
-        """For each token, and then for none, the token that stands in each relation to it."""
-        own = np.arange(len(self.words))
-        before = np.append(np.where(own > self.bounds[0], own - 1, -1), -1)
-        after = np.append(np.where(own + 1 < self.bounds[1], own + 1, -1), -1)
-        first, last, start, end = extents(self.heads)
-        return {
-            "before": before,
-            "after": after,
-            "head": self.heads,
-            "first_dependent": first,
-            "last_dependent": last,
-            "phrase_start": start,
-            "phrase_end": end,
-        }
+    def relatives(self) -> NDArray[np.int32]:
+        """For each relation, the token that stands in it to each token, and then to none."""
+        return relatives(self.heads, self.offsets)
 
     def examples(
         self, places: Mapping[str, NDArray[Any]], facts: Mapping[str, NDArray[Any]]
     ) -> Examples:
         """An attribute is one of ``facts``, or a path such as ``left.head.tag``: one of ``places``,
-        any `relatives`, and then ``word``, ``tag`` or ``label``."""
-        found = dict(places)
+        any relations, and then ``word``, ``tag`` or ``label``."""
+        given = np.array([*places.values(), *facts.values()]).astype(np.uint32)
+        return lambda names: attributes(
+            _recipes(names, (*places, *facts)), given, self.relatives, self.columns
+        )
 
-        def place(path: str) -> NDArray[Any]:
-            if path not in found:
-                start, _, relation = path.rpartition(".")
-                found[path] = self.relatives[relation].take(place(start))
-            return found[path]
 
-        def attribute(name: str) -> NDArray[Any]:
-            if name in facts:
-                return facts[name]
-            path, _, column = name.rpartition(".")
-            values: NDArray[Any] = self.columns[("word", "tag", "label").index(column)]
-            return values.take(place(path))
-
-        return attribute
+@cache
+def _recipes(names: tuple[str, ...], given: tuple[str, ...]) -> NDArray[np.int32]:
+    """The attributes as the kernel takes them."""
+    recipes = np.full((len(names), 3 + max(name.count(".") for name in names)), -1, np.int32)
+    for recipe, name in zip(recipes, names, strict=True):
+        if name in given:
+            recipe[0] = given.index(name)
+        else:
+            place, *steps, column = name.split(".")
+            relations = map(_RELATIONS.split().index, steps)
+            recipe[: 2 + len(steps)] = given.index(place), _COLUMNS.index(column), *relations
+    return recipes
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pytest
 from hiero_adj import InputError
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings
-from hiero_adj.features import choices, order
+from hiero_adj.features import order
 from hiero_adj.features.choices import Neighbours, WordChoice
 from hiero_adj.features.jumps import Jumps
 from hiero_adj.features.logistic import LogisticModel
@@ -68,7 +68,7 @@ def expected_values(features, sentence, found):
     values = twin.choices(
         found.links, translated, words, lambda i, word: worth(known[i], worths[i], word)
     )
-    sides = [choices._corrections(neighbours.model, tokens, side) for side in (0, 1)]
+    sides = neighbours._corrections(tokens, 2)[1].reshape(2, len(sentence.tokens), -1)
     common = neighbours.model.tables["choices"][0]
     values += twin.neighbours(found.links, words, lambda s, i, w: worth(common, sides[s][i], w))
     table = jumps._tabulate(sentence)

@@ -13,3 +13,10 @@ def swapped_shares(
 
 class OrderScorer(EdgeScorer):
     def __init__(self, tabulate: Callable[[Any], NDArray[np.float64] | None]) -> None: ...
+
+def order_totals(
+    pairs: NDArray[np.int32],
+    odds: NDArray[np.float32],
+    heads: NDArray[np.int32],
+    adjuncts: list[tuple[int, int]],
+) -> NDArray[np.float64]: ...

@@ -2,6 +2,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 def paths(
-    heads: NDArray[np.int32], starts: NDArray[np.int64], ends: NDArray[np.int64]
+    related: NDArray[np.int32], starts: NDArray[np.int64], ends: NDArray[np.int64]
 ) -> NDArray[np.int32]: ...
-def extents(heads: NDArray[np.int32]) -> NDArray[np.int32]: ...
+def relatives(heads: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[np.int32]: ...
+def attributes(
+    recipes: NDArray[np.int32],
+    given: NDArray[np.uint32],
+    related: NDArray[np.int32],
+    columns: NDArray[np.uint32],
+) -> NDArray[np.uint32]: ...
