@@ -1,4 +1,4 @@
-"""The decoder's score against its time, beside Moses2 and cdec, and what each option costs.
+"""The decoder's speed: beside a baseline and its peers, on two threads, and with each option.
 
 Times leave out loading. Each run starts with empty caches, so ranking the rules is counted.
 """
@@ -7,29 +7,42 @@ from __future__ import annotations
 
 import itertools
 import json
+import re
+import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
-import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import sacrebleu
 from decoding_peers import run_peer
-from measure import arguments, head, peer, print_table, yardstick
+from decoding_systems import STRONG, packed_reference, run_study, strong_system, study
+from measure import (
+    HIERO_ADJ,
+    Usage,
+    arguments,
+    head,
+    in_turns,
+    measure_in,
+    peer,
+    print_table,
+    timed,
+    yardstick,
+)
 
 from hiero_adj.corpus import read_text
-from hiero_adj.decoding import Decoder, GuidedLine, SearchSettings, guide
+from hiero_adj.decoding import Decoder, SearchSettings
 from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest
-from hiero_adj.lm import estimate_lm, load_lm
-from hiero_adj.syntax import annotate, read_annotated_corpus
+from hiero_adj.features import RuleFeature, SpanFeature
+from hiero_adj.lm import estimate_lm
+from hiero_adj.syntax import read_annotated_corpus
 
-PARTS = ("curve", "threads", "features", "forced", "labels", "guided")
+PARTS = ("speed", "lock", "diagnosis", "curve", "options", "labels")
 SPANS = (10, 100)
-POP_LIMITS = (30, 100, 150, 200, 500)
-ROUNDS = 21  # the two runs of a ratio take turns, because a machine's speed drifts
+POP_LIMITS = (30, 100, 150, 200)
 # Yardsticks and mean scores at pop limit 200, measured once on a 2.6 GHz Xeon.
 RECORDED = {
     ("moses2", 10): (1.8, -123.99),
@@ -37,125 +50,136 @@ RECORDED = {
     ("cdec", 10): (14, -124.23),
     ("cdec", 100): (45, -121.71),
 }
+_LOADING = re.compile(r"importlib|given_system |\bdecoder \(|__init__ \([^;]*translator\.py")
+_STAGE = re.compile(r"^(\w+) .* ([\d.]+) s of CPU", re.MULTILINE)
 
 
-class Run(NamedTuple):
-    cpu: float
-    wall: float
-    score: float
-    texts: list[str]
-    counters: dict[str, int]
+def job(checkout: Path | None, threads: int, *words: object) -> Usage:
+    log = measure_in(checkout, Path(__file__).with_name("decoding_jobs.py"), threads, *words).stderr
+    return Usage(**json.loads(log.splitlines()[-1]))
 
 
-def run(decoder: Decoder, lines: Sequence[str | GuidedLine], jobs: int = 1, **limits: int) -> Run:
-    fresh = decoder.replace(settings=SearchSettings(**limits))
-    cpu, wall = time.process_time(), time.perf_counter()
-    found = list(fresh.translate_all(lines, jobs=jobs))
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    score = statistics.fmean(each.score for each in found)
-    return Run(cpu, wall, score, [each.text for each in found], fresh.counters)
+def speed(jobs: dict[str, list[list[object]]], baseline: Path | None, rounds: int) -> None:
+    """Each job has its arguments for this checkout, and for the baseline."""
+    compared, threaded = [], []
+    for name, (ours, theirs) in jobs.items():
+        sides = [partial(job, None, 2, *ours), partial(job, None, 1, *ours)]
+        sides += [partial(job, baseline, 1, *theirs)] if baseline else []
+        two, one, *others = runs = in_turns(*sides, rounds=rounds)
+        of_two, of_one, *of_others = (json.loads(each.stderr) for each in runs)
+        rules = of_two["rules"] / of_one["rules"]
+        gain = two.times_as_fast_as(one, "wall")
+        threaded.append([name, one.cpu, gain, rules, one.peak_mb, two.peak_mb])
+        for old, of_old in zip(others, of_others, strict=True):
+            same = "yes" if of_old["texts"] == of_one["texts"] else "no"
+            scores = of_old["score"], of_one["score"]
+            compared.append([name, old.cpu, one.cpu, one.times_as_fast_as(old), *scores, same])
+    header = ["Job", "CPU s", "Two threads: times as fast", "Rules ranked, over one's"]
+    print_table([*header, "Peak MB, one", "Two"], threaded)
+    if compared:
+        header = ["Job", "Baseline, CPU s", "Ours", "Times as fast", "Baseline, mean score"]
+        print_table([*header, "Ours", "Same translations"], compared)
 
 
-def spread(ratios: Sequence[float]) -> str:
-    """The median, and the quartiles."""
-    low, median, high = statistics.quantiles(ratios)
-    return f"{median:.2f} ({low:.2f} to {high:.2f})"
+def lock(commands: dict[str, list[object]], work: Path) -> None:
+    """The samples that hold the interpreter's lock, over all samples in another run."""
+    spy = shutil.which("py-spy", path=Path(sys.executable).parent) or shutil.which("py-spy")
+    if not spy:
+        print("py-spy is not installed: the interpreter's lock is not measured.")
+        return
+
+    def samples(which: str, words: list[object]) -> int:
+        options = ["record", which, "--rate=400", "--format=raw", "-o", work / "samples", "--"]
+        command = [spy, *options, *HIERO_ADJ, *words, "--jobs=1", "--quiet"]
+        (work / "samples").unlink(missing_ok=True)
+        subprocess.run(list(map(str, command)), capture_output=True, check=False)
+        stacks = (line.rpartition(" ") for line in (work / "samples").read_text().splitlines())
+        return sum(int(n) for s, _, n in stacks if ";run (" in s and not _LOADING.search(s))
+
+    rows = []
+    for name, words in commands.items():
+        held, total = samples("--gil", words), samples("--idle", words)
+        rows.append([name, total, 100 * held / total])
+    print_table(["Command", "Samples", "% under the lock"], rows)
 
 
-def reference_system(files: Sequence[str]) -> tuple[Decoder, list[str]]:
-    grammar, arpa, weights, text = files
-    return Decoder(grammar, load_lm(arpa, cache=False), weights), list(read_text(text).lines())
+def diagnosis(data: Path, folder: Path) -> None:
+    """A study of a loose grammar is run without the diagnosis, and then again with it."""
+    sets = {"train": ("train", 10_000), "tune": ("tune", 200), "test": ("test", 200)}
+    config = study(data, "multi30k-en-fr", "fr", **sets)
+    config["systems"] = {"loose": {"policy": "adj", "extraction": {"loose": True}}}
+    first, again = (
+        _STAGE.findall(run_study(config | {"evaluation": {"diagnosis": on}}, folder, None))
+        for on in (False, True)
+    )
+    tests = [float(seconds) for verb, seconds in first if verb == "translate"]
+    repeated = sum(verb == "translate" for verb, _ in again) * statistics.fmean(tests)
+    rest = sum(float(seconds) for _, seconds in first)
+    added = sum(float(seconds) for _, seconds in again) - repeated
+    share = 100 * added / (rest + added)
+    print_table(["A study's stages, CPU s", "The diagnosis", "% of both"], [[rest, added, share]])
 
 
-def points(*files: str) -> list[tuple[int, int, float, float]]:
-    """Span limit, pop limit, mean score and the least CPU time of three runs."""
-    decoder, lines = reference_system(files)
-    found = []
-    for span, pop_limit in itertools.product(SPANS, POP_LIMITS):
-        runs = [run(decoder, lines, max_span=span, pop_limit=pop_limit) for _ in range(3)]
-        found.append((span, pop_limit, runs[0].score, min(each.cpu for each in runs)))
-    return found
+def decoding(decoder: Decoder, lines: Sequence[str], **limits: int) -> Usage:
+    """The usage's ``stderr`` holds the mean score."""
+    fresh, found = decoder.replace(settings=SearchSettings(**limits)), []
+    used = timed(lambda: found.extend(fresh.translate_all(lines)))
+    return Usage(used.cpu, used.wall, 0, str(statistics.fmean(each.score for each in found)))
 
 
-def points_of(checkout: Path, files: Sequence[str]) -> list[tuple[int, int, float, float]]:
-    program = "import decoding, json, sys; json.dump(decoding.points(*sys.argv[1:]), sys.stdout)"
-    command = [checkout.resolve() / ".venv/bin/python", "-c", program, *files]
-    return json.loads(subprocess.check_output(command, cwd=Path(__file__).parent))
-
-
-def curve(files: Sequence[str], peers: Path | None, baseline: Path | None, unit: float) -> None:
-    curves = {"hiero-adj": points(*files)}
-    if baseline:
-        curves["baseline"] = points_of(baseline, files)
+def curve(decoder: Decoder, lines: list[str], data: Path, peers: Path | None, rounds: int) -> None:
+    unit = yardstick(data)
+    print(f"A yardstick is {unit:.2f} s.")
+    limits = list(itertools.product(SPANS, POP_LIMITS))
+    sides = (partial(decoding, decoder, lines, max_span=s, pop_limit=p) for s, p in limits)
+    runs = zip(limits, in_turns(*sides, rounds=rounds), strict=True)
+    ours = [["hiero-adj", *limit, float(run.stderr), run.cpu] for limit, run in runs]
     theirs = {key: (sticks * unit, score) for key, (sticks, score) in RECORDED.items()}
     for name in (name for name in ("moses2", "cdec") if peer(peers, name)):
-        decoder, lines = reference_system(files)
-        for span in SPANS:
-            theirs[name, span] = run_peer(peers / name, decoder, *map(Path, files[:2]), lines, span)
-    rows = [[name, *point] for name, found in curves.items() for point in found]
-    rows += [[name, span, 200, score, cpu] for (name, span), (cpu, score) in theirs.items()]
-    print_table(["Decoder", "Span", "Pop limit", "Mean score", "CPU s"], rows)
+        with tempfile.TemporaryDirectory() as folder:
+            packed = (data / f"reference/decoder/{each}.xz" for each in ("grammar.txt", "lm.arpa"))
+            files = [head(path, None, Path(folder, path.stem)) for path in packed]
+            for span in SPANS:
+                theirs[name, span] = run_peer(peers / name, decoder, *files, lines, span)
+    rows = [[name, span, 200, score, cpu] for (name, span), (cpu, score) in theirs.items()]
+    print_table(["Decoder", "Span", "Pop limit", "Mean score", "CPU s"], ours + rows)
     rows = []
-    for span, (name, found) in itertools.product(SPANS, curves.items()):
+    for span in SPANS:
         seconds, score = theirs["moses2", span]
-        scores, times = zip(*(point[2:] for point in found if point[0] == span), strict=True)
+        scores, times = zip(*(row[3:] for row in ours if row[1] == span), strict=True)
         needed = float(np.exp(np.interp(score, scores, np.log(times), right=np.nan)))
-        rows.append([name, span, needed, seconds / needed])
-    print_table(["Decoder", "Span", "CPU s to reach Moses2's score", "Times its speed"], rows)
+        rows.append([span, needed, seconds / needed])
+    print_table(["Span", "CPU s to reach Moses2's score", "Times its speed"], rows)
 
 
-def features(decoder: Decoder, lines: list[str]) -> None:
-    """Each has the weight 0, so the search is the same."""
-    from hiero_adj.features import RuleFeature, SpanFeature  # an early baseline has none
+class Commas(RuleFeature):
+    def score(self, rules):
+        return rules.target.count("、") - rules.source.count(",")
 
-    class Commas(RuleFeature):
-        def score(self, rules):
-            return rules.target.count("、") - rules.source.count(",")
 
-    class LongGap(SpanFeature):
-        def score(self, matches):
-            return matches.gap(1).length > 3
+class LongGap(SpanFeature):
+    def score(self, matches):
+        return matches.gap(1).length > 3
 
-    rows = []
-    for span, kind in itertools.product(SPANS, (Commas, LongGap)):
+
+def options(decoder: Decoder, lines: list[str], rounds: int) -> None:
+    """The features have the weight 0, and the forced references are the search's own output."""
+    plain = decoder.replace(settings=SearchSettings(max_span=10))
+    texts = [each.text for each in plain.translate_all(lines)]
+    sides = {"nothing": partial(decoding, plain, lines, max_span=10)}
+    for kind in Commas, LongGap:
         weights = {**decoder.weights, kind.__name__: 0}
         other = Decoder(decoder.grammar, decoder.lm, weights, features=[kind()])
-        ratios = [
-            run(other, lines, max_span=span).cpu / run(decoder, lines, max_span=span).cpu
-            for _ in range(ROUNDS)
-        ]
-        rows.append([span, kind.__base__.__name__, spread(ratios)])
-    print_table(["Span", "With a", "CPU time, over that without"], rows)
+        sides[f"a {kind.__base__.__name__}"] = partial(decoding, other, lines, max_span=10)
+    sides["forcing instead"] = lambda: timed(lambda: list(plain.replace().force_all(lines, texts)))
+    runs = in_turns(*sides.values(), rounds=rounds)
+    rows = [[name, runs[0].times_as_fast_as(run)] for name, run in zip(sides, runs, strict=True)]
+    print_table(["With", "CPU time, over the plain search's"], rows[1:])
 
 
-def threads(decoder: Decoder, lines: list[str]) -> None:
-    rows = []
-    for span in SPANS:
-        pairs = [
-            [run(decoder, lines, jobs, max_span=span) for jobs in (1, 2)] for _ in range(ROUNDS)
-        ]
-        throughput = spread([one.wall / two.wall for one, two in pairs])
-        busy = spread([two.cpu / two.wall for _, two in pairs])
-        ranked = spread([two.counters["rules"] / one.counters["rules"] for one, two in pairs])
-        rows.append([span, throughput, busy, ranked])
-    print_table(["Span", "Throughput, two threads over one", "Cores busy", "Rules ranked"], rows)
-
-
-def forced(decoder: Decoder, lines: list[str]) -> None:
-    """The references are the search's own translations, so all must be derived."""
-    rows = []
-    for span in SPANS:
-        searched = run(decoder, lines, max_span=span)
-        fresh, cpu = decoder.replace(settings=SearchSettings(max_span=span)), time.process_time()
-        derived = sum(found is not None for found in fresh.force_all(lines, searched.texts))
-        cpu = time.process_time() - cpu
-        rows.append([span, f"{derived} of {len(lines)}", cpu, cpu / searched.cpu])
-    print_table(["Span", "Derived", "CPU s", "Share of the search's time"], rows)
-
-
-def labels(data: Path, folder: Path) -> None:
+def labels(data: Path, folder: Path, rounds: int) -> None:
     """Multi30k's test set, with no labels and with the 36 bilingual ones."""
-    corpus = data / "corpora/multi30k-en-fr"
+    corpus, names = data / "corpora/multi30k-en-fr", ("none", "bilingual")
     train = read_annotated_corpus(
         *(corpus / f"train.{name}.xz" for name in ("en", "fr", "align")),
         parse=corpus / "train.en.conllu.xz",
@@ -163,71 +187,55 @@ def labels(data: Path, folder: Path) -> None:
     )
     lines = list(read_text(corpus / "test.en").lines())
     estimate_lm(train.corpus.target, folder / "fr.arpa", order=4)
-    lm = load_lm(folder / "fr.arpa", cache=False)
     extractor = Extractor(
         train.corpus, spans=train.spans, target_spans=train.target_spans, filter=corpus / "test.en"
     )
-    rows = []
-    for name in "none", "bilingual":
+    for name in names:
         settings = ExtractionSettings(labels=name, touching_target_gaps=False)
         extractor.extract_all([GrammarRequest(folder / name, settings=settings)])
-        decoder = Decoder(folder / name, lm)
-        cpu = run(decoder, lines).cpu
-        rows.append([name, f"{len(decoder.grammar):,}", cpu, cpu / rows[0][2] if rows else 1.0])
-    print_table(["Labels", "Rules", "CPU s", "Times the unlabelled"], rows)
-
-
-def guided(data: Path, decoder: Decoder, policies: Sequence[str]) -> None:
-    corpus = data / "corpora/kyoto-en-ja"
-    text, references = read_text(corpus / "test.en"), list(read_text(corpus / "test.ja").lines())
-    spans = annotate(corpus / "test.en.conllu.xz", text)
-    rows = []
-    for policy in None, *policies:
-        lines = guide(text, spans, policy) if policy else list(text.lines())
-        done = run(decoder, lines, max_span=100)
-        bleu = sacrebleu.corpus_bleu(done.texts, [references], tokenize="none", force=True).score
-        share = done.cpu / rows[0][1] if rows else 1.0
-        rows.append([policy or "none", done.cpu, share, done.score, bleu])
-    print_table(["Guide", "CPU s", "Share", "Mean score", "BLEU"], rows)
+    sides = (partial(decoding, Decoder(folder / name, folder / "fr.arpa"), lines) for name in names)
+    plain, labelled = in_turns(*sides, rounds=rounds)
+    row = plain.cpu, labelled.cpu, plain.times_as_fast_as(labelled)
+    print_table(["CPU s without labels", "With", "Ratio"], [row])
 
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=PARTS, help="with a baseline: the first three")
     parser.add_argument("--baseline", type=Path, help="another checkout, with its .venv")
-    parser.add_argument(
-        "--kyoto",
-        nargs="+",
-        metavar="FILE",
-        help="GRAMMAR LM [WEIGHTS] for Kyoto's test set, to measure guided decoding",
-    )
-    parser.add_argument("--guides", nargs="+", default=["adj"], metavar="POLICY")
+    parser.add_argument("--work", type=Path, help="keep the systems here, for the next time")
     args = parser.parse_args()
-    reference = args.data / "reference/decoder"
+    data, baseline, rounds = args.data, args.baseline, args.rounds
+    parts = args.only or (PARTS[:3] if baseline else PARTS)
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if {"curve", "threads", "features", "forced"} & set(args.only):
-            grammar = head(reference / "grammar.txt.xz", None, folder / "grammar.txt")
-            arpa = head(reference / "lm.arpa.xz", None, folder / "lm.arpa")
-            paths = grammar, arpa, reference / "weights", reference / "input.en"
-            files = [str(path.resolve()) for path in paths]
-            decoder, lines = reference_system(files)
-        if "curve" in args.only:
-            unit = yardstick(args.data)
-            print(f"A yardstick is {unit:.2f} s.")
-            curve(files, args.peers, args.baseline, unit)
-        if "threads" in args.only:
-            threads(decoder, lines)
-        if "features" in args.only:
-            features(decoder, lines)
-        if "forced" in args.only:
-            forced(decoder, lines)
-        if "labels" in args.only:
-            labels(args.data, folder)
-    if "guided" in args.only and args.kyoto:
-        guided(args.data, Decoder(*args.kyoto), args.guides)
-    elif "guided" in args.only:
-        print("No --kyoto system given: guided decoding is not measured.")
+        scratch, work = Path(name), args.work or Path(name)
+        files = packed_reference(data, work / "ours", None)
+        decoder, lines = Decoder(*files[:3]), list(read_text(files[3]).lines())
+        strong = {}
+        for corpus in STRONG if {"speed", "lock"} & set(parts) else ():
+            # The baseline builds them, since a later release opens an earlier one's files.
+            strong[corpus] = strong_system(data, corpus, work / corpus, baseline)
+        if "speed" in parts:
+            both = files, packed_reference(data, work / "theirs", baseline) if baseline else files
+            jobs = {f"plain, span {s}": [["plain", *each, s] for each in both] for s in SPANS}
+            jobs |= {f"strong, {key}": [["strong", path]] * 2 for key, path in strong.items()}
+            speed(jobs, baseline, rounds)
+        if "lock" in parts:
+            (text := scratch / "text").write_text("\n".join(lines * 3), encoding="utf-8")
+            flags = zip(("--grammar", "--lm", "--weights", "-i"), [*files[:3], text], strict=True)
+            commands = {"decode, plain": ["decode", *itertools.chain(*flags)]}
+            for key, path in strong.items():
+                given = "-i", path / "text", "--parse", path / "parse"
+                commands[f"translate, strong, {key}"] = ["translate", path, *given]
+            lock(commands, scratch)
+        if "diagnosis" in parts:
+            diagnosis(data, scratch / "study")
+        if "curve" in parts:
+            curve(decoder, lines, data, args.peers, rounds)
+        if "options" in parts:
+            options(decoder, lines, 3 * rounds)
+        if "labels" in parts:
+            labels(data, scratch, rounds)
 
 
 if __name__ == "__main__":

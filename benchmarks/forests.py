@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import sacrebleu
-from measure import HIERO_ADJ, arguments, measure, print_table
+from measure import HIERO_ADJ, arguments, in_turns, measure, print_table, timed
 
 from hiero_adj.decoding import Decoder, Forest
 from hiero_adj.support.files import read_lines
 
 
-def links(reference: Path, folder: Path) -> None:
-    """Whole commands, on models that are packed first; the least of three runs of each."""
+def links(reference: Path, folder: Path, rounds: int) -> None:
+    """Whole commands, on models that are packed first."""
     grammar, lm = folder / "grammar", folder / "lm"
     measure([*HIERO_ADJ, "pack", reference / "grammar.txt.xz", "-o", grammar])
     measure([*HIERO_ADJ, "lm", "--convert", reference / "lm.arpa.xz", "-o", lm])
     system = ["--grammar", grammar, "--lm", lm, "--weights", reference / "weights"]
     command = [*HIERO_ADJ, "decode", *system, "--max-span", 10, "--jobs", 1, "--nbest", 200]
-    plain, linked = (
-        min(measure([*command, *more], stdin=reference / "input.en").cpu for _ in range(3))
-        for more in ([], ["--links", folder / "links"])
-    )
-    print_table(["CPU s, --nbest 200", "With --links", "Ratio"], [[plain, linked, linked / plain]])
+    command += ["-i", reference / "input.en"]
+    sides = (partial(measure, command + more) for more in ([], ["--links", folder / "links"]))
+    plain, linked = in_turns(*sides, rounds=rounds)
+    row = plain.cpu, linked.cpu, plain.times_as_fast_as(linked)
+    print_table(["CPU s, --nbest 200", "With --links", "Ratio"], [row])
 
 
 def choices(decoder: Decoder, lines: list[str], references: list[str]) -> None:
@@ -39,12 +39,14 @@ def choices(decoder: Decoder, lines: list[str], references: list[str]) -> None:
     texts: defaultdict[str, list[str]] = defaultdict(list)
     seconds: defaultdict[str, float] = defaultdict(float)
     sizes: Counter[str] = Counter()
+
+    def add(name: str, forest: Forest, reference: str) -> None:
+        texts[name].append(ways[name](forest, reference))
+
     for forest, reference in zip(decoder.forest_all(lines), references, strict=True):
         sizes.update(nodes=len(forest.node_spans), edges=len(forest.heads), bytes=forest.nbytes)
-        for name, choose in ways.items():
-            start = time.process_time()
-            texts[name].append(choose(forest, reference))
-            seconds[name] += time.process_time() - start
+        for name in ways:
+            seconds[name] += timed(partial(add, name, forest, reference)).cpu
     metric = sacrebleu.BLEU(tokenize="none", force=True, references=[references])
     rows = [
         [name, metric.corpus_score(texts[name], None).score, 1e3 * seconds[name] / len(lines)]
@@ -67,7 +69,7 @@ def main() -> None:
         choices(Decoder(*args.system[:3]), *(list(read_lines(path)) for path in args.system[3:]))
         return
     with tempfile.TemporaryDirectory() as folder:
-        links(args.data / "reference/decoder", Path(folder))
+        links(args.data / "reference/decoder", Path(folder), args.rounds)
 
 
 if __name__ == "__main__":
