@@ -3,26 +3,26 @@ site_name: hiero-adj
 site_dir: build/site
 use_directory_urls: false
 strict: true
-theme: {name: readthedocs, highlightjs: false, navigation_depth: 2}
+theme: {name: readthedocs, highlightjs: false, navigation_depth: 3}
 extra_css: [site/style.css]
 hooks: [docs/site/hooks.py]
 exclude_docs: "*.py\n__pycache__/"
 validation: {omitted_files: warn, unrecognized_links: warn, absolute_links: warn, anchors: warn}
 nav:
   - index.md
-  - Learn: [tutorial.md, concepts.md, peers.md]
-  - Experiments: [experiments.md, evaluation.md, translating.md, strong.md, characters.md]
-  - Tools: [explain.md, clusters.md]
-  - Data: [corpora.md, preparation.md, alignment.md, adjuncts.md, analysis.md, augmentation.md]
-  - Models:
-      - extraction.md
-      - labels.md
-      - adjunction.md
-      - grammars.md
-      - language-models.md
-      - reordering.md
-      - preordering.md
-  - Translating: [decoding.md, features.md, forests.md, tuning.md]
-  - Measurements: [results.md, papers.md, performance.md]
-  - Reference: [reference/commands.md, reference/config.md, api.md, reference/python.md]
-  - Project: [changelog.md, development.md, bibliography.md]
+  - Tutorial: tutorial.md
+  - Guides:
+      - Whole systems: [experiments.md, translating.md, strong.md, reordering.md, characters.md]
+      - Data: [corpora.md, preparation.md, alignment.md, adjuncts.md]
+      - Step by step: [extraction.md, grammars.md, language-models.md, tuning.md, decoding.md]
+      - Measuring: [evaluation.md, explain.md, analysis.md, papers.md]
+      - Going further: [labels.md, augmentation.md, preordering.md, features.md, forests.md]
+      - peers.md
+      - development.md
+  - Explanations: [concepts.md, results.md, performance.md, bibliography.md]
+  - Reference:
+      - reference/commands.md
+      - reference/config.md
+      - api.md
+      - reference/python.md
+      - changelog.md

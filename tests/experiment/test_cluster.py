@@ -137,7 +137,7 @@ def test_a_cluster_with_tls_takes_work_only_from_those_with_its_key(study, tmp_p
 
     if not shutil.which("openssl"):
         pytest.skip("needs openssl, to make a certificate")
-    page = (Path(__file__).parents[2] / "docs/clusters.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/experiments.md").read_text()
     make = re.search("openssl .*", page)[0].split()
     subprocess.run(make, cwd=tmp_path, check=True, capture_output=True)
     cert, key = str(tmp_path / "dask.crt"), str(tmp_path / "dask.key")
