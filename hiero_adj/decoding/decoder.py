@@ -257,11 +257,11 @@ class Decoder:
 
         return search
 
-    def _forest(self, line: Line, stop: Event | None) -> Forest:
+    def _forest(self, line: Line, stop: Event | None, *, links: bool = True) -> Forest:
         def read(chart: Exporter, words: Callable[[], Sequence[str]], names: Names) -> Forest:
             return Forest(**chart.arrays(), words=words(), **names)
 
-        return self._read_chart(line, stop, read, True, True)
+        return self._read_chart(line, stop, read, True, links)
 
     def _read_chart(
         self,
