@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -29,16 +30,12 @@ def blocks_of(rows: Rows) -> Iterator[Rows]:
     return (rows[start : start + BATCH_ROWS] for start in range(0, len(rows), BATCH_ROWS))
 
 
+@dataclass(frozen=True)
 class Sorter:
-    """For keys below ``words``. It holds twice ``run_bytes``, and keeps sorted runs in a Column.
+    """For keys below ``words``. It holds twice ``run_bytes``, and keeps sorted runs in a Column."""
 
-    One sort must end before the next begins, since they use the same memory: the system takes as
-    long to hand out a page as a pass takes to fill it.
-    """
-
-    def __init__(self, words: int, run_bytes: int) -> None:
-        self.words, self.run_bytes = words, run_bytes
-        self._memory = np.empty((2, 0), np.uint32)
+    words: int
+    run_bytes: int
 
     def __call__(
         self, blocks: Iterable[Rows], shape: tuple[int, int], keys: Sequence[int]
@@ -49,7 +46,7 @@ class Sorter:
         if not keys or not size:
             yield from blocks
         elif size <= run_size:
-            yield from map(np.copy, blocks_of(next(self._runs(blocks, shape, keys))))
+            yield from blocks_of(next(self._runs(blocks, shape, keys)))
         else:
             rows = _joined(self._runs(blocks, (run_size, width), keys)).reshape(shape)
             merger = RunMerger(rows, run_size, keys)
@@ -59,10 +56,7 @@ class Sorter:
         self, blocks: Iterable[Rows], shape: tuple[int, int], keys: Sequence[int]
     ) -> Iterator[Rows]:
         """Each run is overwritten by the next."""
-        size, filled = shape[0] * shape[1], 0
-        if size > self._memory.shape[1]:
-            self._memory = np.empty((2, size), np.uint32)
-        room, spare = (half[:size].reshape(shape) for half in self._memory)
+        room, spare, filled = np.empty(shape, np.uint32), np.empty(shape, np.uint32), 0
         for block in blocks:
             while len(block):
                 part, block = block[: len(room) - filled], block[len(room) - filled :]
