@@ -59,7 +59,8 @@ def test_files_are_known_by_content_and_equal_results_end_the_rerun(study, sampl
     (moved / "test.ja").write_text("x " + (sample / "test.ja").read_text())
     study.run({"data": str(moved)})
     kinds = {title.split()[0] for title in study.ran()}
-    assert kinds == {"read", "translate", "score", "derive", "diagnose"}  # the oracle needs forests
+    # The oracle needs forests, so the set is translated again.
+    assert kinds == {"read", "count", "translate", "score", "derive", "diagnose"}
 
 
 def test_a_stage_with_a_lost_or_edited_file_is_built_again(study):
@@ -229,3 +230,15 @@ def test_a_report_is_drawn_again_only_if_it_could_differ(study, stages, monkeypa
     assert (study.out / "report.tex").exists()
     assert study.plan({"title": "Other"}, cache=stages).run().data["title"] == "Other"
     assert len(drawn) == 4
+
+
+def test_a_parser_that_is_retrained_in_place_parses_again(study, tmp_path):
+    (pipeline := tmp_path / "pipeline").mkdir()
+    study.base["prepare"] = {"source_language": "en", "target_language": "en"}
+    study.base["prepare"]["source_model"] = str(pipeline)
+    study.base["train"] = {"source": "train.en", "target": "train.ja"}
+    recipes = []
+    for weights in "old", "newer", "old":
+        (pipeline / "model").write_text(weights)
+        recipes.append(study.plan()._exports["adj"].recipe)
+    assert recipes[0] == recipes[2] != recipes[1]

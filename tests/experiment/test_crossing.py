@@ -11,7 +11,8 @@ PARSES = {"tune.parse": "tune.en.conllu", "test.parse": "test.en.conllu"}
 
 def test_each_kind_of_mark_has_a_tuned_weight_and_the_commands_repeat_the_run(study, sample, cli):
     soft = {"policy": "hiero", "crossing": ["constituents", "adjuncts"], "tuning": {"runs": 1}}
-    study.run(PARSES | {"test.head": None, "evaluation.diagnosis": False}, systems={"soft": soft})
+    longer = {"test.head": None, "tune.head": 30, "defaults.tuning.iterations": 3}
+    study.run(PARSES | longer | {"evaluation.diagnosis": False}, systems={"soft": soft})
     folder = study.out / "systems/soft"
     weights = read_weights(folder / "weights.1")
     assert weights["InputCrossing"] == 0 and "ComplementCrossing" not in weights

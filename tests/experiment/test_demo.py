@@ -31,14 +31,8 @@ def test_a_dry_run_lists_what_a_new_system_needs(demo, cli):
     arguments = "demo.yaml", "--out", "run", "--dry-run", "--set", "systems.con.policy=con"
     listed = cli("run", *arguments, "--systems", "con", cwd=demo[0]).stdout.splitlines()
     assert "cached  read test" in listed
-    assert [line.split()[2] for line in listed if line.startswith("to run")] == [
-        "extract",
-        "tune",
-        "translate",
-        "score",
-        "derive",
-        "diagnose",
-    ]
+    kinds = [line.split()[2] for line in listed if line.startswith("to run")]
+    assert kinds == ["extract", *["tune", "translate", "score"] * 3, "derive", "diagnose"]
 
 
 def test_the_api_pages_example_runs(demo):

@@ -9,6 +9,7 @@ import pytest
 from hiero_adj import InputError
 from hiero_adj.experiment import Experiment, Translator, load_config, opening
 from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.experiment.migration import RUN_VERSION
 from hiero_adj.experiment.settings import resolved_config
 
 STORED = Path(__file__).parents[1] / "compatibility/stored"
@@ -85,7 +86,7 @@ def test_a_resolved_config_gives_the_recipes_of_its_run(study, raw):
     resolved = resolved_config(planned.config, planned._plans)
     write_config(resolved, study.out / "config.resolved.yaml")
     for name in systems:
-        again = opening._planned(study.out, name, {})
+        again = opening._planned(study.out, name, {"version": RUN_VERSION})
         assert again._exports[name].recipe == planned._exports[name].recipe
 
 

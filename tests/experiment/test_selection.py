@@ -26,6 +26,6 @@ def test_a_part_of_the_tuning_set_that_skews_lengths_is_pointed_out(
     study, stages, uneven, caplog, choice, warning
 ):
     sets = {"tune": uneven | choice, "test": uneven | {"max_length": 2}}
-    study.run(cache=stages, systems={"hiero": {"policy": "hiero"}}, **sets)
+    study.run(cache=stages, systems={"hiero": {"policy": "hiero", "tuning": {"runs": 0}}}, **sets)
     warnings = [message for message in caplog.messages if "per source word" in message]
     assert [warning in message for message in warnings] == ([True] if warning else [])

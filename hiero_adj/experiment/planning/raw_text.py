@@ -23,6 +23,7 @@ from hiero_adj.experiment.stages.preparation import (
 )
 from hiero_adj.preparation import PreparationSettings, Tokeniser
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.trust import pipeline_files
 from hiero_adj.syntax.dataset import Side
 from hiero_adj.system import Syntax
 
@@ -111,11 +112,13 @@ class RawText:
         prepare = self._prepare
         if prepare.unit == "character":
             raise SettingsError("characters have no adjuncts", remedy="Use phrase or hiero.")
+        model = prepare.target_model if side == "target" else prepare.source_model
         stage = Parse(
             title=f"parse the {side} side of {texts.section}",
             text=texts.cased[side],
             language=prepare.tokenisers()[side == "target"].language,
-            model=prepare.target_model if side == "target" else prepare.source_model,
+            model=model,
+            pipeline=[self.planning.inputs(str(path.absolute())) for path in pipeline_files(model)],
             encoding=self.planning.encoding(texts.cased[side]),
         )
         trees = self.planning.shared(stage) / "trees.conllu"

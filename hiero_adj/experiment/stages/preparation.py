@@ -168,9 +168,12 @@ class CountWords(Stage):
 
 
 class Parse(Stage):
+    """If the ``model`` is a folder, ``pipeline`` has its files, so that retraining it counts."""
+
     text: File
     language: str
     model: str | None = None
+    pipeline: list[File]
     encoding: str | None = None
 
     def require_tools(self) -> None:
