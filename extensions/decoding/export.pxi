@@ -122,7 +122,8 @@ cdef class Exporter(Graph):
         return 0
 
     cdef int open_features(self, int32_t number) except -1 nogil:
-        if self.scored_edges.size() + self.scored_rules.size() < <size_t>self.n_edges + self.n_rules:
+        cdef int64_t rows = self.scored_edges.size() + self.scored_rules.size()
+        if rows < <int64_t>self.n_edges + self.n_rules:
             self.make_rows()
         if self.scored_edges[number]:
             return 0

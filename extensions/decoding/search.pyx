@@ -65,19 +65,19 @@ cdef class Searcher:
         self.ranker = Ranker(model, RuleReader(model), sketches, self.interrupts, rule_limit)
         self.chart = Chart(model, RuleCache(self.ranker), self.interrupts)
 
-    def make_room(self, RankedRules ranked not None, size_t cache_bytes):
+    def make_room(self, RankedRules shared not None, size_t cache_bytes):
         """Call it before each sentence. It empties all the caches if one has outgrown the limit,
         or if the ranked rules are not those of the last call."""
         cdef EdgeScorer scorer
         cdef size_t largest = self.chart.rules.arena.size
         for scorer in self.model.owned_scorers:
             largest = max(largest, scorer.nbytes())
-        if largest > cache_bytes or ranked is not self.ranker.shared:
+        if largest > cache_bytes or shared is not self.ranker.shared:
             self.chart.rules.forget()
             for scorer in self.model.owned_scorers:
                 scorer.forget()
-        if ranked is not self.ranker.shared:
-            self.ranker.share(ranked)
+        if shared is not self.ranker.shared:
+            self.ranker.share(shared)
 
     def search(
         self,

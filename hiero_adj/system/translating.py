@@ -160,11 +160,11 @@ class TextTranslator:
                     yield from task.lines()
 
             mbr = self._system.mbr
+            size = min(nbest, mbr or nbest)
             lists = self.decoder.nbest_all(
-                sent(), mbr or nbest, derivations=True, jobs=jobs, progress=progress
+                sent(), size, derivations=True, mbr=mbr, jobs=jobs, progress=progress
             )
-            stack.enter_context(closing(lists))
-            found = (list(each.mbr(nbest) if mbr else each) for each in lists)
+            found = map(list, stack.enter_context(closing(lists)))
             texts, unknown = [""] * nbest, []
             for first in found:
                 task = waiting.popleft()
