@@ -16,7 +16,7 @@ from hiero_adj._kernels.decoding.oracle import oracle
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding.derivations import Runs, offsets
 from hiero_adj.decoding.nbest import Names, NBestList, Translation, best_of
-from hiero_adj.decoding.settings import LARGEST_LIMIT
+from hiero_adj.decoding.settings import LARGEST_LIMIT, ORACLE_BEAM
 from hiero_adj.decoding.weights import LARGEST_WEIGHT, weight_vector
 from hiero_adj.support.errors import InputError, SettingsError, require_range, require_version
 
@@ -136,7 +136,7 @@ class Forest:
         return self._restricted(keep | best)
 
     def oracle(
-        self, references: str | Sequence[str], *, beam: int = 20, derivations: bool = False
+        self, references: str | Sequence[str], *, beam: int = ORACLE_BEAM, derivations: bool = False
     ) -> Translation:
         """The translation of highest sentence BLEU that is found by trying ``beam`` derivations of
         each node. References are tokenised. Of equals, it is the one that the model prefers."""

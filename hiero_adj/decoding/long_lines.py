@@ -6,7 +6,7 @@ import logging
 import math
 from collections.abc import Sequence
 
-from hiero_adj.decoding.settings import SHORT_SPAN
+from hiero_adj.decoding.settings import ORACLE_BEAM, SHORT_SPAN
 
 logger = logging.getLogger(__name__)
 
@@ -28,6 +28,11 @@ def span_limit(words: Sequence[str], max_span: int) -> int:
 def pop_limit(words: Sequence[str], limit: int) -> int:
     """Once spans are down to the usual length, the pop limit falls too."""
     return min(limit, math.ceil(limit * MOST_SPANS / (SHORT_SPAN * max(1, len(words)))))
+
+
+def oracle_beam(words: Sequence[str]) -> int:
+    """The beam of a study's diagnosis, which narrows as the line grows."""
+    return min(ORACLE_BEAM, math.ceil(ORACLE_BEAM * FULLY_SEARCHED / max(1, len(words))))
 
 
 def halved(words: Sequence[str], span: int) -> int:

@@ -7,6 +7,7 @@ from hiero_adj.support.settings import Settings, setting
 SHORT_SPAN = 10
 LONG_SPAN = 100
 LARGEST_LIMIT = 2**31 - 1
+ORACLE_BEAM = 20
 MBR_SIZE, MAX_MBR_SIZE = 200, 10_000  # translations that minimum Bayes risk chooses among
 
 

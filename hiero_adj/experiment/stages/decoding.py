@@ -15,6 +15,7 @@ import numpy as np
 from hiero_adj.corpus import read_links, read_text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, Translation, guide
+from hiero_adj.decoding.long_lines import oracle_beam
 from hiero_adj.decoding.parsing import each_line
 from hiero_adj.evaluation import Metric, measure
 from hiero_adj.evaluation.metrics import by_sentence, load_metrics
@@ -106,7 +107,8 @@ class Translate(Stage):
         def search(sentence: tuple[Any, ...], stop: Event) -> tuple[Translation, str]:
             forest = decoder._forest(sentence[0], stop)
             found = forest.nbest(mbr or 1, distinct=mbr > 1, derivations=True)
-            return (found.mbr() if mbr else found)[0], forest.oracle(sentence[1]).text
+            oracle = forest.oracle(sentence[1], beam=oracle_beam(forest.source))
+            return (found.mbr() if mbr else found)[0], oracle.text
 
         references = by_sentence([work.lines(file) for file in self.references])
         sentences = list(zip(lines, references, strict=True))
