@@ -11,6 +11,7 @@ from hiero_adj.alignment import AlignmentSettings, align_corpus
 from hiero_adj.corpus import Faults
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.learning import read_tokenisers
+from hiero_adj.preparation.orthography import Orthography
 from hiero_adj.preparation.parsing import find_parser, parse_text
 from hiero_adj.preparation.texts import TEXTS, TOKENISERS, PreparedCorpus, tokenise_corpus
 from hiero_adj.preparation.tokenising import METHODS, SEGMENTERS, VERSION, Tokeniser
@@ -169,15 +170,18 @@ def prepare_corpus(
 def _learnt_tokenisers(
     folder: Path, like: PathLike | None, settings: PreparationSettings
 ) -> tuple[Tokeniser, Tokeniser] | None:
-    """Those of the folder ``like``, which by default is train, beside ``folder``."""
-    wanted, training = settings.tokenisers(), Path(like or folder.absolute().parent / "train")
-    if like or ((training / TOKENISERS).exists() and training != folder.absolute()):
+    """Those of the folder ``like``; or of train, beside ``folder``, if it has these settings."""
+    wanted, training = settings.tokenisers(), folder.absolute().parent / "train"
+    if like:
+        found = read_tokenisers(Path(like, TOKENISERS))
+        if [each.language for each in found] != [each.language for each in wanted]:
+            raise SettingsError(f"{like} is from {found[0].language} to {found[1].language}")
+        return found
+    if (training / TOKENISERS).exists() and training != folder.absolute():
         found = read_tokenisers(training / TOKENISERS)
-        if [each.language for each in found] == [each.language for each in wanted]:
+        if tuple(replace(each, orthography=Orthography()) for each in found) == wanted:
             logger.info("Tokenising as in %s", training)
             return found
-        if like:
-            raise SettingsError(f"{like} is from {found[0].language} to {found[1].language}")
     if any(each.has_spacing and each.version == VERSION for each in wanted):
         logger.warning(
             "this set's tokens are learnt from its own text. To match a training corpus, name the "

@@ -172,7 +172,7 @@ class Score(Stage):
             metrics=loaded([each for each in self.metrics if each not in on_text]),
             sources=joined(work.lines(self.source)) if self.source else None,
             order=order,
-            as_is=self.characters is not None,
+            as_is=bool(self.characters or self.raw),  # both sides are in our own tokens
         )
         if self.characters:
             unspaced = self.characters.language in UNSPACED_LANGUAGES
