@@ -37,7 +37,8 @@ class Scorer(ABC):
 
     def totals(self, texts: Sequence[str]) -> Vector:
         """Those of a translation of the whole set."""
-        return np.sum([self.statistics(i, [text])[0] for i, text in enumerate(texts)], 0, float)
+        rows = [self.statistics(i, [text])[0] for i, text in enumerate(texts)]
+        return np.asarray(np.sum(rows, axis=0), np.float64)
 
     @abstractmethod
     def encode(self, text: str) -> bytes:
@@ -134,4 +135,4 @@ class ChrfScorer(Scorer):
         sums = ratios.sum(axis=0)
         parts = np.array([1, self._square]) / sums
         shares = ratios / sums * parts / parts.sum()
-        return np.column_stack([-shares, shares.sum(axis=1)]).ravel() / totals
+        return np.asarray(np.column_stack([-shares, shares.sum(axis=1)]).ravel() / totals)

@@ -59,3 +59,19 @@ def test_the_start_is_flat_where_tuning_forgets_it(study, stages, keys, start):
 def test_a_resolved_config_keeps_its_optimiser(study, stages, tuning, method):
     study.run(systems=adj(tuning=tuning), cache=stages)
     assert load_config(study.out / "config.resolved.yaml").systems["adj"].tuning.optimiser == method
+
+
+@pytest.mark.parametrize(
+    ("systems", "runs"),
+    [
+        ("{a: {}}", [1]),
+        ("{a: {}, b: {tuning: {runs: 1}}, c: {tuning: {seed: 5}}}", [3, 1, 3]),
+        ("{a: {}, b: {report: false}}", [1, 1]),
+    ],
+)
+def test_systems_that_are_compared_have_three_runs(tmp_path, systems, runs):
+    sets = "".join(f"{name}: {{source: s, target: t}}\n" for name in ("tune", "test"))
+    train = "train: {source: s, target: t, align: a}\ndefaults: {policy: hiero}\n"
+    (tmp_path / "study.yaml").write_text(f"{train}{sets}systems: {systems}\n")
+    config = load_config(tmp_path / "study.yaml")
+    assert [system.tuning.runs for system in config.systems.values()] == runs
