@@ -144,7 +144,7 @@ cdef int add_covariances(
 
 
 def feature_sizes(Hypergraph graph not None):
-    """Two rows: for each feature, the sum of its magnitudes on the edges, and how many are not 0."""
+    """Two rows: the sum of each feature's magnitudes on the edges, and how many are not 0."""
     cdef double[:, ::1] sizes = np.zeros((2, graph.n_features))
     cdef vector[double] values
     cdef int32_t edge, i
