@@ -50,7 +50,7 @@ RECORDED = {
     ("cdec", 10): (14, -124.23),
     ("cdec", 100): (45, -121.71),
 }
-_LOADING = re.compile(r"importlib|given_system |\bdecoder \(|__init__ \([^;]*translator\.py")
+_LOADING = re.compile(r"importlib|given_system |load_scheme |\bdecoder \(|Translator\.__init__ ")
 _STAGE = re.compile(r"^(\w+) .* ([\d.]+) s of CPU", re.MULTILINE)
 
 
