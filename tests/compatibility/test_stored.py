@@ -20,7 +20,7 @@ from hiero_adj.syntax import annotate
 from hiero_adj.tuning import TuningResult
 
 STORED = Path(__file__).with_name("stored")
-RELEASES = ["0.1.0", "0.2.0"]
+RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
 
 
 @pytest.fixture(params=RELEASES)

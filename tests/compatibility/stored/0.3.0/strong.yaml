@@ -1,0 +1,5 @@
+extends: config.yaml
+systems:
+  adj:
+    preset: strong
+    tuning: {runs: 0}
