@@ -31,7 +31,7 @@ from hiero_adj.support.errors import InputError, MissingExtraError, require_rang
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.files.scratch import sweep
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.support.trust import admit_pipeline
+from hiero_adj.support.trust import admit_pipeline, pipeline_files
 
 logger = logging.getLogger(__name__)
 
@@ -72,9 +72,12 @@ class Experiment:
         self._folder.record()  # one of a later release is refused now
         self._root = Path(cache).absolute() if cache else self._folder.path / "stages"
         self._inputs = Inputs(self.config.data, self._root / "piped", find_note)
+        # Earlier releases did not count these among a run's inputs.
+        self._once_unrecorded = {links} if links else set()
         if prepare := self.config.prepare:
-            admit_pipeline(prepare.source_model)
-            admit_pipeline(prepare.target_model)
+            for model in (prepare.source_model, prepare.target_model):
+                admit_pipeline(model)
+                self._once_unrecorded.update(map(Path.absolute, pipeline_files(model)))
         self._datasets = Datasets(self.config, self._inputs, links)
         planner = Planner(self._datasets)
         self._plans = [planner.system(name) for name in self.config.reported]
@@ -171,6 +174,8 @@ class Experiment:
             return
         remedy = "Run the experiment again, so that the system is the one reported."
         for path, sha256 in self._inputs.hashes(companions=alike).items():
+            if not alike and Path(path) in self._once_unrecorded:
+                continue
             # Data that has moved is known by its name, or else by its content alone.
             same = [each for each in recorded if Path(each).name == Path(path).name]
             if sha256 not in map(recorded.get, [path] if path in recorded else same or recorded):

@@ -182,11 +182,13 @@ def test_one_line_migrates_a_dropped_key(stored, monkeypatch, caplog):
         ha.load_config(path.rename(stored / "own.yaml"))
 
 
+@pytest.mark.parametrize("stored", ["0.1.0", "0.2.0"], indirect=True)
 def test_a_run_that_eflomal_aligned_is_exported_from_those_links_or_not_at_all(stored):
     run, links = stored / "run", stored / "run/stages/align-0123/links"
     config, record = run / "config.resolved.yaml", json.loads((run / "run.json").read_text())
     config.write_text(config.read_text().replace("  align: train.align\n", ""))
     record["stages"].append({"title": "align train", "folder": links.parent.name})
+    record["inputs"] = {k: v for k, v in record["inputs"].items() if not k.endswith("train.align")}
     (run / "run.json").write_text(json.dumps(record))
     shutil.rmtree(run / "exports")
     with pytest.raises(ha.InputError) as error:
