@@ -19,7 +19,7 @@ nav:
       - Going further: [labels.md, augmentation.md, preordering.md, features.md, forests.md]
       - peers.md
       - development.md
-  - Explanations: [concepts.md, results.md, performance.md, bibliography.md]
+  - Explanations: [concepts.md, internals.md, results.md, performance.md, bibliography.md]
   - Reference:
       - reference/commands.md
       - reference/config.md

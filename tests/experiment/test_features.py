@@ -53,9 +53,8 @@ def moved_export(study, name):
 
 
 def test_the_manuals_feature_is_tuned_exported_and_translates(study, sample, stages, cli):
-    page = (Path(__file__).parents[2] / "docs/decoding.md").read_text()
-    section = page.partition("A feature of your own\n")[2]
-    text, name = re.search(r"```python\n(.*?)```.*?--feature \S+\.py:(\w+)", section, re.S).groups()
+    page = (Path(__file__).parents[2] / "docs/features.md").read_text()
+    text, name = re.search(r"```python\n(.*?)```.*?--feature \S+\.py:(\w+)", page, re.S).groups()
     feature = feature_file(study, text, name)
     start = dict.fromkeys(load_feature(feature).names, 0.5)
     system = {"policy": "adj", "features": [feature], "weights": start, "export": True}

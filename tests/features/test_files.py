@@ -124,7 +124,7 @@ def test_weights_must_come_with_their_names(toy):
 
 
 def test_forcing_says_that_a_feature_does_not_choose_its_derivation(decode, tmp_path):
-    (tmp_path / "swaps.py").write_text(example("decoding.md", "Swaps"))
+    (tmp_path / "swaps.py").write_text(example("features.md", "Swaps"))
     (tmp_path / "ref").write_text("le chat noir dort\n")
     done = decode("--feature", "swaps.py:Swaps", "--force", "ref", "--links", "links")
     assert done.stdout == "le chat noir dort\n"
@@ -171,7 +171,7 @@ def test_features_are_called_once_a_sentence_and_their_values_kept(toy):
 
 
 def test_workers_load_features_and_several_models(toy, tmp_path):
-    (tmp_path / "swaps.py").write_text(example("decoding.md", "Swaps"))
+    (tmp_path / "swaps.py").write_text(example("features.md", "Swaps"))
     system = {
         "grammar": [toy["grammar"]] * 2,
         "lm": [toy["lm"]] * 2,
