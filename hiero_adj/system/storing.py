@@ -132,9 +132,11 @@ def read_system(folder: Path) -> System[Path] | None:
 def _check(system: System[str]) -> None:
     """What the types leave open. A stranger's record must not reach outside its folder."""
     syntax, names = system.syntax, system.files().values()
+    # These are loaded as FILE.py:NAME, so a colon in one would change which file is run.
+    defined = [syntax.policy, *(each.options.get("name") for each in system.features)]
     if (
         not all(map(inside, names))
-        or ":" in (syntax.policy or "")
+        or any(":" in str(name) for name in defined)
         or syntax.scheme not in (None, *scheme_names())
     ):
         raise ValueError("it names a file that is not its own")

@@ -158,10 +158,17 @@ def test_nothing_planted_beside_a_trusted_file_is_run(as_user, tmp_path):
             Program(path).run()
 
 
-def test_a_record_names_no_code_outside_its_folder(authored):
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"files": {"py": "features.code/../../../../mine.py"}},
+        {"options": {"name": "/other.py:Width"}},
+    ],
+)
+def test_a_record_names_no_code_but_its_own_files(authored, change):
     path = authored(export=True) / "exports/mine/system.json"
     record = json.loads(path.read_text())
-    record["features"][1]["files"]["py"] = "features.code/../../../../mine.py"
+    record["features"][1] |= change
     path.write_text(json.dumps(record))
     with pytest.raises(InputError, match="not its own"):
         Translator(path.parent)
