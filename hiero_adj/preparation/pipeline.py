@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -179,7 +180,7 @@ def _learnt_tokenisers(
         return found
     if (training / TOKENISERS).exists() and training != folder.absolute():
         found = read_tokenisers(training / TOKENISERS)
-        if tuple(replace(each, orthography=Orthography()) for each in found) == wanted:
+        if _are_made_by(found, settings):
             logger.info("Tokenising as in %s", training)
             return found
     if any(each.has_spacing and each.version == VERSION for each in wanted):
@@ -188,3 +189,12 @@ def _learnt_tokenisers(
             "folder in which that was prepared with --like."
         )
     return None
+
+
+def _are_made_by(tokenisers: tuple[Tokeniser, Tokeniser], settings: PreparationSettings) -> bool:
+    """In this release, or in an earlier one: a corpus that it prepared still needs its tokens."""
+    unlearnt = tuple(replace(each, orthography=Orthography()) for each in tokenisers)
+    if settings.tokeniser_version == VERSION:
+        with suppress(SettingsError):  # that release lacked one of these tokenisers
+            settings = replace(settings, tokeniser_version=max(t.version for t in tokenisers))
+    return unlearnt == settings.tokenisers()

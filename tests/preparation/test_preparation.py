@@ -147,6 +147,17 @@ def test_a_held_out_set_gets_the_tokens_of_its_training_corpus(file, tmp_path, c
     assert "--like" in caplog.text
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_held_out_set_follows_a_corpus_of_an_earlier_release(file, tmp_path, version):
+    pytest.importorskip("sacremoses")
+    languages = {"source_language": "en", "target_language": "fr"}
+    raw = file("a", "I don't know."), file("b", "Je ne sais pas.")
+    prepare = functools.partial(prepare_corpus, *raw, parse="none", align=False)
+    train = prepare(tmp_path / "train", PreparationSettings(**languages, tokeniser_version=version))
+    test = prepare(tmp_path / "test", PreparationSettings(**languages), keep_all=True)
+    assert test.source.read_text() == train.source.read_text() == "i don 't know .\n"
+
+
 def test_preparing_replaces_and_removes_only_what_it_wrote(file, tmp_path):
     settings = PreparationSettings(source_language="fr", target_language="en")
     raw, out = (file("a", "un chat"), file("b", "a cat")), tmp_path / "out"
