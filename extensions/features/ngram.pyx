@@ -12,10 +12,9 @@ from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.intrinsics cimport prefetch
 from hiero_adj._kernels.features.edge cimport EdgeScorer, Hypothesis, Rule, RuleText, State, gap_at
 from hiero_adj._kernels.lm.lookup cimport (
-    lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_prefetch, lm_seed,
-    lm_unigram,
+    lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_seed, lm_unigram,
 )
-from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, LmEntry, LmModel, NgramTable
+from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, LmEntry, NgramTable
 
 import numpy as np
 
@@ -125,8 +124,6 @@ cdef class NgramScorer(EdgeScorer):
         cdef LanguageModelState whole = unpacked(runs[0])
         cdef double change = 0
         cdef int32_t i
-        if self.states.n_foreseen:
-            self.states.fetch_foreseen()
         for i in range(rule.arity):
             self.states.append(&whole, unpacked(self.state_of(children[gap_at(rule, i)])), &change)
             self.states.append(&whole, unpacked(runs[i + 1]), &change)

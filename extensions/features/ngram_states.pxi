@@ -8,7 +8,6 @@
 cdef enum:
     OPEN = 1
     JUNCTION_BITS = 15
-    MOST_FORESEEN = 32
     BOUNDARY_BYTES = 64  # roughly, with its slot in an index
 
 # Rest costs (Heafield et al. 2012): what context will probably do to a boundary, in log10. Each is
@@ -61,10 +60,6 @@ cdef struct Junction:
     LanguageModelState state
 
 
-cdef struct Meeting:  # of two strings, which is about to be scored
-    LanguageModelState first, second
-
-
 cdef inline LanguageModelState empty_state() noexcept nogil:
     return LanguageModelState(OPEN, 0)
 
@@ -98,8 +93,6 @@ cdef class LanguageModelStates:
     cdef Index left_numbers, right_numbers  # by the n-gram's hash
     cdef vector[WordState] word_states  # by word
     cdef vector[Junction] junctions
-    cdef Meeting foreseen[MOST_FORESEEN]
-    cdef int n_foreseen
     cdef int64_t joins, misses, probes
 
     def __cinit__(self, NgramLookup lookup not None):
@@ -117,7 +110,6 @@ cdef class LanguageModelStates:
         self.right_numbers.clear()
         self.lefts.resize(1)
         self.rights.resize(1)
-        self.n_foreseen = 0
         self.lookup.forget()
         return 0
 
@@ -190,31 +182,7 @@ cdef class LanguageModelStates:
             state[0] = following
         elif following.left != OPEN:
             prefetch(self.place_of(junction_key(state[0], following)))
-            self.foreseen[self.n_foreseen] = Meeting(state[0], following)
-            self.n_foreseen += self.n_foreseen < MOST_FORESEEN - 1
             state.left, state.right = 0, following.right
-
-    cdef void fetch_foreseen(self) noexcept nogil:
-        """Prefetch what `join` will read for the junctions that are not cached: their boundaries,
-        and then the n-grams that those make. So their waits for memory overlap."""
-        cdef Meeting meeting
-        cdef const LeftWord* words
-        cdef const RightBoundary* context
-        cdef uint64_t key
-        cdef int unknown = 0, i
-        for i in range(self.n_foreseen):
-            meeting = self.foreseen[unknown] = self.foreseen[i]
-            key = junction_key(meeting.first, meeting.second)
-            unknown += self.place_of(key).key != key
-        self.n_foreseen = 0
-        for i in range(unknown):
-            prefetch(self.right(self.foreseen[i].first.right))
-            prefetch(&self.lefts[self.foreseen[i].second.left >> 1])
-        for i in range(unknown):
-            meeting = self.foreseen[i]
-            context, words = self.right(meeting.first.right), &self.lefts[meeting.second.left >> 1]
-            if context.length and words.length:
-                self.prefetch_ngrams(context, words + 1 - words.length, words.length)
 
     cdef double word_state(self, uint32_t word, LanguageModelState* state) except? 1 nogil:
         """The state of a string of one word; returns what the word is charged."""
@@ -250,8 +218,6 @@ cdef class LanguageModelStates:
         self.misses += 1
         for k in range(usable):
             backoffs[k] = before[k].backoff
-        if usable and length:
-            self.prefetch_ngrams(context, &self.lefts[number - length + 1], length)
         for i in range(length):
             word = self.lefts[number - length + 1 + i]
             entry, code = &word.entry, word.code
@@ -297,21 +263,6 @@ cdef class LanguageModelStates:
             return self.lookup.longer(code, word, found)
         found[0] = lm_find(self.lookup.model, lm_extend(code, word))
         return found[0] != NULL
-
-    cdef inline void prefetch_ngrams(
-        self, const RightBoundary* context, const LeftWord* words, int length
-    ) noexcept nogil:
-        """Fetch the bigram that a join will look up, and the two trigrams that it may go on to."""
-        cdef const LmModel* model = self.lookup.model
-        cdef uint32_t last = context.words[0].word
-        cdef uint64_t code = lm_extend(words.code, last)
-        if model == NULL or not lm_may_extend_left(&words.entry, last):
-            return
-        lm_prefetch(model, code)
-        if context.length > 1:
-            lm_prefetch(model, lm_extend(code, context.words[1].word))
-        if length > 1 and lm_may_extend_left(&words[1].entry, last):
-            lm_prefetch(model, lm_extend(words[1].code, last))
 
     cdef inline uint32_t lengthen(
         self, uint32_t number, const RightWord* before, const float* backoffs, int more,
