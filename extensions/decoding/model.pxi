@@ -58,6 +58,7 @@ cdef class Model:
     cdef EdgeScorer first  # there is always one, and mostly no other
     cdef int32_t n_scorers
     cdef bint reads_links
+    cdef bint assess_prepares  # no scorer overrides `assess`, so its notes serve `combine` too
 
     def __cinit__(
         self,
@@ -83,12 +84,14 @@ cdef class Model:
         self.span_columns = place = len(edge_columns) - sum(widths)
         if len(weights) < grammars.n_columns or place < 0 or not 0 < len(widths) == len(scorers):
             raise ValueError("some features have no place among the weights")
+        self.assess_prepares = True
         for scorer, width in zip(scorers, widths):
             if scorer is None:
                 raise TypeError("an edge feature gave no scorer")
             scorer.slot, scorer.weights = self.scorers.size(), self.edge_weights.data() + <int>place
             self.scorers.push_back(<void*>scorer)
             self.reads_links |= scorer.reads_links
+            self.assess_prepares &= <void*>scorer.assess == <void*>EdgeScorer.assess
             place += width
         self.first, self.n_scorers = scorers[0], self.scorers.size()
         for place, factor in terms:

@@ -14,7 +14,7 @@ cdef struct Group:  # the rules of a source side that have the same labels on th
     Rule* rules  # NULL in the group that ends a side's list
     const int32_t* labels
     int32_t arity  # also in the rules, which are seldom in the processor's cache
-    int32_t size
+    int32_t size  # of its rules; in a thread's copy, 0 once they are that thread's own
 
 
 cdef Group NO_GROUP = Group(-INFINITY, NULL, NULL, 0, 0)
@@ -35,7 +35,8 @@ cdef inline uint64_t side_key(const SourceSide* side) noexcept nogil:
 
 @cython.final
 cdef class RankedRules:
-    """The ranked sides of one decoder, which all its threads share. Their rules have no notes."""
+    """The ranked sides of one decoder, which all its threads share. A rule's notes, if it has
+    any, are only for the thread that ranked it."""
 
     cdef readonly size_t nbytes
     cdef mutex guard
@@ -78,6 +79,7 @@ cdef class Ranker:
     cdef int32_t any_label  # of glue; a cell lists all its hypotheses under it, whatever theirs
     cdef RankedRules shared
     cdef Arena arena
+    cdef Arena cache  # this thread's notes and copies of rules, which RuleCache may forget
     cdef int64_t scored
 
     # For the sentence at hand.
@@ -105,7 +107,7 @@ cdef class Ranker:
     ):
         self.model, self.reader, self.interrupts, self.limit = model, reader, interrupts, limit
         self.any_label = model.grammars.n_labels if model.grammars.n_labels > 1 else 0
-        self.own_values, self.group_numbers = Arena(), Index()
+        self.cache, self.own_values, self.group_numbers = Arena(), Arena(), Index()
         self.sketcher = Sketcher(model, sketches)
 
     cdef share(self, RankedRules shared):
@@ -335,7 +337,7 @@ cdef class Ranker:
         cdef int32_t arity = self.drafts[first].rule.arity, k
         cdef Draft* draft
         cdef Rule* rule
-        cdef size_t member, i
+        cdef size_t note_bytes = self.model.notes(arity) * sizeof(State), member, i
         cdef double estimate
         self.order.clear()
         self.memberships.clear()
@@ -366,6 +368,9 @@ cdef class Ranker:
                 self.sizes[member] = min(<size_t>self.sizes[member], self.limit)
                 rule = <Rule*>self.arena.take(self.sizes[member] * sizeof(Rule))
             self.finish(i, rule, self.arena)
+            if self.model.assess_prepares:
+                rule.notes = <State*>self.cache.take(note_bytes)
+                memcpy(rule.notes, self.notes.data() + draft.notes, note_bytes)
             self.sizes[member] -= 1
             kept[0] += 1
             rule.is_last = self.sizes[member] == 0

@@ -1,5 +1,6 @@
 # One thread's copies of the ranked rules that it uses. Notes refer to the thread's own scorers, so
-# they cannot be shared; but only the few rules that are popped need any.
+# they cannot be shared; but only the few rules that are popped need any. The thread that ranked a
+# side needs no copy of its rules, if ranking left it their notes.
 # Needs Ranker and RankedRules.
 
 cdef enum:
@@ -15,10 +16,11 @@ cdef class RuleCache:
     cdef Index numbers  # of the sides that have been copied
     cdef vector[Group*] sides
     cdef vector[Group*] groups  # by the source sides of the sentence at hand, best first
+    cdef vector[uint8_t] has_notes  # likewise: whether this thread ranked it, and kept the notes
 
     def __cinit__(self, Ranker ranker):
         self.model, self.reader, self.ranker = ranker.model, ranker.reader, ranker
-        self.arena, self.numbers = Arena(), Index()
+        self.arena, self.numbers = ranker.cache, Index()
 
     cdef void forget(self) noexcept nogil:
         self.arena.reset()
@@ -29,6 +31,7 @@ cdef class RuleCache:
         """Fill `groups`, and the ranker's `own_rules`. A thread waits only once it has no claims,
         so no two wait for each other."""
         self.groups.assign(self.reader.sentence.matches.sides.size(), NULL)
+        self.has_notes.assign(self.groups.size(), False)
         self.ranker.draft_own()
         self.gather()
         while not self.gather():
@@ -55,26 +58,35 @@ cdef class RuleCache:
             self.ranker.shared.claim(key, &ranked)
             if ranked == NULL:
                 self.ranker.draft_side(i)
+                self.has_notes[i] = self.model.assess_prepares
             if ranked == NULL or ranked == &CLAIMED:
                 is_complete = False
             else:
-                self.groups[i] = self.copy_side(key, ranked)
+                self.groups[i] = self.copy_side(key, ranked, self.has_notes[i])
         self.ranker.finish_batch()
         return is_complete
 
-    cdef inline Group* copy_side(self, uint64_t key, const Group* ranked) except NULL nogil:
+    cdef inline Group* copy_side(
+        self, uint64_t key, const Group* ranked, bint has_notes
+    ) except NULL nogil:
         """The copy points to the shared rules, until a group is opened."""
-        cdef size_t size = 1
+        cdef size_t size = 1, i
         while ranked[size - 1].rules != NULL:
             size += 1
         self.numbers.number(key)
         self.sides.push_back(<Group*>self.copy(ranked, size * sizeof(Group)))
+        for i in range(size if has_notes else 0):
+            self.sides.back()[i].size = 0
         return self.sides.back()
 
     cdef inline int open(self, Group* group) except -1 nogil:
-        """Make a group's rules this thread's own. The first must be prepared next."""
-        if group.rules.notes == NULL:
+        """Make a group's rules this thread's own."""
+        cdef int32_t i
+        if group.size:
             group.rules = <Rule*>self.copy(group.rules, group.size * sizeof(Rule))
+            for i in range(group.size):
+                group.rules[i].notes = NULL
+            group.size = 0
         return 0
 
     cdef inline void* copy(self, const void* memory, size_t size) except NULL nogil:
