@@ -182,9 +182,9 @@ def test_one_side_must_have_adjuncts(tmp_path):
 
 def test_an_adjunct_poor_set_is_linked_and_filtered_by_the_training_data(tmp_path):
     training = ParallelCorpus.from_sentences(
-        ["the cat sleeps", "the dog sleeps", "red wine"] * 3,
-        ["le chat dort", "le chien dort", "vin rouge"] * 3,
-        ["0-0 1-1 2-2", "0-0 1-1 2-2", "0-1 1-0"] * 3,
+        ["the cat sleeps", "the dog sleeps", "red wine", "white wine"] * 3,
+        ["le chat dort", "le chien dort", "vin rouge", "vin blanc"] * 3,
+        ["0-0 1-1 2-2", "0-0 1-1 2-2", "0-1 1-0", "0-1 1-0"] * 3,
     )
     adjunct_poor_set(
         Text.from_sentences(["", "the red cat sleeps"]),

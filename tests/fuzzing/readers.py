@@ -38,6 +38,7 @@ from tests.fuzzing.mutations import (
 TESTS = Path(__file__).parents[1]
 STORED = TESTS / "compatibility/stored/0.1.0"
 SYSTEM = STORED / "run/exports/adj"
+LATEST = STORED.with_name("0.3.0")
 SCHEMES = TESTS.parent / "hiero_adj/syntax/schemes"
 SENTENCE = "black dogs see cats eat fish today"
 TEXT = Text.from_sentences(samples.TREE_TEXT)
@@ -211,13 +212,16 @@ def readers():
     return {
         "grammar": Reader(encoded(samples.GRAMMARS), use_grammar),
         "packed-grammar": Reader(
-            read(SYSTEM / "grammar", STORED / "labelled.grammar"),
+            read(SYSTEM / "grammar", STORED / "labelled.grammar")
+            + read(LATEST / "strong-system/grammar", LATEST / "labelled.grammar"),
             use_packed_grammar,
             damaged_packed_grammar,
         ),
         "arpa": Reader(encoded(samples.ARPA), use_lm),
         "kenlm": Reader(list(map(lzma.decompress, read(*kenlm))), use_lm, damaged_binary_lm),
-        "packed-lm": Reader(read(SYSTEM / "lm"), use_lm, damaged_binary_lm),
+        "packed-lm": Reader(
+            read(SYSTEM / "lm", LATEST / "run/exports/adj/lm"), use_lm, damaged_binary_lm
+        ),
         "trees": Reader(encoded(samples.TREES), use_trees),
         "spans": Reader(encoded(samples.SPANS), use_spans),
         "links": Reader(encoded(samples.LINKS), use_links),
