@@ -250,12 +250,11 @@ class Planner:
     def _finish(
         self, title: str, training: TrainingPlan, translate: Translate, part: HeldOut
     ) -> Finish:
-        datasets, system = self._datasets, translate.system
+        datasets, system, marks = self._datasets, translate.system, None
         if part.raw and part.whole and translate.source.spans:
-            scheme = datasets.marks(part.whole, "source", training.system.scheme).scheme
-            system = replace(
-                system, syntax=datasets.raw.parsing(replace(system.syntax, scheme=scheme))
-            )
+            marks = datasets.marks(part.whole, "source", training.system.scheme)
+            syntax = replace(system.syntax, scheme=marks.scheme)
+            system = replace(system, syntax=datasets.raw.parsing(syntax))
         stage = Finish(
             title=f"write {part.name} as text for {title}",
             source=part.raw.source if part.raw else part.source,
@@ -265,6 +264,7 @@ class Planner:
             text=datasets.raw.learnt(datasets.train),
             # A grammar that is filtered for preordered lines translates no others.
             system=system if part.raw and training.system.preorder is False else None,
+            marks=marks,
         )
         return self._shared(stage)
 

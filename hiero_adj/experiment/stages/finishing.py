@@ -7,6 +7,7 @@ from dataclasses import replace
 from hiero_adj.corpus import read_links
 from hiero_adj.corpus.text import tokens
 from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
+from hiero_adj.experiment.stages.corpora import Marks
 from hiero_adj.experiment.stages.preparation import LearntText, raw_lines
 from hiero_adj.preparation.passages import Passage
 from hiero_adj.support.files import write_lines
@@ -53,7 +54,8 @@ class Finish(Stage):
     """Writes the ``translations`` of ``source`` as `translate` would.
 
     A raw line with markup or addresses is not decoded as plain tokens, so ``system`` translates it
-    again. Without a system, all is taken as words.
+    again. Without a system, all is taken as words. The system only names its scheme and parser, so
+    the set's ``marks`` stand for their contents in the key.
     """
 
     source: File
@@ -62,6 +64,7 @@ class Finish(Stage):
     links: File
     text: LearntText
     system: System[File] | None
+    marks: Marks | None
 
     def run(self, work: Work) -> Summary:
         text, sources = self.text.read(work.path), work.lines(self.source)
