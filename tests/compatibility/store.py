@@ -6,6 +6,7 @@ Run it when a format gets a new version. What earlier releases stored is never w
 import contextlib
 import shutil
 import sys
+from hashlib import sha256
 from pathlib import Path
 
 from hiero_adj.cli import main
@@ -33,7 +34,7 @@ systems:
     lm: {order: 3}
     search: {pop_limit: 30}
     weights: {LanguageModel: 2.75}
-    tuning: {iterations: 1, nbest: 10}
+    tuning: {iterations: 1, fixed: [LanguageModel]}
     export: true
 """
 MODELS = """\
@@ -74,6 +75,7 @@ COMMANDS = [
     f"{EXTRACT} --max-phrase-length 3 --format text -o grammar.txt",
     "cluster labelled.grammar --size 2 -o clusters.yaml",
     f"preorder train {TRAIN} --latent-splits 2 --min-count 1 --network-size 8 -o preorderer",
+    "lm --text train.ja --order 3 -o lm.arpa",
     "run config.yaml --out run",
     "decode --grammar grammar.txt --lm run/systems/adj/lm -i test.en --forests test.forests",
     "run models.yaml --out models",
@@ -107,7 +109,10 @@ def store(folder):
         unread.unlink(missing_ok=True)
     # A run records where its inputs were; these are found wherever the folder is.
     for name in ("config.resolved.yaml", "report.json", "run.json"):
+        before = sha256((run / name).read_bytes()).hexdigest()
         (run / name).write_text((run / name).read_text().replace(str(folder), ".."))
+        after, written = sha256((run / name).read_bytes()).hexdigest(), run / "written.json"
+        written.write_text(written.read_text().replace(before, after))
 
 
 if __name__ == "__main__":

@@ -63,9 +63,9 @@ def test_a_text_grammar_keeps_its_note_of_long_range_rules(stored):
     assert (rule.target, rule.features["Count"]) == (("猫",), 2)
 
 
-@pytest.mark.parametrize("name", ["lm", "lm.arpa"])
+@pytest.mark.parametrize("name", ["run/exports/adj/lm", "**/lm.arpa"])
 def test_a_language_model_gives_the_same_scores(stored, name):
-    (path,) = stored.glob(f"run/stages/*/{name}")
+    (path,) = stored.glob(name)
     lm = ha.load_lm(path)
     assert lm.order == 3
     assert lm.score("犬 が 魚 を 食べる") == pytest.approx(-1.546511)
@@ -93,11 +93,12 @@ def test_a_scheme_marks_the_adjuncts_that_it_names(stored):
     assert [(span.start, span.end) for span in spans if span.is_adjunct] == [(0, 1)]
 
 
-def test_a_tuning_history_holds_the_weights_beside_it(stored):
+def test_a_tuning_history_holds_the_weights_beside_it(stored, request):
     folder = stored / "run/systems/adj"
     result = TuningResult.from_dict(json.loads((folder / "tuning.1.json").read_bytes()))
-    by_mira = json.loads((folder / "tuning.1.json").read_bytes())["version"] == 1
-    assert [each.new_candidates for each in result.history] == ([10, 0] if by_mira else [1, 1])
+    candidates = {"0.1.0": [10, 0], "0.2.0": [1, 1], "0.3.0": [0, 85]}
+    release = request.node.callspec.params["stored"]
+    assert [each.new_candidates for each in result.history] == candidates[release]
     assert result.weights == read_weights(folder / "weights.1")
     assert (result.weights["LanguageModel"], len(result.weights)) == (2.75, 16)
 
@@ -152,6 +153,7 @@ def test_a_config_runs_again_in_its_run_folder(stored, config, monkeypatch):
     assert translations.read_bytes() == (stored / "test.ja").read_bytes()
 
 
+@pytest.mark.parametrize("stored", ["0.1.0", "0.2.0"], indirect=True)
 @pytest.mark.parametrize("folder", ["run", "run/exports/adj"])
 def test_a_weight_that_no_feature_had_is_still_passed_over(stored, folder):
     for name in ("exports/adj/weights", "systems/adj/weights.1"):

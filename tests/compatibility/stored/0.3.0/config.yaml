@@ -11,5 +11,5 @@ systems:
     lm: {order: 3}
     search: {pop_limit: 30}
     weights: {LanguageModel: 2.75}
-    tuning: {iterations: 1, nbest: 10}
+    tuning: {iterations: 1, fixed: [LanguageModel]}
     export: true

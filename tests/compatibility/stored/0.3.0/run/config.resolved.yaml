@@ -83,11 +83,12 @@ systems:
       beta: 1.0
       regularisation: 1.0
       iterations: 1
-      nbest: 10
+      nbest: 100
       patience: 5
       tolerance: 0.05
       seed: 0
-      fixed: []
+      fixed:
+      - LanguageModel
       parse_memory: 1073741824
       runs: 1
     report: true
