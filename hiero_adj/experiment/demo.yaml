@@ -11,7 +11,6 @@ evaluation: {metrics: [bleu, chrf]}
 defaults:
   lm: {order: 4}
   search: {max_span: 100, pop_limit: 50}  # one span limit, so that only the policies differ
-  tuning: {iterations: 3}
 
 systems:
   hiero: {policy: hiero}                # rules from phrases of at most ten words
