@@ -19,7 +19,7 @@ defaults:
   lm: {order: 4}
   # A narrow search and a short tuning, the same for all, so that the study takes under an hour.
   search: {max_span: 100, pop_limit: 40}
-  tuning: {runs: 3, iterations: 4}
+  tuning: {runs: 3}
 
 systems:
   hiero: {policy: hiero}

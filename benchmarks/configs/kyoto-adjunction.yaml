@@ -18,7 +18,7 @@ defaults:
   policy: adj
   lm: {order: 4}
   search: {pop_limit: 50}
-  tuning: {runs: 2, iterations: 4}
+  tuning: {runs: 2}
 
 systems:
   adj: {}

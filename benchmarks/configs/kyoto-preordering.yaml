@@ -19,7 +19,7 @@ defaults:
   policy: phrase
   search: {distortion_limit: 6}
   lm: {order: 4}
-  tuning: {runs: 3, iterations: 5, pop_limit: 50}
+  tuning: {runs: 3, pop_limit: 50}
 
 systems:
   baseline: {}

@@ -13,12 +13,11 @@ defaults:
   preset: strong
   search: {pop_limit: 50}
   mbr: false
-  # Every system gets two more iterations from the weights of one pilot.
+  # Every system starts from the weights of one pilot.
   weights_from: pilot
-  tuning: {iterations: 2}
 
 systems:
-  pilot: {tuning: {iterations: 4}, report: false}
+  pilot: {report: false}
   strong: {}
   with-mbr: {mbr: true, weights_from: strong, tuning: {runs: 0}}
   no-class-lm: {class_lm: false}

@@ -15,7 +15,7 @@ evaluation: {metrics: [bleu, ribes], min_lengths: [30], trials: 1000}
 defaults:
   lm: {order: 4}
   search: {max_span: 100, pop_limit: 30}
-  tuning: {runs: 3, iterations: 4}
+  tuning: {runs: 3}
 
 systems:
   hiero: {policy: hiero}

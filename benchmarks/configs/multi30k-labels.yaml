@@ -21,7 +21,7 @@ defaults:
   extraction: {touching_target_gaps: false}  # the paper's section 5.1.3
   lm: {order: 4}
   search: {pop_limit: 50}
-  tuning: {runs: 3, iterations: 5}
+  tuning: {runs: 3}
 
 systems:
   Hiero: {}

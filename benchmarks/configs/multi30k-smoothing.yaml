@@ -17,7 +17,7 @@ defaults:
   policy: phrase
   search: {distortion_limit: 6, pop_limit: 50}
   lm: {order: 4}
-  tuning: {runs: 3, iterations: 5}
+  tuning: {runs: 3}
 
 systems:
   baseline: {}

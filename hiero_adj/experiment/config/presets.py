@@ -47,7 +47,6 @@ def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
         "dependent_order": trees,
         "mbr": True,
         "weights": dict(_START),
-        "tuning": {"iterations": 4},
     }
 
 
