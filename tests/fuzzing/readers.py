@@ -121,7 +121,8 @@ def use_lm(path):
     model = load_lm(path, cache=False)
     for sentence in ("黒い 犬 が 猫 を 見る", "w0 w1 w2 w3 w0 w1 w1 w4 w5 w2 w0"):
         assert math.isfinite(model.score(sentence))
-    decode(lm=model)
+    # A first model of another language would be refused before it is queried.
+    decode(lm=[sound_models()[1], model], weights={**DEFAULT_WEIGHTS, "LanguageModel2": 1.0})
 
 
 def damaged_binary_lm(rng, data):
