@@ -10,8 +10,7 @@ evaluation: {diagnosis: false}
 
 systems:
   best: {preset: strong}
-  # For a small export: drop the rules and the longer n-grams of classes that were seen once.
+  # For a small export: drop unlikely rules that were seen once, and round the others' scores.
   compact:
     preset: strong
-    class_lm: {prune: [0, 0, 0, 1]}
-    extraction: {min_count: 2}
+    extraction: {lexical_threshold: 1e-6, round_scores: true}

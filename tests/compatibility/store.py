@@ -52,6 +52,7 @@ extends: config.yaml
 systems:
   adj:
     preset: strong
+    extraction: {round_scores: true}
     tuning: {runs: 0}
 """
 CLASSES = "猫 noun\n犬 noun\n魚 noun\n<unk> other\n"

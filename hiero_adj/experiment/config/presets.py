@@ -31,13 +31,7 @@ def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
     return {
         "policy": "adj" if adjuncts else "hiero",
         "guided": marks,
-        "extraction": {
-            "loose": True,
-            "whole_counts": True,
-            "singleton_threshold": 0.007,
-            "lexical_threshold": 1e-6,
-            "round_scores": True,
-        },
+        "extraction": {"loose": True, "whole_counts": True, "singleton_threshold": 0.007},
         "search": {"max_span": 100, "pop_limit": 150},
         "lm": {"order": 5},
         "class_lm": True,
