@@ -180,7 +180,6 @@ def test_a_configs_weight_that_no_feature_has_is_refused_before_any_work(study):
 def test_the_step_commands_alone_build_the_system_that_run_does(run, command):
     corpus = "--source train.en --target train.ja --align train.align --parse train.en.conllu"
     limits = "--loose --whole-counts --singleton-threshold 0.007"
-    limits += " --lexical-threshold 1e-6 --round-scores"
     command(f"extract {corpus} --policy adj {limits} -o grammar")
     command("lm --text train.ja --order 5 -o lm")
     command("train class_lm --target train.ja -o class_lm")
