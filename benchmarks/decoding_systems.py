@@ -11,8 +11,7 @@ from pathlib import Path
 from decoding_jobs import LEARNT, STRONG_MBR, STRONG_SEARCH
 from measure import head, measure_in
 
-from hiero_adj.system import System
-from hiero_adj.system.record import FeatureSpec, Syntax
+from hiero_adj.system.record import FeatureSpec, Syntax, System
 from hiero_adj.system.storing import write_system
 
 # The corpus, its target language, training pairs, and the set and number of lines to translate.

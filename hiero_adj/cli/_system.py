@@ -23,8 +23,8 @@ from hiero_adj.support.errors import SettingsError, did_you_mean
 from hiero_adj.syntax import mark_spans, read_spans
 from hiero_adj.syntax.reading import read_parse
 from hiero_adj.syntax.scheme import Scheme
-from hiero_adj.system import FeatureSpec, Syntax, System
 from hiero_adj.system.reading import Guide, preordered
+from hiero_adj.system.record import FeatureSpec, Syntax, System
 
 _WITH_OWN_OPTION = "lm", "crossing", "features"
 _MODELS = {key: kind.roles for key, kind in FEATURE_KINDS.items() if key not in _WITH_OWN_OPTION}

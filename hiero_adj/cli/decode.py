@@ -33,7 +33,7 @@ from hiero_adj.decoding.remote import nbest_on, shared_path
 from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import display_name
-from hiero_adj.system import System
+from hiero_adj.system.record import System
 
 logger = logging.getLogger(__name__)
 

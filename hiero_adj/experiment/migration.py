@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from hiero_adj._version import __version__
 from hiero_adj.experiment.config.documents import Document, fault_at, stored_key
+from hiero_adj.experiment.engine.stage import CACHE_VERSION
 from hiero_adj.support.errors import HieroAdjError, InputError
 from hiero_adj.tuning import TuningResult
 
@@ -71,19 +71,19 @@ def old_defaults(run: Mapping[str, Any], document: Document) -> dict[str, Any]:
     return overrides
 
 
-def old_links(run: Mapping[str, Any], folder: Path) -> Path | None:
-    """The links that an earlier release made for the run in ``folder``. We would make others."""
+def old_links(run: Mapping[str, Any], cache: Path) -> Path | None:
+    """The links that an earlier release made for the run, in its ``cache``. Ours would differ."""
     made = [stage for stage in run.get("stages", ()) if stage.get("title") == "align train"]
     if planned_alike(run) or not made:
         return None
-    links = Path(run.get("cache") or folder / "stages", Path(made[0]["folder"]).name, "links")
+    links = cache / Path(made[0]["folder"]).name / "links"
     if not links.is_file():
         raise InputError(
             "the run's systems were tuned with these links of an earlier aligner, which have gone",
             path=links,
             remedy="Put them back, or run the experiment again.",
         )
-    return links.absolute()
+    return links
 
 
 def unrecorded_files(run: Mapping[str, Any]) -> list[str]:
@@ -93,8 +93,7 @@ def unrecorded_files(run: Mapping[str, Any]) -> list[str]:
 
 def planned_alike(run: Mapping[str, Any]) -> bool:
     """Whether this release plans a config as the run's did, so that fingerprints compare."""
-    release = run.get("versions", {}).get("hiero-adj")
-    return (int(run["version"]), release) == (RUN_VERSION, __version__)
+    return run.get("cache_version") == CACHE_VERSION
 
 
 def best_weights(folder: Path, objective: str) -> str:
@@ -110,6 +109,11 @@ def best_weights(folder: Path, objective: str) -> str:
 
     endings = (path.suffix[1:] for path in folder.glob("weights.*"))
     return f"weights.{max(sorted(map(int, filter(str.isdigit, endings))), key=score, default=1)}"
+
+
+def has_whole_texts(run: Mapping[str, Any]) -> bool:
+    """In version 1, a language model's own text kept the held-out references."""
+    return int(run["version"]) == 1
 
 
 def has_spare_weights(run: Mapping[str, Any]) -> bool:

@@ -6,31 +6,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hiero_adj.experiment.config.schema import Config
-from hiero_adj.experiment.engine.stage import Output
-from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.planning.systems import SystemPlan
-from hiero_adj.experiment.stages.smoothing import Interpolate
+from hiero_adj.experiment.planning.runs import Trial
 from hiero_adj.extraction.settings import MAX_LENGTH
 from hiero_adj.report.settings import Setting
 
 _WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
 
 
-def resolved_config(config: Config, plans: Sequence[SystemPlan]) -> Config:
+def resolved_config(config: Config, plans: Sequence[Trial]) -> Config:
     """The config with every extraction limit of these systems written out."""
     systems = {
-        plan.name: plan.settings.model_copy(update={"extraction": plan.training.extraction})
+        plan.name: plan.settings.model_copy(update={"extraction": plan.extraction})
         for plan in plans
     }
     return config.model_copy(update={"systems": config.systems | systems})
 
 
-def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
+def settings_in_force(plan: Trial) -> dict[str, Setting]:
     """By dotted key. Sections that the system does not use are left out."""
     system = plan.settings
     stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
     settings = {key: Setting(value) for key, value in stated.items()}
-    settings |= {key: each for key, each in _filled(plan, store).items() if stated[key] is None}
+    settings |= {key: each for key, each in _filled(plan).items() if stated[key] is None}
     unused = [key for key in ("scheme", "target_scheme") if settings[key].value is None]
     unused += ["extraction."] * (system.grammar is not None)
     unused += ["tuning."] * (not system.tuning.runs)
@@ -41,18 +38,16 @@ def settings_in_force(plan: SystemPlan, store: Store) -> dict[str, Setting]:
     }
 
 
-def _filled(plan: SystemPlan, store: Store) -> dict[str, Setting]:
+def _filled(plan: Trial) -> dict[str, Setting]:
     """What stands in for each key that a config may leave open."""
-    system, grammar = plan.settings, plan.grammar
+    system = plan.settings
     translation = next(iter(plan.runs[0].translations.values()))
-    implied = {f"extraction.{key}": value for key, value in vars(plan.training.extraction).items()}
+    implied = {f"extraction.{key}": value for key, value in vars(plan.extraction).items()}
     if implied["extraction.max_target_length"] == MAX_LENGTH:
         implied["extraction.max_target_length"] = "no limit"
-    implied["search.max_span"] = store[translation].summary["max_span"]
+    implied["search.max_span"] = translation.summary["max_span"]
     start = "inherited" if system.weights_from else "flat" if plan.starts_flat else "built-in"
-    if isinstance(grammar, Interpolate) and isinstance(grammar.original, Output):
-        grammar = grammar.original.stage
-    extracted = store[grammar]
+    extracted = plan.tables[0].stage if system.smoothing else plan.grammar
     # These differ only where the configs plainly do, so they call for no warning.
     plain = {key: extracted.summary.get(key) for key in ("scheme", "target_scheme")}
     plain["tuning.pop_limit"] = system.search.pop_limit

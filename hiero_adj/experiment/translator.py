@@ -15,8 +15,8 @@ from hiero_adj.preparation.tokenising import AS_IT_IS, Tokeniser
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.system import TextHandling
 from hiero_adj.system.reading import Guide
+from hiero_adj.system.record import TextHandling
 from hiero_adj.system.translating import TextSteps, TextTranslator
 
 logger = logging.getLogger(__name__)

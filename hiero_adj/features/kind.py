@@ -72,12 +72,10 @@ class FeatureKind(ABC):
 class TrainedKind(FeatureKind):
     """A kind whose files are learnt from a corpus.
 
-    Raise ``version`` whenever the same settings and data come to give another model. It is
-    ``filtered`` if it heeds `Training.filter`.
+    It is ``filtered`` if it heeds `Training.filter`.
     """
 
     roles: tuple[str, ...] = ("model",)
-    version = 1
     filtered = False
 
     @abstractmethod

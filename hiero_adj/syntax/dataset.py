@@ -79,8 +79,6 @@ class Dataset(Settings):
     skip_faulty: bool = setting(
         False, "skip and count sentences with faulty links, trees or spans, rather than stop"
     )
-    utf8: tuple[str, ...] = ()
-    """The fields whose files we wrote ourselves, to which ``encoding`` does not apply."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -100,7 +98,8 @@ class Dataset(Settings):
         return Faults() if self.skip_faulty else None
 
     def encoding_of(self, name: str) -> str | None:
-        return None if name in self.utf8 else self.encoding
+        """That of the file in this field."""
+        return self.encoding
 
     def text_paths(self) -> tuple[PathLike, PathLike | None]:
         """Source and target, or a bitext and None."""

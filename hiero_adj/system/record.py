@@ -43,7 +43,7 @@ class FeatureSpec(Generic[F]):
     files: dict[str, F] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
 
-    def load(self: FeatureSpec[Path], progress: Progress = silent) -> Feature:
+    def load(self, progress: Progress = silent) -> Feature:
         files: dict[str, Any] = dict(self.files)
         if self.kind == "lm":  # here, to show progress: an ARPA file can take minutes
             files["model"] = load_lm(files["model"], progress=progress)
@@ -75,7 +75,7 @@ class Syntax(Generic[F]):
     model: str | None = None
 
     @property
-    def full_policy(self: Syntax[Path]) -> str | None:
+    def full_policy(self) -> str | None:
         """As `load_policy` takes it."""
         return f"{self.policy_file}:{self.policy}" if self.policy_file else self.policy
 

@@ -19,8 +19,8 @@ import pytest
 import hiero_adj as ha
 from hiero_adj import evaluation, extraction, features, syntax
 from hiero_adj.cli._main import _parser, main
+from hiero_adj.corpus.sample import write_sample
 from hiero_adj.evaluation.metrics import METRICS
-from hiero_adj.experiment.sample import write_sample
 
 RELEASES = sorted(Path(__file__).with_name("manual").iterdir())
 PAIRS = {"train": 30, "tune": 4, "test": 4}

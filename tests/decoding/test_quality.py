@@ -3,7 +3,7 @@
 import numpy as np
 
 import hiero_adj as ha
-from hiero_adj.experiment.sample import write_sample
+from hiero_adj.corpus.sample import write_sample
 
 
 def test_few_pops_come_close_to_the_best_scores(tmp_path):

@@ -3,8 +3,8 @@ import json
 import pytest
 import yaml
 
+from hiero_adj.corpus.sample import write_sample
 from hiero_adj.experiment import Experiment, load_config
-from hiero_adj.experiment.sample import write_sample
 from hiero_adj.report.report import Report
 
 

@@ -14,9 +14,9 @@ import pytest
 
 from hiero_adj import InputError
 from hiero_adj.experiment import Experiment, runner
-from hiero_adj.experiment.engine.locks import locked
-from hiero_adj.experiment.stages.models import Extract
+from hiero_adj.experiment.stages.models import Extraction
 from hiero_adj.extraction import Extractor
+from hiero_adj.support.files.locks import locked
 
 
 def command(study, out, *options):
@@ -206,7 +206,7 @@ def test_grammars_are_extracted_together_with_the_bytes_that_they_have_alone(
     with ThreadPoolExecutor(1) as executor:
         study.plan(out=tmp_path / "tasks", **options).run(executor=executor)
     assert calls[2:] == calls[:2]
-    monkeypatch.setattr(Extract, "goes_with", lambda stage, other: False)
+    monkeypatch.setattr(Extraction, "goes_with", lambda stage, other: False)
     study.run(out=tmp_path / "alone", **options)
     assert len(calls) == 8
     assert study.results() == study.results(tmp_path / "alone") == study.results(tmp_path / "tasks")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from hiero_adj.experiment import sample
+from hiero_adj.cli.demo import write_demo
+from hiero_adj.corpus import sample
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,7 @@ def test_the_api_pages_example_runs(demo):
 
 def test_the_demo_keeps_files_that_were_edited(tmp_path, monkeypatch):
     monkeypatch.setattr(sample, "SIZES", {"train": 2})
-    sample.write_demo(tmp_path)
+    write_demo(tmp_path)
     (tmp_path / "train.en").write_text("mine\n")
-    sample.write_demo(tmp_path)
+    write_demo(tmp_path)
     assert (tmp_path / "train.en").read_text() == "mine\n"

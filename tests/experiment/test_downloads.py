@@ -9,7 +9,7 @@ import pytest
 
 from hiero_adj import HieroAdjError, InputError
 from hiero_adj.experiment import Experiment
-from hiero_adj.experiment.engine.downloads import download
+from hiero_adj.support.files.downloads import download
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from hiero_adj import HieroAdjError, MissingExtraError
 from hiero_adj.decoding import Decoder
 from hiero_adj.experiment import Experiment
-from hiero_adj.experiment.stages.models import Extract
+from hiero_adj.experiment.engine.stage import Stage
 from hiero_adj.grammar import convert_grammar
 
 CLUSTERS = "format: hiero-adj label clusters\nversion: 1\nclusters: {K1: [A], K2: [Q]}\n"
@@ -71,6 +71,6 @@ def test_a_missing_tool_is_one_warning(study, monkeypatch, caplog):
     def require_tools(stage):
         raise MissingExtraError("this needs a package")
 
-    monkeypatch.setattr(Extract, "require_tools", require_tools)
+    monkeypatch.setattr(Stage, "require_tools", require_tools)
     assert study.plan().steps()
     assert caplog.text.count("cannot run here: this needs a package") == 1

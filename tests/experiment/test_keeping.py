@@ -9,6 +9,8 @@ import pytest
 from hiero_adj import InputError
 from hiero_adj.experiment import Experiment, Translator, load_config, opening
 from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.experiment.exporting import Export
+from hiero_adj.experiment.folder import RunFolder
 from hiero_adj.experiment.migration import RUN_VERSION
 from hiero_adj.experiment.settings import resolved_config
 
@@ -83,11 +85,11 @@ def test_a_resolved_config_gives_the_recipes_of_its_run(study, raw):
         study.base |= {"train": {"source": "train.en", "target": "train.ja"}}
         study.base |= {"tests": {"held": {"from_train": 5}}}
     planned = study.plan(systems=systems)
-    resolved = resolved_config(planned.config, planned._plans)
+    resolved = resolved_config(planned.config, planned._trials)
     write_config(resolved, study.out / "config.resolved.yaml")
     for name in systems:
-        again = opening._planned(study.out, name, {"version": RUN_VERSION})
-        assert again._exports[name].recipe == planned._exports[name].recipe
+        again = opening._planned(RunFolder(study.out), name, {"version": RUN_VERSION})
+        assert Export(again).recipe == planned._exports[name].recipe
 
 
 def test_an_export_follows_the_weights_in_the_run_folder(small):

@@ -3,25 +3,15 @@
 import os
 import threading
 import time
-from dataclasses import field
 
 import pytest
 
 from hiero_adj.experiment.engine import scheduling
-from hiero_adj.experiment.engine.stage import UNKEYED, Resources, Stage
+from hiero_adj.experiment.engine.stage import Resources
 from hiero_adj.experiment.engine.store import Store
 from hiero_adj.support.progress import silent
 
 GB = 1 << 30
-
-
-class Idle(Stage):
-    number: int
-    act: object = field(metadata=UNKEYED)
-
-    def run(self, work):
-        self.act(self.number, work)
-        return {"memory": work.memory}
 
 
 @pytest.fixture(autouse=True)
@@ -32,9 +22,13 @@ def eager(monkeypatch):
 
 
 def build(folder, act, count, resources):
-    stages, store = [Idle(title=str(n), number=n, act=act) for n in range(count)], Store(folder)
-    scheduling.build_here(stages, store, resources, silent)
-    return [store[stage] for stage in stages]
+    def idle(work, number):
+        act(number, work)
+        work.report(memory=work.memory)
+
+    stages = [Store(folder).add(str(number), idle, number) for number in range(count)]
+    scheduling.build_here(stages, resources, silent)
+    return stages
 
 
 def test_idle_cores_get_stages_which_share_the_memory(tmp_path):

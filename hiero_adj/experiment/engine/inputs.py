@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
-from hiero_adj.experiment.engine.downloads import cached_path, download
 from hiero_adj.support.errors import InputError, without_secrets
 from hiero_adj.support.files import scratch_folder, sha256_of, split_part
+from hiero_adj.support.files.downloads import cached_path, download
 from hiero_adj.support.programs import Program
 from hiero_adj.support.user_code import blaming
 
@@ -42,10 +42,18 @@ class Input:
         own = f"{self.sha256}#{self.part}" if self.part else self.sha256
         return " ".join([own, *(f"{name}={each.key}" for name, each in self.companions)])
 
-    def fetched(self) -> Path:
+    @classmethod
+    def of(cls, path: Path, part: str = "") -> Input:
+        state = _state(path)
+        return cls(path, sha256_of(path), state, part=part)
+
+    def __fspath__(self) -> str:
+        """A download waits until this is first asked for."""
         if self.url:
             download(self.url, self.sha256, self.path)
-        return Path(f"{self.path}#{self.part}") if self.part else self.path
+        return f"{self.path}#{self.part}" if self.part else str(self.path)
+
+    __str__ = __fspath__
 
     def require_unchanged(self) -> None:
         """A result must not be filed under the hash of bytes that it was not made from."""
@@ -55,6 +63,17 @@ class Input:
             )
         for _, each in self.companions:
             each.require_unchanged()
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A name in a Python file. As text, it is FILE.py:NAME."""
+
+    file: Input
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.name}"
 
 
 class Inputs:
@@ -70,15 +89,18 @@ class Inputs:
             self._found[name] = self._find(name)
         return self._found[name]
 
-    def code(self, name: str, what: str) -> Input:
-        """A Python file, which is run to learn all that it imports and reads."""
-        file = self(name)
-        if name not in self._run:
-            self._run.add(name)
+    def definition(self, text: str, what: str) -> Definition | None:
+        """That of FILE.py:NAME. The file is run, to learn all that it imports and reads."""
+        path, _, name = text.rpartition(":")
+        if not path.endswith(".py"):
+            return None
+        if path not in self._run:
+            self._run.add(path)
+            file = self(path)
             with blaming(file.path, what):
                 (program := Program(file.path)).run()
-            self._found[name] = _accompanied(file, program.files)
-        return self._found[name]
+            self._found[path] = _accompanied(file, program.files)
+        return Definition(self(path), name)
 
     def hashes(self, *, companions: bool = True) -> dict[str, str]:
         files = list(self._found.values())
@@ -105,7 +127,7 @@ class Inputs:
             )
         if stat.S_ISFIFO(path.stat().st_mode):
             path = self._spooled(path)
-        found = _hashed(path, part)
+        found = Input.of(path, part)
         if path.suffix == ".py":
             return _accompanied(found, Program(path).files)
         note = self._find_note(path)
@@ -119,13 +141,8 @@ class Inputs:
             return kept if kept.exists() else (folder / "copy").rename(kept)
 
 
-def _hashed(path: Path, part: str = "") -> Input:
-    state = _state(path)
-    return Input(path, sha256_of(path), state, part=part)
-
-
 def _accompanied(file: Input, companions: dict[str, Path]) -> Input:
-    found = ((name, _hashed(path)) for name, path in sorted(companions.items()))
+    found = ((name, Input.of(path)) for name, path in sorted(companions.items()))
     return replace(file, companions=tuple(found))
 
 

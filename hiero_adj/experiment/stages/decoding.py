@@ -1,37 +1,40 @@
-"""Stages that use a system: translating and scoring."""
+"""Stages that use a system: to translate, to write text, and to show why it scores as it does."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 import numpy as np
 
-from hiero_adj.corpus import read_links, read_text
+from hiero_adj.augmentation import count_changes, used_origins
+from hiero_adj.corpus import read_links
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, Translation, guide
 from hiero_adj.decoding.long_lines import oracle_beam
 from hiero_adj.decoding.parsing import each_line
-from hiero_adj.evaluation import Metric, measure
-from hiero_adj.evaluation.metrics import by_sentence, load_metrics
-from hiero_adj.evaluation.references import numbered, warn_of_blanks
-from hiero_adj.evaluation.standard import UNSPACED_LANGUAGES
-from hiero_adj.evaluation.word_order import WordOrder
-from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import Corpus, LinkList, link_line
-from hiero_adj.experiment.stages.metrics import PlannedMetric, RawSet, loaded, reads_final_text
+from hiero_adj.decoding.rule_uses import rule_shares
+from hiero_adj.evaluation import measure
+from hiero_adj.evaluation.metrics import by_sentence
+from hiero_adj.experiment.engine.stage import File, Work
+from hiero_adj.experiment.stages.corpora import Corpus, lines_in
+from hiero_adj.experiment.stages.preparation import text_handling
+from hiero_adj.grammar import load_grammar
 from hiero_adj.preparation import Tokeniser
-from hiero_adj.support.files import write_lines
+from hiero_adj.preparation.passages import Passage
 from hiero_adj.syntax import read_spans
-from hiero_adj.system import System
+from hiero_adj.syntax.trees import Trees
+from hiero_adj.system.reading import Guide
+from hiero_adj.system.record import System
+from hiero_adj.system.translating import TextSteps, TextTranslator
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Source:
     """What the decoder reads: a text, with its marked ``spans`` and ``trees`` if they are of use.
 
@@ -40,152 +43,158 @@ class Source:
 
     text: File
     spans: File | None = None
-    trees: Corpus | None = None
+    trees: File | None = None
     permutations: File | None = None
 
-    def read(self, work: Work, system: System[Path]) -> Sequence[Any]:
-        lines, syntax = work.lines(self.text), system.syntax
+    def read(self, system: System[File]) -> Sequence[Any]:
+        lines, syntax = lines_in(self.text), system.syntax
         if self.spans is None:
             return lines
-        spans = read_spans(work.path(self.spans))
-        trees = self.trees.trees(work) if self.trees else None
+        spans = read_spans(self.spans)
+        trees = Trees.from_sentences(map(json.loads, lines_in(self.trees))) if self.trees else None
         return guide(lines, spans, syntax.full_policy, trees=trees, bars=syntax.guided)
 
-    def in_original_order(self, work: Work, links: list[LinkList]) -> list[LinkList]:
-        if self.permutations is None:
-            return links
-        orders = map(tokens, work.lines(self.permutations))
-        return [
-            sorted((int(order[source]), target) for source, target in pairs)
-            for order, pairs in zip(orders, links, strict=True)
-        ]
 
+def translate(
+    work: Work,
+    system: System[File],
+    source: Source,
+    *,
+    with_links: bool,
+    references: list[File] | None,
+    characters: Tokeniser | None,
+) -> None:
+    """Writes the ``translations``, and where tokens are ``characters`` the same ``joined``.
 
-class Translate(Stage):
-    """With ``references``, it also writes the best ``derivations`` and the forests' ``oracles``."""
-
-    system: System[File]
-    source: Source
-    with_links: bool = False
-    references: list[File] | None = None
-    characters: Tokeniser | None = None
-
-    @property
-    def output(self) -> File:
-        """The translations for people to read: tokens that are ``characters`` are joined."""
-        return self / ("joined" if self.characters else "translations")
-
-    def run(self, work: Work) -> Summary:
-        system = self.system.with_files(work.path)
-        decoder = system.decoder()
-        texts, links, total = [], [], 0.0
-        with closing(self._translations(work, system, decoder)) as translations:
-            for translation in translations:
-                texts.append(translation.text)
-                total += translation.score
-                if self.with_links:
-                    links.append(list(translation.links))
-        write_lines(texts, work.folder / "translations")
-        if self.characters:
-            write_lines(map(self.characters.detokenise, texts), work.folder / "joined")
-        if self.with_links:
-            write_lines(
-                map(link_line, self.source.in_original_order(work, links)), work.folder / "links"
-            )
-        return {"max_span": decoder.max_span, "mean_score": total / len(texts)}
-
-    def _translations(
-        self, work: Work, system: System[Path], decoder: Decoder
-    ) -> Generator[Translation, None, None]:
-        lines, mbr = self.source.read(work, system), system.mbr
-        if self.references is None:
-            yield from system.translations(
-                decoder, lines, derivations=self.with_links, **work.running
-            )
-            return
-
-        def search(sentence: tuple[Any, ...], stop: Event) -> tuple[Translation, str]:
-            forest = decoder._forest(sentence[0], stop)
-            found = forest.nbest(mbr or 1, distinct=mbr > 1, derivations=True)
-            oracle = forest.oracle(sentence[1], beam=oracle_beam(forest.source))
-            return (found.mbr() if mbr else found)[0], oracle.text
-
-        references = by_sentence([work.lines(file) for file in self.references])
-        sentences = list(zip(lines, references, strict=True))
-        oracles, trees = [], []
-        with closing(each_line(search, sentences, work.jobs, "decoding", work.progress)) as found:
-            for best, oracle in found:
-                oracles.append(oracle)
-                trees.append(json.dumps([piece.to_dict() for piece in best.derivation]))
-                yield best
-        write_lines(oracles, work.folder / "oracles")
-        write_lines(trees, work.folder / "derivations.zst")
-
-
-@dataclass(frozen=True, kw_only=True)
-class LinkedSource:
-    """A source text with its links to the translations and to the first reference."""
-
-    source: File
-    to_translations: File
-    to_reference: File
-
-    def read(self, work: Work) -> WordOrder:
-        return WordOrder(
-            read_text(work.path(self.source)).lengths.tolist(),
-            list(read_links(work.path(self.to_translations))),
-            list(read_links(work.path(self.to_reference))),
-        )
-
-
-class Score(Stage):
-    """Statistics for each sentence, from which the report draws scores and significance.
-
-    Tokens that are ``characters`` are joined into words for every metric but BLEU; in a language
-    without spaces, no metric of words joins them. If the set is ``raw``, the metrics that need no
-    tokens compare the ``final`` text with its references.
+    With ``references``, it also writes the best ``derivations`` and the forests' ``oracles``.
     """
+    decoder, lines = system.with_files(Path).decoder(), source.read(system)
+    if references is None:
+        found = system.translations(decoder, lines, derivations=with_links, **work.running)
+    else:
+        found = _with_oracles(work, decoder, _with_references(lines, references), system.mbr)
+    texts, links, total = [], [], 0.0
+    with closing(found):
+        for best in found:
+            texts.append(best.text)
+            links.append(best.links if with_links else [])
+            total += best.score
+    work.write("translations", texts)
+    if characters:
+        work.write("joined", map(characters.detokenise, texts))
+    if with_links:
+        for at, order in enumerate(lines_in(source.permutations) if source.permutations else ()):
+            places = list(map(int, tokens(order)))
+            links[at] = sorted((places[i], j) for i, j in links[at])
+        work.write("links", (" ".join(f"{i}-{j}" for i, j in pairs) for pairs in links))
+    work.report(max_span=decoder.max_span, mean_score=total / len(texts))
 
-    translations: File
-    references: list[File]
-    metrics: list[PlannedMetric]
-    source: File | None = None
-    links: LinkedSource | None = None
-    raw: RawSet | None = None
-    final: File | None = None
-    characters: Tokeniser | None = None
 
-    def run(self, work: Work) -> Summary:
-        translations, *references = (
-            work.lines(file) for file in (self.translations, *self.references)
-        )
-        warn_of_blanks(numbered(references))
+def _with_oracles(
+    work: Work, decoder: Decoder, sentences: list[tuple[Any, list[str]]], mbr: int
+) -> Generator[Translation, None, None]:
+    def search(sentence: tuple[Any, list[str]], stop: Event) -> tuple[Translation, str]:
+        forest = decoder._forest(sentence[0], stop)
+        found = forest.nbest(mbr or 1, distinct=mbr > 1, derivations=True)
+        oracle = forest.oracle(sentence[1], beam=oracle_beam(forest.source))
+        return (found.mbr() if mbr else found)[0], oracle.text
 
-        def joined(lines: list[str]) -> list[str]:
-            return list(map(self.characters.detokenise, lines)) if self.characters else lines
+    oracles, trees = [], []
+    with closing(each_line(search, sentences, work.jobs, "decoding", work.progress)) as found:
+        for best, oracle in found:
+            oracles.append(oracle)
+            trees.append(json.dumps([piece.to_dict() for piece in best.derivation]))
+            yield best
+    work.write("oracles", oracles)
+    work.write("derivations.zst", trees)
 
-        order = self.links.read(work) if self.links else None
-        on_text = [each for each in self.metrics if self.raw and reads_final_text(each)]
-        statistics: dict[str, Any] = measure(
-            joined(translations),
-            list(map(joined, references)),
-            metrics=loaded([each for each in self.metrics if each not in on_text]),
-            sources=joined(work.lines(self.source)) if self.source else None,
-            order=order,
-            as_is=bool(self.characters or self.raw),  # both sides are in our own tokens
-        )
-        if self.characters:
-            unspaced = self.characters.language in UNSPACED_LANGUAGES
-            chosen = load_metrics(loaded(self.metrics)) if unspaced else []
-            of_words = [each for each in chosen if each.compares == "words"]
-            statistics |= measure(translations, references, metrics=of_words, order=order)
-        if self.raw and self.final:
-            untouched = list(map(work.lines, self.raw.references))
-            for each in loaded(on_text) + self.raw.metrics():
-                metric = Metric(each, untouched, sources=work.lines(self.raw.source))
-                statistics[metric.name] = metric.statistics(work.lines(self.final))
-        np.savez(work.folder / "statistics.npz", **statistics)
-        return {"bleu": Metric("bleu", references).from_totals(statistics["BLEU"].sum(0)).score}
 
-    def outcome(self, summary: Summary) -> str:
-        return f"BLEU {summary['bleu']:.2f}"
+def finish(
+    work: Work,
+    source: File,
+    translations: File,
+    links: File,
+    writing: File,
+    *,
+    is_raw: bool,
+    system: System[File] | None,
+    marks: Corpus | None,
+) -> None:
+    """Writes the ``translations`` of ``source`` as the ``final`` text that `Translator` would give.
+
+    A raw line with markup or addresses is not decoded as plain tokens, so ``system`` translates it
+    again. Without a system, all is taken as words. The system only names its scheme and parser, so
+    the set's ``marks`` stand for their contents in the key.
+    """
+    text, sources = text_handling(writing), lines_in(source)
+    steps = TextSteps(text if system else replace(text, protect=False, most_words=0))
+    final, rows = {}, zip(sources, lines_in(translations), read_links(links), strict=True)
+    for at, (line, translation, pairs) in enumerate(rows):
+        if not is_raw:
+            passage = Passage(text.source.unescaped(tokens(line)))
+            final[at] = steps.writer.write(passage, tokens(translation), pairs)
+        elif (task := steps.tasks(line)[0]).is_plain:
+            final[at] = steps.writer.write(task.passage, tokens(translation), pairs)
+    if system and (again := [at for at in range(len(sources)) if at not in final]):
+        loaded = system.with_files(Path)
+        translator = TextTranslator(loaded, loaded.decoder(), steps, Guide(loaded, trust_code=True))
+        found = translator.translate_all((sources[at] for at in again), **work.running)
+        final.update(zip(again, found, strict=True))
+    work.write("final", (final.get(at, "") for at in range(len(sources))))
+
+
+def force(work: Work, system: System[File], source: Source, references: list[File]) -> None:
+    """Writes for each sentence whether a reference is ``derived``: 1, 0, or nan if unknown."""
+    forcer = system.with_files(Path).forcer()
+    pairs = _with_references(source.read(system), references)
+    found = each_line(forcer.derives, pairs, work.jobs, "forced decoding", work.progress)
+    with closing(found):
+        derived = np.array(list(found), np.float64)
+    work.write("derived", (f"{each:g}" for each in derived))
+    work.report(f"{np.nansum(derived) / max(1, np.isfinite(derived).sum()):.1%} derived")
+
+
+def diagnose(
+    work: Work,
+    derived: File,
+    oracles: File,
+    derivations: File,
+    references: list[File],
+    spans: File | None,
+    baseline_grammars: list[File],
+) -> None:
+    """Gathers the measures that `report.Run` takes as its ``diagnosis``."""
+    reached = np.array(lines_in(derived), np.float64)
+    oracle = measure(lines_in(oracles), list(map(lines_in, references)), metrics=[], as_is=True)
+    found: dict[str, Any] = {
+        "derivable": np.column_stack([np.nan_to_num(reached), np.isfinite(reached)]),
+        "oracle_bleu": oracle["BLEU"],
+    }
+    trees, marks = map(json.loads, lines_in(derivations)), read_spans(spans) if spans else None
+    found |= rule_shares(trees, marks, list(map(load_grammar, baseline_grammars)))
+    np.savez(work.folder / "diagnosis.npz", **found)
+
+
+def trace_smoothing(
+    work: Work,
+    smoothed: tuple[System[File], Source],
+    baseline: tuple[System[File], Source] | None,
+    tables: list[File],
+    references: list[File],
+) -> None:
+    """Counts which of the two ``tables`` the rules that are used come from, and which outputs
+    change (Tables 8 and 9 of Arnoult and Sima'an 2012)."""
+
+    def translations(system: System[File], source: Source) -> list[Translation]:
+        decoder = system.with_files(Path).decoder()
+        return list(decoder.translate_all(source.read(system), derivations=True, **work.running))
+
+    ours = translations(*smoothed)
+    work.report(rules_used=asdict(used_origins(ours, *map(load_grammar, tables))))
+    if baseline:
+        changes = count_changes(translations(*baseline), ours, list(map(lines_in, references)))
+        work.summary["changes"] = asdict(changes)
+
+
+def _with_references(lines: Sequence[Any], references: list[File]) -> list[tuple[Any, list[str]]]:
+    return list(zip(lines, by_sentence(list(map(lines_in, references))), strict=True))

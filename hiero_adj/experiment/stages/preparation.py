@@ -1,195 +1,166 @@
-"""Stages that make tokens, trees and links from raw text."""
+"""Stages that make tokens, trees and links from raw text, and learn how it is written."""
 
 from __future__ import annotations
 
+import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from hiero_adj.corpus import Faults, Text
+from hiero_adj.alignment import aligning
+from hiero_adj.corpus import Faults, Text, spilling
 from hiero_adj.corpus.formats import TextFile, text_lines
-from hiero_adj.corpus.formats.reading import Role
-from hiero_adj.experiment.engine.inputs import Input
-from hiero_adj.experiment.engine.stage import File, Output, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import Corpus, Lines
-from hiero_adj.preparation import Tokeniser, parse_text, tokenise_corpus, tokenise_file
+from hiero_adj.experiment.engine.stage import File, Work
+from hiero_adj.experiment.stages.corpora import Corpus, lines_in, places_in
+from hiero_adj.preparation import Tokeniser, learning, parse_text, tokenise_corpus, tokenise_file
 from hiero_adj.preparation.casing import learn_case
-from hiero_adj.preparation.learning import learn_tokenisers, read_tokenisers, write_tokenisers
 from hiero_adj.preparation.parsing import find_parser, parser_versions
 from hiero_adj.preparation.tokenising import AS_IT_IS, BOUNDARY
-from hiero_adj.support.files import write_lines
 from hiero_adj.support.files.reading import lines_of
-from hiero_adj.system import TextHandling
+from hiero_adj.syntax.dataset import SIDES, Side
+from hiero_adj.system.record import TextHandling
+from hiero_adj.system.translating import TextSteps
+
+TOKENISERS = "tokenisers.json"
 
 
-@dataclass(frozen=True, kw_only=True)
-class LearntText:
-    """The files in which stages leave what the training text teaches of reading and writing."""
-
-    tokenisers: Output
-    case_model: Output | None = None
-    most_words: Output | None = None
-
-    def stages(self) -> list[Stage]:
-        return [file.stage for file in (self.tokenisers, self.case_model, self.most_words) if file]
-
-    def read(self, path: Callable[[File], Path]) -> TextHandling[Path]:
-        source, target = read_tokenisers(path(self.tokenisers))
-        return TextHandling(
-            source=source,
-            target=target,
-            case_model=path(self.case_model) if self.case_model else None,
-            most_words=int(path(self.most_words).read_text()) if self.most_words else 0,
-        )
+def learn_tokenisers(
+    work: Work, raw: Corpus, tokenisers: tuple[Tokeniser, Tokeniser], tokenised: bool
+) -> None:
+    pairs = zip(_raw_lines(raw, "source"), _raw_lines(raw, "target"), strict=False)
+    pairs_in_use = islice(pairs, raw.skip, raw.head and raw.skip + raw.head)
+    learnt = learning.learn_tokenisers(*tokenisers, pairs_in_use, tokenised=tokenised)
+    learning.write_tokenisers(learnt, work.folder / TOKENISERS)
+    work.report(versions=learnt[0].versions("source") | learnt[1].versions("target"))
 
 
-def raw_lines(work: Work, file: File, role: Role, encoding: str | None) -> Iterator[str]:
-    """A text's lines as they were given. Its faults are reported where it is tokenised."""
-    encoding = encoding if isinstance(file, Input) else None
-    return lines_of(TextFile(work.path(file), encoding=encoding, faults=Faults()).blocks(role))
+def tokenise_train(
+    work: Work,
+    raw: Corpus,
+    tokenisers: File | None,
+    max_length: int,
+    max_ratio: float,
+    languages: list[str] | None,
+) -> None:
+    """Tokenises the pairs that are in use, and filters them. Without tokenisers it only filters."""
+    source, target = learning.read_tokenisers(tokenisers) if tokenisers else (AS_IT_IS, AS_IT_IS)
+    files, encoding = raw.text_paths(), raw.encoding_of("source")
+    if raw.skip or raw.head:
+        for side in SIDES:
+            lines = text_lines(getattr(raw, side), encoding=encoding)
+            work.write(f"raw.{side}", islice(lines, raw.skip, raw.head and raw.skip + raw.head))
+        files, encoding = (work.folder / "raw.source", work.folder / "raw.target"), None
+    tokenise_corpus(
+        *files,
+        work.folder,
+        source_tokeniser=source,
+        target_tokeniser=target,
+        max_length=max_length,
+        max_ratio=max_ratio,
+        languages=languages,
+        encoding=encoding,
+        faults=raw.faults(),
+        **work.running,
+    )
 
 
-class LearnTokenisers(Stage):
-    source: File
-    target: File
-    lines: Lines
-    tokenisers: tuple[Tokeniser, Tokeniser]
-    tokenised: bool
-    encoding: str | None = None
-
-    def require_tools(self) -> None:
-        for tokeniser in () if self.tokenised else self.tokenisers:
-            tokeniser.load()
-
-    def run(self, work: Work) -> Summary:
-        source = raw_lines(work, self.source, "src", self.encoding)
-        target = raw_lines(work, self.target, "ref", self.encoding)
-        rows = self.lines.as_slice()
-        pairs = islice(zip(source, target, strict=False), rows.start, rows.stop)
-        learnt = learn_tokenisers(*self.tokenisers, pairs, tokenised=self.tokenised)
-        write_tokenisers(learnt, work.folder / "tokenisers.json")
-        return {"versions": learnt[0].versions("source") | learnt[1].versions("target")}
+def tokenise(work: Work, raw: Corpus, side: Side, tokenisers: File) -> None:
+    """Writes a ``text`` of which no line is dropped, and the same ``cased``."""
+    tokenise_file(
+        getattr(raw, side),
+        work.folder / "text",
+        learning.read_tokenisers(tokenisers)[side == "target"],
+        cased_output=work.folder / "cased",
+        encoding=raw.encoding_of(side),
+        **work.running,
+    )
 
 
-class TokeniseCorpus(Stage):
-    """Tokenises and filters the training pairs. Its lines are cut out first, to save the work.
-
-    Without ``tokenisers`` it only filters.
-    """
-
-    corpus: Corpus
-    tokenisers: File | None
-    max_length: int
-    max_ratio: float
-    languages: list[str] | None = None
-
-    def run(self, work: Work) -> Summary:
-        source = target = AS_IT_IS
-        if self.tokenisers:
-            source, target = read_tokenisers(work.path(self.tokenisers))
-        dataset = self.corpus.dataset(work)
-        raw: list[Any] = [dataset.source, dataset.target]
-        encoding = dataset.encoding_of("source")
-        if self.corpus.lines != Lines():
-            cut = [work.folder / "raw.source", work.folder / "raw.target"]
-            rows = self.corpus.lines.as_slice()
-            for whole, part in zip(raw, cut, strict=True):
-                lines = text_lines(whole, encoding=encoding)
-                write_lines(islice(lines, rows.start, rows.stop), part)
-            raw, encoding = cut, None
-        prepared = tokenise_corpus(
-            raw[0],
-            raw[1],
-            work.folder,
-            source_tokeniser=source,
-            target_tokeniser=target,
-            max_length=self.max_length,
-            max_ratio=self.max_ratio,
-            languages=self.languages,
-            encoding=encoding,
-            faults=dataset.faults(),
-            **work.running,
-        )
-        return {"kept": prepared.kept, "dropped": prepared.dropped}
-
-
-class Tokenise(Stage):
-    """Tokenises held-out text, of which no line is dropped."""
-
-    text: File
-    tokenisers: File
-    is_target: bool
-    encoding: str | None = None
-
-    def run(self, work: Work) -> Summary:
-        tokenise_file(
-            work.path(self.text),
-            work.folder / "text",
-            read_tokenisers(work.path(self.tokenisers))[self.is_target],
-            cased_output=work.folder / "cased",
-            encoding=self.encoding,
-            **work.running,
-        )
-        return {}
-
-
-class LearnCase(Stage):
-    """The target of ``corpus`` is tokenised, and has its capitals if it is ``as_written``."""
-
-    corpus: Corpus
-    tokeniser: Tokeniser
-    as_written: bool
-
-    def run(self, work: Work) -> Summary:
-        text, in_words = self.corpus.text(work, "target"), self.tokeniser.method != "characters"
-        if not in_words:
-            text = Text.from_sentences(map(self.tokeniser.detokenise, text.lines()))
-        language = self.tokeniser.language
-        model = learn_case(text, language, sentences=in_words, as_written=self.as_written)
-        model.save(work.folder / "model")
-        return {"words": len(model.forms)}
-
-
-class CountWords(Stage):
-    """For lines of characters: the most words that one has, if nearly all have one, or else 0."""
-
-    text: File
-    encoding: str | None = None
-
-    def run(self, work: Work) -> Summary:
-        lines = text_lines(work.path(self.text), encoding=self.encoding)
-        sizes = Counter(line.split(" ").count(BOUNDARY) - 1 for line in lines)
-        most = max(sizes) if sizes[1] >= 0.9 * sizes.total() else 0
-        write_lines([str(most)], work.folder / "most")
-        return {}
-
-
-class Parse(Stage):
+def parse(
+    work: Work, cased: Corpus, side: Side, language: str, model: str | None, pipeline: list[File]
+) -> None:
     """If the ``model`` is a folder, ``pipeline`` has its files, so that retraining it counts."""
+    model, text, encoding = (
+        find_parser(language, model),
+        getattr(cased, side),
+        cased.encoding_of(side),
+    )
+    trees = work.folder / "trees.conllu"
+    parse_text(text, trees, language=language, model=model, encoding=encoding, **work.running)
+    work.report(model, versions=parser_versions(model))
 
-    text: File
-    language: str
-    model: str | None = None
-    pipeline: list[File]
-    encoding: str | None = None
 
-    def require_tools(self) -> None:
-        find_parser(self.language, self.model)
-
-    def run(self, work: Work) -> Summary:
-        model = find_parser(self.language, self.model)
-        parse_text(
-            work.path(self.text),
-            work.folder / "trees.conllu",
-            language=self.language,
-            model=model,
-            encoding=self.encoding,
-            **work.running,
+def align(
+    work: Work, corpus: Corpus, settings: aligning.AlignmentSettings, characters: bool
+) -> None:
+    """Only the pairs that are trained on or held out get ``links``."""
+    source, target = (corpus.whole_text(work, side) for side in SIDES)
+    with spilling(work.memory, work.spill_folder):
+        only = corpus.in_use(len(source))
+        links = aligning.align(
+            source, target, settings, characters=characters, only=only, **work.running
         )
-        return {"model": model, "versions": parser_versions(model)}
+        aligning.write_links(links, work.folder / "links")
 
-    def outcome(self, summary: Summary) -> str:
-        return str(summary["model"])
+
+def copy_links(work: Work, links: File) -> None:
+    shutil.copyfile(links, work.folder / "links")
+
+
+def learn_writing(
+    work: Work, train: Corpus, tokenisers: File, target: Tokeniser, as_written: bool
+) -> None:
+    """Fills its folder for `text_handling`. The target has its capitals if it is ``as_written``."""
+    shutil.copyfile(tokenisers, work.folder / TOKENISERS)
+    in_words, most = target.method != "characters", 0
+    if target.lowercase:
+        text = train.cut(train.whole_text(work, "target"))
+        if not in_words:
+            text = Text.from_sentences(map(target.detokenise, text.lines()))
+        model = learn_case(text, target.language, sentences=in_words, as_written=as_written)
+        model.save(work.folder / "case.json")
+    if train.source:  # lines of characters: the most words that one has, if nearly all have one
+        sizes = Counter(line.split(" ").count(BOUNDARY) - 1 for line in _raw_lines(train, "source"))
+        most = max(sizes) if sizes[1] >= 0.9 * sizes.total() else 0
+    work.write("most_words", [most])
+
+
+def text_handling(writing: File) -> TextHandling[Path]:
+    source, target = learning.read_tokenisers(Path(writing, TOKENISERS))
+    return TextHandling(
+        source=source,
+        target=target,
+        case_model=Path(writing, "case.json") if target.lowercase else None,
+        most_words=int(Path(writing, "most_words").read_text()),
+    )
+
+
+def select_raw(
+    work: Work, raw: list[Corpus], numbers: File, kept: File | None, tokens: File, writing: File
+) -> None:
+    """Writes the untouched ``source`` and each ``reference.N`` of the lines with these ``numbers``.
+
+    ``raw`` has a corpus for each reference. For pairs from the training text, ``kept`` leads from
+    those numbers to the lines after ``skip``. The ``filter`` that is written has the source's
+    ``tokens``, and whatever else `finish` will have to decode.
+    """
+    places = places_in(numbers)
+    if kept:
+        places = raw[0].skip + places_in(kept)[places]
+    wanted = set(places.tolist())
+    texts = {"source": _raw_lines(raw[0], "source")}
+    texts |= {f"reference.{n}": _raw_lines(each, "target") for n, each in enumerate(raw, 1)}
+    for name, lines in texts.items():
+        found = {at: line for at, line in enumerate(lines) if at in wanted}
+        work.write(name, (found[at] for at in places))
+    steps = TextSteps(text_handling(writing))
+    tasks = (task for line in lines_in(work.folder / "source") for task in steps.tasks(line))
+    others = (line.text for task in tasks if not task.is_plain for line in task.lines())
+    work.write("filter", [*lines_in(tokens), *others])
+
+
+def _raw_lines(corpus: Corpus, side: Side) -> Iterator[str]:
+    """A text's lines as they were given. Its faults are reported where it is tokenised."""
+    file = TextFile(getattr(corpus, side), encoding=corpus.encoding_of(side), faults=Faults())
+    return lines_of(file.blocks("src" if side == "source" else "ref"))

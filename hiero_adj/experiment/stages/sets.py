@@ -1,210 +1,217 @@
-"""The stages that join a set's files, and pick out the held-out sentences."""
+"""The stages that join a set's files, pick out the held-out sentences, and count the data."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import chain
+import json
+from dataclasses import asdict, replace
 
 import numpy as np
 
-from hiero_adj.corpus import Faults
+from hiero_adj.alignment.aligning import write_links
+from hiero_adj.augmentation import DeletionSettings, adjunct_poor_set, augment_corpus
+from hiero_adj.corpus import Text, read_links, read_text
 from hiero_adj.corpus.bitext import text_pairs
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.holding_out import Draw, draw_pairs, warn_of_skewed_lengths
 from hiero_adj.corpus.in_step import read_documents, require_same_lines, require_same_order
 from hiero_adj.corpus.languages import require_right_way_round
+from hiero_adj.corpus.overlap import PairFinder, letters_of, word_counts
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.experiment.engine.stage import File, Stage, Summary, Work
-from hiero_adj.experiment.stages.corpora import Corpus, link_line, places_in
-from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import atomic_output, display_name, write_lines
-from hiero_adj.syntax import write_spans
+from hiero_adj.experiment.engine.stage import File, Work
+from hiero_adj.experiment.stages.corpora import Corpus, lines_in, places_in
+from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files import atomic_output, display_name, read_lines
+from hiero_adj.syntax import read_spans, write_spans
 from hiero_adj.syntax.dataset import SIDES
 
-_NO_LETTERS = re.compile(r"\W+")
 
-
-class Join(Stage):
+def join(work: Work, parts: list[list[File]], how: Corpus, languages: list[str] | None) -> None:
     """Writes one ``source`` and one ``target``, and the ``sizes`` of the parts in lines.
 
     Each of the ``parts`` is a bitext, or a source file and a target file. A faulty pair that is
-    skipped keeps its place, and is blank.
+    skipped keeps its place, and is blank. Test suites stay too, until `select`.
     """
-
-    parts: list[list[File]]
-    encoding: str | None = None
-    skip_faulty: bool = False
-    languages: list[str] | None = None
-
-    def run(self, work: Work) -> Summary:
-        sizes = []
-        with (
-            atomic_output(work.folder / "source") as source,
-            atomic_output(work.folder / "target") as target,
-        ):
-            for part in self.parts:
-                faults, size = Faults() if self.skip_faulty else None, 0
-                for pair in text_pairs(
-                    work.path(part[0]),
-                    work.path(part[1]) if part[1:] else None,
-                    encoding=self.encoding,
-                    faults=faults,
-                    languages=self.languages,
-                    suites=True,  # `Select` leaves them out
-                ):
-                    sound = faults is None or size not in faults.sentences
-                    source.write(f"{pair[0] * sound}\n".encode())
-                    target.write(f"{pair[1] * sound}\n".encode())
-                    size += 1
-                if faults is not None:
-                    faults.warn()
-                sizes.append(size)
-        write_lines(map(str, sizes), work.folder / "sizes")
-        return {"pairs": sum(sizes)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['pairs']:,} pairs"
+    sizes = []
+    with (
+        atomic_output(work.folder / "source") as source,
+        atomic_output(work.folder / "target") as target,
+    ):
+        for part in parts:
+            faults, size, second = how.faults(), 0, part[1] if part[1:] else None
+            for pair in text_pairs(
+                part[0],
+                second,
+                encoding=how.encoding,
+                faults=faults,
+                languages=languages,
+                suites=True,
+            ):
+                sound = faults is None or size not in faults.sentences
+                source.write(f"{pair[0] * sound}\n".encode())
+                target.write(f"{pair[1] * sound}\n".encode())
+                size += 1
+            if faults is not None:
+                faults.warn()
+            sizes.append(size)
+    work.write("sizes", sizes)
+    work.report(f"{sum(sizes):,} pairs")
 
 
-class HoldOut(Stage):
+def hold_out(work: Work, corpus: Corpus, draws: list[Draw]) -> None:
     """Writes the line numbers of each draw to ``numbers.N``, and those of all to ``all``."""
-
-    corpus: Corpus
-    draws: list[Draw]
-
-    def run(self, work: Work) -> Summary:
-        source, target = (self.corpus.whole(work, side) for side in SIDES)
-        drawn = list(draw_pairs(source, target, self.draws))
-        for number, chosen in enumerate(drawn, 1):
-            write_lines(map(str, chosen + 1), work.folder / f"numbers.{number}")
-        write_lines(map(str, np.sort(np.concatenate(drawn)) + 1), work.folder / "all")
-        return {"pairs": sum(map(len, drawn)), "of": len(source)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['pairs']:,} of {summary['of']:,} pairs"
+    source, target = (corpus.whole_text(work, side) for side in SIDES)
+    drawn = list(draw_pairs(source, target, draws))
+    for number, chosen in enumerate(drawn, 1):
+        work.write(f"numbers.{number}", chosen + 1)
+    work.write("all", np.sort(np.concatenate(drawn)) + 1)
+    work.report(f"{sum(map(len, drawn)):,} of {len(source):,} pairs")
 
 
-class Select(Stage):
-    """Checks a held-out set, and writes the sentences that are used, with their line numbers.
+def select(
+    work: Work,
+    corpus: Corpus,
+    targets: list[File],
+    *,
+    drawn: File | None,
+    marked_up: list[File],
+    documents: File | None,
+    languages: list[str] | None,
+    max_length: int | None,
+    for_tuning: bool,
+) -> None:
+    """Checks a held-out set, and writes the sentences that are used, with their line ``numbers``.
 
-    ``marked_up`` are the set's files as they were given, if they may be in WMT's XML or SGML.
+    Those are ``drawn`` by `hold_out`, or else what the corpus' own limits leave. ``marked_up`` are
+    the set's files as they were given, if they may be in WMT's XML or SGML.
     """
-
-    corpus: Corpus
-    references: list[File]
-    marked_up: list[File] | None = None
-    encoding: str | None = None
-    languages: list[str] | None = None
-    max_length: int | None = None
-    for_tuning: bool = False
-
-    def run(self, work: Work) -> Summary:
-        corpus, faults = self.corpus, self.corpus.options.faults()
-        source = corpus.whole(work, "source")
-        references = [replace(corpus, target=f).whole(work, "target") for f in self.references]
-        require_same_count(source, *references)
-        if self.languages:
-            pairs = zip(source[:1000].lines(), references[0].lines(), strict=False)
-            require_right_way_round(list(pairs), self.languages, self.title.removeprefix("read "))
-        chosen = corpus.lines.rest(work, source)
-        if given := list(map(work.path, self.marked_up or [])):
-            require_same_order(*given, encoding=self.encoding)
-            segments = TextFile(given[0], encoding=self.encoding).segments()
-            chosen = chosen[~np.isin(chosen, [at for at, s in enumerate(segments) if s.in_suite])]
-        if self.max_length is not None:
-            chosen = chosen[source.lengths[chosen] <= self.max_length]
-        chosen = chosen[: corpus.lines.head]
-        if not len(chosen):
-            raise InputError(
-                f"no sentence has at most {self.max_length} words"
-                if self.max_length
-                else "it has only test suites, which have no references",
-                path=source.path,
-                remedy="Raise max_length." if self.max_length else None,
-            )
-        if self.for_tuning and (corpus.lines.only is None or self.max_length):
-            warn_of_skewed_lengths(source, references[0], chosen)
-        write_lines(map(str, chosen + 1), work.folder / "numbers")
-        write_lines(source.take(chosen).lines(), work.folder / "source")
-        for number, reference in enumerate(references, 1):
-            write_lines(reference.take(chosen).lines(), work.folder / f"reference.{number}")
-        if corpus.links is not None:
-            links = corpus.linked(work, source, references[0], faults).links
-            write_lines(map(link_line, links.take(chosen)), work.folder / "links")
-        return {"sentences": len(chosen), "of": len(source)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['sentences']:,} of {summary['of']:,} sentences"
+    source = corpus.whole_text(work, "source")
+    references = [replace(corpus, target=each).whole_text(work, "target") for each in targets]
+    require_same_count(source, *references)
+    if languages and not drawn:
+        pairs = zip(source[:1000].lines(), references[0].lines(), strict=False)
+        require_right_way_round(list(pairs), languages, work.title.removeprefix("read "))
+    chosen = places_in(drawn) if drawn else corpus.candidates(len(source))
+    require_same_order(*marked_up, encoding=corpus.encoding)
+    segments = [TextFile(file, encoding=corpus.encoding).segments() for file in marked_up]
+    if segments:
+        chosen = chosen[~np.isin(chosen, [at for at, s in enumerate(segments[0]) if s.in_suite])]
+    if max_length is not None:
+        chosen = chosen[source.lengths[chosen] <= max_length]
+    chosen = chosen[: None if drawn else corpus.head]
+    if not len(chosen) and max_length:
+        cause = f"no sentence has at most {max_length} words"
+        raise InputError(cause, path=source.path, remedy="Raise max_length.")
+    if not len(chosen):
+        raise InputError("it has only test suites, which have no references", path=source.path)
+    if for_tuning and (max_length or not drawn):
+        warn_of_skewed_lengths(source, references[0], chosen)
+    work.write("numbers", chosen + 1)
+    work.write("source", source.take(chosen).lines())
+    for number, reference in enumerate(references, 1):
+        work.write(f"reference.{number}", reference.take(chosen).lines())
+    if corpus.align:
+        write_links(corpus.whole_pairs(work).links.take(chosen), work.folder / "links")
+    names = [each.document for each in next(filter(None, segments), [])] or [""] * len(source)
+    if documents:
+        names = read_documents(documents, encoding=corpus.encoding)
+        listed = display_name(documents), names
+        require_same_lines(listed, ("the set's source text", list(source.lines())))
+    if documents or marked_up:  # a sentence without a document stands alone
+        work.write("documents", (names[at] or f"line {at + 1}" for at in chosen))
+    work.report(f"{len(chosen):,} of {len(source):,} sentences")
 
 
-class Documents(Stage):
-    """The document of each sentence that `Select` chose: as ``listed``, or by a test set's ids."""
-
-    source: Corpus
-    numbers: File
-    listed: File | None
-    marked_up: list[File] | None
-    encoding: str | None = None
-
-    def run(self, work: Work) -> Summary:
-        source = self.source.whole(work, "source")
-        if self.listed is not None:
-            names = read_documents(work.path(self.listed), encoding=self.encoding)
-            listed = display_name(work.path(self.listed)), names
-            require_same_lines(listed, ("the set's source text", list(source.lines())))
-        else:
-            files = (TextFile(work.path(f), encoding=self.encoding) for f in self.marked_up or [])
-            segments = next(filter(None, map(TextFile.segments, files)), [])
-            names = [each.document for each in segments] or [""] * len(source)
-        # A sentence without a document stands alone.
-        chosen = [names[at] or f"line {at + 1}" for at in places_in(work, self.numbers)]
-        write_lines(chosen, work.folder / "documents")
-        return {"documents": len(set(chosen))}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['documents']:,} documents"
+def annotate(work: Work, corpus: Corpus, numbers: File) -> None:
+    """Writes the marked ``spans`` of the sentences that `select` chose."""
+    spans, _ = corpus.whole_marks(work, "source")
+    assert spans is not None
+    write_spans(spans.take(places_in(numbers)), work.folder / "spans")
 
 
-class FindReferences(Stage):
-    """The line ``numbers`` at which a language model's text holds a held-out reference.
+def select_trees(work: Work, corpus: Corpus, numbers: File) -> None:
+    """Writes their ``trees``, each as a list of words in JSON. A parse without heads gives none."""
+    trees, places = corpus.whole_trees(work), places_in(numbers)
+    work.write("trees", (json.dumps([] if trees is None else trees[at]) for at in places))
 
-    Only letters and digits count, so the text may be tokenised or cased in another way. A sentence
-    that the training pairs have too is no secret.
+
+def find_references(work: Work, text: Corpus, references: list[File], train: Corpus) -> None:
+    """Writes the line ``numbers`` at which a language model's text holds a held-out reference.
+
+    A sentence that the training pairs have too is no secret.
     """
-
-    text: Corpus
-    references: list[File]
-    training: Corpus
-
-    def run(self, work: Work) -> Summary:
-        references = chain.from_iterable(map(work.lines, self.references))
-        wanted = set(_plain(references)) - {""}
-        lines = _plain(self.text.whole(work, "target").lines())
-        found = {number: line for number, line in enumerate(lines, 1) if line in wanted}
-        if found:
-            wanted.difference_update(_plain(self.training.text(work, "target").lines()))
-        numbers = [number for number, line in found.items() if line in wanted]
-        write_lines(map(str, numbers), work.folder / "numbers")
-        return {"lines": len(numbers)}
-
-    def outcome(self, summary: Summary) -> str:
-        return f"{summary['lines']:,} lines left out"
+    wanted = {letters_of(line) for file in references for line in read_lines(file)} - {""}
+    lines = map(letters_of, text.whole_text(work, "target").lines())
+    found = {number: line for number, line in enumerate(lines, 1) if line in wanted}
+    if found:
+        trained_on = train.cut(train.whole_text(work, "target"))
+        wanted.difference_update(map(letters_of, trained_on.lines()))
+    numbers = [number for number, line in found.items() if line in wanted]
+    work.write("numbers", numbers)
+    work.report(f"{len(numbers):,} lines left out")
 
 
-class Annotate(Stage):
-    """The marked spans of the sentences that `Select` chose."""
-
-    corpus: Corpus
-
-    def run(self, work: Work) -> Summary:
-        text = self.corpus.whole(work, "source")
-        spans, _ = self.corpus.marked(work, "source", text)
-        write_spans(self.corpus.lines.cut(work, text, spans), work.folder / "spans")
-        return {}
+def augment(work: Work, corpus: Corpus, settings: DeletionSettings) -> None:
+    """Makes ``new`` pairs by deleting adjuncts (Arnoult and Sima'an 2012)."""
+    data, new = corpus.used(work), work.folder / "new"
+    made = augment_corpus(data.corpus, new, spans=data.spans, settings=settings, **work.running)
+    _report_deletions(work, asdict(made))
 
 
-def _plain(lines: Iterable[str]) -> Iterator[str]:
-    return (_NO_LETTERS.sub("", unicodedata.normalize("NFKC", line).casefold()) for line in lines)
+def adjunct_poor(
+    work: Work,
+    train: Corpus,
+    settings: DeletionSettings,
+    source: File,
+    target: File,
+    spans: File,
+    links: File | None,
+    documents: File | None,
+) -> None:
+    """The same for a test set. Sentences from one original, or one document, are one document."""
+    made = adjunct_poor_set(
+        read_text(source),
+        read_text(target),
+        read_spans(spans),
+        work.folder / "new",
+        training=train.used(work).corpus,
+        links=read_links(links) if links else None,
+        settings=settings,
+        **work.running,
+    )
+    origins, names = places_in(work.folder / "new.origin"), documents and lines_in(documents)
+    work.write("documents", (names[at] if names else at + 1 for at in origins))
+    _report_deletions(work, asdict(made))
+
+
+def _report_deletions(work: Work, counts: dict[str, int]) -> None:
+    if not counts["written"]:
+        raise SettingsError(
+            f"{work.title}: of {counts['tried']:,} deletions tried, none gave a new pair",
+            remedy="Lower the threshold, or use more sentences.",
+        )
+    work.report(f"{counts['written']:,} new pairs", **counts)
+
+
+def census(work: Work, train: Corpus, tune: list[File], tests: dict[str, list[File]]) -> None:
+    """Counts the data's sizes, and what the test sets share with training, for the report.
+
+    Each held-out set is its source and its references. Writes the target's ``frequencies``.
+    """
+    source, target = (train.cut(train.whole_text(work, side)) for side in SIDES)
+    work.write("frequencies", [json.dumps(word_counts(target))])
+    sizes = {"train": _sizes(source, target)}
+    if tune:
+        sizes["tune"] = _sizes(*(Text.from_sentences(lines_in(file)) for file in tune[:2]))
+    known, finder, shared, total = word_counts(source), PairFinder(source, target), {}, 0
+    for name, files in tests.items():
+        ours, *references = (Text.from_sentences(lines_in(file)) for file in files)
+        seen = sorted({at for each in references for at in finder.places(ours, each)})
+        unknown = sum(n for word, n in word_counts(ours).items() if word not in known)
+        shared[name] = {"unknown_words": unknown, "in_training": seen}
+        total += len(seen)
+    work.report(f"{total:,} test pairs in training", sizes=sizes, tests=shared)
+
+
+def _sizes(source: Text, target: Text) -> dict[str, int]:
+    words = {"source_words": len(source.words), "target_words": len(target.words)}
+    return {"pairs": len(source)} | words

@@ -11,7 +11,6 @@ import random
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import atomic_output
 
 SIZES = {"train": 3000, "tune": 100, "test": 200}
@@ -168,19 +167,3 @@ def write_sample(folder: Path, *, seed: int = 1) -> None:
             if not (path := folder / f"{part}.{ending}").exists():
                 with atomic_output(path) as output:
                     output.write("".join(f"{pair[ending]}\n" for pair in pairs).encode())
-
-
-def write_demo(folder: Path) -> Path:
-    """Write the sample and a config for it, and return the config. Edited files are kept."""
-    config = folder / "demo.yaml"
-    if not config.exists():
-        if taken := [path for part in SIZES for path in folder.glob(f"{part}.*")]:
-            raise InputError(
-                "this is not from the demo, whose sample has such names",
-                path=min(taken),
-                remedy="Choose another folder for --out.",
-            )
-        with atomic_output(config) as output:
-            output.write(Path(__file__).with_name("demo.yaml").read_bytes())
-    write_sample(folder)
-    return config

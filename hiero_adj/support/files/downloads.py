@@ -11,9 +11,9 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 from urllib.parse import urlsplit
 
-from hiero_adj.experiment.engine.locks import locked
 from hiero_adj.support.errors import MASK, InputError, without_secrets
 from hiero_adj.support.files import allow_replacing, atomic_output, cache_folder, sha256_of
+from hiero_adj.support.files.locks import locked
 
 logger = logging.getLogger(__name__)
 
