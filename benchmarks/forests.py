@@ -32,7 +32,7 @@ def links(reference: Path, folder: Path, rounds: int) -> None:
 def choices(decoder: Decoder, lines: list[str], references: list[str]) -> None:
     ways: dict[str, Callable[[Forest, str], str]] = {
         "highest score": lambda forest, _: forest.nbest(1).texts[0],
-        "MBR of the 200 best": lambda forest, _: forest.nbest(200).mbr().texts[0],
+        "MBR of the 200 best": lambda forest, _: forest.nbest(1, mbr=200).texts[0],
         "oracle, beam 1": lambda forest, reference: forest.oracle(reference, beam=1).text,
         "oracle, beam 20": lambda forest, reference: forest.oracle(reference, beam=20).text,
     }

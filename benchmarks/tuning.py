@@ -18,8 +18,7 @@ from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
 from hiero_adj.support.files import read_lines, write_lines
 from hiero_adj.tuning import TuningSettings
-from hiero_adj.tuning.mira import learn_weights, pooled
-from hiero_adj.tuning.pool import Pool
+from hiero_adj.tuning.mira import Pool, learn_weights, pooled
 from hiero_adj.tuning.scorers import BleuScorer
 
 SEEDS = range(10)
@@ -39,7 +38,7 @@ def build_decoder(corpus: Path, folder: Path) -> Decoder:
 
 def scored(lists: list[NBestList], references: list[str]) -> tuple[Pool, BleuScorer]:
     scorer = BleuScorer([references])
-    return Pool() + pooled(lists, scorer), scorer
+    return pooled([], lists, scorer), scorer
 
 
 def ours(lists: list[NBestList], references: list[str], start: list[float]) -> Iterator[Learnt]:
@@ -73,7 +72,7 @@ def kbmira(
 
 
 def reranked(pool: Pool, scorer: BleuScorer, weights: Sequence[float]) -> list[float]:
-    totals = pool.kernel().best(np.array(weights)).sum(axis=0)
+    totals = sum(rows[np.argmax(features @ weights)] for features, rows in pool)
     return [scorer.score(totals), length_ratio(totals)]
 
 

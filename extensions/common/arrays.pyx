@@ -1,14 +1,16 @@
 """From a kernel's memory to numpy."""
 
-from libc.stdint cimport uint8_t
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memcpy
 
 import numpy as np
 
 
 cdef to_array(const void* data, tuple shape, dtype):
+    cdef Py_buffer raw  # a memoryview would take several times as long for a small array
     array = np.empty(shape, dtype)
-    cdef uint8_t[::1] raw = array.reshape(-1).view(np.uint8)
-    if raw.shape[0]:
-        memcpy(&raw[0], data, raw.shape[0])
+    PyObject_GetBuffer(array, &raw, PyBUF_WRITABLE)
+    if raw.len:
+        memcpy(raw.buf, data, raw.len)
+    PyBuffer_Release(&raw)
     return array

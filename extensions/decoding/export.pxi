@@ -20,7 +20,7 @@ cdef cppclass Arrays:
 
 @cython.final
 cdef class Exporter(Graph):
-    """Reads one sentence's chart once, by `arrays` or as a Graph, before the next search."""
+    """One sentence's chart, which can be read until the next search."""
 
     cdef Model model
     cdef RuleReader reader
@@ -50,12 +50,14 @@ cdef class Exporter(Graph):
         self.rule_numbers, self.word_numbers = Index(), Index()
         self.states.resize(model.notes(MAX_GAPS))
 
-    cdef int export(self) except -1 nogil:
+    cdef int open_all(self) except -1 nogil:
         cdef vector[Visit] visits  # a stack of our own: glue nests as deep as the line is long
         cdef Visit* visit
         cdef Hypothesis* child
         cdef Span edges
         cdef int32_t edge
+        if self.first_edge != NULL:
+            return 0
         visits.push_back(Visit(self.top, <const Edge*>self.top.edges, 0))
         while not visits.empty():
             visit = &visits.back()
@@ -73,7 +75,11 @@ cdef class Exporter(Graph):
                 visit.child += 1
                 if child.node == NOTHING:
                     visits.push_back(Visit(child, <const Edge*>child.edges, 0))
+        self.first_edge = self.out.first_edge.data()
         return 0
+
+    cdef int32_t word_id(self, int32_t word) noexcept nogil:
+        return self.words[word]
 
     cdef int32_t goal(self) except -1 nogil:
         return self.number(self.top)
@@ -88,6 +94,8 @@ cdef class Exporter(Graph):
     cdef int open_node(self, int32_t node, Span* edges) except -1 nogil:
         cdef const Edge* edge = <const Edge*>self.nodes[node].edges
         cdef int32_t i
+        if self.first_edge != NULL:  # all are open
+            return Graph.open_node(self, node, edges)
         edges.start = self.edges.size()
         while edge != NULL:
             self.edges.push_back(edge)
@@ -205,7 +213,7 @@ cdef class Exporter(Graph):
         """The whole forest but its words, by the names of `Forest`'s fields."""
         cdef Arrays* out = &self.out
         with nogil:
-            self.export()
+            self.open_all()
         edges, rules = self.n_edges, self.n_rules
         return {
             "node_spans": to_array(self.node_spans, (self.n_nodes, 2), INT),

@@ -103,7 +103,7 @@ cdef class Biparser:
         self.distortion_limit, self.most_steps = max(0, distortion_limit), most_steps
 
     def derive(self, Matches matches not None, copies, reference, stop=None):
-        """The steps of the best derivation of the reference, parents first; None if it has none.
+        """The score and the steps of the reference's best derivation; None if it has none.
 
         `copies` has the words and the score of each position's copy. Words are target ids.
         """
@@ -124,7 +124,9 @@ cdef class Biparser:
         with nogil:
             self.fill_chart()
             goal = self.goal()
-        return self.steps_of(goal) if goal < <int32_t>self.items.size() else None
+        if goal == <int32_t>self.items.size():
+            return None
+        return self.items[goal].score, self.steps_of(goal)
 
     cdef int fill_chart(self) except -1 nogil:
         cdef int32_t length = self.matches.length, start, end, longest
@@ -351,16 +353,20 @@ cdef class Biparser:
         return self.interrupts.check(steps)
 
     cdef list steps_of(self, int32_t goal):
+        """Parents first, in target order. decoding/forcing.py names the fields."""
         cdef const Item* item
         cdef const Pattern* rule
-        cdef Cell cell
-        order, steps = [goal], []
-        for number in order:
+        cdef int32_t i, gap
+        pending, steps = [(goal, NOTHING)], []
+        while pending:
+            number, parent = pending.pop()
             item = &self.items[number]
-            rule, cell = &self.patterns.kept[item.rule], self.cells[item.cell]
-            tails = range(len(order), len(order) + rule.arity)
-            order += [self.tails[item.first_tail + i] for i in range(rule.arity)]
+            rule = &self.patterns.kept[item.rule]
+            for i in reversed(range(rule.arity)):
+                gap = self.patterns.runs[rule.first_run + i].gap
+                pending.append((self.tails[item.first_tail + gap], len(steps)))
+            spans = self.cells[item.cell].start, self.cells[item.cell].end, item.start, item.end
             inverted = rule.place if rule.kind == INVERTED_RULE else 0
-            step = [rule.kind, cell.start, cell.end, tails, item.score, rule.grammar, rule.lhs]
-            steps.append((*step, inverted, *self.patterns.spelt(rule)))
+            facts = rule.kind, rule.grammar, rule.lhs, inverted
+            steps.append((parent, *spans, *facts, *self.patterns.stored(rule)))
         return steps

@@ -49,6 +49,11 @@ cdef class Graph:  # a Hypergraph, or a chart that is read into such arrays only
     cdef int open_node(self, int32_t node, Span* edges) except -1 nogil  # gives scores and tails
     cdef int open_edge(self, int32_t edge) except -1 nogil  # gives its rule
     cdef int open_features(self, int32_t edge) except -1 nogil  # of an open edge
+    cdef int open_all(self) except -1 nogil  # before any of the above, or not at all
+    cdef int32_t word_id(self, int32_t word) noexcept nogil  # a chart's are the grammars' ids
+
+    # Write what each edge itself adds to a score under these weights. All must be open.
+    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil
 
     cdef inline int32_t arity(self, int32_t edge) noexcept nogil:
         return self.first_tail[edge + 1] - self.first_tail[edge]
@@ -79,9 +84,6 @@ cdef class Hypergraph(Graph):
     cdef readonly dict arrays  # by name
     cdef list memory
 
-    # Write what each edge itself adds to a derivation's score under these weights.
-    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil
-
     cdef const void* own(self, dict given, str name, dtype, tuple shape) except NULL
-    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1
-    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1
+    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1 nogil
+    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1 nogil

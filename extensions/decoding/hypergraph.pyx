@@ -25,6 +25,32 @@ cdef class Graph:
     cdef int open_features(self, int32_t edge) except -1 nogil:
         return 0
 
+    cdef int open_all(self) except -1 nogil:
+        return 0
+
+    cdef int32_t word_id(self, int32_t word) noexcept nogil:
+        return word
+
+    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil:
+        cdef vector[double] of_rules
+        cdef const double* values = self.rule_features
+        cdef int32_t edge, i, _
+        cdef double score
+        for _ in range(self.n_rules):
+            score = 0
+            for i in range(self.n_features):
+                score += weights[i] * values[i]
+            of_rules.push_back(score)
+            values += self.n_features
+        values = self.edge_features
+        for edge in range(self.n_edges):
+            score = of_rules[self.edge_rules[edge]]
+            for i in range(self.n_edge_columns):
+                score += weights[self.edge_columns[i]] * values[i]
+            scores[edge] = score
+            values += self.n_edge_columns
+        return 0
+
 
 cdef class Hypergraph(Graph):
     """Raises ValueError unless the arrays, given by name, make a forest."""
@@ -74,8 +100,9 @@ cdef class Hypergraph(Graph):
                 raise ValueError(f"rule {i} has an unknown kind or label")
         arities.resize(self.n_rules)
         reaches.resize(self.n_rules)
-        self.check_rules(arities.data(), reaches.data())
-        self.check_edges(arities.data(), reaches.data())
+        with nogil:
+            self.check_rules(arities.data(), reaches.data())
+            self.check_edges(arities.data(), reaches.data())
 
     cdef const void* own(self, dict given, str name, dtype, tuple shape) except NULL:
         """Copy an array into bytes, which nobody can change. None in `shape` is any length."""
@@ -92,7 +119,7 @@ cdef class Hypergraph(Graph):
         self.arrays[name] = ndarray(found, dtype, memory)
         return <const char*>memory
 
-    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1:
+    cdef int check_rules(self, int32_t* arities, int32_t* reaches) except -1 nogil:
         """Also notes each rule's number of gaps, and the last source symbol that it links."""
         cdef vector[int32_t] last_user  # of each gap's number
         cdef const int32_t* target
@@ -118,7 +145,7 @@ cdef class Hypergraph(Graph):
                 reaches[rule] = max(reaches[rule], self.links[i].source)
         return 0
 
-    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1:
+    cdef int check_edges(self, const int32_t* arities, const int32_t* reaches) except -1 nogil:
         cdef int32_t node, edge, rule, i, tail, at, words
         cdef Span span, gap
         for node in range(self.n_nodes):
@@ -137,26 +164,6 @@ cdef class Hypergraph(Graph):
                     at, words = gap.end, words - (gap.end - gap.start)
                 if reaches[rule] - arities[rule] >= words:
                     raise ValueError(f"rule {rule} links a symbol that it does not have")
-        return 0
-
-    cdef int score_edges(self, const double* weights, double* scores) except -1 nogil:
-        cdef vector[double] of_rules
-        cdef const double* values = self.rule_features
-        cdef int32_t edge, i, _
-        cdef double score
-        for _ in range(self.n_rules):
-            score = 0
-            for i in range(self.n_features):
-                score += weights[i] * values[i]
-            of_rules.push_back(score)
-            values += self.n_features
-        values = self.edge_features
-        for edge in range(self.n_edges):
-            score = of_rules[self.edge_rules[edge]]
-            for i in range(self.n_edge_columns):
-                score += weights[self.edge_columns[i]] * values[i]
-            scores[edge] = score
-            values += self.n_edge_columns
         return 0
 
 

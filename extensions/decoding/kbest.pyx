@@ -2,20 +2,22 @@
 words, feature values, rules and links."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.math cimport INFINITY, exp, rint, sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.queue cimport priority_queue
-from libcpp.string cimport string, to_string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.arrays cimport to_array
-from hiero_adj._kernels.common.hashing cimport scramble
+from hiero_adj._kernels.common.arrays cimport to_array, to_bytes
+from hiero_adj._kernels.common.hashing cimport hash_number, scramble
 from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.decoding.hypergraph cimport Graph, Link, Span
 
 import numpy as np
+
+include "mbr.pxi"
 
 cdef uint64_t YIELD_BASE = 0xD6E8FEB86659FD93ULL
 
@@ -168,9 +170,9 @@ cdef class KBest:
         return self.yields.number(code + scramble(node)) == known
 
 
-cdef struct Step:  # one use of a rule; a derivation's steps come parents first, in target order
-    int32_t parent  # counted from the derivation's first step
-    int32_t rule  # among those used
+cdef struct Step:  # one use of a rule; decoding/derivations.py knows this order
+    int32_t parent  # among the derivation's steps, which come parents first, in target order
+    int32_t rule
     int32_t start
     int32_t end
     int32_t target_start
@@ -184,66 +186,55 @@ cdef struct Visit:  # to an edge whose target side is being written
     int32_t step
 
 
+cdef cppclass Row:  # a derivation, written out
+    Text words
+    vector[Step] steps
+    vector[Link] links
+
+
 cdef bint link_precedes(Link a, Link b) noexcept nogil:
     return a.source < b.source or a.source == b.source and a.target < b.target
 
 
 @cython.final
-cdef class DerivationTable:
-    """Writes out derivations, a row for each."""
+cdef class Writer:
+    """Writes out one derivation at a time, into `row`."""
 
     cdef KBest search
     cdef Graph graph
+    cdef Row row
+    cdef double* features  # where their values are added up, unless it is NULL
     cdef bint with_steps
-
-    cdef vector[double] scores, features
-    cdef vector[int32_t] words
-    cdef vector[Step] steps
-    cdef vector[Link] links
-    cdef vector[int64_t] first_word, first_step, first_link  # by row
-    cdef vector[int32_t] place_in_used  # by rule
-    cdef vector[int32_t] rule_kinds, rule_labels  # of those used
-    cdef vector[double] rule_features
-    cdef vector[Link] rule_links
-    cdef vector[int64_t] first_rule_link
-
     cdef vector[Visit] visits
     cdef vector[int32_t] positions  # in the text, of the symbols that the visits have written
 
-    def __cinit__(self, KBest search not None, bint with_steps):
-        self.search, self.graph, self.with_steps = search, search.graph, with_steps
-        self.first_word.push_back(0)
-        self.first_step = self.first_link = self.first_rule_link = self.first_word
+    def __cinit__(self, KBest search):
+        self.search, self.graph = search, search.graph
 
-    cdef int add(self, int32_t node, const Derivation* derivation) except -1 nogil:
-        self.place_in_used.resize(self.graph.n_rules, NOTHING)
-        self.scores.push_back(derivation.score)
-        self.features.resize(self.features.size() + self.graph.n_features)
-        self.enter(node, derivation, NOTHING)
+    cdef int write(self, size_t rank, double* features, bint with_steps) except -1 nogil:
+        cdef int32_t goal = self.graph.goal()
+        self.features, self.with_steps = features, with_steps
+        self.row.words.clear()
+        self.row.steps.clear()
+        self.row.links.clear()
+        self.enter(goal, self.search.get(goal, rank), NOTHING)
         while not self.visits.empty():
             self.search.interrupts.check(1)
             self.advance(&self.visits.back())
-        sort(self.links.begin() + self.first_link.back(), self.links.end(), link_precedes)
-        self.first_word.push_back(self.words.size())
-        self.first_step.push_back(self.steps.size())
-        self.first_link.push_back(self.links.size())
+        sort(self.row.links.begin(), self.row.links.end(), link_precedes)
         return 0
-
-    cdef inline int32_t position(self) noexcept nogil:
-        return self.words.size() - self.first_word.back()
 
     cdef int enter(
         self, int32_t node, const Derivation* derivation, int32_t parent
     ) except -1 nogil:
         cdef Span span = self.graph.node_spans[node]
-        cdef int32_t rule, step = self.steps.size() - self.first_step.back()
-        cdef size_t row = self.features.size() - self.graph.n_features
-        self.visits.push_back(Visit(derivation, node, 0, step))
-        self.graph.open_features(derivation.edge)
-        self.graph.add_features(derivation.edge, self.features.data() + row)
+        cdef int32_t rule = self.graph.edge_rules[derivation.edge], position = self.row.words.size()
+        self.visits.push_back(Visit(derivation, node, 0, self.row.steps.size()))
+        if self.features != NULL:
+            self.graph.open_features(derivation.edge)
+            self.graph.add_features(derivation.edge, self.features)
         if self.with_steps:
-            rule = self.use(self.graph.edge_rules[derivation.edge])
-            self.steps.push_back(Step(parent, rule, span.start, span.end, self.position(), 0))
+            self.row.steps.push_back(Step(parent, rule, span.start, span.end, position, 0))
         return 0
 
     cdef inline int advance(self, Visit* visit) except -1 nogil:
@@ -256,111 +247,112 @@ cdef class DerivationTable:
         cdef int32_t symbol = self.graph.target_of(edge)[visit.written], gap = -1 - symbol
         visit.written += 1
         if self.with_steps:
-            self.positions.push_back(self.position())
+            self.positions.push_back(self.row.words.size())
         if symbol >= 0:
-            self.words.push_back(symbol)
+            self.row.words.push_back(symbol)
             return 0
         return self.enter(
             self.graph.tails_of(edge)[gap], self.search.child(visit.derivation, gap), visit.step
         )
 
-    cdef int32_t use(self, int32_t rule) except -1 nogil:
-        cdef const double* row = self.graph.rule_features + <size_t>rule * self.graph.n_features
-        cdef int32_t i
-        if self.place_in_used[rule] == NOTHING:
-            self.place_in_used[rule] = self.rule_kinds.size()
-            self.rule_kinds.push_back(self.graph.rule_kinds[rule])
-            self.rule_labels.push_back(self.graph.rule_labels[rule])
-            self.rule_features.insert(self.rule_features.end(), row, row + self.graph.n_features)
-            for i in range(self.graph.first_link[rule], self.graph.first_link[rule + 1]):
-                self.rule_links.push_back(self.graph.links[i])
-            self.first_rule_link.push_back(self.rule_links.size())
-        return self.place_in_used[rule]
-
     cdef int finish_step(self, const Visit* visit) except -1 nogil:
         """Close its target span, and turn its rule's links into the sentence's."""
-        cdef int32_t edge = visit.derivation.edge, rule = self.graph.edge_rules[edge], i, j, source
+        cdef int32_t edge = visit.derivation.edge, rule = self.graph.edge_rules[edge], i, j
         cdef size_t floor = self.positions.size() - visit.written
         cdef Span gap
-        self.steps[self.first_step.back() + visit.step].target_end = self.position()
+        cdef Link link
+        self.row.steps[visit.step].target_end = self.row.words.size()
         for i in range(self.graph.first_link[rule], self.graph.first_link[rule + 1]):
-            source = self.graph.node_spans[visit.node].start + self.graph.links[i].source
+            link.source = self.graph.node_spans[visit.node].start + self.graph.links[i].source
+            link.target = self.positions[floor + self.graph.links[i].target]
             for j in range(self.graph.arity(edge)):
                 gap = self.graph.node_spans[self.graph.tails_of(edge)[j]]
-                if gap.start < source:
-                    source += gap.end - gap.start - 1
-            self.links.push_back(Link(source, self.positions[floor + self.graph.links[i].target]))
+                if gap.start < link.source:
+                    link.source += gap.end - gap.start - 1
+            self.row.links.push_back(link)
         self.positions.resize(floor)
         return 0
 
-    cdef list texts(self, tuple words):
-        cdef size_t row
-        cdef int64_t i
-        cdef list texts = [], line
-        if len(words) != self.graph.n_words:
-            raise ValueError("the words are not those of the forest")
-        for row in range(self.scores.size()):
-            line = []
-            for i in range(self.first_word[row], self.first_word[row + 1]):
-                line.append(words[self.words[i]])
-            texts.append(" ".join(line))
-        return texts
 
-    cdef tuple details(self):
-        """The kinds, labels and feature values of the rules used; then, each as offsets and items:
-        those rules' links, the rows' steps, and the rows' links."""
-        cdef size_t used = self.rule_kinds.size()
-        return (
-            to_array(self.rule_kinds.data(), (used,), np.int32),
-            to_array(self.rule_labels.data(), (used,), np.int32),
-            to_array(self.rule_features.data(), (used, self.graph.n_features), np.float64),
-            runs(self.first_rule_link, self.rule_links.data(), sizeof(Link)),
-            runs(self.first_step, self.steps.data(), sizeof(Step)),
-            runs(self.first_link, self.links.data(), sizeof(Link)),
-        )
+def kbest(
+    Graph graph not None,
+    spell,
+    size_t size,
+    bint distinct,
+    bint with_steps,
+    size_t mbr,
+    double unit,
+    stop,
+):
+    """Texts, scores and feature values, best first; with `mbr`, by `Consensus` among that many.
 
-
-cdef tuple runs(vector[int64_t]& firsts, const void* items, size_t item_size):
-    return (
-        to_array(firsts.data(), (firsts.size(),), np.int64),
-        to_array(items, (firsts.back(), item_size // sizeof(int32_t)), np.int32),
-    )
-
-
-def kbest(Graph graph not None, words, size_t size, bint distinct, bint with_steps, stop=None):
-    """Texts, scores and feature values, best first, then `DerivationTable.details` or None.
-
-    `words()` gives the graph's words, once it has been read.
+    Then, if `with_steps`: each one's steps and links as bytes, and the rules that those steps use.
+    `spell` gives the word of a `Graph.word_id`.
     """
-    cdef KBest search = KBest(graph, distinct and size > 1, stop)
-    cdef DerivationTable table = DerivationTable(search, with_steps)
+    cdef size_t wanted = max(size, mbr), found = 0, width = graph.n_features, rank, i
+    cdef KBest search = KBest(graph, distinct and wanted > 1, stop)
+    cdef Consensus consensus = Consensus(stop) if mbr else None
+    cdef Writer writer = Writer(search)
     cdef int32_t goal = graph.goal()
-    cdef size_t rank = 0, i
+    cdef vector[double] all_scores, scores, features
+    cdef vector[Row] rows
     with nogil:
-        while rank < size and search.reach(goal, rank):
-            rank += 1
-        for i in range(rank):
-            table.add(goal, search.get(goal, i))
+        while found < wanted and search.reach(goal, found):
+            all_scores.push_back(search.get(goal, found).score)
+            found += 1
+        if mbr:
+            for rank in range(found):
+                writer.write(rank, NULL, False)
+                consensus.texts.push_back(writer.row.words)
+            consensus.rank(all_scores, unit, 1)
+        size = min(size, found)
+        features.resize(size * width + 1)  # so that no row is at NULL
+        for i in range(size):
+            rank = consensus.order[i] if mbr else i
+            writer.write(rank, &features[i * width], with_steps)
+            scores.push_back(all_scores[rank])
+            rows.push_back(writer.row)
     return (
-        table.texts(tuple(words())),
-        to_array(table.scores.data(), (rank,), np.float64),
-        to_array(table.features.data(), (rank, graph.n_features), np.float64),
-        table.details() if with_steps else None,
+        texts_of(graph, rows, spell),
+        to_array(scores.data(), (size,), np.float64),
+        to_array(features.data(), (size, width), np.float64),
+        traces_of(graph, rows) if with_steps else None,
     )
 
 
-@cython.boundscheck(True)
-def link_lines(const int64_t[::1] firsts not None, const int32_t[:, ::1] links not None):
-    """A line such as "0-0 1-2" for each run of links."""
-    cdef string text
-    cdef int64_t row, i
-    with nogil:
-        for row in range(firsts.shape[0] - 1):
-            for i in range(firsts[row], firsts[row + 1]):
-                if i > firsts[row]:
-                    text.push_back(c' ')
-                text.append(to_string(links[i, 0]))
-                text.push_back(c'-')
-                text.append(to_string(links[i, 1]))
-            text.push_back(c'\n')
-    return text.decode("ascii").splitlines()
+cdef list texts_of(Graph graph, vector[Row]& rows, spell):
+    cdef list texts = [], line, words = [None] * graph.n_words
+    cdef size_t i
+    for i in range(rows.size()):
+        line = []
+        for word in rows[i].words:
+            if words[word] is None:
+                words[word] = spell(graph.word_id(word))
+            line.append(words[word])
+        texts.append(" ".join(line))
+    return texts
+
+
+cdef tuple traces_of(Graph graph, vector[Row]& rows):
+    cdef list traces = []
+    cdef dict rules = {}
+    cdef size_t i
+    for i in range(rows.size()):
+        steps = to_bytes(rows[i].steps.data(), rows[i].steps.size() * sizeof(Step))
+        traces.append((steps, to_bytes(rows[i].links.data(), rows[i].links.size() * sizeof(Link))))
+        for step in rows[i].steps:
+            if step.rule not in rules:
+                rules[step.rule] = rule_of(graph, step.rule)
+    return traces, rules
+
+
+cdef tuple rule_of(Graph graph, int32_t rule):
+    """Its kind, label, feature values and links."""
+    cdef const double* values = graph.rule_features + <size_t>rule * graph.n_features
+    cdef int32_t first = graph.first_link[rule], last = graph.first_link[rule + 1], i
+    return (
+        graph.rule_kinds[rule],
+        graph.rule_labels[rule],
+        [values[i] for i in range(graph.n_features)],
+        [(graph.links[i].source, graph.links[i].target) for i in range(first, last)],
+    )

@@ -194,20 +194,16 @@ cdef class Patterns:
         self.kept.push_back(rule)
         return self.kept.size() - 1
 
-    cdef tuple spelt(self, const Pattern* rule):
-        """The rule's target side, and for a grammar's rule its feature values and links."""
-        cdef const Run* run = &self.runs[rule.first_run]
+    cdef tuple stored(self, const Pattern* rule):
+        """The feature values and the links that a rule has in its grammar."""
         cdef RuleView view
         cdef int32_t i, source = 0, target = 0
-        symbols, links = [], []
-        for i in range(rule.arity + 1):
-            symbols += [self.words[run[i].first_word + k] for k in range(run[i].length)]
-            symbols += [-1 - run[i].gap] * (i < rule.arity)
+        links = []
         if rule.kind != GRAMMAR_RULE:
-            return symbols, [], links
+            return [], links
         cdef TrieView* trie = self.grammars.members[rule.grammar].trie
         self.grammars.read(rule.grammar, rule.place, rule.arity, &view, self.features.data())
         for i in range(view.n_links):
             if read_link(trie, &view, i, rule.source_length, &source, &target):
                 links.append((source, target))
-        return symbols, [self.features[i] for i in range(self.grammars.n_columns)], links
+        return [self.features[i] for i in range(self.grammars.n_columns)], links

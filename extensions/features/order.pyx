@@ -1,7 +1,7 @@
 """The order of dependents: the pairs of siblings in trees, and what a rule pays for their order."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -20,7 +20,7 @@ cdef struct Member:
     int32_t word, start, end
 
 
-cdef struct Pair:  # features/order.py knows this order
+cdef struct Pair:
     Member left, right
     int32_t head  # -1 for two roots
     int32_t between  # members
@@ -60,6 +60,35 @@ def sibling_pairs(const int32_t[::1] heads, const int64_t[::1] offsets):
                     for k in range(i + 1, family.size()):
                         pairs.push_back(Pair(family[i], family[k], head, k - i - 1))
     return to_array(pairs.data(), (pairs.size(), sizeof(Pair) // 4), np.int32)
+
+
+PAIR_FACTS = (
+    *("left", "left_first", "left_last", "left.role", "left.size"),
+    *("right", "right_first", "right_last", "right.role", "right.size"),
+    *("head", "sides", "between"),
+)
+
+
+def pair_facts(const int32_t[:, ::1] pairs, const uint32_t[:, ::1] columns):
+    """A row for each of PAIR_FACTS. A member's role is its label, or 0 for the head itself, and its
+    size is the number of bits in its length. `sides` says where the head stands."""
+    result = np.zeros((len(PAIR_FACTS), pairs.shape[0]), np.uint32)
+    cdef uint32_t[:, ::1] rows = result
+    cdef const Pair* two
+    cdef Member member
+    cdef Py_ssize_t i, row
+    for i in range(pairs.shape[0]):
+        two = <const Pair*>&pairs[i, 0]
+        for row in range(0, 10, 5):
+            member = two.right if row else two.left
+            rows[row, i] = member.word
+            rows[row + 1, i], rows[row + 2, i] = member.start, member.end - 1
+            rows[row + 3, i] = columns[2, member.word] * (member.word != two.head)
+            while (member.end - member.start) >> rows[row + 4, i]:
+                rows[row + 4, i] += 1
+            rows[11, i] += (member.word > two.head) + (member.word >= two.head)
+        rows[10, i], rows[12, i] = two.head, min(two.between, 4)
+    return result
 
 
 def swapped_shares(const int32_t[:, ::1] pairs, const double[::1] places):

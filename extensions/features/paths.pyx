@@ -9,33 +9,50 @@ cdef enum:  # the rows of `relatives`; features/tokens.py knows this order
     BEFORE, AFTER, HEAD, FIRST_DEPENDENT, LAST_DEPENDENT, PHRASE_START, PHRASE_END, RELATIONS
 
 
-def paths(const int32_t[:, ::1] related, const int64_t[::1] starts, const int64_t[::1] ends):
-    """Five rows: the steps up from each start to the lowest word that is above its end too, the
-    steps down from there, the last word below it on each side (or -1), and four bits: whether the
-    start begins or ends that word's phrase, and the same for the end. A token may be -1."""
-    result = np.empty((5, starts.shape[0]), np.int32)
-    cdef const int32_t[::1] heads = related[<int>HEAD]
-    cdef int32_t[:, ::1] rows = result
-    cdef vector[int32_t] depths = vector[int32_t](heads.shape[0] + 1)  # of the token before
+cdef enum:
+    MOST_STEPS = 4  # that are told apart
+
+# Where each class of distances begins. Stored models depend on this.
+cdef vector[int32_t] DISTANCES = [-16, -10, -6, -4, -3, -2, -1, 0, 2, 3, 4, 5, 7, 11, 17]
+
+JUMP_FACTS = "from", "to", "left", "entered", "distance", "forward", "up", "down", "edges"
+
+
+def jump_facts(const int32_t[:, ::1] related, const int64_t[:, :] jumps):
+    """A row for each of JUMP_FACTS. `jumps` has rows of origins, of goals, and of where their
+    sentences start and end. A sentence opens at the token before its start, and closes at its end.
+
+    A jump goes `up` to the lowest word that is above both its tokens, and `down` from there. The
+    last word below that one is `left` on the way up and `entered` on the way down. `edges` are four
+    bits: whether the origin begins or ends the phrase that is left, and the same for the goal.
+    """
+    result = np.empty((len(JUMP_FACTS), jumps.shape[1]), np.uint32)
+    cdef uint32_t[:, ::1] rows = result
+    cdef const int32_t* heads = &related[<int>HEAD, 0]
+    cdef vector[int32_t] depths = vector[int32_t](related.shape[1] + 1)  # of the token before
     cdef Py_ssize_t i
-    cdef int32_t start, end, up, down, below_start, below_end
+    cdef int32_t origin, goal, start, end, up, down, left, entered, distance
     with nogil:
-        for i in range(heads.shape[0]):
+        for i in range(related.shape[1]):
             start = i
             while start >= 0:
                 start = heads[start]
                 depths[i + 1] += 1
-        for i in range(starts.shape[0]):
-            start, end, up, down, below_start, below_end = starts[i], ends[i], 0, 0, -1, -1
+        for i in range(jumps.shape[1]):
+            origin = start = jumps[0, i] if jumps[0, i] >= jumps[2, i] else -1
+            goal = end = jumps[1, i] if jumps[1, i] < jumps[3, i] else -1
+            up, down, left, entered, distance = 0, 0, -1, -1, 0
             while start != end:
                 if depths[start + 1] >= depths[end + 1]:
-                    below_start, start, up = start, heads[start], up + 1
+                    left, start, up = start, heads[start], up + 1
                 else:
-                    below_end, end, down = end, heads[end], down + 1
-            rows[0, i], rows[1, i], rows[2, i], rows[3, i] = up, down, below_start, below_end
-            rows[4, i] = (
-                edges(related, below_start, starts[i]) + 4 * edges(related, below_end, ends[i])
-            )
+                    entered, end, down = end, heads[end], down + 1
+            for least in DISTANCES:
+                distance += jumps[1, i] - jumps[0, i] >= least
+            rows[0, i], rows[1, i], rows[2, i], rows[3, i] = origin, goal, left, entered
+            rows[4, i], rows[5, i] = distance, jumps[1, i] > jumps[0, i]
+            rows[6, i], rows[7, i] = min(up, <int>MOST_STEPS), min(down, <int>MOST_STEPS)
+            rows[8, i] = edges(related, left, origin) + 4 * edges(related, entered, goal)
     return result
 
 

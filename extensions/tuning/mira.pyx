@@ -30,49 +30,6 @@ cdef inline double dot(const double* left, const double* right, size_t n) noexce
     return total
 
 
-cdef class Lists:
-    """Fixed lists of candidates: a (features, statistics) pair of arrays for each sentence."""
-
-    cdef list arrays  # which own the memory
-    cdef vector[Candidates] sentences
-    cdef size_t n_features
-
-    def __init__(self, lists, size_t n_features):
-        self.arrays, self.n_features = [], n_features
-        for features, statistics in lists:
-            features = np.ascontiguousarray(features, np.float64)
-            statistics = np.ascontiguousarray(statistics, np.int32)
-            n = len(features)
-            if not n or features.shape != (n, n_features) or statistics.shape != (n, WIDTH):
-                raise ValueError("a list of candidates is empty or has the wrong shape")
-            self.arrays += [features, statistics]
-            self.sentences.push_back(Candidates(
-                <const double*><size_t>features.ctypes.data,
-                <const int32_t*><size_t>statistics.ctypes.data,
-                n,
-            ))
-
-    def best(self, vector[double] weights):
-        """For each sentence, the statistics of the candidate that these weights put first."""
-        cdef int32_t[:, ::1] rows = np.empty((self.sentences.size(), WIDTH), np.int32)
-        cdef Candidates candidates
-        cdef size_t sentence, width = self.n_features
-        cdef int64_t i, best
-        cdef double score, highest
-        if weights.size() != width:
-            raise ValueError("the weights have the wrong length")
-        with nogil:
-            for sentence in range(self.sentences.size()):
-                candidates, best, highest = self.sentences[sentence], 0, -INFINITY
-                for i in range(candidates.n):
-                    score = dot(weights.data(), candidates.features + i * width, width)
-                    if score > highest:
-                        best, highest = i, score
-                for i in range(WIDTH):
-                    rows[sentence, i] = candidates.statistics[best * WIDTH + i]
-        return rows.base
-
-
 cdef inline double _gain(const double* background, const int32_t* row) noexcept nogil:
     """The BLEU of the background corpus with one more sentence, times that corpus' length."""
     cdef double matches = 1, totals = 1, bleu
@@ -87,31 +44,64 @@ cdef inline double _gain(const double* background, const int32_t* row) noexcept 
 
 
 cdef class Mira:
-    """Learns from fixed lists of candidates. Only the weights marked in `free` change."""
+    """Learns from a fixed pool, which has arrays of features and statistics for each sentence.
 
-    cdef Lists _lists
+    Only the weights marked in `free` change.
+    """
+
+    cdef list _arrays  # which own the memory
+    cdef vector[Candidates] _sentences
     cdef vector[double] _weights, _free, _sum, _difference, _background
     cdef double _step, _decay
     cdef int64_t _visits
 
-    def __init__(self, Lists lists not None, weights, free, double step, double decay):
-        self._lists = lists
+    def __init__(self, pool, weights, free, double step, double decay):
         self._weights, self._free, self._background = weights, free, [1] * WIDTH
         self._sum.resize(self._weights.size())
         self._difference.resize(self._weights.size())
-        self._step, self._decay = step, decay
-        if not self._free.size() == self._weights.size() == lists.n_features:
-            raise ValueError("the weights or their mask have the wrong length")
+        self._arrays, self._step, self._decay = [], step, decay
+        if self._free.size() != self._weights.size():
+            raise ValueError("the mask is not that of the weights")
+        for features, statistics in pool:
+            features = np.ascontiguousarray(features, np.float64)
+            statistics = np.ascontiguousarray(statistics, np.int32)
+            n = len(features)
+            if not n or features.shape != (n, len(weights)) or statistics.shape != (n, WIDTH):
+                raise ValueError("a list of candidates is empty or has the wrong shape")
+            self._arrays += [features, statistics]
+            self._sentences.push_back(Candidates(
+                <const double*><size_t>features.ctypes.data,
+                <const int32_t*><size_t>statistics.ctypes.data,
+                n,
+            ))
+
+    def totals(self, vector[double] weights):
+        """The summed statistics of the candidates that these weights put first."""
+        cdef vector[int64_t] totals = vector[int64_t](WIDTH)
+        cdef int64_t i, best, width = weights.size()
+        cdef double score, highest
+        if weights.size() != self._weights.size():
+            raise ValueError("the weights have the wrong length")
+        with nogil:
+            for candidates in self._sentences:
+                best, highest = 0, -INFINITY
+                for i in range(candidates.n):
+                    score = dot(weights.data(), candidates.features + i * width, width)
+                    if score > highest:
+                        best, highest = i, score
+                for i in range(WIDTH):
+                    totals[i] += candidates.statistics[best * WIDTH + i]
+        return np.array(totals, np.float64)
 
     def learn(self, vector[size_t] order):
         """Visit these sentences in turn. Returns the mean weights over all visits so far."""
         cdef size_t sentence, i
         for sentence in order:
-            if sentence >= self._lists.sentences.size():
+            if sentence >= self._sentences.size():
                 raise IndexError(f"there is no sentence {sentence}")
         with nogil:
             for sentence in order:
-                self._visit(&self._lists.sentences[sentence])
+                self._visit(&self._sentences[sentence])
                 for i in range(self._weights.size()):
                     self._sum[i] += self._weights[i]
         self._visits += order.size()

@@ -5,9 +5,10 @@ from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.common.index cimport Index
-from hiero_adj._kernels.decoding.hypergraph cimport Hypergraph
+from hiero_adj._kernels.decoding.hypergraph cimport Graph
 from hiero_adj._kernels.tuning.statistics cimport References, Symbols, unpacked
 
 import numpy as np
@@ -17,17 +18,15 @@ import numpy as np
 cdef class Sampler:
     """Draws derivations from the top down, each in proportion to exp(its score)."""
 
-    cdef Hypergraph graph
-    cdef vector[Symbols] words
+    cdef Graph graph
     cdef vector[double] cumulative  # an edge's probability at its node, plus the earlier edges'
     cdef uint64_t state
     cdef vector[int32_t] pending  # a stack of words, and of nodes as -1 - node
     # The last derivation drawn.
-    cdef vector[int32_t] edges
-    cdef Symbols text
+    cdef vector[int32_t] edges, words
 
-    def __cinit__(self, Hypergraph graph not None, words, uint64_t seed):
-        self.graph, self.words, self.state = graph, unpacked(words), seed
+    def __cinit__(self, Graph graph, uint64_t seed):
+        self.graph, self.state = graph, seed
 
     cdef int weigh(self, const double* weights) except -1 nogil:
         cdef vector[double] inside
@@ -64,14 +63,13 @@ cdef class Sampler:
         cdef uint64_t code = 0
         cdef int32_t item, edge, i, symbol
         self.edges.clear()
-        self.text.clear()
+        self.words.clear()
         self.pending.push_back(-self.graph.n_nodes)
         while not self.pending.empty():
             item = self.pending.back()
             self.pending.pop_back()
             if item >= 0:
-                for symbol in self.words[item]:
-                    self.text.push_back(symbol)
+                self.words.push_back(item)
                 continue
             edge = self.choose(-1 - item)
             self.edges.push_back(edge)
@@ -85,25 +83,26 @@ cdef class Sampler:
 
 
 def covariances(
-    Hypergraph graph not None,
-    words,
+    Graph graph not None,
+    encode,
     References references not None,
     vector[double] weights,
     size_t samples,
     uint64_t seed,
 ):
     """A row for each feature, with its covariance with each feature and then with each statistic;
-    and the number of distinct derivations drawn. `words` has the symbols of the forest's words."""
-    if weights.size() != <size_t>graph.n_features or len(words) != graph.n_words or not samples:
-        raise ValueError("the weights or the words are not those of the forest")
-    cdef Sampler sampler = Sampler(graph, words, seed)
-    cdef Index seen = Index()
+    and the number of distinct derivations drawn. `encode` gives a `Graph.word_id`'s symbols."""
+    if weights.size() != <size_t>graph.n_features or not samples:
+        raise ValueError("the weights are not those of the forest")
+    cdef Sampler sampler = Sampler(graph, seed)
+    cdef Index seen = Index(), used = Index()
     cdef size_t i, number, features = graph.n_features, width = features + references.width
-    cdef vector[double] rows, shares  # of each distinct derivation
-    cdef vector[int32_t] statistics
-    cdef double[:, ::1] result = np.zeros((features, width))
-    cdef int32_t edge
+    cdef vector[double] rows, shares, result  # the first two are of each distinct derivation
+    cdef vector[vector[int32_t]] texts  # likewise; their words are places in `ids`
+    cdef vector[int32_t] ids, statistics
+    cdef Symbols text
     with nogil:
+        graph.open_all()
         sampler.weigh(weights.data())
         for _ in range(samples):
             number = seen.number(sampler.draw())
@@ -112,13 +111,26 @@ def covariances(
                 rows.resize(rows.size() + width)
                 for edge in sampler.edges:
                     graph.add_features(edge, &rows[number * width])
-                statistics.assign(references.width, 0)
-                references.count(sampler.text, statistics.data())
-                for i in range(statistics.size()):
-                    rows[number * width + features + i] = statistics[i]
+                texts.resize(number + 1)
+                for word in sampler.words:
+                    texts.back().push_back(used.number(word))
+                    if used.count > ids.size():
+                        ids.push_back(graph.word_id(word))
             shares[number] += 1.0 / samples
-        add_covariances(rows, shares, features, width, &result[0, 0])
-    return result.base, shares.size()
+    # Few of a forest's words are ever drawn, and only those need Python.
+    cdef vector[Symbols] symbols = unpacked(map(encode, ids))
+    with nogil:
+        for number in range(texts.size()):
+            text.clear()
+            for word in texts[number]:
+                text.insert(text.end(), symbols[word].begin(), symbols[word].end())
+            statistics.assign(references.width, 0)
+            references.count(text, statistics.data())
+            for i in range(statistics.size()):
+                rows[number * width + features + i] = statistics[i]
+        result.resize(features * width)
+        add_covariances(rows, shares, features, width, result.data())
+    return to_array(result.data(), (features, width), np.float64), shares.size()
 
 
 cdef int add_covariances(
@@ -143,16 +155,17 @@ cdef int add_covariances(
     return 0
 
 
-def feature_sizes(Hypergraph graph not None):
+def feature_sizes(Graph graph not None):
     """Two rows: the sum of each feature's magnitudes on the edges, and how many are not 0."""
-    cdef double[:, ::1] sizes = np.zeros((2, graph.n_features))
-    cdef vector[double] values
-    cdef int32_t edge, i
+    cdef vector[double] values, sizes
+    cdef int32_t width = graph.n_features, edge, i
     with nogil:
+        graph.open_all()
+        sizes.resize(2 * width)
         for edge in range(graph.n_edges):
-            values.assign(graph.n_features, 0)
+            values.assign(width, 0)
             graph.add_features(edge, values.data())
-            for i in range(graph.n_features):
-                sizes[0, i] += fabs(values[i])
-                sizes[1, i] += values[i] != 0
-    return sizes.base
+            for i in range(width):
+                sizes[i] += fabs(values[i])
+                sizes[width + i] += values[i] != 0
+    return to_array(sizes.data(), (2, width), np.float64)

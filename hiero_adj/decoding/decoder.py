@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import ChainMap, Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from functools import partial
 from threading import Event
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -15,13 +15,14 @@ import numpy as np
 from hiero_adj._kernels.decoding.search import Exporter, Model, RankedRules, Searcher, Sketches
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.decoding import long_lines
+from hiero_adj.decoding.derivations import Legend
 from hiero_adj.decoding.fit import check_model
 from hiero_adj.decoding.forcing import Forcer
 from hiero_adj.decoding.forest import Forest
 from hiero_adj.decoding.grammars import GrammarSet
-from hiero_adj.decoding.nbest import Names, NBestList, Translation, best_of
+from hiero_adj.decoding.nbest import NBestList, Translation, Wanted
 from hiero_adj.decoding.parsing import Line, LineParser, ParsedSentence, each_line
-from hiero_adj.decoding.settings import LARGEST_LIMIT, SearchSettings
+from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import (
     DEFAULT_WEIGHTS,
     read_weights,
@@ -36,10 +37,11 @@ from hiero_adj.features.language_model import DEFAULT_NAME
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.loading import load_feature
 from hiero_adj.features.rules import Rules
+from hiero_adj.features.sentence import Words
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
 
@@ -246,28 +248,28 @@ class Decoder:
     def _search(
         self, size: int, distinct: bool, derivations: bool, mbr: int = 0
     ) -> Callable[[Line, Event | None], NBestList]:
-        require_range("the size of an n-best list", size, 1, LARGEST_LIMIT)
-        require_range("mbr", mbr, 0, LARGEST_LIMIT)
-        count = max(size, mbr)
+        wanted = Wanted(size, distinct, derivations, mbr, math.hypot(*self._vector))
 
         def search(line: Line, stop: Event | None) -> NBestList:
-            read = partial(best_of, size=count, distinct=distinct, derivations=derivations)
-            found = self._read_chart(line, stop, partial(read, stop=stop), count > 1, derivations)
-            return found.mbr(size) if mbr else found
+            def read(chart: Exporter, legend: Legend, words: Words) -> NBestList:
+                return wanted.read(chart, legend, words.spell, stop)
+
+            return self._read_chart(line, stop, read, max(size, mbr) > 1, derivations)
 
         return search
 
-    def _forest(self, line: Line, stop: Event | None, *, links: bool = True) -> Forest:
-        def read(chart: Exporter, words: Callable[[], Sequence[str]], names: Names) -> Forest:
-            return Forest(**chart.arrays(), words=words(), **names)
+    def _forest(self, line: Line, stop: Event | None) -> Forest:
+        def read(chart: Exporter, legend: Legend, words: Words) -> Forest:
+            arrays, spelt = chart.arrays(), list(map(words.spell, chart.words))
+            return Forest(**arrays, **legend._asdict(), words=spelt, weights=self._vector)
 
-        return self._read_chart(line, stop, read, True, links)
+        return self._read_chart(line, stop, read, True, True)
 
     def _read_chart(
         self,
         line: Line,
         stop: Event | None,
-        read: Callable[[Exporter, Callable[[], Sequence[str]], Names], T],
+        read: Callable[[Exporter, Legend, Words], T],
         alternatives: bool,
         links: bool,
     ) -> T:
@@ -294,14 +296,9 @@ class Decoder:
             stop=stop,
         )
         grammars.check()
-        names = Names(
-            source=parsed.tokens,
-            labels=grammars.labels,
-            feature_names=self.feature_names,
-            grammar_columns=len(grammars.feature_names),
-            weights=self._vector,
-        )
-        found = read(chart, lambda: sentence._target.spell(chart.words), names)
+        columns = len(grammars.feature_names)
+        legend = Legend(parsed.tokens, grammars.labels, self.feature_names, columns)
+        found = read(chart, legend, sentence._target)
         # Not reached after an error, which may have left the caches half written.
         self._idle.append(worker)
         return found

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
+import struct
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from hiero_adj.corpus.text import tokens
 from hiero_adj.grammar import Gap, Rule
@@ -17,6 +15,9 @@ from hiero_adj.grammar import Gap, Rule
 Kind = Literal["rule", "copy", "straight", "inverted", "fixed"]
 # By the kernels' numbers. None is the outermost glue, which joins the trees and is in none of them.
 _KINDS: tuple[Kind | None, ...] = ("rule", "copy", "straight", "inverted", None, "fixed")
+
+RuleRow: TypeAlias = tuple[int, int, Sequence[float], Sequence[tuple[int, int]]]
+"""A rule's kind, label, feature values and links."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,18 @@ def _positions(span: tuple[int, int], gaps: Sequence[tuple[int, int]]) -> list[i
     return [*positions, *range(at, span[1])]
 
 
-class _Step(NamedTuple):
+class Legend(NamedTuple):
+    """What a graph's numbers stand for, as in `Forest`."""
+
+    source: Sequence[str]
+    labels: Sequence[str]
+    feature_names: tuple[str, ...]
+    grammar_columns: int
+
+
+class Step(NamedTuple):
+    """One use of a rule. A derivation's steps come parents first, in target order."""
+
     parent: int
     rule: int
     start: int
@@ -91,49 +103,38 @@ class _Step(NamedTuple):
     target_end: int
 
 
-class Runs(NamedTuple):
-    """Rows of numbers, of which those from ``firsts[i]`` to ``firsts[i + 1]`` belong to ``i``."""
-
-    firsts: NDArray[Any]
-    rows: NDArray[np.int32]
-
-    def of(self, i: int) -> list[Any]:
-        return list(map(tuple, self.rows[self.firsts[i] : self.firsts[i + 1]].tolist()))
-
-    def select(self, owners: NDArray[Any]) -> Runs:
-        """Those of only these owners, in this order."""
-        sizes = self.firsts[owners + 1] - self.firsts[owners]
-        firsts = offsets(sizes)
-        places = np.repeat(self.firsts[owners] - firsts[:-1], sizes) + np.arange(firsts[-1])
-        return Runs(firsts, self.rows[places])
+STEP, _LINK = struct.Struct("6i"), struct.Struct("2i")
 
 
-def offsets(sizes: NDArray[Any]) -> NDArray[np.int64]:
-    """Where each of a row of runs starts, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(sizes)])
+@dataclass(eq=False)
+class Trace:
+    """A derivation as a kernel wrote it. Its trees are built only if they are asked for."""
 
+    legend: Legend
+    rules: Mapping[int, RuleRow]
+    text: str
+    packed_steps: bytes
+    packed_links: bytes | None = None  # or else the trees give them
 
-@dataclass(frozen=True, eq=False)
-class DerivationTable:
-    """The derivations of an n-best list as arrays, with only as much of the forest as they use."""
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Trace) and self.pieces == other.pieces
 
-    source: Sequence[str]
-    labels: Sequence[str]
-    feature_names: Sequence[str]
-    rule_kinds: NDArray[np.int32]
-    rule_labels: NDArray[np.int32]
-    rule_features: NDArray[np.float64]
-    rule_links: Runs
-    steps: Runs  # for each derivation, its uses of rules: parents first, in target order
-    links: Runs  # for each derivation, between the words of the source and of its text
+    def __hash__(self) -> int:
+        return hash(self.text)
 
-    def select(self, ranks: NDArray[np.intp]) -> DerivationTable:
-        return replace(self, steps=self.steps.select(ranks), links=self.links.select(ranks))
+    def links(self) -> list[tuple[int, int]]:
+        if self.packed_links is None:
+            return sorted(link for piece in self.pieces for link in piece.links())
+        return list(_LINK.iter_unpack(self.packed_links))
 
-    def pieces(self, rank: int, target: Sequence[str]) -> tuple[Derivation, ...]:
-        """The trees that glue joins in one derivation, from left to right."""
-        steps = list(map(_Step._make, self.steps.of(rank)))
-        kinds = [_KINDS[self.rule_kinds[step.rule]] for step in steps]
+    @cached_property
+    def pieces(self) -> tuple[Derivation, ...]:
+        """The trees that glue joins, from left to right."""
+        steps, target = (
+            list(map(Step._make, STEP.iter_unpack(self.packed_steps))),
+            tokens(self.text),
+        )
+        kinds = [_KINDS[self.rules[step.rule][0]] for step in steps]
         below: defaultdict[int, list[Derivation]] = defaultdict(list)
         for number, step in reversed(list(enumerate(steps))):
             if kind := kinds[number]:
@@ -142,40 +143,21 @@ class DerivationTable:
         return tuple(reversed(below[-1]))
 
     def _node(
-        self, kind: Kind, step: _Step, placed: Sequence[Derivation], target: Sequence[str]
+        self, kind: Kind, step: Step, placed: Sequence[Derivation], target: Sequence[str]
     ) -> Derivation:
+        source, labels, names, columns = self.legend
+        _, label, values, links = self.rules[step.rule]
         children = sorted(placed, key=lambda child: child.span)
         gaps = {child.span: Gap(n, child.rule.lhs) for n, child in enumerate(children, 1)}
         span, target_span = (step.start, step.end), (step.target_start, step.target_end)
-        label = self.rule_labels[step.rule]
-        values = zip(self.feature_names, self.rule_features[step.rule].tolist(), strict=True)
         rule = Rule(
-            self.labels[label] if label < len(self.labels) else "X",
-            _symbols(self.source, span, [(c.span, gaps[c.span]) for c in children]),
+            labels[label] if 0 <= label < len(labels) else "X",
+            _symbols(source, span, [(c.span, gaps[c.span]) for c in children]),
             _symbols(target, target_span, [(c.target_span, gaps[c.span]) for c in placed]),
-            dict(values) if kind == "rule" else {},
-            tuple(self.rule_links.of(step.rule)),
+            dict(zip(names[:columns], values, strict=False)) if kind == "rule" else {},
+            tuple(links),
         )
         return Derivation(kind, rule, span, target_span, tuple(children))
-
-
-@dataclass(frozen=True, eq=False)
-class TableRow:
-    """One derivation of a table. Its trees are built only if they are asked for."""
-
-    table: DerivationTable
-    rank: int
-    text: str
-
-    @cached_property
-    def pieces(self) -> tuple[Derivation, ...]:
-        return self.table.pieces(self.rank, tokens(self.text))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, TableRow) and self.pieces == other.pieces
-
-    def __hash__(self) -> int:
-        return hash(self.text)
 
 
 def _symbols(

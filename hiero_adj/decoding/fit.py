@@ -52,7 +52,7 @@ def check_model(grammar: Grammar, model: LanguageModelFeature, *, is_main: bool)
     words, name = grammar.target_vocabulary, f"the language model of {model.names[0]}"
 
     def compared(ids: Sequence[int]) -> Comparison:
-        comparison = Comparison("the grammar", name, lambda word: model._source.word_id(word) != 0)
+        comparison = Comparison("the grammar", name, lambda word: model.word_id(word) != 0)
         return comparison.add(words[at] for at in _spread(ids) if at >= 0)
 
     listed = compared(range(len(words)))

@@ -7,14 +7,10 @@ from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence, Si
 from threading import Event
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from hiero_adj._kernels.decoding.forcing import Biparser, TooAmbiguous
 from hiero_adj.decoding import long_lines
-from hiero_adj.decoding.forest import Forest
+from hiero_adj.decoding.derivations import STEP, Legend, Trace
 from hiero_adj.decoding.grammars import GrammarSet
-from hiero_adj.decoding.guidance import GuidedLine
 from hiero_adj.decoding.nbest import Translation
 from hiero_adj.decoding.parsing import (
     Line,
@@ -37,17 +33,17 @@ _GRAMMAR, _COPY, _STRAIGHT, _INVERTED, _GLUE, _FIXED = range(6)  # as in feature
 
 
 class _Step(NamedTuple):
-    """One use of a rule. ``tails`` are the places of its children among the steps."""
+    """One use of a rule. Its span in the source counts positions, not words."""
 
-    kind: int
+    parent: int
     start: int
     end: int
-    tails: range
-    score: float
+    target_start: int
+    target_end: int
+    kind: int
     grammar: int
     label: int
     inverted: int
-    symbols: list[int]
     features: list[float]
     links: list[tuple[int, int]]
 
@@ -88,42 +84,42 @@ class Forcer:
 
     def force(self, pair: tuple[Line, str], stop: Event | None = None) -> Translation | None:
         """The best derivation of a line's reference, or None."""
-        parsed = self.parser.parse(pair[0], stop)
+        parsed, reference = self.parser.parse(pair[0], stop), split_line(pair[1])
         try:
-            rows, positions, words = self._derive(parsed, pair[1], stop)
+            found = self._derive(parsed, reference, stop)
         except TooAmbiguous:
             raise SettingsError(
                 f"{long_lines.named(parsed.tokens)} has too many partial derivations to tell "
                 "whether its reference can be derived",
                 remedy="Split it into sentences, lower the span limit, or leave it out.",
             ) from None
-        if rows is None:
+        if found is None:
             return None
-        forest = self._forest(list(map(_Step._make, rows)), parsed.tokens, positions, words)
-        return forest.nbest(1, derivations=True)[0]
+        text = " ".join(reference)
+        steps = [_with_own_links(_Step(*row), parsed._positions) for row in found[1]]
+        return Translation(text, found[0], self._values(steps), self._trace(parsed, text, steps))
 
     def derives(self, pair: tuple[Line, Sequence[str]], stop: Event | None = None) -> bool | None:
         """Whether any of a line's references has a derivation; None if that cannot be told."""
         parsed = self.parser.parse(pair[0], stop)
         try:
-            return any(self._derive(parsed, each, stop)[0] is not None for each in pair[1])
+            return any(self._derive(parsed, split_line(each), stop) for each in pair[1])
         except TooAmbiguous:
             return None
 
     def _derive(
-        self, parsed: ParsedSentence, reference: str, stop: Event | None
-    ) -> tuple[Sequence[Any] | None, Positions, Words]:
-        line = parsed.line if isinstance(parsed.line, GuidedLine) else GuidedLine(parsed.line)
-        positions, words = Positions(parsed.tokens, line), Words(self._grammars.target_words)
+        self, parsed: ParsedSentence, reference: Sequence[str], stop: Event | None
+    ) -> tuple[float, Sequence[Any]] | None:
+        positions, words = parsed._positions, Words(self._grammars.target_words)
         ids, copies = words.add(positions.target), []
         for i, (start, end) in enumerate(itertools.pairwise(positions.target_bounds)):
             copied = 0 if i in positions.fixed else end - start
             copies.append((ids[start:end], copied * self._weights["PassThrough"]))
-        wanted, biparser = words.add(split_line(reference)), self._biparser()
-        rows = biparser.derive(parsed._kernel.matches, copies, wanted, stop)
+        wanted, biparser = words.add(reference), self._biparser()
+        found = biparser.derive(parsed._kernel.matches, copies, wanted, stop)
         self._idle.append(biparser)  # after an error, its memory is given back instead
         self._grammars.check()
-        return rows, positions, words
+        return found
 
     def _biparser(self) -> Biparser:
         try:
@@ -139,52 +135,29 @@ class Forcer:
                 most_steps=MOST_STEPS,
             )
 
-    def _forest(
-        self, steps: list[_Step], source: tuple[str, ...], positions: Positions, words: Words
-    ) -> Forest:
-        """A forest with a node, an edge and a rule for each step."""
-        steps = [_with_own_links(step, positions) for step in reversed(steps)]
-        count, bounds = len(steps), positions.bounds
-        used = list(dict.fromkeys(s for step in steps for s in step.symbols if s >= 0))
-        numbers = {word: number for number, word in enumerate(used)}
-        labels = self._grammars.labels
-        return Forest(
-            source=source,
-            words=words.spell(used),
-            labels=labels,
-            feature_names=self._names,
-            grammar_columns=len(self._grammars.feature_names),
-            weights=np.array(list(self._weights.values()), np.float64),
-            node_spans=_integers((bounds[step.start], bounds[step.end]) for step in steps),
-            first_edge=_integers(range(count + 1)),
-            edge_rules=_integers(range(count)),
-            first_tail=_offsets(step.tails for step in steps),
-            tails=_integers(count - 1 - tail for step in steps for tail in step.tails),
-            best_scores=np.array([step.score for step in steps]),
-            edge_columns=_integers(()),
-            edge_features=np.zeros((count, 0)),
-            rule_kinds=np.array([step.kind for step in steps], np.uint8),
-            rule_labels=_integers(len(labels) if s.label < 0 else s.label for s in steps),
-            first_symbol=_offsets(step.symbols for step in steps),
-            symbols=_integers(numbers.get(s, s) for step in steps for s in step.symbols),
-            rule_features=np.array([self._values(step, steps) for step in steps], np.float64),
-            first_link=_offsets(step.links for step in steps),
-            links=_integers(link for step in steps for link in step.links).reshape(-1, 2),
-        )
-
-    def _values(self, step: _Step, steps: Sequence[_Step]) -> list[float]:
-        values = dict.fromkeys(self._names, 0.0)
-        if step.kind == _GRAMMAR:
-            values.update(zip(self._grammars.feature_names, step.features, strict=True))
+    def _values(self, steps: Sequence[_Step]) -> dict[str, float]:
+        values, glued = dict.fromkeys(self._names, 0.0), 0
+        for step in steps:
+            for name, value in zip(self._names, step.features, strict=False):
+                values[name] += value
             if step.grammar:
                 values[self._counts[step.grammar - 1]] += 1
-        elif step.kind == _COPY:
-            values["PassThrough"] = len(step.symbols)
-        elif step.tails:
-            # The first piece of a sentence is joined to nothing.
-            values["Glue"] = steps[-1 - step.tails[1]].start > 0
-            values["Inversion"] = step.inverted
-        return list(values.values())
+            values["Inversion"] += step.inverted
+            values["PassThrough"] += (step.kind == _COPY) * (step.target_end - step.target_start)
+            glued += _STRAIGHT <= step.kind <= _GLUE
+        # Neither the opening of a sentence nor its first piece joins anything.
+        values["Glue"] += max(0, glued - 2)
+        return {name: value for name, value in values.items() if value}
+
+    def _trace(self, parsed: ParsedSentence, text: str, steps: Sequence[_Step]) -> Trace:
+        grammars, bounds = self._grammars, parsed._positions.bounds
+        legend = Legend(parsed.tokens, grammars.labels, self._names, len(grammars.feature_names))
+        rules = {i: (s.kind, s.label, s.features, s.links) for i, s in enumerate(steps)}
+        packed = (
+            STEP.pack(s.parent, i, bounds[s.start], bounds[s.end], s.target_start, s.target_end)
+            for i, s in enumerate(steps)
+        )
+        return Trace(legend, rules, text, b"".join(packed))
 
 
 def _paired(lines: Iterable[Line], references: Iterable[str]) -> Iterable[tuple[Line, str]]:
@@ -209,13 +182,5 @@ def _with_own_links(step: _Step, positions: Positions) -> _Step:
     source = range(positions.bounds[step.end] - positions.bounds[step.start])
     if step.start not in positions.fixed:
         return step._replace(links=[(i, i) for i in source])
-    links = itertools.product(source, range(len(step.symbols)))
+    links = itertools.product(source, range(step.target_end - step.target_start))
     return step._replace(kind=_FIXED, links=list(links))
-
-
-def _integers(values: Iterable[Any]) -> NDArray[np.int32]:
-    return np.array(list(values), np.int32)
-
-
-def _offsets(parts: Iterable[Sized]) -> NDArray[np.int32]:
-    return _integers(itertools.accumulate(map(len, parts), initial=0))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 from hiero_adj._kernels.decoding.hypergraph import Hypergraph
 from hiero_adj._kernels.decoding.inside import edge_scores, inside, max_marginal_losses, outside
 from hiero_adj._kernels.decoding.oracle import oracle
+from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding.derivations import Runs, offsets
-from hiero_adj.decoding.nbest import Names, NBestList, Translation, best_of
+from hiero_adj.decoding.derivations import Legend
+from hiero_adj.decoding.nbest import NBestList, Translation, Wanted
 from hiero_adj.decoding.settings import LARGEST_LIMIT, ORACLE_BEAM
 from hiero_adj.decoding.weights import LARGEST_WEIGHT, weight_vector
 from hiero_adj.support.errors import InputError, SettingsError, require_range, require_version
@@ -173,11 +175,16 @@ class Forest:
         except SettingsError as error:
             raise InputError(error.cause) from None
 
-    def nbest(self, size: int, *, distinct: bool = True, derivations: bool = False) -> NBestList:
-        """Up to ``size`` translations; unless ``distinct``, a text may have several derivations."""
-        require_range("the size of an n-best list", size, 1, LARGEST_LIMIT)
-        names = cast(Names, vars(self))
-        return best_of(self._graph, lambda: self.words, names, size, distinct, derivations)
+    def nbest(
+        self, size: int, *, distinct: bool = True, derivations: bool = False, mbr: int = 0
+    ) -> NBestList:
+        """Up to ``size`` translations; unless ``distinct``, a text may have several derivations.
+
+        With ``mbr``, they are chosen by `NBestList.mbr` from a list of that many.
+        """
+        wanted = Wanted(size, distinct, derivations, mbr, math.hypot(*self.weights))
+        legend = Legend(self.source, self.labels, self.feature_names, self.grammar_columns)
+        return wanted.read(self._graph, legend, self.words.__getitem__)
 
     def _scaled(self, scale: float | None) -> NDArray[np.float64]:
         if scale is None:
@@ -188,18 +195,18 @@ class Forest:
     def _restricted(self, edges: NDArray[np.bool_]) -> Forest:
         """The forest of these edges, which must build every tail that they use."""
         sizes = np.add.reduceat(edges, self.first_edge[:-1], dtype=np.int32)
-        first_tail, tails = Runs(self.first_tail, self.tails).select(np.flatnonzero(edges))
+        first_tail, tails = _runs(self.first_tail, self.tails, np.flatnonzero(edges))
         rules, edge_rules = np.unique(self.edge_rules[edges], return_inverse=True)
-        first_link, links = Runs(self.first_link, self.links).select(rules)
-        first_symbol, symbols = Runs(self.first_symbol, self.symbols).select(rules)
+        first_link, links = _runs(self.first_link, self.links, rules)
+        first_symbol, symbols = _runs(self.first_symbol, self.symbols, rules)
         words, symbols[symbols >= 0] = np.unique(symbols[symbols >= 0], return_inverse=True)
         changes: dict[str, Any] = {
             "words": [self.words[word] for word in words.tolist()],
             "node_spans": self.node_spans[sizes > 0],
-            "first_edge": offsets(sizes[sizes > 0]),
+            "first_edge": offsets_of(sizes[sizes > 0]),
             "edge_rules": edge_rules,
             "first_tail": first_tail,
-            "tails": offsets(sizes > 0)[tails],
+            "tails": offsets_of(sizes > 0)[tails],
             "best_scores": self.best_scores[edges],
             "edge_features": self.edge_features[edges],
             "rule_kinds": self.rule_kinds[rules],
@@ -211,3 +218,12 @@ class Forest:
             "links": links,
         }
         return replace(self, **changes)
+
+
+def _runs(
+    firsts: NDArray[np.int32], items: NDArray[np.int32], owners: NDArray[np.intp]
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The offsets and the items of only these owners."""
+    sizes = firsts[owners + 1] - firsts[owners]
+    offsets = offsets_of(sizes)
+    return offsets, items[np.repeat(firsts[owners] - offsets[:-1], sizes) + np.arange(offsets[-1])]

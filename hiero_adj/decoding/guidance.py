@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from hiero_adj.corpus import Text
 from hiero_adj.decoding.settings import SHORT_SPAN
+from hiero_adj.extraction.catalogue import POLICIES, load_policy
+from hiero_adj.extraction.policies import Policy
 from hiero_adj.grammar import Grammar
 from hiero_adj.support.errors import InputError, require_range
-
-# Imported where they are used, so that plain decoding starts without them.
-if TYPE_CHECKING:
-    from hiero_adj.extraction import Policy
-    from hiero_adj.syntax import MarkedSpans, Span, Word
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax import MarkedSpans, Span, Word
+from hiero_adj.syntax.spans import checked_spans
+from hiero_adj.syntax.trees import Trees
 
 
 class FixedSpan(NamedTuple):
@@ -64,9 +63,6 @@ def guide(
     bars: bool = True,
 ) -> list[GuidedLine]:
     """Pair each line with its spans, and its dependency tree if given, checking that they fit."""
-    from hiero_adj.extraction.catalogue import load_policy
-    from hiero_adj.syntax.spans import checked_spans
-
     chosen = None if policy is None else load_policy(policy)
     text = lines if isinstance(lines, Text) else Text.from_sentences(lines)
     if trees is not None and len(trees) != len(text):
@@ -80,8 +76,6 @@ def guide(
 
 def constraint_of(line: GuidedLine, grammar: Grammar) -> tuple[Policy, int]:
     """The policy that bars a line's long spans, and the length up to which a span is short."""
-    from hiero_adj.extraction import POLICIES
-
     # Only built-in names are looked up: a grammar file must not be able to name code to run.
     policy = POLICIES.get(str(grammar.metadata.get("policy")))
     settings = grammar.metadata.get("settings")

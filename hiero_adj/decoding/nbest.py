@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from threading import Event
-from typing import TypedDict, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.hypergraph import Graph
-from hiero_adj._kernels.decoding.kbest import kbest, link_lines
-from hiero_adj._kernels.decoding.mbr import expected_bleu
-from hiero_adj.decoding.derivations import Derivation, DerivationTable, Runs, TableRow
+from hiero_adj._kernels.decoding.kbest import consensus_of, kbest
+from hiero_adj.corpus import Vocabulary
+from hiero_adj.corpus.text import tokens
+from hiero_adj.decoding.derivations import Derivation, Legend, Trace
+from hiero_adj.decoding.settings import LARGEST_LIMIT
 from hiero_adj.support.errors import SettingsError, require_range
 
 Kept = TypeVar("Kept")
@@ -29,7 +30,7 @@ class Translation:
     text: str
     score: float
     features: Mapping[str, float] = field(hash=False)
-    _row: TableRow | None = field(default=None, repr=False)
+    _trace: Trace | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return self.text
@@ -37,13 +38,12 @@ class Translation:
     @property
     def derivation(self) -> tuple[Derivation, ...]:
         """The trees that glue joins, from left to right."""
-        return _kept(self._row).pieces
+        return _kept(self._trace).pieces
 
     @property
     def links(self) -> list[tuple[int, int]]:
         """(source, target) positions, from the rules' own links; a copied word links to itself."""
-        row = _kept(self._row)
-        return row.table.links.of(row.rank)
+        return _kept(self._trace).links()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +58,20 @@ class NBestList:
     scores: NDArray[np.float64]
     features: NDArray[np.float64]
     feature_names: tuple[str, ...]
-    _table: DerivationTable | None = field(default=None, repr=False)
-    _weights: Sequence[float] | NDArray[np.float64] = field(default=(), repr=False)
+    _traces: list[Trace] | None = field(default=None, repr=False)
+    _unit: float = field(default=1, repr=False)
 
     def __len__(self) -> int:
         return len(self.texts)
 
     def __getitem__(self, rank: int) -> Translation:
-        rank = range(len(self))[rank]
         text = self.texts[rank]
         values = zip(self.feature_names, self.features[rank].tolist(), strict=True)
         return Translation(
             text,
             float(self.scores[rank]),
             {name: value for name, value in values if value},
-            TableRow(self._table, rank, text) if self._table else None,
+            self._traces[rank] if self._traces else None,
         )
 
     def __iter__(self) -> Iterator[Translation]:
@@ -86,17 +85,15 @@ class NBestList:
         """
         require_range("the size of an n-best list", size, 1)
         require_range("the scale", scale, 0, _LARGEST_SCALE)
-        behind = (self.scores - self.scores.max()) / (math.hypot(*self._weights) or 1)
-        odds = np.exp(scale * behind)
-        # Rounded, so that a tie goes to the model's favourite on every processor.
-        gains = expected_bleu(self.texts, odds / odds.sum()).round(12)
-        ranks = np.argsort(-gains, kind="stable")[:size]
+        number = Vocabulary().add
+        texts = [list(map(number, tokens(text))) for text in self.texts]
+        ranks = consensus_of(texts, self.scores.tolist(), self._unit, scale).order[:size]
         return replace(
             self,
             texts=[self.texts[rank] for rank in ranks],
             scores=self.scores[ranks],
             features=self.features[ranks],
-            _table=self._table and self._table.select(ranks),
+            _traces=self._traces and [self._traces[rank] for rank in ranks],
         )
 
     def lines(self, number: int) -> Iterator[str]:
@@ -109,43 +106,37 @@ class NBestList:
 
     def link_lines(self) -> list[str]:
         """Each translation's `Translation.links`, as a line such as ``0-0 1-2 2-1``."""
-        return link_lines(*_kept(self._table).links)
+        return [" ".join([f"{i}-{j}" for i, j in each.links()]) for each in _kept(self._traces)]
 
 
-class Names(TypedDict):
-    """What a graph's numbers stand for, as in `Forest`."""
+@dataclass(frozen=True)
+class Wanted:
+    """What to list of a graph, as `Decoder.nbest_all` describes it. ``unit`` is the length of the
+    weights, by which minimum Bayes risk divides the scores."""
 
-    source: Sequence[str]
-    labels: Sequence[str]
-    feature_names: tuple[str, ...]
-    grammar_columns: int
-    weights: NDArray[np.float64]
+    size: int
+    distinct: bool = True
+    derivations: bool = False
+    mbr: int = 0
+    unit: float = 1
 
+    def __post_init__(self) -> None:
+        require_range("the size of an n-best list", self.size, 1, LARGEST_LIMIT)
+        require_range("mbr", self.mbr, 0, LARGEST_LIMIT)
 
-def best_of(
-    graph: Graph,
-    words: Callable[[], Sequence[str]],
-    names: Names,
-    size: int,
-    distinct: bool,
-    derivations: bool,
-    stop: Event | None = None,
-) -> NBestList:
-    """A graph's best translations. It ends with CancelledError soon after ``stop`` is set."""
-    texts, scores, features, details = kbest(graph, words, size, distinct, derivations, stop)
-    table, columns = None, names["grammar_columns"]
-    if details:
-        kinds, labels, values, *runs = details
-        table = DerivationTable(
-            names["source"],
-            names["labels"],
-            names["feature_names"][:columns],
-            kinds,
-            labels,
-            values[:, :columns],
-            *map(Runs._make, runs),
+    def read(
+        self, graph: Graph, legend: Legend, spell: Callable[[int], str], stop: Event | None = None
+    ) -> NBestList:
+        """It ends with CancelledError soon after ``stop`` is set."""
+        unit = self.unit or 1
+        texts, scores, features, steps = kbest(
+            graph, spell, self.size, self.distinct, self.derivations, self.mbr, unit, stop
         )
-    return NBestList(texts, scores, features, names["feature_names"], table, names["weights"])
+        traces = None
+        if steps:
+            rows, rules = steps
+            traces = [Trace(legend, rules, t, *row) for t, row in zip(texts, rows, strict=True)]
+        return NBestList(texts, scores, features, legend.feature_names, traces, unit)
 
 
 def _kept(derivations: Kept | None) -> Kept:

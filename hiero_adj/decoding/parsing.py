@@ -37,6 +37,7 @@ class ParsedSentence:
     tokens: tuple[str, ...] = field(repr=False)
     _parser: LineParser = field(repr=False)
     _sentence: Sentence = field(repr=False)
+    _positions: Positions = field(repr=False)
     _kernel: search.Sentence = field(repr=False)
 
     @property
@@ -86,7 +87,7 @@ class LineParser:
             terms=terms,
             values=values,
         )
-        return ParsedSentence(given, words, self, sentence, kernel)
+        return ParsedSentence(given, words, self, sentence, positions, kernel)
 
     def _match(
         self, line: GuidedLine, sentence: Sentence, positions: Positions, stop: Event | None
@@ -101,9 +102,9 @@ class LineParser:
             ids = self.grammars.ids(positions.words if span else [None] * count)
             barred = np.zeros((count, max(1, min(span, count))), np.uint8)
             cells = Cells(sentence, positions.bounds, barred.shape[1], short)
-            if policy and line.bars and span and count:
+            if policy and line.bars and span and len(words) > short:
                 spans = cells.marked
-                barred.flat[:] = (spans.length > short) & ~policy.judge(spans).admitted
+                barred.reshape(-1)[:] = (spans.length > short) & ~policy.judge(spans).admitted
             try:
                 parser = self._idle.pop()
             except IndexError:

@@ -7,15 +7,13 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from hiero_adj._kernels.features.edge import EdgeScorer
-    from hiero_adj.corpus import Vocabulary
-    from hiero_adj.features.matches import Matches
-    from hiero_adj.features.rules import Rules
+from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj.corpus import Vocabulary
+from hiero_adj.features.matches import Matches
+from hiero_adj.features.rules import Rules
 
 
 class Feature:
@@ -37,8 +35,8 @@ class Feature:
 class CountFeature(Feature):
     """A standard feature of rules. The search counts it itself, so that threads need no Python."""
 
-    counted: int
-    scale = 1.0
+    def __init__(self, name: str, counted: int, scale: float = 1) -> None:
+        self.names, self.counted, self.scale = (name,), counted, scale
 
 
 class RuleFeature(Feature, ABC):

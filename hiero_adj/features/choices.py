@@ -7,10 +7,11 @@ rest. This is a discriminative lexicon with local context (after Carpuat and Wu 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,13 +20,11 @@ from hiero_adj._kernels.features.context import ChoiceScorer, NeighbourScorer
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
 from hiero_adj.features.learnt import LearntFeature
-from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel, log_shares
+from hiero_adj.features.logistic import Fit, Lesson, LogisticModel, log_shares
 from hiero_adj.features.sentence import Sentence
 from hiero_adj.features.tokens import Batch, Tokens, batches_of, hashed
 from hiero_adj.support.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 Events: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]
 """Source tokens; a side for each, 1 for the word before or else 0; and the hashed word there."""
@@ -65,10 +64,19 @@ _ANY_WORD = (
     "own.label own.phrase_start.before.word",
     "own.label own.phrase_end.after.word",
 )
+_FACTS = "own", "length", "side"
 _TEMPLATES = (*(f"own.word {context}" for context in _CONTEXTS), *_ANY_WORD)
 
 
 class _Choosing(LearntFeature):
+    """With ``shared``, all source words choose among the same target words."""
+
+    shared: ClassVar[bool] = False
+
+    @staticmethod
+    @abstractmethod
+    def events(batch: Batch) -> Events: ...
+
     @staticmethod
     def tables_fit(tables: Mapping[str, NDArray[Any]]) -> bool:
         words, choices, odds = (tables[name] for name in ("words", "choices", "odds"))
@@ -82,18 +90,42 @@ class _Choosing(LearntFeature):
             and np.isfinite(odds).all()
         )
 
-    @cached_property
-    def _usual_shares(self) -> NDArray[np.float32]:
-        return log_shares(self.model.tables["odds"])
+    @classmethod
+    def train(
+        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
+    ) -> tuple[LogisticModel, Fit]:
+        counted = [np.empty(0, np.uint64)]
+        for batch in batches_of(corpus, None, progress, "counting linked words"):
+            tokens, sides, words = cls.events(batch)
+            sources = batch.source.words[tokens] ^ sides
+            counted.append(sources.astype(np.uint64) << np.uint64(32) | words)
+        tables = _usual_choices(np.concatenate(counted), cls.shared)
 
-    def _corrections(self, tokens: Tokens, count: int) -> tuple[NDArray[Any], NDArray[np.float32]]:
+        def lesson(batch: Batch) -> Lesson:
+            tokens, sides, words = cls.events(batch)
+            rows = _rows(tables["words"], batch.source.words[tokens] ^ sides)
+            answers = (tables["choices"][rows] == words[:, None]).argmax(axis=1)
+            facts = _facts(np.diff(batch.source.offsets), tokens, sides)
+            return Lesson(batch.source.examples(_FACTS, facts), answers, tables["odds"][rows])
+
+        batches = batches_of(corpus, trees, progress, "learning from contexts", bare_every=10)
+        size = 16 * len(corpus.source.words)
+        return LogisticModel.train(cls.templates, map(lesson, batches), size=size, tables=tables)
+
+    @cached_property
+    def _usual(self) -> tuple[dict[int, int], NDArray[np.float32]]:
+        """Each frequent word's row, and each row's log probabilities without a context."""
+        words, odds = self.model.tables["words"], self.model.tables["odds"]
+        return {word: row for row, word in enumerate(words.tolist())}, log_shares(odds)
+
+    def _corrections(self, tokens: Tokens, sides: int) -> tuple[NDArray[Any], NDArray[np.float32]]:
         """For each token on each of so many sides: its row in the tables and, for each choice, the
         log of its probability in context over that without."""
-        sides, chosen = divmod(np.arange(count * len(tokens.words)), max(1, len(tokens.words)))
-        rows = _rows(self.model.tables["words"], tokens.words[chosen] ^ sides.astype(np.uint32))
-        prior = self.model.tables["odds"].take(rows, axis=0)
-        odds = self.model.log_odds(_examples(tokens, chosen, sides), prior)
-        return rows, log_shares(odds) - self._usual_shares.take(rows, axis=0)
+        (row_of, shares), words = self._usual, tokens.words.tolist()
+        rows = np.array([row_of.get(w ^ side, 0) for side in range(sides) for w in words], np.intp)
+        examples = tokens.examples(_FACTS, _facts_of_all(len(words), sides))
+        odds = self.model.log_odds(examples, self.model.tables["odds"].take(rows, axis=0))
+        return rows, log_shares(odds) - shares.take(rows, axis=0)
 
 
 class WordChoice(_Choosing):
@@ -115,11 +147,15 @@ class WordChoice(_Choosing):
         rows, corrections = self._corrections(Tokens.of(sentence), 1)
         return self.model.tables["choices"].take(rows, axis=0), corrections
 
-    @classmethod
-    def train(
-        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
-    ) -> tuple[LogisticModel, Fit]:
-        return _train(cls.templates, corpus, trees, progress, _translations, shared=False)
+    @staticmethod
+    def events(batch: Batch) -> Events:
+        unlinked = np.ones(len(batch.source.words), np.bool_)
+        unlinked[batch.links[0]] = False
+        tokens = np.append(batch.links[0], np.flatnonzero(unlinked))
+        words = np.full(len(tokens), _NO_WORD, np.uint32)
+        words[: batch.links.shape[1]] = batch.target[batch.links[1]]
+        order = np.argsort(tokens, kind="stable")
+        return tokens[order], np.zeros_like(words), words[order]
 
 
 class Neighbours(_Choosing):
@@ -130,6 +166,7 @@ class Neighbours(_Choosing):
 
     columns = MappingProxyType({"WordAfter": 0.7, "WordBefore": 0.7})
     templates = tuple(f"side {template}" for template in _TEMPLATES)
+    shared = True
 
     def scorers(
         self, source_words: Vocabulary, target_words: Vocabulary
@@ -145,56 +182,13 @@ class Neighbours(_Choosing):
 
         return lambda: NeighbourScorer(tabulate, codes)
 
-    @classmethod
-    def train(
-        cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
-    ) -> tuple[LogisticModel, Fit]:
-        return _train(cls.templates, corpus, trees, progress, _neighbours, shared=True)
-
-
-def _translations(batch: Batch) -> Events:
-    unlinked = np.ones(len(batch.source.words), np.bool_)
-    unlinked[batch.links[0]] = False
-    tokens = np.append(batch.links[0], np.flatnonzero(unlinked))
-    words = np.full(len(tokens), _NO_WORD, np.uint32)
-    words[: batch.links.shape[1]] = batch.target[batch.links[1]]
-    order = np.argsort(tokens, kind="stable")
-    return tokens[order], np.zeros_like(words), words[order]
-
-
-def _neighbours(batch: Batch) -> Events:
-    words = np.insert(batch.target, batch.target_offsets, _NO_WORD)
-    anchors = np.insert(batch.anchors, batch.target_offsets, -1)
-    differs = [anchors != np.roll(anchors, -1), anchors != np.roll(anchors, 1)]
-    at, sides = np.nonzero(np.transpose(differs & (anchors >= 0)))
-    return anchors[at], sides.astype(np.uint32), words[at + 1 - 2 * sides]
-
-
-def _train(
-    templates: tuple[str, ...],
-    corpus: ParallelCorpus,
-    trees: Trees | None,
-    progress: Progress,
-    events: Callable[[Batch], Events],
-    *,
-    shared: bool,
-) -> tuple[LogisticModel, Fit]:
-    counted = [np.empty(0, np.uint64)]
-    for batch in batches_of(corpus, None, progress)("counting linked words"):
-        tokens, sides, words = events(batch)
-        sources = batch.source.words[tokens] ^ sides
-        counted.append(sources.astype(np.uint64) << np.uint64(32) | words)
-    tables = _usual_choices(np.concatenate(counted), shared)
-
-    def lessons() -> Iterator[Lesson]:
-        for batch in batches_of(corpus, trees, progress, bare_every=10)("learning from contexts"):
-            tokens, sides, words = events(batch)
-            rows = _rows(tables["words"], batch.source.words[tokens] ^ sides)
-            answers = (tables["choices"][rows] == words[:, None]).argmax(axis=1)
-            yield Lesson(_examples(batch.source, tokens, sides), answers, tables["odds"][rows])
-
-    size = 16 * len(corpus.source.words)
-    return LogisticModel.train(templates, lessons(), size=size, tables=tables)
+    @staticmethod
+    def events(batch: Batch) -> Events:
+        words = np.insert(batch.target, batch.target_offsets, _NO_WORD)
+        anchors = np.insert(batch.anchors, batch.target_offsets, -1)
+        differs = [anchors != np.roll(anchors, -1), anchors != np.roll(anchors, 1)]
+        at, sides = np.nonzero(np.transpose(differs & (anchors >= 0)))
+        return anchors[at], sides.astype(np.uint32), words[at + 1 - 2 * sides]
 
 
 def _usual_choices(events: NDArray[np.uint64], shared: bool) -> dict[str, NDArray[Any]]:
@@ -230,6 +224,13 @@ def _rows(known: NDArray[np.uint32], words: NDArray[np.uint32]) -> NDArray[np.in
     return np.where(known[rows] == words, rows, 0)
 
 
-def _examples(tokens: Tokens, chosen: NDArray[np.int64], sides: NDArray[Any]) -> Examples:
-    length = np.frexp(tokens.lengths[chosen])[1]
-    return tokens.examples({"own": chosen}, {"length": length, "side": sides})
+def _facts(lengths: NDArray[Any], tokens: NDArray[Any], sides: NDArray[Any]) -> NDArray[np.uint32]:
+    """A row for each of `_FACTS`, given the length of each sentence."""
+    bits = np.frexp(lengths)[1].repeat(lengths)
+    return np.array([tokens, bits[tokens], sides], np.uint32)
+
+
+@lru_cache(maxsize=256)
+def _facts_of_all(length: int, sides: int) -> NDArray[np.uint32]:
+    side, token = np.indices((sides, length)).reshape(2, -1)
+    return _facts(np.array([length]), token, side)

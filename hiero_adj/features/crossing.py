@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from hiero_adj.extraction.spans import Kind
 from hiero_adj.features.base import SpanFeature
 from hiero_adj.features.kind import FeatureKind
 from hiero_adj.features.matches import Matches
 from hiero_adj.support.errors import SettingsError
-
-if TYPE_CHECKING:
-    from hiero_adj.extraction.spans import Kind
 
 _NAMES: dict[Kind, str] = {
     "adjuncts": "AdjunctCrossing",

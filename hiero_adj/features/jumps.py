@@ -6,29 +6,25 @@ learns to tell the next anchor from other source words drawn at random, nearer o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.context import JumpScorer
 from hiero_adj._kernels.features.edge import EdgeScorer
-from hiero_adj._kernels.features.paths import paths
+from hiero_adj._kernels.features.paths import JUMP_FACTS, jump_facts
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
 from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
 from hiero_adj.features.sentence import Sentence
 from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
 from hiero_adj.support.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 _DRAWS = 5  # for each true jump; those that land outside the sentence are dropped
-_DISTANCES = np.array([-16, -10, -6, -4, -3, -2, -1, 0, 2, 3, 4, 5, 7, 11, 17])
 
 _TEMPLATES = (
     "distance up down",
@@ -75,9 +71,9 @@ class Jumps(LearntFeature):
         size = len(sentence.tokens)
         if not 0 < size <= MAX_WORDS:
             return None
-        origin, goal, drawn = _all_jumps(size)
-        odds = self.model.log_odds(_examples(Tokens.of(sentence), origin, goal, 0, size))
-        scores = (odds[:, 0] + drawn).reshape(size + 1, -1)
+        jumps, drawn = _all_jumps(size)
+        odds = self.model.log_odds(_examples(Tokens.of(sentence), jumps))
+        scores = odds.reshape(drawn.shape) + drawn
         scores -= scores.max(axis=1, keepdims=True)
         table = np.zeros((size + 3, size + 3), np.float32)
         table[1:-1, 2:] = scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
@@ -87,21 +83,20 @@ class Jumps(LearntFeature):
     def train(
         cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
     ) -> tuple[LogisticModel, Fit]:
-        def lessons() -> Iterator[Lesson]:
-            random = np.random.RandomState(0)
-            for batch in batches_of(corpus, trees, progress, bare_every=10)("learning jumps"):
-                yield _lesson(batch, random)
-
-        return LogisticModel.train(_TEMPLATES, lessons(), size=4 * len(corpus.source.words))
+        random = np.random.RandomState(0)
+        batches = batches_of(corpus, trees, progress, "learning jumps", bare_every=10)
+        lessons = (_lesson(batch, random) for batch in batches)
+        return LogisticModel.train(_TEMPLATES, lessons, size=4 * len(corpus.source.words))
 
 
 @lru_cache(maxsize=64)
-def _all_jumps(size: int) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
-    """Origins, goals, and the log odds that undo the bias of the draws. No word follows itself."""
-    origin, goal = np.indices((size + 1, size + 1)).reshape(2, -1)
+def _all_jumps(size: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The jumps, and the log odds that undo the bias of the draws. No word follows itself."""
+    origin, goal = np.indices((size + 1, size + 1))
     origin -= 1
     drawn = np.log(np.log1p(1 / np.maximum(abs(goal - origin), 1)))
-    return origin, goal, np.where(goal == origin, -np.inf, drawn)
+    jumps = np.reshape(np.broadcast_arrays(origin, goal, 0, size), (4, -1))
+    return jumps, np.where(goal == origin, -np.inf, drawn)
 
 
 def _lesson(batch: Batch, random: np.random.RandomState) -> Lesson:
@@ -116,27 +111,9 @@ def _lesson(batch: Batch, random: np.random.RandomState) -> Lesson:
     goals = np.column_stack([goal, origin[:, None] + steps])
     inside = (start[:, None] <= goals) & (goals <= end[:, None])
     rows, columns = np.nonzero(inside & (origin != goal)[:, None])
-    examples = _examples(batch.source, origin[rows], goals[rows, columns], start[rows], end[rows])
-    return Lesson(examples, columns == 0)
+    jumps = np.array([origin[rows], goals[rows, columns], start[rows], end[rows]])
+    return Lesson(_examples(batch.source, jumps), columns == 0)
 
 
-def _examples(
-    tokens: Tokens,
-    origin: NDArray[np.int64],
-    goal: NDArray[np.int64],
-    start: NDArray[np.int64] | int,
-    end: NDArray[np.int64] | int,
-) -> Examples:
-    """A sentence opens at the token before its ``start``, and closes at its ``end``."""
-    source, target = np.where(origin < start, -1, origin), np.where(goal < end, goal, -1)
-    up, down, left, entered, edges = paths(tokens.relatives, source, target)
-    return tokens.examples(
-        {"from": source, "to": target, "left": left, "entered": entered},
-        {
-            "distance": _DISTANCES.searchsorted(goal - origin, "right"),
-            "forward": goal > origin,
-            "up": np.minimum(up, 4),
-            "down": np.minimum(down, 4),
-            "edges": edges,
-        },
-    )
+def _examples(tokens: Tokens, jumps: NDArray[np.int64]) -> Examples:
+    return tokens.examples(JUMP_FACTS, jump_facts(tokens.relatives, jumps))

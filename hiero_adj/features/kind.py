@@ -7,15 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.features.base import Feature
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.settings import Settings
-
-if TYPE_CHECKING:
-    from hiero_adj.corpus import ParallelCorpus, Text
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 Needs: TypeAlias = Literal["text", "links", "trees"]
 """What training reads: the target text, linked pairs, or those with the source's trees."""

@@ -5,12 +5,13 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
 from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
 from hiero_adj.corpus import Vocabulary
@@ -78,43 +79,39 @@ class FeatureLayer:
 
     def score_rules(self, rules: Rules) -> NDArray[np.float64]:
         """A row for each value of the rule features, then for each factor of the span features."""
-        values, at = np.empty((self._rule_values, len(rules))), 0
-        try:
-            for feature in self._rule:
-                rows = values[at : at + len(feature.names)]
-                _store(feature, feature.score, rules, rows)
-                if not feature.includes_glue:
-                    rows[:, rules.is_glue] = 0
-                at += len(rows)
-            for spanned in self._factored:
-                rows = values[at : at + len(spanned.names)]
-                _store(spanned, spanned.rule_factor, rules, rows)
-                rows[:, rules.grammar < 0] = 0
-                at += len(rows)
-        finally:
-            rules._read.close()
-        _check_range([*self._rule, *self._factored], values)
+        values, at = np.zeros((self._rule_values, len(rules))), 0
+        with closing(rules):
+            for feature in (*self._rule, *self._factored):
+                if isinstance(feature, SpanFeature):
+                    method, passed_over = feature.rule_factor, rules.grammar < 0
+                else:
+                    method, passed_over = feature.score, rules.is_glue & (not feature.includes_glue)
+                for row, part in enumerate(_parts(feature, method, rules), at):
+                    values[row] = np.where(passed_over, 0, part)
+                    _check_range(feature, values[row])
+                at += len(feature.names)
         return values
 
     def score_matches(self, matches: Matches) -> tuple[list[int], NDArray[np.float32] | None]:
         """The numbers of the span features' values that are not all 0, and a row for each."""
-        terms, found, at = [], [], 0
+        found, at = {}, 0
         for feature in self._span if len(matches) else ():
             if feature.needs_parse and matches.sentence.marks is None:
                 raise SettingsError(
                     f"the feature {type(feature).__name__} needs a parse of the input",
                     remedy="Give it with --parse (in Python, use guide).",
                 )
-            values = call(feature, feature.score, matches)
-            if not (isinstance(values, int) and values == 0):
-                rows = np.empty((len(feature.names), len(matches)), np.float32)
-                _assign(feature, feature.score, values, rows)
-                _check_range([feature], rows)
-                used = np.flatnonzero(rows.any(axis=1))
-                terms += (at + used).tolist()
-                found.append(rows if len(used) == len(rows) else rows[used])
+            for term, part in enumerate(_parts(feature, feature.score, matches), at):
+                if np.count_nonzero(part):
+                    _check_range(feature, part)
+                    found[term] = part.astype(np.float32)  # a copy, as the feature may reuse it
             at += len(feature.names)
-        return terms, np.concatenate(found) if terms else None
+        if not found:
+            return [], None
+        values = np.empty((len(found), len(matches)), np.float32)
+        for row, part in enumerate(found.values()):
+            values[row] = part
+        return list(found), values
 
 
 def call(feature: Feature, method: Callable[..., T], *arguments: Any) -> T:
@@ -133,41 +130,30 @@ def _scorer(feature: EdgeFeature, make: Callable[[], EdgeScorer]) -> EdgeScorer:
     return scorer
 
 
-def _store(
-    feature: Feature, method: Callable[[Rules], ArrayLike], rules: Rules, rows: NDArray[Any]
-) -> None:
-    _assign(feature, method, call(feature, method, rules), rows)
+def _parts(
+    feature: Feature, method: Callable[[Any], Any], given: Rules | Matches
+) -> list[NDArray[Any]]:
+    """What a method returns for each name: an array with an entry for each given, or one number.
+
+    A bare 0 stands for all names, and gives no parts.
+    """
+    values, count = call(feature, method, given), len(feature.names)
+    if isinstance(values, int) and values == 0:
+        return []
+    with suppress(TypeError, ValueError):
+        parts = list(map(np.asarray, [values] if count == 1 else values))
+        shapes = (), (len(given),), (1, len(given))
+        if len(parts) == count and all(p.dtype.kind in "biuf" and p.shape in shapes for p in parts):
+            return parts
+    wanted = "an array" if count == 1 else f"a list of {count} arrays, one a name,"
+    cause = f"{method.__name__} must return {wanted} with a number for each entry it is given"
+    raise _fault(feature, cause, method)
 
 
-def _assign(feature: Feature, method: Callable[..., Any], values: Any, rows: NDArray[Any]) -> None:
-    """Each row takes an array as long as itself, or one number for all."""
-    try:
-        for i, part in enumerate([values] if len(rows) == 1 else _parts(values, len(rows))):
-            part = np.asarray(part)
-            if part.dtype.kind not in "biuf" or (part.ndim and part.shape[-1] != rows.shape[1]):
-                raise ValueError
-            rows[i] = part
-    except (TypeError, ValueError):
-        wanted = "an array" if len(rows) == 1 else f"a list of {len(rows)} arrays, one a name,"
-        cause = f"{method.__name__} must return {wanted} with a number for each entry it is given"
-        raise _fault(feature, cause, method) from None
-
-
-def _parts(values: Any, count: int) -> Any:
-    if len(values) != count:
-        raise ValueError
-    return values
-
-
-def _check_range(features: Sequence[Feature], values: NDArray[Any]) -> None:
-    if values.size and not -LARGEST_VALUE <= values.min() <= values.max() <= LARGEST_VALUE:
-        row, column = np.argwhere(~(np.abs(values) <= LARGEST_VALUE))[0]
-        feature = [feature for feature in features for _ in feature.names][row]
-        raise _fault(
-            feature,
-            f"a value is {values[row, column]:g}, not a number within {LARGEST_VALUE:g} of 0",
-            getattr(feature, "score", None),
-        )
+def _check_range(feature: RuleFeature | SpanFeature, values: NDArray[Any]) -> None:
+    if values.dtype != np.bool_ and (wild := values[~(np.abs(values) <= LARGEST_VALUE)]).size:
+        cause = f"a value is {wild[0]:g}, not a number within {LARGEST_VALUE:g} of 0"
+        raise _fault(feature, cause, feature.score)
 
 
 def _names(features: Sequence[Feature]) -> list[str]:

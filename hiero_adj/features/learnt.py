@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
@@ -18,9 +18,7 @@ from hiero_adj.features.logistic import Fit, LogisticModel
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.settings import Settings, setting
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 logger = logging.getLogger(__name__)
 

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hiero_adj.corpus import Text
+from hiero_adj.corpus import Text, Vocabulary
+from hiero_adj.extraction.spans import Kind, SourceSpans
 from hiero_adj.features.sentence import Sentence, read_only
 from hiero_adj.support.errors import InputError, SettingsError
-
-# Imported where they are used, so that plain decoding starts without them.
-if TYPE_CHECKING:
-    from hiero_adj.extraction.spans import Kind, SourceSpans
+from hiero_adj.syntax import MarkedSpans
 
 
 class Cells:
@@ -27,48 +25,49 @@ class Cells:
 
     def __init__(self, sentence: Sentence, bounds: list[int], max_span: int, short: int) -> None:
         self.sentence, self._bounds, self._max_span, self._short = sentence, bounds, max_span, short
+        self._marked: SourceSpans | None = None
 
-    @cached_property
+    @property
     def limits(self) -> NDArray[np.int32]:
         """A row of starts and a row of ends. Spans that would overrun the sentence are cut."""
-        first, more = np.indices((len(self._bounds) - 1, self._max_span)).reshape(2, -1)
-        limits = np.zeros((2, len(first) + 1), np.int32)
-        limits[:, :-1] = np.take(self._bounds, [first, first + more + 1], mode="clip")
-        return limits
+        return _limits(tuple(self._bounds), self._max_span)
 
-    @cached_property
+    @property
     def marked(self) -> SourceSpans:
         """All but the empty one, as a policy sees them."""
-        from hiero_adj.extraction.spans import SourceSpans
-        from hiero_adj.syntax.spans import MarkedSpans
+        if self._marked is None:
+            # This runs for each line with the interpreter's lock held, so it spares the readers.
+            words, tokens = Vocabulary(), self.sentence.tokens
+            ids = np.array(list(map(words.add, tokens)), np.int32)
+            text, limits = Text(words, ids, np.array([0, len(ids)])), self.limits[:, :-1]
+            columns = np.zeros(limits.shape[1], np.int32), limits[0], limits[1]
+            self._marked = SourceSpans(text, self._marks(), *columns, max_phrase_length=self._short)
+        return self._marked
 
-        if self.sentence.marks is None:
+    def _marks(self) -> MarkedSpans:
+        marks, size = self.sentence.marks, len(self.sentence.tokens)
+        if marks is None:
             raise SettingsError(
                 "a feature needs the input's marked spans",
                 remedy="Give the input's --parse or --spans (in Python, use guide).",
             )
-        # This runs for each line with the interpreter's lock held, so it spares the file readers.
-        tokens = self.sentence.tokens
-        longest = min(len(tokens), 2**15 - 1)
-        rows = sorted(
-            {span[:3] for span in self.sentence.marks}, key=lambda row: (row[0], -row[1], row[2])
-        )
+        rows = sorted({span[:3] for span in marks}, key=lambda row: (row[0], -row[1], row[2]))
         for first, last, _ in rows:
-            if not 0 <= first < last <= longest:
+            if not 0 <= first < last <= size or last >= 2**15:
                 raise InputError(
-                    f"the span {first}-{last} is out of range: the line has {len(tokens)} tokens"
+                    f"the span {first}-{last} is out of range: the line has {size} tokens"
                 )
-        starts, ends, kinds = np.array(rows, np.int16).reshape(-1, 3).T.copy()
-        marks = MarkedSpans(starts, ends, kinds.astype(bool), np.array([0, len(rows)], np.int64))
-        start, end = self.limits[:, :-1]
-        return SourceSpans(
-            Text.from_sentences([tokens]),
-            marks,
-            np.zeros_like(start),
-            start,
-            end,
-            max_phrase_length=self._short,
-        )
+        starts, ends, kinds = zip(*rows, strict=True) if rows else ((), (), ())
+        spans = np.array(starts, np.int16), np.array(ends, np.int16), np.array(kinds, np.bool_)
+        return MarkedSpans(*spans, np.array([0, len(rows)]))
+
+
+@lru_cache(maxsize=64)
+def _limits(bounds: tuple[int, ...], max_span: int) -> NDArray[np.int32]:
+    first, more = np.indices((len(bounds) - 1, max_span)).reshape(2, -1)
+    limits = np.zeros((2, len(first) + 1), np.int32)
+    limits[:, :-1] = np.take(bounds, [first, first + more + 1], mode="clip")
+    return read_only(limits)
 
 
 class Spans:

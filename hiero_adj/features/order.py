@@ -8,27 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj._kernels.features import order as kernel
 from hiero_adj._kernels.features.edge import EdgeScorer
-from hiero_adj._kernels.features.order import (
-    OrderScorer,
-    order_totals,
-    sibling_pairs,
-    swapped_shares,
-)
 from hiero_adj.corpus import ParallelCorpus, Vocabulary
 from hiero_adj.features.learnt import LearntFeature
 from hiero_adj.features.logistic import Examples, Fit, Lesson, LogisticModel
 from hiero_adj.features.sentence import Sentence
 from hiero_adj.features.tokens import MAX_WORDS, Batch, Tokens, batches_of
 from hiero_adj.support.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 # Every template is conjoined with `sides`: where the head stands, or which member it is.
 _TEMPLATES = tuple(
@@ -84,23 +76,23 @@ class DependentOrder(LearntFeature):
     def scorers(
         self, source_words: Vocabulary, target_words: Vocabulary
     ) -> Callable[[], EdgeScorer]:
-        return lambda: OrderScorer(self._tabulate)
+        return lambda: kernel.OrderScorer(self._tabulate)
 
     def _tabulate(self, sentence: Sentence) -> NDArray[np.float64] | None:
         size = len(sentence.tokens)
         if sentence.tree is None or not 1 < size <= MAX_WORDS:
             return None
         tokens = Tokens.of(sentence)
-        pairs = sibling_pairs(tokens.heads, tokens.offsets)
+        pairs = kernel.sibling_pairs(tokens.heads, tokens.offsets)
         odds = self.model.log_odds(_examples(tokens, pairs))[:, 0]
         adjuncts = [span[:2] for span in sentence.marks or () if span[2]]
-        return order_totals(pairs, odds, tokens.heads, adjuncts)
+        return kernel.order_totals(pairs, odds, tokens.heads, adjuncts)
 
     @classmethod
     def train(
         cls, corpus: ParallelCorpus, trees: Trees | None, progress: Progress = silent
     ) -> tuple[LogisticModel, Fit]:
-        batches = batches_of(corpus, trees, progress)("learning the order of dependents")
+        batches = batches_of(corpus, trees, progress, "learning the order of dependents")
         size = 2 * len(corpus.source.words)
         return LogisticModel.train(_TEMPLATES, map(_lesson, batches), size=size)
 
@@ -110,31 +102,12 @@ def _lesson(batch: Batch) -> Lesson:
     tokens, (sources, targets) = batch.source, batch.links
     counts = np.bincount(sources, minlength=len(tokens.words))
     places = np.bincount(sources, targets, len(counts)) / np.where(counts, counts, np.nan)
-    pairs = sibling_pairs(tokens.heads, tokens.offsets)
+    pairs = kernel.sibling_pairs(tokens.heads, tokens.offsets)
     pairs = pairs[tokens.columns[2, pairs[:, 0]] != 0]  # of sentences that have a tree
-    shares = swapped_shares(pairs, places)
+    shares = kernel.swapped_shares(pairs, places)
     known = abs(shares - 0.5) > 0
     return Lesson(_examples(tokens, pairs[known]), shares[known] > 0.5)
 
 
 def _examples(tokens: Tokens, pairs: NDArray[np.int32]) -> Examples:
-    left, left_start, left_end, right, right_start, right_end, head, between = pairs.T
-    places = {
-        "left": left,
-        "right": right,
-        "head": head,
-        "left_first": left_start,
-        "left_last": left_end - 1,
-        "right_first": right_start,
-        "right_last": right_end - 1,
-    }
-    labels = tokens.columns[2]
-    facts = {
-        "sides": np.sign(left - head) + np.sign(right - head) + 2,
-        "between": np.minimum(between, 4),
-        "left.role": labels[left] * (left != head),
-        "right.role": labels[right] * (right != head),
-        "left.size": np.frexp(left_end - left_start)[1],
-        "right.size": np.frexp(right_end - right_start)[1],
-    }
-    return tokens.examples(places, facts)
+    return tokens.examples(kernel.PAIR_FACTS, kernel.pair_facts(pairs, tokens.columns))

@@ -33,7 +33,7 @@ class Sides:
         offsets, ids = self._symbols
         rule = range(len(self))[rule]
         symbols = ids[offsets[rule] : offsets[rule + 1]].tolist()
-        return [self._words.spell([i])[0] if i >= 0 else None for i in symbols]
+        return [self._words.spell(i) if i >= 0 else None for i in symbols]
 
     def count(self, *words: str) -> NDArray[np.int64]:
         """How many of each side's words are among these."""
@@ -54,7 +54,7 @@ class Sides:
         present[ids] = True
         distinct = np.flatnonzero(present[:-1])
         table = np.empty(len(present))
-        table[distinct], table[-1] = list(map(value, self._words.spell(distinct.tolist()))), 0
+        table[distinct], table[-1] = [value(self._words.spell(i)) for i in distinct.tolist()], 0
         rules = np.repeat(np.arange(len(self)), np.diff(offsets))
         return np.bincount(rules, table.take(ids), len(self)).astype(np.float64, copy=False)
 
@@ -86,7 +86,7 @@ class Rules:
         self._swapped, self._lengths = facts[:, 3], facts.T[4:6]
         self.joins, self.inverted = facts[:, 6], facts[:, 7]
         self._sentence, self._feature_names, self._labels = sentence, feature_names, labels
-        self._read = _Reader(spell)
+        self._spell: Callable[[str], Any] | None = spell
 
     def __len__(self) -> int:
         return len(self.gaps)
@@ -138,14 +138,8 @@ class Rules:
     def _features(self) -> NDArray[np.float32]:
         return read_only(self._read("features"))
 
-
-class _Reader:
-    """Asks the kernel for a part of the rules, for as long as it still holds them."""
-
-    def __init__(self, spell: Callable[[str], Any]) -> None:
-        self._spell: Callable[[str], Any] | None = spell
-
-    def __call__(self, part: str) -> Any:
+    def _read(self, part: str) -> Any:
+        """Ask the kernel for a part of the rules, for as long as it still holds them."""
         if self._spell is None:
             raise SettingsError("rules can be read only during the call that they are given to")
         return self._spell(part)

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Vocabulary
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax import Span, Word
+from hiero_adj.syntax import Span, Word
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -28,19 +26,19 @@ class Words:
     """The grammars' words on one side, followed by those that only one sentence has."""
 
     def __init__(self, known: Vocabulary) -> None:
-        self._known, self._first_new = known, len(known)
+        self._known, self.known = known, len(known)
         self._new_ids: dict[str, int] = {}
         self.new: list[str] = []
 
     def __len__(self) -> int:
-        return self._first_new + len(self.new)
+        return self.known + len(self.new)
 
     def add(self, words: Sequence[str]) -> list[int]:
         """The ids of these words, which are given one if they have none."""
         ids = list(map(self._known.get, words))
         for i in [i for i, number in enumerate(ids) if number < 0]:
             if words[i] not in self._new_ids:
-                self._new_ids[words[i]] = self._first_new + len(self.new)
+                self._new_ids[words[i]] = len(self)
                 self.new.append(words[i])
             ids[i] = self._new_ids[words[i]]
         return ids
@@ -50,9 +48,8 @@ class Words:
         number = self._known.get(word)
         return number if number >= 0 else self._new_ids.get(word, -1)
 
-    def spell(self, ids: Iterable[int]) -> list[str]:
-        known, first_new = self._known, self._first_new
-        return [known[i] if i < first_new else self.new[i - first_new] for i in ids]
+    def spell(self, number: int) -> str:
+        return self._known[number] if number < self.known else self.new[number - self.known]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +70,3 @@ class Sentence:
     def new_words(self) -> list[str]:
         """The target words that the grammars lack. Their ids follow the grammars', in order."""
         return self._target.new
-
-    @property
-    def new_source_words(self) -> list[str]:
-        """The same for the source side."""
-        return self._source.new

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +15,7 @@ from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.features.logistic import Examples
 from hiero_adj.features.sentence import Sentence
 from hiero_adj.support.progress import Progress
-
-if TYPE_CHECKING:
-    from hiero_adj.syntax.trees import Trees
+from hiero_adj.syntax.trees import Trees
 
 MAX_WORDS = 300  # of a sentence that is scored: the work grows with the square of its length
 _BATCH_SENTENCES = 250
@@ -27,61 +24,47 @@ _COLUMNS = ("word", "tag", "label")
 _RELATIONS = "before after head first_dependent last_dependent phrase_start phrase_end"
 
 
+def _code(name: str) -> int:
+    """A number from 2 up. Stored models depend on it, and so need no vocabulary."""
+    return max(zlib.crc32(name.encode(errors="replace")), 2)
+
+
+_code_of_tag = lru_cache(maxsize=1024)(_code)
+
+
 def hashed(names: Iterable[str]) -> NDArray[np.uint32]:
-    """A number from 2 up for each name. Stored models depend on it, and so need no vocabulary."""
-    codes = np.array([zlib.crc32(name.encode(errors="replace")) for name in names], np.uint32)
-    return np.maximum(codes, 2)
+    return np.array(list(map(_code, names)), np.uint32)
 
 
-@dataclass(frozen=True)
 class Tokens:
     """Tokens are numbered through all the sentences, and -1 stands for none.
 
     ``columns`` has rows of words, tags and labels, each followed by a 0 for none. ``heads`` ends
-    with a -1 likewise. Without a tree, every token is a root with no tag or label.
+    with a -1 likewise. Without a tree, every token is a root with no tag or label. ``relatives``
+    has, for each relation, the token that stands in it to each token, and then to none.
     """
 
-    columns: NDArray[np.uint32]
-    heads: NDArray[np.int32]
-    offsets: NDArray[np.int64]
+    def __init__(
+        self, columns: NDArray[np.uint32], heads: NDArray[np.int32], offsets: NDArray[np.int64]
+    ) -> None:
+        self.columns, self.heads, self.offsets = columns, heads, offsets
+        self.words, self.relatives = columns[0, :-1], relatives(heads, offsets)
 
     @staticmethod
     @lru_cache(maxsize=256)  # each of a sentence's features asks in turn
     def of(sentence: Sentence) -> Tokens:
-        tree, size = sentence.tree or (), len(sentence.tokens)
-        columns = np.zeros((3, size + 1), np.uint32)
-        columns[0, :-1] = hashed(sentence.tokens)
-        names = [name for word in tree for name in (word.coarse_tag, word.tag, word.label)]
-        coarse, fine, labels = hashed(names).reshape(-1, 3).T
-        columns[1:, : len(tree)] = coarse + 3 * fine, labels
-        heads = np.full(size + 1, -1, np.int32)
-        heads[: len(tree)] = [word.head for word in tree]
-        return Tokens(columns, heads, np.array([0, size]))
+        size, code = len(sentence.tokens), _code_of_tag
+        tags, labels, heads = [0] * (size + 1), [0] * (size + 1), [-1] * (size + 1)
+        for i, word in enumerate(sentence.tree or ()):
+            tags[i] = (code(word.coarse_tag) + 3 * code(word.tag)) % 2**32
+            labels[i], heads[i] = code(word.label), word.head
+        columns = np.array([[*map(_code, sentence.tokens), 0], tags, labels], np.uint32)
+        return Tokens(columns, np.array(heads, np.int32), np.array([0, size]))
 
-    @property
-    def words(self) -> NDArray[np.uint32]:
-        return self.columns[0, :-1]
-
-    @cached_property
-    def lengths(self) -> NDArray[np.int64]:
-        """Of each token's sentence."""
-        lengths = self.offsets[1:] - self.offsets[:-1]
-        return lengths.repeat(lengths)
-
-    @cached_property
-    def relatives(self) -> NDArray[np.int32]:
-        """For each relation, the token that stands in it to each token, and then to none."""
-        return relatives(self.heads, self.offsets)
-
-    def examples(
-        self, places: Mapping[str, NDArray[Any]], facts: Mapping[str, NDArray[Any]]
-    ) -> Examples:
-        """An attribute is one of ``facts``, or a path such as ``left.head.tag``: one of ``places``,
-        any relations, and then ``word``, ``tag`` or ``label``."""
-        given = np.array([*places.values(), *facts.values()]).astype(np.uint32)
-        return lambda names: attributes(
-            _recipes(names, (*places, *facts)), given, self.relatives, self.columns
-        )
+    def examples(self, facts: tuple[str, ...], rows: NDArray[np.uint32]) -> Examples:
+        """An attribute is one of ``facts``, each of which has a row. Or it is a path such as
+        ``left.head.tag``: a fact that is a token, any relations, and one of the columns."""
+        return lambda names: attributes(_recipes(names, facts), rows, self.relatives, self.columns)
 
 
 @cache
@@ -117,9 +100,9 @@ class Batch:
 
 
 def batches_of(
-    corpus: ParallelCorpus, trees: Trees | None, progress: Progress, *, bare_every: int = 0
-) -> Callable[[str], Iterator[Batch]]:
-    """A function that goes through the linked pairs in a fixed random order, under a task's name.
+    corpus: ParallelCorpus, trees: Trees | None, progress: Progress, task: str, bare_every: int = 0
+) -> Iterator[Batch]:
+    """The linked pairs, in a fixed random order.
 
     One pair in ``bare_every`` loses its tree, so that a model also learns to do without.
     """
@@ -128,8 +111,9 @@ def batches_of(
     words, translations = hashed(corpus.source.vocabulary), hashed(corpus.target.vocabulary)
     if trees is not None:
         tags, labels = hashed(trees.names.tags), hashed(trees.names.labels)
-
-    def batch(chosen: NDArray[np.int64]) -> Batch:
+    for first in range(0, len(order), _BATCH_SENTENCES):
+        progress(task, first, len(order))
+        chosen = order[first : first + _BATCH_SENTENCES]
         source, target = corpus.source.take(chosen), corpus.target.take(chosen)
         columns = np.zeros((3, len(source.words) + 1), np.uint32)
         columns[0, :-1] = words[source.words]
@@ -146,12 +130,5 @@ def batches_of(
         links = corpus.links.take(chosen)
         firsts = np.repeat([source.offsets[:-1], target.offsets[:-1]], links.lengths, axis=1)
         tokens = Tokens(columns, heads, source.offsets)
-        return Batch(tokens, translations[target.words], target.offsets, links.pairs.T + firsts)
-
-    def batches(task: str) -> Iterator[Batch]:
-        for first in range(0, len(order), _BATCH_SENTENCES):
-            progress(task, first, len(order))
-            yield batch(order[first : first + _BATCH_SENTENCES])
-        progress(task, len(order), len(order))
-
-    return batches
+        yield Batch(tokens, translations[target.words], target.offsets, links.pairs.T + firsts)
+    progress(task, len(order), len(order))

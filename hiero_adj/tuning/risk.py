@@ -12,9 +12,12 @@ from contextlib import closing
 from threading import Event
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hiero_adj._kernels.decoding.search import Exporter
 from hiero_adj._kernels.tuning.sampling import covariances, feature_sizes
+from hiero_adj.decoding.derivations import Legend
+from hiero_adj.decoding.nbest import Wanted
+from hiero_adj.features.sentence import Words
 from hiero_adj.support.parallel import map_stream
 from hiero_adj.tuning.history import TuningResult
 from hiero_adj.tuning.newton import Batch, newton_step, units
@@ -83,20 +86,20 @@ class _Run:
         decoder = task.decoder.replace(weights=task.named(weights))
         seeds = dict(zip(part, self._rng.integers(2**63, size=len(part)).tolist(), strict=True))
 
-        def sample(i: int, stop: Event) -> tuple[NDArray[np.int32], Vector, int, Vector]:
-            forest = decoder._forest(task.lines[i], stop, links=False)
-            graph, words = forest._graph, list(map(scorer.encode_word, forest.words))
-            self.texts[i] = forest.nbest(1).texts[0]
-            return (
-                scorer.statistics(i, [self.texts[i]])[0],
-                *covariances(graph, words, scorer.references[i], listed, SAMPLES, seeds[i]),
-                feature_sizes(graph),
-            )
+        def sample(i: int, stop: Event) -> tuple[Vector, int, Vector]:
+            def read(chart: Exporter, legend: Legend, words: Words) -> tuple[Vector, int, Vector]:
+                def encode(word: int) -> bytes:
+                    return scorer.encode_word(words.spell(word))
+
+                found = covariances(chart, encode, scorer.references[i], listed, SAMPLES, seeds[i])
+                self.texts[i] = Wanted(1).read(chart, legend, words.spell, stop).texts[0]
+                return *found, feature_sizes(chart)
+
+            return decoder._read_chart(task.lines[i], stop, read, alternatives=True, links=False)
 
         with closing(map_stream(sample, part, task.jobs)) as found:
-            totals, moments, drawn, sizes = (
-                np.sum(each, axis=0) for each in zip(*found, strict=True)
-            )
+            moments, drawn, sizes = (np.sum(each, axis=0) for each in zip(*found, strict=True))
+        totals = scorer.totals((i, self.texts[i]) for i in part)
         self.drawn += int(drawn)
         return Batch(
             sentences=len(part), weights=weights, totals=totals, covariances=moments, sizes=sizes

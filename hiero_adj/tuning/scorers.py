@@ -35,9 +35,9 @@ class Scorer(ABC):
     def statistics(self, sentence: int, texts: Iterable[str]) -> NDArray[np.int32]:
         return self.references[sentence].statistics(map(self.encode, texts))
 
-    def totals(self, texts: Sequence[str]) -> Vector:
-        """Those of a translation of the whole set."""
-        rows = [self.statistics(i, [text])[0] for i, text in enumerate(texts)]
+    def totals(self, texts: Iterable[tuple[int, str]]) -> Vector:
+        """Those of some sentences' translations, each given after its number."""
+        rows = [self.statistics(i, [text])[0] for i, text in texts]
         return np.asarray(np.sum(rows, axis=0), np.float64)
 
     @abstractmethod

@@ -80,8 +80,8 @@ class Task:
         sizes: tuple[int, int] = (0, 0),
     ) -> Iteration:
         """Log a decoding that wrote these ``texts``. ``sizes``: the pool's before and after."""
-        totals, objective = self.bleu.totals(texts), self.objective
-        score = objective.score(objective.totals(texts))
+        totals, objective = self.bleu.totals(enumerate(texts)), self.objective
+        score = objective.score(objective.totals(enumerate(texts)))
         iteration = Iteration(
             number=number,
             bleu=self.bleu.score(totals),

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from hiero_adj.decoding import Forest
-from hiero_adj.decoding.nbest import best_of
+from hiero_adj.decoding.nbest import Wanted
 from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins import forests as twin
 
@@ -222,4 +222,4 @@ def test_a_stop_ends_a_list_that_would_never_end():
     stop.set()
     forest = chain(60)
     with pytest.raises(CancelledError):
-        best_of(forest._graph, lambda: forest.words, vars(forest), 10**9, True, False, stop)
+        Wanted(10**9).read(forest._graph, None, forest.words.__getitem__, stop)

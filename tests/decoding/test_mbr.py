@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hiero_adj._kernels.decoding import mbr
+from hiero_adj._kernels.decoding.kbest import consensus_of
 from hiero_adj.decoding import NBestList
 from tests.twins import forests as twin
 
@@ -15,7 +15,17 @@ def test_expected_bleu_is_the_mean_over_all_pairs(seed):
     texts = [" ".join(rng.choices("abc", k=rng.randint(0, seed))) for _ in range(1 + seed % 11)]
     probabilities = np.random.default_rng(seed).dirichlet(np.ones(len(texts)))
     pairs = np.array([[twin.bleu(text, [other]) for other in texts] for text in texts])
-    assert mbr.expected_bleu(texts, probabilities) == approx(pairs @ probabilities)
+    words = [list(map(ord, text.split())) for text in texts]
+    assert consensus_of(words, np.log(probabilities), 1, 1).gains == approx(pairs @ probabilities)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_choosing_while_listing_is_the_same_as_choosing_afterwards(seed):
+    forest = twin.random_forest(seed)
+    afterwards = forest.nbest(30, derivations=True).mbr(5)
+    at_once = forest.nbest(5, derivations=True, mbr=30)
+    assert list(at_once) == list(afterwards)
+    assert at_once.link_lines() == afterwards.link_lines()
 
 
 def test_a_consensus_beats_a_lone_favourite_unless_the_scale_is_high():

@@ -75,7 +75,7 @@ def expected_values(features, sentence, found):
     sizes = len(sentence.tokens), len(words)
     values.append(twin.jumps(found.links, *sizes, lambda i, k: table[i + 2, k + 2]))
 
-    pairs = order.sibling_pairs(tokens.heads, tokens.offsets)
+    pairs = order.kernel.sibling_pairs(tokens.heads, tokens.offsets)
     odds = dependents.model.log_odds(order._examples(tokens, pairs))[:, 0]
     families = list(twin.families([word.head for word in sentence.tree]))
     adjuncts = [list(range(*span[:2])) for span in sentence.marks]

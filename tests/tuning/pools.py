@@ -4,7 +4,8 @@ import random
 
 import numpy as np
 
-from hiero_adj.tuning.pool import Pool
+from hiero_adj.decoding import NBestList
+from hiero_adj.tuning.mira import pooled
 from hiero_adj.tuning.scorers import BleuScorer
 
 
@@ -12,14 +13,10 @@ def sentence(rng, words="abc", longest=12):
     return " ".join(rng.choices(words, k=rng.randint(0, longest)))
 
 
-def pool_of(scorer, lists):
+def pool_of(scorer, lists, earlier=()):
     """``lists`` has each sentence's texts and their feature values."""
-    return Pool() + Pool(
-        [
-            (np.array(features, float), scorer.statistics(i, texts))
-            for i, (texts, features) in enumerate(lists)
-        ]
-    )
+    found = [NBestList(texts, None, np.array(values, float), ()) for texts, values in lists]
+    return pooled(earlier, found, scorer)
 
 
 def random_pool(seed):

@@ -36,7 +36,7 @@ def test_samples_vary_as_all_the_derivations_do(decoder_of, scorer):
     every = forest.nbest(1000, distinct=False)
     rows = np.hstack([every.features, scorer.statistics(0, every.texts)])
     exact = np.cov(rows.T, aweights=np.exp(every.scores), bias=True)[: len(forest.weights)]
-    words = list(map(scorer.encode_word, forest.words))
+    words = list(map(scorer.encode_word, forest.words)).__getitem__
     found, drawn = covariances(
         forest._graph, words, scorer.references[0], forest.weights, 200_000, 0
     )

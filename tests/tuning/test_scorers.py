@@ -33,12 +33,12 @@ def test_chrf_equals_sacrebleus(count, beta):
     scorer = ChrfScorer(references, beta, str)
     streams = list(zip_longest(*by_sentence(references)))
     expected = CHRF(beta=beta).corpus_score(texts, streams).score
-    assert scorer.score(scorer.totals(texts)) == pytest.approx(expected)
+    assert scorer.score(scorer.totals(enumerate(texts))) == pytest.approx(expected)
 
 
 def test_chrf_counts_the_characters_that_a_reader_gets():
     scorer = ChrfScorer([["well-read"]], 1, lambda token: token.strip("@"))
-    assert scorer.score(scorer.totals(["well @-@ read"])) == 100
+    assert scorer.score(scorer.totals([(0, "well @-@ read")])) == 100
 
 
 def test_a_line_is_exact_if_it_equals_any_reference():

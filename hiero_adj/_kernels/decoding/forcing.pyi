@@ -7,7 +7,7 @@ from hiero_adj._kernels.decoding.matches import Matches
 
 # The fields of hiero_adj.decoding.forcing._Step.
 _Row: TypeAlias = tuple[
-    int, int, int, range, float, int, int, int, list[int], list[float], list[tuple[int, int]]
+    int, int, int, int, int, int, int, int, int, list[float], list[tuple[int, int]]
 ]
 
 class TooAmbiguous(Exception): ...
@@ -30,4 +30,4 @@ class Biparser:
         copies: Sequence[tuple[Sequence[int], float]],
         reference: Sequence[int],
         stop: Event | None = None,
-    ) -> list[_Row] | None: ...
+    ) -> tuple[float, list[_Row]] | None: ...

@@ -1,25 +1,31 @@
 from collections.abc import Callable, Sequence
 from threading import Event
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.hypergraph import Graph
+from hiero_adj.decoding.derivations import RuleRow
 
-_Runs: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int32]]
+class Consensus:
+    gains: list[float]
+    order: list[int]
 
+def consensus_of(
+    texts: Sequence[Sequence[int]], scores: Sequence[float], unit: float, scale: float
+) -> Consensus: ...
 def kbest(
     graph: Graph,
-    words: Callable[[], Sequence[str]],
+    spell: Callable[[int], str],
     size: int,
     distinct: bool,
     with_steps: bool,
-    stop: Event | None = None,
+    mbr: int,
+    unit: float,
+    stop: Event | None,
 ) -> tuple[
     list[str],
     NDArray[np.float64],
     NDArray[np.float64],
-    tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64], _Runs, _Runs, _Runs] | None,
+    tuple[list[tuple[bytes, bytes]], dict[int, RuleRow]] | None,
 ]: ...
-def link_lines(firsts: NDArray[np.int64], links: NDArray[np.int32]) -> list[str]: ...

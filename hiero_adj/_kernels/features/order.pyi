@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 
 from hiero_adj._kernels.features.edge import EdgeScorer
 
+PAIR_FACTS: tuple[str, ...]
+
+def pair_facts(pairs: NDArray[np.int32], columns: NDArray[np.uint32]) -> NDArray[np.uint32]: ...
 def sibling_pairs(heads: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[np.int32]: ...
 def swapped_shares(
     pairs: NDArray[np.int32], places: NDArray[np.float64]

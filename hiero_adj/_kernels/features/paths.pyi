@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def paths(
-    related: NDArray[np.int32], starts: NDArray[np.int64], ends: NDArray[np.int64]
-) -> NDArray[np.int32]: ...
+JUMP_FACTS: tuple[str, ...]
+
+def jump_facts(related: NDArray[np.int32], jumps: NDArray[np.int64]) -> NDArray[np.uint32]: ...
 def relatives(heads: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[np.int32]: ...
 def attributes(
     recipes: NDArray[np.int32],
