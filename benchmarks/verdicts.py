@@ -16,8 +16,7 @@ from measure import arguments, print_table
 
 from hiero_adj import Experiment, load_config
 from hiero_adj.evaluation import estimate_difference
-from hiero_adj.evaluation.differences import SIGNIFICANT
-from hiero_adj.evaluation.significance import Rows, resampled_scores
+from hiero_adj.evaluation.significance import SIGNIFICANT, Rows, resampled_scores
 from hiero_adj.evaluation.standard import Bleu
 
 CONFIGS = Path(__file__).parent / "configs"

@@ -1,108 +1,20 @@
-"""Compares a scheme's spans with a person's (Arnoult 2021, 3.4.2), and reads gold pairs."""
+"""Compares a scheme's spans with a person's (Arnoult 2021, 3.4.2)."""
 
 from __future__ import annotations
 
-import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from itertools import product
 
-from hiero_adj.analysis.figures import Key, Topic
-from hiero_adj.analysis.phrases import Phrases
-from hiero_adj.analysis.projection import Projection, covered, union
-from hiero_adj.analysis.tally import Figures, Formula, HarmonicMean, Share, Tally
-from hiero_adj.corpus import Faults
-from hiero_adj.corpus.faults import quoted, report
-from hiero_adj.corpus.text import tokens
-from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import PathLike, display_name, read_lines
+from hiero_adj.analysis.projection import ROLES, covered, role, union
+from hiero_adj.analysis.results import Derived, Formula, Key, Share, Topic
+from hiero_adj.analysis.sides import SIDES
+from hiero_adj.analysis.tally import harmonic_mean
+from hiero_adj.analysis.view import View
 from hiero_adj.syntax import Span
-
-ROLES = ("adjunct", "complement")
-_KINDS = ("unlabelled", "labelled")
-_SCORES = ("precision", "recall", "f1")
 
 # Conjunctions, conjuncts and punctuation in the label sets of the built-in schemes.
 _DETACHABLE = {"cc", "preconj", "conj", "coord", "dep_coord", "punct", "ponct", "p"}
-_SPAN = "([0-9]{1,5})-([0-9]{1,5})"
-_PAIR = re.compile(f"{_SPAN}={_SPAN}")
-
-Bounds: TypeAlias = tuple[int, int]
-
-
-def role(span: Span) -> str:
-    return ROLES[not span.is_adjunct]
-
-
-class Partner(NamedTuple):
-    """``kind`` is synchronous, switch or n-m. For the last, ``span`` is one of several."""
-
-    kind: str
-    span: Projection
-
-
-Partners: TypeAlias = dict[Projection, Partner]
-
-
-@dataclass(frozen=True, eq=False)
-class GoldPairs:
-    """For each sentence, the (start, end) of source and target spans that translate each other."""
-
-    sentences: Sequence[Sequence[tuple[Bounds, Bounds]]]
-    path: str | None = None
-
-    def __len__(self) -> int:
-        return len(self.sentences)
-
-    def _partners(
-        self, number: int, source: Sequence[Projection], target: Sequence[Projection]
-    ) -> tuple[Partners, Partners]:
-        """Those of the source's spans, and those of the target's."""
-        pairs = set(self.sentences[number])
-        known = [{each.span[:2]: each for each in side} for side in (source, target)]
-        uses = Counter((side, bounds) for pair in pairs for side, bounds in enumerate(pair))
-        for side, (start, end) in sorted(uses):
-            if (start, end) not in known[side]:
-                raise InputError(
-                    f"{start}-{end} is not a marked span of the {('source', 'target')[side]}",
-                    path=self.path,
-                    line=number + 1,
-                    remedy="Pairs join the gold spans, or the marked ones of a side without any.",
-                )
-        forth: Partners = {}
-        back: Partners = {}
-        for a, b in sorted(pairs):
-            here, there = known[0][a], known[1][b]
-            kind = "synchronous" if role(here.span) == role(there.span) else "switch"
-            if uses[0, a] > 1 or uses[1, b] > 1:
-                kind = "n-m"
-            forth[here], back[there] = Partner(kind, there), Partner(kind, here)
-        return forth, back
-
-
-def read_gold_pairs(
-    path: PathLike, *, encoding: str | None = None, faults: Faults | None = None
-) -> GoldPairs:
-    """Read a line such as "1-2=3-5 4-6=6-7" for each sentence pair."""
-    name = display_name(path)
-    sentences: list[list[tuple[Bounds, Bounds]]] = []
-    for number, line in enumerate(read_lines(path, encoding=encoding)):
-        sentences.append([])
-        for token in tokens(line):
-            if found := _PAIR.fullmatch(token):
-                a, b, c, d = map(int, found.groups())
-                sentences[-1].append(((a, b), (c, d)))
-            else:
-                error = InputError(
-                    f"{quoted(token)} is not a pair of spans",
-                    path=name,
-                    line=number + 1,
-                    remedy="Write a source span and a target span as 1-2=3-5.",
-                )
-                report(faults, "unreadable pair", number, error)
-    return GoldPairs(sentences, name)
 
 
 class Attachments:
@@ -172,79 +84,56 @@ def _heads(word: int | None, span: Span, gold: Sequence[Span]) -> bool:
     return span == min(around, key=lambda each: each.end - each.start, default=None)
 
 
-def count_gold(
-    tally: Tally,
-    side: str,
-    parsed: Sequence[Span],
-    gold: Sequence[Span],
-    words: Sequence[str],
-    phrases: Phrases | None,
-) -> dict[Span, Span]:
+def count_gold(view: View) -> dict[Span, Span]:
     """Count the matches by each criterion, and give the relaxed ones."""
-    backward = side == "target"
-    relaxed = match_spans(parsed, gold, words, relaxed=True)
-    criteria = {
-        "strict": (parsed, match_spans(parsed, gold, words, relaxed=False)),
-        "relaxed": (parsed, relaxed),
-    }
-    if phrases is not None and phrases.closed:
-        kept = [span for span in parsed if span.is_adjunct or not phrases.is_functional(span)]
-        criteria["non-func"] = kept, match_spans(kept, gold, words, relaxed=True, tree=parsed)
+    parsed, gold = ([p.span for p in view.dependents(own)] for own in (view.parsed, view.gold))
+    criteria = {"strict": parsed, "relaxed": parsed}
+    if view.phrases is not None and view.phrases.closed:
+        is_functional = view.phrases.is_functional
+        criteria["non-func"] = [s for s in parsed if s.is_adjunct or not is_functional(s)]
+    path, words, matches = ("gold", SIDES[view.side]), view.words, {}
     for span in gold:
-        tally.add(("gold", side, "wanted", role(span)))
-    for criterion, (spans, matches) in criteria.items():
+        view.tally.add((*path, "wanted", role(span)))
+    for name, spans in criteria.items():
+        found = matches[name] = match_spans(
+            spans, gold, words, relaxed=name != "strict", tree=parsed
+        )
         for span in spans:
-            other = matches.get(span)
+            other = found.get(span)
             case = "spurious" if other is None else "right" if role(other) == role(span) else "role"
-            tally.see(("gold", side, criterion, role(span), case), covered(span), 0, backward)
-        found = set(matches.values())
-        for span in (span for span in gold if span not in found):
-            tally.see(("gold", side, criterion, role(span), "missed"), covered(span), 0, backward)
-    return relaxed
+            view.tally.add((*path, name, role(span), case), view.side, covered(span))
+        for span in (span for span in gold if span not in found.values()):
+            view.tally.add((*path, name, role(span), "missed"), view.side, covered(span))
+    return matches["relaxed"]
 
 
-def gold_figures(side: str, function_words: bool) -> Figures:
+def gold_table(side: str, function_words: bool) -> Topic:
     """Tables 3.7 and 3.8. As there, unlabelled recall is over both roles together."""
-    formulas: dict[Key, Formula] = {}
-    rows: list[list[str | Key]] = []
     criteria = "strict", "relaxed", *["non-func"] * function_words
-    for criterion in criteria:
-        top = "gold", side, criterion
-        matched = {name: [(*top, name, "right"), (*top, name, "role")] for name in ROLES}
-        wanted: dict[str, Key] = {name: ("gold", side, "wanted", name) for name in ROLES}
-        found = Share([key for keys in matched.values() for key in keys], list(wanted.values()))
-        for name in ROLES:
-            parsed, right = [*matched[name], (*top, name, "spurious")], matched[name][:1]
-            scores = [
-                (Share(matched[name], parsed), found),
-                (Share(right, parsed), Share(right, [wanted[name]])),
-            ]
-            for kind, both in zip(_KINDS, scores, strict=True):
-                keys = [(*top, name, kind, score) for score in _SCORES]
-                formulas.update(zip(keys, [*both, HarmonicMean(*both)], strict=True))
-                rows.append([criterion, name, kind, *keys])
-    cases = {
-        "right": "found",
-        "role": "that has the other role in the gold",
-        "spurious": "not in the gold",
-        "missed": "missed",
-    }
-    return formulas, Topic(
+    figures: dict[Key, Formula] = {}
+    for row in product(["gold"], [side], criteria, ROLES):
+        right, matched, parsed = (
+            [(*row, case) for case in ("right", "role", "spurious")[:cases]] for cases in (1, 2, 3)
+        )
+        found = list(product(["gold"], [side], [row[2]], ROLES, ["right", "role"]))
+        wanted = "gold", side, "wanted"
+        for kind, precision, recall in [
+            ("unlabelled", Share(matched, parsed), Share(found, [wanted])),
+            ("labelled", Share(right, parsed), Share(right, [(*wanted, row[3])])),
+        ]:
+            figures[(*row, kind, "precision")], figures[(*row, kind, "recall")] = precision, recall
+            figures[(*row, kind, "f1")] = Derived(harmonic_mean, [precision, recall])
+    cases = "right", "role", "spurious", "missed"
+    return Topic(
         title=f"Agreement with gold spans, {side}",
         about="A relaxed match overlooks the attachment of adjuncts, conjuncts and punctuation. "
         "A labelled one also has the same role."
         + " non-func is relaxed, without the complements that are function words or depend on one."
-        * function_words,
-        header=["match", "role", "", *_SCORES],
-        rows=rows,
-        trend={
-            f"{criterion} {name} f1": ("gold", side, criterion, name, "labelled", "f1")
-            for criterion in criteria[:2]
-            for name in ROLES
-        },
-        examples={
-            f"{name} {words} (relaxed)": ("gold", side, "relaxed", name, case)
-            for name in ROLES
-            for case, words in cases.items()
-        },
+        * function_words
+        + " An example is right, has the other role in the gold, is spurious, or was missed.",
+        path=("gold", side),
+        labels=["match", "role", ""],
+        figures=figures,
+        trend=list(product(["gold"], [side], criteria[:2], ROLES, ["labelled"], ["f1"])),
+        examples=list(product(["gold"], [side], ["relaxed"], ROLES, cases)),
     )

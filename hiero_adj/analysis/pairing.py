@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from hiero_adj.analysis.figures import Key, Topic
 from hiero_adj.analysis.projection import Alignment, Projection, union
-from hiero_adj.analysis.results import Analysis
+from hiero_adj.analysis.results import Analysis, Derived, Formula, Key, Share, Topic
 from hiero_adj.analysis.sides import DIRECTIONS, AlignedSides
-from hiero_adj.analysis.tally import AnalysisSettings, Formula, HarmonicMean, Share, Tally
+from hiero_adj.analysis.tally import AnalysisSettings, Tally, harmonic_mean
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax import Span
 
 TYPES = ("null", "div", "we-nm", "we-11", "eq-nm", "eq-11")
 _CLASSES = {"divergent": TYPES[:2], "weakly_equivalent": TYPES[2:4], "equivalent": TYPES[4:]}
-_COLUMNS = (*DIRECTIONS, "harmonic_mean")
 
 _Run: TypeAlias = tuple[Projection, ...]
 
@@ -101,11 +99,7 @@ def _outermost(spans: list[Projection]) -> _Run:
 
 def _together(spans: _Run) -> tuple[int, int]:
     """Their linked words, and the image of those."""
-    linked = image = 0
-    for each in spans:
-        linked |= each.linked
-        image |= each.image
-    return linked, image
+    return union(each.linked for each in spans), union(each.image for each in spans)
 
 
 def _adds(span: Projection, rivals: Sequence[Projection], wanted: int) -> bool:
@@ -137,67 +131,42 @@ def measure_pairing(
         corpus = corpus.without_function_links(either=drop_function_links == "either")
     adjuncts = [spans.where(spans.is_adjunct) for spans in marks]
     tally = Tally(corpus, settings)
-    for number in tally.sentences("Pairing adjuncts", progress):
+    for number in tally.pairs("Pairing adjuncts", progress):
         links = corpus.alignment(number)
-        here, there = (
-            links.project(adjuncts[0][number]),
-            links.reversed().project(adjuncts[1][number]),
-        )
-        for backward, direction in enumerate(DIRECTIONS):
-            for span, kind, group, partners in pair_spans(here, there):
-                tally.see(
-                    (direction, kind),
-                    union(each.words for each in group) or span.words,
-                    union(each.words for each in partners) or span.image,
-                    bool(backward),
-                )
-            here, there = there, here
-    options = {"drop_function_links": drop_function_links} if drop_function_links else {}
-    return tally.finish("pairing", _formulas(), _topics(), options)
-
-
-def _formulas() -> dict[Key, Formula]:
-    formulas: dict[Key, Formula] = {}
-    tables: dict[Key, Mapping[str, Sequence[str]]] = {
-        (): {name: [name] for name in TYPES},
-        ("classes",): _CLASSES,
-    }
-    for prefix, classes in tables.items():
-        for name, types in classes.items():
-            both = [
-                Share([(way, kind) for kind in types], [(way, kind) for kind in TYPES])
-                for way in DIRECTIONS
-            ]
-            row: list[Formula] = [*both, HarmonicMean(*both)]
-            formulas.update(zip([(*prefix, column, name) for column in _COLUMNS], row, strict=True))
-    return formulas
-
-
-def _topics() -> list[Topic]:
-    columns = [column.replace("_", " ") for column in _COLUMNS]
-    return [
+        spans = links.project(adjuncts[0][number]), links.reversed().project(adjuncts[1][number])
+        for side, way in enumerate(DIRECTIONS):
+            for span, kind, group, partners in pair_spans(spans[side], spans[1 - side]):
+                here, there = (union(each.words for each in run) for run in (group, partners))
+                tally.add((way, kind), side, here or span.words, there or span.image)
+    types = _figures((), {name: [name] for name in TYPES})
+    topics = [
         Topic(
             title="Types of pairing",
             about="Percent of adjuncts. null: no links. div: paired with no adjunct. we: paired, "
             "but some links leave the pair. eq: paired, and none do. 11 is one to one, nm any "
-            "other shape. The breakdown by length is of the harmonic mean.",
-            header=["type", *columns],
-            rows=[[name, *((column, name) for column in _COLUMNS)] for name in TYPES],
-            bars="rows",
-            trend={name: ("harmonic_mean", name) for name in TYPES},
-            examples={
-                f"{name}, {way.replace('_', ' ')}": (way, name)
-                for name in TYPES
-                for way in DIRECTIONS
-            },
+            "other shape.",
+            labels=["direction"],
+            figures=types,
+            bars=list(types),
+            trend=[("harmonic_mean", name) for name in TYPES],
+            examples=[(way, name) for name in TYPES for way in DIRECTIONS],
         ),
         Topic(
             title="Classes of pairing",
             about="The same, with the types taken two by two.",
-            header=["class", *columns],
-            rows=[
-                [name.replace("_", " "), *(("classes", column, name) for column in _COLUMNS)]
-                for name in _CLASSES
-            ],
+            path=("classes",),
+            labels=["direction"],
+            figures=_figures(("classes",), _CLASSES),
         ),
     ]
+    return tally.finish("pairing", topics, drop_function_links=drop_function_links)
+
+
+def _figures(path: Key, classes: Mapping[str, Sequence[str]]) -> dict[Key, Formula]:
+    """The share of each class of types in both directions, and their harmonic mean."""
+    figures: dict[Key, Formula] = {}
+    for name, types in classes.items():
+        both = [Share([(way, kind) for kind in types], [(way,)]) for way in DIRECTIONS]
+        figures.update(zip([(*path, way, name) for way in DIRECTIONS], both, strict=True))
+        figures[(*path, "harmonic_mean", name)] = Derived(harmonic_mean, both)
+    return figures

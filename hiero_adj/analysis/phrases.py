@@ -4,13 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache
 
-from hiero_adj.analysis.sides import Side
-from hiero_adj.support.errors import InputError
-from hiero_adj.syntax import Span, Word, function_words
-from hiero_adj.syntax.heads import dependency_trees, require_head_rules
+from hiero_adj.syntax import Span, Word
 from hiero_adj.syntax.trees import depths
 
 # Universal tags, then those of the Penn Treebank, the French Treebank and STTS.
@@ -74,33 +70,3 @@ class Phrases:
         if "subj" in self._words[head].label and self._introduced.get(governor) == "vp":
             return own, "vp"
         return own, self._types[governor]
-
-
-class SidePhrases:
-    """The `Phrases` of each sentence of a side, or None if that has no parse with heads."""
-
-    def __init__(self, side: Side) -> None:
-        self._trees = self._closed = None
-        if side.trees is None:
-            return
-        # Given spans may come with trees in unknown categories or labels. That only costs tables.
-        with suppress(InputError):
-            require_head_rules(side.trees)
-            self._trees = dependency_trees(side.trees)
-            if side.gold is not None:
-                self._closed = function_words(side.trees, side.scheme)
-
-    @property
-    def typed(self) -> bool:
-        return self._trees is not None
-
-    @property
-    def knows_function_words(self) -> bool:
-        return self._closed is not None
-
-    def __getitem__(self, sentence: int) -> Phrases | None:
-        if self._trees is None:
-            return None
-        start, end = self._trees.offsets[sentence : sentence + 2]
-        closed = () if self._closed is None else self._closed[start:end].tolist()
-        return Phrases(self._trees[sentence], closed)

@@ -10,8 +10,14 @@ from typing import NamedTuple
 
 from hiero_adj.syntax import Span
 
+ROLES = ("adjunct", "complement")
 ONE_SIDED = ("tight", "loose", "null", "fail")
 TWO_SIDED = ("tight", "loose", "src-fail", "trg-fail")
+PAIRINGS = ("synchronous", "switch", "n-m", "unaligned")
+
+
+def role(span: Span) -> str:
+    return ROLES[not span.is_adjunct]
 
 
 def covered(span: Span) -> int:
@@ -38,7 +44,8 @@ def hull(positions: int) -> int:
 class Projection:
     """A span's ``words``, those of them that are ``linked``, and their ``image`` on the other side.
 
-    ``agreement`` is one of ONE_SIDED (Arnoult 2021, 3.3.1).
+    ``agreement`` is one of ONE_SIDED (Arnoult 2021, 3.3.1). ``pairing`` is one of PAIRINGS, and
+    ``partner`` the span that translates this one; for n-m, one of several.
     """
 
     span: Span
@@ -46,6 +53,8 @@ class Projection:
     linked: int
     image: int
     agreement: str
+    pairing: str = "unaligned"
+    partner: Projection | None = None
 
     def agreement_with(self, partner: Projection) -> str:
         """One of TWO_SIDED, given the span that translates this one."""
@@ -61,8 +70,6 @@ class Alignment(NamedTuple):
 
     ahead: Sequence[int]
     back: Sequence[int]
-    source_aligned: int
-    target_aligned: int
 
     @classmethod
     def of(
@@ -72,10 +79,10 @@ class Alignment(NamedTuple):
         for i, j in links:
             ahead[i] |= 1 << j
             back[j] |= 1 << i
-        return cls(ahead, back, union(back), union(ahead))
+        return cls(ahead, back)
 
     def reversed(self) -> Alignment:
-        return Alignment(self.back, self.ahead, self.target_aligned, self.source_aligned)
+        return Alignment(self.back, self.ahead)
 
     def project(self, spans: Iterable[Span]) -> list[Projection]:
         """These source spans, each with what the links make of it.
@@ -83,17 +90,16 @@ class Alignment(NamedTuple):
         The nodes of the thesis' permutation tree and their runs of sisters are just the tight
         phrase pairs, so that tree need not be built.
         """
-        ahead, back, aligned, _ = self
-        projections = []
+        ahead, back = self
+        aligned, projections = union(back), []
         for span in spans:
-            start, end = span.start, span.end
-            words, image = (1 << end) - (1 << start), reduce(or_, ahead[start:end], 0)
+            words, image = covered(span), union(ahead[span.start : span.end])
             first = (image & -image).bit_length() - 1
             if not image:
                 agreement = "null"
-            elif reduce(or_, back[first : image.bit_length()]) & ~words:
+            elif union(back[first : image.bit_length()]) & ~words:
                 agreement = "fail"
             else:
-                agreement = "tight" if ahead[start] and ahead[end - 1] else "loose"
+                agreement = "tight" if ahead[span.start] and ahead[span.end - 1] else "loose"
             projections.append(Projection(span, words, words & aligned, image, agreement))
         return projections

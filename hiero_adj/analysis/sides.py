@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+import logging
+from contextlib import suppress
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.analysis.phrases import Phrases
 from hiero_adj.analysis.projection import Alignment
-from hiero_adj.corpus import Faults, Links, Text, Vocabulary
-from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.link_formats import first_words
-from hiero_adj.corpus.links import oriented
-from hiero_adj.corpus.parallel import checked_corpus, link_reach, require_same_count
+from hiero_adj.corpus import Faults, Links, Text, Vocabulary, read_text
+from hiero_adj.corpus.parallel import checked_corpus, link_reach, matched, require_same_count
 from hiero_adj.corpus.ragged import offsets_of
 from hiero_adj.support.errors import InputError, SettingsError
-from hiero_adj.syntax import MarkedSpans, function_words
+from hiero_adj.support.files import PathLike, require_readable
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.syntax import MarkedSpans, function_words, load_scheme, mark_spans, read_spans
+from hiero_adj.syntax.dataset import Dataset, describe_marks
+from hiero_adj.syntax.heads import dependency_trees, require_head_rules
+from hiero_adj.syntax.reading import read_parse
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import checked_spans
 from hiero_adj.syntax.trees import Trees
 
+logger = logging.getLogger(__name__)
+
 SIDES = ("source", "target")
 DIRECTIONS = ("source_to_target", "target_to_source")
-
-
-def said(direction: str) -> str:
-    return direction.replace("_", " ")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,66 +58,100 @@ class Side:
     def parts(self) -> list[Text | Trees | MarkedSpans]:
         return [part for part in (self.text, self.trees, self.spans, self.gold) if part is not None]
 
-    def lengths(self, at_least: NDArray[np.int64]) -> NDArray[np.int64]:
-        """Without words, a sentence is as long as its spans and ``at_least`` need."""
-        if self.words is not None:
-            return self.words.lengths
-        lengths = at_least.copy()
-        for spans in (self.spans, self.gold):
-            if spans is not None:
-                np.maximum.at(lengths, np.repeat(np.arange(len(spans)), spans.lengths), spans.ends)
-        return lengths
+    def checked_words(self, reach: NDArray[np.int64]) -> Text:
+        """Failing words, their positions: as many as the spans and the links' ``reach`` need."""
+        marks = [spans for spans in (self.spans, self.gold) if spans is not None]
+        if self.words is None:
+            for spans in marks:
+                np.maximum.at(reach, np.repeat(np.arange(len(spans)), spans.lengths), spans.ends)
+            offsets, names = offsets_of(reach), Vocabulary(map(str, range(reach.max(initial=0))))
+            positions = np.arange(offsets[-1]) - np.repeat(offsets[:-1], reach)
+            return Text(names, positions.astype(np.int32), offsets)
+        tokens = self.words.lengths
+        for spans in marks:
+            checked_spans(spans.emptied(np.flatnonzero(tokens == 0)), self.words)
+        if self.trees is not None:
+            nodes = self.trees.lengths
+            for number in np.flatnonzero((nodes != tokens) & (nodes > 0)):
+                raise InputError(
+                    f"tree {number + 1} has {nodes[number]} words for {tokens[number]} tokens",
+                    path=self.trees.path,
+                    remedy="Read the trees with their text: read_trees(path, text).",
+                )
+        return self.words
 
-    def tags(self, sentence: int, *, fine: bool = False) -> list[str] | None:
-        """The chosen column of tags, or the other where that one is blank."""
+    def tags(self, sentence: int, *, fine: bool = False) -> list[str]:
+        """The chosen column of tags, or the other where that one is blank. Empty without trees."""
         if self.trees is None:
-            return None
+            return []
         names, offsets = self.trees.names.tags, self.trees.offsets
         rows = self.trees.tags[offsets[sentence] : offsets[sentence + 1]].tolist()
         return [tag if (tag := names[row[fine]]) != "_" else names[row[not fine]] for row in rows]
 
+    # Given spans may come with trees in unknown categories or labels. That only costs tables.
 
-@dataclass(frozen=True, eq=False)
+    @cached_property
+    def dependencies(self) -> Trees | None:
+        """The trees with heads, if they can have any."""
+        if self.trees is not None:
+            with suppress(InputError):
+                require_head_rules(self.trees)
+                return dependency_trees(self.trees)
+        return None
+
+    @cached_property
+    def closed(self) -> NDArray[np.bool_] | None:
+        """Which words are function words, if a comparison with gold spans can use that."""
+        if self.trees is not None and self.dependencies is not None and self.gold is not None:
+            with suppress(InputError):
+                return function_words(self.trees, self.scheme)
+        return None
+
+    def phrases(self, sentence: int) -> Phrases | None:
+        if self.dependencies is None:
+            return None
+        rows = slice(*self.dependencies.offsets[sentence : sentence + 2])
+        closed = () if self.closed is None else self.closed[rows].tolist()
+        return Phrases(self.dependencies[sentence], closed)
+
+
+@dataclass(eq=False)
 class AlignedSides:
     """Two sides and their links, checked against each other.
 
-    Pairs in ``skipped`` (counted from 0) and pairs with an empty side are left out. A pair that
-    merely has no links is measured: its adjuncts are untranslated and its edges unmatched.
+    Pairs in ``skipped`` (counted from 0), pairs that ``faults`` records and pairs with an empty
+    side are left out; ``measured`` has the numbers of the others. A pair that merely has no links
+    is measured: its adjuncts are untranslated and its edges unmatched.
     """
 
     source: Side
     target: Side
     links: Links
-    skipped: frozenset[int] = field(default=frozenset(), kw_only=True)
+    _: KW_ONLY
+    skipped: frozenset[int] = frozenset()
+    faults: InitVar[Faults | None] = None
 
-    def __post_init__(self) -> None:
-        checked_links(self.source, self.target, self.links)
+    def __post_init__(self, faults: Faults | None) -> None:
+        self.sides = self.source, self.target
+        parts = [*self.source.parts(), *self.target.parts()]
+        blank = Text.from_sentences([""] * max(map(len, [self.links, *parts])))
+        links = matched(self.links, *(side.words or blank for side in self.sides))
+        require_same_count(links, *parts)
+        self.texts = list(map(Side.checked_words, self.sides, link_reach(links).T))
+        self.links = checked_corpus(self.texts[0], self.texts[1], links, faults=faults).links
         if any(not 0 <= number < len(self) for number in self.skipped):
             raise SettingsError(f"skipped pairs must be from 0 to {len(self) - 1}")
+        if faults is not None:
+            faults.warn()
+            self.skipped |= {number for number in faults.sentences if number < len(self)}
+        self.lengths = np.stack([text.lengths for text in self.texts], axis=1)
+        filled = [part.lengths > 0 for part in parts if not isinstance(part, MarkedSpans)]
+        kept = np.all([self.lengths.any(axis=1), *filled], axis=0)
+        kept[sorted(self.skipped)] = False
+        self.measured = np.flatnonzero(kept)
 
     def __len__(self) -> int:
         return len(self.links)
-
-    @property
-    def sides(self) -> tuple[Side, Side]:
-        return self.source, self.target
-
-    @cached_property
-    def lengths(self) -> NDArray[np.int64]:
-        """A row of source and target length for each pair."""
-        reach = link_reach(self.links)
-        return np.stack([side.lengths(reach[:, at]) for at, side in enumerate(self.sides)], axis=1)
-
-    @cached_property
-    def measured(self) -> NDArray[np.int64]:
-        """The numbers of the pairs that are not left out."""
-        kept = self.lengths.sum(axis=1) > 0
-        for side in self.sides:
-            for part in (side.text, side.trees):
-                if part is not None:
-                    kept &= part.lengths > 0
-        kept[sorted(self.skipped)] = False
-        return np.flatnonzero(kept)
 
     def alignment(self, number: int) -> Alignment:
         return Alignment.of(self.links[number], *self.lengths[number].tolist())
@@ -124,49 +162,71 @@ class AlignedSides:
         With ``either``, one function word is enough.
         """
         links = self.links.emptied(np.setdiff1d(np.arange(len(self)), self.measured))
-        sentences = np.repeat(np.arange(len(self)), links.lengths)
         ends = []
-        for at, side in enumerate(self.sides):
+        for side, positions in zip(self.sides, links.pairs.T, strict=True):
             if side.trees is None:
                 raise SettingsError(
-                    "function words are told from the trees",
-                    remedy="Give parses of both sides.",
+                    "function words are told from the trees", remedy="Give parses of both sides."
                 )
-            closed = function_words(side.trees, side.scheme)
-            ends.append(closed[side.trees.offsets[sentences] + links.pairs[:, at]])
-        dropped = ends[0] | ends[1] if either else ends[0] & ends[1]
-        return replace(self, links=links.where(~dropped))
+            words = np.repeat(side.trees.offsets[:-1], links.lengths) + positions
+            ends.append(function_words(side.trees, side.scheme)[words])
+        return replace(self, links=links.where(~(np.any if either else np.all)(ends, axis=0)))
 
 
-def checked_links(source: Side, target: Side, links: Links, faults: Faults | None = None) -> Links:
-    """Report what does not fit its sentence. Faulty and half-empty pairs lose their links."""
-    require_same_count(links, *source.parts(), *target.parts())
-    if links.words:
-        words = first_words(source.words or ()), first_words(target.words or ())
-        links = oriented(links, words, "the corpus")
-    reach = link_reach(links)
-    texts = []
-    for at, side in enumerate((source, target)):
-        if side.words is None:
-            # Only the lengths are compared, and those of a side without words always suffice.
-            offsets = offsets_of(side.lengths(reach[:, at]))
-            texts.append(Text(Vocabulary(), np.empty(0, np.int32), offsets))
-        else:
-            texts.append(side.words)
-            _check_side(side, side.words, faults)
-    return checked_corpus(texts[0], texts[1], links, faults=faults).links
+def read_side(
+    *,
+    text: PathLike | None = None,
+    parse: PathLike | None = None,
+    spans: PathLike | None = None,
+    gold: PathLike | None = None,
+    scheme: Scheme | PathLike | None = None,
+    mark: bool = True,
+    encoding: str | None = None,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+) -> Side:
+    """One language's files. Positions count the tokens of ``text``, or else the words of ``parse``.
+
+    The parse is marked by ``scheme``, unless ``spans`` are given or ``mark`` is false.
+    """
+    if scheme is not None and parse is None:
+        raise SettingsError("a scheme needs a parse", remedy="Give one, or drop the scheme.")
+    require_readable(text, parse, spans, gold)
+    how: dict[str, Any] = {"encoding": encoding, "faults": faults, "progress": progress}
+    scheme = None if scheme is None else load_scheme(scheme)
+    tokens = None if text is None else read_text(text, **how)
+    trees = None if parse is None else read_parse(parse, tokens, **how)
+    words = Side(text=tokens, trees=trees).words
+    marks = None if spans is None else read_spans(spans, words, **how)
+    wanted = None if gold is None else read_spans(gold, words, **how)
+    if trees is not None and mark and spans is None:
+        marks = mark_spans(trees, scheme, faults=faults)
+        logger.info("%s: %s", marks.path, describe_marks(marks))
+    return Side(text=tokens, trees=trees, spans=marks, gold=wanted, scheme=scheme)
 
 
-def _check_side(side: Side, words: Text, faults: Faults | None) -> None:
-    for spans in (side.spans, side.gold):
-        if spans is not None:
-            checked_spans(spans.emptied(np.flatnonzero(words.lengths == 0)), words, faults=faults)
-    if side.trees is not None:
-        nodes = side.trees.lengths
-        for number in np.flatnonzero((nodes != words.lengths) & (nodes > 0)).tolist():
-            error = InputError(
-                f"tree {number + 1} has {nodes[number]} words for {words.lengths[number]} tokens",
-                path=side.trees.path,
-                remedy="Read the trees with their text: read_trees(path, text).",
-            )
-            report(faults, "tree and text differ", number, error)
+def align_sides(
+    source: Side,
+    target: Side,
+    align: PathLike,
+    *,
+    sure_only: bool = False,
+    faults: Faults | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> AlignedSides:
+    """Read the links between two sides, with the ``options`` that a `Dataset` has for them.
+
+    Pairs that ``faults`` has recorded are skipped, and so are those outside ``skip`` and ``head``.
+    """
+    dataset = Dataset(align=align, **options)
+    links = dataset.links(faults, progress)
+    corpus = AlignedSides(source, target, links.only_sure() if sure_only else links, faults=faults)
+    pairs = range(len(corpus))
+    if outside := set(pairs).difference(pairs[dataset.rows(corpus.links)]):
+        corpus = replace(corpus, skipped=corpus.skipped | outside)
+    if empty := len(corpus) - len(corpus.measured) - len(corpus.skipped):
+        logger.warning("skipped %s pairs with an empty side", f"{empty:,}")
+    if unlinked := np.count_nonzero(corpus.links.lengths[corpus.measured] == 0):
+        logger.warning("%s pairs have no links, and count as untranslated", f"{unlinked:,}")
+    return corpus

@@ -2,44 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hiero_adj.analysis.categories import category_figures, count_categories
-from hiero_adj.analysis.correspondence import (
-    alignment_figures,
-    count_alignments,
-    find_partners,
-    similarity_figures,
-    type_figures,
-    unaligned_figures,
-)
-from hiero_adj.analysis.figures import SentenceScores
-from hiero_adj.analysis.gold import (
-    ROLES,
-    Attachments,
-    GoldPairs,
-    Partners,
-    count_gold,
-    gold_figures,
-    role,
-)
-from hiero_adj.analysis.phrases import Phrases, SidePhrases
-from hiero_adj.analysis.projection import ONE_SIDED, TWO_SIDED, Projection
-from hiero_adj.analysis.results import Analysis
+from hiero_adj.analysis import categories, correspondence
+from hiero_adj.analysis.gold import count_gold, gold_table
+from hiero_adj.analysis.gold_pairs import GoldPairs, count_validation, validation_tables
+from hiero_adj.analysis.projection import ONE_SIDED, PAIRINGS, TWO_SIDED, Projection
+from hiero_adj.analysis.results import Analysis, SentenceScores, Topic
 from hiero_adj.analysis.sides import DIRECTIONS, SIDES, AlignedSides, Side
-from hiero_adj.analysis.tally import AnalysisSettings, Figures, Tally, share_table
-from hiero_adj.analysis.validation import count_validation, information_figures, projection_figures
+from hiero_adj.analysis.tally import AnalysisSettings, Tally
+from hiero_adj.analysis.view import View, role_table
 from hiero_adj.corpus import Faults, Links
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.syntax import Span
-
-_COUNTERPARTS = ("synchronous", "switch", "none")
-_STATES = ("all", "synchronous", "other")
 
 
 def measure_synchrony(
@@ -69,34 +48,17 @@ def measure_synchrony(
         require_same_count(corpus.links, gold_pairs)
 
     tally = Tally(corpus, settings)
-    syntax = [SidePhrases(side) for side in corpus.sides]
-    for number in tally.sentences("Measuring synchrony", progress):
-        _count_pair(tally, corpus, number, marked, gold_pairs, [each[number] for each in syntax])
-
-    ways = [DIRECTIONS[at] for at in marked]
-    parts = [_one_sided(ways, two_sided, gold_pairs is not None)]
-    typed = [DIRECTIONS[at] for at in marked if syntax[at].typed]
-    with_gold = [at for at in marked if corpus.sides[at].gold is not None]
-    if two_sided:
-        parts += [_two_sided(), _counterparts(), alignment_figures()]
-        if typed:
-            parts.append(unaligned_figures(tally, typed))
-        if len(typed) == 2:
-            parts.append(similarity_figures())
-    parts += [type_figures(tally, way, two_sided) for way in typed]
-    parts += [gold_figures(SIDES[at], syntax[at].knows_function_words) for at in with_gold]
-    if gold_pairs is not None and with_gold:
-        judged = [DIRECTIONS[at] for at in with_gold]
-        parts += [projection_figures(judged), information_figures(judged)]
-    formulas = {key: formula for some, _ in parts for key, formula in some.items()}
-    topics = [topic for _, topic in parts]
-    for way in ways:
-        some, tables = category_figures(tally, way, two_sided)
-        formulas |= some
-        topics += tables
-    options = {"pairs_from": "pairing" if gold_pairs is None else "gold"} if two_sided else {}
-    analysis = tally.finish("synchrony", formulas, topics, options)
-    return replace(analysis, scores=_scores(tally, corpus, ways))
+    for number in tally.pairs("Measuring synchrony", progress):
+        links = corpus.alignment(number)
+        views = View(tally, number, 0, links), View(tally, number, 1, links.reversed())
+        if gold_pairs is not None:
+            gold_pairs.give_partners(*views)
+        for side in marked:
+            _count(views[side], views[1 - side], gold_pairs is not None)
+    tables = list(_tables(tally, marked, gold_pairs is not None))
+    pairs_from = "pairing" if gold_pairs is None else "gold"
+    analysis = tally.finish("synchrony", tables, pairs_from=pairs_from if two_sided else None)
+    return replace(analysis, scores=_scores(tally))
 
 
 def compare_with_gold(
@@ -113,173 +75,112 @@ def compare_with_gold(
     if side.spans is None or side.gold is None:
         raise SettingsError("the comparison needs both marked spans and gold spans")
     require_same_count(side.spans, side.gold)
-    if faults is not None:
-        faults.warn()
-    links = Links.from_sentences([""] * len(side.spans))
-    corpus = AlignedSides(
-        side, Side(), links, skipped=frozenset(faults.sentences if faults else ())
-    )
+    corpus = AlignedSides(side, Side(), Links.from_sentences([""] * len(side.spans)), faults=faults)
     tally = Tally(corpus, settings)
-    syntax = SidePhrases(side)
-    for number in tally.sentences("Comparing spans", progress):
-        _count_gold(tally, corpus, 0, number, side.spans[number], syntax[number])
-    formulas, topic = gold_figures(SIDES[0], syntax.knows_function_words)
-    return tally.finish("synchrony", formulas, [topic])
+    for number in tally.pairs("Comparing spans", progress):
+        count_gold(View(tally, number, 0, corpus.alignment(number)))
+    return tally.finish("synchrony", [gold_table("source", side.closed is not None)])
 
 
-def _count_pair(
-    tally: Tally,
-    corpus: AlignedSides,
-    number: int,
-    marked: Sequence[int],
-    gold_pairs: GoldPairs | None,
-    phrases: Sequence[Phrases | None],
-) -> None:
-    forward = corpus.alignment(number)
-    links = forward, forward.reversed()
-    lengths = corpus.lengths[number].tolist()
-    spans = [[] if side.spans is None else side.spans[number] for side in corpus.sides]
-    gold = [None if side.gold is None else side.gold[number] for side in corpus.sides]
-    parsed = [links[at].project(spans[at]) for at in (0, 1)]
-    dependents = [[p for p in parsed[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
-    if gold_pairs is None:
-        judged = dependents
-        partners = find_partners(*dependents), find_partners(*dependents[::-1])
-    else:
-        both = [
-            parsed[at] if (own := gold[at]) is None else links[at].project(own) for at in (0, 1)
-        ]
-        judged = [[p for p in both[at] if _depends(p.span, lengths[at])] for at in (0, 1)]
-        partners = gold_pairs._partners(number, *both)
-    for at in marked:
-        backward, others, there = bool(at), parsed[1 - at], corpus.sides[1 - at]
-        _count_agreement(tally, backward, judged[at], partners[at])
-        count_alignments(tally, backward, judged[at], partners[at], phrases[at], phrases[1 - at])
-        tight = _count_counterparts(
-            tally, backward, dependents[at], others if len(marked) == 2 else None
-        )
-        count_categories(tally, backward, parsed[at], others, there.tags(number))
-        matches = _count_gold(tally, corpus, at, number, spans[at], phrases[at])
-        if gold_pairs is not None and gold[at] is not None:
-            words = [] if there.words is None else there.words[number]
-            attachments = Attachments(spans[1 - at], words, ~links[at].target_aligned)
-            by_span = {each.span: partner for each, partner in partners[at].items()}
-            count_validation(tally, backward, tight, matches, by_span, attachments)
-
-
-def _depends(span: Span, length: int) -> bool:
-    """False for the whole sentence, which is a complement of nothing and always agrees."""
-    return span.is_adjunct or span.end - span.start < length
-
-
-def _count_agreement(
-    tally: Tally,
-    backward: bool,
-    spans: Sequence[Projection],
-    partners: Partners,
-) -> None:
-    way = DIRECTIONS[backward]
-    for each in spans:
-        name, case, partner = role(each.span), each.agreement, partners.get(each)
-        tally.see(("one_sided", way, name, "all", case), each.words, each.image, backward)
-        if partner is None or partner.kind != "synchronous":
-            tally.add(("one_sided", way, name, "other", case))
+def _count(view: View, other: View, gold_pairs: bool) -> None:
+    """The spans of one side of a pair. Gold pairs are of gold spans, so those are then judged."""
+    judged = view.dependents(view.gold if gold_pairs else view.parsed)
+    if not gold_pairs:
+        correspondence.find_partners(judged, other.dependents(other.parsed))
+    for each in judged:
+        there = each.partner.words if each.partner else 0
+        view.count("alignment", each, each.pairing, there=there)
+        view.count("one_sided", each, "all", each.agreement, there=each.image)
+        if each.partner and each.pairing == "synchronous":
+            view.count("one_sided", each, "synchronous", each.agreement)
+            view.count("two_sided", each, each.agreement_with(each.partner), there=there)
         else:
-            tally.add(("one_sided", way, name, "synchronous", case))
-            key = "two_sided", way, name, each.agreement_with(partner.span)
-            tally.see(key, each.words, partner.span.words, backward)
+            view.count("one_sided", each, "other", each.agreement)
+    correspondence.count_types(view, other, judged)
+    categories.count_categories(view, other)
+    tight = dict(_count_counterparts(view, other))
+    if view.own.gold is not None:
+        matches = count_gold(view)
+        if gold_pairs:
+            count_validation(view, other, tight, matches)
 
 
-def _count_counterparts(
-    tally: Tally, backward: bool, spans: Sequence[Projection], others: Sequence[Projection] | None
-) -> dict[Projection, str]:
+def _count_counterparts(view: View, other: View) -> Iterator[tuple[Projection, str]]:
     """Count and give the case of each tight span."""
-    way, cases = DIRECTIONS[backward], {}
-    by_links = {(each.linked, each.span.is_adjunct): each for each in others or ()}
-    for each in spans:
-        if each.agreement != "tight":
-            continue
-        image, adjunct = each.image, each.span.is_adjunct
-        same = by_links.get((image, adjunct))
-        found = same or by_links.get((image, not adjunct))
+    by_links = {(each.linked, each.span.is_adjunct): each for each in other.parsed}
+    for each in (each for each in view.dependents(view.parsed) if each.agreement == "tight"):
+        same = by_links.get((each.image, each.span.is_adjunct))
+        found = same or by_links.get((each.image, not each.span.is_adjunct))
         # Where the other side has no marks, being extractable is all that can be asked.
-        case = "synchronous" if same or others is None else "switch" if found else "none"
-        key = "counterparts", way, role(each.span), case
-        tally.see(key, each.words, found.words if found else image, backward)
-        cases[each] = case
-    return cases
+        case = "synchronous" if same or other.own.spans is None else "switch" if found else "none"
+        view.count("counterparts", each, case, there=found.words if found else each.image)
+        yield each, case
 
 
-def _count_gold(
-    tally: Tally,
-    corpus: AlignedSides,
-    at: int,
-    number: int,
-    spans: Sequence[Span],
-    phrases: Phrases | None,
-) -> dict[Span, Span]:
-    side = corpus.sides[at]
-    if side.gold is None:
-        return {}
-    length = int(corpus.lengths[number, at])
-    words = [] if side.words is None else side.words[number]
-    parsed, gold = ([s for s in each if _depends(s, length)] for each in (spans, side.gold[number]))
-    return count_gold(tally, SIDES[at], parsed, gold, words, phrases)
-
-
-def _scores(tally: Tally, corpus: AlignedSides, ways: Sequence[str]) -> SentenceScores:
-    good = tally.by_sentence([("counterparts", way, "adjunct", "synchronous") for way in ways])
-    adjuncts = tally.by_sentence(
-        [key for way in ways for key in tally.commonest(("category", way))]
+def _scores(tally: Tally) -> SentenceScores:
+    good, adjuncts = (
+        np.bincount(tally.occurrences(starts), minlength=len(tally.corpus))
+        for starts in (
+            [("counterparts", way, "adjunct", "synchronous") for way in DIRECTIONS],
+            [("cases", way) for way in DIRECTIONS],
+        )
     )
-    scores = np.zeros(len(corpus))
+    scores, measured = np.zeros(len(good)), tally.corpus.measured
     mean = good.sum() / max(adjuncts.sum(), 1)
-    scores[corpus.measured] = ((good + mean) / (adjuncts + 1))[corpus.measured]
-    return SentenceScores(scores, good.astype(np.int64), adjuncts.astype(np.int64))
+    scores[measured] = ((good + mean) / (adjuncts + 1))[measured]
+    return SentenceScores(scores, good, adjuncts)
 
 
-def _one_sided(ways: Sequence[str], paired: bool, gold: bool) -> Figures:
-    states = _STATES if paired else _STATES[:1]
-    prefixes = [("one_sided", way, name, s) for way in ways for name in ROLES for s in states]
-    about = (
-        "Percent of spans. tight: one side of a phrase pair. loose: the same, with unlinked words "
-        "at an edge. null: no links. fail: the links forbid it."
-    )
-    if paired:
-        found = "in the gold pairs" if gold else "by the pairing procedure"
-        about += f" A synchronous span is paired one to one, with one of its role, {found}."
-    return share_table(
-        prefixes,
+def _tables(tally: Tally, marked: Sequence[int], gold_pairs: bool) -> Iterator[Topic]:
+    sides, ways = tally.corpus.sides, [DIRECTIONS[side] for side in marked]
+    paired = len(marked) == 2
+    typed = [DIRECTIONS[side] for side in marked if sides[side].dependencies is not None]
+    with_gold = [side for side in marked if sides[side].gold is not None]
+    found = "in the gold pairs" if gold_pairs else "by the pairing procedure"
+    yield role_table(  # Table 3.5
+        "one_sided",
+        ways,
+        ["all", "synchronous", "other"] if paired else ["all"],
         ONE_SIDED,
         title="Agreement with the links on one side",
-        about=about,
-        trend=ONE_SIDED[:1],
-        examples=ONE_SIDED,
+        about="Percent of spans. tight: one side of a phrase pair. loose: the same, with unlinked "
+        "words at an edge. null: no links. fail: the links forbid it."
+        + f" A synchronous span is paired one to one, with one of its role, {found}."
+        * paired,
     )
-
-
-def _two_sided() -> Figures:
-    prefixes = [("two_sided", way, name) for way in DIRECTIONS for name in ROLES]
-    return share_table(
-        prefixes,
-        TWO_SIDED,
-        title="Agreement with the links on both sides",
-        about="Percent of synchronous pairs. tight: Hiero can extract it. loose: a phrase-based "
-        "model can. src-fail: the span itself is null or fails. trg-fail: its links miss its "
-        "partner.",
-        trend=TWO_SIDED[:1],
-        examples=TWO_SIDED,
-    )
-
-
-def _counterparts() -> Figures:
-    prefixes = [("counterparts", way, name) for way in DIRECTIONS for name in ROLES]
-    return share_table(
-        prefixes,
-        _COUNTERPARTS,
-        title="Synchronous adjuncts and complements",
-        about="Percent of tight spans whose counterpart through the links is a span of the same "
-        "role, of the other role, or none.",
-        trend=_COUNTERPARTS[:1],
-        examples=_COUNTERPARTS,
-    )
+    if paired:
+        yield role_table(  # Table 3.6
+            "two_sided",
+            ways,
+            TWO_SIDED,
+            title="Agreement with the links on both sides",
+            about="Percent of synchronous pairs. tight: Hiero can extract it. loose: a "
+            "phrase-based model can. src-fail: the span itself is null or fails. trg-fail: its "
+            "links miss its partner.",
+        )
+        yield role_table(  # Table 3.11
+            "counterparts",
+            ways,
+            ["synchronous", "switch", "none"],
+            title="Synchronous adjuncts and complements",
+            about="Percent of tight spans whose counterpart through the links is a span of the "
+            "same role, of the other role, or none.",
+        )
+        yield role_table(  # Table 3.2
+            "alignment",
+            ways,
+            PAIRINGS,
+            title="Alignment of adjuncts and complements",
+            about="Percent of spans. synchronous: paired one to one with a span of its role. "
+            "switch: with one of the other role. n-m: one of several in a pair.",
+        )
+    if paired and typed:
+        yield correspondence.unaligned_table(tally, typed)
+    if len(typed) == 2:
+        yield correspondence.similarity_table()
+    yield from (correspondence.type_table(tally, way, paired) for way in typed)
+    yield from (gold_table(SIDES[side], sides[side].closed is not None) for side in with_gold)
+    if gold_pairs and with_gold:
+        yield from validation_tables([DIRECTIONS[side] for side in with_gold])
+    for way in ways:
+        yield from categories.category_tables(tally, way, paired)

@@ -2,9 +2,8 @@
 
 from hiero_adj.evaluation.base import CorpusMetric, SentenceMetric
 from hiero_adj.evaluation.command import CommandMetric
-from hiero_adj.evaluation.differences import estimate_difference
-from hiero_adj.evaluation.measuring import measure
-from hiero_adj.evaluation.metrics import Metric, score
+from hiero_adj.evaluation.metrics import Metric, measure, score
+from hiero_adj.evaluation.significance import estimate_difference
 
 __all__ = [
     "CommandMetric",

@@ -1,4 +1,4 @@
-"""The table of metrics, and `Metric`, which binds one of them to references."""
+"""The table of metrics; `Metric`, which binds one to references; and `score` and `measure`."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from hiero_adj.evaluation.meteor import Meteor, stemmer_of
 from hiero_adj.evaluation.references import numbered, require_comparable
 from hiero_adj.evaluation.ribes import Ribes
 from hiero_adj.evaluation.standard import Bleu, Chrf, DetokenisedBleu, Ter
+from hiero_adj.evaluation.word_order import ORDER_METRICS, WordOrder, order_statistics
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.user_code import blaming, load_name
 
@@ -35,18 +36,10 @@ DEFAULT_METRICS = ("bleu", "ter", "chrf")
 MetricLike: TypeAlias = str | CorpusMetric
 """A name from the table, "meteor:LANGUAGE", "FILE.py:NAME", or the metric itself."""
 
+_OWN = (*METRICS.values(), DetokenisedBleu, *map(type, ORDER_METRICS))
 # Keys that results hold beside the metrics' names, and the arguments of numpy.savez.
-_RESERVED = (
-    "sacrebleu",
-    "tau",
-    "lr-kb1",
-    "file",
-    "signatures",
-    "system",
-    "rules",
-    "length",
-    "allow_pickle",
-)
+_RESERVED = {"sacrebleu", "tau", "lr-kb1", "signatures", "system", "rules", "length"}
+_RESERVED |= {"file", "allow_pickle"}
 
 
 @dataclass(frozen=True)
@@ -130,26 +123,44 @@ def score(
     ``references`` holds one list of sentences for each reference translation. Texts that were
     plainly prepared in different ways are refused, unless they are to be scored ``as_is``.
     """
-    options = TextOptions(tokenize, lowercase)
-    found = counted(hypotheses, references, metrics, options, sources, as_is=as_is)
-    return {metric.name: metric.from_totals(rows.sum(axis=0)) for metric, rows in found.items()}
+    found = _counted(hypotheses, references, metrics, tokenize, lowercase, sources, as_is)
+    return {metric.name: metric.from_totals(rows.sum(axis=0)) for metric, rows in found}
 
 
-def counted(
+def measure(
+    hypotheses: Sequence[str],
+    references: Sequence[Sequence[str]],
+    *,
+    metrics: Sequence[MetricLike] = DEFAULT_METRICS,
+    order: WordOrder | None = None,
+    tokenize: str = "none",
+    lowercase: bool = False,
+    sources: Sequence[str] | None = None,
+    as_is: bool = False,
+) -> dict[str, NDArray[np.float64]]:
+    """As `score`, but a row of statistics for each sentence. BLEU is always among the metrics."""
+    found = _counted(
+        hypotheses, references, ["bleu", *metrics], tokenize, lowercase, sources, as_is
+    )
+    rows = {metric.name: each for metric, each in found}
+    return rows | (order_statistics(order, rows["BLEU"]) if order else {})
+
+
+def _counted(
     hypotheses: Sequence[str],
     references: Sequence[Sequence[str]],
     metrics: Sequence[MetricLike],
-    options: TextOptions,
+    tokenize: str,
+    lowercase: bool,
     sources: Sequence[str] | None,
-    *,
     as_is: bool,
-) -> dict[Metric, NDArray[np.float64]]:
+) -> list[tuple[Metric, NDArray[np.float64]]]:
     """Each metric, bound to the references, with its statistics of the translations."""
-    loaded = load_metrics(metrics)
+    loaded, options = load_metrics(metrics), TextOptions(tokenize, lowercase)
     bound = [Metric(each, references, **asdict(options), sources=sources) for each in loaded]
     if not as_is:
         require_comparable(numbered(references), {"the translation": hypotheses}, loaded, options)
-    return {metric: metric.statistics(hypotheses) for metric in bound}
+    return [(metric, metric.statistics(hypotheses)) for metric in bound]
 
 
 def for_language(metric: str, code: str) -> str:
@@ -173,7 +184,7 @@ def load_metric(metric: MetricLike) -> CorpusMetric:
     if isinstance(metric, str):
         metric = _from_file(*place) if (place := metric_file(metric)) else _built_in(metric)
     taken = str(metric.name).lower()
-    if type(metric) not in (*METRICS.values(), DetokenisedBleu) and (
+    if type(metric) not in _OWN and (
         taken in (*METRICS, *_RESERVED) or not re.fullmatch(r"\w[\w.+-]*", taken)
     ):
         raise SettingsError(

@@ -10,7 +10,7 @@ import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from hiero_adj.corpus.mismatches import CAPITALS, SPELLINGS, Comparison, words_of
 from hiero_adj.evaluation.base import CorpusMetric, TextOptions
@@ -35,6 +35,9 @@ _UNSPACED = {
 }
 _ATTACHED_STOP = re.compile(r"\w[。，、！？]")
 
+_Faults: TypeAlias = Iterator[tuple[str, str]]
+"""Each with its cause and its remedy."""
+
 
 class _Text(NamedTuple):
     name: str
@@ -46,11 +49,6 @@ class _Text(NamedTuple):
     @property
     def words(self) -> list[str]:
         return " ".join(self.lines).split()
-
-
-class _Fault(NamedTuple):
-    cause: str
-    remedy: str
 
 
 def require_comparable(
@@ -69,7 +67,7 @@ def require_comparable(
             lines = [line.strip() for line in lines[:: 1 + len(lines) // _SAMPLE_LINES]]
             yield _Text(name, lines), _Text(name, list(map(prepare, lines)))
 
-    def faults() -> Iterator[_Fault]:
+    def faults() -> _Faults:
         for theirs, ours in product(sampled(references), sampled(outputs)):
             written, prepared = zip(theirs, ours, strict=True)
             if "words" in levels:
@@ -91,7 +89,7 @@ def require_comparable(
         raise InputError(cause.removesuffix("."), remedy=f"{remedy} {override}".strip())
 
 
-def _unsegmented(reference: _Text, output: _Text) -> Iterator[_Fault]:
+def _unsegmented(reference: _Text, output: _Text) -> _Faults:
     """A metric of words would take whole clauses for words."""
 
     def sizes(text: _Text) -> dict[str, float]:
@@ -110,49 +108,49 @@ def _unsegmented(reference: _Text, output: _Text) -> Iterator[_Fault]:
             return
         runs = [w for w in words if size.get(w) and (size[w] > 3 or _ATTACHED_STOP.search(w))]
         if sum(map(size.__getitem__, runs)) > total / 2:
-            yield _Fault(
+            yield (
                 f"{text.name} is not segmented into words: {runs[0][:20]!r} would count as one",
                 "Give --tokenize zh for Chinese, ja-mecab for Japanese, or char for any language; "
                 "in a config, give prepare. Or score by chrF alone.",
             )
 
 
-def _subword_marks(one: _Text, other: _Text) -> Iterator[_Fault]:
+def _subword_marks(one: _Text, other: _Text) -> _Faults:
     marks = one.count(_SUBWORD_MARK)
     if marks > len(one.words) / 500 and other.count(_SUBWORD_MARK) <= marks / 20:
         example = next(filter(_SUBWORD_MARK.search, one.words))
-        yield _Fault(
+        yield (
             f"{one.name} has subword marks, as in {example[:40]!r}, and {other.name} has not",
             "Join the pieces into words first, with the tool that split them.",
         )
 
 
-def _spelling(one: _Text, other: _Text) -> Iterator[_Fault]:
+def _spelling(one: _Text, other: _Text) -> _Faults:
     knows = set(words_of(other.lines)).__contains__
     comparison = Comparison(one.name, other.name, knows, SPELLINGS).add(words_of(one.lines))
     if cause := comparison.difference():
-        yield _Fault(cause, "Such words never match.")
+        yield cause, "Such words never match."
 
 
-def _lowercased(reference: _Text, output: _Text) -> Iterator[_Fault]:
+def _lowercased(reference: _Text, output: _Text) -> _Faults:
     """An output without capitals is just a worse one; a reference without any was lowercased."""
     if " ".join(reference.lines).islower():
         knows = set(reference.words).__contains__
         comparison = Comparison(output.name, reference.name, knows, [CAPITALS]).add(output.words)
         if cause := comparison.difference(plain=True):
-            yield _Fault(cause, "Or give --lowercase.")
+            yield cause, "Or give --lowercase."
 
 
-def _punctuation(raw: _Text, tokenised: _Text) -> Iterator[_Fault]:
+def _punctuation(raw: _Text, tokenised: _Text) -> _Faults:
     attached, apart = raw.count(_ATTACHED), tokenised.count(_APART)
     if attached > max(2, 3 * raw.count(_APART)) and apart > max(2, 3 * tokenised.count(_ATTACHED)):
-        yield _Fault(
+        yield (
             f"{tokenised.name} is tokenised and {raw.name} is not: punctuation stands apart in one",
             "Give --tokenize 13a (or intl), best after detokenising; or tokenise both alike.",
         )
 
 
-def _split_words(whole: _Text, split: _Text) -> Iterator[_Fault]:
+def _split_words(whole: _Text, split: _Text) -> _Faults:
     """A bad translation splits some words and joins others. Another tokeniser does just one."""
 
     def joined(one: _Text, other: _Text) -> list[tuple[str, str]]:
@@ -168,7 +166,7 @@ def _split_words(whole: _Text, split: _Text) -> Iterator[_Fault]:
     found = joined(whole, split)
     if len(found) > max(4, len(whole.words) / 50) and len(found) > 5 * len(joined(split, whole)):
         word, pieces = found[0]
-        yield _Fault(
+        yield (
             f"{split.name} is not tokenised like {whole.name}: it has {pieces!r} for {word!r}",
             "Detokenise both and give --tokenize, or tokenise both alike.",
         )
@@ -184,11 +182,8 @@ def require_fitting_references(
 
     warn_of_blanks(named := numbered(references))
     for name, lines in named.items():
-        if (
-            warning := Comparison(name, "the grammar", knows, SPELLINGS)
-            .add(words_of(lines))
-            .check()
-        ):
+        spellings = Comparison(name, "the grammar", knows, SPELLINGS).add(words_of(lines))
+        if warning := spellings.check():
             logger.warning(f"{warning} Such words never match.")
         words = Comparison(name, "the grammar", knows).add(_Text(name, lines).words)
         if for_tuning and (cause := words.difference(plain=True) or words.strangeness(0.9, 3)):

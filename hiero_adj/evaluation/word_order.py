@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hiero_adj.corpus.links import Links
 from hiero_adj.corpus.parallel import link_reach
+from hiero_adj.evaluation.base import CorpusMetric, TextOptions, ratio
 from hiero_adj.support.errors import InputError
 
 SentenceLinks = Iterable[tuple[int, int]]
@@ -73,11 +74,32 @@ def order_statistics(order: WordOrder, bleu: NDArray[np.float64]) -> dict[str, N
     }
 
 
-def lr_kb1(totals: NDArray[np.float64]) -> float:
-    """Half the mean tau, each scaled by its brevity penalty, and half the corpus' BLEU-1."""
-    order, sentences, length, reference_length, matches = totals.tolist()
-    bleu_1 = _brevity(length, reference_length) * matches / length if length else 0.0
-    return float(order / sentences + bleu_1) / 2
+class _Tau(CorpusMetric):
+    """Its rows, like those of LR-KB1, come from `order_statistics`, since they need links."""
+
+    name, digits, settings = "tau", 3, "pairs in order|mean over sentences"
+
+    def value(self, totals: NDArray[np.float64]) -> float:
+        return ratio(totals)
+
+    def signature(self, options: TextOptions, references: int | None) -> str:
+        return self.settings
+
+    def tokenisation(self, options: TextOptions) -> str:
+        return super().tokenisation(TextOptions())
+
+
+class _LrKb1(_Tau):
+    name, settings = "LR-KB1", "alpha:0.5|tau:pairs in order|lexical:BLEU-1"
+
+    def value(self, totals: NDArray[np.float64]) -> float:
+        """Half the mean tau, each scaled by its brevity penalty, and half the corpus' BLEU-1."""
+        order, sentences, length, reference_length, matches = totals.tolist()
+        bleu_1 = _brevity(length, reference_length) * matches / length if length else 0.0
+        return float(order / sentences + bleu_1) / 2
+
+
+ORDER_METRICS = _Tau(), _LrKb1()
 
 
 def _brevity(length: float, reference_length: float) -> float:

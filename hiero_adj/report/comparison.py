@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 from hiero_adj.corpus.text import tokens
 from hiero_adj.evaluation import significance
 from hiero_adj.evaluation.base import TextOptions
-from hiero_adj.evaluation.differences import estimate_difference, holm
-from hiero_adj.evaluation.measuring import Scorer, scorer
-from hiero_adj.evaluation.metrics import MetricLike, length_ratio
-from hiero_adj.report.diagnosis import diagnosed
-from hiero_adj.report.scores import NO_VERDICT
+from hiero_adj.evaluation.metrics import Metric, MetricLike, length_ratio, load_metrics
+from hiero_adj.evaluation.significance import Rows, estimate_difference, holm, mean_score
+from hiero_adj.evaluation.word_order import ORDER_METRICS
+from hiero_adj.report.scores import DIAGNOSIS, NO_VERDICT
 from hiero_adj.report.settings import Setting
 from hiero_adj.report.words import WordBands
 from hiero_adj.support.errors import InputError, SettingsError
@@ -36,9 +35,9 @@ class Run:
     """
 
     translations: Sequence[str]
-    statistics: Mapping[str, NDArray[np.float64]]
+    statistics: Mapping[str, Rows]
     tuning_curve: Sequence[float] = ()
-    diagnosis: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    diagnosis: Mapping[str, Rows] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -60,6 +59,9 @@ class SystemResult:
     settings: Mapping[str, Setting] = field(default_factory=dict)
     tunings: int | None = None
     origin: str | None = None
+
+    def rows(self, metric: str) -> list[Rows]:
+        return [run.statistics[metric] for run in self.runs]
 
     @property
     def is_tuned_once(self) -> bool:
@@ -123,7 +125,7 @@ def _part(test: TestSet, name: str, kept: NDArray[np.intp]) -> TestSet:
     def take(lines: Sequence[str]) -> list[str]:
         return [lines[index] for index in kept]
 
-    def rows(tables: Mapping[str, NDArray[np.float64]]) -> dict[str, NDArray[np.float64]]:
+    def rows(tables: Mapping[str, Rows]) -> dict[str, Rows]:
         return {name: table[kept] for name, table in tables.items()}
 
     def cut(run: Run) -> Run:
@@ -148,14 +150,10 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
     systems = _checked(test)
     baseline = baseline or test.systems[0].name
     runs = [run for system in test.systems for run in system.runs]
-    scorers = {
-        name: scorer(
-            name,
-            test.references,
-            tokenize=test.tokenize,
-            lowercase=test.lowercase,
-            metrics=test.metrics,
-        )
+    given = {each.name: each for each in (*ORDER_METRICS, *load_metrics(test.metrics))}
+    options = TextOptions(test.tokenize, test.lowercase)
+    metrics = {
+        name: Metric(given.get(name, name), test.references, **dataclasses.asdict(options))
         for name in runs[0].statistics
         if all(name in run.statistics for run in runs)
     }
@@ -163,15 +161,14 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
     groups = len(set(test.documents or ()))
     documents = test.documents if groups > 1 else None
     unseen = np.delete(np.arange(len(test.sources)), list(familiar.in_training) if familiar else [])
-    prepare = TextOptions(test.tokenize, test.lowercase).preprocessor()
+    prepare = options.preprocessor()
     bands = WordBands(test.references[0], familiar.frequencies if familiar else None, prepare)
 
-    def scores(system: SystemResult, rival: SystemResult, name: str) -> dict[str, Any]:
+    def scores(system: SystemResult, rival: SystemResult, metric: Metric) -> dict[str, Any]:
         def on(members: NDArray[Any]) -> float:
-            parts = [rows[members] for rows in _rows(system, name)]
-            return significance.mean_score(parts, scorers[name].value)
+            return mean_score([rows[members] for rows in system.rows(metric.name)], metric.value)
 
-        return _scores(system, rival, name, scorers[name], resampling, documents) | {
+        return _scores(system, rival, metric, resampling, documents) | {
             "by_length": [on(members) for members in bins.values()],
             "unseen": on(unseen) if familiar and len(unseen) else None,
         }
@@ -184,20 +181,19 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
                 f"the baseline {system.baseline or baseline!r} is not a system",
                 remedy=f"Choose from {', '.join(systems)}.",
             )
-        bleu, value = _rows(system, "BLEU"), scorers["BLEU"].value
         results[system.name] = {
             "baseline": None if rival is system else rival.name,
             "rules": system.rules,
             "runs": len(system.runs),
             "tuned_once": _tuned_once(system, rival),
-            "scores": {name: scores(system, rival, name) for name in scorers},
-            "length_ratio": significance.mean_score(bleu, length_ratio),
+            "scores": {name: scores(system, rival, metric) for name, metric in metrics.items()},
+            "length_ratio": mean_score(system.rows("BLEU"), length_ratio),
             "word_accuracy": bands.accuracy([run.translations for run in system.runs]),
-            "diagnosis": diagnosed(system.runs[0].diagnosis, bins, value),
+            "diagnosis": _diagnosis(system.runs[0].diagnosis, bins, metrics["BLEU"]),
             "tuning_curves": [list(run.tuning_curve) for run in system.runs if run.tuning_curve],
             "details": dict(system.details),
-        } | ({} if rival is system else _differences(test, system, rival, scorers["BLEU"]))
-    for name in scorers:
+        } | ({} if rival is system else _differences(test, system, rival, metrics["BLEU"]))
+    for name in metrics:
         _correct([result["scores"][name] for result in results.values()])
     words = sum(len(tokens(line)) for line in test.sources)
     return {
@@ -210,12 +206,8 @@ def compare(test: TestSet, baseline: str | None, resampling: Resampling) -> dict
         "in_training": len(familiar.in_training) if familiar else None,
         "frequencies": bands.described(),
         "metrics": {
-            name: {
-                "signature": one.signature,
-                "tokenisation": one.tokenisation,
-                "digits": one.digits,
-            }
-            for name, one in scorers.items()
+            name: {key: getattr(one, key) for key in ("signature", "tokenisation", "digits")}
+            for name, one in metrics.items()
         },
         "lengths": [{"words": name, "sentences": int(m.sum())} for name, m in bins.items()],
         "systems": results,
@@ -234,10 +226,6 @@ def _checked(test: TestSet) -> dict[str, SystemResult]:
     return systems
 
 
-def _rows(system: SystemResult, metric: str) -> list[NDArray[np.float64]]:
-    return [run.statistics[metric] for run in system.runs]
-
-
 def _tuned_once(system: SystemResult, rival: SystemResult) -> list[str]:
     return list(dict.fromkeys(each.name for each in (rival, system) if each.is_tuned_once))
 
@@ -245,13 +233,12 @@ def _tuned_once(system: SystemResult, rival: SystemResult) -> list[str]:
 def _scores(
     system: SystemResult,
     rival: SystemResult,
-    name: str,
-    metric: Scorer,
+    metric: Metric,
     resampling: Resampling,
     documents: Sequence[str] | None,
 ) -> dict[str, Any]:
     ours, theirs = (
-        [significance.by_document(rows, documents) for rows in _rows(side, name)]
+        [significance.by_document(rows, documents) for rows in side.rows(metric.name)]
         for side in (system, rival)
     )
     value, samples, seed = metric.value, resampling.samples, resampling.seed
@@ -260,11 +247,11 @@ def _scores(
         "mean": float(np.mean(each)),
         "std": float(np.std(each, ddof=1)) if len(each) > 1 else None,
         "runs": each,
-        "interval": significance.bootstrap_interval(ours, value, samples=samples, seed=seed),
+        "interval": significance.bootstrap_interval(ours, value, samples, seed),
     }
     if rival is system:
         return found
-    difference = found["mean"] - significance.mean_score(theirs, value)
+    difference = found["mean"] - mean_score(theirs, value)
     better = difference * (1 if metric.higher_is_better else -1) > 0
     found |= {"difference": difference, "better": better, **NO_VERDICT}
     if _tuned_once(system, rival):
@@ -285,11 +272,9 @@ def _scores(
         "counts_tuning": estimate.counts_tuning,
         "p": estimate.p,
         "p_randomisation": significance.approximate_randomisation(
-            ours, theirs, value, trials=resampling.trials, seed=seed
+            ours, theirs, value, resampling.trials, seed
         ),
-        "p_bootstrap": significance.paired_bootstrap(
-            ours, theirs, value, samples=samples, seed=seed
-        ),
+        "p_bootstrap": significance.paired_bootstrap(ours, theirs, value, samples, seed),
     }
 
 
@@ -298,6 +283,24 @@ def _correct(scores: Sequence[dict[str, Any]]) -> None:
     tested = [score for score in scores if score.get("p") is not None]
     for score, p in zip(tested, holm([score["p"] for score in tested]), strict=True):
         score["p_holm"] = p
+
+
+def _diagnosis(
+    statistics: Mapping[str, Rows], bins: Mapping[str, NDArray[np.bool_]], bleu: Metric
+) -> dict[str, Any]:
+    """Why a system scores as it does. A share of nothing is None."""
+
+    def value(name: str, members: NDArray[np.bool_] | slice = slice(None)) -> float | None:
+        totals = statistics[name][members].sum(axis=0)
+        if name == "oracle_bleu":
+            return bleu.value(totals)
+        return float(100 * totals[0] / totals[1]) if totals[1] else None
+
+    return {
+        name: {"all": value(name), "by_length": [value(name, each) for each in bins.values()]}
+        for name in DIAGNOSIS
+        if name in statistics
+    }
 
 
 def _length_bins(sources: Sequence[str]) -> dict[str, NDArray[np.bool_]]:
@@ -310,7 +313,7 @@ def _length_bins(sources: Sequence[str]) -> dict[str, NDArray[np.bool_]]:
 
 
 def _differences(
-    test: TestSet, system: SystemResult, rival: SystemResult, bleu: Scorer
+    test: TestSet, system: SystemResult, rival: SystemResult, bleu: Metric
 ) -> dict[str, Any]:
     """How many first-run outputs differ, and those that move the corpus' BLEU most, each way."""
     ours, theirs = system.runs[0], rival.runs[0]

@@ -11,9 +11,8 @@ from markupsafe import Markup
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.corpus.text import tokens
-from hiero_adj.grammar import Gap
-from hiero_adj.report.page import Block, Section, render_page
-from hiero_adj.report.picture import Band, Bar, Style, draw
+from hiero_adj.report.page import render_page
+from hiero_adj.report.picture import Bar, Style, draw
 from hiero_adj.report.tables import Cell, Table
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.files import PathLike, write_lines
@@ -27,6 +26,12 @@ if TYPE_CHECKING:
 
 _WORDS_SHOWN = 6
 _LONGEST_SOURCE = 200  # the phrase pairs, a bar each, grow with its square
+_RULE_LEGEND: dict[Style, str] = {"plain": "rule", "long": "long-range rule"}
+_PAIR_LEGEND: dict[Style, str] = {
+    "plain": "admitted",
+    "long": "admitted, long-range",
+    "refused": "refused, by this constraint",
+}
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,8 @@ class Explanation:
     def write(self, path: PathLike) -> None:
         """Write the picture (``.svg``), or a page with picture and table (``.html``)."""
         ending = picture_format(path)
-        blocks: list[Block] = [Markup('<div class="table">{}</div>').format(Markup(self.svg))]
-        page = render_page("Explanation", [Section(self.table.caption, [*blocks, self.table])])
+        picture = Markup('<div class="table">{}</div>').format(Markup(self.svg))
+        page = render_page("Explanation", [(self.table.caption, [picture, self.table])])
         write_lines([self.svg if ending == ".svg" else page], path)
 
     def _repr_svg_(self) -> str:
@@ -97,11 +102,11 @@ def explain_pair(
         },
         key=lambda key: (key[0][1] - key[0][0], key),
     )
-    bands = [] if spans is None else [_adjuncts(spans, sentence)]
+    bands = {} if spans is None else {"adjuncts": _adjuncts(spans, sentence)}
     for name, judged in verdicts.items():
         admitted = sum(pair.admitted for pair in judged.values())
         bars = [_pair_bar(judged[key], source, target) for key in shown if key in judged]
-        bands.append(Band(f"{name} admits {admitted} of {len(judged)} phrase pairs", bars))
+        bands[f"{name} admits {admitted} of {len(judged)} phrase pairs"] = bars
     rows: list[list[Cell]] = [
         [
             "{}-{}".format(*key[0]),
@@ -111,13 +116,8 @@ def explain_pair(
         ]
         for key in shown
     ]
-    legend: list[tuple[Style, str]] = [
-        ("plain", "admitted"),
-        ("long", "admitted, long-range"),
-        ("refused", "refused, by this constraint"),
-    ]
     return Explanation(
-        draw(source, target, corpus.links[sentence], bands, legend),
+        draw(source, target, corpus.links[sentence], bands, _PAIR_LEGEND),
         Table(
             ["span", "source", "target", *verdicts],
             rows,
@@ -150,17 +150,16 @@ def explain_translation(
         bars.append(Bar(*node.span, style, label, rule))
         rows.append(["{}-{}".format(*node.span), "  " * depth + rule, note])
     # Reversed, so that a rule's bar lies below those that fill its gaps.
-    bands = [Band("derivation", bars[::-1])]
-    legend: list[tuple[Style, str]] = [("plain", "rule"), ("long", "long-range rule")]
+    bands = {"derivation": bars[::-1]}
     return Explanation(
-        draw(source, tokens(translation.text), translation.links, bands, legend),
+        draw(source, tokens(translation.text), translation.links, bands, _RULE_LEGEND),
         Table(["span", "rule", "note"], rows, translation.text, f"Score {translation.score:.3f}."),
     )
 
 
-def _adjuncts(spans: MarkedSpans, sentence: int) -> Band:
+def _adjuncts(spans: MarkedSpans, sentence: int) -> list[Bar]:
     found = sorted((s for s in spans[sentence] if s.is_adjunct), key=lambda s: s.end - s.start)
-    return Band("adjuncts", [Bar(s.start, s.end, "adjunct", s.label or "", str(s)) for s in found])
+    return [Bar(s.start, s.end, "adjunct", s.label or "", str(s)) for s in found]
 
 
 def _pair_bar(pair: JudgedPair, source: Sequence[str], target: Sequence[str]) -> Bar:
@@ -181,10 +180,7 @@ def _excerpt(words: Sequence[str]) -> str:
 
 
 def _rule(node: Derivation) -> str:
-    source, target = (
-        " ".join(f"[{s.label},{s.number}]" if isinstance(s, Gap) else s for s in side)
-        for side in (node.rule.source, node.rule.target)
-    )
+    source, target = (" ".join(map(str, side)) for side in (node.rule.source, node.rule.target))
     return f"{node.rule.lhs}: {source} → {target}"
 
 

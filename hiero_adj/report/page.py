@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Sequence
+from functools import cache
+from typing import Any
 
 from markupsafe import Markup, escape
 
 from hiero_adj._version import __version__
-from hiero_adj.report.tables import Table
-from hiero_adj.report.templating import render
+from hiero_adj.report.tables import ARROWS, Table
 
 Block = str | Table | Markup
+"""A plain string is a paragraph of text."""
 
 
-@dataclass(frozen=True)
-class Section:
-    """A heading and its content. A plain string is a paragraph of text."""
+@cache
+def _environment() -> Any:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    title: str
-    blocks: Sequence[Block]
+    return Environment(
+        loader=PackageLoader("hiero_adj.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
 
 
-def render_page(title: str, sections: Sequence[Section]) -> str:
-    filled = [(section.title, [_html(block) for block in section.blocks]) for section in sections]
+def render(template: str, **values: object) -> Markup:
+    """One of the package's templates, which escape everything that is not `Markup`."""
+    return Markup(_environment().get_template(template).render(values))
+
+
+def render_page(title: str, sections: Iterable[tuple[str, Sequence[Block]]]) -> str:
+    """A section is a heading and its content. An empty one is left out."""
+    filled = [(heading, list(map(_html, blocks))) for heading, blocks in sections if blocks]
     return f"{render('page.html.j2', title=title, sections=filled, version=__version__)}\n"
 
 
@@ -49,5 +61,6 @@ def folded(summary: str, blocks: Sequence[Block], *, opened: bool = False) -> Ma
 
 def _html(block: Block) -> Markup:
     if isinstance(block, Table):
-        return block.html()
+        rows, numeric = block.cells(), block.numeric()
+        return render("table.html.j2", table=block, rows=rows, numeric=numeric, arrows=ARROWS)
     return block if isinstance(block, Markup) else Markup("<p>{}</p>").format(block)

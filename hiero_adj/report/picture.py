@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from markupsafe import Markup
 from rich.cells import cell_len
 
+from hiero_adj.report.page import render
 from hiero_adj.report.tables import printable
-from hiero_adj.report.templating import render
 
 Style = Literal["plain", "adjunct", "long", "refused"]
 
@@ -32,36 +32,29 @@ class Bar:
     hint: str = ""
 
 
-@dataclass(frozen=True)
-class Band:
-    """Bars under one heading; earlier bars are placed nearer the words."""
-
-    title: str
-    bars: Sequence[Bar]
-
-
 def draw(
     source: Sequence[str],
     target: Sequence[str],
     links: Sequence[tuple[int, int]],
-    bands: Sequence[Band],
-    legend: Sequence[tuple[Style, str]],
+    bands: Mapping[str, Sequence[Bar]],
+    legend: Mapping[Style, str],
 ) -> Markup:
+    """A band is bars under a heading. Earlier bars are placed nearer the words."""
     widths = _widths(source)
-    _widen(widths, [bar for band in bands for bar in band.bars])
+    _widen(widths, [bar for bars in bands.values() for bar in bars])
     target_widths = _widths(target)
-    legend_widths = [cell_len(text) * _LABEL_LETTER + 40 for _, text in legend]
-    titles = [cell_len(band.title) * _WORD_LETTER for band in bands]
+    legend_widths = [cell_len(text) * _LABEL_LETTER + 40 for text in legend.values()]
+    titles = [cell_len(title) * _WORD_LETTER for title in bands]
     width = max(sum(widths), sum(target_widths), sum(legend_widths), *titles)
     edges, target_edges = _edges(widths, width), _edges(target_widths, width)
     centres, target_centres = _centres(edges), _centres(target_edges)
     headings, boxes, top = [], [], _WORDS_HEIGHT
-    for band in bands:
-        headings.append((printable(band.title), top + _HEADING - 7))
-        rows = _rows(band.bars)
+    for title, bars in bands.items():
+        headings.append((printable(title), top + _HEADING - 7))
+        rows = _rows(bars)
         boxes += [
             (bar, edges[bar.start] + 2, top + _HEADING + row * _ROW, edges[bar.end] - 2)
-            for bar, row in zip(band.bars, rows, strict=True)
+            for bar, row in zip(bars, rows, strict=True)
         ]
         top += _HEADING + (max(rows, default=-1) + 1) * _ROW
     return render(
@@ -76,7 +69,7 @@ def draw(
         headings=headings,
         boxes=boxes,
         bottom=top,
-        legend=zip(legend, _edges(legend_widths, sum(legend_widths)), strict=False),
+        legend=zip(legend.items(), _edges(legend_widths, sum(legend_widths)), strict=False),
         printable=printable,
     )
 

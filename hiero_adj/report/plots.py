@@ -5,8 +5,9 @@ from __future__ import annotations
 import io
 import itertools
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
@@ -33,92 +34,58 @@ _STYLE: Any = {
 }
 
 Series = Mapping[str, Sequence[float | None]]
+Estimate = tuple[float | None, Sequence[float] | None]
+"""A value and the ends of its interval."""
 
 
 def bar_chart(
-    categories: Sequence[str],
-    series: Series,
-    *,
-    title: str = "",
-    x_label: str = "",
-    y_label: str = "",
-    intervals: Mapping[str, Sequence[tuple[float, float]]] | None = None,
+    categories: Sequence[str], series: Mapping[str, Sequence[Estimate]], title: str, **labels: str
 ) -> Markup:
-    """Grouped bars: each series has a value, and perhaps an interval, for each category."""
-
-    def draw(axes: Axes) -> list[Any]:
-        width = 0.8 / max(1, len(series))
-        handles = []
-        for index, (name, values) in enumerate(series.items()):
+    """Grouped bars: each series has an estimate for each category. ``labels`` name the axes."""
+    with _figure() as figure:
+        axes, width, bars = _axes(figure, labels, categories), 0.8 / len(series), []
+        for index, estimates in enumerate(series.values()):
             places = [x - 0.4 + (index + 0.5) * width for x in range(len(categories))]
-            handles.append(axes.bar(places, _floats(values), width, color=_look(index)["color"]))
-            if intervals and name in intervals:
-                low, high = zip(*intervals[name], strict=True)
-                axes.vlines(places, low, high, color="black", linewidth=1)
-        _name_ticks(axes, categories)
-        return handles
-
-    return _chart(draw, list(series), title, x_label, y_label)
+            values = _floats(value for value, _ in estimates)
+            bars.append(axes.bar(places, values, width, color=_look(index)["color"]))
+            low, high = zip(*(ends or _floats([None, None]) for _, ends in estimates), strict=True)
+            axes.vlines(places, low, high, color="black", linewidth=1)
+        return _drawn(figure, title, dict(zip(series, bars, strict=True)))
 
 
-def line_chart(
-    categories: Sequence[str],
-    series: Series,
-    *,
-    title: str = "",
-    x_label: str = "",
-    y_label: str = "",
-) -> Markup:
+def line_chart(categories: Sequence[str], series: Series, title: str, **labels: str) -> Markup:
     """Lines over categories; a series may stop early, or hold None."""
-
-    def draw(axes: Axes) -> list[Any]:
-        _name_ticks(axes, categories)
-        return [
-            axes.plot(_floats(values), markersize=4, **_look(index))[0]
-            for index, values in enumerate(series.values())
-        ]
-
-    return _chart(draw, list(series), title, x_label, y_label)
+    with _figure() as figure:
+        axes = _axes(figure, labels, categories)
+        lines = {
+            name: axes.plot(_floats(values), markersize=4, **_look(index))[0]
+            for index, (name, values) in enumerate(series.items())
+        }
+        return _drawn(figure, title, lines)
 
 
-def scatter_chart(
-    points: Mapping[str, tuple[float, float]],
-    *,
-    title: str = "",
-    x_label: str = "",
-    y_label: str = "",
-) -> Markup:
+def scatter_chart(points: Mapping[str, tuple[float, float]], title: str, **labels: str) -> Markup:
     """One named point for each entry."""
-
-    def draw(axes: Axes) -> list[Any]:
+    with _figure() as figure:
+        axes = _axes(figure, labels)
         axes.margins(0.1)
-        return [
-            axes.plot(x, y, linestyle="", markersize=8, **_look(index))[0]
-            for index, (x, y) in enumerate(points.values())
-        ]
-
-    return _chart(draw, list(points), title, x_label, y_label)
-
-
-class Estimate(NamedTuple):
-    """``mark`` is as in a table's `Number`."""
-
-    value: float
-    interval: Sequence[float] | None
-    mark: int
+        marks = {
+            name: axes.plot(*point, linestyle="", markersize=8, **_look(index))[0]
+            for index, (name, point) in enumerate(points.items())
+        }
+        return _drawn(figure, title, marks)
 
 
 def interval_chart(
-    names: Sequence[str], panels: Mapping[str, Sequence[Estimate]], *, title: str
+    names: Sequence[str], panels: Mapping[str, Sequence[tuple[Estimate, int]]], title: str
 ) -> Markup:
-    """Panels side by side, each with an estimate for each name and a line at zero."""
-
-    def draw(figure: Figure) -> None:
+    """Panels side by side, each with an estimate for each name, and its mark as in a `Number`."""
+    with _figure() as figure:
         figure.set_size_inches(min(9, 2.6 * len(panels)), 0.3 + 0.35 * len(names))
         row = figure.subplots(ncols=len(panels), sharey=True, squeeze=False)[0]
         for axes, (label, estimates) in zip(row, panels.items(), strict=True):
             axes.axvline(0, color="#999999", linewidth=1)
-            for place, (value, interval, mark) in enumerate(estimates):
+            for place, ((value, interval), mark) in enumerate(estimates):
                 colour, marker = _VERDICTS[mark]
                 axes.plot(value, place, color=colour, marker=marker)
                 if interval:
@@ -129,50 +96,42 @@ def interval_chart(
             axes.spines["left"].set_visible(False)
             axes.tick_params(left=False)
         row[0].set_yticks(range(len(names)), [printable(name) for name in names])
-
-    return _figure(draw, title)
-
-
-def _chart(
-    draw: Callable[[Axes], list[Any]], names: list[str], title: str, x_label: str, y_label: str
-) -> Markup:
-    def with_legend(figure: Figure) -> None:
-        axes = figure.add_subplot(xlabel=printable(x_label), ylabel=printable(y_label))
-        axes.grid(axis="y", color="#e4e4e4")
-        if handles := draw(axes):
-            labels = [printable(name) for name in names]
-            axes.legend(handles, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-
-    return _figure(with_legend, title)
+        return _drawn(figure, title, {})
 
 
-def _figure(draw: Callable[[Figure], None], title: str) -> Markup:
+@contextmanager
+def _figure() -> Iterator[Figure]:
     import matplotlib
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(6.4, 3.4))
-        draw(figure)
-        drawing = io.StringIO()
-        blank = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        figure.savefig(drawing, format="svg", bbox_inches="tight", metadata=blank)
-    svg = drawing.getvalue()
-    return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(
-        title, Markup(svg[svg.index("<svg") :])
-    )
+        yield Figure(figsize=(6.4, 3.4))
+
+
+def _axes(figure: Figure, labels: Mapping[str, str], categories: Sequence[str] = ()) -> Axes:
+    axes = figure.add_subplot(**{axis: printable(label) for axis, label in labels.items()})
+    axes.grid(axis="y", color="#e4e4e4")
+    if names := [printable(name) for name in categories]:
+        crowded = any(len(a + b) * len(names) > 110 for a, b in itertools.pairwise(names))
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
+        axes.set_xticks(range(len(names)), names, **slant)
+    return axes
+
+
+def _drawn(figure: Figure, title: str, legend: Mapping[str, Any]) -> Markup:
+    if legend:
+        entries = legend.values(), list(map(printable, legend))
+        figure.axes[0].legend(*entries, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    drawing, blank = io.StringIO(), dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    figure.savefig(drawing, format="svg", bbox_inches="tight", metadata=blank)
+    svg = Markup("<svg" + drawing.getvalue().partition("<svg")[2])
+    return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(title, svg)
 
 
 def _look(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def _floats(values: Sequence[float | None]) -> list[float]:
+def _floats(values: Iterable[float | None]) -> list[float]:
     return [float("nan") if value is None else value for value in values]
-
-
-def _name_ticks(axes: Axes, categories: Sequence[str]) -> None:
-    names = [printable(name) for name in categories]
-    crowded = any(len(a + b) * len(names) > 110 for a, b in itertools.pairwise(names))
-    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
-    axes.set_xticks(range(len(names)), names, **slant)

@@ -13,8 +13,8 @@ from hiero_adj.report.comparison import Resampling, TestSet, by_length, compare
 from hiero_adj.report.migration import VERSION, migrated
 from hiero_adj.report.page import render_page
 from hiero_adj.report.settings import contrast
-from hiero_adj.report.tables import Table, latex_text, printable
-from hiero_adj.report.tex import requirements
+from hiero_adj.report.tables import Table, printable
+from hiero_adj.report.tex import as_latex
 from hiero_adj.support.errors import require_version
 from hiero_adj.support.files import PathLike, check_outputs, write_lines
 
@@ -38,11 +38,7 @@ class Report:
 
     def latex(self) -> str:
         """What `text` gives, for LaTeX, under a comment that says what compiles it."""
-        body = "\n\n".join(
-            block.latex() if isinstance(block, Table) else latex_text(block)
-            for block in views.summary(self.data)
-        )
-        return f"{requirements(body)}\n{body}"
+        return as_latex(views.summary(self.data))
 
     def html(self) -> str:
         """A whole page that needs no other file."""

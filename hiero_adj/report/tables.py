@@ -1,4 +1,4 @@
-"""One table, for the terminal, HTML and LaTeX. Cells are always text, never markup."""
+"""A table, and its form for the terminal. Cells are always text, never markup."""
 
 from __future__ import annotations
 
@@ -7,10 +7,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from markupsafe import Markup
 from rich.cells import cell_len
-
-from hiero_adj.report.templating import render
 
 
 @dataclass(frozen=True)
@@ -26,34 +23,11 @@ Cell = Number | str | int | float | None
 ARROWS = {1: "▲", -1: "▼", 0: ""}
 _NOTE_WIDTH = 100
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "±": r"$\pm$",
-        "▲": r"$\uparrow$",
-        "▼": r"$\downarrow$",
-        "≤": r"$\leq$",
-        "–": "--",
-    }
-)
 
 
 def printable(text: str) -> str:
     """The text with control characters spelt out, so that it cannot steer a terminal."""
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
-
-
-def latex_text(text: str) -> str:
-    return printable(text).translate(_LATEX)
 
 
 @dataclass(frozen=True)
@@ -67,7 +41,7 @@ class Table:
     digits: int = 1
 
     def text(self) -> str:
-        cells = self._cells()
+        cells = self.cells()
         lines = [[printable(title) for title in self.header]]
         lines += [[cell.text + ARROWS[cell.mark] for cell in row] for row in cells]
         for column in range(len(self.header)):
@@ -76,37 +50,12 @@ class Table:
                 line[column] += " " if any(marks) and not mark else ""
         widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
-        numeric = self._numeric()
+        numeric = self.numeric()
         body = ["  ".join(map(_pad, line, widths, numeric)).rstrip() for line in lines]
         note = textwrap.fill(printable(self.note), _NOTE_WIDTH)
         return "\n".join(filter(None, [printable(self.caption), *body, note]))
 
-    def html(self) -> Markup:
-        return render(
-            "table.html.j2", table=self, rows=self._cells(), numeric=self._numeric(), arrows=ARROWS
-        )
-
-    def latex(self) -> str:
-        """A ``table`` environment; it needs the booktabs package."""
-        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        caption = ". ".join(filter(None, [self.caption, self.note]))
-        return "\n".join(
-            [
-                r"\begin{table}",
-                r"\centering",
-                rf"\begin{{tabular}}{{{columns}}}",
-                r"\toprule",
-                _latex_row([Number(printable(title)) for title in self.header]),
-                r"\midrule",
-                *map(_latex_row, self._cells()),
-                r"\bottomrule",
-                r"\end{tabular}",
-                rf"\caption{{{latex_text(caption)}}}",
-                r"\end{table}",
-            ]
-        )
-
-    def _cells(self) -> list[list[Number]]:
+    def cells(self) -> list[list[Number]]:
         return [[self._format(cell) for cell in row] for row in self.rows]
 
     def _format(self, cell: Cell) -> Number:
@@ -118,7 +67,7 @@ class Table:
             return Number("–")
         return Number(f"{cell:.{self.digits}f}" if isinstance(cell, float) else f"{cell:,}")
 
-    def _numeric(self) -> list[bool]:
+    def numeric(self) -> list[bool]:
         return [
             any(not isinstance(row[column], str | None) for row in self.rows)
             for column in range(len(self.header))
@@ -128,8 +77,3 @@ class Table:
 def _pad(text: str, width: int, right: bool) -> str:
     space = " " * (width - cell_len(text))
     return space + text if right else text + space
-
-
-def _latex_row(cells: Sequence[Number]) -> str:
-    forms = {0: "{}", 1: r"\textbf{{{}}}$\uparrow$", -1: r"\textit{{{}}}$\downarrow$"}
-    return " & ".join(forms[c.mark].format(c.text.translate(_LATEX)) for c in cells) + r" \\"

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import difflib
 import json
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from markupsafe import Markup
 
 from hiero_adj.corpus.text import tokens
-from hiero_adj.report import plots
-from hiero_adj.report.answers import answers, data_tables, difference_chart
-from hiero_adj.report.diagnosis import diagnosis_tables, length_tables
-from hiero_adj.report.page import Block, Section, example, folded, highlight
-from hiero_adj.report.scores import caption, run_table, score_tables, signatures
+from hiero_adj.report import plots, scores
+from hiero_adj.report.page import Block, example, folded, highlight
+from hiero_adj.report.scores import Data, answers, caption, compared, diagnosis_tables
 from hiero_adj.report.settings import opening
-from hiero_adj.report.tables import Cell, Table
-
-Data = dict[str, Any]
+from hiero_adj.report.tables import Cell, Number, Table
 
 
 def summary(report: Data) -> list[Table | str]:
@@ -26,41 +22,68 @@ def summary(report: Data) -> list[Table | str]:
     blocks: list[Table | str] = [sentence for test in whole for sentence in answers(test)]
     blocks += opening(report["settings"])
     for test in report["test_sets"]:
-        blocks += score_tables(test)
-        blocks += diagnosis_tables(test) if test["part_of"] is None else []
-    return [*blocks, *data_tables(report["corpus"], whole), *signatures(whole)]
+        blocks += scores.score_tables(test)
+        blocks += diagnosis_tables(test)[:1] if test["part_of"] is None else []
+    return [*blocks, *_sizes(report["corpus"], whole), *scores.signatures(whole)]
 
 
-def sections(report: Data) -> list[Section]:
-    tests = report["test_sets"]
-    whole = [test for test in tests if test["part_of"] is None]
-    scores: list[Block] = []
-    for test in tests:
-        scores += [
-            *score_tables(test),
-            folded("Runs, and tests of sentences alone", [run_table(test)]),
-        ]
-    scores += [Markup('<p class="note">{}</p>').format(line) for line in signatures(whole)]
-    found = [
-        Section(
-            "Findings", [b for test in whole for b in (*answers(test), *difference_chart(test))]
-        ),
-        Section("Data", data_tables(report["corpus"], whole)),
-        Section("How the systems differ", opening(report["settings"])),
-        Section("Scores", scores),
-        Section("Grammar size", [chart for test in whole for chart in _size_chart(test)]),
-        Section("Sentence length", [block for test in whole for block in _by_length(test)]),
-        Section("Word frequency", [block for test in whole for block in _by_frequency(test)]),
-        Section("Diagnosis", [block for test in whole for block in _diagnosis(test)]),
-        Section("Tuning", [chart for test in whole[:1] for chart in _tuning_chart(test)]),
-        *(
-            Section(heading, [Table(**table) for table in tables])
-            for heading, tables in report["tables"].items()
-        ),
-        Section("Largest differences", [block for test in whole for block in _examples(test)]),
-        Section("Settings", _settings(report)),
+def sections(report: Data) -> list[tuple[str, Sequence[Block]]]:
+    """Those of the page."""
+    whole = [test for test in report["test_sets"] if test["part_of"] is None]
+
+    def each(view: Callable[[Data], Iterable[Block]], tests: Iterable[Data] = whole) -> list[Block]:
+        return [block for test in tests for block in view(test)]
+
+    notes = map(Markup('<p class="note">{}</p>').format, scores.signatures(whole))
+    return [
+        ("Findings", each(_findings)),
+        ("Data", _sizes(report["corpus"], whole)),
+        ("How the systems differ", opening(report["settings"])),
+        ("Scores", [*each(_scores, report["test_sets"]), *notes]),
+        ("Grammar size", each(_size_chart)),
+        ("Sentence length", each(_by_length)),
+        ("Word frequency", each(_by_frequency)),
+        ("Diagnosis", each(diagnosis_tables)),
+        ("Tuning", each(_tuning_chart, whole[:1])),
+        *((title, [Table(**t) for t in tables]) for title, tables in report["tables"].items()),
+        ("Largest differences", each(_examples)),
+        ("Settings", list(_settings(report))),
     ]
-    return [section for section in found if section.blocks]
+
+
+def _findings(test: Data) -> Iterator[Block]:
+    yield from answers(test)
+    if systems := compared(test):
+        panels = {}
+        for metric in test["metrics"]:
+            verdicts = [scores.verdict(system, metric) for system in systems.values()]
+            panels[metric] = [
+                ((s["difference"], s["difference_interval"]), scores.mark(s)) for s in verdicts
+            ]
+        names = [f"{name} − {system['baseline']}" for name, system in systems.items()]
+        title = f"Differences on {caption(test)}, with 95% intervals: ▲ better, ▼ worse"
+        yield plots.interval_chart(names, panels, title)
+
+
+def _sizes(corpus: Data | None, tests: Sequence[Data]) -> list[Table]:
+    if not corpus:
+        return []
+    rows: list[list[Cell]] = [
+        [name, each["pairs"], each["source_words"], each["target_words"], None, None]
+        for name, each in corpus.items()
+    ]
+    for test in tests:
+        sizes = [test["sentences"], test["source_words"], test["target_words"]]
+        unknown = None if test["unknown"] is None else Number(f"{test['unknown']:.1f}%")
+        rows.append([test["name"], *sizes, unknown, test["in_training"]])
+    header = ["set", "pairs", "source words", "target words", "unknown words", "pairs in training"]
+    note = "An unknown word is a source word that training lacks."
+    return [Table(header, rows, "Sizes of the data", note)]
+
+
+def _scores(test: Data) -> Iterator[Block]:
+    yield from scores.score_tables(test)
+    yield folded("Runs, and tests of sentences alone", [scores.run_table(test)])
 
 
 def _size_chart(test: Data) -> list[Block]:
@@ -70,7 +93,7 @@ def _size_chart(test: Data) -> list[Block]:
     large = max(system["rules"] for system in sized.values()) >= 1e6
     unit, label = (1e6, "million rules") if large else (1e3, "thousand rules")
     points = {name: (s["rules"] / unit, s["scores"]["BLEU"]["mean"]) for name, s in sized.items()}
-    return [plots.scatter_chart(points, title=caption(test), x_label=label, y_label="BLEU")]
+    return [plots.scatter_chart(points, title=caption(test), xlabel=label, ylabel="BLEU")]
 
 
 def _by_length(test: Data) -> list[Block]:
@@ -79,7 +102,7 @@ def _by_length(test: Data) -> list[Block]:
     for metric, about in test["metrics"].items():
         series = {name: s["scores"][metric]["by_length"] for name, s in test["systems"].items()}
         if all(series.values()):
-            labels = {"title": caption(test), "x_label": "source words", "y_label": metric}
+            labels = {"title": caption(test), "xlabel": "source words", "ylabel": metric}
             shown = _breakdown(series, sizes, "(sentences)", about["digits"], labels)
             blocks.append(folded(f"{metric} on {test['name']}", shown, opened=not blocks))
     return blocks
@@ -90,8 +113,8 @@ def _by_frequency(test: Data) -> list[Block]:
         return []
     sizes = {band["frequency"]: band["words"] for band in test["frequencies"]["bands"]}
     series = {name: system["word_accuracy"] for name, system in test["systems"].items()}
-    x_label = f"times that the word stands in {test['frequencies']['counted_in']}"
-    labels = {"title": caption(test), "x_label": x_label, "y_label": "F-measure of words (%)"}
+    xlabel = f"times that the word stands in {test['frequencies']['counted_in']}"
+    labels = {"title": caption(test), "xlabel": xlabel, "ylabel": "F-measure of words (%)"}
     return _breakdown(series, sizes, "(reference words)", 1, labels)
 
 
@@ -103,35 +126,25 @@ def _breakdown(
     return [plots.line_chart(list(sizes), series, **labels), table]
 
 
-def _diagnosis(test: Data) -> list[Block]:
-    return [*diagnosis_tables(test), *length_tables(test)]
-
-
-def _tuning_chart(test: Data) -> list[Block]:
+def _tuning_chart(test: Data) -> Iterator[Block]:
     curves = {
         f"{name}, run {number}" if len(system["tuning_curves"]) > 1 else name: curve
         for name, system in test["systems"].items()
         for number, curve in enumerate(system["tuning_curves"], 1)
     }
-    if not curves:
-        return []
-    steps = [str(step) for step in range(max(map(len, curves.values())))]
-    return [
-        plots.line_chart(steps, curves, title="Tuning set", x_label="iteration", y_label="BLEU")
-    ]
+    steps = [str(step) for step in range(max(map(len, curves.values()), default=0))]
+    if curves:
+        yield plots.line_chart(steps, curves, "Tuning set", xlabel="iteration", ylabel="BLEU")
 
 
-def _examples(test: Data) -> list[Block]:
-    blocks: list[Block] = []
-    for name, system in test["systems"].items():
-        if system["baseline"] is not None:
-            summary = (
-                f"{name} against {system['baseline']} on {test['name']}:"
-                f" {system['changed']:,} of {test['sentences']:,} outputs differ"
-            )
-            shown = [_example(found, name, system["baseline"]) for found in system["examples"]]
-            blocks.append(folded(summary, shown, opened=not blocks))
-    return blocks
+def _examples(test: Data) -> Iterator[Block]:
+    for place, (name, system) in enumerate(compared(test).items()):
+        summary = (
+            f"{name} against {system['baseline']} on {test['name']}:"
+            f" {system['changed']:,} of {test['sentences']:,} outputs differ"
+        )
+        shown = [_example(found, name, system["baseline"]) for found in system["examples"]]
+        yield folded(summary, shown, opened=place == 0)
 
 
 def _example(found: Data, name: str, baseline: str) -> Markup:
@@ -149,16 +162,11 @@ def _example(found: Data, name: str, baseline: str) -> Markup:
     )
 
 
-def _settings(report: Data) -> list[Block]:
-    tests = report["test_sets"]
-    blocks: list[Block] = [
-        "{trials:,} randomisation trials and {samples:,} bootstrap samples, seed {seed}.".format(
-            **report["resampling"]
-        ),
-    ]
-    details = {name: s["details"] for test in tests for name, s in test["systems"].items()}
+def _settings(report: Data) -> Iterator[Block]:
+    resampling = "{trials:,} randomisation trials and {samples:,} bootstrap samples, seed {seed}."
+    yield resampling.format(**report["resampling"])
+    details = {n: s["details"] for test in report["test_sets"] for n, s in test["systems"].items()}
     for title, content in [*details.items(), ("Provenance", report["provenance"])]:
         if content:
             listing = json.dumps(content, indent=2, ensure_ascii=False)
-            blocks.append(folded(title, [Markup("<pre>{}</pre>").format(listing)]))
-    return blocks
+            yield folded(title, [Markup("<pre>{}</pre>").format(listing)])

@@ -12,7 +12,6 @@ from hiero_adj.analysis import (
     measure_synchrony,
     read_side,
 )
-from hiero_adj.analysis.phrases import SidePhrases
 from hiero_adj.corpus import Links
 from hiero_adj.syntax import MarkedSpans, mark_spans, read_trees
 from hiero_adj.syntax.trees import Trees
@@ -109,7 +108,7 @@ def test_types_are_the_same_in_universal_dependencies_and_in_penn_trees(tmp_path
     words = "we/2/PRON/nsubj work/0/VERB/root for/5/ADP/case young/5/ADJ/amod people/2/NOUN/obl"
     (spans,) = MarkedSpans.from_sentences(["C:0-1 A:2-5 A:3-4"])
     for side in (Side(trees=read_trees(tmp_path / "trees")), ud_side([words])):
-        types = list(map(SidePhrases(side)[0].category, spans))
+        types = list(map(side.phrases(0).category, spans))
         assert types == [("prn", "vp"), ("pp", "vp"), ("adj", "np")]
 
 

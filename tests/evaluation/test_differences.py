@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from hiero_adj.evaluation import differences, estimate_difference
-from hiero_adj.evaluation.differences import holm
-from hiero_adj.evaluation.significance import paired_bootstrap
+from hiero_adj.evaluation import estimate_difference, significance
+from hiero_adj.evaluation.significance import holm, paired_bootstrap
 
 
 def mean(totals):
@@ -22,7 +21,7 @@ def system(rng, runs, *, tuning, sentences=50):
 
 @pytest.mark.parametrize("runs", [(2, 2), (3, 3), (3, 1)])
 def test_equal_systems_differ_about_one_time_in_twenty_however_tuning_spreads(runs, monkeypatch):
-    monkeypatch.setattr(differences, "_DRAWS", 2000)
+    monkeypatch.setattr(significance, "_DRAWS", 2000)
     rng = np.random.default_rng(0)
     pairs = [[system(rng, count, tuning=0.5) for count in runs] for _ in range(300)]
     found = [estimate_difference(*pair, mean, samples=40).p <= 0.05 for pair in pairs]

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from hiero_adj.corpus.links import Links
 from hiero_adj.evaluation import measure
-from hiero_adj.evaluation.measuring import scorer
-from hiero_adj.evaluation.word_order import WordOrder, kendall_tau, target_ranks
+from hiero_adj.evaluation.word_order import ORDER_METRICS, WordOrder, kendall_tau, target_ranks
 
 
 @given(st.permutations(range(7)), st.permutations(range(7)))
@@ -37,7 +36,7 @@ def test_lr_kb1_weighs_order_and_unigram_bleu_equally():
     references = [["a b c d"]]
     order = WordOrder([3], [[(0, 1), (1, 0), (2, 2)]], [[(0, 0), (1, 1), (2, 3)]])
     rows = measure(["b a x"], references, metrics=[], order=order)
-    values = {name: scorer(name, references).value(rows[name].sum(axis=0)) for name in rows}
+    values = {each.name: each.value(rows[each.name].sum(axis=0)) for each in ORDER_METRICS}
     brevity = math.exp(1 - 4 / 3)
     assert values["tau"] == pytest.approx(2 / 3)
     assert values["LR-KB1"] == pytest.approx((2 / 3 * brevity + 2 / 3 * brevity) / 2)

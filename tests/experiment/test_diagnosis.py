@@ -56,8 +56,8 @@ def test_each_measure_is_given_over_all_sentences_and_by_length(run):
     # The oracle has all but the word Y: 8 of 9 words, and every longer n-gram.
     assert swap["oracle_bleu"]["all"] == pytest.approx(100 * (8 / 9) ** 0.25)
     assert all("oracle BLEU" in form and "75.0" in form for form in (report.text(), report.latex()))
-    section = next(each for each in views.sections(report.data) if each.title == "Diagnosis")
-    assert section.blocks[1].rows[1] == ["swap", pytest.approx(200 / 3), 100]
+    tables = dict(views.sections(report.data))["Diagnosis"]
+    assert tables[1].rows[1] == ["swap", pytest.approx(200 / 3), 100]
 
 
 def test_the_span_limit_holds_and_any_reference_counts(run, study):
