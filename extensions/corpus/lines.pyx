@@ -1,15 +1,18 @@
-"""Scans blocks of whole lines: their UTF-8, their tokens and their links."""
+"""Scans blocks of whole lines: their UTF-8, their tokens, and their links or marked spans."""
 
-from libc.stdint cimport INT16_MAX, int16_t, int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy
+from libc.stdint cimport INT16_MAX, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcpy
+from libcpp.string cimport string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.common.arrays cimport to_array, to_bytes
 from hiero_adj._kernels.corpus.tokens cimport (
     read_position, require_whole_lines, scan_keys, separates,
 )
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
+
+import numpy as np
 
 
 cdef inline int sequence_length(const uint8_t* at, Py_ssize_t left) noexcept nogil:
@@ -65,7 +68,7 @@ def inspect_block(bytes block not None):
 
 
 def scan_text(bytes block not None, Vocabulary vocabulary not None):
-    """Returns the word ids and the tokens in each line, both as int32 bytes."""
+    """Returns the word ids, and the number of tokens in each line."""
     require_whole_lines(block)
     cdef const char* at = block
     cdef const char* end = at + len(block)
@@ -88,40 +91,85 @@ def scan_text(bytes block not None, Vocabulary vocabulary not None):
                 lengths.push_back(line.size())
                 line.clear()
             at += 1
-    return to_bytes(words.data(), 4 * words.size()), to_bytes(lengths.data(), 4 * lengths.size())
+    ids = to_array(words.data(), (words.size(),), np.int32)
+    return ids, to_array(lengths.data(), (lengths.size(),), np.int32)
 
 
 cdef inline bint read_link(const char* at, const char* end, uint32_t* link) noexcept nogil:
     """Packs source, target and a last bit for 'only possible', so that sure links sort first."""
     cdef int32_t source, target
     at = read_position(at, &source)
-    cdef bint possible = at[0] == c'?' or at[0] == c'p' or at[0] == c'P'
-    if not (possible or at[0] == c'-' or at[0] == c's' or at[0] == c'S'):
+    cdef bint possible = at[0] in b"?pP"
+    if not (possible or at[0] in b"-sS"):
         return False
     at = read_position(at + 1, &target)
-    if end - at == 2 and (memcmp(at, b"-P", 2) == 0 or memcmp(at, b"-p", 2) == 0):
-        possible = True
-    elif at != end and not (
-        end - at == 2 and (memcmp(at, b"-S", 2) == 0 or memcmp(at, b"-s", 2) == 0)
-    ):
+    if end - at == 2 and at[0] == c'-' and at[1] in b"pPsS":
+        possible |= at[1] in b"pP"
+    elif at != end:
         return False
     link[0] = <uint32_t>source << 16 | <uint32_t>target << 1 | possible
     return 0 <= source < INT16_MAX and 0 <= target < INT16_MAX
 
 
-def scan_links(bytes block not None):
-    """Returns sorted, distinct int16 pairs, a byte for each that says whether it is sure, the
-    int32 number of links in each line, and (line from 0, token) for lines that cannot be read."""
+cdef inline bint read_span(const char* at, const char* stop, uint32_t* span) noexcept nogil:
+    """Packs a span so that it sorts by start, then longest first, then adjunct first."""
+    cdef int32_t start, end
+    cdef bint complement = at[0] == c'C'
+    if not (complement or at[0] == c'A') or at[1] != c':':
+        return False
+    at = read_position(at + 2, &start)
+    if at[0] != c'-' or read_position(at + 1, &end) != stop or not 0 <= start < end <= INT16_MAX:
+        return False
+    span[0] = <uint32_t>start << 16 | <uint32_t>(INT16_MAX - end) << 1 | complement
+    return True
+
+
+def scan_pairs(bytes block not None, bint spans):
+    """Reads links such as 0-1, or ``spans`` such as A:0-1, sorted and distinct within a line.
+
+    Returns their two positions, whether each is sure or an adjunct, the number in each line, and
+    (line from 0, token) for the lines that cannot be read.
+    """
     cdef vector[uint32_t] keys
-    cdef vector[int16_t] pairs
-    cdef vector[uint8_t] sure
-    cdef size_t i
-    lengths, faults = scan_keys(block, read_link, keys)
+    if spans:
+        lengths, faults = scan_keys(block, read_span, keys)
+    else:
+        lengths, faults = scan_keys(block, read_link, keys)
+    pairs, flags = np.empty((keys.size(), 2), np.int16), np.empty(keys.size(), np.uint8)
+    cdef int16_t[:, ::1] positions = pairs
+    cdef uint8_t[::1] flagged = flags
+    cdef size_t at
     with nogil:
-        pairs.resize(2 * keys.size())
-        sure.resize(keys.size())
-        for i in range(keys.size()):
-            pairs[2 * i], pairs[2 * i + 1] = keys[i] >> 16, keys[i] >> 1 & INT16_MAX
-            sure[i] = not keys[i] & 1
-    positions = to_bytes(pairs.data(), 2 * pairs.size())
-    return positions, to_bytes(sure.data(), sure.size()), lengths, faults
+        for at in range(keys.size()):
+            positions[at, 0] = keys[at] >> 16
+            positions[at, 1] = (~keys[at] if spans else keys[at]) >> 1 & INT16_MAX
+            flagged[at] = not keys[at] & 1
+    return pairs, flags.view(np.bool_), np.frombuffer(lengths, np.int32), faults
+
+
+cdef int write_position(string& text, int16_t position) except -1 nogil:
+    if position >= 10:
+        write_position(text, position // 10)
+    text.push_back(c'0' + position % 10)
+
+
+def pair_lines(
+    const int16_t[:] firsts, const int16_t[:] seconds, const uint8_t[:] flags,
+    const int64_t[:] offsets, bint spans,
+):
+    """The inverse of `scan_pairs`."""
+    cdef string text
+    cdef int64_t line, at
+    with nogil:
+        for line in range(offsets.shape[0] - 1):
+            for at in range(offsets[line], offsets[line + 1]):
+                if at > offsets[line]:
+                    text.push_back(c' ')
+                if spans:
+                    text.push_back(c'A' if flags[at] else c'C')
+                    text.push_back(c':')
+                write_position(text, firsts[at])
+                text.push_back(c'-' if spans or flags[at] else c'?')
+                write_position(text, seconds[at])
+            text.push_back(c'\n')
+    return to_bytes(text.data(), text.size())

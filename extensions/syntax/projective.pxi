@@ -3,7 +3,7 @@
 # Needs nodes.pxi, and its includer's C types and `Interrupts`.
 
 cdef enum:
-    MAX_LIFTING_STEPS = 10_000_000
+    MAX_LIFTING_STEPS = 100_000_000
 
 
 cdef bint is_projective(const Node* nodes, int32_t count) noexcept nogil:
@@ -25,78 +25,41 @@ cdef bint is_projective(const Node* nodes, int32_t count) noexcept nogil:
     return True
 
 
-@cython.final
-cdef class Lifter:
-    """Keeps in `start` and `end` the run of words around each head that it dominates.
-
-    An arc is projective when its dependent is in that run. A lift shrinks the old head's run and
-    changes no other, so the arcs that wait in the queue never become projective by themselves.
-    """
-
-    cdef Node* nodes
-    cdef int32_t count
-    cdef int64_t steps, round
-    cdef vector[int64_t] verdicts       # 2 * round + whether the word is below this round's head
-    cdef priority_queue[int64_t] queue  # -(length << 16 | dependent)
-    cdef Interrupts interrupts
-
-    def __cinit__(self):
-        self.interrupts = Interrupts()
-
-    cdef int projectivise(self, Node* nodes, int32_t count) except -1 nogil:
-        """Returns 0 if the tree is too tangled to finish."""
-        cdef int32_t word, head, start, end
-        self.nodes, self.count, self.steps = nodes, count, 0
-        self.verdicts.resize(count)
-        while not self.queue.empty():
-            self.queue.pop()
+cdef int projectivise(int32_t* parents, int32_t count, Interrupts interrupts) except -1 nogil:
+    """Returns 0 if the tree is too tangled to finish."""
+    cdef vector[int32_t] lengths = vector[int32_t](count, 0)  # of each word's arc, if it crosses
+    cdef int32_t word, lifted = -1, old_head = -1
+    cdef int64_t steps = 0
+    while True:
+        # A lift changes its own arc, and what is below the old head. No other arc is affected.
         for word in range(count):
-            self.measure(word)
-            if self.steps > MAX_LIFTING_STEPS:
-                return self.finish(False)
+            if lifted < 0 or word == lifted or parents[word] == old_head:
+                lengths[word] = crossing_length(parents, word, &steps)
+                if steps > MAX_LIFTING_STEPS:
+                    interrupts.check(steps)
+                    return 0
+        lifted = -1
         for word in range(count):
-            self.enqueue_if_crossing(word)
-        while not self.queue.empty() and self.steps <= MAX_LIFTING_STEPS:
-            word = -self.queue.top() & 0xFFFF
-            self.queue.pop()
-            head = nodes[word].parent
-            nodes[word].parent = nodes[head].parent
-            self.enqueue_if_crossing(word)
-            start, end = nodes[head].start, nodes[head].end
-            self.measure(head)
-            self.steps += 10 + end - start
-            for word in range(start, end):
-                if nodes[word].parent == head:
-                    self.enqueue_if_crossing(word)
-        return self.finish(self.queue.empty())
+            if lengths[word] and (lifted < 0 or lengths[word] < lengths[lifted]):
+                lifted = word
+        if lifted < 0:
+            interrupts.check(steps)
+            return 1
+        old_head = parents[lifted]
+        parents[lifted] = parents[old_head]
+        steps += count
 
-    cdef int finish(self, bint done) except -1 nogil:
-        self.interrupts.check(self.steps)
-        return done
 
-    cdef int enqueue_if_crossing(self, int32_t word) except -1 nogil:
-        cdef int32_t head = self.nodes[word].parent
-        if head >= 0 and not self.nodes[head].start <= word < self.nodes[head].end:
-            self.queue.push(-(<int64_t>max(head - word, word - head) << 16 | word))
+cdef int32_t crossing_length(const int32_t* parents, int32_t word, int64_t* steps) noexcept nogil:
+    """That of the word's arc, if it spans a word that is not below its head; otherwise 0."""
+    cdef int32_t head = parents[word], first = min(head, word), last = max(head, word), inner, at
+    if head < 0:
         return 0
-
-    cdef void measure(self, int32_t head) noexcept nogil:
-        cdef int32_t start = head, end = head + 1
-        self.round += 1
-        self.verdicts[head] = 2 * self.round + 1
-        while start > 0 and self.is_below(start - 1):
-            start -= 1
-        while end < self.count and self.is_below(end):
-            end += 1
-        self.nodes[head].start, self.nodes[head].end = start, end
-
-    cdef bint is_below(self, int32_t word) noexcept nogil:
-        cdef int32_t top = word
-        while top >= 0 and self.verdicts[top] < 2 * self.round:
-            top = self.nodes[top].parent
-        cdef bint below = top >= 0 and self.verdicts[top] & 1
-        while word != top:
-            self.verdicts[word] = 2 * self.round + below
-            word = self.nodes[word].parent
-            self.steps += 1
-        return below
+    for inner in range(first + 1, last):
+        at = inner
+        while at >= 0 and at != head and not first <= at < inner:  # those are known to be below
+            at = parents[at]
+            steps[0] += 1
+        if at < 0:
+            return last - first
+    return 0

@@ -9,7 +9,7 @@ cdef int attach_strays(
     """A root without dependents that matches goes to the lowest word above both its neighbours,
     or else to a neighbour's root. Writes to `parents`, and returns whether it moved any."""
     cdef int32_t start = 0, end, host = -1, at
-    cdef vector[int32_t] visits = vector[int32_t](count, -1)
+    cdef vector[int32_t] visits
     cdef bint moved = False
     while start < count:
         end = start
@@ -19,6 +19,7 @@ cdef int attach_strays(
         ):
             end += 1
         if 0 < end - start < count:
+            visits.resize(count, -1)
             at = start - 1 if start else end
             while at >= 0:
                 host = at

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.alignment.printing import link_lines
 from hiero_adj.alignment.character_links import character_links
 from hiero_adj.alignment.model import Model
 from hiero_adj.corpus import Links, ParallelCorpus, Text, Vocabulary
-from hiero_adj.corpus.parallel import require_same_count, text_readers
-from hiero_adj.corpus.ragged import Columns, Indices, offsets_of, parts_of
+from hiero_adj.corpus.bitext import read_text_pair
+from hiero_adj.corpus.parallel import require_same_count
+from hiero_adj.corpus.ragged import Indices, joined, offsets_of, parts_of
 from hiero_adj.support.errors import InputError, require_range
 from hiero_adj.support.files import PathLike, atomic_output, check_outputs, require_readable
 from hiero_adj.support.progress import Progress, silent
@@ -51,9 +51,8 @@ def align_corpus(
     require_readable(source, target)
     check_outputs([output], filter(None, [source, target]))
     with spilling(memory, spill_folder):
-        readers = text_readers(source, target, encoding, None)
-        first, second = (text for read in readers for text in read(progress))
-        links = align(first, second, settings, characters=characters, jobs=jobs, progress=progress)
+        texts = read_text_pair(source, target, encoding, None, jobs, progress)
+        links = align(*texts, settings, characters=characters, jobs=jobs, progress=progress)
         write_links(links, output)
 
 
@@ -77,16 +76,18 @@ def align(
     lengths = np.zeros(len(source), np.int32)
     if len(pairs) < len(source):
         source, target = source.take(pairs), target.take(pairs)
-    columns = Columns(np.int16, np.int32)
     if characters:
-        columns.extend(*character_links(source, target, progress))
+        batches = iter([character_links(source, target, progress)])
     else:
         model = Model(source, target, jobs, progress)
         model.train()
-        for batch in model.links((settings or AlignmentSettings()).link_threshold):
-            columns.extend(*batch)
-    positions, lengths[pairs] = columns.arrays()
-    return Links(positions.reshape(-1, 2), offsets_of(lengths))
+        batches = model.links((settings or AlignmentSettings()).link_threshold)
+    links = joined(
+        Links(np.frombuffer(rows, (np.int16, 2)), offsets_of(np.frombuffer(sizes, np.int32)))
+        for rows, sizes in batches
+    )
+    lengths[pairs] = links.lengths
+    return replace(links, offsets=offsets_of(lengths))
 
 
 def align_beside(
@@ -98,21 +99,19 @@ def align_beside(
     return align(*both, jobs=jobs, progress=progress)[: len(source)]
 
 
-def _joined(first: Text, second: Text) -> Text:
-    vocabulary, words = Vocabulary(), Columns(np.int32)
-    for text in (first, second):
-        ids = np.array([vocabulary.add(word) for word in text.vocabulary], np.int32)
-        for part in parts_of(len(text)):
-            words.extend(ids[text[part].words].tobytes())
-    offsets = offsets_of(np.concatenate([first.lengths, second.lengths]))
-    return Text(vocabulary, words.arrays()[0], offsets, first.path)
+def _joined(*texts: Text) -> Text:
+    words = Vocabulary()
+    ids = [np.array([words.add(word) for word in text.vocabulary], np.int32) for text in texts]
+    return joined(
+        Text(words, own[part.words], part.offsets, part.path)
+        for text, own in zip(texts, ids, strict=True)
+        for part in map(text.__getitem__, parts_of(len(text)))
+    )
 
 
 def write_links(links: Links, path: PathLike) -> None:
-    """As lines of "0-0 1-2", whether or not they are sure."""
     with atomic_output(path) as output:
-        for part in map(links.__getitem__, parts_of(len(links))):
-            output.write(link_lines(part.pairs, part.offsets))
+        output.writelines(links.blocks())
 
 
 def _usable(source: Text, target: Text, only: Indices | None) -> NDArray[np.int64]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TypeAlias, TypeVar
 
 from hiero_adj.corpus.formats import TextFile, text_lines
@@ -12,40 +12,42 @@ from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, split_part
 
 Item = TypeVar("Item")
-Counted: TypeAlias = tuple[str, int]
-"""A file's name, and its number of sentences."""
+Blanks: TypeAlias = tuple[str, Collection[int]]
+"""A file's name, and for each of its sentences whether that is a blank line."""
 
 
-def surplus_blanks(long: Counted, blank: Sequence[int], short: Counted) -> InputError | None:
-    """The fault, if the longer file's ``blank`` lines, counted from 0, make the difference."""
-    (name, count), surplus = long, long[1] - short[1]
-    if list(blank[-surplus:]) == list(range(count - surplus, count)):
-        first, where = count - surplus, "at its end"
+def out_of_step(one: Blanks, other: Blanks, *, by_line: bool = True) -> InputError:
+    """For files of different lengths. The shorter is blamed, unless blank lines explain it.
+
+    It is ``by_line`` if it has a line for each sentence.
+    """
+    (short_name, short), (long_name, long) = sorted((one, other), key=lambda each: len(each[1]))
+    blank, surplus = [at for at, each in enumerate(long) if each], len(long) - len(short)
+    if blank[-surplus:] == list(range(len(short), len(long))):
+        first, where = len(short), "at its end"
     elif len(blank) == surplus:
         first, where = blank[0], "and no other" if surplus == 1 else "from here on"
     else:
-        return None
+        return InputError(
+            f"it ends after {len(short):,} sentences, but {long_name} has {len(long):,}",
+            path=short_name,
+            line=len(short) + 1 if by_line else None,
+            remedy="The files must hold the same sentences in the same order.",
+        )
     lines = "a blank line" if surplus == 1 else f"{surplus:,} blank lines"
     return InputError(
-        f"it has {count:,} lines, with {lines} {where}, but {short[0]} has {short[1]:,}",
-        path=name,
+        f"it has {len(long):,} lines, with {lines} {where}, but {short_name} has {len(short):,}",
+        path=long_name,
         line=first + 1,
         remedy="Every line counts as a sentence: remove blank ones, or have them in all files.",
     )
 
 
-def require_same_lines(this: tuple[str, Sequence[str]], other: tuple[str, Sequence[str]]) -> None:
-    """Each is a name and its lines. If no blank line explains a difference, ``this`` is blamed."""
-    if len(this[1]) == len(other[1]):
-        return
-    (short_name, short), (long_name, long) = sorted((this, other), key=lambda each: len(each[1]))
-    blank = [at for at, line in enumerate(long) if not line.strip(" \t")]
-    raise surplus_blanks((long_name, len(long)), blank, (short_name, len(short))) or InputError(
-        f"it has {len(this[1]):,} lines, but {other[0]} has {len(other[1]):,}",
-        path=this[0],
-        line=len(short) + 1,
-        remedy="Give one line for each sentence, in the same order.",
-    )
+def require_same_lines(one: tuple[str, Sequence[str]], other: tuple[str, Sequence[str]]) -> None:
+    """Each is a name and its lines."""
+    if len(one[1]) != len(other[1]):
+        blanks = ((name, [not line.strip(" \t") for line in lines]) for name, lines in (one, other))
+        raise out_of_step(*blanks)
 
 
 def require_same_order(*paths: PathLike, encoding: str | None = None) -> None:

@@ -6,24 +6,18 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.corpus.lines import scan_links
+from hiero_adj._kernels.corpus.lines import pair_lines, scan_pairs
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.corpus.link_formats import Words, link_format, rewritten
-from hiero_adj.corpus.ragged import (
-    MAX_TOKENS,
-    PART_SENTENCES,
-    Columns,
-    Ragged,
-    offsets_of,
-    parts_of,
-    too_long,
-)
+from hiero_adj.corpus.ragged import MAX_TOKENS, Ragged, joined, offsets_of, parts_of, too_long
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name, peek, read_blocks
+from hiero_adj.support.files.reading import lines_of
 from hiero_adj.support.progress import Progress, silent
 
 logger = logging.getLogger(__name__)
@@ -53,13 +47,12 @@ class Links(Ragged[list[tuple[int, int]]]):
     def from_sentences(cls, sentences: Iterable[str | Iterable[tuple[int, int]]]) -> Links:
         """From lines such as "0-0 1-2", or from lists of pairs."""
         lines = (s if isinstance(s, str) else " ".join(f"{i}-{j}" for i, j in s) for s in sentences)
-        return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+        return _read(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()])
 
     @classmethod
     def join(cls, parts: Sequence[Links]) -> Links:
         """The links of several files, one after another. All count as sure."""
-        alike = [replace(part, sure=None, words=None) for part in parts]
-        return alike[0]._joined(alike)
+        return joined(replace(part, sure=None, words=None) for part in parts)
 
     @property
     def one_per_line(self) -> bool:
@@ -71,21 +64,23 @@ class Links(Ragged[list[tuple[int, int]]]):
 
     def reversed(self) -> Links:
         """With source and target exchanged."""
-        if len(self) > PART_SENTENCES:
-            return self._joined(self[part].reversed() for part in parts_of(len(self)))
-        sentences = np.repeat(np.arange(len(self)), self.lengths)
-        order = np.argsort(sentences << 16 | self.pairs[:, 1], kind="stable")
-        ordered = self._with_rows(order, self.offsets)
-        pairs = np.ascontiguousarray(ordered.pairs[:, ::-1])
-        return replace(ordered, pairs=pairs, words=self.words and self.words[::-1])
+        parts = (self[part]._reversed() for part in parts_of(len(self)))
+        return joined(chain([self[:0]._reversed()], parts))
 
     def lines(self) -> Iterator[str]:
         """As in a file: "0-0" for a sure link, "0?0" for a possible one."""
-        for links, start in zip(self, self.offsets, strict=False):
-            yield " ".join(
-                f"{i}-{j}" if self.sure is None or self.sure[row] else f"{i}?{j}"
-                for row, (i, j) in enumerate(links, start)
-            )
+        return lines_of(self.blocks())
+
+    def blocks(self) -> Iterator[bytes]:
+        for part in map(self.__getitem__, parts_of(len(self))):
+            sure = np.ones(len(part.pairs), np.bool_) if part.sure is None else part.sure
+            yield pair_lines(part.pairs[:, 0], part.pairs[:, 1], sure, part.offsets, spans=False)
+
+    def _reversed(self) -> Links:
+        sentences = np.repeat(np.arange(len(self)), self.lengths)
+        order = np.argsort(sentences << 16 | self.pairs[:, 1], kind="stable")
+        ordered = self._with_rows(order, self.offsets)
+        return replace(ordered, pairs=ordered.pairs[:, ::-1], words=self.words and self.words[::-1])
 
     def _sentence(self, rows: slice) -> list[tuple[int, int]]:
         return list(map(tuple, self.pairs[rows].tolist()))
@@ -108,27 +103,13 @@ def read_links(
     # A mended byte makes its link unreadable, which is the fault that gets counted.
     undecodable = None if faults is None else lambda error: None
     start, blocks = peek(read_blocks(path, encoding=encoding, undecodable=undecodable))
-    format = link_format(start)
-    words = None
+    format, words = link_format(start.lstrip()), None
     if format != "pharaoh":
         lines, words = rewritten(blocks, format, name, faults)
         blocks = iter([lines])
-    links = replace(_scan(blocks, name, format, faults, progress), words=words)
-    if from_one and format == "pharaoh":
-        links = links._joined(_from_zero(links, part, faults) for part in parts_of(len(links)))
+    links = _read(blocks, name, format, from_one and format == "pharaoh", faults, progress)
+    links = replace(links, words=words)
     return links.reversed() if reverse else links
-
-
-def _from_zero(links: Links, part: slice, faults: Faults | None) -> Links:
-    own = links[part]
-    rows = np.flatnonzero((own.pairs == 0).any(axis=1))
-    pairs = np.unique(np.searchsorted(own.offsets, rows, side="right") - 1)
-    for pair in (part.start + pairs).tolist():
-        cause = "a link has the position 0, so these links do not count from 1"
-        error = pair_error(cause, links, pair, "Leave out --links-from-one.")
-        report(faults, "link out of range", pair, error)
-    own = own.emptied(pairs)
-    return replace(own, pairs=own.pairs - 1)
 
 
 def oriented(links: Links, words: tuple[Words, Words] | None, whose: str) -> Links:
@@ -155,30 +136,38 @@ def pair_error(cause: str, links: Links, pair: int, remedy: str | None) -> Input
     return InputError(f"in pair {pair + 1}, {cause}", path=links.path, remedy=remedy)
 
 
-def _scan(
+def _read(
     blocks: Iterable[bytes],
-    name: str | None,
+    name: str | None = None,
     format: str = "pharaoh",
+    from_one: bool = False,
     faults: Faults | None = None,
     progress: Progress = silent,
 ) -> Links:
-    origin = Links(np.empty((0, 2), np.int16), offsets_of([]), None, name, format)
     remedy = f"Write links as 0-0 1-2: source, then target, from 0 to {MAX_TOKENS - 1}."
-    columns = Columns(np.int16, np.bool_, np.int32)
-    done, all_sure = 0, True
-    for block in blocks:
-        block_pairs, block_sure, block_lengths, unreadable = scan_links(block)
-        for line, token in unreadable:
-            kind, cause, advice = "unreadable link", f"{quoted(token)} is not a link", remedy
-            if _LINK.fullmatch(token):
-                kind, cause, advice = too_long(f"the link {quoted(token)}")
-            report(faults, kind, done + line, pair_error(cause, origin, done + line, advice))
-        columns.extend(block_pairs, block_sure, block_lengths)
-        done += len(block_lengths) // 4
-        all_sure &= 0 not in block_sure
-        progress(f"Reading {name}", done, None)
-    progress(f"Reading {name}", done, done)
-    pairs, sure, lengths = columns.arrays()
-    return Links(
-        pairs.reshape(-1, 2), offsets_of(lengths), None if all_sure else sure, name, format
-    )
+
+    def parts() -> Iterator[Links]:
+        done = 0
+        for block in chain([b""], blocks):
+            pairs, sure, lengths, unreadable = scan_pairs(block, spans=False)
+            part = Links(pairs, offsets_of(lengths), sure, name, format)
+            for line, token in unreadable:
+                kind, cause, advice = "unreadable link", f"{quoted(token)} is not a link", remedy
+                if _LINK.fullmatch(token):
+                    kind, cause, advice = too_long(f"the link {quoted(token)}")
+                report(faults, kind, done + line, pair_error(cause, part, done + line, advice))
+            yield _from_zero(part, done, faults) if from_one else part
+            done += len(part)
+
+    links = joined(parts(), progress)
+    return replace(links, sure=None) if links.sure is not None and links.sure.all() else links
+
+
+def _from_zero(part: Links, start: int, faults: Faults | None) -> Links:
+    with_zero = np.flatnonzero(part.where((part.pairs == 0).any(axis=1)).lengths)
+    for pair in (start + with_zero).tolist():
+        cause = "a link has the position 0, so these links do not count from 1"
+        error = pair_error(cause, part, pair, "Leave out --links-from-one.")
+        report(faults, "link out of range", pair, error)
+    part = part.emptied(with_zero)
+    return replace(part, pairs=part.pairs - 1)

@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from hiero_adj.corpus.escapes import PENN
 from hiero_adj.corpus.text import Text
 from hiero_adj.support.errors import InputError
 
@@ -22,11 +23,7 @@ ENOUGH_WORDS = 2000
 _FEWEST_WORDS = 30
 _PLAIN = 10  # so many words that differ in one way are no chance
 _UNSPACED = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN")
-_TOKEN_ESCAPES = {"@-@": "-"} | {
-    spelling: bracket
-    for name, bracket in zip(["LRB", "RRB", "LSB", "RSB", "LCB", "RCB"], "()[]{}", strict=True)
-    for spelling in (f"-{name}-", f"-{name.lower()}-")
-}
+_TOKEN_ESCAPES = {"@-@": "-"} | {escape.upper(): sign for escape, sign in PENN.items()} | PENN
 _CJK = "\u3001-\u9fff\uff61-\uff9f"
 # An escape is one word even if it was tokenised. So is each letter of a script without spaces.
 _WORD = re.compile(

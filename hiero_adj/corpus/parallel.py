@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.corpus.bitext import read_bitext
+from hiero_adj.corpus.bitext import read_text_pair
 from hiero_adj.corpus.faults import Faults, report
-from hiero_adj.corpus.in_step import require_same_order, surplus_blanks
+from hiero_adj.corpus.in_step import Blanks, out_of_step
 from hiero_adj.corpus.link_formats import first_words
 from hiero_adj.corpus.links import Links, oriented, pair_error, read_links
 from hiero_adj.corpus.ragged import MAX_TOKENS, Indices, Ragged, parts_of
-from hiero_adj.corpus.text import Text, read_text
+from hiero_adj.corpus.text import Text
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, require_readable
-from hiero_adj.support.parallel import run_readers
+from hiero_adj.support.parallel import Readers
 from hiero_adj.support.progress import Progress, silent
 
 _ENOUGH_PAIRS = 20
@@ -91,31 +90,10 @@ def read_corpus(
     """Read and check two tokenised texts and their links. Without ``target``, ``source`` is a
     bitext."""
     require_readable(source, target, align)
-    *texts, links = run_readers(
-        [
-            *text_readers(source, target, encoding, faults),
-            lambda watch: read_links(align, encoding=encoding, faults=faults, progress=watch),
-        ],
-        jobs=jobs,
-        progress=progress,
-    )
-    source_text, target_text = (text for read in texts for text in read)
-    return checked_corpus(source_text, target_text, links, faults=faults)
-
-
-def text_readers(
-    source: PathLike, target: PathLike | None, encoding: str | None, faults: Faults | None
-) -> list[Callable[[Progress], tuple[Text, ...]]]:
-    """Readers that give the source and the target text between them."""
-    if target is None:
-        return [lambda watch: read_bitext(source, encoding=encoding, faults=faults, progress=watch)]
-
-    def read(path: PathLike, watch: Progress) -> tuple[Text]:
-        if path is target:
-            require_same_order(source, target, encoding=encoding)
-        return (read_text(path, encoding=encoding, faults=faults, progress=watch),)
-
-    return [partial(read, source), partial(read, target)]
+    with Readers(jobs, progress) as readers:
+        texts = readers.start(read_text_pair, source, target, encoding, faults, jobs)
+        links = readers.start(read_links, align, encoding=encoding, faults=faults)
+        return checked_corpus(*texts(), links(), faults=faults)
 
 
 def checked_corpus(
@@ -162,20 +140,17 @@ def matched(links: Links, source: Text, target: Text) -> Links:
 
 def require_same_count(first: Sized, *others: Sized) -> None:
     """Refuse texts, links, trees or spans that differ in their number of sentences."""
+
+    def blanks(each: Sized) -> Blanks:
+        name = getattr(each, "path", None) or f"the {type(each).__name__}"
+        if isinstance(each, Ragged) and getattr(each, "one_per_line", True):
+            return name, each.lengths == 0
+        return name, [False] * len(each)
+
     for other in others:
         if len(other) != len(first):
-            short, long = sorted((first, other), key=len)
-            name = getattr(short, "path", None) or type(short).__name__
-            long_name, fault = getattr(long, "path", None) or "its counterpart", None
-            if isinstance(long, Ragged) and getattr(long, "one_per_line", True):
-                blank = np.flatnonzero(long.lengths == 0).tolist()
-                fault = surplus_blanks((long_name, len(long)), blank, (name, len(short)))
-            raise fault or InputError(
-                f"it ends after {len(short):,} sentences, but {long_name} has {len(long):,}",
-                path=name,
-                line=len(short) + 1 if getattr(short, "one_per_line", True) else None,
-                remedy="The files must hold the same sentences in the same order.",
-            )
+            by_line = getattr(min(first, other, key=len), "one_per_line", True)
+            raise out_of_step(blanks(first), blanks(other), by_line=by_line)
 
 
 def check_links(links: Links, source: Text, target: Text, *, faults: Faults | None = None) -> None:
@@ -204,8 +179,7 @@ def check_links(links: Links, source: Text, target: Text, *, faults: Faults | No
         n, m = len(source[pair]), len(target[pair])
         i, j = next((i, j) for i, j in links[pair] if i >= n or j >= m)
         cause = f"the link {i}-{j} is out of range: the pair has {n} source and {m} target tokens"
-        error = pair_error(cause, links, pair, remedy)
-        report(faults, "link out of range", pair, error)
+        report(faults, "link out of range", pair, pair_error(cause, links, pair, remedy))
 
 
 def link_reach(links: Links) -> NDArray[np.int64]:

@@ -11,9 +11,11 @@ from typing import Any, ClassVar, Generic, Self, SupportsIndex, TypeAlias, TypeV
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.spilling import Column, release_pages, spilled
 
 Sentence = TypeVar("Sentence")
+Part = TypeVar("Part", bound="Ragged[Any]")
 Indices: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]
 
 MAX_TOKENS = 32_767
@@ -46,6 +48,7 @@ class Ragged(ABC, Generic[Sentence]):
     __dataclass_fields__: ClassVar[dict[str, Any]]
     _columns: ClassVar[tuple[str, ...]]
     offsets: NDArray[np.int64]
+    path: str | None
 
     @abstractmethod
     def _sentence(self, rows: slice) -> Sentence: ...
@@ -79,7 +82,7 @@ class Ragged(ABC, Generic[Sentence]):
         """A copy of these sentences, in this order."""
         chosen = np.asarray(sentences, dtype=np.int64)
         if len(chosen) > PART_SENTENCES:
-            return self._joined(self.take(chosen[part]) for part in parts_of(len(chosen)))
+            return joined(self.take(chosen[part]) for part in parts_of(len(chosen)))
         starts = self.offsets[:-1][chosen]
         lengths = self.offsets[1:][chosen] - starts
         offsets = offsets_of(lengths)
@@ -94,7 +97,7 @@ class Ragged(ABC, Generic[Sentence]):
         kept[np.asarray(sentences, dtype=np.int64)] = False
         if len(self) > PART_SENTENCES:
             parts = parts_of(len(self))
-            return self._joined(self[part].emptied(np.flatnonzero(~kept[part])) for part in parts)
+            return joined(self[part].emptied(np.flatnonzero(~kept[part])) for part in parts)
         return self._with_rows(np.repeat(kept, self.lengths), offsets_of(self.lengths * kept))
 
     def where(self, rows: NDArray[np.bool_]) -> Self:
@@ -102,23 +105,12 @@ class Ragged(ABC, Generic[Sentence]):
         kept = np.flatnonzero(rows)
         return self._with_rows(kept, np.searchsorted(kept, self.offsets))
 
-    def _with_rows(self, rows: slice | NDArray[Any], offsets: NDArray[np.int64]) -> Self:
-        columns = {name: getattr(self, name) for name in self._columns}
-        cut = {name: column[rows] for name, column in columns.items() if column is not None}
-        return dataclasses.replace(self, offsets=offsets, **cut)
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: each for name in self._columns if (each := getattr(self, name)) is not None}
 
-    def _joined(self, parts: Iterable[Self]) -> Self:
-        """Parts that have the same columns as this, one after another."""
-        own = {name: each for name in self._columns if (each := getattr(self, name)) is not None}
-        columns = Columns(*(each.dtype.type for each in own.values()), np.int64)
-        for part in parts:
-            columns.extend(*(getattr(part, name).tobytes() for name in own), part.lengths.tobytes())
-        *arrays, lengths = columns.arrays()
-        joined = {
-            name: array.reshape(-1, *each.shape[1:])
-            for (name, each), array in zip(own.items(), arrays, strict=True)
-        }
-        return dataclasses.replace(self, offsets=offsets_of(lengths), **joined)
+    def _with_rows(self, rows: slice | NDArray[Any], offsets: NDArray[np.int64]) -> Self:
+        cut = {name: column[rows] for name, column in self._arrays().items()}
+        return dataclasses.replace(self, offsets=offsets, **cut)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self):,} sentences>"
@@ -130,15 +122,40 @@ def offsets_of(lengths: Sequence[int] | NDArray[Any]) -> NDArray[np.int64]:
     return spilled(offsets)
 
 
-class Columns:
-    """Gathers the bytes that a kernel returns for each block into arrays."""
+class Joiner(Generic[Part]):
+    """Puts parts one after another, on disk if `spilling` says so.
 
-    def __init__(self, *types: type[np.generic]) -> None:
-        self._columns = list(map(Column, types))
+    The whole has the columns of the ``first`` part, and all its other fields.
+    """
 
-    def extend(self, *parts: bytes) -> None:
-        for column, part in zip(self._columns, parts, strict=True):
-            column.extend(part)
+    def __init__(self, first: Part) -> None:
+        self._first, self._rows, self.sentences = first, 0, 0
+        self._columns = {name: Column(each.dtype) for name, each in first._arrays().items()}
+        self._offsets = Column(np.int64)
+        self._offsets.extend(np.zeros(1, np.int64).data)
+        self.add(first)
 
-    def arrays(self) -> list[NDArray[Any]]:
-        return [column.array() for column in self._columns]
+    def add(self, part: Part) -> None:
+        for name, column in self._columns.items():
+            column.extend(getattr(part, name).ravel().data)
+        self._offsets.extend((part.offsets[1:] + self._rows).data)
+        self._rows += int(part.offsets[-1])
+        self.sentences += len(part)
+
+    def whole(self) -> Part:
+        arrays = {
+            name: self._columns[name].array().reshape(-1, *each.shape[1:])
+            for name, each in self._first._arrays().items()
+        }
+        return dataclasses.replace(self._first, offsets=self._offsets.array(), **arrays)
+
+
+def joined(parts: Iterable[Part], reading: Progress = silent) -> Part:
+    """At least one part, by a `Joiner`. If they come from a file, ``reading`` is told how far."""
+    rest = iter(parts)
+    joiner = Joiner(first := next(rest))
+    for part in rest:
+        joiner.add(part)
+        reading(f"Reading {first.path}", joiner.sentences, None)
+    reading(f"Reading {first.path}", joiner.sentences, joiner.sentences)
+    return joiner.whole()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from hiero_adj._kernels.corpus.lines import scan_text
 from hiero_adj._kernels.corpus.vocabulary import Vocabulary
 from hiero_adj.corpus.faults import Faults
 from hiero_adj.corpus.formats import TextFile
-from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of
+from hiero_adj.corpus.ragged import Ragged, joined, offsets_of
 from hiero_adj.support.files import PathLike, display_name
 from hiero_adj.support.progress import Progress, silent
 
@@ -46,29 +47,18 @@ class Text(Ragged[list[str]]):
         words = [vocabulary.add(word) for sentence in split for word in sentence]
         return cls(vocabulary, np.array(words, np.int32), offsets_of([len(s) for s in split]))
 
+    @classmethod
+    def from_block(cls, block: bytes, vocabulary: Vocabulary, path: str) -> Text:
+        """From whole lines of a file."""
+        words, lengths = scan_text(block, vocabulary)
+        return cls(vocabulary, words, offsets_of(lengths), path)
+
     def lines(self) -> Iterator[str]:
         """Each sentence's tokens, with spaces between."""
         return map(" ".join, self)
 
     def _sentence(self, rows: slice) -> list[str]:
         return list(map(self.vocabulary.__getitem__, self.words[rows].tolist()))
-
-
-class TextBuilder:
-    def __init__(self, name: str, vocabulary: Vocabulary | None = None) -> None:
-        self.lines = 0
-        self._name = name
-        self._vocabulary = Vocabulary() if vocabulary is None else vocabulary
-        self._columns = Columns(np.int32, np.int32)
-
-    def add(self, block: bytes) -> None:
-        words, lengths = scan_text(block, self._vocabulary)
-        self._columns.extend(words, lengths)
-        self.lines += len(lengths) // 4
-
-    def text(self) -> Text:
-        words, lengths = self._columns.arrays()
-        return Text(self._vocabulary, words, offsets_of(lengths), self._name)
 
 
 def read_text(
@@ -80,10 +70,6 @@ def read_text(
     progress: Progress = silent,
 ) -> Text:
     """Read one sentence a line. New words are added to ``vocabulary``, if one is given."""
-    name = display_name(path)
-    builder = TextBuilder(name, vocabulary)
-    for block in TextFile(path, encoding=encoding, faults=faults).blocks():
-        builder.add(block)
-        progress(f"Reading {name}", builder.lines, None)
-    progress(f"Reading {name}", builder.lines, builder.lines)
-    return builder.text()
+    name, vocabulary = display_name(path), Vocabulary() if vocabulary is None else vocabulary
+    blocks = chain([b""], TextFile(path, encoding=encoding, faults=faults).blocks())
+    return joined((Text.from_block(block, vocabulary, name) for block in blocks), progress)

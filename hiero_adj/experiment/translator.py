@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from hiero_adj.corpus import Vocabulary
+from hiero_adj.corpus.escapes import is_escaped
 from hiero_adj.experiment.opening import open_system
-from hiero_adj.preparation.escapes import is_escaped
 from hiero_adj.preparation.glossary import Glossary
 from hiero_adj.preparation.tokenising import AS_IT_IS, Tokeniser
 from hiero_adj.support.errors import SettingsError

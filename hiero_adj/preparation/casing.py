@@ -15,11 +15,11 @@ import regex
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import Text, Vocabulary
+from hiero_adj.corpus.escapes import unescaped
 from hiero_adj.preparation.languages import capitalised, lowercased
 from hiero_adj.preparation.spacing import SPACE, TOUCH
 from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, read_lines, write_lines
-from hiero_adj.syntax.spelling import unescaped
 
 VERSION = 1
 _MOST_TOKENS = 20_000_000

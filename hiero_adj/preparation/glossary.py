@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 
 import regex
 
-from hiero_adj.corpus.bitext import bitext_blocks
 from hiero_adj.corpus.formats import TextFile
-from hiero_adj.corpus.formats.tables import unquoted, without_comments
 from hiero_adj.preparation.languages import UNDETERMINED, UNSPACED, lowercased
 from hiero_adj.preparation.tokenising import Tokeniser
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, display_name
-from hiero_adj.support.files.reading import lines_of
 
 _IN_A_WORD = regex.compile(rf"[[\w\p{{M}}]--[{UNSPACED}]]{{2}}", regex.V1)
 
@@ -35,10 +31,13 @@ class Glossary:
     ) -> None:
         self._language = source.language
         self._terms: dict[str, str] = {}
+        pairs: Iterator[tuple[str, ...]]
         if isinstance(terms, Mapping):
             path, pairs = None, iter(terms.items())
         else:
-            path, pairs = display_name(terms), _pairs(terms, encoding, source, target)
+            path, languages = display_name(terms), [source.language, target.language]
+            file = TextFile(terms, encoding=encoding, suites=False)
+            pairs = file.pairs(None if UNDETERMINED in languages else languages, notes=True)
         for number, (term, translation) in enumerate(pairs, 1):
             term, translation = " ".join(source.normalised(term).split()), translation.strip()
             if not (term or translation):
@@ -83,22 +82,3 @@ class Glossary:
 
 def _inside_word(text: str, at: int) -> bool:
     return at > 0 and bool(_IN_A_WORD.match(text, at - 1))
-
-
-def _pairs(
-    path: PathLike, encoding: str | None, *tokenisers: Tokeniser
-) -> Iterator[tuple[str, str]]:
-    if os.path.isfile(path) and (file := TextFile(path, encoding=encoding)).is_plain:
-        blocks = unquoted(without_comments(file.plain_blocks(), file.name)[1], file.name)
-        rows = [line.rstrip("\t ").split("\t") for line in lines_of(blocks)]
-        # If only some rows have further columns, those are notes, and not other languages.
-        if any(len(row) == 2 for row in rows) and any(
-            len(row) > 2 and all(row[:2]) for row in rows
-        ):
-            yield from ((row[0], "".join(row[1:2])) for row in rows)
-            return
-    languages = [each.language for each in tokenisers]
-    known = None if UNDETERMINED in languages else languages
-    for sides in bitext_blocks(path, encoding=encoding, languages=known):
-        terms, translations = (side[:-1].decode().split("\n") for side in sides)
-        yield from zip(terms, translations, strict=True)

@@ -9,7 +9,7 @@ from itertools import islice
 
 import regex
 
-from hiero_adj.preparation.escapes import is_escaped
+from hiero_adj.corpus.escapes import is_escaped
 from hiero_adj.preparation.languages import WIDE, lowercased
 from hiero_adj.preparation.orthography import learn_words, looks_tokenised
 from hiero_adj.preparation.tokenising import Tokeniser

@@ -8,6 +8,7 @@ import re
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
+from hiero_adj.corpus.escapes import unescaped
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
 from hiero_adj.preparation.languages import UNDETERMINED, language_of
@@ -18,7 +19,6 @@ from hiero_adj.support.files import PathLike, display_name, write_lines
 from hiero_adj.support.parallel import map_batches
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.trust import admit_pipeline
-from hiero_adj.syntax.spelling import unescaped
 from hiero_adj.syntax.trees import Trees, Word
 
 # The languages for which spaCy 3.8 has trained pipelines.

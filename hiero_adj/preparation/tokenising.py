@@ -17,15 +17,14 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from hiero_adj.corpus.escapes import escaped, unescaped
 from hiero_adj.corpus.text import tokens
 from hiero_adj.preparation import earlier
-from hiero_adj.preparation.escapes import escaped
 from hiero_adj.preparation.languages import CHINESE, UNDETERMINED, language_of, lowercased
 from hiero_adj.preparation.orthography import Orthography
 from hiero_adj.preparation.spacing import SPACE, TOUCH, Spacing, unmarked
 from hiero_adj.preparation.splitting import ENTITY, split, tool
 from hiero_adj.support.errors import SettingsError, require_range, require_version
-from hiero_adj.syntax.spelling import unescaped
 
 SEGMENTERS = ("fugashi", "jieba", "pythainlp")
 METHODS = ("auto", "words", *SEGMENTERS, "spacy", "moses", "characters", "none")

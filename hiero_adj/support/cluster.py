@@ -9,7 +9,7 @@ import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,70 +64,55 @@ def connect(address: str, *, timeout: float = 30, security: Any = None) -> Itera
 
 def _client(dask: Any, address: str, timeout: float, security: Any) -> Any:
     """A file is read anew for each try, since one that a killed scheduler left may be replaced."""
-    if not address.strip():  # Dask would start a cluster of its own
-        raise _unreachable(address, "the address is empty")
+    remedy = "Give the address that `dask scheduler` prints, or its --scheduler-file."
+    if not address.strip():
+        raise SettingsError("the Dask scheduler's address is empty", remedy=remedy)
     is_file = os.path.exists(address) or not _ADDRESS.fullmatch(address)
     deadline = time.monotonic() + timeout
     if is_file and not os.path.exists(address):
         logger.info("Waiting up to %g s for the scheduler file %s", timeout, address)
-    options = {"security": security, "set_as_default": False}
     while True:
         try:
-            if not is_file:
-                return dask.Client(address, timeout=timeout, **options)
-            seconds = min(timeout, _SECONDS_FOR_A_TRY)
-            return dask.Client(_address_in(address), timeout=seconds, **options)
+            found = _address_in(address) if is_file else address
+            seconds = min(timeout, _SECONDS_FOR_A_TRY) if is_file else timeout
+            return dask.Client(found, timeout=seconds, security=security, set_as_default=False)
         except TypeError as error:  # Dask's word for a tls:// address without certificates
             remedy = "Give --tls-ca-file, --tls-cert and --tls-key."
             raise SettingsError(f"the scheduler at {address} needs TLS", remedy=remedy) from error
         except (OSError, ValueError, RuntimeError) as error:
             if not is_file or time.monotonic() >= deadline:
-                raise _unreachable(address, str(error)) from error
+                cause = f"cannot reach a Dask scheduler at {address!r} ({error})"
+                raise SettingsError(cause, remedy=remedy) from error
         time.sleep(_SECONDS_BETWEEN_LOOKS)
 
 
 @contextmanager
 def _quiet_once_cut_off(client: Any) -> Iterator[None]:
     """Dask logs tracebacks while it tries to reach a dead scheduler, and when it is stopped."""
-
-    def connected(record: logging.LogRecord) -> bool:
-        return bool(client.status == "running")
-
-    def never(record: logging.LogRecord) -> bool:
-        return False
-
     # The second tells of a closed connection before the client knows of it.
-    filters = {"distributed.client": connected, "distributed.batched": never}
-    for name, allowed in filters.items():
-        logging.getLogger(name).addFilter(allowed)
-    try:
+    own, batched = map(logging.getLogger, ["distributed.client", "distributed.batched"])
+
+    def allowed(record: logging.LogRecord) -> bool:
+        return record.name == own.name and client.status == "running"
+
+    with ExitStack() as stack:
+        for each in (own, batched):
+            each.addFilter(allowed)
+            stack.callback(each.removeFilter, allowed)
         yield
-    finally:
-        for name, allowed in filters.items():
-            logging.getLogger(name).removeFilter(allowed)
 
 
 def _address_in(path: str) -> str:
     if not os.path.isfile(path):
         raise ValueError("there is no such file, and it is not HOST:PORT")
-    try:
-        address = json.loads(Path(path).read_bytes())["address"]
-        if _ADDRESS.fullmatch(address):
-            return str(address)
-    except (ValueError, LookupError, TypeError, RecursionError):
-        pass
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        if found := _ADDRESS.fullmatch(json.loads(Path(path).read_bytes())["address"]):
+            return found[0]
     raise ValueError("the file names no scheduler")
 
 
 def _lacks_package(error: BaseException | None) -> bool:
     return isinstance(error, ModuleNotFoundError) and error.name == "hiero_adj"
-
-
-def _unreachable(address: str, cause: str) -> SettingsError:
-    return SettingsError(
-        f"cannot reach a Dask scheduler at {address!r} ({cause})",
-        remedy="Give the address that `dask scheduler` prints, or its --scheduler-file.",
-    )
 
 
 def _require_same_version(client: Any) -> None:

@@ -6,7 +6,7 @@ kernels, which release the GIL. The other functions serve needs that a plain map
 - `map_stream` answers each line of a pipe before the next has come;
 - `map_batches` uses processes, for Python code that holds the GIL;
 - `share_out` lets each thread keep its own state from item to item;
-- `run_readers` and `read_ahead` can give up on a file that never answers.
+- `Readers` and `read_ahead` can give up on a file that never answers.
 """
 
 from __future__ import annotations
@@ -18,14 +18,13 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from contextvars import copy_context
 from queue import SimpleQueue
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 from hiero_adj.support.errors import require_range
 from hiero_adj.support.extras import import_extra
@@ -217,38 +216,39 @@ def share_out(
     return results
 
 
-def run_readers(
-    readers: Sequence[Callable[[Progress], Any]], *, jobs: int, progress: Progress
-) -> list[Any]:
-    """Each reader's result. The error raised is that of the first in the list to have one.
+class Readers:
+    """Reads files side by side, if there is more than one job, for the length of a `with` block.
 
-    Readers start in order, so one may wait for an earlier one. They report progress after each
-    block, which is where they are stopped after an error or Ctrl-C.
+    A reader reports progress after each block of lines, which is where it is stopped after an
+    error or Ctrl-C.
     """
-    require_range("jobs", jobs, 1)
-    if jobs == 1:
-        return [reader(progress) for reader in readers]
-    futures: list[Future[Any]] = [Future() for _ in readers]
-    supply = Supply(list(zip(readers, futures, strict=True)))
-    drawing = threading.Lock()
 
-    def watched(task: str, done: int, total: int | None) -> None:
-        supply.check()
-        with drawing:
-            progress(task, done, total)
+    def __init__(self, jobs: int, progress: Progress) -> None:
+        require_range("jobs", jobs, 1)
+        self._jobs, self._progress, self._drawing = jobs, progress, threading.Lock()
+        self._started: list[Future[Any]] = []
+        self._stopped = False
 
-    def work() -> None:
-        for reader, future in supply:
-            try:
-                future.set_result(reader(watched))
-            except BaseException as error:
-                future.set_exception(error)
+    def start(self, read: Callable[..., R], *arguments: Any, **options: Any) -> Callable[[], R]:
+        """Gives a function to call once for the result. With one job, that call does the work."""
+        work = functools.partial(read, *arguments, **options, progress=self._watch)
+        if self._jobs == 1:
+            return work
+        self._started.append(future := _in_background(work))
+        return future.result
 
-    with _in_background(work, min(jobs, len(readers)), _SECONDS_TO_STOP):
-        try:
-            return [future.result() for future in futures]
-        finally:
-            supply.stopped = True
+    def _watch(self, task: str, done: int, total: int | None) -> None:
+        if self._stopped:
+            raise Stopped
+        with self._drawing:
+            self._progress(task, done, total)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stopped = True
+        wait(self._started, _SECONDS_TO_STOP)
 
 
 def read_ahead(
@@ -259,47 +259,37 @@ def read_ahead(
     Closing the generator waits for that thread for at most ``patience`` seconds.
     """
     stop, room = threading.Event(), threading.Semaphore(ahead)
-    drawn: SimpleQueue[tuple[T] | BaseException | None] = SimpleQueue()
+    drawn: SimpleQueue[tuple[T] | None] = SimpleQueue()
 
     def draw() -> None:
-        try:
-            for item in items:
-                drawn.put((item,))
-                room.acquire()
-                if stop.is_set():
-                    return
-            drawn.put(None)
-        except BaseException as error:  # raised in the caller's thread, after the earlier items
-            drawn.put(error)
+        for item in items:
+            drawn.put((item,))
+            room.acquire()
+            if stop.is_set():
+                return
 
-    with _in_background(draw, 1, patience):
-        try:
-            while (entry := drawn.get()) is not None:
-                if isinstance(entry, BaseException):
-                    raise entry
-                yield entry[0]
-                room.release()
-        finally:
-            stop.set()
+    drawing = _in_background(draw)
+    drawing.add_done_callback(lambda _: drawn.put(None))
+    try:
+        while entry := drawn.get():
+            yield entry[0]
             room.release()
+        drawing.result()  # an error comes after the earlier items
+    finally:
+        stop.set()
+        room.release()
+        wait([drawing], patience)
 
 
-@contextmanager
-def _in_background(work: Callable[[], None], count: int, patience: float) -> Iterator[None]:
+def _in_background(work: Callable[[], R]) -> Future[R]:
     """Unlike a ThreadPoolExecutor's, a thread that waits on a silent pipe can be left behind."""
+    future: Future[R] = Future()
 
     def run() -> None:
-        with suppress(Stopped):
-            work()
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
 
-    threads = [
-        threading.Thread(target=copy_context().run, args=[run], daemon=True) for _ in range(count)
-    ]
-    for thread in threads:
-        thread.start()
-    try:
-        yield
-    finally:
-        deadline = time.monotonic() + patience
-        for thread in threads:
-            thread.join(max(0, deadline - time.monotonic()))
+    threading.Thread(target=copy_context().run, args=[run], daemon=True).start()
+    return future

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hiero_adj.corpus.faults import quoted
@@ -40,18 +39,9 @@ _CONLL = Layout("CoNLL-U or CoNLL-X", 0, 1, (3, 4, 5), 6, 7)
 _CORENLP = Layout("CoreNLP's columns", 0, 1, (3, 3, -1), 5, 6, strays=True)
 
 
-def find_layout(blocks: Iterable[bytes], name: str) -> tuple[Layout, Iterator[bytes]]:
-    """The layout that the file declares or its first lines fit best, and all the blocks again."""
-    rest = iter(blocks)
-    seen: list[bytes] = []
-    lines: list[bytes] = []
-    while len(lines) < _LINES_TO_DETECT and (block := next(rest, None)) is not None:
-        seen.append(block)
-        lines += block.removesuffix(b"\n").split(b"\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT]
-    return _layout(lines[:_LINES_TO_DETECT], name), itertools.chain(seen, rest)
-
-
-def _layout(lines: Sequence[bytes], name: str) -> Layout:
+def find_layout(sample: bytes, name: str) -> Layout:
+    """The one that a file's first lines declare, or fit best."""
+    lines = sample.split(b"\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT]
     rows: list[list[bytes]] = []
     for number, line in enumerate(map(bytes.strip, lines), 1):
         if not rows and (declared := _DECLARATION.match(line)):

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import logging
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from hiero_adj.corpus import Faults, Links, ParallelCorpus, Text, read_bitext, read_links, read_text
-from hiero_adj.corpus.parallel import checked_corpus, require_same_count, text_readers
+from hiero_adj.corpus.bitext import read_text_pair
+from hiero_adj.corpus.parallel import checked_corpus, require_same_count
 from hiero_adj.corpus.ragged import Indices, parts_of
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.files import PathLike, require_readable
-from hiero_adj.support.parallel import run_readers
+from hiero_adj.support.parallel import Readers
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.settings import Settings, declared, setting
 from hiero_adj.syntax.reading import annotate, read_parse
@@ -124,9 +124,8 @@ class Dataset(Settings):
 
     def text(self, side: Side, faults: Faults | None, progress: Progress = silent) -> Text:
         if self.bitext is not None:
-            return read_bitext(self.bitext, **self._how("bitext", faults, progress))[
-                side == "target"
-            ]
+            texts = read_bitext(self.bitext, **self._how("bitext", faults, progress))
+            return texts[SIDES.index(side)]
         if (path := getattr(self, side)) is None:
             raise SettingsError(f"give --{side} or --bitext")
         return read_text(path, **self._how(side, faults, progress))
@@ -176,7 +175,7 @@ class Dataset(Settings):
     def read(
         self, *, faults: Faults | None = None, jobs: int = 1, progress: Progress = silent
     ) -> AnnotatedCorpus:
-        """Read all files, up to ``jobs`` at once, and check them against each other.
+        """Read all files, at once if there are several ``jobs``, and check them together.
 
         A pair with a fault in any file is skipped if ``skip_faulty`` is set or ``faults`` is given:
         it keeps its place and loses its links.
@@ -203,36 +202,19 @@ class Dataset(Settings):
     def read_whole(self, faults: Faults | None, jobs: int, progress: Progress) -> AnnotatedCorpus:
         """Every line, whatever ``skip`` and ``head`` say, and with no word of skipped pairs."""
         self.require_usable()
-        readers = text_readers(*self.text_paths(), self.encoding_of("source"), faults)
-        coming: list[Future[tuple[Text, ...]]] = [Future() for _ in readers]
-
-        def read_texts(at: int, watch: Progress) -> None:
-            try:
-                coming[at].set_result(readers[at](watch))
-            except BaseException as error:
-                coming[at].set_exception(error)
-                raise
-
-        def texts() -> list[Text]:
-            return [text for future in coming for text in future.result()]
-
-        def read_marks(side: Side, watch: Progress) -> MarkedSpans | None:
+        paths, encoding = self.text_paths(), self.encoding_of("source")
+        with Readers(jobs, progress) as readers:
+            reading_texts = readers.start(read_text_pair, *paths, encoding, faults, jobs)
+            reading_links = readers.start(self.links, faults)
+            source, target = reading_texts()
             # The commonest fault is named before the longest file is read.
-            require_same_count(*texts())
-            return self.marks(side, texts()[side == "target"], faults, jobs, watch)
-
-        *_, links, source_marks, target_marks = run_readers(
-            [
-                *(partial(read_texts, at) for at in range(len(readers))),
-                partial(self.links, faults),
-                *(partial(read_marks, side) for side in SIDES),
-            ],
-            jobs=jobs,
-            progress=progress,
-        )
-        source, target = texts()
-        corpus = checked_corpus(source, target, links, faults=faults)
-        return AnnotatedCorpus(corpus, source_marks, target_marks)
+            require_same_count(source, target)
+            reading_marks = [
+                readers.start(self.marks, side, text, faults, jobs)
+                for side, text in zip(SIDES, (source, target), strict=True)
+            ]
+            links, marks = reading_links(), [read() for read in reading_marks]
+        return AnnotatedCorpus(checked_corpus(source, target, links, faults=faults), *marks)
 
     @cached_property
     def _schemes(self) -> dict[str, Scheme | None]:

@@ -13,22 +13,52 @@ import numpy as np
 
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
-from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
+from hiero_adj.corpus.ragged import MAX_TOKENS, joined, offsets_of
 from hiero_adj.support.errors import InputError
-from hiero_adj.syntax.spelling import Spellings, plain_spelling
-from hiero_adj.syntax.trees import PART, TreeBlock, Trees, depths, joined
+from hiero_adj.syntax.spelling import plain_spellings
+from hiero_adj.syntax.trees import PART, ByWord, TreeBlock, Trees, depths
 
 _SAME_SENTENCES = "The parse must hold the same sentences as the text, in the same order."
 
 
 def fitted(blocks: Iterable[TreeBlock], text: Text, faults: Faults | None) -> Iterator[Trees]:
     """Blank lines of the text get empty trees, whether or not the parser wrote any for them."""
-    fitter = None
+    blank, name = (text.lengths == 0).tobytes(), text.path or "the text"
+    fitter, line = None, 0
     for block in blocks:
         fitter = fitter or _Fitter(text, block.trees, faults)
-        yield fitter.fit(block)
-    if fitter:
-        yield fitter.finish()
+        start, places, surplus = line, [], None
+        for at, has_words in enumerate(_has_words(block)):
+            while has_words and line < len(blank) and blank[line]:
+                line += 1
+            if line < len(blank):
+                # An empty tree stands for a blank line. Where none is due, it is a failed parse.
+                if not blank[line]:
+                    places.append(at)
+                line += 1
+            elif has_words:
+                surplus = int(block.first_lines[at])
+                break
+        yield fitter.fit(block, places, slice(start, line))
+        if surplus is not None:
+            cause = f"there are more trees than the {blank.count(0):,} sentences of {name}"
+            raise InputError(cause, path=block.trees.path, line=surplus, remedy=_SAME_SENTENCES)
+    if (missing := blank.find(0, line)) >= 0:
+        done = blank.count(0, 0, line)
+        cause = f"it ends after {done:,} trees, with none for line {missing + 1} of {name}"
+        raise InputError(cause, path=block.trees.path, remedy=_SAME_SENTENCES)
+    yield replace(block.trees[:0], offsets=np.zeros(len(blank) - line + 1, np.int64))
+
+
+def _has_words(block: TreeBlock) -> list[bool]:
+    """A faulty tree had some. One word of white space is how some parsers write a blank line."""
+    trees = block.trees
+    found = trees.lengths > 0
+    single = np.flatnonzero(trees.lengths == 1)
+    forms = trees.forms[trees.offsets[single]].tolist()
+    found[single] = [bool(trees.names.forms[form]) for form in forms]
+    found[list(block.faults)] = True
+    return list(found.tolist())
 
 
 class _Mismatch(Exception):
@@ -38,86 +68,33 @@ class _Mismatch(Exception):
 class _Fitter:
     def __init__(self, text: Text, trees: Trees, faults: Faults | None) -> None:
         self._text, self._faults = text, faults
-        self._nothing = trees.take([])
-        self._plain = Vocabulary([""])
-        self._token_spellings = Spellings(text.vocabulary, self._plain).ids()
-        self._form_spellings = Spellings(trees.names.forms, self._plain)
-        self._filled_lines = np.flatnonzero(text.lengths)
-        self._trees_done = self._lines_done = self._blanks_taken = 0
+        self._plain = Vocabulary()
+        self._token_spellings = ByWord(text.vocabulary, self._spelt, np.int32).values()
+        self._form_spellings = ByWord(trees.names.forms, self._spelt, np.int32)
 
-    def fit(self, block: TreeBlock) -> Trees:
-        real = self._real_trees(block)
-        lines = self._filled_lines[self._trees_done :][: len(real)]
-        surplus, real = real[len(lines) :], real[: len(lines)]
-        trees = block.trees if len(real) == len(block.trees) else block.trees.take(real)
-        if len(real):
-            odd = self._odd_ones(trees, lines)
-            if len(odd):
-                refits = self._refit(block, real[odd].tolist(), lines[odd].tolist())
-                order = np.arange(len(trees))
-                order[odd] = len(trees) + np.arange(len(odd))
-                trees = joined([trees, refits]).take(order)
-            lengths = np.zeros(lines[-1] + 1 - self._lines_done, dtype=np.int64)
-            lengths[lines - self._lines_done] = trees.lengths
-            trees = replace(trees, offsets=offsets_of(lengths))
-            self._trees_done += len(real)
-            self._lines_done += len(trees)
-        if len(surplus):
-            raise InputError(
-                f"there are more trees than the {self._trees_done:,} sentences of {self._name}",
-                path=trees.path,
-                line=int(block.first_lines[surplus[0]]),
-                remedy=_SAME_SENTENCES,
-            )
-        return trees
+    def fit(self, block: TreeBlock, places: list[int], lines: slice) -> Trees:
+        """A tree for each of the ``lines``, from the block's ``places`` for those not blank."""
+        text = self._text[lines]
+        filled, lengths = np.flatnonzero(text.lengths), np.zeros(len(text), np.int64)
+        trees = block.trees if len(places) == len(block.trees) else block.trees.take(places)
+        lengths[filled] = trees.lengths
+        trees = replace(trees, offsets=offsets_of(lengths))
+        if not len(odd := self._odd_ones(trees, text)):
+            return trees
+        sentences = [places[at] for at in np.searchsorted(filled, odd)]
+        refits = self._refit(block, sentences, (lines.start + odd).tolist())
+        order = np.arange(len(trees))
+        order[odd] = len(trees) + np.arange(len(odd))
+        return joined([trees, refits]).take(order)
 
-    def finish(self) -> Trees:
-        if self._trees_done < len(self._filled_lines):
-            raise InputError(
-                f"it ends after {self._trees_done:,} trees, with none for line "
-                f"{self._filled_lines[self._trees_done] + 1} of {self._name}",
-                path=self._nothing.path,
-                remedy=_SAME_SENTENCES,
-            )
-        blank_lines = len(self._text) - self._lines_done
-        return replace(self._nothing, offsets=np.zeros(blank_lines + 1, dtype=np.int64))
+    def _spelt(self, words: list[str]) -> list[int]:
+        return list(map(self._plain.add, plain_spellings(words)))
 
-    @property
-    def _name(self) -> str:
-        return self._text.path or "the text"
-
-    def _real_trees(self, block: TreeBlock) -> np.ndarray:
-        """All but those that stand for a blank line. They have no words, or one of white space;
-        where no blank line is due, such a tree is a failed parse."""
-        trees = block.trees
-        real = trees.lengths > 0
-        single = np.flatnonzero(trees.lengths == 1)
-        forms = trees.forms[trees.offsets[single]].tolist()
-        real[single] = [bool(trees.names.forms[form]) for form in forms]
-        real[list(block.faults)] = True
-        due, previous = self._trees_done, 0
-        for empty in np.flatnonzero(~real).tolist():
-            if empty > previous:
-                due, self._blanks_taken = due + empty - previous, 0
-            previous = empty + 1
-            if due >= len(self._filled_lines):
-                break
-            blanks = self._filled_lines[due] - (self._filled_lines[due - 1] + 1 if due else 0)
-            if self._blanks_taken < blanks:
-                self._blanks_taken += 1
-            else:
-                real[empty], due, self._blanks_taken = True, due + 1, 0
-        if previous < len(trees):
-            self._blanks_taken = 0
-        return np.flatnonzero(real)
-
-    def _odd_ones(self, trees: Trees, lines: np.ndarray) -> np.ndarray:
+    def _odd_ones(self, trees: Trees, text: Text) -> np.ndarray:
         """The trees that do not match their lines token for token."""
-        text = self._text[lines[0] : lines[-1] + 1]
-        lines = lines - lines[0]
-        odd = trees.lengths != text.lengths[lines]
-        trees, text = trees.emptied(np.flatnonzero(odd)), text.emptied(lines[odd])
-        forms = self._form_spellings.ids().take(trees.forms)
+        odd = trees.lengths != text.lengths
+        trees, text = trees.emptied(np.flatnonzero(odd)), text.emptied(np.flatnonzero(odd))
+        forms = self._form_spellings.values().take(trees.forms)
         differing = np.flatnonzero(forms != self._token_spellings.take(text.words))
         odd[np.searchsorted(trees.offsets, differing, side="right") - 1] = True
         return np.flatnonzero(odd)
@@ -152,7 +129,7 @@ class _Fitter:
         start, end = trees.offsets[sentence : sentence + 2].tolist()
         heads, forms = trees.heads[start:end].tolist(), trees.forms[start:end].tolist()
         labels = trees.labels[start:end].tolist()
-        spellings = self._form_spellings.ids()
+        spellings = self._form_spellings.values()
         words = spellings[forms].tolist()
         tokens = self._token_spellings[self._text[line : line + 1].words].tolist()
         names = trees.names
@@ -171,8 +148,7 @@ class _Fitter:
                 token_of += [token] * (last - word)
                 continue
             parts = [part for part in names.forms[forms[word]].split(" ") if part]
-            spelled = [self._plain.get(plain_spelling(part)) for part in parts]
-            if not parts or spelled != tokens[token : token + len(parts)]:
+            if not parts or self._spelt(parts) != tokens[token : token + len(parts)]:
                 raise _Mismatch(word, token)
             ids = [names.forms.add(part) for part in parts]
             nodes.append((start + word, heads[word], ids[0], labels[word]))
@@ -196,7 +172,7 @@ class _Fitter:
         in_tree = f"word {word + 1} is {quoted(words[word].form)}" if word < len(words) else None
         in_text = f"has {quoted(tokens[token])}" if token < len(tokens) else "has ended"
         return InputError(
-            f"the tree does not match line {line + 1} of {self._name}: "
+            f"the tree does not match line {line + 1} of {self._text.path or 'the text'}: "
             f"{in_tree or f'it ends after {word} words'} where the text {in_text}",
             path=block.trees.path,
             line=int(block.first_lines[sentence]),

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hiero_adj._kernels.syntax.reading import BracketReader, ConllReader, TreeReader
+from hiero_adj._kernels.syntax.reading import BracketReader, ConllReader
 from hiero_adj.corpus.ragged import MAX_TOKENS, offsets_of
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import peek
 from hiero_adj.syntax.ccg import ccg_blocks
 from hiero_adj.syntax.columns import find_layout
-from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees
+from hiero_adj.syntax.trees import Names, TreeBlock, Trees
 
 _COLUMNS = (
     "It was read as {layout.name}. A parse is Penn brackets, CCG AUTO, or columns as in CoNLL-U, "
@@ -38,20 +38,13 @@ _FAULTS = {
 
 def tree_blocks(blocks: Iterable[bytes], name: str) -> Iterator[TreeBlock]:
     """At least one block of trees."""
-    start, blocks = peek(blocks)
-    if re.match(rb"ID=|\(<[TL] ", start):
-        return ccg_blocks(blocks, name)
-    return _native_blocks(blocks, name, "penn" if start.startswith(b"(") else "dependency")
-
-
-def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> Iterator[TreeBlock]:
+    sample, blocks = peek(blocks)
+    if re.match(rb"\s*(ID=|\(<[TL] )", sample):
+        yield from ccg_blocks(blocks, name)
+        return
     names = Names()
-    reader: TreeReader
-    if formalism == "penn":
-        layout, reader = None, BracketReader(names)
-    else:
-        layout, blocks = find_layout(blocks, name)
-        reader = ConllReader(names, layout)
+    layout = None if re.match(rb"\s*\(", sample) else find_layout(sample, name)
+    reader = ConllReader(names, layout) if layout else BracketReader(names)
     for block in itertools.chain(blocks, [b""]):
         heads, forms, labels, tags, lengths, first_lines, ranges, found = reader.feed(block)
         trees = Trees(
@@ -62,7 +55,7 @@ def _native_blocks(blocks: Iterable[bytes], name: str, formalism: Formalism) -> 
             offsets_of(np.frombuffer(lengths, np.int32)),
             names,
             name,
-            formalism,
+            "dependency" if layout else "penn",
         )
         faults = {}
         for sentence, line, code, value in found:

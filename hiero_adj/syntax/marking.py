@@ -6,22 +6,21 @@ import itertools
 import logging
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.syntax.marking import Marker
-from hiero_adj.corpus import Faults, Vocabulary
+from hiero_adj.corpus import Faults
 from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.ragged import Columns, offsets_of
+from hiero_adj.corpus.ragged import Joiner, joined
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike
-from hiero_adj.syntax.patterns import Test, has_feature, listed
+from hiero_adj.syntax.patterns import has_feature, listed
 from hiero_adj.syntax.scheme import Scheme, load_scheme, nearest_scheme, require_known
 from hiero_adj.syntax.spans import MarkedSpans, Span
 from hiero_adj.syntax.spelling import spellings_of
-from hiero_adj.syntax.trees import PART, Names, Trees, joined
+from hiero_adj.syntax.trees import PART, ByWord, Names, Trees
 
 logger = logging.getLogger(__name__)
 
@@ -44,15 +43,13 @@ def mark_spans(
 
 def mark_tree(tree: Trees, scheme: Scheme) -> list[Span]:
     """The spans of one sentence, which is too little to judge the scheme by."""
-    (starts, ends, marks, heads, labels, lengths), _ = _AppliedScheme(scheme, tree.names).mark(tree)
-    spans = MarkedSpans(starts, ends, marks, offsets_of(lengths), heads, labels, tree.names.labels)
-    return spans[0]
+    return _AppliedScheme(scheme, tree.names).mark(tree)[0][0]
 
 
 def function_words(trees: Trees, scheme: Scheme | PathLike | None = None) -> NDArray[np.bool_]:
     """For each token of ``trees``, whether the scheme counts it as a closed-class word."""
     applied = _AppliedScheme(_detect(trees) if scheme is None else load_scheme(scheme), trees.names)
-    return applied.marker.function_words(*applied.arguments(trees))
+    return applied.marker_of(trees).function_words()
 
 
 def mark_blocks(
@@ -73,29 +70,25 @@ def mark_blocks(
             path=first.path,
             remedy="Leave out --scheme to have one chosen, or see `hiero-adj annotate --list`.",
         )
-    applied = _AppliedScheme(chosen, first.names)
-    columns = Columns(np.int16, np.int16, np.bool_, np.int16, np.int16, np.int32)
-    labels_seen: Counter[str] = Counter()
-    done = 0
+    applied, labels_seen = _AppliedScheme(chosen, first.names), Counter[str]()
+    joiner = Joiner(applied.mark(first[:0])[0])
     for trees in itertools.chain([first], rest):
         spans, tangled = applied.mark(trees)
         if len(trees.names.labels) > _MAX_LABELS:
             raise InputError(f"there are more than {_MAX_LABELS:,} labels", path=trees.path)
-        for sentence in tangled:
+        for sentence in (joiner.sentences + at for at in tangled):
             error = InputError(
-                f"tree {done + sentence + 1} has too many crossing arcs to be made projective",
+                f"tree {sentence + 1} has too many crossing arcs to be made projective",
                 path=trees.path,
                 remedy="Split the sentence, or skip it with --skip-faulty.",
             )
-            report(faults, "tree too tangled", done + sentence, error)
-        columns.extend(*(column.tobytes() for column in spans))
+            report(faults, "tree too tangled", sentence, error)
+        joiner.add(spans)
         labels_seen.update(_label_counts(trees))
-        done += len(trees)
-    starts, ends, marks, heads, labels, lengths = columns.arrays()
-    expected = scheme is not None and (training or done >= _SENTENCES_TO_JUDGE)
-    _judge(chosen, labels_seen, bool(marks.any()), first.path, expected=expected)
-    offsets, names = offsets_of(lengths), first.names.labels
-    return MarkedSpans(starts, ends, marks, offsets, heads, labels, names, first.path, chosen.name)
+    spans = joiner.whole()
+    expected = scheme is not None and (training or len(spans) >= _SENTENCES_TO_JUDGE)
+    _judge(chosen, labels_seen, bool(spans.is_adjunct.any()), first.path, expected=expected)
+    return spans
 
 
 def _first_sentences(blocks: Iterator[Trees]) -> Trees:
@@ -160,20 +153,11 @@ class _AppliedScheme:
     """A scheme's lists of names, as bit masks over the growing vocabularies of one file."""
 
     def __init__(self, scheme: Scheme, names: Names) -> None:
-        tests: list[Test] = []
-        entries = {}
-        for name, pattern in scheme.patterns.items():
-            entries[name] = len(tests)
-            tests += pattern
-        self.marker = Marker(tests, entries)
-        self._scheme, self._names = scheme, names
+        self._scheme, self._marker = scheme, Marker(scheme.patterns)
         self._bracketings: set[int] = set()
-        self._tests: dict[str, Callable[[str, Collection[str]], bool]] = {
-            "label": scheme.has_label,
-            "tag": listed,
-            "feature": has_feature,
-        }
-        self._masks: dict[str, list[int]] = {"label": [], "tag": [], "feature": []}
+        self._labels = ByWord(names.labels, self._masks("label", scheme.has_label), np.uint64)
+        self._tags = ByWord(names.tags, self._masks("tag", listed), np.uint64)
+        self._features = ByWord(names.tags, self._masks("feature", has_feature), np.uint64)
         self._words = [
             (spelling, np.uint64(1 << bit))
             for bit, (kind, words) in enumerate(scheme.lists)
@@ -182,50 +166,39 @@ class _AppliedScheme:
             for spelling in spellings_of(word)
         ]
 
-    def mark(self, trees: Trees) -> tuple[tuple[NDArray[Any], ...], list[int]]:
-        """The columns of the spans, and the sentences too tangled to have any."""
-        if trees.formalism != "penn":
-            part = trees.names.labels.get(PART)
-            return self.marker.mark_dependencies(*self.arguments(trees), part)
-        bracketings = np.ascontiguousarray(trees.tags[:, 2])
-        for new in set(np.unique(bracketings).tolist()) - self._bracketings:
-            *categories, closed = trees.names.tags[new].split(" ")
-            self.marker.add_bracketing(new, map(trees.names.labels.add, categories), int(closed))
-            self._bracketings.add(new)
-        return self.marker.mark_phrases(bracketings, *self.arguments(trees)[1:]), []
+    def mark(self, trees: Trees) -> tuple[MarkedSpans, list[int]]:
+        """The spans, and the sentences that are too tangled to have any."""
+        names, tangled = trees.names, []
+        if trees.formalism == "penn":
+            for new in set(np.unique(trees.tags[:, 2]).tolist()) - self._bracketings:
+                *opened, closed = names.tags[new].split(" ")
+                self._marker.add_bracketing(new, list(map(names.labels.add, opened)), int(closed))
+                self._bracketings.add(new)
+            self.marker_of(trees).mark_phrases(trees.tags[:, 2])
+        else:
+            tangled = self.marker_of(trees).mark_dependencies(names.labels.get(PART))
+        rows, offsets = self._marker.marked()
+        starts, ends, marks, heads, labels = rows.T
+        origin = names.labels, trees.path, self._scheme.name
+        return MarkedSpans(starts, ends, marks != 0, offsets, heads, labels, *origin), tangled
 
-    def arguments(
-        self, trees: Trees
-    ) -> tuple[
-        NDArray[np.int16],
-        NDArray[np.int32],
-        NDArray[np.uint64],
-        NDArray[np.uint64],
-        NDArray[np.int64],
-    ]:
-        names = self._names
-        tag_sets = self._sets("tag", names.tags)
-        word_sets = tag_sets.take(trees.tags[:, 0]) | tag_sets.take(trees.tags[:, 1])
-        if any(kind == "feature" for kind, _ in self._scheme.lists):
-            word_sets |= self._sets("feature", names.tags).take(trees.tags[:, 2])
-        found = [(at, bit) for word, bit in self._words if (at := names.forms.get(word)) >= 0]
+    def marker_of(self, trees: Trees) -> Marker:
+        """The kernel, at work on these trees."""
+        tags = self._tags.values()
+        word_sets = tags.take(trees.tags[:, 0]) | tags.take(trees.tags[:, 1])
+        if (features := self._features.values()).any():
+            word_sets |= features.take(trees.tags[:, 2])
+        found = [(at, bit) for word, bit in self._words if (at := trees.names.forms.get(word)) >= 0]
         if found:
             form_sets = np.zeros(max(found)[0] + 2, dtype=np.uint64)
             for form, bit in found:
                 form_sets[form] |= bit
             word_sets |= form_sets.take(trees.forms, mode="clip")
-        label_sets = self._sets("label", names.labels)
-        return trees.heads, trees.labels, word_sets, label_sets, trees.offsets
+        self._marker.take(trees, word_sets, self._labels.values())
+        return self._marker
 
-    def _sets(self, kind: str, vocabulary: Vocabulary) -> NDArray[np.uint64]:
-        masks = self._masks[kind]
-        has = self._tests[kind]
-        for at in range(len(masks), len(vocabulary)):
-            masks.append(
-                sum(
-                    1 << bit
-                    for bit, (list_kind, members) in enumerate(self._scheme.lists)
-                    if list_kind == kind and has(vocabulary[at], members)
-                )
-            )
-        return np.array(masks, dtype=np.uint64)
+    def _masks(
+        self, kind: str, has: Callable[[str, Collection[str]], bool]
+    ) -> Callable[[list[str]], list[int]]:
+        lists = {bit: names for bit, (own, names) in enumerate(self._scheme.lists) if own == kind}
+        return lambda new: [sum(has(name, lists[bit]) << bit for bit in lists) for name in new]

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
+from hiero_adj.corpus.ragged import joined
 from hiero_adj.support.files import PathLike, display_name, read_blocks
 from hiero_adj.support.parallel import read_ahead
 from hiero_adj.support.progress import Progress, silent
@@ -19,7 +20,7 @@ from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 from hiero_adj.syntax.marking import mark_blocks
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import MarkedSpans
-from hiero_adj.syntax.trees import TreeBlock, Trees, joined
+from hiero_adj.syntax.trees import TreeBlock, Trees
 
 logger = logging.getLogger(__name__)
 
@@ -55,8 +56,7 @@ def read_parse(
     progress: Progress = silent,
 ) -> Trees:
     """As `read_trees`, but the words of Penn brackets get no heads; `mark_spans` needs none."""
-    with closing(_blocks(path, text, encoding, faults)) as blocks:
-        return joined(_trees(blocks, display_name(path), text, faults, progress))
+    return joined(_trees(path, text, encoding, faults, 1, progress))
 
 
 def annotate(
@@ -75,30 +75,29 @@ def annotate(
     A given ``scheme`` must find an adjunct in 20 sentences, or in however few for ``training``.
     With more than one job, a second thread decompresses.
     """
-    blocks = _blocks(path, text, encoding, faults)
-    with closing(read_ahead(blocks, _BLOCKS_AHEAD) if jobs > 1 else blocks) as blocks:
-        trees = _trees(blocks, display_name(path), text, faults, progress)
+    with closing(_trees(path, text, encoding, faults, jobs, progress)) as trees:
         return mark_blocks(trees, scheme, faults, training=training)
 
 
-def _blocks(
-    path: PathLike, text: Text | None, encoding: str | None, faults: Faults | None
-) -> Generator[bytes, None, None]:
+def _trees(
+    path: PathLike,
+    text: Text | None,
+    encoding: str | None,
+    faults: Faults | None,
+    jobs: int,
+    progress: Progress,
+) -> Generator[Trees, None, None]:
     # A form with a mended byte no longer matches the text, which is the fault that gets counted.
     undecodable = None if faults is None or text is None else lambda error: None
-    return read_blocks(path, encoding=encoding, undecodable=undecodable)
-
-
-def _trees(
-    blocks: Iterable[bytes], name: str, text: Text | None, faults: Faults | None, progress: Progress
-) -> Iterator[Trees]:
-    parsed = tree_blocks(blocks, name)
-    done = 0
-    for trees in _as_parsed(parsed, faults) if text is None else fitted(parsed, text, faults):
-        yield trees
-        release_pages()
-        done += len(trees)
-        progress(f"Reading {name}", done, None if text is None else len(text))
+    blocks = read_blocks(path, encoding=encoding, undecodable=undecodable)
+    name, done = display_name(path), 0
+    with closing(read_ahead(blocks, _BLOCKS_AHEAD) if jobs > 1 else blocks) as blocks:
+        parsed = tree_blocks(blocks, name)
+        for trees in _as_parsed(parsed, faults) if text is None else fitted(parsed, text, faults):
+            yield trees
+            release_pages()
+            done += len(trees)
+            progress(f"Reading {name}", done, None if text is None else len(text))
     if text is None:
         progress(f"Reading {name}", done, done)
 

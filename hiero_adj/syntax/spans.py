@@ -5,24 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.syntax.spanfile import format_spans, scan_spans
+from hiero_adj._kernels.corpus.lines import pair_lines, scan_pairs
 from hiero_adj.corpus import Faults, Text, Vocabulary
 from hiero_adj.corpus.faults import quoted, report
 from hiero_adj.corpus.parallel import require_same_count
-from hiero_adj.corpus.ragged import Columns, Ragged, offsets_of, parts_of, too_long
+from hiero_adj.corpus.ragged import Ragged, joined, offsets_of, parts_of, too_long
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
+from hiero_adj.support.files.reading import lines_of
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.syntax.trees import renumbered
 
 _SPAN = re.compile(rb"[AC]:([0-9]{1,8})-([0-9]{1,8})")
-
-_SENTENCES_IN_A_BLOCK = 8192
 
 
 class Span(NamedTuple):
@@ -67,7 +67,8 @@ class MarkedSpans(Ragged[list[Span]]):
             each if isinstance(each, str) else " ".join(str(Span(*span)) for span in each)
             for each in sentences
         )
-        return _scan(["".join(line.removesuffix("\n") + "\n" for line in lines).encode()], None)
+        block = "".join(line.removesuffix("\n") + "\n" for line in lines).encode()
+        return joined(_parts([block], None, None))
 
     @classmethod
     def join(cls, parts: Sequence[MarkedSpans]) -> MarkedSpans:
@@ -81,17 +82,15 @@ class MarkedSpans(Ragged[list[Span]]):
                 part = replace(part, labels=labels, label_names=names)
             alike.append(part)
         schemes = dict.fromkeys(part.scheme for part in parts if part.scheme)
-        return replace(alike[0]._joined(alike), scheme=", ".join(schemes) or None)
+        return replace(joined(alike), scheme=", ".join(schemes) or None)
 
     def lines(self) -> Iterator[str]:
         """As in a spans file."""
-        for block in self._blocks():
-            yield from block[:-1].decode().split("\n")
+        return lines_of(self.blocks())
 
-    def _blocks(self) -> Iterator[bytes]:
-        for start in range(0, len(self), _SENTENCES_IN_A_BLOCK):
-            part = self[start : start + _SENTENCES_IN_A_BLOCK]
-            yield format_spans(part.starts, part.ends, part.is_adjunct.view(np.uint8), part.offsets)
+    def blocks(self) -> Iterator[bytes]:
+        for part in map(self.__getitem__, parts_of(len(self))):
+            yield pair_lines(part.starts, part.ends, part.is_adjunct, part.offsets, spans=True)
 
     def _sentence(self, rows: slice) -> list[Span]:
         columns = [column[rows].tolist() for column in (self.starts, self.ends, self.is_adjunct)]
@@ -110,15 +109,15 @@ def read_spans(
     progress: Progress = silent,
 ) -> MarkedSpans:
     """Read a spans file, and check it against ``text``. A span marked both ways is an adjunct."""
-    spans = _scan(read_blocks(path, encoding=encoding), display_name(path), faults, progress)
+    blocks = read_blocks(path, encoding=encoding)
+    spans = joined(_parts(blocks, display_name(path), faults), progress)
     return spans if text is None else checked_spans(spans, text, faults=faults)
 
 
 def write_spans(spans: MarkedSpans, path: PathLike) -> None:
     """Write a spans file: a line such as "C:0-5 A:1-2" for each sentence."""
     with atomic_output(path) as output:
-        for block in spans._blocks():
-            output.write(block)
+        output.writelines(spans.blocks())
 
 
 def checked_spans(spans: MarkedSpans, text: Text, *, faults: Faults | None = None) -> MarkedSpans:
@@ -143,16 +142,12 @@ def checked_spans(spans: MarkedSpans, text: Text, *, faults: Faults | None = Non
     return spans.emptied(outside)
 
 
-def _scan(
-    blocks: Iterable[bytes],
-    name: str | None,
-    faults: Faults | None = None,
-    progress: Progress = silent,
-) -> MarkedSpans:
-    columns = Columns(np.int16, np.int16, np.bool_, np.int32)
+def _parts(
+    blocks: Iterable[bytes], name: str | None, faults: Faults | None
+) -> Iterator[MarkedSpans]:
     done = 0
-    for block in blocks:
-        *parts, unreadable = scan_spans(block)
+    for block in chain([b""], blocks):
+        pairs, marks, lengths, unreadable = scan_pairs(block, spans=True)
         for line, token in unreadable:
             kind, cause = "unreadable span", f"{quoted(token)} is not a marked span"
             remedy = (
@@ -163,9 +158,5 @@ def _scan(
                 kind, cause, remedy = too_long(f"the span {quoted(token)}")
             error = InputError(cause, path=name, line=done + line + 1, remedy=remedy)
             report(faults, kind, done + line, error)
-        columns.extend(*parts)
-        done += len(parts[-1]) // 4
-        progress(f"Reading {name}", done, None)
-    progress(f"Reading {name}", done, done)
-    starts, ends, marks, lengths = columns.arrays()
-    return MarkedSpans(starts, ends, marks, offsets_of(lengths), path=name)
+        yield MarkedSpans(pairs[:, 0], pairs[:, 1], marks, offsets_of(lengths), path=name)
+        done += len(lengths)

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from hiero_adj.corpus import Vocabulary
-from hiero_adj.corpus.ragged import MAX_TOKENS, Columns, Ragged, offsets_of
+from hiero_adj.corpus.ragged import MAX_TOKENS, Ragged, joined, offsets_of
 from hiero_adj.support.errors import InputError
 
 Formalism: TypeAlias = Literal["dependency", "penn", "ccg"]
 
 PART = "(part)"
 """The label of a token that continues a word whose form holds a space."""
+
+_WORDS_AT_ONCE = 1 << 16
 
 
 class Word(NamedTuple):
@@ -130,18 +132,23 @@ class TreeBlock:
     ranges: NDArray[np.int32] = field(default_factory=lambda: np.empty((0, 4), np.int32))
 
 
-def joined(blocks: Iterable[Trees]) -> Trees:
-    """One after another. The blocks share their names."""
-    columns = Columns(np.int16, np.int32, np.int32, np.int32, np.int64)
-    last = Trees.from_sentences([])
-    for last in blocks:
-        parts = last.heads, last.forms, last.labels, last.tags, last.lengths
-        columns.extend(*(part.tobytes() for part in parts))
-    heads, forms, labels, tags, lengths = columns.arrays()
-    offsets = offsets_of(lengths)
-    return replace(
-        last, heads=heads, forms=forms, labels=labels, tags=tags.reshape(-1, 3), offsets=offsets
-    )
+class ByWord:
+    """A value for each word of a growing vocabulary. ``find`` gives those of new words."""
+
+    def __init__(
+        self, words: Vocabulary, find: Callable[[list[str]], list[int]], type: DTypeLike
+    ) -> None:
+        self._words, self._find = words, find
+        self._values, self._known = np.empty(0, type), 0
+
+    def values(self) -> NDArray[Any]:
+        if len(self._words) > len(self._values):  # with room to grow: this is asked for each block
+            self._values = np.resize(self._values, len(self._words) + self._known)
+        for start in range(self._known, len(self._words), _WORDS_AT_ONCE):
+            self._known = min(start + _WORDS_AT_ONCE, len(self._words))
+            new = list(map(self._words.__getitem__, range(start, self._known)))
+            self._values[start : self._known] = self._find(new)
+        return self._values[: self._known]
 
 
 def renumbered(ids: NDArray[Any], old: Vocabulary, new: Vocabulary) -> NDArray[Any]:

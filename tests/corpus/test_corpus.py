@@ -35,10 +35,8 @@ def test_the_scanner_splits_as_tokens_does(lines):
     vocabulary = Vocabulary()
     words, lengths = scan_text("".join(line + "\n" for line in lines).encode(), vocabulary)
     expected = [tokens(line) for line in lines]
-    assert memoryview(lengths).cast("i").tolist() == [len(line) for line in expected]
-    assert [vocabulary[at] for at in memoryview(words).cast("i")] == [
-        w for s in expected for w in s
-    ]
+    assert lengths.tolist() == [len(line) for line in expected]
+    assert [vocabulary[at] for at in words] == [w for s in expected for w in s]
 
 
 def test_special_looking_tokens_are_plain_words(tmp_path):

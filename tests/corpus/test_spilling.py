@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from hiero_adj.corpus import Faults, ragged, read_links, spilling
-from hiero_adj.corpus import links as links_module
 from hiero_adj.extraction import chunks, extract_grammar
 from hiero_adj.support import spilling as module
 from hiero_adj.support.files import write_lines
@@ -29,7 +28,6 @@ def files(tmp_path):
 def use_small_parts(monkeypatch):
     monkeypatch.setattr(module, "_FEWEST_BYTES", 100)
     monkeypatch.setattr(ragged, "PART_SENTENCES", 16)
-    monkeypatch.setattr(links_module, "PART_SENTENCES", 16)
     monkeypatch.setattr(chunks, "CHUNK_TOKENS", 50)
     monkeypatch.setattr(chunks, "FEWEST_PAIRS", 3)
 

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from hiero_adj.corpus import Faults, read_bitext, read_text
-from hiero_adj.corpus.bitext import bitext_blocks, text_pairs
+from hiero_adj.corpus.bitext import text_pairs
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import InputError
@@ -261,7 +261,7 @@ def test_the_languages_of_tmx_can_be_chosen_and_stay_in_step(file):
     path = file(tmx(unit(EN_US="a", fr="x", de="p"), unit(EN_US="b", de="q")))
     assert pairs(f"{path}#fr,en") == (["x", ""], ["a", "b"])
     assert list(text_lines(f"{path}#en_US")) == ["a", "b"]
-    assert list(bitext_blocks(path, languages=["de", "en"])) == [(b"p\nq\n", b"a\nb\n")]
+    assert list(text_pairs(path, None, languages=["de", "en"])) == [("p", "a"), ("q", "b")]
     with pytest.raises(InputError, match="several texts"):
         read_text(path)
 

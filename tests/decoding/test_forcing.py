@@ -198,7 +198,7 @@ def test_the_command_prints_the_references_that_are_derived(force, toy, tmp_path
 
 
 def test_the_command_refuses_what_it_cannot_force(force):
-    assert "2 lines, but the input has 3" in force("a\nb\n", status=2).stderr
+    assert "2 sentences, but the input has 3" in force("a\nb\n", status=2).stderr
     assert "--nbest" in force("a\nb\nc\n", "--nbest", 2, status=2).stderr
 
 

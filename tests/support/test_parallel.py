@@ -6,7 +6,7 @@ from queue import SimpleQueue
 
 import pytest
 
-from hiero_adj.support.parallel import map_stream, ordered_map, read_ahead, run_readers
+from hiero_adj.support.parallel import Readers, Stopped, map_stream, ordered_map, read_ahead
 from hiero_adj.support.progress import silent
 
 
@@ -79,16 +79,13 @@ def test_reading_ahead_passes_on_empty_items_and_then_the_error():
         next(items)
 
 
-def test_the_first_reader_s_error_wins_even_when_it_comes_last():
-    second_failed = threading.Event()
+def test_an_error_stops_the_other_readers_where_they_report_progress():
+    def endless(progress):
+        while True:
+            progress("reading", 0, None)
 
-    def first(progress):
-        assert second_failed.wait(60)
-        raise KeyError
-
-    def second(progress):
-        second_failed.set()
-        raise ValueError
-
-    with pytest.raises(KeyError):
-        run_readers([first, second], jobs=2, progress=silent)
+    with pytest.raises(KeyError), Readers(2, silent) as readers:
+        other = readers.start(endless)
+        readers.start(lambda progress: {}["missing"])()
+    with pytest.raises(Stopped):
+        other()

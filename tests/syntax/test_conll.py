@@ -4,7 +4,7 @@ import pytest
 
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import compression
+from hiero_adj.support.files import compression, reading
 from hiero_adj.syntax import Word, annotate, read_trees
 from hiero_adj.syntax.trees import Trees
 from tests.syntax.notation import conll, words
@@ -59,6 +59,7 @@ def test_sentences_may_straddle_blocks(parse, monkeypatch, size):
     lines = text("", "the big cat", "chat du voisin", "", "dogs bark loudly", "")
     whole = list(read_trees(path, lines))
     monkeypatch.setattr(compression, "_BLOCK_BYTES", size)
+    monkeypatch.setattr(reading, "_SAMPLE_BYTES", 1)
     assert list(read_trees(path, lines)) == whole
     assert [len(tree) for tree in whole] == [0, 3, 3, 0, 3, 0]
 

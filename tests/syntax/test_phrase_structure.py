@@ -4,7 +4,7 @@ import pytest
 
 from hiero_adj.corpus import Faults, Text, read_text
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import compression
+from hiero_adj.support.files import compression, reading
 from hiero_adj.syntax import annotate, mark_spans, read_trees
 from tests.twins import brackets
 
@@ -54,6 +54,7 @@ def test_penn_spans_equal_those_of_the_twin(parse):
 )
 def test_treebank_layouts_give_the_same_spans(parse, monkeypatch, tree):
     monkeypatch.setattr(compression, "_BLOCK_BYTES", 16)
+    monkeypatch.setattr(reading, "_SAMPLE_BYTES", 1)
     spans = annotate(parse("", tree, tree), Text.from_sentences([LINE, LINE]))
     assert list(spans.lines()) == [PENN_SPANS] * 2
 

@@ -1,11 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def combine(
-    forward: NDArray[np.int16],
-    forward_offsets: NDArray[np.int64],
-    reverse: NDArray[np.int16],
-    reverse_offsets: NDArray[np.int64],
-    grow: bool,
-    final_linked_ends: int,
-) -> tuple[bytes, bytes]: ...
+from hiero_adj.corpus import Links
+
+class Union:
+    def __init__(self, links: Links, directions: NDArray[np.uint8]) -> None: ...
+    def choose(self, grow: bool, final_linked_ends: int) -> NDArray[np.bool_]: ...

@@ -1,34 +1,18 @@
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.syntax.patterns import Test
+from hiero_adj.syntax.trees import Trees
+
 class Marker:
-    def __init__(self, tests: Iterable[tuple[int, int, int]], entries: dict[str, int]) -> None: ...
-    def mark_dependencies(
-        self,
-        heads: NDArray[np.int16],
-        labels: NDArray[np.int32],
-        word_sets: NDArray[np.uint64],
-        label_sets: NDArray[np.uint64],
-        offsets: NDArray[np.int64],
-        part_label: int,
-    ) -> tuple[tuple[NDArray[Any], ...], list[int]]: ...
-    def add_bracketing(self, bracketing: int, categories: Iterable[int], closed: int) -> None: ...
-    def mark_phrases(
-        self,
-        bracketings: NDArray[np.int32],
-        labels: NDArray[np.int32],
-        word_sets: NDArray[np.uint64],
-        label_sets: NDArray[np.uint64],
-        offsets: NDArray[np.int64],
-    ) -> tuple[NDArray[Any], ...]: ...
-    def function_words(
-        self,
-        heads: NDArray[np.int16],
-        labels: NDArray[np.int32],
-        word_sets: NDArray[np.uint64],
-        label_sets: NDArray[np.uint64],
-        offsets: NDArray[np.int64],
-    ) -> NDArray[np.bool_]: ...
+    def __init__(self, patterns: Mapping[str, list[Test]]) -> None: ...
+    def add_bracketing(self, bracketing: int, categories: list[int], closed: int) -> None: ...
+    def take(
+        self, trees: Trees, word_sets: NDArray[np.uint64], label_sets: NDArray[np.uint64]
+    ) -> None: ...
+    def marked(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]: ...
+    def mark_dependencies(self, part_label: int) -> list[int]: ...
+    def mark_phrases(self, bracketings: NDArray[np.int32]) -> None: ...
+    def function_words(self) -> NDArray[np.bool_]: ...

@@ -8,10 +8,9 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Literal, TypeAlias
 
 from hiero_adj.corpus.faults import Faults, undecodable_lines
-from hiero_adj.corpus.formats.json_lines import json_records
 from hiero_adj.corpus.formats.markup import sgml_records, tmx_records, wmt_records
-from hiero_adj.corpus.formats.records import Record, Segment
-from hiero_adj.corpus.formats.tables import table_kind, table_records
+from hiero_adj.corpus.formats.records import Record, Segment, json_records
+from hiero_adj.corpus.formats.tables import table_kind, table_records, two_columns
 from hiero_adj.corpus.languages import differ, is_wider, tags_for
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike, decode_blocks, display_name, read_chunks, split_part
@@ -67,9 +66,6 @@ class TextFile:
             encoding, undecodable = declared[1].decode() if declared else None, _refuse_encoding
         self._blocks = decode_blocks(chunks, self.name, encoding=encoding, undecodable=undecodable)
 
-    def plain_blocks(self) -> Iterator[bytes]:
-        return self._blocks
-
     def blocks(self, role: Role | None = None, language: str | None = None) -> Iterator[bytes]:
         """The one text that is chosen, as `read_blocks` gives lines.
 
@@ -89,8 +85,22 @@ class TextFile:
             )
         return self._blocks
 
-    def pair_blocks(self, languages: Sequence[str] | None = None) -> Iterator[tuple[bytes, ...]]:
-        """Blocks of source lines and of target lines, from a file that is not plain."""
+    def pairs(
+        self, languages: Sequence[str] | None, *, notes: bool = False
+    ) -> Iterator[tuple[str, ...]]:
+        """The sentences of `pair_blocks`."""
+        for blocks in self.pair_blocks(languages, notes=notes):
+            yield from zip(*(lines_of([block]) for block in blocks), strict=True)
+
+    def pair_blocks(
+        self, languages: Sequence[str] | None = None, *, notes: bool = False
+    ) -> Iterator[tuple[bytes, ...]]:
+        """Blocks of source lines and of target lines. ``languages`` choose among several texts.
+
+        Plain lines may have ``notes`` in further columns, as a glossary's do.
+        """
+        if self.is_plain:
+            return two_columns(self._blocks, self.name, self._faults, notes)
         self._require_parts(2)
         parts: Sequence[str] = self.parts or ["src", "ref"]
         records = self._records()

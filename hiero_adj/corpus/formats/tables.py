@@ -5,18 +5,21 @@ from __future__ import annotations
 import csv
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from hiero_adj.corpus.faults import Faults, quoted, report
 from hiero_adj.corpus.formats.records import Record, one_line
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files.reading import lines_of
+from hiero_adj.support.files.reading import lines_of, peek
 
-AS_CSV = "If a spreadsheet's cells hold tabs or line breaks, save it as CSV."
+_AS_CSV = "If a spreadsheet's cells hold tabs or line breaks, save it as CSV."
 _BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*)"(?=[\t\n])')
-_SAMPLE_BYTES = 1 << 18
+_SEPARATORS = {"|||": re.compile(rb"\|\|\|(?<![^ \t]\|\|\|)(?![^ \t])"), "tab": re.compile(rb"\t+")}
+_TWO_CELLS = re.compile(rb"(?m)^[^\t\n]*\t[^\t\n]+[\t ]*$")
+_NOTES = re.compile(rb"(?m)^([^\t\n]*\t[^\t\n]*)\t.*")
 
 
 def table_kind(name: str) -> str | None:
@@ -51,11 +54,67 @@ def table_records(
                 f"the row has {len(row)} columns, but the first has {width}",
                 path=name,
                 line=line,
-                remedy=f"Look for a separator that is missing, or is inside a sentence. {AS_CSV}",
+                remedy=f"Look for a separator that is missing, or is inside a sentence. {_AS_CSV}",
             )
             report(faults, "unreadable row", sentence, error)
             row = []
         yield Record({part: row[at] if at < len(row) else "" for part, at in columns.items()})
+
+
+def two_columns(
+    blocks: Iterator[bytes], name: str, faults: Faults | None, notes: bool
+) -> Iterator[tuple[bytes, ...]]:
+    """Blocks of source lines and of target lines, from lines with a tab or ||| between the two.
+
+    With ``notes``, further columns are dropped, if only some rows have them.
+    """
+    first_line, blocks = _without_comments(blocks, name)
+    sample, blocks = peek([b"".join(blocks)] if notes else blocks)
+    noted = notes and _TWO_CELLS.search(sample) and re.search(rb"[^\n]\t[^\t\n]+\t+\S", sample)
+    separator = "tab" if noted else _separator(sample.lstrip().split(b"\n", 100)[:100], name)
+    done = 0
+    for block in _unquoted(blocks, name) if separator == "tab" else blocks:
+        lines = (_NOTES.sub(rb"\1", block) if noted else block)[:-1].split(b"\n")
+        rows = list(map(_SEPARATORS[separator].split, lines))
+        for at, row in enumerate(rows):
+            if len(row) == 2:
+                continue
+            filled = [field for field in row if field.strip(b" \t")]
+            rows[at] = filled if separator == "tab" and len(filled) == 2 else [b"", b""]
+            if filled and rows[at] is not filled:
+                error = InputError(
+                    f"expected one {separator} between source and target, found {len(row) - 1}",
+                    path=name,
+                    line=first_line + done + at,
+                    remedy="Write `source ||| target`, give each side a file of its own, or choose "
+                    f"columns of a table, as in {name}#1,2. {_AS_CSV}",
+                )
+                report(faults, "unreadable pair", done + at, error)
+        done += len(rows)
+        yield tuple(b"\n".join(side) + b"\n" for side in zip(*rows, strict=True))
+
+
+def _separator(sample: list[bytes], name: str) -> str:
+    """The one that cuts more of the first lines in two. A wider table is refused as a whole."""
+    widths = {
+        separator: Counter(len(pattern.split(line.strip(b"\t"))) for line in sample if line)
+        for separator, pattern in _SEPARATORS.items()
+    }
+    lines = [*sample, *(line.strip(b"\t") for line in sample)]
+    best = max(
+        _SEPARATORS, key=lambda each: sum(len(_SEPARATORS[each].split(s)) == 2 for s in lines)
+    )
+    if 2 * widths[best][2] > widths[best].total():
+        return best
+    remedy = f"Choose source and target by number or by heading, as in {name}#1,2."
+    for separator, counts in reversed(widths.items()):
+        for width, count in counts.most_common(1):
+            if width > 2 and 2 * count > counts.total():
+                cause = f"it has {width} columns, with a {separator} between each two"
+                raise InputError(cause, path=name, remedy=remedy)
+    if table_kind(name) == "csv":
+        raise InputError("a CSV file needs its columns named", path=name, remedy=remedy)
+    return best
 
 
 def _column(part: str, header: list[str], width: int, name: str) -> int:
@@ -73,13 +132,13 @@ def _column(part: str, header: list[str], width: int, name: str) -> int:
 
 def _rows(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's fields, with the number of the line on which it starts."""
-    start, blocks = without_comments(blocks, name)
-    sample, blocks = _sample(blocks)
+    start, blocks = _without_comments(blocks, name)
+    sample, blocks = peek(blocks)
     head = sample.decode().split("\n", 20)[:20]
     first = next((line for line in head if line.strip(" ")), "")
     kind = table_kind(name)
     if kind != "csv" and ("\t" in first or kind == "tsv"):
-        rows = (line.split("\t") for line in lines_of(unquoted(blocks, name)))
+        rows = (line.split("\t") for line in lines_of(_unquoted(blocks, name)))
     elif kind != "csv" and _BARS.search(first):
         rows = (_BARS.split(line) for line in lines_of(blocks))
     elif excel := re.fullmatch("sep=(.)", first):
@@ -89,12 +148,12 @@ def _rows(blocks: Iterator[bytes], name: str) -> Iterator[tuple[int, list[str]]]
     return enumerate((list(map(one_line, row)) for row in rows), start)
 
 
-def without_comments(blocks: Iterator[bytes], name: str) -> tuple[int, Iterator[bytes]]:
+def _without_comments(blocks: Iterator[bytes], name: str) -> tuple[int, Iterator[bytes]]:
     """The number of the first line after any comments at the top, and the blocks from there on.
 
     A comment starts with # and cannot be a row, so a sentence may start with # too.
     """
-    sample, blocks = _sample(blocks)
+    sample, blocks = peek(blocks)
     top = re.match(rb"(?:#.*\n)*", sample)
     lines = top[0].decode().split("\n")[:-1] if top else []
     row = sample[top.end() if top else 0 :].lstrip(b"\n").partition(b"\n")[0].decode()
@@ -106,7 +165,7 @@ def without_comments(blocks: Iterator[bytes], name: str) -> tuple[int, Iterator[
     return len(comments) + 1, filter(None, itertools.chain([next(blocks, b"")[size:]], blocks))
 
 
-def unquoted(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+def _unquoted(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
     """Lines with tabs, without the quotation marks that a spreadsheet has added.
 
     It wraps a cell that holds a comma or such a mark, and doubles the marks inside. Other marks are
@@ -115,7 +174,7 @@ def unquoted(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
     any_comma = False
     for block in blocks:
         if b'"' in block:
-            sample, blocks = _sample(itertools.chain([block], blocks))
+            sample, blocks = peek(itertools.chain([block], blocks))
             break
         any_comma |= b"," in block
         yield block
@@ -138,14 +197,6 @@ def unquoted(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
 
     for block in blocks:
         yield _QUOTED_CELL.sub(text, block) if from_sheet or b'""' in block else block
-
-
-def _sample(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The first lines as one block, and all the blocks again with that as their first."""
-    sample = b""
-    while len(sample) < _SAMPLE_BYTES and (block := next(blocks, b"")):
-        sample += block
-    return sample, filter(None, itertools.chain([sample], blocks))
 
 
 def _delimiter(head: list[str]) -> str:

@@ -16,6 +16,7 @@ from hiero_adj.support.files.paths import PathLike, display_name
 Undecodable: TypeAlias = Callable[[InputError], None]
 
 MAX_LINE_BYTES = 64 << 20
+_SAMPLE_BYTES = 1 << 18
 
 
 def read_lines(path: PathLike, *, encoding: str | None = None) -> Generator[str, None, None]:
@@ -97,14 +98,11 @@ def _mended(block: bytes, name: str, lines_before: int, undecodable: Undecodable
 
 
 def peek(blocks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """How the content starts, after any white space, and all the blocks again."""
-    rest = iter(blocks)
-    seen = []
-    for block in rest:
-        seen.append(block)
-        if start := block.lstrip(b" \t\n"):
-            return start, itertools.chain(seen, rest)
-    return b"", iter(seen)
+    """Enough lines to tell a format by, and all the blocks again, with those as the first."""
+    sample, rest = b"", iter(blocks)
+    while (len(sample) < _SAMPLE_BYTES or sample.isspace()) and (block := next(rest, b"")):
+        sample += block
+    return sample, filter(None, itertools.chain([sample], rest))
 
 
 def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes | None]:
