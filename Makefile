@@ -4,15 +4,16 @@ PIP := $(BIN)/python -m pip install --quiet
 BUILD := $(BIN)/python setup.py --quiet build_ext --inplace
 KERNELS := $(shell find extensions -type f)
 
-# For `make bench`: the folder with corpora/ and reference/, and one with the peers' programs.
+# For `make bench` and `make compare`: the folder with corpora/ and reference/, one with the peers'
+# programs, one that keeps the inputs for the next time, and the turns that each side takes.
 DATA ?= ../shared
 PEERS ?=
-BENCHMARKS ?= extraction decoding forests tuning lm
-# For `make compare`: the turns that each side takes, how many pairs to extract from (by default all),
-# and options for benchmarks/decoding.py.
+WORK ?=
 ROUNDS ?= 3
+BENCHMARKS ?= extraction decoding cores studies tuning lm
+# For `make compare`: how many pairs to extract from; by default all.
 PAIRS ?=
-DECODING ?= --only speed
+MEASURING = --data "$(DATA)" --rounds $(ROUNDS) $(if $(WORK),--work "$(WORK)")
 
 .PHONY: install demo test lint docs bench compare debug clean
 
@@ -49,15 +50,15 @@ lint: install .venv/.group-lint
 docs: install .venv/.group-docs
 	$(BIN)/python -m mkdocs build --strict
 
-bench: install .venv/.group-test
+bench: install .venv/.group-bench
 	for name in $(BENCHMARKS); do \
-	    $(BIN)/python benchmarks/$$name.py --data "$(DATA)" $(if $(PEERS),--peers "$(PEERS)") || exit; \
+	    $(BIN)/python benchmarks/$$name.py $(MEASURING) $(if $(PEERS),--peers "$(PEERS)") || exit; \
 	done
 
 # Beside another checkout, in which `make install` has been run: make compare BASELINE=FOLDER
 compare: install
-	$(BIN)/python benchmarks/baseline.py --data "$(DATA)" --baseline "$(BASELINE)" --rounds $(ROUNDS) $(if $(PAIRS),--pairs $(PAIRS))
-	$(BIN)/python benchmarks/decoding.py --data "$(DATA)" --baseline "$(BASELINE)" --rounds $(ROUNDS) $(DECODING)
+	$(if $(BASELINE),,$(error Name the other checkout: make compare BASELINE=FOLDER))
+	$(BIN)/python benchmarks/baseline.py $(MEASURING) --baseline "$(BASELINE)" $(if $(PAIRS),--pairs $(PAIRS))
 
 # Kernels with bounds checks and symbols; the next `make install` restores the fast ones.
 debug: install

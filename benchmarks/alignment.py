@@ -10,7 +10,7 @@ import argparse
 import json
 from pathlib import Path
 
-from measure import HIERO_ADJ, measure, print_table
+from measure import hiero_adj, print_table
 
 
 def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:
@@ -25,7 +25,7 @@ def evaluate(args: argparse.Namespace, name: str, links: Path) -> list[object]:
     }
     path, folder = args.out / f"{name}.yaml", args.out / name
     path.write_text(json.dumps(config))
-    measure([*HIERO_ADJ, "run", path, "-o", folder, "--cache", args.out / "cache", "-j", args.jobs])
+    hiero_adj("run", path, "-o", folder, "--cache", args.out / "cache", "-j", args.jobs)
     found = json.loads((folder / "report.json").read_text())["test_sets"][0]["systems"]["hiero"]
     scores = (found["scores"][metric] for metric in ("BLEU", "chrF"))
     return [name, f"{found['rules']:,}", *(each["mean"] for each in scores)]
@@ -43,7 +43,7 @@ def main() -> None:
     args = parser.parse_args()
     ours = args.out / "ours.align"
     texts = ["--source", args.source, "--target", args.target]
-    usage = measure([*HIERO_ADJ, "align", *texts, "-o", ours, "--jobs", 1])
+    usage = hiero_adj("align", *texts, "-o", ours, "--jobs", 1)
     print(f"Aligning took {usage.cpu:.1f} CPU seconds and {usage.peak_mb:.0f} MB.\n", flush=True)
     rows = [evaluate(args, "theirs", args.links), evaluate(args, "ours", ours)]
     print_table(["Links", "Rules", "BLEU", "chrF"], rows)

@@ -5,7 +5,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from measure import HIERO_ADJ, arguments, measure, print_table
+from measure import arguments, hiero_adj, print_table
 
 FORTH, BACK = WAYS = "source_to_target", "target_to_source"
 SCHEMES_2014 = ["--source-scheme", "spacy-2014", "--target-scheme", "ud-2014"]
@@ -34,7 +34,7 @@ def corpora(root: Path) -> dict[str, list[object]]:
 def analyze(*words: object) -> dict:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "out.json")
-        usage = measure([*HIERO_ADJ, "analyze", *words, "--json"], stdout=out)
+        usage = hiero_adj("analyze", *words, "--json", stdout=out)
         return json.loads(out.read_text()) | {"usage": usage}
 
 

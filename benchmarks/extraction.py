@@ -1,54 +1,39 @@
-"""Times extraction: beside Moses, for a test set, on two threads, and in bounded memory."""
+"""Times extraction: a full rule table beside Moses', and grammars for Kyoto's test set."""
 
 from __future__ import annotations
 
-import argparse
-import hashlib
 import re
 import shlex
-import tempfile
+from argparse import Namespace
 from functools import partial
-from pathlib import Path
 
+from inputs import EXTRACTIONS, KYOTO, kyoto, training_options, yardstick
 from measure import (
-    HIERO_ADJ,
     Turns,
     Usage,
     arguments,
-    head,
+    has_peer,
+    hiero_adj,
     in_turns,
     measure,
-    peer,
     print_table,
-    yardstick,
+    run_parts,
 )
 
 MOSES = ("extract-rules", "extract-lex", "score", "consolidate")
-# The corpus, its target language, the pairs used, and Moses' recorded time in yardsticks.
-FULL_TABLES = [("kyoto-en-ja", "ja", 20_000, 185), ("multi30k-en-fr", "fr", None, 346)]
+PAIRS_BESIDE_MOSES = 5000
 
 
-def plain_corpus(data: Path, name: str, language: str, pairs: int | None, work: Path) -> list[Path]:
-    folder = data / "corpora" / name
-    return [head(folder / f"train.{x}.xz", pairs, work / x) for x in ("en", language, "align")]
+def rules(runs: Turns) -> str:
+    return " + ".join(re.findall(r"([0-9,]+) rules \(", runs.result))
 
 
-def extract(files: list[Path], *options: object) -> Usage:
-    source, target, links = files
-    corpus = ["--source", source, "--target", target, "--align", links]
-    return measure([*HIERO_ADJ, "extract", *corpus, *options])
-
-
-def rules(usage: Usage | Turns) -> str:
-    return " + ".join(re.findall(r"([0-9,]+) rules \(", usage.stderr))
-
-
-def moses(peers: Path, files: list[Path], work: Path) -> Usage:
+def moses(args: Namespace, pairs: int) -> Usage:
     """Moses' steps from links to a rule table, with nothing compressed."""
-    f, e, a = (shlex.quote(str(path)) for path in files)
+    f, e, a = (shlex.quote(str(kyoto(args, suffix, pairs))) for suffix in ("en", "ja", "align"))
     steps = [
-        f"cd {shlex.quote(str(work))}",
-        f'export LC_ALL=C PATH={shlex.quote(str(peers.resolve()))}:"$PATH"',
+        f"cd {shlex.quote(str(args.scratch))}",
+        f'export LC_ALL=C PATH={shlex.quote(str(args.peers.resolve()))}:"$PATH"',
         f"extract-lex {e} {f} {a} lex.e2f lex.f2e",
         f"extract-rules {e} {f} {a} extract",
         "sort --parallel=1 -S 2G -T . -o extract extract",
@@ -56,83 +41,43 @@ def moses(peers: Path, files: list[Path], work: Path) -> Usage:
         "score extract lex.f2e half --Hierarchical",
         "score extract.inv lex.e2f half.inv --Hierarchical --Inverse",
         "sort --parallel=1 -S 2G -T . -o half.inv half.inv",
-        "consolidate half half.inv table.moses --Hierarchical",
+        "consolidate half half.inv Moses --Hierarchical",
     ]
     return measure(["sh", "-ec", "\n".join(steps)])
 
 
-def full_tables(args: argparse.Namespace, unit: float) -> None:
-    beside = peer(args.peers, *MOSES)
-    rows = []
-    for name, language, pairs, recorded in FULL_TABLES:
-        with tempfile.TemporaryDirectory() as folder:
-            work = Path(folder)
-            files = plain_corpus(args.data, name, language, args.pairs or pairs, work)
-            options = ("--policy", "moses", "--format", "moses", "-j", 1, "-o", work / "table")
-            sides = [partial(extract, files, *options)]
-            sides += [partial(moses, args.peers, files, work)] * beside
-            ours, *others = in_turns(*sides, rounds=args.rounds)
-            megabytes = (work / "table").stat().st_size // 10**6
-            theirs, their_rules = float("nan") if args.pairs else recorded * unit, "not run"
-            if beside:
-                with open(work / "table.moses", "rb") as table:
-                    theirs, their_rules = others[0].cpu, f"{sum(1 for _ in table):,}"
-        ratios = ours.cpu / unit, theirs, their_rules, theirs / ours.cpu
-        rows.append([name, rules(ours), megabytes, ours.cpu, *ratios])
-    header = ["Full table", "Rules", "MB written", "CPU s", "Yardsticks"]
-    print_table([*header, "Moses CPU s", "Moses' rules", "Times faster"], rows)
+def table(args: Namespace) -> None:
+    """Each side writes a file of its own name."""
+    pairs = args.pairs or PAIRS_BESIDE_MOSES
+    words = "extract", *EXTRACTIONS["table"], *training_options(args, pairs, parsed=False)
+    sides = {"hiero-adj": partial(hiero_adj, *words, "--jobs=1", "-o", args.scratch / "hiero-adj")}
+    if has_peer(args, *MOSES):
+        sides["Moses"] = partial(moses, args, pairs)
+    runs, rows = in_turns(*sides.values(), rounds=args.rounds), []
+    for name, run in zip(sides, runs, strict=True):
+        with open(args.scratch / name, "rb") as lines:
+            sizes = f"{sum(1 for _ in lines):,}", lines.tell() // 10**6
+        rows.append([name, *sizes, run.cpu, runs[0].times_as_fast_as(run)])
+    print_table([f"Full table, {pairs:,} pairs", "Rules", "MB", "CPU s", "Over ours"], rows)
 
 
-def filtered(args: argparse.Namespace, unit: float) -> None:
-    """From compressed text and parses to a packed grammar."""
-    kyoto = args.data / "corpora/kyoto-en-ja"
-    files = [kyoto / f"train.{x}.xz" for x in ("en", "ja", "align")]
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        options = "--parse", kyoto / "train.en.conllu.xz", "--filter", kyoto / "test.en"
-        options += "-o", Path(folder, "{policy}"), "--policy"
-        cases = [("adj", 1), ("hiero", 1), ("adj hiero", 1), ("adj", 2)]
-        sides = (partial(extract, files, *options, *each.split(), "-j", j) for each, j in cases)
-        for case, used in zip(cases, in_turns(*sides, rounds=args.rounds), strict=True):
-            rows.append([*case, rules(used), used.cpu, used.cpu / unit, used.wall, used.peak_mb])
+def filtered(args: Namespace) -> None:
+    """From text and parses to packed grammars."""
+    words = ["extract", *training_options(args, args.pairs, parsed=True)]
+    words += ["--filter", args.data / "corpora" / KYOTO / "test.en"]
+    words += ["-o", args.scratch / "{policy}", "--policy"]
+    cases = [("adj", 1), ("hiero", 1), ("adj hiero", 1), ("adj", 2)]
+    sides = (partial(hiero_adj, *words, *names.split(), "--jobs", jobs) for names, jobs in cases)
+    unit, runs = yardstick(args), in_turns(*sides, rounds=args.rounds)
+    rows = [
+        [*case, rules(run), run.cpu, run.cpu / unit, run.wall, run.peak_mb]
+        for case, run in zip(cases, runs, strict=True)
+    ]
     header = ["Kyoto, for the test set", "Threads", "Rules"]
     print_table([*header, "CPU s", "Yardsticks", "Wall s", "Peak MB"], rows)
 
 
-def bounded(args: argparse.Namespace, unit: float) -> None:
-    """The unfiltered grammar from a tenth of Kyoto and from all; with 1G most records spill."""
-    parse = args.data / "corpora/kyoto-en-ja/train.en.conllu.xz"
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        measure([*HIERO_ADJ, "annotate", parse], stdout=work / "all.spans")
-        for pairs, memory in ((36_971, "4G"), (None, "4G"), (None, "1G")):
-            files = plain_corpus(args.data, "kyoto-en-ja", "ja", pairs, work)
-            used = extract(
-                files,
-                *("--spans", head(work / "all.spans", pairs, work / "spans")),
-                *("--policy", "hiero-or-adj", "--memory", memory, "-j", 1, "-o", work / "grammar"),
-            )
-            with open(work / "grammar", "rb") as grammar:
-                digest = hashlib.file_digest(grammar, "sha256").hexdigest()[:12]
-            sizes = round(used.peak_mb), (work / "grammar").stat().st_size // 10**6
-            times = used.cpu, used.cpu / unit
-            rows.append([pairs or "all", memory, rules(used), *times, *sizes, digest])
-    header = ["Pairs, unfiltered hiero-or-adj", "--memory", "Rules", "CPU s", "Yardsticks"]
-    print_table([*header, "Peak MB", "MB written", "SHA-256"], rows)
-
-
-def main() -> None:
-    parts = {"tables": full_tables, "filtered": filtered, "bounded": bounded}
-    parser = arguments(__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--pairs", type=int, help="a quick trial of the full tables")
-    args = parser.parse_args()
-    unit = yardstick(args.data)
-    print(f"One yardstick is {unit:.2f} s.\n")
-    for name in args.only:
-        parts[name](args, unit)
-
-
 if __name__ == "__main__":
-    main()
+    parser = arguments(__doc__)
+    parser.add_argument("--pairs", type=int, help="extract from so many of Kyoto's pairs")
+    run_parts(parser, {"table": table, "filtered": filtered})

@@ -1,136 +1,112 @@
-"""Estimating, converting, opening and querying a 4-gram model of Kyoto's Japanese; and decoding
-with a KenLM binary of it, converted and in place."""
+"""A 4-gram model of Kyoto's Japanese: estimating it beside lmplz, loading it, looking words up in
+it beside the kenlm package, and decoding with a KenLM binary of it."""
 
+from __future__ import annotations
+
+import importlib.util
+import re
 import shutil
 import sys
-import tempfile
+from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from inputs import kyoto, plain_system
 from measure import (
-    HIERO_ADJ,
+    Usage,
     arguments,
-    head,
+    has_peer,
+    hiero_adj,
     in_turns,
+    job,
     measure,
-    peer,
     print_table,
+    run_parts,
     timed,
-    yardstick,
 )
 
 from hiero_adj.corpus import read_text
 from hiero_adj.lm import load_lm
 
-LMPLZ_YARDSTICKS = 7.0
-TIME_OPENING = """
-import sys, time
-from hiero_adj.lm import load_lm
-start = time.perf_counter()
-load_lm(sys.argv[1]).score("京都")
-print(time.perf_counter() - start, file=sys.stderr)
-"""
-TIME_DECODING = """
-import statistics, sys, time
-from pathlib import Path
-from hiero_adj.decoding import Decoder, SearchSettings
-from hiero_adj.lm import load_lm
-grammar, binary, folder = map(Path, sys.argv[1:4])
-model = load_lm(binary, cache=False, in_place=sys.argv[4] == "in place")
-decoder = Decoder(grammar, model, folder / "weights", settings=SearchSettings(max_span=10))
-start = time.process_time()
-found = list(decoder.translate_all((folder / "input.en").read_text().splitlines()))
-seconds, counters = time.process_time() - start, decoder.counters
-asked = counters.get("kenlm_queries", 0) / counters["junctions"]
-print(seconds, statistics.fmean(each.score for each in found), asked, file=sys.stderr)
-"""
+OPENING = "import sys; from hiero_adj.lm import load_lm; load_lm(sys.argv[1]).score('京都')"
 
 
-def estimation(text: Path, arpa: Path, peers: Path | None, unit: float, rounds: int) -> None:
-    command = [*HIERO_ADJ, "lm", "--text", text, "--order", 4, "-o", arpa, "--jobs"]
-    sides = {f"lm --jobs {jobs}": partial(measure, [*command, jobs]) for jobs in (1, 2)}
-    if peer(peers, "lmplz"):
-        theirs = arpa.with_name("lmplz.arpa")
-        command = [peers / "lmplz", "-o", 4, "-S", "1G", "-T", arpa.parent]
+def model_files(args: Namespace) -> tuple[Path, Path]:
+    """As an ARPA file, and packed."""
+    arpa, packed = args.work / "kyoto.arpa", args.work / "kyoto.packed"
+    if not packed.exists():
+        hiero_adj("lm", "--text", kyoto(args, "ja"), "--order=4", "-o", arpa)
+        hiero_adj("lm", "--convert", arpa, "-o", packed)
+    return arpa, packed
+
+
+def estimation(args: Namespace) -> None:
+    """lmplz cannot be kept to one thread, so its wall time compares with that of two jobs."""
+    text, ours, theirs = kyoto(args, "ja"), args.scratch / "ours.arpa", args.scratch / "theirs.arpa"
+    words = "lm", "--text", text, "--order=4", "-o", ours, "--jobs"
+    sides = {f"lm --jobs {jobs}": partial(hiero_adj, *words, jobs) for jobs in (1, 2)}
+    if has_peer(args, "lmplz"):
+        command = [args.peers / "lmplz", "-o", 4, "-S", "1G", "-T", args.scratch]
         sides["lmplz -S 1G"] = partial(measure, command, stdin=text, stdout=theirs)
-    runs = dict(zip(sides, in_turns(*sides.values(), rounds=rounds), strict=True))
-    rows = [[name, r.cpu, r.cpu / unit, r.wall, r.peak_mb] for name, r in runs.items()]
-    rows.append(["lmplz, as recorded", "", LMPLZ_YARDSTICKS, "", ""])
-    print_table(["Estimation", "CPU s", "Yardsticks", "Wall s", "Peak MB"], rows)
+    runs = in_turns(*sides.values(), rounds=args.rounds)
+    rows = [
+        [name, run.cpu, runs[0].times_as_fast_as(run), run.wall, run.peak_mb]
+        for name, run in zip(sides, runs, strict=True)
+    ]
+    print_table(["Estimation", "CPU s", "Over the first", "Wall s", "Peak MB"], rows)
 
 
-def loading(models: dict[str, Path], cache: Path) -> None:
-    rows = []
-    for name, path in models.items():
-        command = [sys.executable, "-c", TIME_OPENING, path]
-        first, again = (measure(command, env={"HIERO_ADJ_CACHE": str(cache)}) for _ in range(2))
+def loading(args: Namespace) -> None:
+    """Whole processes, with Python's start."""
+    (arpa, packed), cache = model_files(args), args.scratch / "cache"
+
+    def opening(path: Path) -> Usage:
         shutil.rmtree(cache, ignore_errors=True)
-        size = round(path.stat().st_size / 1e6)
-        rows.append([name, size, first.cpu, round(first.peak_mb), 1e3 * float(again.stderr)])
-    print_table(["Model", "MB", "First load, CPU s", "Peak MB", "Later loads, wall ms"], rows)
+        return measure([sys.executable, "-c", OPENING, path], env={"HIERO_ADJ_CACHE": str(cache)})
+
+    with open(arpa, "rb") as file:
+        ngrams = sum(map(int, re.findall(rb"ngram \d=(\d+)", file.read(200))))
+    files = {"ARPA, filling the cache": arpa, "packed": packed}
+    runs = in_turns(*(partial(opening, path) for path in files.values()), rounds=args.rounds)
+    rows = [
+        [name, path.stat().st_size / ngrams, run.cpu, run.peak_mb]
+        for (name, path), run in zip(files.items(), runs, strict=True)
+    ]
+    print_table([f"Loading {ngrams:,} n-grams", "Bytes an n-gram", "CPU s", "Peak MB"], rows)
 
 
-def queries(models: dict[str, Path], text: Path) -> None:
-    """Sentences drawn from the training text and spliced, so that caches are of little help."""
-    corpus = read_text(text)
+def binary(args: Namespace) -> None:
+    """The plain system at span 10, with this model as a quantised trie."""
+    if not has_peer(args, "build_binary"):
+        return
+    grammar, _, weights, text = plain_system(args)
+    if not (trie := args.work / "kyoto.trie").exists():
+        options = "-S", "500M", "-q", 8, "-b", 8, "-a", 22, "trie"
+        measure([args.peers / "build_binary", *options, model_files(args)[0], trie])
+    ways = "converted", "in place"
+    sides = (partial(job, "kenlm", 1, how, grammar, trie, weights, text, 10) for how in ways)
+    runs = zip(ways, in_turns(*sides, rounds=args.rounds), strict=True)
+    rows = [[how, run.cpu, run.peak_mb, run.result["score"]] for how, run in runs]
+    name = f"A trie of {trie.stat().st_size / 1e6:.0f} MB"
+    print_table([name, "Search, CPU s", "Peak MB", "Mean score"], rows)
+
+
+def queries(args: Namespace) -> None:
+    """One long line of trigrams drawn from the training text, so that caches are of little help."""
+    (arpa, packed), corpus = model_files(args), read_text(kyoto(args, "ja"))
     starts = np.random.default_rng(0).integers(len(corpus.words) - 3, size=200_000)
-    words = corpus.words[(starts[:, None] + np.arange(3)).ravel()]
-    model = load_lm(models["packed"])
-    ids = model.word_ids(corpus.vocabulary)[words]
-    jobs = {"our table": lambda: model.table.score(ids)}
-    try:
-        import kenlm
-    except ImportError:
-        print("The kenlm package is not installed, so only our table is timed.")
-    else:
-        tokens = [corpus.vocabulary[word] for word in words.tolist()]
-
-        def word_by_word(theirs: kenlm.Model) -> None:
-            before, after = kenlm.State(), kenlm.State()
-            theirs.NullContextWrite(before)
-            for token in tokens:
-                theirs.BaseScore(before, token, after)
-                before, after = after, before
-
-        for name in sorted(models.keys() & {"probing", "trie"}) or ["ARPA"]:
-            theirs = kenlm.Model(str(models[name]))
-            jobs[f"kenlm package, {name}"] = lambda theirs=theirs: word_by_word(theirs)
-    runs = in_turns(*(partial(timed, job) for job in jobs.values()))
-    rows = [[name, round(1e9 * r.cpu / len(words))] for name, r in zip(jobs, runs, strict=True)]
-    print_table(["Look-up", "CPU ns a word"], rows)
-
-
-def decoding(reference: Path, arpa: Path, build_binary: Path) -> None:
-    """The reference system's 100 sentences at span 10, with this model as a quantised trie."""
-    grammar, binary, rows = arpa.with_name("grammar"), arpa.with_name("quantised"), []
-    measure([*HIERO_ADJ, "pack", reference / "grammar.txt.xz", "-o", grammar])
-    measure([build_binary, "-S", "500M", "-q", 8, "-b", 8, "-a", 22, "trie", arpa, binary])
-    print(f"The quantised trie takes {binary.stat().st_size / 1e6:.0f} MB.")
-    for how in "converted", "in place":
-        run = measure([sys.executable, "-c", TIME_DECODING, grammar, binary, reference, how])
-        seconds, score, asked = map(float, run.stderr.split()[-3:])
-        rows.append([how, seconds, run.cpu, round(run.peak_mb), score, f"{asked:.1%}"])
-    header = ["Binary", "Search, CPU s", "With loading", "Peak MB", "Mean score"]
-    print_table([*header, "Queries for each junction"], rows)
-
-
-def main() -> None:
-    args = arguments(__doc__).parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        text = head(args.data / "corpora/kyoto-en-ja/train.ja.xz", None, folder / "text")
-        models = {"ARPA": folder / "arpa", "packed": folder / "packed"}
-        estimation(text, models["ARPA"], args.peers, yardstick(args.data), args.rounds)
-        measure([*HIERO_ADJ, "lm", "--convert", models["ARPA"], "-o", models["packed"]])
-        if args.peers and (args.peers / "build_binary").is_file():
-            for kind in ("probing", "trie"):
-                models[kind] = folder / kind
-                measure([args.peers / "build_binary", kind, models["ARPA"], models[kind]])
-            decoding(args.data / "reference/decoder", models["ARPA"], args.peers / "build_binary")
-        loading(models, folder / "cache")
-        queries(models, text)
+    words = corpus.words[(starts[:, None] + np.arange(3)).ravel()].tolist()
+    line = " ".join(corpus.vocabulary[word] for word in words)
+    models = {"hiero-adj": load_lm(packed)}
+    if importlib.util.find_spec("kenlm"):
+        models["the kenlm package"] = importlib.import_module("kenlm").Model(str(arpa))
+    sides = (partial(timed, partial(model.score, line)) for model in models.values())
+    runs = zip(models, in_turns(*sides, rounds=args.rounds), strict=True)
+    rows = [[name, round(1e9 * run.cpu / len(words))] for name, run in runs]
+    print_table(["Scoring a string, from Python", "CPU ns a word"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    parts = {"estimation": estimation, "loading": loading, "binary": binary, "queries": queries}
+    run_parts(arguments(__doc__), parts)

@@ -1,4 +1,4 @@
-"""What every benchmark shares: the one way of timing, the yardstick, and printing a table.
+"""What every benchmark shares: the one way of timing, its options, and printing a table.
 
 A *side* is a function that does a job once and returns its `Usage`, from `measure` for a command or
 from `timed` for a function. `in_turns` runs the sides alternately, so that a machine whose speed
@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import itertools
-import lzma
+import json
 import os
 import resource
 import statistics
@@ -18,23 +17,27 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 HIERO_ADJ = [sys.executable, "-m", "hiero_adj"]
-_HERE = Path(__file__).parent.parent
+_HERE = Path(__file__).parent
 _MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024  # in the units of ru_maxrss
 
 
 @dataclass(frozen=True)
 class Usage:
-    """Seconds of CPU and of wall clock, and peak resident memory in MB."""
+    """Seconds of CPU and of wall clock, and peak resident memory in MB.
+
+    The ``result`` is what a function returned, or what a command wrote to standard error.
+    """
 
     cpu: float
     wall: float
     peak_mb: float
-    stderr: str = ""
+    result: Any
 
 
 @dataclass(frozen=True)
@@ -56,8 +59,8 @@ class Turns:
         return round(max(run.peak_mb for run in self.runs))
 
     @property
-    def stderr(self) -> str:
-        return self.runs[-1].stderr
+    def result(self) -> Any:
+        return self.runs[-1].result
 
     def times_as_fast_as(self, other: Turns, clock: str = "cpu") -> float:
         """The median of the rounds' ratios, by "cpu" or "wall"."""
@@ -65,7 +68,7 @@ class Turns:
         return statistics.median(getattr(b, clock) / getattr(a, clock) for a, b in rounds)
 
 
-def in_turns(*sides: Callable[[], Usage], rounds: int = 3) -> list[Turns]:
+def in_turns(*sides: Callable[[], Usage], rounds: int) -> list[Turns]:
     """Run each side once a round, in the opposite order every other round."""
     runs: list[list[Usage]] = [[] for _ in sides]
     for number in range(rounds):
@@ -77,9 +80,9 @@ def in_turns(*sides: Callable[[], Usage], rounds: int = 3) -> list[Turns]:
 def timed(job: Callable[[], object]) -> Usage:
     """Call a function in this process. The peak is the process' own, so far."""
     cpu, wall = time.process_time(), time.perf_counter()
-    job()
+    result = job()
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    return Usage(cpu, wall, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE)
+    return Usage(cpu, wall, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE, result)
 
 
 def measure(
@@ -89,7 +92,10 @@ def measure(
     stdout: Path | None = None,
     env: dict[str, str] | None = None,
 ) -> Usage:
-    """Run a command to its end. A failure stops the benchmark and shows the command's messages."""
+    """Run a command to its end. A failure stops the benchmark and shows the command's messages.
+
+    The system counts this process' own peak towards the command's, so keep large data out of it.
+    """
     words = [str(word) for word in command]
     with contextlib.ExitStack() as files:
         source = files.enter_context(open(stdin or os.devnull, "rb"))
@@ -109,49 +115,57 @@ def measure(
     return Usage(used.ru_utime + used.ru_stime, wall, used.ru_maxrss / _MEGABYTE, stderr)
 
 
-def measure_in(checkout: Path | None, *words: object, **files: Path) -> Usage:
-    """As `measure`, for Python with these arguments: another checkout's, or else this one's."""
+def hiero_adj(*words: object, checkout: Path | None = None, **files: Path) -> Usage:
+    """Measure a command of hiero-adj: this checkout's, or another one's."""
+    return _python(checkout, "-m", "hiero_adj", *words, **files)
+
+
+def job(*words: object, checkout: Path | None = None) -> Usage:
+    """Run a job of jobs.py in a process of its own. The times leave out its loading."""
+    log = _python(checkout, _HERE / "jobs.py", *words).result
+    return Usage(**json.loads(log.splitlines()[-1]))
+
+
+def _python(checkout: Path | None, *words: object, **files: Path) -> Usage:
     python = checkout.resolve() / ".venv/bin/python" if checkout else sys.executable
     # -P keeps the current folder's package from being imported. An installed one has its bytecode.
-    env = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": str((checkout or _HERE).resolve())}
+    path = os.pathsep.join(str(each.resolve()) for each in (checkout or _HERE.parent, _HERE))
+    env = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": path}
     return measure([python, "-P", *words], env=env, **files)
 
 
-def head(source: Path, lines: int | None, destination: Path) -> Path:
-    """Copy the first lines (all, for None) of a plain or xz file, uncompressed."""
-    opener = lzma.open if source.suffix == ".xz" else open
-    with opener(source, "rb") as reader, open(destination, "wb") as writer:
-        writer.writelines(itertools.islice(reader, lines))
-    return destination
-
-
-def yardstick(data: Path) -> float:
-    """CPU seconds of ``xz -6 -T1`` on 20,000 lines of Kyoto's English: the median of three."""
-    with tempfile.TemporaryDirectory() as folder:
-        text = head(data / "corpora/kyoto-en-ja/train.en.xz", 20_000, Path(folder, "text"))
-        return in_turns(lambda: measure(["xz", "-6", "-T1"], stdin=text))[0].cpu
-
-
 def arguments(description: str | None) -> argparse.ArgumentParser:
-    """The options of every benchmark."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "--data", type=Path, default=Path("../shared"), help="holds corpora/ and reference/"
     )
-    parser.add_argument("--peers", type=Path, help="a folder with the peers' programs")
-    parser.add_argument("--rounds", type=int, default=3, help="turns that each side takes")
     return parser
 
 
-def peer(
-    folder: Path | None,
-    *names: str,
-    otherwise: str = "comparing with recorded times, through the yardstick",
-) -> bool:
+def run_parts(
+    parser: argparse.ArgumentParser, parts: Mapping[str, Callable[[argparse.Namespace], None]]
+) -> None:
+    """Run the parts that the command line asks for. Each has an empty folder, ``args.scratch``."""
+    add = parser.add_argument
+    add("--only", nargs="+", choices=parts, default=list(parts))
+    add("--rounds", type=int, default=3, help="turns that each side takes")
+    add("--peers", type=Path, help="a folder with the peers' programs")
+    add("--work", type=Path, help="keep the inputs here, for the next time")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        args.work = (args.work or Path(temporary)).resolve()
+        args.work.mkdir(parents=True, exist_ok=True)
+        for name in args.only:
+            with tempfile.TemporaryDirectory() as scratch:
+                args.scratch = Path(scratch)
+                parts[name](args)
+
+
+def has_peer(args: argparse.Namespace, *names: str) -> bool:
     """Whether these programs are there to run beside ours; says so when they are not."""
-    if folder and all((folder / name).is_file() for name in names):
+    if args.peers and all((args.peers / name).is_file() for name in names):
         return True
-    print(f"No {', '.join(names)} given: {otherwise}.")
+    print(f"Not run, since --peers does not give them: {', '.join(names)}.\n")
     return False
 
 

@@ -7,10 +7,11 @@ grammar is filtered to the test set in all the vocabularies. Ten copies need abo
 from __future__ import annotations
 
 import re
-import tempfile
+from argparse import Namespace
 from pathlib import Path
 
-from measure import HIERO_ADJ, Usage, arguments, head, measure, print_table
+from inputs import KYOTO, kyoto
+from measure import Usage, arguments, hiero_adj, print_table, run_parts
 
 
 def repeat(original: Path, copies: int, destination: Path, *, words: bool) -> Path:
@@ -31,38 +32,35 @@ def row(job: str, copies: int, made: int, used: Usage, output: Path) -> list[obj
 
 
 def counted(pattern: str, used: Usage) -> int:
-    return sum(int(found.replace(",", "")) for found in re.findall(pattern, used.stderr))
+    return sum(int(found.replace(",", "")) for found in re.findall(pattern, used.result))
 
 
-def main() -> None:
-    parser = arguments(__doc__)
-    parser.add_argument("--copies", type=int, nargs="+", default=[1, 10])
-    parser.add_argument("--memory", default="1G")
-    args = parser.parse_args()
-    kyoto, rows = args.data / "corpora/kyoto-en-ja", []
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        originals = {
-            "source": head(kyoto / "train.en.xz", None, work / "en"),
-            "target": head(kyoto / "train.ja.xz", None, work / "ja"),
-            "align": head(kyoto / "train.align.xz", None, work / "links"),
-            "spans": work / "marks",
-            "filter": kyoto / "test.en",
-        }
-        measure([*HIERO_ADJ, "annotate", kyoto / "train.en.conllu.xz"], stdout=originals["spans"])
-        output = work / "output"
-        options = "--memory", args.memory, "--spill-folder", work, "-j", 1, "-o", output
-        for copies in args.copies:
-            for name, original in originals.items():
-                repeat(original, copies, work / name, words=name not in ("align", "spans"))
-            files = (f"--{name}={work / name}" for name in originals)
-            used = measure([*HIERO_ADJ, "extract", *files, "--policy", "adj", *options])
-            rows.append(row("extract", copies, counted(r"([0-9,]+) rules \(", used), used, output))
-            used = measure([*HIERO_ADJ, "lm", "--text", work / "target", *options])
-            rows.append(row("lm", copies, counted(r"([0-9,]+) \d-grams", used), used, output))
+def growth(args: Namespace) -> None:
+    scratch, output, rows = args.scratch, args.scratch / "output", []
+    originals = {
+        "source": kyoto(args, "en", args.pairs),
+        "target": kyoto(args, "ja", args.pairs),
+        "align": kyoto(args, "align", args.pairs),
+        "spans": scratch / "marks",
+        "filter": args.data / "corpora" / KYOTO / "test.en",
+    }
+    hiero_adj("annotate", kyoto(args, "en.conllu", args.pairs), stdout=originals["spans"])
+    options = "--memory", args.memory, "--spill-folder", scratch, "--jobs=1", "-o", output
+    for copies in args.copies:
+        for name, original in originals.items():
+            repeat(original, copies, scratch / name, words=name not in ("align", "spans"))
+        files = (f"--{name}={scratch / name}" for name in originals)
+        used = hiero_adj("extract", *files, "--policy", "adj", *options)
+        rows.append(row("extract", copies, counted(r"([0-9,]+) rules \(", used), used, output))
+        used = hiero_adj("lm", "--text", scratch / "target", *options)
+        rows.append(row("lm", copies, counted(r"([0-9,]+) \d-grams", used), used, output))
     header = [f"--memory {args.memory}", "Copies", "Rules or n-grams", "MB written", "CPU s"]
     print_table([*header, "CPU s a copy", "Peak MB"], sorted(rows))
 
 
 if __name__ == "__main__":
-    main()
+    parser = arguments(__doc__)
+    parser.add_argument("--copies", type=int, nargs="+", default=[1, 10])
+    parser.add_argument("--memory", default="1G")
+    parser.add_argument("--pairs", type=int, help="copy only so many of Kyoto's pairs")
+    run_parts(parser, {"growth": growth})

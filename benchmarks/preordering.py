@@ -1,10 +1,10 @@
 """Kendall's tau and the speed of preordering models, trained on the first 100,000 Kyoto pairs."""
 
 import os
-import time
+from functools import partial
 
 import numpy as np
-from measure import arguments, print_table
+from measure import arguments, print_table, timed
 
 from hiero_adj.preordering import (
     Preorderer,
@@ -20,13 +20,6 @@ GRAMMARS = {"none": "RG(16,2)", "adjunct": "RG-A(8,1)", "constituent": "RG-C(8,1
 TRAINING = slice(100_000)
 # The test set of benchmarks/configs/kyoto-preordering.yaml. No setting was chosen on it.
 HELD_OUT = slice(102_000, 104_000)
-
-
-def timed(function, *args, **options):
-    """The result, and seconds of CPU and of wall clock."""
-    cpu, wall = time.process_time(), time.perf_counter()
-    result = function(*args, **options)
-    return result, time.process_time() - cpu, time.perf_counter() - wall
 
 
 def main() -> None:
@@ -46,17 +39,17 @@ def main() -> None:
         rows = []
         for name in args.procedures:
             settings = PreorderSettings(procedure=name, split=split)
-            grammar, cpu, wall = timed(
-                train_reordering_grammar, *data, settings=settings, jobs=args.jobs
+            training = timed(
+                partial(train_reordering_grammar, *data, settings=settings, jobs=args.jobs)
             )
-            preorderer = Preorderer(grammar)
-            scores, parsing, _ = timed(
-                evaluate_preordering, preorderer, source, links, jobs=args.jobs
+            preorderer = Preorderer(training.result)
+            parsing = timed(
+                partial(evaluate_preordering, preorderer, source, links, jobs=args.jobs)
             )
-            slowest = timed(list, preorderer.permute_all(long))[1]
+            slowest, scores = timed(partial(list, preorderer.permute_all(long))), parsing.result
             taus = (f"{tau:.4f}" for tau in (scores.predicted_to_gold, scores.predicted_to_source))
-            speeds = len(source) / parsing, len(long) / slowest
-            rows.append((name, grammar_size(grammar), *taus, cpu, wall, *speeds))
+            times = training.cpu, training.wall, len(source) / parsing.cpu, len(long) / slowest.cpu
+            rows.append((name, grammar_size(training.result), *taus, *times))
         print(f"{GRAMMARS[split]}; tau without reordering is {scores.source_to_gold:.4f}\n")
         header = ["Procedure", "Rules", "Tau to gold", "Tau to source", "CPU s", "Wall s"]
         print_table([*header, "Sentences a CPU second", "Those of 40 words"], rows)

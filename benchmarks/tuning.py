@@ -3,16 +3,26 @@
 Both learn from the first half of the set, and are scored by reranking either half.
 """
 
-import itertools
 import random
 import statistics
-import tempfile
-import time
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from measure import HIERO_ADJ, arguments, measure, peer, print_table
+from inputs import MULTI30K
+from measure import (
+    Usage,
+    arguments,
+    has_peer,
+    hiero_adj,
+    in_turns,
+    measure,
+    print_table,
+    run_parts,
+    timed,
+)
 
 from hiero_adj.decoding import Decoder, NBestList
 from hiero_adj.evaluation.metrics import length_ratio
@@ -21,19 +31,19 @@ from hiero_adj.tuning import TuningSettings
 from hiero_adj.tuning.mira import Pool, learn_weights, pooled
 from hiero_adj.tuning.scorers import BleuScorer
 
-SEEDS = range(10)
+SEEDS = 10
+DIGITS = (2, 3, 2, 3)  # of BLEU and of the length ratio, on each half
 SETTINGS = TuningSettings(optimiser="mira")
 
-# Weights, and the CPU seconds from n-best lists to them.
-Learnt = tuple[Sequence[float], float]
 
-
-def build_decoder(corpus: Path, folder: Path) -> Decoder:
+def build_decoder(args: Namespace) -> Decoder:
+    corpus = args.data / "corpora" / MULTI30K
     source, target, links = (corpus / f"train.{side}.xz" for side in ("en", "fr", "align"))
-    measure([*HIERO_ADJ, "lm", "--text", target, "--order", 4, "-o", folder / "lm.packed"])
-    files = ["--source", source, "--target", target, "--align", links]
-    measure([*HIERO_ADJ, "extract", *files, "--filter", corpus / "tune.en", "-o", folder / "g"])
-    return Decoder(folder / "g", folder / "lm.packed")
+    grammar, lm = args.scratch / "grammar", args.scratch / "lm.packed"
+    hiero_adj("lm", "--text", target, "--order=4", "-o", lm)
+    files = "--source", source, "--target", target, "--align", links
+    hiero_adj("extract", *files, "--filter", corpus / "tune.en", "-o", grammar)
+    return Decoder(grammar, lm)
 
 
 def scored(lists: list[NBestList], references: list[str]) -> tuple[Pool, BleuScorer]:
@@ -41,17 +51,20 @@ def scored(lists: list[NBestList], references: list[str]) -> tuple[Pool, BleuSco
     return pooled([], lists, scorer), scorer
 
 
-def ours(lists: list[NBestList], references: list[str], start: list[float]) -> Iterator[Learnt]:
-    for seed in SEEDS:
-        began = time.process_time()
+def ours(lists: list[NBestList], references: list[str], start: list[float]) -> Iterator[Usage]:
+    """For each seed, the time from n-best lists to weights, which are the result."""
+
+    def learn(seed: int) -> Sequence[float]:
         task = *scored(lists, references), np.array(start), [True] * len(start)
-        weights, _ = learn_weights(*task, SETTINGS, random.Random(seed))
-        yield weights.tolist(), time.process_time() - began
+        return learn_weights(*task, SETTINGS, random.Random(seed))[0]
+
+    return (timed(partial(learn, seed)) for seed in range(SEEDS))
 
 
 def kbmira(
-    lists: list[NBestList], references: list[str], start: list[float], peers: Path, folder: Path
-) -> Iterator[Learnt]:
+    args: Namespace, lists: list[NBestList], references: list[str], start: list[float]
+) -> Iterator[Usage]:
+    folder, peers = args.scratch, args.peers
     nbest, reference, first, last = (folder / name for name in ("nbest", "ref", "first", "last"))
     write_lines(
         (
@@ -66,9 +79,10 @@ def kbmira(
     data = ["--scfile", folder / "statistics", "--ffile", folder / "features"]
     pooling = measure([peers / "extractor", *data, "--reference", reference, "--nbest", nbest])
     options = ["--dense-init", first, "--iters", SETTINGS.epochs, "--cparam", SETTINGS.step]
-    for seed in SEEDS:
+    for seed in range(SEEDS):
         usage = measure([peers / "kbmira", *data, *options, "--random-seed", seed, "-o", last])
-        yield [float(line.split()[1]) for line in read_lines(last)], pooling.cpu + usage.cpu
+        weights = [float(line.split()[1]) for line in read_lines(last)]
+        yield replace(usage, cpu=pooling.cpu + usage.cpu, result=weights)
 
 
 def reranked(pool: Pool, scorer: BleuScorer, weights: Sequence[float]) -> list[float]:
@@ -77,34 +91,34 @@ def reranked(pool: Pool, scorer: BleuScorer, weights: Sequence[float]) -> list[f
 
 
 def spread(values: Sequence[float], digits: int) -> str:
-    deviation = f" ± {statistics.stdev(values):.{digits}f}" if len(values) > 1 else ""
-    return f"{statistics.mean(values):.{digits}f}{deviation}"
+    return f"{statistics.mean(values):.{digits}f} ± {statistics.stdev(values):.{digits}f}"
 
 
-def main() -> None:
-    args = arguments(__doc__).parse_args()
-    corpus = args.data / "corpora/multi30k-en-fr"
+def mira(args: Namespace) -> None:
+    """The tuners take a turn for each seed, whatever --rounds says."""
+    corpus, decoder = args.data / "corpora" / MULTI30K, build_decoder(args)
     references = list(read_lines(corpus / "tune.fr"))
-    with tempfile.TemporaryDirectory() as name:
-        decoder = build_decoder(corpus, Path(name))
-        lists = list(decoder.nbest_all(read_lines(corpus / "tune.en"), SETTINGS.nbest, jobs=2))
-        for found in lists:  # `tune` gives it no weight, and kbmira cannot be told so
-            found.features[:, decoder.feature_names.index("Count")] = 0
-        start = [decoder.weights.get(feature, 0.0) for feature in decoder.feature_names]
-        halves = slice(len(lists) // 2), slice(len(lists) // 2, None)
-        task = lists[halves[0]], references[halves[0]], start
-        runs: dict[str, list[Learnt]]
-        runs = {"start": [(start, 0.0)], "hiero-adj": list(ours(*task))}
-        if peer(args.peers, "extractor", "kbmira", otherwise="only our tuner is run"):
-            runs["kbmira"] = list(kbmira(*task, args.peers, Path(name)))
+    lists = list(decoder.nbest_all(read_lines(corpus / "tune.en"), SETTINGS.nbest, jobs=2))
+    for found in lists:  # `tune` gives it no weight, and kbmira cannot be told so
+        found.features[:, decoder.feature_names.index("Count")] = 0
+    start = [decoder.weights.get(feature, 0.0) for feature in decoder.feature_names]
+    halves = slice(len(lists) // 2), slice(len(lists) // 2, None)
+    task = lists[halves[0]], references[halves[0]], start
+    tuners = {"hiero-adj": ours(*task)}
+    if has_peer(args, "extractor", "kbmira"):
+        tuners["extractor and kbmira"] = kbmira(args, *task)
+    turns = in_turns(*(partial(next, each) for each in tuners.values()), rounds=SEEDS)
     pools = [scored(lists[half], references[half]) for half in halves]
-    rows = []
-    for tuner, learnt in runs.items():
-        figures = [[*reranked(*pools[0], w), *reranked(*pools[1], w), cpu] for w, cpu in learnt]
-        columns = zip(zip(*figures, strict=True), (2, 3, 2, 3, 2), strict=True)
-        rows.append([tuner, *itertools.starmap(spread, columns)])
+
+    def figures(weights: Sequence[float]) -> list[float]:
+        return [figure for pool in pools for figure in reranked(*pool, weights)]
+
+    rows = [["built-in", *map("{:.{}f}".format, figures(start), DIGITS), ""]]
+    for name, each in zip(tuners, turns, strict=True):
+        columns = zip(*(figures(run.result) for run in each.runs), strict=True)
+        rows.append([name, *map(spread, columns, DIGITS), each.cpu])
     print_table(["Weights", "BLEU, seen", "Length", "BLEU, unseen", "Length", "CPU s"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(arguments(__doc__), {"mira": mira})
