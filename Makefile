@@ -11,6 +11,7 @@ PEERS ?=
 WORK ?=
 ROUNDS ?= 3
 BENCHMARKS ?= extraction decoding cores studies tuning lm
+# With one WORK for both, compare first: a baseline cannot open what a later release exports.
 # For `make compare`: how many pairs to extract from; by default all.
 PAIRS ?=
 MEASURING = --data "$(DATA)" --rounds $(ROUNDS) $(if $(WORK),--work "$(WORK)")
@@ -50,7 +51,7 @@ lint: install .venv/.group-lint
 docs: install .venv/.group-docs
 	$(BIN)/python -m mkdocs build --strict
 
-bench: install .venv/.group-bench
+bench: install .venv/.group-test
 	for name in $(BENCHMARKS); do \
 	    $(BIN)/python benchmarks/$$name.py $(MEASURING) $(if $(PEERS),--peers "$(PEERS)") || exit; \
 	done

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import re
-import shutil
+import math
 import statistics
-import subprocess
-import sys
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
 from inputs import BUILDING, KYOTO, STRONG, building_command, plain_system, strong_system
-from measure import HIERO_ADJ, arguments, in_turns, job, print_table, run_parts, timed
+from measure import arguments, in_turns, job, measure, print_table, run_parts
 
-# The frames under which a command imports its modules and loads its models.
-LOADING = re.compile(r"importlib|given_system |load_scheme |\bdecoder \(|Translator\.__init__ ")
+
+def decoding_jobs(args: Namespace) -> dict[str, list[object]]:
+    jobs = {f"plain, span {span}": ["plain", *plain_system(args), span] for span in (10, 100)}
+    return jobs | {f"strong, {name}": ["strong", *strong_system(args, name)] for name in STRONG}
 
 
 def threads(args: Namespace) -> None:
-    jobs = {f"plain, span {span}": ["plain", *plain_system(args), span] for span in (10, 100)}
-    jobs |= {f"strong, {name}": ["strong", *strong_system(args, name)] for name in STRONG}
     rows = []
-    for name, (kind, *files) in jobs.items():
+    for name, (kind, *files) in decoding_jobs(args).items():
         one, two = in_turns(*(partial(job, kind, n, *files) for n in (1, 2)), rounds=args.rounds)
         ratios = two.times_as_fast_as(one, "wall"), one.times_as_fast_as(two)
         rows.append([name, one.wall, *ratios, one.peak_mb, two.peak_mb])
@@ -30,51 +27,28 @@ def threads(args: Namespace) -> None:
     print_table([*header, "Peak MB, one", "Two"], rows)
 
 
-def decoding_commands(args: Namespace) -> dict[str, list[object]]:
-    grammar, lm, weights, text = plain_system(args)
+def tuning_job(args: Namespace) -> list[object]:
+    """On the plain system's sentences, which come from Kyoto's test set."""
+    grammar, lm, _, text = plain_system(args)
     test = (args.data / "corpora" / KYOTO / f"test.{side}" for side in ("en", "ja"))
-    known = dict(zip(*(path.read_bytes().splitlines(True) for path in test), strict=True))
-    lines = text.read_bytes().splitlines(True)
-    (references := args.scratch / "references").write_bytes(b"".join(map(known.get, lines)))
-    (longer := args.scratch / "text").write_bytes(b"".join(lines * 3))
-    models = "--grammar", grammar, "--lm", lm
-    commands = {
-        "decode, plain": ["decode", *models, "--weights", weights, "-i", longer],
-        "tune, plain": ["tune", *models, "--source", text, "--ref", references, "--iterations=2"],
-    }
-    for name in STRONG:
-        export, text, parse = strong_system(args, name)
-        commands[f"translate, strong, {name}"] = ["translate", export, "-i", text, "--parse", parse]
-    return commands
+    known = dict(zip(*(path.read_bytes().splitlines() for path in test), strict=True))
+    references = args.scratch / "references"
+    references.write_bytes(b"\n".join(known[line] for line in text.read_bytes().splitlines()))
+    return ["tuning", grammar, lm, text, references]
 
 
 def lock(args: Namespace) -> None:
-    """On one thread: the samples that hold the interpreter's lock, over all those of other runs."""
-    spy = shutil.which("py-spy", path=Path(sys.executable).parent) or shutil.which("py-spy")
-    if not spy:
-        print("py-spy is not installed, so the interpreter's lock is not measured.\n")
-        return
-
-    def samples(which: str, words: list[object]) -> int:
-        output = args.scratch / "samples"
-        output.write_text("")
-        options = ["record", which, "--rate=400", "--format=raw", "-o", output, "--"]
-        command = list(map(str, [spy, *options, *HIERO_ADJ, *words, "--jobs=1", "--quiet"]))
-        # py-spy's status says nothing of the command's, so go by the messages.
-        log = subprocess.run(command, capture_output=True, text=True, check=False).stderr
-        stacks = (line.rpartition(" ") for line in output.read_text().splitlines())
-        count = sum(int(n) for s, _, n in stacks if ";run (" in s and not LOADING.search(s))
-        if not count or "Traceback" in log or ": error: " in log:
-            raise SystemExit(f"{' '.join(command)} failed:\n{log}")
-        return count
-
+    """The share of one thread's CPU time that holds the interpreter's lock, without loading."""
+    library = args.scratch / "lock.so"
+    measure(["cc", "-shared", "-fPIC", Path(__file__).with_name("lock.c"), "-o", library])
+    jobs = decoding_jobs(args) | {"tuning, plain": tuning_job(args)}
+    sides = (partial(job, "sampled", 1, library, *words) for words in jobs.values())
     rows = []
-    for name, words in decoding_commands(args).items():
-        sides = (partial(timed, partial(samples, which, words)) for which in ("--gil", "--idle"))
-        turns = in_turns(*sides, rounds=args.rounds)
-        held, total = (sum(run.result for run in each.runs) for each in turns)
-        rows.append([name, total, f"{held / total:.1%}"])
-    print_table(["Command", "Samples", "Under the lock"], rows)
+    for name, turns in zip(jobs, in_turns(*sides, rounds=args.rounds), strict=True):
+        held, ticks = (sum(run.result[key] for run in turns.runs) for key in ("held", "ticks"))
+        error = math.sqrt(held * (1 - held / ticks)) / ticks
+        rows.append([name, ticks, f"{held / ticks:.1%}", f"{error:.1%}"])
+    print_table(["Job", "Samples", "Under the lock", "Standard error"], rows)
 
 
 def serial(args: Namespace) -> None:

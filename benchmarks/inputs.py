@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import lzma
+import os
 from argparse import Namespace
 from pathlib import Path
 
@@ -29,7 +30,8 @@ def head(args: Namespace, name: str, sentences: int | None = None) -> Path:
     kept = args.work / f"first-{sentences or 'all'}" / name.removesuffix(".xz")
     if not kept.exists():
         kept.parent.mkdir(parents=True, exist_ok=True)
-        opener, unfinished = lzma.open if name.endswith(".xz") else open, args.work / "unfinished"
+        opener = lzma.open if name.endswith(".xz") else open
+        unfinished = kept.with_name(f"{kept.name}.{os.getpid()}")
         with opener(source, "rb") as lines, open(unfinished, "wb") as output:
             trees = iter(lambda: b"".join(itertools.takewhile(bytes.strip, lines)) + b"\n", b"\n")
             output.writelines(itertools.islice(trees if ".conllu" in name else lines, sentences))

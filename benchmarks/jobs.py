@@ -5,9 +5,11 @@
 
 from __future__ import annotations
 
+import ctypes
 import importlib
 import json
 import os
+import signal
 import statistics
 import sys
 import time
@@ -25,6 +27,7 @@ from hiero_adj.corpus import read_text
 from hiero_adj.decoding import SearchSettings, guide
 from hiero_adj.lm import load_lm
 from hiero_adj.syntax import annotate, read_trees
+from hiero_adj.tuning import TuningSettings, tune
 
 Job = Callable[[], object]
 
@@ -33,10 +36,14 @@ def checksum(texts: Iterable[str]) -> int:
     return zlib.crc32("\n".join(texts).encode())
 
 
+def lines_of(path: str) -> list[str]:
+    return Path(path).read_text(encoding="utf-8").splitlines()
+
+
 def plain(threads, grammar, lm, weights, text, span, pop_limit=200) -> Job:
     settings = SearchSettings(max_span=int(span), pop_limit=int(pop_limit))
     decoder = ha.Decoder(grammar, lm, weights, settings=settings)
-    lines = Path(text).read_text(encoding="utf-8").splitlines()
+    lines = lines_of(text)
 
     def translate() -> dict[str, float]:
         found = list(decoder.translate_all(lines, jobs=threads))
@@ -53,8 +60,19 @@ def kenlm(threads, how, grammar, binary, *rest) -> Job:
 
 def strong(threads, export, text, parse) -> Job:
     translator, tokens = ha.Translator(export), read_text(text)
-    lines = list(guide(tokens, annotate(parse, tokens), trees=read_trees(parse)))
-    return lambda: {"texts": checksum(translator.translate_all(lines, jobs=threads))}
+    spans, trees = annotate(parse, tokens), read_trees(parse)
+
+    def translate() -> dict[str, int]:
+        found = translator.translate_all(guide(tokens, spans, trees=trees), jobs=threads)
+        return {"texts": checksum(found)}
+
+    return translate
+
+
+def tuning(threads, grammar, lm, text, references) -> Job:
+    """Two iterations, from the built-in weights."""
+    task = ha.Decoder(grammar, lm), lines_of(text), [lines_of(references)]
+    return lambda: tune(*task, settings=TuningSettings(iterations=2), jobs=threads).weights
 
 
 def command(threads, name, *words) -> Job:
@@ -71,7 +89,22 @@ def command(threads, name, *words) -> Job:
     return run
 
 
+def sampled(threads, library, name, *words) -> Job:
+    """Another job, under lock.c, which is compiled as ``library``. The result is its counts."""
+    run, sampler = JOBS[name](threads, *words), ctypes.CDLL(library)
+    sampler.install(ctypes.pythonapi.PyGILState_Check)
+
+    def counts() -> dict[str, int]:
+        signal.setitimer(signal.ITIMER_PROF, 0.001, 0.001)  # or as often as the system can
+        run()
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        return {each: ctypes.c_long.in_dll(sampler, each).value for each in ("held", "ticks")}
+
+    return counts
+
+
+JOBS = {each.__name__: each for each in (plain, kenlm, strong, tuning, command, sampled)}
+
 if __name__ == "__main__":
     name, threads, *words = sys.argv[1:]
-    load = {"plain": plain, "kenlm": kenlm, "strong": strong, "command": command}[name]
-    print(json.dumps(asdict(timed(load(int(threads), *words)))), file=sys.stderr)
+    print(json.dumps(asdict(timed(JOBS[name](int(threads), *words)))), file=sys.stderr)
