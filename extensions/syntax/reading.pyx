@@ -7,9 +7,11 @@ from libcpp.vector cimport vector
 
 cimport cython
 
-from hiero_adj._kernels.common.arrays cimport to_bytes
+from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.corpus.tokens cimport Field
 from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
+
+import numpy as np
 
 
 cdef inline bint is_blank(char letter) noexcept nogil:
@@ -82,17 +84,17 @@ cdef class TreeReader:
         return 0
 
     cdef take_closed(self):
-        cdef size_t words = self.closed_words, i
-        taken = (
-            to_bytes(self.heads.data(), 2 * words),
-            to_bytes(self.forms.data(), 4 * words),
-            to_bytes(self.labels.data(), 4 * words),
-            to_bytes(self.tags.data(), 12 * words),
-            to_bytes(self.lengths.data(), 4 * self.lengths.size()),
-            to_bytes(self.first_lines.data(), 8 * self.first_lines.size()),
-            to_bytes(self.ranges.data(), 4 * self.closed_ranges),
-            self.faults,
+        cdef size_t words = self.closed_words, sentences = self.lengths.size(), i
+        columns = (
+            to_array(self.heads.data(), (words,), np.int16),
+            to_array(self.forms.data(), (words,), np.int32),
+            to_array(self.labels.data(), (words,), np.int32),
+            to_array(self.tags.data(), (words, 3), np.int32),
         )
+        lengths = to_array(self.lengths.data(), (sentences,), np.int32)
+        first_lines = to_array(self.first_lines.data(), (sentences,), np.int64)
+        ranges = to_array(self.ranges.data(), (self.closed_ranges // 4, 4), np.int32)
+        faults, self.faults = self.faults, []
         self.heads.erase(self.heads.begin(), self.heads.begin() + words)
         self.forms.erase(self.forms.begin(), self.forms.begin() + words)
         self.labels.erase(self.labels.begin(), self.labels.begin() + words)
@@ -102,9 +104,8 @@ cdef class TreeReader:
             self.ranges[i] = 0
         self.lengths.clear()
         self.first_lines.clear()
-        self.faults = []
         self.closed_words = self.closed_ranges = 0
-        return taken
+        return columns, lengths, first_lines, ranges, faults
 
 
 include "conll.pxi"

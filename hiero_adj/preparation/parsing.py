@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import re
+import threading
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
@@ -28,6 +29,7 @@ _PUBLISHED = (
 )
 _JOINED = re.compile(r"(?<!^n)(?<=\w)['’]\w|[^\W\d]-[^\W\d]")
 _SPACY_CODES = {"no": "nb", "fil": "tl"}
+_parsing = threading.Lock()  # threads share a pipeline, and not every one allows that
 
 
 def parse_text(
@@ -117,16 +119,16 @@ def parse_sentences(model: str, sentences: list[list[str]]) -> list[list[Word]]:
         word = unescaped(unmarked(token) or token)
         return [each.text for each in pipeline.make_doc(word)] if _JOINED.search(word) else [word]
 
-    cut = [list(map(pieces, words)) for words in sentences]
-    documents = (
-        # Fixed sentence starts keep the parser from splitting a line.
-        document(pipeline.vocab, words=words, sent_starts=[at == 0 for at in range(len(words))])
-        for words in (list(chain.from_iterable(each)) for each in cut)
-    )
+    with _parsing:
+        cut = [list(map(pieces, words)) for words in sentences]
+        documents = (
+            # Fixed sentence starts keep the parser from splitting a line.
+            document(pipeline.vocab, words=words, sent_starts=[at == 0 for at in range(len(words))])
+            for words in (list(chain.from_iterable(each)) for each in cut)
+        )
+        parsed = list(pipeline.pipe(documents, batch_size=128))
     trees = []
-    for words, parts, tree in zip(
-        sentences, cut, pipeline.pipe(documents, batch_size=128), strict=True
-    ):
+    for words, parts, tree in zip(sentences, cut, parsed, strict=True):
         with tree.retokenize() as merging:
             for start, end in pairwise(accumulate(map(len, parts), initial=0)):
                 if end - start > 1:

@@ -2,29 +2,52 @@
 
 from __future__ import annotations
 
+import itertools
 import logging
+import re
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
+from hiero_adj._kernels.syntax.reading import BracketReader, ConllReader
 from hiero_adj.corpus import Faults, Text
 from hiero_adj.corpus.faults import report
-from hiero_adj.corpus.ragged import joined
-from hiero_adj.support.files import PathLike, display_name, read_blocks
+from hiero_adj.corpus.ragged import MAX_TOKENS, joined, offsets_of
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike, display_name, peek, read_blocks
 from hiero_adj.support.parallel import read_ahead
 from hiero_adj.support.progress import Progress, silent
 from hiero_adj.support.spilling import release_pages
+from hiero_adj.syntax.ccg import ccg_blocks
+from hiero_adj.syntax.columns import find_layout
 from hiero_adj.syntax.fitting import fitted
-from hiero_adj.syntax.formats import tree_blocks
 from hiero_adj.syntax.heads import dependency_trees, require_head_rules
 from hiero_adj.syntax.marking import mark_blocks
 from hiero_adj.syntax.scheme import Scheme
 from hiero_adj.syntax.spans import MarkedSpans
-from hiero_adj.syntax.trees import TreeBlock, Trees
+from hiero_adj.syntax.trees import Formalism, Names, TreeBlock, Trees
 
 logger = logging.getLogger(__name__)
 
 _BLOCKS_AHEAD = 8
+_COLUMNS = (
+    "It was read as {layout.name}. A parse is Penn brackets, CCG AUTO, or columns as in CoNLL-U, "
+    "CoNLL-X, CoNLL-2009 or CoreNLP. Name any others in a first line such as "
+    "`# global.columns = ID FORM XPOS HEAD DEPREL`."
+)
+_MEND = "Mend the tree, or skip such sentences with --skip-faulty."
+_BRACKETS = "Each tree starts at the start of a line, and its later lines are indented."
+_FAULTS = {
+    "columns": ("unreadable tree", "expected at least {layout.width} columns, found {}", _COLUMNS),
+    "id": ("unreadable tree", "expected the word with ID {}", _COLUMNS),
+    "head": ("unreadable tree", "the HEAD column (column {}) is not a number", _COLUMNS),
+    "range": ("head out of range", "the head {} is not a word of the sentence", _MEND),
+    "cycle": ("cycle", "the heads make a cycle through word {}", _MEND),
+    "length": ("sentence too long", f"the tree is over the limit of {MAX_TOKENS:,} words", _MEND),
+    "opening": ("unreadable tree", "a bracket of this tree is never closed", _BRACKETS),
+    "closing": ("unreadable tree", "there is one closing bracket too many", _MEND),
+    "word": ("unreadable tree", "a word is not alone in a bracket with its tag", _MEND),
+}
 
 
 def read_trees(
@@ -113,3 +136,24 @@ def _as_parsed(blocks: Iterable[TreeBlock], faults: Faults | None) -> Iterator[T
             told = True
         done += len(block.trees)
         yield block.trees
+
+
+def tree_blocks(blocks: Iterable[bytes], name: str) -> Iterator[TreeBlock]:
+    """At least one block of trees, in whichever format the first lines show."""
+    sample, blocks = peek(blocks)
+    if re.match(rb"\s*(ID=|\(<[TL] )", sample):
+        yield from ccg_blocks(blocks, name)
+        return
+    names = Names()
+    layout = None if re.match(rb"\s*\(", sample) else find_layout(sample, name)
+    reader = ConllReader(names, layout) if layout else BracketReader(names)
+    formalism: Formalism = "dependency" if layout else "penn"
+    for block in itertools.chain(blocks, [b""]):
+        columns, lengths, first_lines, ranges, found = reader.feed(block)
+        trees = Trees(*columns, offsets_of(lengths), names, name, formalism)
+        faults = {}
+        for sentence, line, code, value in found:
+            kind, cause, remedy = _FAULTS[code]
+            cause, remedy = cause.format(value, layout=layout), remedy.format(layout=layout)
+            faults[sentence] = kind, InputError(cause, path=name, line=line, remedy=remedy)
+        yield TreeBlock(trees, first_lines, faults, ranges)

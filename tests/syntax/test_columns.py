@@ -4,7 +4,7 @@ import pytest
 
 from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import annotate, read_trees
-from hiero_adj.syntax.formats import tree_blocks
+from hiero_adj.syntax.reading import tree_blocks
 
 WORDS = [
     ("#", "SYM", "A=1", 3, "dep"),

@@ -1,3 +1,8 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 from hiero_adj.syntax.columns import Layout
 from hiero_adj.syntax.trees import Names
 
@@ -6,7 +11,11 @@ class TreeReader:
     def feed(
         self, block: bytes
     ) -> tuple[
-        bytes, bytes, bytes, bytes, bytes, bytes, bytes, list[tuple[int, int, str, int]]
+        tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]],
+        NDArray[np.int32],
+        NDArray[np.int64],
+        NDArray[np.int32],
+        list[tuple[int, int, str, int]],
     ]: ...
 
 class BracketReader(TreeReader): ...
