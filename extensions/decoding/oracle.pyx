@@ -21,7 +21,7 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.hashing cimport hash_number
 from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.interrupts cimport Interrupts
-from hiero_adj._kernels.decoding.hypergraph cimport Hypergraph, Span
+from hiero_adj._kernels.decoding.hypergraph cimport Graph, Span
 
 cdef enum:
     ORDER = 4
@@ -124,7 +124,7 @@ cdef class References:
 
 @cython.final
 cdef class Oracle:
-    cdef Hypergraph graph
+    cdef Graph graph
     cdef References references
     cdef Interrupts interrupts
     cdef vector[int32_t] words  # the forest's, as the references number them
@@ -138,14 +138,18 @@ cdef class Oracle:
     cdef vector[Priority] beam
     cdef double rest
 
-    def __cinit__(self, Hypergraph graph not None, words, references, const double[::1] scores):
-        if not references or len(words) != graph.n_words or len(scores) != graph.n_edges:
-            raise ValueError("there must be a reference, and the forest's own words and scores")
+    def __cinit__(self, Graph graph, spell, references, vector[double] weights, stop):
+        if not references or weights.size() != <size_t>graph.n_features:
+            raise ValueError("there must be a reference, and a weight for each feature")
+        with nogil:
+            graph.open_all()
+            self.scores.resize(graph.n_edges)
+            graph.score_edges(weights.data(), self.scores.data())
         ids = {}
         self.references = References([[ids.setdefault(w, len(ids)) for w in r] for r in references])
-        self.words = [ids.get(word, NO_WORD) for word in words]
+        self.words = [ids.get(spell(graph.word_id(i)), NO_WORD) for i in range(graph.n_words)]
         self.graph, self.interrupts, self.states = graph, Interrupts(), Index()
-        self.scores.assign(&scores[0], &scores[0] + graph.n_edges)
+        self.interrupts.stop = stop
         self.first_item.push_back(0)
 
     cdef int fill(self, int32_t node, size_t beam) except -1 nogil:
@@ -324,28 +328,33 @@ cdef class Oracle:
         self.first_item.push_back(self.chart.items.size())
         return 0
 
-    cdef list best_edges(self):
-        cdef vector[const Item*] pending
+    cdef tuple best(self, spell):
         cdef const Item* item
-        cdef int32_t i, tail
-        edges = []
-        pending.push_back(self.item_of(self.graph.n_nodes - 1, 0))
-        while not pending.empty():
-            item = pending.back()
-            pending.pop_back()
+        cdef int32_t i, symbol
+        # A stack of words, and of items as -1 - their number.
+        edges, words, pending = [], [], [-1 - <int64_t>self.first_item[self.graph.n_nodes - 1]]
+        while pending:
+            if (number := pending.pop()) >= 0:
+                words.append(spell(self.graph.word_id(number)))
+                continue
+            item = &self.chart.items[-1 - number]
             edges.append(item.edge)
-            for i in range(self.graph.arity(item.edge)):
-                tail = self.graph.tails_of(item.edge)[i]
-                pending.push_back(self.item_of(tail, self.chart.ranks[item.ranks + i]))
-        return edges
+            for i in reversed(range(self.graph.target_length(item.edge))):
+                symbol = self.graph.target_of(item.edge)[i]
+                pending.append(symbol if symbol >= 0 else -1 - self.part(item, -1 - symbol))
+        return edges, " ".join(words)
+
+    cdef int64_t part(self, const Item* item, int32_t gap) noexcept:
+        cdef int32_t tail = self.graph.tails_of(item.edge)[gap]
+        return self.first_item[tail] + self.chart.ranks[item.ranks + gap]
 
 
-def oracle(Hypergraph graph not None, words, references, scores not None, size_t beam):
-    """The edges of the best derivation found. A reference is a list of words; `scores` are the
-    edges' own; `beam` is the most items tried for a node."""
-    cdef Oracle search = Oracle(graph, words, references, scores)
+def oracle(Graph graph not None, spell, references, weights, size_t beam, stop=None):
+    """The edges and the text of the best derivation found. `spell` gives a `Graph.word_id`'s word,
+    a reference is a list of words, and `beam` is the most items tried for a node."""
+    cdef Oracle search = Oracle(graph, spell, references, weights, stop)
     cdef int32_t node
     with nogil:
         for node in range(graph.n_nodes):
             search.fill(node, max(beam, <size_t>1))
-    return search.best_edges()
+    return search.best(spell)

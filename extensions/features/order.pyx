@@ -75,12 +75,12 @@ def pair_facts(const int32_t[:, ::1] pairs, const uint32_t[:, ::1] columns):
     result = np.zeros((len(PAIR_FACTS), pairs.shape[0]), np.uint32)
     cdef uint32_t[:, ::1] rows = result
     cdef const Pair* two
-    cdef Member member
+    cdef const Member* member
     cdef Py_ssize_t i, row
     for i in range(pairs.shape[0]):
         two = <const Pair*>&pairs[i, 0]
         for row in range(0, 10, 5):
-            member = two.right if row else two.left
+            member = &two.right if row else &two.left
             rows[row, i] = member.word
             rows[row + 1, i], rows[row + 2, i] = member.start, member.end - 1
             rows[row + 3, i] = columns[2, member.word] * (member.word != two.head)

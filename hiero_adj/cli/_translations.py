@@ -66,7 +66,7 @@ class Printer:
 
     def print(self, result: NBestList | Forest) -> None:
         args = self._args
-        found = self._chosen(result, **self.wanted) if isinstance(result, Forest) else result
+        found = result.nbest(**self.wanted) if isinstance(result, Forest) else result
         print("\n".join(found.lines(self.count) if args.nbest else found.texts), flush=True)
         if self._links:
             _write(self._links, found.link_lines())
@@ -80,11 +80,6 @@ class Printer:
             _write(self._forests, [json.dumps(stored, ensure_ascii=False, separators=(",", ":"))])
         self.count += 1
         self.total_score += found.scores[0]
-
-    @staticmethod
-    def _chosen(forest: Forest, size: int, mbr: int, **options: bool) -> NBestList:
-        found = forest.nbest(max(size, mbr), **options)
-        return found.mbr(size) if mbr else found
 
     def print_forced(self, found: Translation | None) -> None:
         """A reference that is not derived has an empty line, no links and no pieces."""

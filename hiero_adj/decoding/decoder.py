@@ -12,8 +12,11 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from hiero_adj._kernels.decoding.oracle import oracle
 from hiero_adj._kernels.decoding.search import Exporter, Model, RankedRules, Searcher, Sketches
 from hiero_adj._kernels.features.edge import EdgeScorer
+from hiero_adj._kernels.features.words import Words
+from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.derivations import Legend
 from hiero_adj.decoding.fit import check_model
@@ -37,7 +40,6 @@ from hiero_adj.features.language_model import DEFAULT_NAME
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.loading import load_feature
 from hiero_adj.features.rules import Rules
-from hiero_adj.features.sentence import Words
 from hiero_adj.features.standard import STANDARD_FEATURES, GrammarRules
 from hiero_adj.grammar import Grammar, load_grammar
 from hiero_adj.lm import LanguageModel
@@ -262,6 +264,19 @@ class Decoder:
         def read(chart: Exporter, legend: Legend, words: Words) -> Forest:
             arrays, spelt = chart.arrays(), list(map(words.spell, chart.words))
             return Forest(**arrays, **legend._asdict(), words=spelt, weights=self._vector)
+
+        return self._read_chart(line, stop, read, True, True)
+
+    def _with_oracle(
+        self, line: Line, references: Sequence[str], mbr: int, stop: Event | None
+    ) -> tuple[Translation, str]:
+        """For a study's diagnosis: the translation with its derivation, and the oracle's text."""
+        wanted = Wanted(1, True, True, mbr, math.hypot(*self._vector))
+
+        def read(chart: Exporter, legend: Legend, words: Words) -> tuple[Translation, str]:
+            split, beam = list(map(tokens, references)), long_lines.oracle_beam(legend.source)
+            _, text = oracle(chart, words.spell, split, self._vector, beam, stop)
+            return wanted.read(chart, legend, words.spell, stop)[0], text
 
         return self._read_chart(line, stop, read, True, True)
 

@@ -8,6 +8,7 @@ from threading import Event
 from typing import Any, NamedTuple
 
 from hiero_adj._kernels.decoding.forcing import Biparser, TooAmbiguous
+from hiero_adj._kernels.features.words import Words
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.derivations import STEP, Legend, Trace
 from hiero_adj.decoding.grammars import GrammarSet
@@ -23,7 +24,6 @@ from hiero_adj.decoding.parsing import (
 from hiero_adj.decoding.settings import SearchSettings
 from hiero_adj.decoding.weights import DEFAULT_WEIGHTS, weight_vector
 from hiero_adj.features.layer import FeatureLayer
-from hiero_adj.features.sentence import Words
 from hiero_adj.grammar import Grammar
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress

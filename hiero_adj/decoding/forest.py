@@ -147,7 +147,7 @@ class Forest:
         require_range("the number of references", len(lines), 1)
         words = [tokens(line.rstrip("\r\n")) for line in lines]
         keep = np.zeros(len(self.edge_rules), np.bool_)
-        keep[oracle(self._graph, self.words, words, self.edge_scores(), beam)] = True
+        keep[oracle(self._graph, self.words.__getitem__, words, self.weights, beam)[0]] = True
         weights = dict(zip(self.feature_names, self.weights.tolist(), strict=True))
         return self._restricted(keep).reweighted(weights).nbest(1, derivations=derivations)[0]
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.decoding.grammars import MOST_GRAMMARS, Grammars
+from hiero_adj._kernels.features.words import id_rows
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.decoding.fit import InputWatch
 from hiero_adj.decoding.settings import LONG_SPAN, SHORT_SPAN
@@ -28,6 +29,7 @@ class GrammarSet:
         self.feature_names = tuple(dict.fromkeys(n for g in grammars for n in g.feature_names))
         self.source_words = _union([grammar.source_vocabulary for grammar in grammars])
         self.target_words = _union([grammar.target_vocabulary for grammar in grammars])
+        self._vocabularies = [*(g.source_vocabulary for g in grammars), self.source_words]
         self.input_watch = InputWatch(self.source_words)
         self.kernel = Grammars(
             (
@@ -58,11 +60,7 @@ class GrammarSet:
 
     def ids(self, words: Sequence[str | None]) -> NDArray[np.int32]:
         """A row of source ids for each grammar, then one of common ids. None matches nothing."""
-        vocabularies = [grammar.source_vocabulary for grammar in self.members]
-        if len(vocabularies) > 1:
-            vocabularies.append(self.source_words)
-        rows = [[-1 if word is None else v.get(word) for word in words] for v in vocabularies]
-        return np.array(rows if len(rows) > 1 else 2 * rows, np.int32)
+        return id_rows(self._vocabularies, words)
 
     def check(self) -> None:
         for grammar in self.members:

@@ -12,6 +12,7 @@ import numpy as np
 
 from hiero_adj._kernels.decoding import matches as matching
 from hiero_adj._kernels.decoding import search
+from hiero_adj._kernels.features.words import Words
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import long_lines
 from hiero_adj.decoding.fixed import checked_fixed
@@ -20,7 +21,7 @@ from hiero_adj.decoding.guidance import GuidedLine, constraint_of
 from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.features.layer import FeatureLayer
 from hiero_adj.features.matches import Cells, Matches
-from hiero_adj.features.sentence import Sentence, Words
+from hiero_adj.features.sentence import Sentence
 from hiero_adj.support.errors import SettingsError, require_range
 from hiero_adj.support.parallel import map_stream
 from hiero_adj.support.progress import Progress

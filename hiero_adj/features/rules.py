@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj.features.sentence import Sentence, Words, read_only
+from hiero_adj._kernels.features.words import Words
+from hiero_adj.features.sentence import Sentence, read_only
 from hiero_adj.support.errors import SettingsError, did_you_mean
 
 _GRAMMAR, _COPY, _STRAIGHT, _INVERTED, _GLUE, _FIXED = range(6)  # as in features/edge.pxd

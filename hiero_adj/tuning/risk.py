@@ -14,10 +14,10 @@ from threading import Event
 import numpy as np
 
 from hiero_adj._kernels.decoding.search import Exporter
+from hiero_adj._kernels.features.words import Words
 from hiero_adj._kernels.tuning.sampling import covariances, feature_sizes
 from hiero_adj.decoding.derivations import Legend
 from hiero_adj.decoding.nbest import Wanted
-from hiero_adj.features.sentence import Words
 from hiero_adj.support.parallel import map_stream
 from hiero_adj.tuning.history import TuningResult
 from hiero_adj.tuning.newton import Batch, newton_step, units

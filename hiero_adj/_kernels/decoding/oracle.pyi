@@ -1,14 +1,13 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from threading import Event
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hiero_adj._kernels.decoding.hypergraph import Hypergraph
+from hiero_adj._kernels.decoding.hypergraph import Graph
 
 def oracle(
-    graph: Hypergraph,
-    words: Sequence[str],
+    graph: Graph,
+    spell: Callable[[int], str],
     references: Sequence[Sequence[str]],
-    scores: NDArray[np.float64],
+    weights: Iterable[float],
     beam: int,
-) -> list[int]: ...
+    stop: Event | None = None,
+) -> tuple[list[int], str]: ...

@@ -16,7 +16,6 @@ from hiero_adj.augmentation import count_changes, used_origins
 from hiero_adj.corpus import read_links
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, Translation, guide
-from hiero_adj.decoding.long_lines import oracle_beam
 from hiero_adj.decoding.parsing import each_line
 from hiero_adj.decoding.rule_uses import rule_shares
 from hiero_adj.evaluation import measure
@@ -94,10 +93,7 @@ def _with_oracles(
     work: Work, decoder: Decoder, sentences: list[tuple[Any, list[str]]], mbr: int
 ) -> Generator[Translation, None, None]:
     def search(sentence: tuple[Any, list[str]], stop: Event) -> tuple[Translation, str]:
-        forest = decoder._forest(sentence[0], stop)
-        found = forest.nbest(mbr or 1, distinct=mbr > 1, derivations=True)
-        oracle = forest.oracle(sentence[1], beam=oracle_beam(forest.source))
-        return (found.mbr() if mbr else found)[0], oracle.text
+        return decoder._with_oracle(*sentence, mbr, stop)
 
     oracles, trees = [], []
     with closing(each_line(search, sentences, work.jobs, "decoding", work.progress)) as found:
