@@ -221,7 +221,7 @@ class Forest:
 
 
 def _runs(
-    firsts: NDArray[np.int32], items: NDArray[np.int32], owners: NDArray[np.intp]
+    firsts: NDArray[np.int32], items: NDArray[np.int32], owners: NDArray[Any]
 ) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
     """The offsets and the items of only these owners."""
     sizes = firsts[owners + 1] - firsts[owners]

@@ -81,7 +81,7 @@ class FeatureLayer:
         """A row for each value of the rule features, then for each factor of the span features."""
         values, at = np.zeros((self._rule_values, len(rules))), 0
         with closing(rules):
-            for feature in (*self._rule, *self._factored):
+            for feature in self._rule + self._factored:
                 if isinstance(feature, SpanFeature):
                     method, passed_over = feature.rule_factor, rules.grammar < 0
                 else:
