@@ -97,7 +97,9 @@ def nearest_scheme(labels: Mapping[str, int], root_labels: Mapping[str, int]) ->
         tries = (scheme, labels), (replace(scheme, any_case=True), labels), (scheme, root_labels)
         return [sum(each.unknown_labels(counts).values()) for each, counts in tries]
 
-    return min(map(load_scheme, _DETECTED), key=misses)
+    # Loading them all is slow beside reading a small corpus, so a perfect one ends the search.
+    perfect = (scheme for scheme in map(load_scheme, _DETECTED) if not any(misses(scheme)))
+    return next(perfect, None) or min(map(load_scheme, _DETECTED), key=misses)
 
 
 def require_known(scheme: Scheme, labels: Mapping[str, int], path: str | None) -> None:
