@@ -1,10 +1,12 @@
 """The n-gram lines of ARPA files, to arrays and back."""
 
+cimport cython
 from libc.math cimport INFINITY, isfinite
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.intrinsics cimport leading_zeros, prefetch
 from hiero_adj._kernels.common.numbers cimport read_real
 from hiero_adj._kernels.corpus.tokens cimport Field, put_shortest, separates
@@ -14,8 +16,8 @@ import numpy as np
 
 
 cdef enum:
-    NUMBER_BYTES = 24
-    SHORT_WORD = 16  # copying a fixed length, and overwriting the excess, needs no call or branch
+    AHEAD = 8
+    PIECE_BYTES = 15  # copying a fixed length, and overwriting the excess, needs no call or branch
 
 cdef float NEVER = -99  # SRILM's stand-in for the logarithm of zero
 
@@ -34,15 +36,6 @@ cdef inline bint next_field(Field* field) noexcept nogil:
         at += 1
     field.end = at
     return at != field.start
-
-
-cdef inline bint same_text(Field one, Field other) noexcept nogil:
-    if one.end - one.start != other.end - other.start:
-        return False
-    while one.start != one.end and one.start[0] == other.start[0]:
-        one.start += 1
-        other.start += 1
-    return one.start == one.end
 
 
 cdef inline bint read_number(Field field, float* value) noexcept nogil:
@@ -66,63 +59,49 @@ def parse_ngrams(bytes block not None, Py_ssize_t start, int order, Vocabulary v
     if not (0 <= start <= len(block) and block.endswith(b"\n") and order > 0):
         raise ValueError("the block must hold whole lines")
     cdef const char* first = block
-    cdef const char* end = first + len(block)
-    cdef Py_ssize_t most = count_lines(first + start, end), row = 0
-    arrays = np.empty((most, order), np.uint32), np.empty(most, "f4"), np.zeros(most, "f4")
-    cdef uint32_t[:, ::1] words = arrays[0]
-    cdef float[::1] probs = arrays[1], backoffs = arrays[2]
     cdef const char* line = first + start
+    cdef const char* end = first + len(block)
+    cdef vector[int32_t] words
+    cdef vector[float] probs, backoffs
     cdef Field field
-    cdef vector[Field] above = vector[Field](order)
-    cdef int32_t word
-    cdef size_t length
+    cdef float value = 0
+    cdef size_t row = 0
     cdef int k
     while line != end:
         field.end = line
         if not next_field(&field) or field.start[0] == c'\\':
             break
-        if not read_number(field, &probs[row]):
+        if not read_number(field, &value):
             raise BadLine(row, f"expected a log probability, found {shown(field)}")
+        probs.push_back(value)
         for k in range(order):
             if not next_field(&field):
                 raise BadLine(row, f"expected {order} words after the probability, found {k}")
-            length = field.end - field.start
-            if row and same_text(field, above[k]):  # files are sorted, so this is common
-                words[row, k] = words[row - 1, k]
-                continue
-            above[k] = field
-            word = vocabulary.find(field.start, length)
-            if word < 0:
-                if length == 5 and memcmp(field.start, b"<UNK>", 5) == 0:
-                    word = 0
-                elif order == 1:
-                    word = vocabulary.intern(field.start, length)
-                else:
-                    raise BadLine(row, f"the word {shown(field)} is not among the 1-grams")
-            words[row, k] = word
+            words.push_back(word_id(field, vocabulary, order == 1, row))
+        value = 0
         if next_field(&field):
-            if not read_number(field, &backoffs[row]):
+            if not read_number(field, &value):
                 raise BadLine(row, f"expected a backoff after {order} words, found {shown(field)}")
             if next_field(&field):
                 raise BadLine(row, f"expected the line's end, found {shown(field)}")
+        backoffs.push_back(value)
         line = field.end + 1
         row += 1
-    return arrays[0][:row], arrays[1][:row], arrays[2][:row], line - first
+    return (to_array(words.data(), (row, order), np.uint32), to_array(probs.data(), (row,), "f4"),
+            to_array(backoffs.data(), (row,), "f4"), line - first)
 
 
-cdef Py_ssize_t count_lines(const char* at, const char* end) noexcept nogil:
-    """The lines that `parse_ngrams` may take, so that many blank lines cost no more than others."""
-    cdef Py_ssize_t lines = 0
-    cdef const char* start
-    while at != end:
-        start = at
-        while start[0] == c' ' or start[0] == c'\t':
-            start += 1
-        if start[0] == c'\n':
-            break
-        at = <const char*>memchr(start, c'\n', end - start) + 1
-        lines += 1
-    return lines
+cdef inline int32_t word_id(Field field, Vocabulary vocabulary, bint new, size_t row) except -1:
+    """KenLM lets a model list both <unk> and <UNK>."""
+    cdef size_t length = field.end - field.start
+    cdef int32_t word = vocabulary.find(field.start, length)
+    if word > 0 and new:
+        raise BadLine(row, f"the word {shown(field)} is listed twice")
+    if word >= 0 or length == 5 and memcmp(field.start, b"<UNK>", 5) == 0:
+        return max(word, 0)
+    if not new:
+        raise BadLine(row, f"the word {shown(field)} is not among the 1-grams")
+    return vocabulary.intern(field.start, length)
 
 
 # For the floats from 2**-6 up to 8, by binary exponent: the decimal places at which neighbouring
@@ -162,50 +141,80 @@ cdef inline char* put_logarithm(char* out, float value) noexcept nogil:
     return out + 12 - (leading_zeros(rest) >> 3)
 
 
-def format_ngrams(
-    const uint32_t[:, :] words not None,
-    const float[::1] probs not None,
-    const float[::1] backoffs,
-    Vocabulary vocabulary not None,
-):
-    """The lines of some n-grams; `backoffs` is None at a model's highest order."""
-    cdef Py_ssize_t rows = words.shape[0], order = words.shape[1], row, k
-    cdef bint with_backoff = backoffs is not None
-    if probs.shape[0] != rows or with_backoff and backoffs.shape[0] != rows:
-        raise ValueError("the arrays differ in length")
-    cdef const char* letters = vocabulary.letters.data()
-    cdef const int64_t* bounds = vocabulary.bounds.data()
-    cdef int64_t start, length, last_short = <int64_t>vocabulary.letters.size() - SHORT_WORD
-    cdef size_t word, n_words = vocabulary.size(), room = rows * (2 * NUMBER_BYTES + order) + 1
-    with nogil:
-        for row in range(rows):
-            for k in range(order):
-                word = words[row, k]
-                if word >= n_words:
-                    raise ValueError("a word id is out of range")
-                room += bounds[word + 1] - bounds[word]
-                prefetch(letters + bounds[word])
-    lines = np.empty(room, np.uint8)
-    cdef uint8_t[::1] text = lines
-    cdef char* at = <char*>&text[0]
-    with nogil:
-        for row in range(rows):
-            at = put_logarithm(at, probs[row])
-            for k in range(order):
-                word = words[row, k]
-                start, length = bounds[word], bounds[word + 1] - bounds[word]
-                at[0] = c' ' if k else c'\t'
-                if length <= SHORT_WORD and start <= last_short:
-                    memcpy(at + 1, letters + start, SHORT_WORD)
-                else:
-                    memcpy(at + 1, letters + start, length)
-                at += 1 + length
-            # The tab also keeps a word's final CR from being taken for part of the line's end.
-            if with_backoff or (at - 1)[0] == c'\r':
-                at[0] = c'\t'
-                at += 1
-            if with_backoff:
-                at = put_logarithm(at, backoffs[row])
-            at[0] = c'\n'
-            at += 1
-    return lines[:at - <char*>&text[0]].data
+PIECE = np.dtype("15i1,u1")
+
+
+cdef struct Piece:
+    char letters[PIECE_BYTES]  # of a number or a word; for a longer word, its id
+    uint8_t length
+
+
+@cython.final
+cdef class NgramPrinter:
+    """Makes all the pieces of the lines, and then joins them, so that none waits for another.
+
+    Threads may share it.
+    """
+
+    cdef Vocabulary vocabulary
+    cdef vector[Piece] words
+    cdef bint has_cr
+
+    def __init__(self, Vocabulary vocabulary not None):
+        cdef int32_t word
+        cdef size_t length
+        self.vocabulary, self.has_cr = vocabulary, b"\r" in vocabulary.blob
+        self.words.resize(vocabulary.size())
+        for word in range(vocabulary.size()):
+            length = vocabulary.length(word)
+            self.words[word].length = min(length, <size_t>PIECE_BYTES + 1)
+            if length <= PIECE_BYTES:
+                memcpy(&self.words[word], vocabulary.data(word), length)
+            else:
+                memcpy(&self.words[word], &word, 4)
+
+    def lines(self, const uint32_t[:, :] words not None, const float[:] probs not None,
+              const float[:] backoffs):
+        """`backoffs` is None at a model's highest order."""
+        cdef Py_ssize_t rows = words.shape[0], order = words.shape[1], row, k
+        cdef Py_ssize_t width = order + 1 + (backoffs is not None), room = sizeof(Piece)
+        cdef Piece[:, ::1] pieces = np.empty((rows, width), PIECE)
+        cdef const Piece* spellings = self.words.data()
+        with nogil:
+            for row in range(rows):
+                for k in range(order):
+                    prefetch(spellings + words[min(row + AHEAD, rows - 1), k])
+                    pieces[row, k + 1] = spellings[words[row, k]]
+                    if spellings[words[row, k]].length > PIECE_BYTES:
+                        room += self.vocabulary.length(words[row, k])
+            for row in range(rows):
+                put_number(&pieces[row, 0], probs[row])
+            for row in range(rows if backoffs is not None else 0):
+                put_number(&pieces[row, order + 1], backoffs[row])
+        lines = np.empty(room + rows * (width * sizeof(Piece) + 1), np.uint8)
+        cdef uint8_t[::1] text = lines
+        cdef char* at = <char*>&text[0]
+        with nogil:
+            for row in range(rows):
+                for k in range(width):
+                    at = self.put(at, &pieces[row, k])
+                    at[0] = c' ' if 0 < k < order else c'\t'
+                    at += 1
+                # A tab keeps a word's final CR from being taken for part of the line's end.
+                if self.has_cr and (at - 2)[0] == c'\r':
+                    at += 1
+                (at - 1)[0] = c'\n'
+        return lines[:at - <char*>&text[0]].data
+
+    cdef inline char* put(self, char* out, const Piece* piece) noexcept nogil:
+        cdef int32_t word = 0
+        if piece.length <= PIECE_BYTES:
+            memcpy(out, piece, sizeof(Piece))
+            return out + piece.length
+        memcpy(&word, piece, 4)
+        memcpy(out, self.vocabulary.data(word), self.vocabulary.length(word))
+        return out + self.vocabulary.length(word)
+
+
+cdef inline void put_number(Piece* piece, float value) noexcept nogil:
+    piece.length = put_logarithm(piece.letters, value) - piece.letters

@@ -24,8 +24,8 @@ cdef new_buckets(Py_ssize_t entries):
     return memory[start:start + buckets * line].view(ENTRY)
 
 
-cdef inline LmEntry* claim(LmBuckets* table, uint64_t code) noexcept nogil:
-    """A free slot for a hash that is absent; NULL if there is none near its home."""
+cdef inline LmEntry* claim(LmBuckets* table, uint64_t code) except NULL:
+    """A free slot for a hash that is absent."""
     cdef LmEntry* bucket = lm_home(table, code)
     cdef uint64_t skip = lm_skip(table, code)
     cdef int slot
@@ -38,7 +38,12 @@ cdef inline LmEntry* claim(LmBuckets* table, uint64_t code) noexcept nogil:
             break
         bucket[skip % LM_BUCKET].key |= LM_OVERFLOW
         bucket += LM_BUCKET * (skip + 1)
-    return NULL
+    raise DamagedTable("its hashes are not spread out")
+
+
+cdef inline void fill(LmEntry* slot, const LmEntry* entry) noexcept:
+    slot.key |= entry.key & (LM_LEFT_FILTER | LM_EXTENDS_RIGHT)
+    slot.prob, slot.backoff = entry.prob, entry.backoff
 
 
 cdef inline uint64_t hash_ngram(const uint32_t* words, int length) noexcept nogil:
@@ -51,7 +56,7 @@ cdef inline uint64_t hash_ngram(const uint32_t* words, int length) noexcept nogi
 
 @cython.final
 cdef class TableBuilder:
-    """Takes the unigrams by id, then the longer n-grams, each order before the next."""
+    """Takes the unigrams' entries by id, then the longer n-grams, each order before the next."""
 
     cdef int order
     cdef Py_ssize_t expected
@@ -60,25 +65,13 @@ cdef class TableBuilder:
     cdef LmBuckets table
     cdef vector[uint64_t] codes  # of all entries, which keep too little of theirs to be moved
 
-    def __cinit__(self, int order, probs, backoffs, Py_ssize_t expected):
-        if not 1 <= order <= LM_MAX_ORDER:
-            raise DamagedTable(f"the order is {order}")
-        self.order = order
-        self.expected = expected
-        self.unigram_array = np.zeros(len(probs), ENTRY)
-        self.unigram_array["prob"] = probs
-        if order > 1:
-            self.unigram_array["backoff"] = backoffs
-            self.unigram_array["key"][np.asarray(backoffs) != 0] = LM_EXTENDS_RIGHT
+    def __cinit__(self, int order, unigrams, Py_ssize_t expected):
+        self.order, self.unigram_array, self.expected = order, unigrams, expected
         self.unigrams = first_entry(self.unigram_array)
         self.resize(min(expected, <Py_ssize_t>TRUSTED_COUNT))
 
-    def add(
-        self,
-        const uint32_t[:, ::1] words not None,
-        const float[::1] probs not None,
-        const float[::1] backoffs not None,
-    ):
+    def add(self, const uint32_t[:, ::1] words not None, const float[:] probs not None,
+            const float[:] backoffs not None):
         """Add n-grams of one order; return the first row that repeats an n-gram, or -1."""
         cdef Py_ssize_t rows = words.shape[0], row = 0, ahead
         cdef int length = words.shape[1]
@@ -101,32 +94,13 @@ cdef class TableBuilder:
             self.insert(&words[row, 0], length, code, &probs[row], backoffs[row])
         return -1
 
-    def add_hashed(
-        self,
-        const uint64_t[::1] codes not None,
-        const float[::1] probs not None,
-        const float[::1] backoffs not None,
-        extends_left,
-        extends_right,
-    ):
+    def add_hashed(self, const uint64_t[:] codes not None, const LmEntry[::1] entries not None):
         """Add n-grams known only by their hashes, with their prefixes and suffixes among them."""
-        cdef const uint64_t[::1] flags = entry_flags(extends_left, extends_right)
-        cdef Py_ssize_t rows = codes.shape[0], row
-        cdef LmEntry* entry
-        if not rows == probs.shape[0] == backoffs.shape[0] == flags.shape[0]:
-            raise ValueError("the arrays differ in length")
+        cdef Py_ssize_t rows = min(codes.shape[0], entries.shape[0]), row
         self.make_room(rows)
         for row in range(rows):
-            if row + LOOK_AHEAD < rows:
-                prefetch(lm_home(&self.table, codes[row + LOOK_AHEAD]))
-            entry = self.new_entry(codes[row])
-            entry.key |= flags[row]
-            entry.prob = probs[row]
-            entry.backoff = backoffs[row]
-
-    def mark_unigrams(self, extends_left, extends_right):
-        """Say which words longer n-grams extend, where those come through `add_hashed`."""
-        self.unigram_array["key"] |= entry_flags(extends_left, extends_right)
+            prefetch(lm_home(&self.table, codes[min(row + LOOK_AHEAD, rows - 1)]))
+            fill(self.new_entry(codes[row]), &entries[row])
 
     def finish(self, index):
         return NgramTable(self.order, index, self.unigram_array, self.ngram_array, LM_SPREAD)
@@ -154,11 +128,8 @@ cdef class TableBuilder:
         return entry if entry != NULL else self.insert(words, length, code, NULL, 0)
 
     cdef inline LmEntry* new_entry(self, uint64_t code) except NULL:
-        cdef LmEntry* entry = claim(&self.table, code)
-        if entry == NULL:
-            raise DamagedTable("the n-grams' hashes are not spread out")
         self.codes.push_back(code)
-        return entry
+        return claim(&self.table, code)
 
     cdef int make_room(self, Py_ssize_t more) except -1:
         cdef Py_ssize_t needed = self.codes.size() + more
@@ -170,21 +141,18 @@ cdef class TableBuilder:
     cdef int resize(self, Py_ssize_t entries) except -1:
         larger = new_buckets(entries)
         cdef LmBuckets table = view_buckets(larger, LM_SPREAD)
-        cdef LmEntry* old
-        cdef LmEntry* entry
         cdef uint64_t code
         for code in self.codes:
-            old, entry = lm_probe(&self.table, code), claim(&table, code)
-            if entry == NULL:
-                raise DamagedTable("the n-grams' hashes are not spread out")
-            entry.key |= old.key & (LM_LEFT_FILTER | LM_EXTENDS_RIGHT)
-            entry.prob = old.prob
-            entry.backoff = old.backoff
+            fill(claim(&table, code), lm_probe(&self.table, code))
         self.ngram_array, self.table = larger, table
         self.codes.reserve(entries)
         return 0
 
 
-cdef entry_flags(extends_left, extends_right):
-    left, right = np.where(extends_left, LM_LEFT_FILTER, 0), np.where(extends_right, 1, 0)
-    return (left | right * LM_EXTENDS_RIGHT).astype(np.uint64)
+def make_entries(probs, backoffs, extends_left=False, extends_right=False):
+    """The flags are for n-grams whose extensions will come through `add_hashed`."""
+    entries = np.zeros(len(probs), ENTRY)
+    entries["prob"], entries["backoff"] = probs, backoffs
+    right = (entries["backoff"] != 0) | extends_right
+    entries["key"] = LM_LEFT_FILTER * extends_left + LM_EXTENDS_RIGHT * right
+    return entries

@@ -1,10 +1,11 @@
 """The hashed n-gram table that every kind of model is loaded into, and its builder."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from hiero_adj._kernels.common.intrinsics cimport prefetch
+from hiero_adj._kernels.corpus.vocabulary cimport Vocabulary
 from hiero_adj._kernels.lm.lookup cimport (
     lm_extend, lm_extends_right, lm_find, lm_fingerprint, lm_home, lm_left_bit, lm_may_extend_left,
     lm_probe, lm_seed, lm_skip, lm_unigram,
@@ -77,76 +78,37 @@ cdef class NgramTable:
         return self.model.end
 
     cdef uint32_t find_word(self, const char* token, size_t length) noexcept nogil:
-        return indexed_word(&self.index, hash_token(token, length), self.model.words)
+        cdef string word = spelling(token, length)
+        return indexed_word(&self.index, hash_spelling(word.data(), word.size()), self.model.words)
 
     def word_id(self, bytes token not None):
         return self.find_word(token, len(token))
 
-    def word_ids(self, const uint8_t[::1] blob not None, offsets):
-        """The ids of the tokens that `offsets` delimit in `blob`."""
-        cdef const int64_t[::1] bounds = checked_offsets(blob, offsets)
-        ids = np.empty(bounds.shape[0] - 1, np.uint32)
-        cdef uint32_t[::1] out = ids
-        cdef const char* text = <const char*>&blob[0] if blob.shape[0] else NULL
-        cdef Py_ssize_t i
+    def word_ids(self, Vocabulary tokens not None):
+        cdef uint32_t[::1] ids = np.empty(tokens.size(), np.uint32)
+        cdef int32_t i
         with nogil:
-            for i in range(out.shape[0]):
-                out[i] = self.find_word(text + bounds[i], bounds[i + 1] - bounds[i])
-        return ids
+            for i in range(tokens.size()):
+                ids[i] = self.find_word(tokens.data(i), tokens.length(i))
+        return ids.base
 
-    def score(self, const uint32_t[::1] words not None):
-        """Each word's log10 probability after those before it, and the matched n-gram's length."""
-        if words.shape[0] and np.max(words) >= self.model.words:
-            raise ValueError("a word id is out of range")
-        probs, lengths = np.empty(words.shape[0], np.float32), np.empty(words.shape[0], np.uint8)
-        cdef float[::1] prob = probs
-        cdef uint8_t[::1] length = lengths
-        cdef Context context
-        cdef Py_ssize_t i
-        context.length = 0
-        with nogil:
-            for i in range(words.shape[0]):
-                length[i] = score_next(&self.model, &words[i], &context, &prob[i])
-        return probs, lengths
+    def score(self, const uint32_t[::1] words not None, const int64_t[::1] offsets not None):
+        """Each word's log10 probability, and the length of the n-gram that gives it.
 
-    def score_sentences(self, const uint32_t[::1] words not None, offsets):
-        """Each sentence's log10 probability, with <s> as context and </s> scored."""
-        if words.shape[0] and np.max(words) >= self.model.words:
-            raise ValueError("a word id is out of range")
-        cdef const int64_t[::1] bounds = checked_offsets(words, offsets)
-        totals = np.zeros(bounds.shape[0] - 1)
-        cdef double[::1] total = totals
-        cdef vector[uint32_t] sentence
+        A word's context is what precedes it in its stretch, of those that `offsets` delimit.
+        """
+        if np.max(words, initial=0) >= self.model.words or np.max(offsets) > words.shape[0]:
+            raise ValueError("a word id or an offset is out of range")
+        cdef float[::1] probs = np.zeros(words.shape[0], np.float32)
+        cdef uint8_t[::1] lengths = np.zeros(words.shape[0], np.uint8)
         cdef Context context
-        cdef Py_ssize_t i, k
-        cdef float prob
+        cdef Py_ssize_t stretch, i
         with nogil:
-            for i in range(total.shape[0]):
-                sentence.assign(1, self.model.begin)
-                for k in range(bounds[i], bounds[i + 1]):
-                    sentence.push_back(words[k])
-                sentence.push_back(self.model.end)
+            for stretch in range(offsets.shape[0] - 1):
                 context.length = 0
-                score_next(&self.model, &sentence[0], &context, &prob)
-                for k in range(1, <Py_ssize_t>sentence.size()):
-                    score_next(&self.model, &sentence[k], &context, &prob)
-                    total[i] += prob
-        return totals
-
-    def score_last(self, const uint32_t[:, ::1] ngrams not None):
-        """The log10 probability of each row's last word after the rest of the row."""
-        if ngrams.size and np.max(ngrams) >= self.model.words:
-            raise ValueError("a word id is out of range")
-        probs = np.zeros(ngrams.shape[0], np.float32)
-        cdef float[::1] prob = probs
-        cdef Context context
-        cdef Py_ssize_t i, k
-        with nogil:
-            for i in range(ngrams.shape[0]):
-                context.length = 0
-                for k in range(ngrams.shape[1]):
-                    score_next(&self.model, &ngrams[i, k], &context, &prob[i])
-        return probs
+                for i in range(max(offsets[stretch], 0), offsets[stretch + 1]):
+                    lengths[i] = score_next(&self.model, &words[i], &context, &probs[i])
+        return probs.base, lengths.base
 
 
 cdef struct Context:

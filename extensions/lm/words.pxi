@@ -3,38 +3,28 @@
 # Needs building.pxi, and table.pyx's imports, `DamagedTable` and `view_buckets`.
 
 from libc.string cimport memcmp
+from libcpp.string cimport string
 
 
-cdef inline uint64_t murmur_hash(const char* text, size_t length, bint escaped) noexcept nogil:
-    """MurmurHash64A (Appleby) with seed 0, of `text` or, if `escaped`, of a backslash and it."""
+cdef inline uint64_t hash_spelling(const char* text, size_t length) noexcept nogil:
+    """MurmurHash64A (Appleby) with seed 0, of a word as a model's file spells it."""
     cdef uint64_t factor = 0xC6A4A7935BD1E995ULL
-    cdef size_t total = length + escaped, done = 0, take
-    cdef uint64_t code = total * factor, block
-    while done < total:
-        take = min(total - done, <size_t>8)
+    cdef uint64_t code = length * factor, block
+    cdef size_t done
+    for done in range(0, length, 8):
         block = 0
-        if escaped and done == 0:
-            memcpy(&block, text, take - 1)
-            block = block << 8 | <uint64_t>c'\\'
-        else:
-            memcpy(&block, text + done - escaped, take)
-        if take == 8:
+        memcpy(&block, text + done, min(length - done, <size_t>8))
+        if length - done >= 8:
             block *= factor
             block = (block ^ block >> 47) * factor
         code = (code ^ block) * factor
-        done += take
     code = (code ^ code >> 47) * factor
     return code ^ code >> 47
 
 
-cdef inline uint64_t hash_spelling(const char* text, size_t length) noexcept nogil:
-    """The hash of a word as a model's file spells it."""
-    return murmur_hash(text, length, False)
-
-
-cdef inline uint64_t hash_token(const char* text, size_t length) noexcept nogil:
-    """The hash of a token of running text."""
-    return murmur_hash(text, length, needs_escape(text, length))
+cdef inline string spelling(const char* text, size_t length) noexcept nogil:
+    """A token of running text as a model's file spells it."""
+    return string(<size_t>needs_escape(text, length), c'\\').append(text, length)
 
 
 cdef inline bint needs_escape(const char* text, size_t length) noexcept nogil:
@@ -59,22 +49,26 @@ cdef inline uint32_t indexed_word(
     return word if word < words else LM_UNKNOWN
 
 
-cdef checked_offsets(blob, offsets):
-    bounds = np.ascontiguousarray(offsets, np.int64)
-    if not len(bounds) or bounds[0] < 0 or bounds.max() > len(blob) or (np.diff(bounds) < 0).any():
-        raise ValueError("the offsets do not delimit tokens of the blob")
-    return bounds
-
-
 def escape(bytes token not None):
-    """A token of running text as a model's file spells it."""
-    return b"\\" + token if needs_escape(token, len(token)) else token
+    return spelling(token, len(token))
 
 
-def hash_words(spellings):
-    """The hashes that `index_words` takes, of words as a model's file spells them."""
-    cdef bytes word
-    return np.array([hash_spelling(word, len(word)) for word in spellings], np.uint64)
+def add_tokens(Vocabulary spellings not None, Vocabulary tokens not None, const uint8_t[::1] used):
+    """Add those tokens that are `used`. Returns the id that each gets, or 0."""
+    cdef uint32_t[::1] ids = np.zeros(tokens.size(), np.uint32)
+    cdef string word
+    cdef int32_t i
+    for i in range(tokens.size()):
+        if used[i]:
+            word = spelling(tokens.data(i), tokens.length(i))
+            ids[i] = spellings.intern(word.data(), word.size())
+    return ids.base
+
+
+def hash_words(Vocabulary spellings not None):
+    """The hashes that `index_words` takes."""
+    codes = [hash_spelling(spellings.data(i), spellings.length(i)) for i in range(spellings.size())]
+    return np.array(codes, np.uint64)
 
 
 def index_words(const uint64_t[::1] codes not None, const uint32_t[::1] ids not None):
@@ -83,11 +77,7 @@ def index_words(const uint64_t[::1] codes not None, const uint32_t[::1] ids not 
         raise ValueError("each hash needs one id")
     entries = new_buckets(codes.shape[0])
     cdef LmBuckets index = view_buckets(entries, LM_SPREAD)
-    cdef LmEntry* entry
     cdef Py_ssize_t i
     for i in range(codes.shape[0]):
-        entry = claim(&index, codes[i])
-        if entry == NULL:
-            raise DamagedTable("the words' hashes are not spread out")
-        memcpy(&entry.prob, &ids[i], sizeof(uint32_t))
+        memcpy(&claim(&index, codes[i]).prob, &ids[i], sizeof(uint32_t))
     return entries

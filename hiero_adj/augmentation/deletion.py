@@ -197,7 +197,7 @@ class _Side:
     def fluency(self, words: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[Any]:
         """The log10 of each sentence's probability per word: equations 1 and 2."""
         assert self.model
-        totals = self.model.table.score_sentences(self.ids[words], offsets)
+        totals = self.model.score_sentences(self.ids[words], offsets)
         return totals / np.maximum(np.diff(offsets), 1)
 
 

@@ -88,7 +88,7 @@ class LanguageModelFeature(EdgeFeature):
     def score(self, words: Sequence[str]) -> tuple[float, int]:
         """The feature's two values for a whole translation."""
         ids = np.array(list(map(self.word_id, words)), np.uint32)
-        probability = self.model.table.score_sentences(ids, np.array([0, len(ids)], np.int64))[0]
+        probability = self.model.score_sentences(ids, np.array([0, len(ids)], np.int64))[0]
         return float(probability), int(np.count_nonzero(ids == 0))
 
     def scorers(

@@ -10,12 +10,12 @@ from itertools import chain
 
 import numpy as np
 
-from hiero_adj._kernels.lm.arpa import BadLine, format_ngrams, parse_ngrams
+from hiero_adj._kernels.lm.arpa import BadLine, NgramPrinter, parse_ngrams
 from hiero_adj._kernels.lm.table import MAX_ORDER
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.lm.ngrams import BEGIN, END, UNKNOWN, NgramBatch, NgramStream
 from hiero_adj.support.errors import InputError
-from hiero_adj.support.files import PathLike, atomic_output, display_name, read_blocks
+from hiero_adj.support.files import PathLike, atomic_output
 from hiero_adj.support.parallel import ordered_map
 from hiero_adj.support.progress import Progress, silent
 
@@ -30,24 +30,13 @@ _TO_ARPA = "Write an ARPA file from the unquantised model: compile-lm --text=yes
 _REBUILD = "Copy or estimate the model again."
 
 
-def read_arpa(path: PathLike, *, encoding: str | None = None) -> NgramStream:
+def read_arpa(blocks: Iterator[bytes], name: str) -> NgramStream:
     """Read the header and the unigrams now, and the rest as the batches are taken."""
-    return parse_arpa(read_blocks(path, encoding=encoding), display_name(path))
-
-
-def parse_arpa(blocks: Iterator[bytes], name: str) -> NgramStream:
-    """As `read_arpa`, from blocks of whole lines."""
     reader = _Reader(blocks, name)
     counts = reader.header()
     unigrams = reader.unigrams(counts[0])
-
-    def batches() -> Iterator[NgramBatch]:
-        yield unigrams
-        for order, count in enumerate(counts[1:], 2):
-            yield from reader.section(order, count)
-        reader.finish()
-
-    return NgramStream(reader.vocabulary, [len(unigrams), *counts[1:]], batches(), reader.name)
+    batches = chain([unigrams], reader.longer(counts))
+    return NgramStream(reader.vocabulary, [len(unigrams), *counts[1:]], batches, name)
 
 
 class _Reader:
@@ -93,17 +82,6 @@ class _Reader:
         probs, backoffs = np.full(size, np.nan, np.float32), np.zeros(size, np.float32)
         for batch in batches:
             ids = batch.words[:, 0]
-            fresh = np.zeros(len(ids), bool)
-            fresh[np.unique(ids, return_index=True)[1]] = True
-            repeats = np.flatnonzero(~(fresh & np.isnan(probs[ids])))
-            # KenLM lets a model list both <unk> and <UNK>, and the later one holds.
-            for row in repeats[ids[repeats] != 0][:1].tolist():
-                raise InputError(
-                    f"the word {self.vocabulary[int(ids[row])]!r} is listed twice",
-                    path=self.name,
-                    line=batch.line and batch.line + row,
-                    remedy="Remove one of the two, and lower the count in the header.",
-                )
             probs[ids], backoffs[ids] = batch.probs, batch.backoffs
         for marker in (BEGIN, END):
             if marker not in self.vocabulary:
@@ -142,7 +120,10 @@ class _Reader:
             cause = f"the header promises {count:,} {order}-grams, but there are {found:,}"
             raise self._error(cause if line else f"the file is cut short: {cause}")
 
-    def finish(self) -> None:
+    def longer(self, counts: list[int]) -> Iterator[NgramBatch]:
+        """All that follows the unigrams."""
+        for order, count in enumerate(counts[1:], 2):
+            yield from self.section(order, count)
         if self._peek() != b"\\end\\":
             raise self._unexpected("\\end\\")
         self._skip()
@@ -182,10 +163,11 @@ def write_arpa(
     stream: NgramStream, path: PathLike, *, jobs: int = 1, progress: Progress = silent
 ) -> None:
     """Write a model, compressed if the name asks for it."""
+    printer = NgramPrinter(stream.vocabulary)
 
     def spell(batch: NgramBatch) -> tuple[int, bytes | memoryview]:
         backoffs = batch.backoffs if batch.order < stream.order else None
-        return batch.order, format_ngrams(batch.words, batch.probs, backoffs, stream.vocabulary)
+        return batch.order, printer.lines(batch.words, batch.probs, backoffs)
 
     batches = stream.reporting("Writing the language model", progress)
     with atomic_output(path) as output, closing(ordered_map(spell, batches, jobs)) as pages:

@@ -5,27 +5,30 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.lm.smoothing import Smoother, scored_rows
-from hiero_adj._kernels.lm.table import MAX_ORDER
-from hiero_adj.corpus import Text, read_text
+from hiero_adj._kernels.lm.kneser_ney import NgramCounter, Smoother
+from hiero_adj._kernels.lm.sorting import Occurrences
+from hiero_adj._kernels.lm.table import MAX_ORDER, add_tokens
+from hiero_adj.corpus import Text, Vocabulary, read_text
+from hiero_adj.corpus.ragged import parts_of
 from hiero_adj.lm.arpa import write_arpa
-from hiero_adj.lm.counting import (
-    BEGIN_ID,
-    END_ID,
-    MAX_TOKENS,
-    Order,
-    count_ngrams,
-    model_words,
+from hiero_adj.lm.ngrams import (
+    BATCH_ROWS,
+    BEGIN,
+    END,
+    UNKNOWN,
+    NgramBatch,
+    NgramStream,
+    build_table,
 )
-from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream, build_table
 from hiero_adj.lm.packed import write_packed
-from hiero_adj.lm.sorting import Rows, Sorter, blocks_of, swept
-from hiero_adj.support.errors import SettingsError, require_range
+from hiero_adj.lm.sorting import Rows, Runs
+from hiero_adj.support.errors import InputError, SettingsError, require_range
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.memory import default_memory
 from hiero_adj.support.progress import Progress, silent
@@ -36,8 +39,13 @@ logger = logging.getLogger(__name__)
 Discounts: TypeAlias = tuple[float, float, float]
 """Taken from counts of 1, of 2, and of 3 or more."""
 
+_Tree: TypeAlias = list[tuple[Rows, Rows]]
+"""Contexts and their followers, in the parts that NgramCounter gave."""
+
 FALLBACK_DISCOUNTS: Discounts = (0.5, 1.0, 1.5)
-# A sort holds two runs. The rest of the memory is for the vocabulary and Python.
+MAX_TOKENS = 2**32 - 1
+_UNKNOWN_ID, _BEGIN_ID, _END_ID = range(3)
+# A run and what it is made from take two such shares. The rest is for the vocabulary and Python.
 _RUNS_IN_MEMORY = 8
 _FEWEST_RUN_BYTES, _MOST_RUN_BYTES = 1 << 20, 1 << 30
 
@@ -51,15 +59,6 @@ class EstimationSummary:
     ngrams: tuple[int, ...]
     """How many of each order were written, from unigrams up."""
     discounts: tuple[Discounts, ...]
-
-
-@dataclass(frozen=True)
-class _Smoothed:
-    """One order's rows and probabilities, and the backoffs of its contexts unless pruned."""
-
-    rows: Rows
-    probs: NDArray[np.float64]
-    backoffs: NDArray[np.float64]
 
 
 def estimate_lm(
@@ -89,13 +88,13 @@ def estimate_lm(
     with spilling(memory, spill_folder):
         if not isinstance(text, Text):
             text = read_text(text, encoding=encoding, progress=progress)
-        vocabulary, ids = model_words(text)
+        vocabulary, ids = _model_words(text)
         share = (memory or default_memory()) // _RUNS_IN_MEMORY
-        sort = Sorter(len(vocabulary), min(max(share, _FEWEST_RUN_BYTES), _MOST_RUN_BYTES))
-        orders = count_ngrams(text, ids, thresholds, sort, progress)
-        discounts = _all_discounts(orders)
-        sizes = (len(vocabulary), *(each.kept for each in orders[1:]))
-        stream = NgramStream(vocabulary, sizes, _batches(orders, discounts, sort))
+        run_size = min(max(share, _FEWEST_RUN_BYTES), _MOST_RUN_BYTES) // (4 * (order + 1))
+        tree, sizes, rare = _count(text, ids, thresholds, run_size, progress)
+        discounts = _all_discounts(rare)
+        batches = _smoothed(tree, Smoother(len(vocabulary), discounts), order)
+        stream = NgramStream(vocabulary, sizes, batches)
         if packed:
             write_packed(build_table(stream, progress=progress), output)
         else:
@@ -114,8 +113,63 @@ def pruning_thresholds(prune: Sequence[int], order: int) -> list[int]:
     return [min(count, MAX_TOKENS) for count in given + given[-1:] * (order - len(given))]
 
 
-def _all_discounts(orders: list[Order]) -> tuple[Discounts, ...]:
-    found = [_discounts(*each.rare) for each in orders]
+def _model_words(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
+    """The model's words, and its id for each of the text's."""
+    if not len(text.words):
+        raise InputError(
+            "the text has no words", path=text.path, remedy="Give one tokenised sentence a line."
+        )
+    if len(text.words) + 2 * len(text) > MAX_TOKENS:
+        raise InputError(
+            f"the text is over the limit of {MAX_TOKENS:,} tokens",
+            path=text.path,
+            remedy="Estimate the model with KenLM's lmplz.",
+        )
+    used = np.zeros(len(text.vocabulary), np.uint8)  # a slice keeps the whole text's vocabulary
+    markers = 0
+    for part in parts_of(len(text)):
+        used[text[part].words] = 1
+        markers += int(np.count_nonzero(text[part].words == text.vocabulary.get(BEGIN)))
+    if markers >= len(text):
+        raise InputError(
+            "the text marks its sentences with <s>, which would be read as a plain word",
+            path=text.path,
+            remedy="Remove <s> and </s>: they are added anyway.",
+        )
+    vocabulary = Vocabulary([UNKNOWN, BEGIN, END])
+    return vocabulary, add_tokens(vocabulary, text.vocabulary, used)
+
+
+def _count(
+    text: Text, ids: NDArray[np.uint32], thresholds: list[int], run_size: int, progress: Progress
+) -> tuple[_Tree, tuple[int, ...], list[list[int]]]:
+    """Also each order's number of n-grams, and its counts of counts."""
+    order, words, total = len(thresholds), int(ids.max()) + 1, len(text.words) + len(text)
+    occurrences = Runs(order)
+    starts = np.searchsorted(text.offsets, np.arange(0, len(text.words), run_size))
+    for start, end in pairwise(sorted({*starts.tolist(), len(text)})):
+        progress("Sorting n-grams", start, len(text))
+        part, last = text[start:end], end == len(text)
+        occurrences.add(Occurrences(part.words, part.lengths, ids, words, order), last=last)
+    progress("Sorting n-grams", len(text), len(text))
+
+    room = min(run_size, order * total) + order * (words + BATCH_ROWS)
+    counter, tree, done = NgramCounter(words, thresholds, room), (Runs(4), Runs(2)), 0
+    for rows in occurrences.merged(keys=range(order - 1)[::-1]):
+        held = counter.add(rows)
+        done += len(rows)
+        if done == total:
+            counter.finish()
+        if done == total or held >= run_size:
+            for runs, run in zip(tree, counter.take(), strict=True):
+                runs.add(run, last=done == total)
+        progress("Counting n-grams", done, total)
+    parts = list(zip(*(runs.split() for runs in tree), strict=True))
+    return parts, tuple(counter.kept[1 : order + 1]), counter.rare[1 : order + 1]
+
+
+def _all_discounts(rare: Sequence[Sequence[int]]) -> tuple[Discounts, ...]:
+    found = [_discounts(*counts[1:5]) for counts in rare]
     failed = [f"{n}-grams" for n, discounts in enumerate(found, 1) if discounts is None]
     # A closed vocabulary, as of classes or characters, has no rare 1-grams, and needs no warning.
     if failed and (len(found) == 1 or None in found[1:]):
@@ -137,77 +191,26 @@ def _discounts(n1: int, n2: int, n3: int, n4: int) -> Discounts | None:
     return discounts if min(discounts) > 1e-9 else None
 
 
-def _batches(
-    orders: list[Order], discounts: Sequence[Discounts], sort: Sorter
-) -> Iterator[NgramBatch]:
-    """An order is written once the next is smoothed, which gives it its backoffs."""
-    current = _Smoothed(np.empty((0, 2), np.uint32), np.empty(0), np.empty(0))
-    current = _smoothed(orders[0], discounts[0], current, 0, sort.words)
-    for order in orders:
-        above = None
-        if order.length < len(orders):
-            above = _smoothed(
-                orders[order.length], discounts[order.length], current, order.threshold, sort.words
-            )
-        backoffs = None if above is None else above.backoffs
-        if order.length == 1:
-            yield _unigrams(current, backoffs, sort.words)
-        else:
-            yield from _ngrams(order, current, backoffs, sort)
-        current = above or current
-
-
-def _smoothed(
-    order: Order, discounts: Discounts, lower: _Smoothed, lower_threshold: int, words: int
-) -> _Smoothed:
-    rows, probs, backoffs = order.rows(), Column(np.float64), Column(np.float64)
-    smoother = Smoother(
-        rows,
-        lower.rows,
-        lower.probs,
-        words=words,
-        discounts=discounts,
-        threshold=order.threshold,
-        lower_threshold=lower_threshold,
-    )
-    for _ in swept(blocks_of(rows)):
-        own, weights = smoother.take(BATCH_ROWS)
-        probs.extend(own.data)
-        backoffs.extend(weights.data)
-    return _Smoothed(rows, probs.array(), backoffs.array())
-
-
-def _unigrams(smoothed: _Smoothed, backoffs: NDArray[np.float64] | None, words: int) -> NgramBatch:
-    """<unk> and <s> have no rows, and neither <unk> nor </s> is a context."""
-    probs, weights = np.zeros((2, words), np.float32)
-    probs[END_ID:] = _log10(smoothed.probs)
-    probs[:1] = _log10(smoothed.backoffs * (1 / (words - 1)))
-    if backoffs is not None:
-        weights[np.r_[BEGIN_ID, END_ID + 1 : words]] = _log10(backoffs)
-    return NgramBatch(np.arange(words, dtype=np.uint32)[:, None], probs, weights)
-
-
-def _ngrams(
-    order: Order, smoothed: _Smoothed, backoffs: NDArray[np.float64] | None, sort: Sorter
-) -> Iterator[NgramBatch]:
-    """Sorted by last word, the n-grams that do not end in </s> are in the order of ``backoffs``."""
-    length = order.length
-
-    def kept() -> Iterator[Rows]:
-        for number, rows in enumerate(blocks_of(smoothed.rows)):
-            probs = smoothed.probs[number * BATCH_ROWS :][:BATCH_ROWS]
-            yield scored_rows(rows, _log10(probs), order.threshold)
-
-    done = 0
-    for rows in swept(sort(swept(kept()), (order.kept, length + 1), [length - 1])):
-        weights = np.zeros(len(rows), np.float32)
-        if backoffs is not None:
-            contexts = int(np.count_nonzero(rows[:, length - 1] != END_ID))
-            weights[len(rows) - contexts :] = _log10(backoffs[done : done + contexts])
-            done += contexts
-        yield NgramBatch(rows[:, :length], rows[:, length].copy().view(np.float32), weights)
-
-
-def _log10(values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
-    result: NDArray[np.float32] = np.minimum(np.log10(values).astype(np.float32), 0)
-    return result
+def _smoothed(tree: _Tree, smoother: Smoother, order: int) -> Iterator[NgramBatch]:
+    """Each order's n-grams, sorted by their words read backwards. The tree is used up."""
+    ngrams = [Runs(n + 1) for n in range(1, order + 1)]
+    contexts = [Column(np.float32) for _ in range(order)]
+    while tree:
+        for length, (rows, backoffs) in enumerate(smoother.run(*tree.pop())):
+            ngrams[length].add(rows, last=not tree)
+            contexts[length].extend(backoffs.data)
+        del rows, backoffs  # before the next run is made
+    for n in range(1, order + 1):
+        blocks = ngrams.pop(0).merged(keys=[n - 1])
+        if n == 1:
+            unigrams = np.concatenate(list(blocks))
+            unigrams[_BEGIN_ID, 1] = 0  # it is never predicted
+            blocks = iter([unigrams])
+        # Below the highest order, the n-grams that a word may follow are the contexts, in order.
+        left = contexts[n].array()[::-1] if n < order else None
+        for rows in blocks:
+            weights = np.zeros(len(rows), np.float32)
+            if left is not None:
+                followed = (rows[:, n - 1] != _END_ID) & (rows[:, n - 1] != _UNKNOWN_ID)
+                weights[followed], left = np.split(left, [np.count_nonzero(followed)])
+            yield NgramBatch(rows[:, :n], rows[:, n].view(np.float32), weights)

@@ -13,7 +13,7 @@ from hiero_adj.corpus import Vocabulary
 from hiero_adj.lm.arpa import read_arpa, write_arpa
 from hiero_adj.lm.ngrams import BATCH_ROWS, NgramBatch, NgramStream, build_table
 from hiero_adj.support.errors import require_range
-from hiero_adj.support.files import PathLike
+from hiero_adj.support.files import PathLike, display_name, read_blocks
 from hiero_adj.support.progress import Progress, silent
 
 _LEAST_PROB = 1e-99
@@ -37,7 +37,10 @@ def interpolate_lms(
     """
     require_range("the weight", weight, 0, 1)
     require_range("jobs", jobs, 1)
-    streams = [read_arpa(path, encoding=encoding) for path in (first, second)]
+    streams = [
+        read_arpa(read_blocks(path, encoding=encoding), display_name(path))
+        for path in (first, second)
+    ]
     vocabulary = Vocabulary(word for stream in streams for word in stream.vocabulary)
     order = max(stream.order for stream in streams)
     seen = [Vocabulary() for _ in range(order)]
@@ -56,8 +59,9 @@ def interpolate_lms(
         probs = np.zeros(len(ngrams))
         for table, ids, share in zip(tables, own_ids, (weight, 1 - weight), strict=True):
             words = ids[ngrams]
-            scores = table.score_last(np.maximum(words, 0).astype(np.uint32))
-            probs += share * 10.0 ** scores.astype(np.float64) * (words[:, -1] >= 0)
+            offsets = np.arange(0, words.size + 1, words.shape[1])
+            scores, _ = table.score(np.maximum(words, 0).astype(np.uint32).ravel(), offsets)
+            probs += share * 10.0 ** scores[offsets[1:] - 1].astype(float) * (words[:, -1] >= 0)
         return probs
 
     # From the top down, since a pruned model's missing prefixes and suffixes join the order below.

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj._kernels.lm.table import escape
+from hiero_adj.corpus import Vocabulary
 from hiero_adj.support.errors import InputError, MissingExtraError
 from hiero_adj.support.extras import import_extra
 from hiero_adj.support.files import PathLike, atomic_output
@@ -83,31 +84,20 @@ class KenlmTable:
                 self._ids[token] = len(self.spellings) - 1
         return self._ids[token]
 
-    def word_ids(
-        self, blob: bytes | memoryview | NDArray[np.uint8], offsets: NDArray[np.integer[Any]]
-    ) -> NDArray[np.uint32]:
-        text, bounds = bytes(blob), itertools.pairwise(offsets.tolist())
-        return np.array([self.word_id(text[start:end]) for start, end in bounds], np.uint32)
+    def word_ids(self, tokens: Vocabulary) -> NDArray[np.uint32]:
+        return np.array([self.word_id(token.encode()) for token in tokens], np.uint32)
 
-    def score(self, words: NDArray[np.uint32]) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """Each word's log10 probability after those before it, and the matched n-gram's length."""
-        probs, lengths = np.empty(len(words), np.float32), np.empty(len(words), np.uint8)
-        state, following = self.new_state(), self.new_state()
-        for i, word in enumerate(words.tolist()):
-            answer = self.model.BaseFullScore(state, self.spellings[word], following)
-            probs[i], lengths[i] = answer.log_prob, answer.ngram_length
-            state, following = following, state
-        return probs, lengths
-
-    def score_sentences(
+    def score(
         self, words: NDArray[np.uint32], offsets: NDArray[np.int64]
-    ) -> NDArray[np.float64]:
-        """Each sentence's log10 probability, with <s> as context and </s> scored."""
-        sentences = (
-            np.array([self.begin, *words[start:end], self.end], np.uint32)
-            for start, end in itertools.pairwise(offsets)
-        )
-        return np.array([self.score(ids)[0][1:].sum(dtype=np.float64) for ids in sentences])
+    ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        probs, lengths = np.empty(len(words), np.float32), np.empty(len(words), np.uint8)
+        for start, end in itertools.pairwise(offsets.tolist()):
+            state, following = self.new_state(), self.new_state()
+            for i, word in enumerate(words[start:end].tolist(), start):
+                answer = self.model.BaseFullScore(state, self.spellings[word], following)
+                probs[i], lengths[i] = answer.log_prob, answer.ngram_length
+                state, following = following, state
+        return probs, lengths
 
     def copy_to(self, path: PathLike) -> None:
         with open(self.path, "rb") as binary, atomic_output(path, compress=False) as output:

@@ -14,7 +14,8 @@ from pathlib import Path
 
 from hiero_adj._kernels.lm.table import NgramTable
 from hiero_adj.lm import kenlm_binary, packed
-from hiero_adj.lm.arpa import parse_arpa
+from hiero_adj.lm.arpa import read_arpa
+from hiero_adj.lm.kenlm_binary import KenlmBinary
 from hiero_adj.lm.kenlm_package import KenlmTable
 from hiero_adj.lm.model import LanguageModel
 from hiero_adj.lm.ngrams import build_table
@@ -86,7 +87,7 @@ def load_lm(
     elif in_place is None:
         loaded = _convert_or_query(data, path, cache, progress)
     else:
-        loaded = kenlm_binary.read_kenlm(data, name, progress)
+        loaded = KenlmBinary(data, name).convert(progress)
     if entry and isinstance(loaded, NgramTable):
         _store(loaded, entry)
     return LanguageModel(loaded, name)
@@ -96,16 +97,16 @@ def _convert_or_query(
     data: mmap.mmap | bytes, path: PathLike, cache: bool, progress: Progress
 ) -> NgramTable | KenlmTable:
     """The choice rests on limits and not on what is free just now, so it is the same each time."""
-    name = display_name(path)
     try:
-        ngrams = kenlm_binary.count_ngrams(data, name)
+        binary = KenlmBinary(data, display_name(path))
+        ngrams = sum(binary.counts)
         if (needed := ngrams * _CONVERSION_BYTES) > default_memory():
             reason = f"converting it would take {needed / 1e9:.3g} GB, over half of the memory"
             return _query(path, reason)
         if cache and (needed := ngrams * _TABLE_BYTES) > CACHE_BYTES:
             with suppress(MissingExtraError):  # it can still be converted, each time anew
                 return _query(path, f"its table of {needed / 1e9:.3g} GB would not fit the cache")
-        return kenlm_binary.read_kenlm(data, name, progress)
+        return binary.convert(progress)
     except kenlm_binary.UnknownVariant as error:
         return _query(path, error.cause)
 
@@ -131,11 +132,11 @@ def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTabl
     if head.startswith(packed.MAGIC):
         return packed.open_packed(b"".join([head, *chunks]), name, verify=True)
     if head.startswith(kenlm_binary.MAGIC):
-        return kenlm_binary.read_kenlm(b"".join([head, *chunks]), name, progress)
+        return KenlmBinary(b"".join([head, *chunks]), name).convert(progress)
     blocks = decode_blocks(
         itertools.chain([head], chunks), name, encoding=encoding, undecodable=_refuse
     )
-    return build_table(parse_arpa(blocks, name), progress=progress)
+    return build_table(read_arpa(blocks, name), progress=progress)
 
 
 def _refuse(error: InputError) -> None:

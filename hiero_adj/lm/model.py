@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,26 +55,34 @@ class LanguageModel:
 
     def word_ids(self, vocabulary: Vocabulary) -> NDArray[np.uint32]:
         """The model's id of each word of a vocabulary."""
-        return self.table.word_ids(vocabulary.blob, vocabulary.offsets)
+        return self.table.word_ids(vocabulary)
 
     def score(self, sentence: str | Sequence[str], *, bos: bool = True, eos: bool = True) -> float:
         """The log10 probability, by default with <s> as context and </s> scored."""
-        probs, _ = self.table.score(self._ids(sentence, bos, eos))
-        return math.fsum(probs[bos:].tolist())
+        return math.fsum(self._scores(sentence, bos, eos)[0])
 
     def word_scores(
         self, sentence: str | Sequence[str], *, bos: bool = True, eos: bool = True
     ) -> list[WordScore]:
         """One score for each token, and with ``eos`` one more for </s>."""
-        ids = self._ids(sentence, bos, eos)
-        columns = (column[bos:].tolist() for column in (*self.table.score(ids), ids == 0))
-        return [WordScore(*row) for row in zip(*columns, strict=True)]
+        return [WordScore(*row) for row in zip(*self._scores(sentence, bos, eos), strict=True)]
+
+    def score_sentences(
+        self, ids: NDArray[np.uint32], offsets: NDArray[np.int64]
+    ) -> NDArray[np.float64]:
+        """As `score`, for the sentences of the model's ids that ``offsets`` delimit."""
+        count = len(offsets) - 1
+        markers = np.tile([self.table.begin, self.table.end], count)
+        starts = offsets + 2 * np.arange(count + 1)
+        probs, _ = self.table.score(np.insert(ids, np.repeat(offsets, 2)[1:-1], markers), starts)
+        probs[starts[:-1]] = 0
+        return np.bincount(np.repeat(np.arange(count), np.diff(starts)), probs).astype(np.float64)
 
     def perplexity(self, sentences: Text | Iterable[str | Sequence[str]]) -> float:
         """Over all tokens, unknown ones included, and each sentence's </s>; NaN of no sentences."""
         text = sentences if isinstance(sentences, Text) else Text.from_sentences(sentences)
         ids = self.word_ids(text.vocabulary)[text.words]
-        total, count = self.table.score_sentences(ids, text.offsets).sum(), len(ids) + len(text)
+        total, count = self.score_sentences(ids, text.offsets).sum(), len(ids) + len(text)
         return math.pow(10, min(-total / count, 308)) if count else math.nan
 
     def save(self, path: PathLike) -> None:
@@ -84,6 +92,8 @@ class LanguageModel:
         else:
             write_packed(self.table, path)
 
-    def _ids(self, sentence: str | Sequence[str], bos: bool, eos: bool) -> NDArray[np.uint32]:
+    def _scores(self, sentence: str | Sequence[str], bos: bool, eos: bool) -> list[list[Any]]:
         words = map(self.word_id, tokens(sentence) if isinstance(sentence, str) else sentence)
-        return np.array([*[self.table.begin] * bos, *words, *[self.table.end] * eos], np.uint32)
+        ids = np.array([*[self.table.begin] * bos, *words, *[self.table.end] * eos], np.uint32)
+        probs, lengths = self.table.score(ids, np.array([0, len(ids)]))
+        return [column[bos:].tolist() for column in (probs, lengths, ids == 0)]

@@ -14,6 +14,7 @@ from hiero_adj._kernels.lm.table import (
     TableBuilder,
     hash_words,
     index_words,
+    make_entries,
 )
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.support.errors import InputError
@@ -66,10 +67,9 @@ class NgramStream:
 def build_table(stream: NgramStream, *, progress: Progress = silent) -> NgramTable:
     batches = stream.reporting("Loading the language model", progress)
     unigrams = next(batches)
+    entries = make_entries(unigrams.probs, unigrams.backoffs if stream.order > 1 else 0)
     try:
-        builder = TableBuilder(
-            stream.order, unigrams.probs, unigrams.backoffs, sum(stream.counts[1:])
-        )
+        builder = TableBuilder(stream.order, entries, sum(stream.counts[1:]))
         for batch in batches:
             row = builder.add(np.ascontiguousarray(batch.words), batch.probs, batch.backoffs)
             if row >= 0:
@@ -80,7 +80,7 @@ def build_table(stream: NgramStream, *, progress: Progress = silent) -> NgramTab
                     line=batch.line and batch.line + row,
                     remedy="Remove one of the two, and lower the count in the header.",
                 )
-        codes = hash_words([word.encode() for word in stream.vocabulary])
+        codes = hash_words(stream.vocabulary)
         return builder.finish(index_words(codes, np.arange(len(codes), dtype=np.uint32)))
     except DamagedTable as error:
         raise InputError(f"the language model is damaged: {error}", path=stream.path) from None

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.lm.table import ENTRY, MAX_ORDER, SPARE_ENTRIES, DamagedTable, NgramTable
+from hiero_adj._kernels.lm.table import ENTRY, SPARE_ENTRIES, DamagedTable, NgramTable
 from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, atomic_output
 
@@ -58,8 +58,6 @@ def open_packed(data: mmap.mmap | bytes, name: str, *, verify: bool = False) -> 
     require_version("the packed language model", version, VERSION, path=name)
     if _CHECKSUM.unpack_from(data, _HEADER.size)[0] != zlib.crc32(data[: _HEADER.size]):
         raise damaged("damaged in its header")
-    if order > MAX_ORDER:
-        raise damaged(f"damaged: the order is {order}")
     starts = [_LINE]
     for length in lengths:
         starts.append(starts[-1] + -(-length * ENTRY.itemsize // _LINE) * _LINE)

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from hiero_adj._kernels.lm.arpa import format_ngrams
+from hiero_adj._kernels.lm.arpa import NgramPrinter
 from hiero_adj.corpus import Vocabulary
 from hiero_adj.lm import load_lm
 from hiero_adj.support.errors import InputError
@@ -158,5 +158,5 @@ def test_numbers_are_written_with_the_fewest_digits_that_read_back():
     round_ones = np.arange(4, 10_000, dtype=np.float32) / 1000
     values = -np.concatenate([bits.view("f4"), (bits >> 14 << 14).view("f4"), round_ones])
     words = np.zeros((len(values), 1), np.uint32)
-    lines = bytes(format_ngrams(words, values, None, Vocabulary(["a"]))).decode().splitlines()
+    lines = bytes(NgramPrinter(Vocabulary(["a"])).lines(words, values, None)).decode().splitlines()
     assert lines == [f"{np.format_float_positional(value, trim='-')}\ta" for value in values]

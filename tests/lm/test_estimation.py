@@ -5,13 +5,13 @@ import random
 import pytest
 
 from hiero_adj.corpus import Text
-from hiero_adj.lm import counting, estimate_lm, estimation, load_lm, sorting
+from hiero_adj.lm import estimate_lm, estimation, load_lm, sorting
 from hiero_adj.support import spilling
 from hiero_adj.support.errors import InputError, SettingsError
 from tests.twins.lm import kneser_ney, parse_arpa
 
 AWKWARD = ["<s>", "</s>", "<unk>", "<UNK>", "\\<s>", "\\\\</s>", "|||", "\\end\\", "-1.5", "\\"]
-AWKWARD += ["a\u00a0b", "\u2028", "a\rb", "b\r", "\x0c", "\ufeffx"]
+AWKWARD += ["a\u00a0b", "\u2028", "a\rb", "b\r", "\x0c", "\ufeffx", "x" * 15, "x" * 16, "長" * 200]
 
 
 def estimate(sentences, path, **options):
@@ -105,10 +105,9 @@ def test_output_is_the_same_when_sorted_in_many_runs_on_disk(seed, tmp_path, mon
     monkeypatch.setattr(spilling, "spill_file", lambda folder: files.append(folder) or make(folder))
     monkeypatch.setattr(spilling, "_FEWEST_BYTES", 16)
     monkeypatch.setattr(estimation, "_FEWEST_RUN_BYTES", 16)
-    for module in (counting, estimation, sorting):
-        monkeypatch.setattr(module, "BATCH_ROWS", 37)
+    monkeypatch.setattr(sorting, "BATCH_ROWS", 37)
     folder = tmp_path / "spill"
-    parts = estimate_lm(text, tmp_path / "parts.arpa", memory=2000, spill_folder=folder, **options)
+    parts = estimate_lm(text, tmp_path / "parts.arpa", memory=400, spill_folder=folder, **options)
     assert len(files) > options["order"] and set(files) == {folder} and not list(folder.iterdir())
     assert parts == whole
     assert (tmp_path / "parts.arpa").read_bytes() == (tmp_path / "whole.arpa").read_bytes()
