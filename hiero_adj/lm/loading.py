@@ -7,7 +7,6 @@ import itertools
 import logging
 import mmap
 import os
-import stat
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -62,8 +61,7 @@ def load_lm(
     Of a large packed model only samples are checked for damage, unless ``verify`` asks for all.
     """
     name = display_name(path)
-    status = None if os.fspath(path) == "-" else os.stat(path)
-    data = _map(path) if status and stat.S_ISREG(status.st_mode) and status.st_size else b""
+    data = _map(path)
     is_kenlm = data[: len(kenlm_binary.MAGIC)] == kenlm_binary.MAGIC
     if in_place:
         if not is_kenlm:
@@ -73,24 +71,20 @@ def load_lm(
                 remedy="Give such a file, or let this one be converted.",
             )
         return LanguageModel(KenlmTable(path, "querying a model in place"), name)
-    if not (status and data):
-        return LanguageModel(_read(path, encoding, progress), name)
     if data[: len(packed.MAGIC)] == packed.MAGIC:
         return LanguageModel(packed.open_packed(data, name, verify=verify), name)
-    worthwhile = cache and status.st_size >= SMALLEST_CACHED_BYTES
-    entry = _cache_entry(path, status, encoding) if worthwhile else None
-    if entry and (table := _open_cached(entry)):
-        return LanguageModel(table, name)
-    loaded: NgramTable | KenlmTable
-    if not is_kenlm:
-        loaded = _read(path, encoding, progress)
-    elif in_place is None:
-        loaded = _convert_or_query(data, path, cache, progress)
-    else:
-        loaded = KenlmBinary(data, name).convert(progress)
-    if entry and isinstance(loaded, NgramTable):
-        _store(loaded, entry)
-    return LanguageModel(loaded, name)
+    entry = _cache_entry(path, encoding) if cache and len(data) > SMALLEST_CACHED_BYTES else None
+    table: NgramTable | KenlmTable | None = _open_cached(entry) if entry else None
+    if table is None:
+        if not is_kenlm:
+            table = _read(path, encoding, progress)
+        elif in_place is None:
+            table = _convert_or_query(data, path, cache, progress)
+        else:
+            table = KenlmBinary(data, name).convert(progress)
+        if entry and isinstance(table, NgramTable):
+            _store(table, entry)
+    return LanguageModel(table, name)
 
 
 def _convert_or_query(
@@ -117,9 +111,16 @@ def _query(path: PathLike, reason: str) -> KenlmTable:
     return table
 
 
-def _map(path: PathLike) -> mmap.mmap:
+def _map(path: PathLike) -> mmap.mmap | bytes:
+    """No bytes for a pipe, which can be read only once."""
+    if os.fspath(path) == "-" or not (os.path.getsize(path) and os.path.isfile(path)):
+        return b""
     with open(path, "rb") as file:
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    # Random probes miss the TLB less in huge pages, which must be asked for before any read.
+    with suppress(OSError, AttributeError):
+        data.madvise(mmap.MADV_HUGEPAGE)
+    return data
 
 
 def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTable:
@@ -145,8 +146,9 @@ def _refuse(error: InputError) -> None:
     raise error
 
 
-def _cache_entry(path: PathLike, status: os.stat_result, encoding: str | None) -> Path | None:
+def _cache_entry(path: PathLike, encoding: str | None) -> Path | None:
     """Named for the file's place, then for its state, so that a new state can replace the old."""
+    status = os.stat(path)
     # The change time, unlike the modification time, cannot be put back by `cp -p` or `touch`.
     state = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, encoding, _VERSIONS)
     parts = os.fsencode(os.path.realpath(path)), repr(state).encode()
@@ -161,7 +163,7 @@ def _cache_entry(path: PathLike, status: os.stat_result, encoding: str | None) -
 def _open_cached(entry: Path) -> NgramTable | None:
     try:
         table = packed.open_packed(_map(entry), str(entry))
-    except (OSError, ValueError, InputError):  # absent, empty or damaged: convert again
+    except (OSError, InputError):  # absent, empty or damaged: convert again
         return None
     with suppress(OSError):
         os.utime(entry)

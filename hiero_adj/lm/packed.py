@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import mmap
 import struct
+import sys
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -26,6 +27,7 @@ MAGIC = b"\x89hiero-adj lm\r\n\x1a"
 VERSION = 2
 _LINE = 64
 _CHECKED_BYTES = 16 << 20  # reading all of a larger file would delay its opening
+_MADV_COLLAPSE, _COLLAPSED_BYTES = 25, 1 << 30  # it takes about 2 ms a megabyte
 _SAMPLES, _SAMPLE_ENTRIES = 128, 256  # of each array, which are checked in any case
 _PIECE_ENTRIES = 1 << 20  # few enough that Ctrl-C is heard
 # Magic, version, order, the arrays' lengths, the spread, and checksums of the samples and of all.
@@ -79,9 +81,9 @@ def open_packed(data: mmap.mmap | bytes, name: str, *, verify: bool = False) -> 
         np.isfinite(entries[name]).all() for entries in arrays[1:] for name in ("prob", "backoff")
     ):
         raise damaged("damaged: it holds a value that is not a number")
-    if isinstance(data, mmap.mmap) and hasattr(mmap, "MADV_HUGEPAGE"):
-        with suppress(OSError):  # only a hint: random probes miss the TLB less in large pages
-            data.madvise(mmap.MADV_HUGEPAGE)
+    if sys.platform == "linux" and isinstance(data, mmap.mmap) and len(data) <= _COLLAPSED_BYTES:
+        with suppress(OSError):  # a file that is already in memory moves to huge pages, once
+            data.madvise(_MADV_COLLAPSE)
     try:
         return NgramTable(order, arrays[0], arrays[1], arrays[2], spread)
     except DamagedTable as error:
