@@ -72,6 +72,7 @@ cdef class ConllReader(TreeReader):
     cdef vector[int32_t] analysis_tags
 
     cdef vector[int64_t] word_lines           # of the open sentence
+    cdef vector[Field] waiting_forms          # in this block, while their slots are prefetched
     cdef vector[int32_t] visits
     cdef bint announced                       # a comment has promised a sentence
 
@@ -157,6 +158,7 @@ cdef class ConllReader(TreeReader):
 
     cdef int add_word(self, Field* fields) except -1 nogil:
         cdef int32_t head = self.head_of(fields), tag, column
+        cdef Field form = fields[self.form_column]
         if head < 0:
             return self.refuse(b"head", self.line, self.head_column + 1)
         if self.word_lines.size() == INT16_MAX:
@@ -174,10 +176,18 @@ cdef class ConllReader(TreeReader):
                 )
         for tag in range(3):
             self.tags.push_back(self.analysis_tags[3 * analysis + tag])
-        self.forms.push_back(intern(self.form_names, fields[self.form_column]))
+        self.form_names.prefetch(form.start, form.end - form.start)
+        self.waiting_forms.push_back(form)
         self.labels.push_back(intern(self.label_names, fields[self.label_column]))
         self.heads.push_back(head - 1)
         self.word_lines.push_back(self.line)
+        return 0
+
+    cdef int intern_forms(self) except -1 nogil:
+        cdef Field form
+        for form in self.waiting_forms:
+            self.forms.push_back(intern(self.form_names, form))
+        self.waiting_forms.clear()
         return 0
 
     cdef int check_heads(self) except -1 nogil:
@@ -197,6 +207,7 @@ cdef class ConllReader(TreeReader):
         return 0
 
     cdef int close(self) except -1 nogil:
+        self.intern_forms()
         if self.word_lines.empty() and not self.faulty and not self.announced:
             self.ranges.resize(self.closed_ranges)
             return 0
@@ -206,3 +217,7 @@ cdef class ConllReader(TreeReader):
         self.word_lines.clear()
         self.announced = False
         return 0
+
+    cdef take_closed(self):
+        self.intern_forms()  # they lie in the block, which is about to go
+        return TreeReader.take_closed(self)

@@ -6,7 +6,7 @@ by one: the words of a multiword token are merged, and a form with spaces is spl
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,27 +27,36 @@ def fitted(blocks: Iterable[TreeBlock], text: Text, faults: Faults | None) -> It
     fitter, line = None, 0
     for block in blocks:
         fitter = fitter or _Fitter(text, block.trees, faults)
-        start, places, surplus = line, [], None
-        for at, has_words in enumerate(_has_words(block)):
-            while has_words and line < len(blank) and blank[line]:
-                line += 1
-            if line < len(blank):
-                # An empty tree stands for a blank line. Where none is due, it is a failed parse.
-                if not blank[line]:
-                    places.append(at)
-                line += 1
-            elif has_words:
-                surplus = int(block.first_lines[at])
-                break
+        start, has_words = line, _has_words(block)
+        places, line, taken = _paired(has_words, blank, start)
         yield fitter.fit(block, places, slice(start, line))
-        if surplus is not None:
+        if any(has_words[taken:]):
             cause = f"there are more trees than the {blank.count(0):,} sentences of {name}"
-            raise InputError(cause, path=block.trees.path, line=surplus, remedy=_SAME_SENTENCES)
+            first = int(block.first_lines[has_words.index(True, taken)])
+            raise InputError(cause, path=block.trees.path, line=first, remedy=_SAME_SENTENCES)
     if (missing := blank.find(0, line)) >= 0:
         done = blank.count(0, 0, line)
         cause = f"it ends after {done:,} trees, with none for line {missing + 1} of {name}"
         raise InputError(cause, path=block.trees.path, remedy=_SAME_SENTENCES)
     yield replace(block.trees[:0], offsets=np.zeros(len(blank) - line + 1, np.int64))
+
+
+def _paired(has_words: list[bool], blank: bytes, line: int) -> tuple[Sequence[int], int, int]:
+    """Gives trees to the lines from ``line`` on. Returns the places of those whose lines are not
+    blank, the next line, and how many trees were taken before the text ended."""
+    count = len(has_words)
+    if blank.count(0, line, line + count) == count:  # as in most blocks
+        return range(count), line + count, count
+    places = []
+    for at, words in enumerate(has_words):
+        # An empty tree stands for a blank line. Where none is due, it is a failed parse.
+        line = blank.find(0, line) if words else line
+        if not 0 <= line < len(blank):
+            return places, len(blank), at
+        if not blank[line]:
+            places.append(at)
+        line += 1
+    return places, line, count
 
 
 def _has_words(block: TreeBlock) -> list[bool]:
@@ -72,7 +81,7 @@ class _Fitter:
         self._token_spellings = ByWord(text.vocabulary, self._spelt, np.int32).values()
         self._form_spellings = ByWord(trees.names.forms, self._spelt, np.int32)
 
-    def fit(self, block: TreeBlock, places: list[int], lines: slice) -> Trees:
+    def fit(self, block: TreeBlock, places: Sequence[int], lines: slice) -> Trees:
         """A tree for each of the ``lines``, from the block's ``places`` for those not blank."""
         text = self._text[lines]
         filled, lengths = np.flatnonzero(text.lengths), np.zeros(len(text), np.int64)
