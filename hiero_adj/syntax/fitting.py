@@ -47,7 +47,7 @@ def _paired(has_words: list[bool], blank: bytes, line: int) -> tuple[Sequence[in
     count = len(has_words)
     if blank.count(0, line, line + count) == count:  # as in most blocks
         return range(count), line + count, count
-    places = []
+    places: list[int] = []
     for at, words in enumerate(has_words):
         # An empty tree stands for a blank line. Where none is due, it is a failed parse.
         line = blank.find(0, line) if words else line
