@@ -1,7 +1,6 @@
 """Grammars: the packed store, and readers and writers for other decoders' formats."""
 
-from hiero_adj.grammar.config_reading import read_peer_weights
-from hiero_adj.grammar.conversion import convert_grammar
+from hiero_adj.grammar.conversion import convert_grammar, read_peer_weights
 from hiero_adj.grammar.loading import load_grammar
 from hiero_adj.grammar.rules import Gap, Rule, RuleBatch
 from hiero_adj.grammar.store import Grammar

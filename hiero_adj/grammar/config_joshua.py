@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from hiero_adj.corpus.text import tokens
 from hiero_adj.grammar.config_system import Line, PeerSystem, RuleWeight, is_glue
 from hiero_adj.grammar.config_writing import LN_10, UNKNOWN_WORD
-from hiero_adj.grammar.features import joshua_name, moses_name
+from hiero_adj.grammar.features import moses_name
 from hiero_adj.support.errors import InputError
 from hiero_adj.support.files import PathLike
 
@@ -52,7 +52,7 @@ def read_joshua(lines: Sequence[Line], name: str, grammar: PathLike | None) -> P
     for feature in list(theirs):
         if found := re.fullmatch(rf"tm_{re.escape(owner)}_([0-9]{{1,9}})", feature):
             at = int(found[1])
-            names = joshua_name(at), feature, moses_name(at)
+            names = f"tm_pt_{at}", feature, moses_name(at)
             weight = RuleWeight(feature, theirs.pop(feature), names[::-1] if is_moses else names)
             system.rule_weights.append(weight)
 
@@ -106,10 +106,6 @@ def _keys(lines: Sequence[Line]) -> _Keys:
         if value:
             keys[key].append(line._replace(text=value))
     return keys
-
-
-def has_table(lines: Sequence[Line]) -> bool:
-    return any(re.match(r"(?i)t[-_]*m\s*=\s*\S", line.text) for line in lines)
 
 
 def _weights(keys: _Keys) -> dict[str, float]:

@@ -1,27 +1,18 @@
 """The glue, weights and configuration with which Moses, cdec or Joshua runs one of our grammars.
 
-Each function gives the lines of files, by the suffix that follows the grammar's name. The other
-decoder then ranks derivations as ours does; its totals may differ by a constant.
+Each function gives the lines of the files that CONFIG_WRITERS lists for it. The other decoder then
+ranks derivations as ours does; its totals may differ by a constant.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 LN_10 = math.log(10)
 UNKNOWN_WORD = -100
 """The feature value that Moses and Joshua give a copied word."""
-DECODER_FEATURES = (
-    "Glue",
-    "Inversion",
-    "LanguageModel",
-    "LanguageModel_OOV",
-    "PassThrough",
-    "WordPenalty",
-)
-"""Those that a configuration can hold, beside the grammar's."""
 ORIENTATIONS = tuple(
     f"{orientation}{direction}"
     for direction in ("Backward", "Forward")
@@ -51,18 +42,13 @@ class System:
         """A label for the glued sentence, which no rule of the grammar may have."""
         return usual if usual not in self.labels else self.goal(f"{usual}_")
 
-    @property
-    def unknown_word_weight(self) -> float:
-        """For Moses: a copied word is mostly unknown to the model too, and pays for both."""
-        return (self.weight("PassThrough") + self.weight("LanguageModel_OOV")) / UNKNOWN_WORD
-
 
 def weight_lines(weights: Mapping[str, float]) -> list[str]:
     """As cdec and we read them."""
     return [f"{name} {value!r}" for name, value in weights.items()]
 
 
-def cdec_files(system: System) -> dict[str, list[str]]:
+def cdec_files(system: System) -> list[list[str]]:
     goal = system.goal("S")
     glue = []
     for label in system.labels:
@@ -81,10 +67,10 @@ def cdec_files(system: System) -> dict[str, list[str]]:
         f"feature_function=KLanguageModel {system.lm}",
         f"weights={system.stem}.weights",
     ]
-    return {".glue": glue, ".weights": weight_lines(system.weights), ".ini": ini}
+    return [glue, weight_lines(system.weights), ini]
 
 
-def joshua_files(system: System) -> dict[str, list[str]]:
+def joshua_files(system: System) -> list[list[str]]:
     goal = system.goal("GOAL")
     joined = [f"[{goal},1] [{label},2]" for label in system.labels]
     glue = [
@@ -112,10 +98,10 @@ def joshua_files(system: System) -> dict[str, list[str]]:
         f"WordPenalty {system.weight('WordPenalty')!r}",
         f"OOVPenalty {system.weight('PassThrough') / UNKNOWN_WORD!r}",
     ]
-    return {".glue": glue, ".config": config}
+    return [glue, config]
 
 
-def moses_files(system: System) -> dict[str, list[str]]:
+def moses_files(system: System) -> list[list[str]]:
     goal = system.goal("S")
 
     def rule(symbols: str, value: float, links: str) -> str:
@@ -135,11 +121,10 @@ def moses_files(system: System) -> dict[str, list[str]]:
     }
     feature = _moses_table("TranslationModel1", 1, f"{system.stem}.glue")
     weight = f"TranslationModel1= {system.weight('Glue')!r}"
-    ini = _moses_ini(system, sections, [feature], [weight])
-    return {".glue": glue, ".ini": ini}
+    return [glue, _moses_ini(system, sections, [feature], [weight])]
 
 
-def moses_phrase_files(system: System) -> dict[str, list[str]]:
+def moses_phrase_files(system: System) -> list[list[str]]:
     """Moses reorders phrases freely. To swap two, it jumps twice their joint length in all."""
     distortion = system.weight("Distortion") - system.weight("Inversion") / 2
     weights = [f"Distortion0= {distortion!r}", f"PhrasePenalty0= {system.weight('Glue')!r}"]
@@ -152,7 +137,7 @@ def moses_phrase_files(system: System) -> dict[str, list[str]]:
         )
         values = " ".join(repr(system.weight(name)) for name in ORIENTATIONS)
         weights.append(f"LexicalReordering0= {values}")
-    return {".ini": _moses_ini(system, sections, features, weights)}
+    return [_moses_ini(system, sections, features, weights)]
 
 
 def _moses_table(name: str, n_scores: int, path: str) -> str:
@@ -163,12 +148,11 @@ def _moses_table(name: str, n_scores: int, path: str) -> str:
 
 
 def _moses_ini(
-    system: System,
-    sections: dict[str, list[str]],
-    features: list[str],
-    weights: list[str],
+    system: System, sections: dict[str, list[str]], features: list[str], weights: list[str]
 ) -> list[str]:
     """Moses' logarithms are natural, and its word penalty is -1 a word."""
+    # A copied word is mostly unknown to the model too, and pays for both.
+    copying = system.weight("PassThrough") + system.weight("LanguageModel_OOV")
     sections["input-factors"] = ["0"]
     sections["feature"] = [
         "UnknownWordPenalty",
@@ -178,7 +162,7 @@ def _moses_ini(
         *features,
     ]
     sections["weight"] = [
-        f"UnknownWordPenalty0= {system.unknown_word_weight!r}",
+        f"UnknownWordPenalty0= {copying / UNKNOWN_WORD!r}",
         f"WordPenalty0= {system.weight('WordPenalty') / LN_10!r}",
         f"LM0= {system.weight('LanguageModel') / LN_10!r}",
         f"# {' '.join(system.scores)}",
@@ -188,15 +172,10 @@ def _moses_ini(
     return [line for name, lines in sections.items() for line in (f"[{name}]", *lines, "")]
 
 
-CONFIG_WRITERS: Mapping[str, Callable[[System], dict[str, list[str]]]] = {
-    "cdec": cdec_files,
-    "joshua": joshua_files,
-    "moses": moses_files,
-    "moses-phrases": moses_phrase_files,
+CONFIG_WRITERS = {
+    "cdec": (cdec_files, (".glue", ".weights", ".ini")),
+    "joshua": (joshua_files, (".glue", ".config")),
+    "moses": (moses_files, (".glue", ".ini")),
+    "moses-phrases": (moses_phrase_files, (".ini",)),
 }
-CONFIG_SUFFIXES = {
-    "cdec": (".glue", ".weights", ".ini"),
-    "joshua": (".glue", ".config"),
-    "moses": (".glue", ".ini"),
-    "moses-phrases": (".ini",),
-}
+"""With the suffixes that follow the grammar's name."""

@@ -1,4 +1,4 @@
-"""Rewrites a grammar in another format."""
+"""Rewrites a grammar in another format, with the weights that go with it."""
 
 from __future__ import annotations
 
@@ -8,23 +8,17 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hiero_adj.grammar.config_reading import read_peer_config
-from hiero_adj.grammar.config_writing import (
-    CONFIG_SUFFIXES,
-    CONFIG_WRITERS,
-    DECODER_FEATURES,
-    ORIENTATIONS,
-    System,
-    weight_lines,
-)
+from hiero_adj.grammar.config_joshua import read_joshua
+from hiero_adj.grammar.config_moses import read_moses
+from hiero_adj.grammar.config_system import PeerSystem, config_lines
+from hiero_adj.grammar.config_writing import CONFIG_WRITERS, ORIENTATIONS, System, weight_lines
 from hiero_adj.grammar.features import DERIVED, MOSES_SCORES
 from hiero_adj.grammar.loading import SORT_MEMORY, read_grammar
 from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
 from hiero_adj.grammar.sidecar import require_current_note
-from hiero_adj.grammar.store import Grammar
 from hiero_adj.grammar.writing import output_format, write_grammar
-from hiero_adj.support.errors import SettingsError, require_range
-from hiero_adj.support.files import PathLike, check_outputs, read_chunks, write_lines
+from hiero_adj.support.errors import InputError, SettingsError, require_range
+from hiero_adj.support.files import PathLike, check_outputs, display_name, read_chunks, write_lines
 from hiero_adj.support.files.compression import compression_of
 from hiero_adj.support.files.encodings import binary_kind
 from hiero_adj.support.progress import Progress, silent
@@ -33,6 +27,9 @@ logger = logging.getLogger(__name__)
 
 # Moses reads e to a feature's power as a 32-bit float.
 _LARGEST_FOR_MOSES = 87
+# Those that any configuration can hold, beside the grammar's.
+_DECODER_FEATURES = {"Glue", "Inversion", "PassThrough", "WordPenalty"}
+_DECODER_FEATURES |= {"LanguageModel", "LanguageModel_OOV"}
 
 
 def convert_grammar(
@@ -78,18 +75,11 @@ def convert_grammar(
     elif weights is not None or peer_config is not None:
         _check_config_paths(format, output, lm, reordering_table)
         stem = re.sub(r"\.gz$", "", os.path.abspath(output))
-        beside = [stem + suffix for suffix in CONFIG_SUFFIXES[format]]
+        beside = [stem + suffix for suffix in CONFIG_WRITERS[format][1]]
         check_outputs([output, *beside], [path, lm, *filter(None, [reordering_table])])
-    peer = None if peer_config is None else read_peer_config(peer_config, path)
-    found = read_grammar(
-        path,
-        format=input_format,
-        encoding=encoding,
-        memory=memory,
-        spill_folder=spill_folder,
-        progress=progress,
-    )
-    header, batches = (found.header, found.batches()) if isinstance(found, Grammar) else found[:2]
+    peer = None if peer_config is None else _read_peer_config(peer_config, path)
+    found = read_grammar(path, input_format, encoding, memory, spill_folder, progress)
+    header, batches = found.header, found.batches()
     if peer is not None:
         weights = peer.weights_for(set(header.feature_names))
         if peer.limits:
@@ -110,7 +100,7 @@ def convert_grammar(
             "none of the grammar's features has a weight",
             remedy=f"Give weights for {', '.join(header.feature_names[:4])} and the others.",
         )
-    kept = {*header.feature_names, *MOSES_SCORES, *DERIVED, *DECODER_FEATURES}
+    kept = {*header.feature_names, *MOSES_SCORES, *DERIVED, *_DECODER_FEATURES}
     if format == "moses-phrases":
         kept |= {"Distortion", *(ORIENTATIONS if reordering_table else ())}
     if lost := [name for name, value in weights.items() if value and name not in kept]:
@@ -140,10 +130,32 @@ def convert_grammar(
         else distortion_limit,
         reordering_table=os.path.abspath(reordering_table) if reordering_table else None,
     )
-    for suffix, lines in CONFIG_WRITERS[format](system).items():
-        write_lines(lines, system.stem + suffix)
-        logger.info(f"wrote {system.stem}{suffix}")
+    for name, lines in zip(beside, CONFIG_WRITERS[format][0](system), strict=True):
+        write_lines(lines, name)
+        logger.info(f"wrote {name}")
     return n_rules
+
+
+def read_peer_weights(path: PathLike) -> dict[str, float]:
+    """Weights from a moses.ini or joshua.config, for its first grammar as `load_grammar` reads it.
+
+    What has no counterpart is refused. `convert_grammar` with ``peer_config`` also sees the
+    grammar, so it can choose among several tables, and it keeps the limits of the search.
+    """
+    return _read_peer_config(path).weights_for(None)
+
+
+def _read_peer_config(path: PathLike, grammar: PathLike | None = None) -> PeerSystem:
+    name, lines = display_name(path), config_lines(path)
+    if any(re.match(r"\[(feature|weight.*|ttable-file)\]", line.text) for line in lines):
+        return read_moses(lines, name, grammar)
+    if any(re.match(r"(?i)t[-_]*m\s*=\s*\S", line.text) for line in lines):
+        return read_joshua(lines, name, grammar)
+    raise InputError(
+        "there is neither Moses' [weight] section nor Joshua's 'tm =' line",
+        path=name,
+        remedy="Give a moses.ini or a joshua.config. cdec's weights need no converting.",
+    )
 
 
 def _check_config_paths(

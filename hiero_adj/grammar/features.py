@@ -9,11 +9,3 @@ DERIVED = ("Rule", "Lexical", "Swap", "Count", "Rarity")
 
 def moses_name(position: int) -> str:
     return MOSES_SCORES[position] if position < len(MOSES_SCORES) else f"Score_{position}"
-
-
-def joshua_name(position: int) -> str:
-    return f"tm_pt_{position}"
-
-
-def cdec_name(position: int) -> str:
-    return f"PhraseModel_{position}"

@@ -14,7 +14,7 @@ from typing import IO
 
 from hiero_adj.grammar.packed import MAGIC, PackedFile, write_packed
 from hiero_adj.grammar.reading import RuleReader
-from hiero_adj.grammar.rules import GrammarHeader, RuleBatch
+from hiero_adj.grammar.rules import RuleBatch
 from hiero_adj.grammar.sidecar import read_note
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.store import Grammar
@@ -47,45 +47,22 @@ def load_grammar(
     bytes of rules at a time, with nameless temporary files in ``spill_folder`` for the rest.
     ``format`` overrules what their content suggests.
     """
-    found = read_grammar(
-        path,
-        format=format,
-        encoding=encoding,
-        memory=memory,
-        spill_folder=spill_folder,
-        progress=progress,
-    )
-    name = display_name(path)
-    grammar = found if isinstance(found, Grammar) else _packed(*found, spill_folder, name)
+    found = read_grammar(path, format, encoding, memory, spill_folder, progress)
+    grammar = found if isinstance(found, Grammar) else found.packed(display_name(path))
     if not len(grammar):
-        logger.warning("%s: the grammar has no rules", name)
+        logger.warning("%s: the grammar has no rules", grammar.name)
     return grammar
-
-
-def _packed(
-    header: GrammarHeader,
-    batches: Iterable[RuleBatch],
-    spilled: bool,
-    folder: PathLike | None,
-    name: str,
-) -> Grammar:
-    if spilled:
-        return _packed_on_disk(header, batches, folder, name)
-    stream = io.BytesIO()
-    write_packed(header, batches, stream)
-    return Grammar(PackedFile(stream.getbuffer(), name))
 
 
 def read_grammar(
     path: PathLike,
-    *,
     format: str | None,
     encoding: str | None,
     memory: int,
     spill_folder: PathLike | None,
     progress: Progress,
-) -> Grammar | tuple[GrammarHeader, Iterator[RuleBatch], bool]:
-    """A packed file's grammar; or else a header, sorted rules, and whether they were spilled."""
+) -> Grammar | SortedRules:
+    """Either has a header and sorted batches."""
     require_range("memory", memory, 1)
     name = display_name(path)
     if os.fspath(path) != "-" and os.path.isfile(path):
@@ -103,9 +80,9 @@ def read_grammar(
             with tempfile.TemporaryFile(dir=spill_folder) as file:
                 file.writelines(content)
                 return _mapped(file, name)
-        reader = RuleReader(name, format, read_note(path))
         blocks = decode_blocks(content, name, encoding=encoding, undecodable=_refuse_encoding)
-        return _sorted(reader, reader.read(blocks), memory, spill_folder, progress)
+        reader = RuleReader(blocks, name, format, read_note(path))
+        return SortedRules(reader, memory, spill_folder, progress)
 
 
 def _refuse_encoding(error: InputError) -> None:
@@ -114,48 +91,51 @@ def _refuse_encoding(error: InputError) -> None:
     raise error
 
 
-def _sorted(
-    reader: RuleReader,
-    batches: Iterable[RuleBatch],
-    memory: int,
-    folder: PathLike | None,
-    progress: Progress,
-) -> tuple[GrammarHeader, Iterator[RuleBatch], bool]:
-    runs: list[Grammar] = []
-    held: list[RuleBatch] = []
-    size = done = 0
-    for batch in batches:
-        if size > memory:
-            runs.append(_packed_on_disk(reader.header, sort_rules(reader.header, held), folder))
-            held, size = [], 0
-        if len(runs) == _MOST_RUNS:
-            runs = [_packed_on_disk(reader.header, _merged(reader.header, runs, []), folder)]
-        held.append(batch)
-        columns = [column for column in vars(batch).values() if column is not None]
-        size += sum(column.nbytes for column in columns) + _SORTER_BYTES_PER_RULE * len(batch)
-        done += len(batch)
-        progress("reading rules", done, None)
-    progress("reading rules", done, done)
-    header = reader.header
-    return header, _merged(header, runs, held) if runs else sort_rules(header, held), bool(runs)
+class SortedRules:
+    """Reads all the rules. Whenever they outgrow ``memory``, they are packed as a run on disk."""
 
+    def __init__(
+        self, reader: RuleReader, memory: int, folder: PathLike | None, progress: Progress
+    ) -> None:
+        self._folder = folder
+        self._runs: list[Grammar] = []
+        self._held: list[RuleBatch] = []
+        size = done = 0
+        for batch in reader:
+            self.header = reader.header
+            if size > memory:
+                self._runs.append(self._on_disk(self._sort_held()))
+                size = 0
+            if len(self._runs) == _MOST_RUNS:
+                self._runs = [self._on_disk(self.batches())]
+            self._held.append(batch)
+            columns = [column for column in vars(batch).values() if column is not None]
+            size += sum(column.nbytes for column in columns) + _SORTER_BYTES_PER_RULE * len(batch)
+            done += len(batch)
+            progress("reading rules", done, None)
+        progress("reading rules", done, done)
+        self.header = reader.header
 
-def _merged(
-    header: GrammarHeader, runs: Iterable[Grammar], held: Iterable[RuleBatch]
-) -> Iterator[RuleBatch]:
-    streams = [run.batches(size=_RULES_HELD_PER_RUN) for run in runs]
-    return merge_rules(header, [*streams, sort_rules(header, held)])
+    def batches(self) -> Iterator[RuleBatch]:
+        """Call it once: the rules then last only as long as they are needed."""
+        runs = [run.batches(size=_RULES_HELD_PER_RUN) for run in self._runs]
+        return merge_rules(self.header, [*runs, self._sort_held()]) if runs else self._sort_held()
 
+    def packed(self, name: str) -> Grammar:
+        if self._runs:
+            return self._on_disk(self.batches(), name)
+        stream = io.BytesIO()
+        write_packed(self.header, self.batches(), stream)
+        return Grammar(PackedFile(stream.getbuffer(), name))
 
-def _packed_on_disk(
-    header: GrammarHeader,
-    batches: Iterable[RuleBatch],
-    folder: PathLike | None,
-    name: str | None = None,
-) -> Grammar:
-    with tempfile.TemporaryFile(dir=folder) as file:
-        write_packed(header, batches, file)
-        return _mapped(file, name)
+    def _sort_held(self) -> Iterator[RuleBatch]:
+        held, self._held = self._held, []
+        return sort_rules(self.header, held)
+
+    def _on_disk(self, batches: Iterable[RuleBatch], name: str | None = None) -> Grammar:
+        with tempfile.TemporaryFile(dir=self._folder) as file:
+            write_packed(self.header, batches, file)
+            return _mapped(file, name)
 
 
 def _mapped(file: IO[bytes], name: str | None) -> Grammar:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import itertools
 import logging
 import mmap
 import os
@@ -25,6 +24,7 @@ from hiero_adj.support.files import (
     cache_folder,
     decode_blocks,
     display_name,
+    peek,
     read_chunks,
 )
 from hiero_adj.support.memory import default_memory
@@ -36,7 +36,6 @@ SMALLEST_CACHED_BYTES = 1 << 18  # smaller files convert in a few hundredths of 
 CACHE_BYTES = 8 << 30
 # For each n-gram: in our table, and at the peak of making that table.
 _TABLE_BYTES, _CONVERSION_BYTES = 18, 26
-_BINARY = (packed.MAGIC, kenlm_binary.MAGIC)
 # Of the cached format, and of the readers: raise the second when a file is read in another way.
 _VERSIONS = packed.VERSION, 2
 
@@ -73,7 +72,7 @@ def load_lm(
         return LanguageModel(KenlmTable(path, "querying a model in place"), name)
     if data[: len(packed.MAGIC)] == packed.MAGIC:
         return LanguageModel(packed.open_packed(data, name, verify=verify), name)
-    entry = _cache_entry(path, encoding) if cache and len(data) > SMALLEST_CACHED_BYTES else None
+    entry = _cache_entry(path, encoding) if cache and len(data) >= SMALLEST_CACHED_BYTES else None
     table: NgramTable | KenlmTable | None = _open_cached(entry) if entry else None
     if table is None:
         if not is_kenlm:
@@ -126,17 +125,12 @@ def _map(path: PathLike) -> mmap.mmap | bytes:
 def _read(path: PathLike, encoding: str | None, progress: Progress) -> NgramTable:
     """Read from start to end, once, as a pipe or a compressed file demands."""
     name = display_name(path)
-    chunks = read_chunks(path)
-    head = b""
-    while len(head) < max(map(len, _BINARY)) and (chunk := next(chunks, b"")):
-        head += chunk
+    head, chunks = peek(read_chunks(path))
     if head.startswith(packed.MAGIC):
-        return packed.open_packed(b"".join([head, *chunks]), name, verify=True)
+        return packed.open_packed(b"".join(chunks), name, verify=True)
     if head.startswith(kenlm_binary.MAGIC):
-        return KenlmBinary(b"".join([head, *chunks]), name).convert(progress)
-    blocks = decode_blocks(
-        itertools.chain([head], chunks), name, encoding=encoding, undecodable=_refuse
-    )
+        return KenlmBinary(b"".join(chunks), name).convert(progress)
+    blocks = decode_blocks(chunks, name, encoding=encoding, undecodable=_refuse)
     return build_table(read_arpa(blocks, name), progress=progress)
 
 
