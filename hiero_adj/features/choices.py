@@ -113,19 +113,17 @@ class _Choosing(LearntFeature):
         return LogisticModel.train(cls.templates, map(lesson, batches), size=size, tables=tables)
 
     @cached_property
-    def _usual(self) -> tuple[dict[int, int], NDArray[np.float32]]:
-        """Each frequent word's row, and each row's log probabilities without a context."""
-        words, odds = self.model.tables["words"], self.model.tables["odds"]
-        return {word: row for row, word in enumerate(words.tolist())}, log_shares(odds)
+    def _usual_shares(self) -> NDArray[np.float32]:
+        return log_shares(self.model.tables["odds"])
 
     def _corrections(self, tokens: Tokens, sides: int) -> tuple[NDArray[Any], NDArray[np.float32]]:
         """For each token on each of so many sides: its row in the tables and, for each choice, the
         log of its probability in context over that without."""
-        (row_of, shares), words = self._usual, tokens.words.tolist()
-        rows = np.array([row_of.get(w ^ side, 0) for side in range(sides) for w in words], np.intp)
-        examples = tokens.examples(_FACTS, _facts_of_all(len(words), sides))
-        odds = self.model.log_odds(examples, self.model.tables["odds"].take(rows, axis=0))
-        return rows, log_shares(odds) - shares.take(rows, axis=0)
+        facts, tables = _facts_of_all(len(tokens.words), sides), self.model.tables
+        rows = _rows(tables["words"], tokens.words.take(facts[0]) ^ facts[2])
+        prior = tables["odds"].take(rows, axis=0)
+        odds = self.model.log_odds(tokens.examples(_FACTS, facts), prior)
+        return rows, log_shares(odds) - self._usual_shares.take(rows, axis=0)
 
 
 class WordChoice(_Choosing):
