@@ -151,7 +151,9 @@ def _parts(
 
 
 def _check_range(feature: RuleFeature | SpanFeature, values: NDArray[Any]) -> None:
-    if values.dtype != np.bool_ and (wild := values[~(np.abs(values) <= LARGEST_VALUE)]).size:
+    if values.dtype == np.bool_:
+        return
+    if (wild := values[~(np.abs(values, dtype=np.float64) <= LARGEST_VALUE)]).size:
         cause = f"a value is {wild[0]:g}, not a number within {LARGEST_VALUE:g} of 0"
         raise _fault(feature, cause, feature.score)
 
