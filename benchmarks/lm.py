@@ -98,13 +98,18 @@ def queries(args: Namespace) -> None:
     starts = np.random.default_rng(0).integers(len(corpus.words) - 3, size=200_000)
     words = corpus.words[(starts[:, None] + np.arange(3)).ravel()].tolist()
     line = " ".join(corpus.vocabulary[word] for word in words)
-    models = {"hiero-adj": load_lm(packed)}
+    (args.scratch / "line").write_text(line, encoding="utf-8")
+    ours, text = load_lm(packed), read_text(args.scratch / "line")
+    jobs = {
+        "hiero-adj, from word ids": partial(ours.perplexity, text),
+        "hiero-adj, from a string": partial(ours.score, line),
+    }
     if importlib.util.find_spec("kenlm"):
-        models["the kenlm package"] = importlib.import_module("kenlm").Model(str(arpa))
-    sides = (partial(timed, partial(model.score, line)) for model in models.values())
-    runs = zip(models, in_turns(*sides, rounds=args.rounds), strict=True)
-    rows = [[name, round(1e9 * run.cpu / len(words))] for name, run in runs]
-    print_table(["Scoring a string, from Python", "CPU ns a word"], rows)
+        theirs = importlib.import_module("kenlm").Model(str(arpa))
+        jobs["the kenlm package, from a string"] = partial(theirs.score, line)
+    runs = in_turns(*(partial(timed, each) for each in jobs.values()), rounds=args.rounds)
+    rows = [[name, round(1e9 * r.cpu / len(words))] for name, r in zip(jobs, runs, strict=True)]
+    print_table(["Scoring", "CPU ns a word"], rows)
 
 
 if __name__ == "__main__":
