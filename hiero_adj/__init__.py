@@ -4,11 +4,11 @@ The public API is what the manual shows: the names below, and those in each subp
 ``__all__``. They load on first use, so that importing the package costs nothing.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 from hiero_adj._version import __version__
 from hiero_adj.support.errors import HieroAdjError, InputError, MissingExtraError, SettingsError
+from hiero_adj.support.lazy import on_first_use
 
 if TYPE_CHECKING:
     from hiero_adj.corpus import read_corpus
@@ -19,22 +19,8 @@ if TYPE_CHECKING:
     from hiero_adj.grammar import load_grammar
     from hiero_adj.lm import estimate_lm, load_lm
     from hiero_adj.syntax import read_annotated_corpus
-
-_HOMES = {
-    "Decoder": "decoding",
-    "Experiment": "experiment",
-    "ExtractionSettings": "extraction",
-    "SearchSettings": "decoding",
-    "Translator": "experiment",
-    "estimate_lm": "lm",
-    "extract_grammar": "extraction",
-    "load_config": "experiment",
-    "load_grammar": "grammar",
-    "load_lm": "lm",
-    "read_annotated_corpus": "syntax",
-    "read_corpus": "corpus",
-    "score": "evaluation",
-}
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "Decoder",
@@ -56,13 +42,3 @@ __all__ = [
     "read_corpus",
     "score",
 ]
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__

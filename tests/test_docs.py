@@ -1,3 +1,4 @@
+import importlib
 import re
 from collections import Counter
 from itertools import pairwise
@@ -49,3 +50,10 @@ def test_a_missing_page_picture_or_heading_is_noticed(tmp_path):
         "[a](#the-run-folder) [b](a.md#the-run-folder-1) [c](#code) [d](b.md) ![e](b.svg)\n"
     )
     assert list(broken_links(page)) == ["#code", "b.md", "b.svg"]
+
+
+@pytest.mark.parametrize("package", ["experiment", "system"])
+def test_only_names_that_the_manual_shows_are_public(package):
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = getattr(importlib.import_module(f"hiero_adj.{package}"), "__all__", ())
+    assert [name for name in names if not re.search(rf"\b{name}\(", manual)] == []

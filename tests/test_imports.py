@@ -70,5 +70,5 @@ def test_no_modules_import_each_other_in_a_circle():
                 yield from (name if name in modules else node.module for name in names)
 
     graph = {name: set(imported(path)) & set(modules) for name, path in modules.items()}
-    assert "hiero_adj.system.record" in graph["hiero_adj.system"]
+    assert "hiero_adj.system.record" in graph["hiero_adj.system.storing"]
     graphlib.TopologicalSorter(graph).prepare()  # its CycleError lists the circle

@@ -17,8 +17,8 @@ from pydantic import BaseModel
 
 import hiero_adj
 from hiero_adj.cli._main import _parser, command_parsers
-from hiero_adj.experiment.config.fields import Download
 from hiero_adj.experiment.config.schema import Config
+from hiero_adj.experiment.config.sets import Download
 from hiero_adj.support.settings import Declaration, declared
 
 _KINDS = {bool: "true or false", int: "whole number", float: "number", str: "text", Path: "folder"}

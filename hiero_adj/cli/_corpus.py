@@ -2,36 +2,25 @@
 
 import argparse
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from hiero_adj.cli._options import add_settings, settings_from
-from hiero_adj.cli._paths import Input
-from hiero_adj.corpus import Faults
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.support.settings import declared
-from hiero_adj.syntax.dataset import AnnotatedCorpus, Dataset
+from hiero_adj.syntax.settings import DatasetSettings
 
-OPTIONS = tuple(field.name for field, _ in declared(Dataset))
+if TYPE_CHECKING:
+    from hiero_adj.syntax.dataset import AnnotatedCorpus
+
 TEXTS = ("source", "target", "bitext")
 LINKS = ("align", "reverse_links", "links_from_one")
-READING = ("encoding", "skip_faulty")
 MARKS = ("parse", "spans", "scheme")
 TARGET_MARKS = ("target_parse", "target_spans", "target_scheme")
 
 
 def add_flags(
-    group: argparse._ActionsContainer,
-    names: Collection[str],
-    *,
-    kind: type = Dataset,
-    required: Collection[str] = (),
+    group: argparse._ActionsContainer, names: Collection[str], required: Collection[str] = ()
 ) -> None:
-    """Flags for these settings. The files among them are checked before the command starts."""
-    known = len(group._actions)
-    add_settings(group, kind, without=[f.name for f, _ in declared(kind) if f.name not in names])
-    for action in group._actions[known:]:
-        action.required = action.dest in required
-        if action.metavar == "FILE":
-            action.type = Input
+    add_settings(group, DatasetSettings, only=names, required=required)
 
 
 def add_corpus_options(
@@ -41,16 +30,14 @@ def add_corpus_options(
     required: Collection[str] = ("align",),
 ) -> None:
     group = parser.add_argument_group("corpus (files may be compressed, or pipes)")
-    add_flags(group, set(OPTIONS) - set(without), required=required)
-
-
-def load_corpus(args: argparse.Namespace, progress: Progress = silent) -> AnnotatedCorpus:
-    return settings_from(args, Dataset).read(jobs=getattr(args, "jobs", 1), progress=progress)
-
-
-def fault_log(args: argparse.Namespace) -> Faults | None:
-    return Dataset(skip_faulty=args.skip_faulty).faults()
+    add_settings(group, DatasetSettings, without=without, required=required)
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    add_flags(parser, READING)
+    add_flags(parser, ("encoding", "skip_faulty"))
+
+
+def load_corpus(args: argparse.Namespace, progress: Progress = silent) -> "AnnotatedCorpus":
+    from hiero_adj.syntax.dataset import Dataset  # here, so that --help is quick
+
+    return settings_from(args, Dataset).read(jobs=getattr(args, "jobs", 1), progress=progress)

@@ -3,7 +3,6 @@
 import argparse
 import errno
 import importlib
-import io
 import logging
 import os
 import signal
@@ -12,17 +11,15 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from types import FrameType
-from typing import TextIO
 
 from hiero_adj._version import __version__
-from hiero_adj.cli._options import add_quiet
-from hiero_adj.cli._parser import Parser
+from hiero_adj.cli._parser import QUIET, Parser
 from hiero_adj.cli._paths import check_paths
 from hiero_adj.support.errors import HieroAdjError, without_secrets
 from hiero_adj.support.progress import current_task
+from hiero_adj.support.streams import flush_output, say, set_up_output
 
 BAD_INPUT = 2
-_QUIET = ("-q", "--quiet")
 
 # What `--help` lists, in this order. A command is the module of its name in this package.
 COMMANDS = {
@@ -59,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     # Nothing here gains from BLAS threads, which spin at start-up and ignore --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    _set_up_output()
+    set_up_output()
     # Under nohup, SIGHUP is ignored, and must stay so.
     endings = [each for each in (signal.SIGTERM, signal.SIGHUP) if not signal.getsignal(each)]
     for each in endings:
@@ -68,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             return _run(list(sys.argv[1:] if argv is None else argv))
         finally:
-            _flush_output()
+            flush_output()
     except HieroAdjError as error:
         return _fail(str(error))
     except BrokenPipeError:  # the reader has gone, as with `| head`
@@ -79,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory. Use fewer --jobs, lower limits or less data.", status=1)
     except KeyboardInterrupt:
-        _say("hiero-adj: interrupted")
+        say("hiero-adj: interrupted")
         return 128 + signal.SIGINT
     finally:
         for each in endings:
@@ -87,8 +84,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    parser = _parser(next((word for word in words if word not in _QUIET), None))
-    args, unknown = parser.parse_known_args(words)
+    parser = _parser(next((word for word in words if word not in QUIET), None))
+    args, unknown = parser.parse_known_args(words, argparse.Namespace(quiet=False))
     if unknown:
         command = " ".join(filter(None, [parser.prog, args.command]))
         extra = without_secrets(" ".join(unknown))
@@ -114,7 +111,6 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         epilog="New here? Try `hiero-adj demo`. `hiero-adj COMMAND --help` lists the options.",
     )
     parser.add_argument("--version", action="version", version=f"hiero-adj {__version__}")
-    parser.add_argument(*_QUIET, action="store_true", help="show only warnings")
     commands = parser.add_subparsers(
         dest="command", prog=parser.prog, metavar="COMMAND", help=argparse.SUPPRESS
     )
@@ -123,7 +119,6 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         module = importlib.import_module(f"{__package__}.{chosen}")
         command = commands.add_parser(chosen, description=module.__doc__)
         module.configure(command)
-        add_quiet(command)
         command.set_defaults(run=module.run)
     else:
         for name in names:
@@ -161,42 +156,7 @@ class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "hiero-adj: warning: " if record.levelno >= logging.WARNING else ""
         task = current_task.get()
-        _say(prefix + record.getMessage() + (f" [{task}]" if task else ""))
-
-
-def _set_up_output() -> None:
-    if sys.stdout is None:  # closed: make writing fail, where print() would drop the results
-        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
-    if not isinstance(sys.stdout, io.TextIOWrapper):
-        return
-    if isinstance(sys.stdout.buffer, io.FileIO):
-        # Under PYTHONUNBUFFERED, print() ignores a write that took only part of its bytes.
-        sys.stdout = open(sys.stdout.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115
-    # A file's name need not be UTF-8.
-    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-
-
-def _flush_output() -> None:
-    try:
-        sys.stdout.flush()
-    except OSError as error:
-        _discard(sys.stdout)
-        error.filename = "standard output"
-        raise
-
-
-def _say(message: str) -> None:
-    """A log that cannot be written must not cost the results, or change the exit status."""
-    try:
-        if sys.stderr is not None:
-            print(without_secrets(message), file=sys.stderr)
-    except OSError:
-        _discard(sys.stderr)
-
-
-def _discard(stream: TextIO) -> None:
-    """What a stream could not write would fail again as Python exits, with status 120."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        say(prefix + record.getMessage() + (f" [{task}]" if task else ""))
 
 
 def _terminate(number: int, frame: FrameType | None) -> None:
@@ -205,5 +165,5 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 
 def _fail(message: str, status: int = BAD_INPUT) -> int:
-    _say(f"hiero-adj: error: {message.rstrip()}")
+    say(f"hiero-adj: error: {message.rstrip()}")
     return status

@@ -84,47 +84,46 @@ def add_grammar_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_quiet(parser: argparse.ArgumentParser) -> None:
-    """It has no default, so that a -q given before the command still holds."""
-    parser.add_argument(
-        "-q", "--quiet", action="store_true", default=argparse.SUPPRESS, help="show only warnings"
-    )
-
-
 def add_settings(
-    group: argparse._ActionsContainer, kind: type, *, without: Collection[str] = ()
+    group: argparse._ActionsContainer,
+    kind: type,
+    *,
+    only: Collection[str] | None = None,
+    without: Collection[str] = (),
+    required: Collection[str] = (),
 ) -> None:
     """A flag for each declared setting. One that is not given is None, so the class decides."""
     hints = get_type_hints(kind)
     for field, declaration in declared(kind):
-        if field.name in without:
+        if field.name in without or (only is not None and field.name not in only):
             continue
-        hint = hints[field.name]
         default: Any = declaration.usual if field.default is None else field.default
-        if type(None) in get_args(hint):
-            hint = get_args(hint)[0]
-        options: dict[str, Any] = {}
-        if hint is bool:
-            options["action"], default = argparse.BooleanOptionalAction, default and "yes"
-        elif declaration.metavar == "SIZE":
-            options = {"type": size, "metavar": "SIZE"}
+        if declaration.metavar == "SIZE":
             default = default and f"{default / (1 << 30):g}G"
-        else:
-            if get_origin(hint) is Literal:
-                hint = str
-            elif get_origin(hint) is not None:
-                hint, options["nargs"] = get_args(hint)[0], "+"
-            metavar = declaration.metavar or {int: "N", float: "X"}.get(hint, "NAME")
-            options |= {"type": hint, "metavar": metavar}
-        if isinstance(default, tuple):
-            default = " ".join(map(str, default)) or None
-        help = declaration.help
-        if declaration.choices:
-            help = f"{', '.join(declaration.choices)}: {help}"
-        if default not in (None, dataclasses.MISSING) and default is not False:
-            help += f" (default: {default})"
-        flag = f"--{field.name.replace('_', '-')}"
-        group.add_argument(flag, help=help.replace("%", "%%"), **options)
+        elif isinstance(default, bool | tuple):
+            default = ("yes" if default is True else " ".join(map(str, default or ()))) or None
+        help = f"{', '.join(declaration.choices)}: " if declaration.choices else ""
+        help += declaration.help
+        help += "" if default in (None, dataclasses.MISSING) else f" (default: {default})"
+        group.add_argument(
+            f"--{field.name.replace('_', '-')}",
+            required=field.name in required,
+            help=help.replace("%", "%%"),
+            **_value_of(hints[field.name], declaration.metavar),
+        )
+
+
+def _value_of(hint: Any, metavar: str | None) -> dict[str, Any]:
+    """How argparse reads a setting of this type. A file is checked before the command starts."""
+    if type(None) in get_args(hint):
+        hint = get_args(hint)[0]
+    if hint is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    if get_origin(hint) is Literal:
+        hint = str
+    if get_origin(hint) is not None:
+        return _value_of(get_args(hint)[0], metavar) | {"nargs": "+"}
+    return {"type": {"FILE": Input, "SIZE": size}.get(metavar or "", hint), "metavar": metavar}
 
 
 def settings_from(args: argparse.Namespace, kind: type[Settings]) -> Settings:

@@ -7,8 +7,11 @@ from typing import Any
 from hiero_adj.cli._options import positive, size
 from hiero_adj.cli._paths import Folder, Input, Output
 
+QUIET = ("-q", "--quiet")
+
 _GIVEN = "_given"
-_METAVARS = {Input: "FILE", Output: "FILE", Folder: "DIR", int: "N", positive: "N", size: "SIZE"}
+_METAVARS: dict[Any, str] = {Input: "FILE", Output: "FILE", Folder: "DIR", size: "SIZE"}
+_METAVARS |= {int: "N", positive: "N", float: "X"}
 
 
 class _Help(argparse.RawDescriptionHelpFormatter):
@@ -32,6 +35,10 @@ class Parser(argparse.ArgumentParser):
             self.register("action", name, _once(self._registry_get("action", name)))
         switch = argparse.BooleanOptionalAction
         self.register("action", switch, _once(switch))
+        # It has no default, so that a -q given before the command still holds.
+        self.add_argument(
+            *QUIET, action="store_true", default=argparse.SUPPRESS, help="show only warnings"
+        )
 
     def parse_known_args(  # type: ignore[override]
         self, args: Iterable[str] | None = None, namespace: Any = None

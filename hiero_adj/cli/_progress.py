@@ -1,9 +1,11 @@
 """Draws the library's progress on standard error: bars on a terminal, sparse lines in a log."""
 
+import argparse
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from hiero_adj.support.progress import Progress, silent
 
@@ -19,6 +21,14 @@ def show_progress(quiet: bool) -> Iterator[Progress]:
             yield progress
     else:
         yield _lines()
+
+
+@contextmanager
+def running(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """The arguments that the library's long calls take, as far as the command has such options."""
+    with show_progress(args.quiet) as progress:
+        names = ("encoding", "jobs", "memory", "spill_folder")
+        yield {name: getattr(args, name) for name in names if name in args} | {"progress": progress}
 
 
 @contextmanager

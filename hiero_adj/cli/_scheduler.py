@@ -24,7 +24,7 @@ def add_scheduler(parser: argparse.ArgumentParser) -> None:
         help="tls://HOST:PORT, tcp://HOST:PORT or a scheduler file",
     )
     for flag, meaning in _TLS.items():
-        add(flag, type=Input, metavar="FILE", help=meaning)
+        add(flag, type=Input, help=meaning)
 
 
 def open_executor(args: argparse.Namespace) -> AbstractContextManager[Executor | None]:

@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.cli._options import add_settings
+from hiero_adj.cli._options import add_encoding, add_jobs, add_settings
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.corpus import Text, read_text
@@ -19,23 +19,27 @@ from hiero_adj.decoding.fixed import with_fixed
 from hiero_adj.decoding.weights import read_weights
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.preordering import Preorderer
+from hiero_adj.preordering.lines import preordered
 from hiero_adj.support.errors import SettingsError, did_you_mean
 from hiero_adj.syntax import mark_spans, read_spans
 from hiero_adj.syntax.reading import read_parse
 from hiero_adj.syntax.scheme import Scheme
-from hiero_adj.system.reading import Guide, preordered
+from hiero_adj.system.reading import Guide
 from hiero_adj.system.record import FeatureSpec, Syntax, System
 
-_WITH_OWN_OPTION = "lm", "crossing", "features"
-_MODELS = {key: kind.roles for key, kind in FEATURE_KINDS.items() if key not in _WITH_OWN_OPTION}
+# What --model takes for each kind of feature. The others have options of their own.
+_MODELS = {
+    key: " ".join([key, *map(str.upper, kind.roles)])
+    for key, kind in FEATURE_KINDS.items()
+    if key not in ("lm", "crossing", "features")
+}
 
 
 def add_system_options(parser: argparse.ArgumentParser) -> None:
-    """All that `given_system` reads, but for --weights, which each command describes itself."""
+    """All that this module reads, but for --weights, which each command describes itself."""
     add = parser.add_argument_group("a whole system, which other options add to").add_argument
     add("--from", dest="folder", metavar="FOLDER", help="an exported system, or a run folder")
-    add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
-    add_trust(add)
+    add_choice(add)
 
     group = parser.add_argument_group("models: each option may be repeated")
 
@@ -51,13 +55,12 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
         metavar=("MODEL", "CLASSES"),
         help='a further language model, over word classes, and a file of "word class" lines',
     )
-    usages = (" ".join([key, *map(str.upper, roles)]) for key, roles in _MODELS.items())
     repeated(
         "--model",
         type=str,
         nargs="+",
         metavar=("KIND", "FILE"),
-        help=f"a feature, by its key in a config, with its files: {'; '.join(usages)}",
+        help=f"a feature, by its key in a config, with its files: {'; '.join(_MODELS.values())}",
     )
     repeated(
         "--crossing",
@@ -68,12 +71,7 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
     repeated("--feature", type=_feature, metavar="FILE.py:NAME", help="a feature of your own")
     add = parser.add_argument_group("the order of phrases, with --distortion-limit").add_argument
     add("--distortion-cost", action="store_true", help="count the words jumped over, as Moses does")
-    add(
-        "--reordering-table",
-        type=Input,
-        metavar="TABLE",
-        help="a lexicalised reordering table, from `orientations` or Moses",
-    )
+    add("--reordering-table", type=Input, help="a lexicalised one, from `orientations` or Moses")
 
     search = parser.add_argument_group("search")
     add_settings(search, SearchSettings, without=["distortion_limit"])
@@ -88,19 +86,23 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
 
     marks = parser.add_argument_group("guided decoding: long spans only where a policy admits them")
     add = marks.add_mutually_exclusive_group().add_argument
-    add("--parse", type=Input, metavar="FILE", help="trees of the input")
-    add("--spans", type=Input, metavar="FILE", help="marked spans of the input")
+    add("--parse", type=Input, help="trees of the input")
+    add("--spans", type=Input, help="marked spans of the input")
     add = marks.add_argument
-    add("--scheme", metavar="NAME", help="adjunct scheme for --parse (default: detected)")
-    add("--policy", metavar="NAME", help="default: the grammar's if that uses marks, else adj")
+    add("--scheme", help="adjunct scheme for --parse (default: detected)")
+    add("--policy", help="default: the grammar's if that uses marks, else adj")
     add(
         "--unguided",
         action="store_true",
         help="build every span, and let the marks and trees serve features only",
     )
+    add_encoding(parser)
+    add_jobs(parser)
 
 
-def add_trust(add: Callable[..., Any]) -> None:
+def add_choice(add: Callable[..., Any]) -> None:
+    """What goes with a folder."""
+    add("--system", help="which of a run's (default: the best on the tuning set)")
     add(
         "--trust-code",
         action="store_true",
@@ -146,9 +148,8 @@ def _base(args: argparse.Namespace) -> System[Path]:
         from hiero_adj.experiment.opening import open_system  # it is slow to import
 
         with show_progress(args.quiet) as progress:
-            return open_system(
-                Path(args.folder), args.system, args.jobs, progress, args.trust_code
-            )[0]
+            folder = Path(args.folder)
+            return open_system(folder, args.system, args.jobs, progress, args.trust_code)[0]
     if args.system:
         raise SettingsError("--system needs --from")
     if not args.grammar:
@@ -157,29 +158,27 @@ def _base(args: argparse.Namespace) -> System[Path]:
 
 
 def _features(args: argparse.Namespace) -> list[FeatureSpec[Path]]:
-    models = args.model + [["distortion_cost"]] * args.distortion_cost
-    models += [["lexical_reordering", args.reordering_table]] * bool(args.reordering_table)
-    features = [FeatureSpec(kind="lm", files={"model": Path(model)}) for model in args.lm]
-    for model, classes in args.class_lm:
-        files = {"model": Path(model), "classes": Path(classes)}
-        features.append(FeatureSpec(kind="lm", files=files))
-    if args.crossing:
-        features.append(FeatureSpec(kind="crossing", options={"chosen": args.crossing}))
-    for path, name in args.feature:
-        files = {"py": Path(path)}
-        features.append(FeatureSpec(kind="features", files=files, options={"name": name}))
-    return features + [_model(*each) for each in models]
+    for kind, *paths in args.model:
+        if kind not in _MODELS:
+            remedy = did_you_mean(kind, _MODELS) or f"Choose from {', '.join(_MODELS)}."
+            raise SettingsError(f"--model has no kind {kind!r}", remedy=remedy)
+        if len(paths) != len(FEATURE_KINDS[kind].roles):
+            remedy = f"Write --model {_MODELS[kind]}."
+            raise SettingsError(f"{kind} is given {len(paths)} files", remedy=remedy)
+    return [
+        *(_spec("lm", model) for model in args.lm),
+        *(_spec("lm", model, classes) for model, classes in args.class_lm),
+        *(_spec("features", path, name=name) for path, name in args.feature),
+        *(_spec(*each) for each in args.model),
+        *([_spec("crossing", chosen=args.crossing)] if args.crossing else ()),
+        *([_spec("distortion_cost")] if args.distortion_cost else ()),
+        *([_spec("lexical_reordering", args.reordering_table)] if args.reordering_table else ()),
+    ]
 
 
-def _model(kind: str, *paths: str) -> FeatureSpec[Path]:
-    if kind not in _MODELS:
-        remedy = did_you_mean(kind, _MODELS) or f"Choose from {', '.join(_MODELS)}."
-        raise SettingsError(f"--model has no kind {kind!r}", remedy=remedy)
-    roles = _MODELS[kind]
-    if len(paths) != len(roles):
-        usage = " ".join(["--model", kind, *map(str.upper, roles)])
-        raise SettingsError(f"{kind} is given {len(paths)} files", remedy=f"Write {usage}.")
-    return FeatureSpec(kind=kind, files=dict(zip(roles, map(Path, paths), strict=True)))
+def _spec(kind: str, *paths: str, **options: Any) -> FeatureSpec[Path]:
+    files = dict(zip(FEATURE_KINDS[kind].roles, map(Path, paths), strict=False))
+    return FeatureSpec(kind=kind, files=files, options=options)
 
 
 def _check_guidance(args: argparse.Namespace) -> None:
@@ -207,7 +206,8 @@ def input_lines(
     )
     if system.preorderer is None:
         return lines
-    return (line for line, _ in preordered(lines, Preorderer(system.preorderer), args.jobs))
+    found = preordered(((line, None) for line in lines), Preorderer(system.preorderer), args.jobs)
+    return (line for line, *_ in found)
 
 
 def annotated_lines(

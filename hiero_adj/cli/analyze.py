@@ -12,10 +12,11 @@ from typing import Any
 
 from hiero_adj import analysis
 from hiero_adj.analysis.sides import SIDES
-from hiero_adj.cli._corpus import LINKS, add_flags, add_reading_options, fault_log
-from hiero_adj.cli._options import add_quiet, add_settings, positive, settings_from
+from hiero_adj.cli._corpus import LINKS, add_flags, add_reading_options
+from hiero_adj.cli._options import add_settings, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, prefix_of
 from hiero_adj.cli._progress import show_progress
+from hiero_adj.corpus import Faults
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import write_lines
 from hiero_adj.support.progress import Progress
@@ -84,7 +85,6 @@ def _add_measure(measures: Any, name: str, parts: list[str]) -> Any:
     help = "upper ends of the classes of source length (default: 15,30,50,80)"
     group.add_argument("--lengths", type=_lengths, metavar="LIST", help=help)
     add_settings(group, analysis.AnalysisSettings, without=["lengths"])
-    add_quiet(parser)
     return own
 
 
@@ -116,7 +116,8 @@ def _analyse(args: argparse.Namespace, progress: Progress) -> analysis.Analysis:
         raise SettingsError(
             "--align is required", remedy="Only --source-gold can be compared without links."
         )
-    faults, settings = fault_log(args), settings_from(args, analysis.AnalysisSettings)
+    faults = Faults() if args.skip_faulty else None
+    settings = settings_from(args, analysis.AnalysisSettings)
     reading: dict[str, Any] = {"encoding": args.encoding, "faults": faults}
     how: dict[str, Any] = {"settings": settings, "progress": progress}
     source, target = (

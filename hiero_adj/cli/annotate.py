@@ -9,11 +9,11 @@ and the numbers are the first token, from 0, and one past the last.
 import argparse
 import logging
 
-from hiero_adj.cli._corpus import add_reading_options, fault_log
+from hiero_adj.cli._corpus import add_reading_options
 from hiero_adj.cli._options import add_jobs, add_output
 from hiero_adj.cli._paths import Input
-from hiero_adj.cli._progress import show_progress
-from hiero_adj.corpus import read_text
+from hiero_adj.cli._progress import running
+from hiero_adj.corpus import Faults, read_text
 from hiero_adj.support.files import write_lines
 from hiero_adj.syntax import annotate, load_scheme, scheme_names, write_spans
 from hiero_adj.syntax.dataset import describe_marks
@@ -35,27 +35,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     if args.list:
         write_lines((f"{n:22}{load_scheme(n).description}" for n in scheme_names()), args.output)
         return
     if args.show_scheme:
         write_lines([scheme_path(args.show_scheme).read_text("utf-8").rstrip()], args.output)
         return
-    faults = fault_log(args)
-    with show_progress(args.quiet) as progress:
-        text = args.text and read_text(
-            args.text, encoding=args.encoding, faults=faults, progress=progress
-        )
-        spans = annotate(
-            args.parse,
-            text,
-            scheme=args.scheme,
-            encoding=args.encoding,
-            faults=faults,
-            jobs=args.jobs,
-            progress=progress,
-        )
+    faults = Faults() if args.skip_faulty else None
+    with running(args) as options:
+        reading = {"encoding": args.encoding, "faults": faults, "progress": options["progress"]}
+        text = args.text and read_text(args.text, **reading)
+        spans = annotate(args.parse, text, scheme=args.scheme, faults=faults, **options)
     write_spans(spans, args.output)
     if faults:
         faults.warn()

@@ -25,5 +25,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     cluster_labels(args.grammar, size=args.size, distance=args.distance).save(args.output)

@@ -8,8 +8,7 @@ unless --tuned names it: it then gets no verdict, since tuning again could rever
 import argparse
 from typing import Any
 
-from hiero_adj.cli._corpus import add_flags
-from hiero_adj.cli._options import add_encoding, positive, settings_from
+from hiero_adj.cli._options import add_encoding, add_settings, positive, settings_from
 from hiero_adj.cli._paths import Folder
 from hiero_adj.cli._scoring import add_scoring, chosen_metrics, given_texts
 from hiero_adj.report.outputs import Outputs
@@ -17,12 +16,12 @@ from hiero_adj.report.outputs import Outputs
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add_flags(parser, ["source"], kind=Outputs, required=["source"])
+    add_settings(parser, Outputs, only=["source"], required=["source"])
     named: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("NAME", "FILE")}
     add("--system", required=True, help="a name, then its outputs", **named)
     add("--tuned", nargs="+", action="extend", metavar="NAME", help="systems that were tuned")
     add_scoring(parser)
-    add_flags(parser, ["documents", "ref_links", "trials", "seed"], kind=Outputs)
+    add_settings(parser, Outputs, only=["documents", "ref_links", "trials", "seed"])
     add("--links", help="a name, then each output's links", **named)
     for option, bound in {"--max-length": "most", "--min-length": "least"}.items():
         help = f"also score the sentences of at {bound} N words"

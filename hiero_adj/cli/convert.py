@@ -12,10 +12,9 @@ moses.ini or joshua.config into weights for our decoder: above, grammar.pack.wei
 import argparse
 import logging
 
-from hiero_adj.cli._grammar import add_reading_options, reading_options
-from hiero_adj.cli._options import add_jobs, add_output, positive
+from hiero_adj.cli._options import add_encoding, add_jobs, add_memory, add_output, positive
 from hiero_adj.cli._paths import Input
-from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._progress import running
 from hiero_adj.decoding import DEFAULT_WEIGHTS
 from hiero_adj.decoding.weights import read_weights
 from hiero_adj.grammar import convert_grammar
@@ -24,6 +23,7 @@ from hiero_adj.support.errors import SettingsError
 logger = logging.getLogger(__name__)
 
 _DECODERS = ("cdec", "joshua", "moses", "moses-phrases")
+_MEMORY = "512M"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=("packed", "text", *_DECODERS),
         help="default: text if the output ends in .txt or is -, else packed",
     )
-    add_reading_options(parser)
+    add_input(parser)
     add_jobs(parser)
     source = parser.add_mutually_exclusive_group().add_argument
     source("--weights", type=Input, help="our weights, for the other decoder (default: built-in)")
@@ -44,8 +44,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("in the other decoder's configuration").add_argument
     add("--lm", metavar="MODEL", help="ARPA or KenLM (default: lm.arpa)")
     add("--max-span", type=positive, help="default: 10, or 100 with long-range rules")
-    add("--distortion-limit", type=int, metavar="N", help="for moses-phrases (default: 6)")
+    add("--distortion-limit", type=int, help="for moses-phrases (default: 6)")
     add("--reordering-table", type=Input, metavar="TABLE", help="for moses-phrases")
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", type=Input, metavar="GRAMMAR", help="or - for standard input")
+    parser.add_argument(
+        "--from",
+        dest="input_format",
+        choices=("text", *_DECODERS),
+        help="the input's format (default: told from its content)",
+    )
+    add_memory(parser, usual=_MEMORY)
+    parser.set_defaults(memory=_MEMORY)
+    add_encoding(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -61,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
     weights = read_weights(args.weights) if args.weights else None
     if args.format in _DECODERS and not (args.grammar_only or args.peer_config):
         weights = weights or dict(DEFAULT_WEIGHTS)
-    with show_progress(args.quiet) as progress:
+    with running(args) as options:
         rules = convert_grammar(
             args.grammar,
             args.output,
@@ -72,8 +85,7 @@ def run(args: argparse.Namespace) -> None:
             max_span=args.max_span,
             distortion_limit=args.distortion_limit,
             reordering_table=args.reordering_table,
-            jobs=args.jobs,
-            progress=progress,
-            **reading_options(args),
+            input_format=args.input_format,
+            **options,
         )
     logger.info(f"wrote {rules:,} rules to {args.output}")

@@ -12,27 +12,28 @@ NUMBER ||| TEXT ||| Name=value ... ||| TOTAL
 from __future__ import annotations
 
 import argparse
+import json
 import logging
 import sys
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from hiero_adj.cli._options import add_encoding, add_jobs
-from hiero_adj.cli._paths import Input
+from hiero_adj.cli._options import positive
+from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
-from hiero_adj.cli._translations import Printer, add_output_options
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.in_step import require_same_lines, require_same_order
-from hiero_adj.decoding import Forest, NBestList
+from hiero_adj.decoding import Forest, NBestList, Translation
 from hiero_adj.decoding.remote import nbest_on, shared_path
+from hiero_adj.decoding.settings import MBR_SIZE
 from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import SettingsError
-from hiero_adj.support.files import display_name
+from hiero_adj.support.files import atomic_output, display_name
 from hiero_adj.system.record import System
 
 logger = logging.getLogger(__name__)
@@ -48,14 +49,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--weights",
         type=Input,
-        metavar="FILE",
         help='one "Name value" a line (default: those of --from, or built-in weights)',
     )
     add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add(
         "--fixed",
         type=Input,
-        metavar="FILE",
         help='spans to translate as given or to copy, a JSON list a line: [[0, 2, "text"], [5, 6]]',
     )
     add(
@@ -65,10 +64,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="print each line's reference if the grammar derives it, else an empty line; "
         "needs no --lm",
     )
-    add_encoding(parser)
-    add_jobs(parser)
     add_scheduler(parser)
-    add_output_options(parser)
+
+    add = parser.add_argument_group("output").add_argument
+    add("--nbest", type=positive, metavar="K", help="the K best distinct texts, with features")
+    add("--all-derivations", action="store_true", help="let --nbest repeat a text")
+    add(
+        "--mbr",
+        type=positive,
+        nargs="?",
+        const=MBR_SIZE,
+        metavar="N",
+        help=f"of the N best (default: {MBR_SIZE}), choose by least expected BLEU loss",
+    )
+    add("--links", type=Output, help="write the word links of each line printed")
+    add(
+        "--derivations",
+        type=Output,
+        help="write the rules of each line printed, as JSON",
+    )
+    add("--forests", type=Output, help="write each sentence's forest, as JSON")
+    add(
+        "--forest-edges",
+        type=positive,
+        help="write only the N best edges of each forest (default: all)",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -88,7 +108,7 @@ def _force(args: argparse.Namespace) -> None:
     require_same_lines((display_name(args.force), references), ("the input", texts))
     require_same_order(args.input, args.force, encoding=args.encoding)
     with ExitStack() as stack:
-        printer = Printer(args, stack)
+        printer = _Printer(args, stack)
         progress = stack.enter_context(show_progress(args.quiet or sys.stdout.isatty()))
         forcer = system.forcer(progress)
         grammars = forcer.parser.grammars.members
@@ -122,7 +142,7 @@ def _translate(args: argparse.Namespace) -> None:
         raise SettingsError("--forests cannot be used with --scheduler", remedy="Leave one out.")
     system = given_system(args, args.weights)
     with ExitStack() as stack:
-        printer = Printer(args, stack, args.mbr or system.mbr)
+        printer = _Printer(args, stack, args.mbr or system.mbr)
         results = stack.enter_context(closing(_start(args, system, printer.wanted, stack)))
         if args.input == "-" and sys.stdin.isatty():
             logger.info("Type tokenised sentences, one a line; Ctrl-D ends.")
@@ -152,3 +172,53 @@ def _start(
     if args.forests:
         return decoder.forest_all(lines, jobs=args.jobs, progress=progress)
     return decoder.nbest_all(lines, **wanted, jobs=args.jobs, progress=progress)
+
+
+class _Printer:
+    """Prints sentence after sentence. Its files appear when ``stack`` closes without an error."""
+
+    def __init__(self, args: argparse.Namespace, stack: ExitStack, mbr: int = 0) -> None:
+        if args.all_derivations and not args.nbest:
+            raise SettingsError("--all-derivations needs --nbest")
+        if args.forest_edges and not args.forests:
+            raise SettingsError("--forest-edges needs --forests")
+        self._args, self.count, self.total_score = args, 0, 0.0
+        self._links, self._trees, self._forests = (
+            stack.enter_context(atomic_output(path)) if path else None
+            for path in (args.links, args.derivations, args.forests)
+        )
+        self.wanted: dict[str, Any] = {  # the arguments that make the lists for `print`
+            "size": args.nbest or 1,
+            "distinct": not args.all_derivations,
+            "derivations": bool(args.links or args.derivations),
+            "mbr": mbr,
+        }
+
+    def print(self, result: NBestList | Forest) -> None:
+        args = self._args
+        found = result.nbest(**self.wanted) if isinstance(result, Forest) else result
+        print("\n".join(found.lines(self.count) if args.nbest else found.texts), flush=True)
+        if self._links:
+            _write(self._links, found.link_lines())
+        if self._trees:
+            trees = ([piece.to_dict() for piece in each.derivation] for each in found)
+            _write(self._trees, (json.dumps(pieces, ensure_ascii=False) for pieces in trees))
+        if self._forests and isinstance(result, Forest):
+            kept = result.pruned(edges=args.forest_edges) if args.forest_edges else result
+            line = json.dumps(kept.to_dict(), ensure_ascii=False, separators=(",", ":"))
+            _write(self._forests, [line])
+        self.count += 1
+        self.total_score += found.scores[0]
+
+    def print_forced(self, found: Translation | None) -> None:
+        """A reference that is not derived has an empty line, no links and no pieces."""
+        print(found or "", flush=True)
+        if self._links:
+            _write(self._links, [" ".join(f"{i}-{j}" for i, j in found.links) if found else ""])
+        if self._trees:
+            pieces = [piece.to_dict() for piece in found.derivation] if found else []
+            _write(self._trees, [json.dumps(pieces, ensure_ascii=False)])
+
+
+def _write(file: BinaryIO, lines: Iterable[str]) -> None:
+    file.writelines(f"{line}\n".encode() for line in lines)

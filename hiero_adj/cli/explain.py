@@ -12,7 +12,7 @@ from __future__ import annotations
 import argparse
 
 from hiero_adj.cli._corpus import TARGET_MARKS, add_corpus_options, load_corpus
-from hiero_adj.cli._options import add_encoding, add_jobs, add_quiet, positive
+from hiero_adj.cli._options import positive
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
@@ -25,7 +25,7 @@ from hiero_adj.support.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(required=True, metavar="{pair,translation}")
-    pair = kinds.add_parser("pair", help="links, adjuncts and phrase pairs", allow_abbrev=False)
+    pair = kinds.add_parser("pair", help="links, adjuncts and phrase pairs")
     pair.set_defaults(explain=_pair)
     add_corpus_options(pair, without=(*TARGET_MARKS, "skip", "head"))
     pair.add_argument("--line", type=positive, default=1, help="which pair, from 1 (default: 1)")
@@ -34,20 +34,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     pair.add_argument("--contested", action="store_true", help="hide pairs that all policies admit")
 
-    rules = kinds.add_parser("translation", help="a derivation's rules", allow_abbrev=False)
+    rules = kinds.add_parser("translation", help="a derivation's rules")
     rules.set_defaults(explain=_translation)
     rules.add_argument("sentence", type=_sentence, help="tokenised, in quotes")
     add_system_options(rules)
-    rules.add_argument("--weights", type=Input, metavar="FILE")
-    add_encoding(rules)
-    add_jobs(rules)
+    rules.add_argument("--weights", type=Input)
 
     for kind in (pair, rules):
-        kind.add_argument("--max-phrase-length", type=positive, default=10, metavar="N")
-        kind.add_argument(
-            "-o", "--output", type=Output, metavar="FILE", help="ending in .svg or .html"
-        )
-        add_quiet(kind)
+        kind.add_argument("--max-phrase-length", type=positive, default=10)
+        kind.add_argument("-o", "--output", type=Output, help="ending in .svg or .html")
 
 
 def _sentence(text: str) -> str:
@@ -90,5 +85,5 @@ def _translation(args: argparse.Namespace) -> Explanation:
     system = given_system(args, args.weights)
     (line,) = input_lines(args, system, Text.from_sentences([args.sentence]))
     with show_progress(args.quiet) as progress:
-        (best,) = system.translations(system.decoder(progress), [line], derivations=True)
-    return explain_translation(line.text, best, max_phrase_length=args.max_phrase_length)
+        (found,) = system.decoder(progress).nbest_all([line], 1, derivations=True, mbr=system.mbr)
+    return explain_translation(line.text, found[0], max_phrase_length=args.max_phrase_length)

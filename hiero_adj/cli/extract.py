@@ -12,6 +12,7 @@ import argparse
 import logging
 import os
 import re
+from functools import partial
 
 from hiero_adj.cli._corpus import add_corpus_options, load_corpus
 from hiero_adj.cli._options import (
@@ -24,13 +25,8 @@ from hiero_adj.cli._options import (
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._scheduler import add_scheduler, open_executor
-from hiero_adj.corpus import read_text, spilling
-from hiero_adj.extraction import ExtractionSettings, Extractor, GrammarRequest
-from hiero_adj.extraction.clusters import load_clusters
-from hiero_adj.extraction.recipe import Recipe
-from hiero_adj.grammar.writing import output_format
+from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.support.errors import SettingsError
-from hiero_adj.support.files import check_outputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -57,18 +53,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    # The library is imported only now, so that --help is quick.
+    from hiero_adj.corpus import read_text, spilling
+    from hiero_adj.extraction import Extractor, GrammarRequest
+    from hiero_adj.extraction.clusters import load_clusters
+    from hiero_adj.extraction.recipe import Recipe
+    from hiero_adj.grammar.writing import output_format
+    from hiero_adj.support.files import check_outputs
 
     # Whatever can fail at once does so before the corpus is read.
     settings = settings_from(args, ExtractionSettings)
     clusters = None if args.clusters is None else load_clusters(args.clusters)
     recipes = [Recipe(policy, settings, clusters) for policy in args.policy or ["hiero"]]
     outputs = _outputs(args.output, [str(recipe.policy) for recipe in recipes])
+    request = partial(GrammarRequest, settings=settings, clusters=clusters, format=args.format)
+    source, target = bool(args.parse or args.spans), bool(args.target_parse or args.target_spans)
+    requests = []
     for recipe, output in zip(recipes, outputs, strict=True):
-        recipe.require_marks(
-            source=bool(args.parse or args.spans),
-            target=bool(args.target_parse or args.target_spans),
-        )
+        recipe.require_marks(source=source, target=target)
         output_format(output, args.format)
+        requests.append(request(output, policy=recipe.policy))
     check_outputs(outputs)
     texts = args.filter and [read_text(path, encoding=args.encoding) for path in args.filter]
     with open_executor(args) as executor, show_progress(args.quiet) as progress:
@@ -84,16 +88,6 @@ def run(args: argparse.Namespace) -> None:
             spill_folder=args.spill_folder,
             executor=executor,
         )
-        requests = [
-            GrammarRequest(
-                output,
-                policy=recipe.policy,
-                settings=settings,
-                clusters=clusters,
-                format=args.format,
-            )
-            for recipe, output in zip(recipes, outputs, strict=True)
-        ]
         for summary in extractor.extract_all(requests, progress=progress):
             logging.getLogger(__name__).info("%s", summary)
 

@@ -25,7 +25,6 @@ from hiero_adj.cli._options import (
     add_encoding,
     add_jobs,
     add_output,
-    add_quiet,
     add_settings,
     positive,
     settings_from,
@@ -63,7 +62,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         name, summary = function.__name__.removeprefix("_"), function.__doc__
         added = actions.add_parser(name, help=summary, description=summary)
         added.set_defaults(action=function)
-        add_quiet(added)
         return added
 
     _configure_train(action(_train))

@@ -9,10 +9,11 @@ Writes source.txt, target.txt, source.conllu and links.txt, all in step, ready f
 import argparse
 import logging
 
-from hiero_adj.cli._corpus import TEXTS, add_flags, add_reading_options, fault_log
+from hiero_adj.cli._corpus import TEXTS, add_flags, add_reading_options
 from hiero_adj.cli._options import add_jobs, add_memory, add_settings, settings_from
 from hiero_adj.cli._paths import Folder
-from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._progress import running
+from hiero_adj.corpus import Faults
 from hiero_adj.preparation import PreparationSettings, prepare_corpus
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.syntax.dataset import Dataset
@@ -50,22 +51,19 @@ def run(args: argparse.Namespace) -> None:
         raise SettingsError("characters cannot be parsed", remedy="Leave out --parse.")
     args.source_language, args.target_language = args.languages or (None, None)
     settings = settings_from(args, PreparationSettings)
-    with show_progress(args.quiet) as progress:
+    paths = Dataset(source=args.source, target=args.target, bitext=args.bitext).text_paths()
+    with running(args) as options:
         made = prepare_corpus(
-            *Dataset(source=args.source, target=args.target, bitext=args.bitext).text_paths(),
+            *paths,
             args.output,
             settings,
             parse=args.parse or ("none" if args.held_out else "source"),
             align=not (args.no_align or args.held_out),
             keep_all=args.held_out,
             like=args.like,
-            encoding=args.encoding,
-            faults=fault_log(args),
-            jobs=args.jobs,
-            memory=args.memory,
-            spill_folder=args.spill_folder,
-            progress=progress,
+            faults=Faults() if args.skip_faulty else None,
+            **options,
         )
     names = ("source", "target", "align", "parse", "target_parse")
-    options = (f"--{n.replace('_', '-')} {getattr(made, n)}" for n in names if getattr(made, n))
-    logging.getLogger(__name__).info("Ready: %s", " ".join(options))
+    flags = (f"--{n.replace('_', '-')} {getattr(made, n)}" for n in names if getattr(made, n))
+    logging.getLogger(__name__).info("Ready: %s", " ".join(flags))

@@ -22,13 +22,8 @@ from hiero_adj.support.errors import SettingsError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "config",
-        type=Input,
-        metavar="CONFIG",
-        help="a YAML file; `hiero-adj demo` writes an example",
-    )
-    add("-o", "--out", type=Folder, required=True, metavar="DIR", help="the run folder")
+    add("config", type=Input, metavar="CONFIG", help="a YAML file; `hiero-adj demo` writes one")
+    add("-o", "--out", type=Folder, required=True, help="the run folder")
     add(
         "--set",
         action="append",
@@ -36,22 +31,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="override a key, such as defaults.tuning.runs=3; may be repeated",
     )
-    add("--systems", action="extend", nargs="+", metavar="NAME", help="run and report only these")
-    add(
-        "--cache",
-        type=Folder,
-        metavar="DIR",
-        help="where to keep the stages (default: stages/ in the folder)",
-    )
+    add("--systems", action="extend", nargs="+", help="run and report only these")
+    add("--cache", type=Folder, help="where to keep the stages (default: stages/ in the folder)")
     add(
         "--dry-run",
         action="store_true",
-        help="list the stages and build none; the config's Python files are run, to check them",
+        help="check the config, and list the stages as cached or to run. None is built, but any "
+        "Python file that the config names is run",
     )
     add(
         "--memory",
         type=size,
-        metavar="SIZE",
         help="for the stages that run at one time, such as 4G (default: half the machine's)",
     )
     add_reading_options(parser)
@@ -63,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     # A cached run is mostly imports, and looking for cycles among them takes a fifth of its time.
     gc.disable()
     from hiero_adj.experiment import Experiment, load_config
-    from hiero_adj.experiment.config.documents import parse_override
+    from hiero_adj.support.files.yaml_layers import parse_override
 
     gc.freeze()
     gc.enable()

@@ -8,20 +8,13 @@
 
 import argparse
 import logging
-from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from hiero_adj.cli._corpus import (
-    LINKS,
-    OPTIONS,
-    TARGET_MARKS,
-    add_corpus_options,
-    add_flags,
-)
-from hiero_adj.cli._options import add_jobs, add_memory, add_quiet, settings_from
+from hiero_adj.cli._corpus import LINKS, TARGET_MARKS, add_corpus_options
+from hiero_adj.cli._options import add_jobs, add_memory, add_settings, settings_from
 from hiero_adj.cli._paths import Input, prefix_of
-from hiero_adj.cli._progress import show_progress
+from hiero_adj.cli._progress import running
 from hiero_adj.corpus import read_text
 from hiero_adj.features.kind import TrainedKind, Training
 from hiero_adj.features.kinds import FEATURE_KINDS
@@ -34,9 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
     for key, kind in FEATURE_KINDS.items():
         if isinstance(kind, TrainedKind):
-            added = kinds.add_parser(key, help=kind.help, description=kind.help)
-            configure_kind(added, key)
-            add_quiet(added)
+            configure_kind(kinds.add_parser(key, help=kind.help, description=kind.help), key)
 
 
 def configure_kind(parser: argparse.ArgumentParser, key: str) -> None:
@@ -47,15 +38,14 @@ def configure_kind(parser: argparse.ArgumentParser, key: str) -> None:
     without = [*TARGET_MARKS, "spans", "scheme"]
     without += ["parse"] * (needs != "trees" and "parse" not in names)
     without += ["source", *LINKS] * (needs == "text")
-    add_corpus_options(
-        parser, without=without, required=["align", "parse"][: 1 + (needs == "trees")]
-    )
+    required = ["align", "parse"] if needs == "trees" else ["align"]
+    add_corpus_options(parser, without=without, required=required)
     endings = [_ending(role) for role in roles]
     written = "writes " + " and ".join(f"MODEL{ending}" for ending in endings)
     add = parser.add_argument
     add("-o", "--output", type=prefix_of(*endings), required=True, metavar="MODEL", help=written)
     # `text` and `file` stand in for the corpus, and only in a config.
-    add_flags(parser, names - {*OPTIONS, "text", "file"}, kind=kind.settings)
+    add_settings(parser, kind.settings, without=["parse", "text", "file"])
     if kind.filtered:
         only = "write only what occurs in these source texts; no value changes"
         add("--filter", type=Input, action="extend", nargs="+", metavar="TEXT", help=only)
@@ -67,28 +57,23 @@ def configure_kind(parser: argparse.ArgumentParser, key: str) -> None:
 def run(args: argparse.Namespace) -> None:
     kind, dataset = cast(TrainedKind, FEATURE_KINDS[args.kind]), settings_from(args, Dataset)
     given = argparse.Namespace(**vars(args) | {"parse": dataset.parse is not None})
-    settings, spill = settings_from(given, kind.settings), getattr(args, "spill_folder", None)
-    texts = getattr(args, "filter", None)
-    with show_progress(args.quiet) as progress:
-        training = Training(
-            outputs={role: Path(args.output + _ending(role)) for role in kind.outputs(settings)},
-            filter=texts and [read_text(path, encoding=args.encoding) for path in texts],
-            jobs=args.jobs,
-            memory=getattr(args, "memory", None),
-            spill_folder=spill,
-            progress=progress,
-        )
+    settings, texts = settings_from(given, kind.settings), getattr(args, "filter", None)
+    outputs = {role: Path(args.output + _ending(role)) for role in kind.outputs(settings)}
+    with running(args) as options:
+        encoding, text, corpus, trees = options.pop("encoding"), None, None, None
+        filter = texts and [read_text(path, encoding=encoding) for path in texts]
         if kind.needs(settings) == "text":
-            text = dataset.text("target", dataset.faults(), progress)
+            text = dataset.text("target", dataset.faults(), options["progress"])
             text = text[dataset.rows(text)]
             if not len(text.words):
                 raise InputError("the text is empty", path=text.path)
-            training = replace(training, text=text)
         else:
-            corpus, trees = dataset.read_with_trees(jobs=args.jobs, progress=progress)
+            corpus, trees = dataset.read_with_trees(**options)
             if corpus.skipped == len(corpus):
                 raise InputError("no pair has links", path=args.align)
-            training = replace(training, corpus=corpus, trees=trees)
+        training = Training(
+            outputs=outputs, text=text, corpus=corpus, trees=trees, filter=filter, **options
+        )
         figures = kind.train(settings, training)
     logging.getLogger(__name__).info("Wrote %s: %s", args.output, kind.outcome(figures))
 

@@ -16,7 +16,7 @@ from dataclasses import asdict
 from hiero_adj.cli._options import add_encoding, add_jobs, positive
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.cli._system import add_trust, annotated_lines
+from hiero_adj.cli._system import add_choice, annotated_lines
 from hiero_adj.experiment import Translator
 from hiero_adj.support.errors import SettingsError
 
@@ -24,15 +24,14 @@ from hiero_adj.support.errors import SettingsError
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="a run folder, or an exported system")
-    add("--system", metavar="NAME", help="which of a run's (default: the best on the tuning set)")
-    add_trust(add)
+    add_choice(add)
     add("-i", "--input", type=Input, default="-", metavar="TEXT", help="default: standard input")
     add("--tokenised", action="store_true", help="read and write tokens, not raw text")
     add_encoding(parser)
     add_jobs(parser)
     add("--json", action="store_true", help="an object for each line: its text and unknown words")
     add("--nbest", type=positive, metavar="K", help="with --json: up to K alternatives too")
-    add("--glossary", type=Input, metavar="FILE", help="a term, a tab and its translation a line")
+    add("--glossary", type=Input, help="a term, a tab and its translation a line")
     add(
         "--recase",
         action=argparse.BooleanOptionalAction,
@@ -45,9 +44,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("for a guided system, or features that read the parse")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--source-model", metavar="NAME", help="the spaCy pipeline (default: that of the run)")
-    add("--parse", type=Input, metavar="FILE", help="trees of the input, which is then tokens")
-    add("--spans", type=Input, metavar="FILE", help="marked spans of the input, likewise")
+    add("--source-model", help="the spaCy pipeline (default: that of the run)")
+    add("--parse", type=Input, help="trees of the input, which is then tokens")
+    add("--spans", type=Input, help="marked spans of the input, likewise")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -77,6 +76,5 @@ def run(args: argparse.Namespace) -> None:
                 fields = asdict(line)
                 if not args.nbest:
                     del fields["alternatives"]
-                print(
-                    json.dumps(fields, ensure_ascii=False) if args.json else line.text, flush=True
-                )
+                shown = json.dumps(fields, ensure_ascii=False) if args.json else line.text
+                print(shown, flush=True)

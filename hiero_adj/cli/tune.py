@@ -12,14 +12,7 @@ import json
 import os
 from operator import attrgetter
 
-from hiero_adj.cli._options import (
-    add_encoding,
-    add_jobs,
-    add_output,
-    add_settings,
-    positive,
-    settings_from,
-)
+from hiero_adj.cli._options import add_output, add_settings, positive, settings_from
 from hiero_adj.cli._paths import Input, Output, Start
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.cli._system import add_system_options, given_system, input_lines
@@ -28,8 +21,7 @@ from hiero_adj.decoding.weights import write_weights
 from hiero_adj.evaluation.reading import read_texts
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import check_outputs, display_name, write_lines
-from hiero_adj.system.record import tuning_settings
-from hiero_adj.system.weights import own_weights, start_weights, starts_flat
+from hiero_adj.system.record import own_weights, start_weights, starts_flat, tuning_settings
 from hiero_adj.tuning import TuningSettings, tune_runs
 
 
@@ -37,14 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_system_options(parser)
     add("--source", type=Input, required=True, metavar="TEXT", help="the tuning set, tokenised")
-    add(
-        "--ref",
-        type=Input,
-        required=True,
-        action="append",
-        metavar="TEXT",
-        help="repeat for more references",
-    )
+    add("--ref", type=Input, required=True, action="append", help="repeat for more references")
     add(
         "--weights",
         type=_start,
@@ -53,19 +38,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--fixed the built-in ones)",
     )
     add_output(parser, "WEIGHTS")
-    add(
-        "--history",
-        type=Output,
-        metavar="FILE",
-        help="write each iteration's BLEU and weights, as JSON",
-    )
-    add_encoding(parser)
-    add_jobs(parser)
+    add("--history", type=Output, help="write each iteration's BLEU and weights, as JSON")
 
     group = parser.add_argument_group("tuning")
-    group.add_argument(
-        "--runs", type=positive, default=1, metavar="N", help="each with the next seed (default: 1)"
-    )
+    add = group.add_argument
+    add("--runs", type=positive, default=1, help="each with the next seed (default: 1)")
     add_settings(group, TuningSettings)
 
 
@@ -109,7 +86,7 @@ def run(args: argparse.Namespace) -> None:
         )
     ends = [result.history[result.best_iteration] for result in results]
     write_weights(max(ends, key=attrgetter(settings.objective)).weights, args.output)
-    for number, result in enumerate(results if args.runs > 1 else [], 1):
-        write_weights(result.weights, f"{args.output}.{number}")
+    for path, result in zip(each_run, results, strict=False):
+        write_weights(result.weights, path)
     if args.history:
         write_lines([json.dumps([result.to_dict() for result in results], indent=1)], args.history)

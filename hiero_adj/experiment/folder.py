@@ -13,25 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hiero_adj.experiment import migration
 from hiero_adj.experiment.config.loading import load_config, write_config
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.engine.scheduling import build_here, build_on, unbuilt
-from hiero_adj.experiment.engine.stage import (
-    CACHE_VERSION,
-    File,
-    Output,
-    Resources,
-    Stage,
-    in_order,
-    key_of,
-)
+from hiero_adj.experiment.engine.stage import File, Output, Resources, Stage, in_order, key_of
 from hiero_adj.experiment.engine.store import Store
-from hiero_adj.experiment.migration import (
-    RESOLVED_CONFIG,
-    RUN_VERSION,
-    planned_alike,
-    unrecorded_files,
-)
+from hiero_adj.experiment.migration import RESOLVED_CONFIG
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.runs import Trial
 from hiero_adj.experiment.stages.corpora import kept_readings
@@ -40,13 +28,13 @@ from hiero_adj.support.errors import HieroAdjError, SettingsError, require_range
 from hiero_adj.support.files import PathLike, Written, allow_replacing, check_outputs
 from hiero_adj.support.files.guard import guarding, was_read
 from hiero_adj.support.files.locks import locked
+from hiero_adj.support.files.records import Record
 from hiero_adj.support.files.scratch import sweep
 from hiero_adj.support.progress import Progress
-from hiero_adj.system.storing import Record
 
 logger = logging.getLogger(__name__)
 
-RUN = Record("run.json", "hiero-adj run", RUN_VERSION)
+RUN = Record("run.json", "hiero-adj run", migration.RUN_VERSION)
 
 _REPORTS = [f"report.{form}" for form in ("html", "json", "tex", "txt")]
 
@@ -152,14 +140,14 @@ class RunFolder:
     def _note(self, record: dict[str, Any]) -> None:
         """Systems that this run left out can still be exported, if their recipe is the same."""
         last = self.record()
-        known = last.get("earlier", {}) | last.get("systems", {}) if planned_alike(last) else {}
+        known = last["earlier"] | last["systems"] if migration.planned_alike(last) else {}
         earlier = {name: entry for name, entry in known.items() if name not in record["systems"]}
-        RUN.write(self.path, record | {"earlier": earlier, "cache_version": CACHE_VERSION})
+        RUN.write(self.path, record | {"earlier": earlier})
 
     def _written(self, trials: Sequence[Trial]) -> tuple[Written, list[str]]:
         """With the names of the reports and of these systems' files, both new and earlier."""
         record, names = self.record(), [*_REPORTS, *(name for name, *_ in _layout(trials))]
-        earlier = [*names, RESOLVED_CONFIG, *unrecorded_files(record)]
+        earlier = [*names, RESOLVED_CONFIG, *migration.unrecorded_files(record)]
         written = Written(self.path, earlier if "systems" in record else ())
         homes = ("prepared/", *(f"systems/{trial.name}/" for trial in trials))
         return written, sorted({*names, *(n for n in written.contents if n.startswith(homes))})

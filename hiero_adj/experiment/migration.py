@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.experiment.config.documents import Document, fault_at, stored_key
 from hiero_adj.experiment.engine.stage import CACHE_VERSION
 from hiero_adj.support.errors import HieroAdjError, InputError
+from hiero_adj.support.files.yaml_layers import Document, fault_at, stored_key
 from hiero_adj.tuning import TuningResult
 
 logger = logging.getLogger(__name__)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from hiero_adj.experiment import migration
-from hiero_adj.experiment.config.documents import read_document
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import require_name
 from hiero_adj.experiment.engine.scheduling import unbuilt
@@ -18,6 +17,7 @@ from hiero_adj.experiment.folder import RUN, RunFolder
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.support.errors import InputError, SettingsError
+from hiero_adj.support.files.yaml_layers import read_document
 from hiero_adj.support.programs import Program
 from hiero_adj.support.progress import Progress
 from hiero_adj.support.trust import named_by_a_folder, pipeline_files

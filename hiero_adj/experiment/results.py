@@ -1,9 +1,9 @@
-"""Gathers what the stages have made into a report."""
+"""Gathers what the stages have made, and the settings that were in force, into a report."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +15,16 @@ from hiero_adj.experiment.engine.inputs import Input
 from hiero_adj.experiment.engine.stage import File, Output, Stage
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.runs import Trial
-from hiero_adj.experiment.settings import settings_in_force
 from hiero_adj.experiment.stages.corpora import lines_in
 from hiero_adj.experiment.stages.scoring import loaded
+from hiero_adj.extraction.settings import MAX_LENGTH
 from hiero_adj.report import Run, SystemResult, TestSet, build_report
 from hiero_adj.report.comparison import Familiarity
 from hiero_adj.report.details import detail_tables
 from hiero_adj.report.report import Report
+from hiero_adj.report.settings import Setting
+
+_WITHOUT_EFFECT = {"baseline": True, "report": True, "export": True, "tuning": {"parse_memory"}}
 
 
 def gather_report(data: Datasets, trials: Sequence[Trial], provenance: dict[str, Any]) -> Report:
@@ -71,7 +74,7 @@ def _system(trial: Trial, part: HeldOut, details: dict[str, Any]) -> SystemResul
         rules=sum(stage.summary["rules"] for stage in grammars),
         details=details,
         baseline=trial.data.config.baseline_of(trial.name),
-        settings=settings_in_force(trial),
+        settings=_settings_in_force(trial),
         tunings=min(tuned.values(), default=0),
         origin=next(iter(tuned), None),
     )
@@ -84,9 +87,8 @@ def _arrays(file: File) -> dict[str, Any]:
 
 def _tuning_runs(config: Config, name: str) -> dict[str, int]:
     """Of each tuned system that this one's weights have passed through, the earliest first."""
-    system = config.systems[name]
-    origin, tuning = system.weights_from, system.tuning
-    earlier = {} if origin is None or origin == name else _tuning_runs(config, origin)
+    origin, tuning = config.origin_of(name), config.systems[name].tuning
+    earlier = _tuning_runs(config, origin) if origin else {}
     return earlier | ({name: tuning.runs} if tuning.runs and tuning.iterations else {})
 
 
@@ -133,3 +135,60 @@ def _origin(file: Any) -> dict[str, Any]:
     if isinstance(file, Input):
         return {"origin": file.path.name}
     return dict(file.stage.summary, origin=file.stage.headline, usage=file.stage.usage)
+
+
+def resolved_config(config: Config, trials: Sequence[Trial]) -> Config:
+    """The config with every extraction limit of these systems written out."""
+    systems = {
+        trial.name: trial.settings.model_copy(update={"extraction": trial.extraction})
+        for trial in trials
+    }
+    return config.model_copy(update={"systems": config.systems | systems})
+
+
+def _settings_in_force(trial: Trial) -> dict[str, Setting]:
+    """By dotted key. Sections that the system does not use are left out."""
+    system = trial.settings
+    stated = dict(_flat(system.model_dump(mode="json", exclude=_WITHOUT_EFFECT)))  # type: ignore[arg-type]
+    settings = {key: Setting(value) for key, value in stated.items()}
+    settings |= {key: each for key, each in _filled(trial).items() if stated[key] is None}
+    unused = [key for key in ("scheme", "target_scheme") if settings[key].value is None]
+    unused += ["extraction."] * (system.grammar is not None)
+    unused += ["tuning."] * (not system.tuning.runs)
+    return {
+        key: setting
+        for key, setting in settings.items()
+        if key == "tuning.runs" or not key.startswith(tuple(unused))
+    }
+
+
+def _filled(trial: Trial) -> dict[str, Setting]:
+    """What stands in for each key that a config may leave open."""
+    system = trial.settings
+    translation = next(iter(trial.runs[0].translations.values()))
+    implied = {f"extraction.{key}": value for key, value in vars(trial.extraction).items()}
+    if implied["extraction.max_target_length"] == MAX_LENGTH:
+        implied["extraction.max_target_length"] = "no limit"
+    implied["search.max_span"] = translation.summary["max_span"]
+    start = "inherited" if system.weights_from else "flat" if trial.starts_flat else "built-in"
+    extracted = trial.tables[0].stage if system.smoothing else trial.grammar
+    # These differ only where the configs plainly do, so they call for no warning.
+    plain = {key: extracted.summary.get(key) for key in ("scheme", "target_scheme")}
+    plain["tuning.pop_limit"] = system.search.pop_limit
+    (implied if system.tuning.runs and not system.weights_from else plain)["weights"] = start
+    return {key: Setting(value, key in implied) for key, value in (implied | plain).items()}
+
+
+def _flat(dumped: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The sections that every system has are opened; any other is one setting."""
+    for key, value in dumped.items():
+        if key in ("extraction", "search", "tuning"):
+            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
+        else:
+            yield key, _without_unset(value)
+
+
+def _without_unset(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_unset(item) for key, item in value.items() if item not in (None, [])}
+    return list(map(_without_unset, value)) if isinstance(value, list) else value

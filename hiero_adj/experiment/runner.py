@@ -15,13 +15,12 @@ from hiero_adj._version import __version__
 from hiero_adj.experiment.config.loading import load_config
 from hiero_adj.experiment.config.schema import Config, require_name
 from hiero_adj.experiment.engine.scheduling import unbuilt
-from hiero_adj.experiment.engine.stage import Resources, in_order
+from hiero_adj.experiment.engine.stage import CACHE_VERSION, Resources, in_order
 from hiero_adj.experiment.exporting import Export
 from hiero_adj.experiment.folder import RunFolder
 from hiero_adj.experiment.planning.datasets import Datasets
 from hiero_adj.experiment.planning.runs import plan_trials
-from hiero_adj.experiment.results import gather_report
-from hiero_adj.experiment.settings import resolved_config
+from hiero_adj.experiment.results import gather_report, resolved_config
 from hiero_adj.experiment.stages.tuning import tune
 from hiero_adj.report.report import Report
 from hiero_adj.support.errors import MissingExtraError
@@ -112,6 +111,7 @@ class Experiment:
         record = provenance | {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "cache": folder.cache,
+            "cache_version": CACHE_VERSION,
             "systems": systems,
             "stages": [
                 {"title": s.title, "folder": s.folder.name, "cached": s not in ran, **s.usage}

@@ -48,8 +48,6 @@ class Labelling:
 
     names: tuple[str, ...]
     label: Callable[[PairSpans], Labels]
-    needs_source: bool = True
-    needs_target: bool = False
 
 
 def adjunct_counts(spans: SourceSpans) -> Labels:
@@ -91,16 +89,15 @@ def _bilingual(pairs: PairSpans) -> Labels:
     return _source(pairs) * np.uint8(len(PHRASE_LABELS)) + _target(pairs)
 
 
+# `settings.LABELS` says which marks each of these reads.
 LABELLINGS = {
-    "none": Labelling(("X",), _unlabelled, needs_source=False),
+    "none": Labelling(("X",), _unlabelled),
     "adjunct": Labelling(("X", "A"), _adjunct),
     "adjunct-sized": Labelling(
         ("X", "A", *(f"A{size}" for size in range(2, MAX_LABELS))), _adjunct_sized
     ),
     "adjunct-directed": Labelling(("X", "AL", "AR"), _adjunct_directed),
     "source": Labelling(PHRASE_LABELS, _source),
-    "target": Labelling(PHRASE_LABELS, _target, needs_source=False, needs_target=True),
-    "bilingual": Labelling(
-        tuple(f + e for f in PHRASE_LABELS for e in PHRASE_LABELS), _bilingual, needs_target=True
-    ),
+    "target": Labelling(PHRASE_LABELS, _target),
+    "bilingual": Labelling(tuple(f + e for f in PHRASE_LABELS for e in PHRASE_LABELS), _bilingual),
 }

@@ -11,7 +11,7 @@ from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.extraction.clusters import LabelClusters, load_clusters
 from hiero_adj.extraction.labels import LABELLINGS, Labels, PairSpans
 from hiero_adj.extraction.policies import Policy
-from hiero_adj.extraction.settings import ExtractionSettings
+from hiero_adj.extraction.settings import LABELS, ExtractionSettings
 from hiero_adj.extraction.spans import no_marks_error
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import PathLike
@@ -70,14 +70,14 @@ class Recipe:
         """Refuse to go on if the sides that have marks are not enough."""
         needs = {
             f"the policy {self.policy}": self.policy.needs_marks,
-            f"--labels {self.settings.labels}": self._labelling.needs_source,
+            f"--labels {self.settings.labels}": "source" in LABELS[self.settings.labels],
             "--factor": self.settings.factor,
             "--adjunct-features": self.settings.adjunct_features,
         }
         for what, needed in needs.items():
             if needed and not source:
                 raise no_marks_error(what)
-        if self._labelling.needs_target and not target:
+        if self.settings.needs_target_spans and not target:
             raise SettingsError(
                 f"--labels {self.settings.labels} needs the target side's adjuncts",
                 remedy="Give --target-parse or --target-spans (in Python, target_spans=).",

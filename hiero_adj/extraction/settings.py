@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
-from hiero_adj.extraction.labels import LABELLINGS
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.settings import Settings, setting
 
@@ -14,6 +13,14 @@ MAX_SYMBOLS = 50
 """On each side of a rule. A record keeps the size of a side, five bytes a word, in one byte."""
 
 MAX_LENGTH = 2**15 - 1
+
+LABELS = {
+    "none": (),
+    **dict.fromkeys(["adjunct", "adjunct-sized", "adjunct-directed", "source"], ("source",)),
+    "target": ("target",),
+    "bilingual": ("source", "target"),
+}
+"""The sides whose marks each kind of label reads."""
 
 AS_SOURCE = "max_phrase_length"
 """A policy's default for ``max_target_length`` that follows the source side's limit."""
@@ -33,7 +40,7 @@ class ExtractionSettings(Settings):
     The policies ``moses`` and ``phrase`` have defaults of their own for some of the limits.
     """
 
-    labels: str = setting("none", "the nonterminals' labels", choices=LABELLINGS)
+    labels: str = setting("none", "the nonterminals' labels", choices=LABELS)
     factor: bool = setting(False, "also extract from phrase pairs with one adjunct group removed")
     adjunction: bool = setting(
         False, "add rules without words that attach an adjunct to a phrase; needs labels"
@@ -103,7 +110,7 @@ class ExtractionSettings(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.adjunction and not LABELLINGS[self.labels].needs_source:
+        if self.adjunction and "source" not in LABELS[self.labels]:
             raise SettingsError(
                 "adjunction needs labels that tell the source side's adjuncts from their hosts",
                 remedy="Choose the labels adjunct-directed.",
@@ -117,11 +124,11 @@ class ExtractionSettings(Settings):
     @property
     def needs_spans(self) -> bool:
         """Whether these settings need the source side's marks, whatever the policy."""
-        return self.factor or self.adjunct_features or LABELLINGS[self.labels].needs_source
+        return self.factor or self.adjunct_features or "source" in LABELS[self.labels]
 
     @property
     def needs_target_spans(self) -> bool:
-        return LABELLINGS[self.labels].needs_target
+        return "target" in LABELS[self.labels]
 
     def limits(self, defaults: Mapping[str, Any]) -> Self:
         """These settings with no limit left open. ``defaults`` are a policy's."""

@@ -1,21 +1,18 @@
-"""What a system does to a line of tokens before decoding it: parsing, or preordering."""
+"""Gives a line of tokens the marks and the tree that its system reads, by parsing if need be."""
 
 from __future__ import annotations
 
 import logging
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hiero_adj.decoding import FixedSpan, GuidedLine
+from hiero_adj.decoding import GuidedLine
 from hiero_adj.decoding.long_lines import MOST_WORDS
 from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.features import SpanFeature
 from hiero_adj.features.kind import TrainedKind
 from hiero_adj.features.kinds import FEATURE_KINDS
-from hiero_adj.preordering import Preorderer
 from hiero_adj.preparation.languages import UNDETERMINED
 from hiero_adj.preparation.parsing import find_parser, parse_sentences, parser_labels
 from hiero_adj.support.errors import MissingExtraError, SettingsError
@@ -115,34 +112,3 @@ class Guide:
             scheme = nearest
         logger.info("Parsing with %s, and marking with the scheme %s", model, scheme.name)
         return model, scheme
-
-
-def preordered(
-    lines: Iterable[GuidedLine], preorderer: Preorderer, jobs: int
-) -> Generator[tuple[GuidedLine, list[int]], None, None]:
-    """Each line in its new order, with each token's place in the old one.
-
-    A fixed span stays whole, and goes where its first token does.
-    """
-    waiting: deque[GuidedLine] = deque()
-
-    def sent() -> Iterator[str]:
-        for line in lines:
-            waiting.append(line)
-            yield line.text
-
-    with closing(preorderer.permute_all(sent(), jobs=jobs)) as found:
-        for words, permutation in found:
-            line = waiting.popleft()
-            spans = {span.start: span for span in line.fixed}
-            inner = {at for span in spans.values() for at in range(span.start + 1, span.end)}
-            order: list[int] = []
-            fixed = []
-            for at in permutation:
-                if span := spans.get(at):
-                    start = len(order)
-                    order += range(span.start, span.end)
-                    fixed.append(FixedSpan(start, len(order), span.translation))
-                elif at not in inner:
-                    order.append(at)
-            yield replace(line, text=" ".join(words[at] for at in order), fixed=fixed), order

@@ -1,4 +1,4 @@
-"""What a system is, and the decoder that it stands for.
+"""What a system is, the decoder that it stands for, and the weights that it starts from.
 
 A run's stages, an export and the commands' flags all make this record, so none of them can
 translate differently from another. It is generic in how a file is named: by a path, by a name in
@@ -8,16 +8,14 @@ an export's folder, or as the output of a stage.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from hiero_adj.decoding import Decoder, SearchSettings, Translation
+from hiero_adj.decoding import DEFAULT_WEIGHTS, Decoder, SearchSettings
 from hiero_adj.decoding.forcing import Forcer
-from hiero_adj.decoding.parsing import Line
-from hiero_adj.decoding.weights import read_weights
+from hiero_adj.decoding.weights import FLAT_WEIGHTS, read_weights
 from hiero_adj.features import LanguageModelFeature
 from hiero_adj.features.base import Feature
 from hiero_adj.features.kinds import FEATURE_KINDS
@@ -26,7 +24,6 @@ from hiero_adj.lm import load_lm
 from hiero_adj.preparation import Tokeniser
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.system.weights import own_weights, start_weights
 from hiero_adj.tuning import TuningSettings
 
 F = TypeVar("F")
@@ -203,13 +200,6 @@ class System(Generic[F]):
         grammars = [load_grammar(path, progress=progress) for path in self.grammars]
         return Forcer.of(grammars, weights, self.search)
 
-    def translations(
-        self, decoder: Decoder, lines: Iterable[Line], **options: Any
-    ) -> Generator[Translation, None, None]:
-        """As `Decoder.translate_all`, but by minimum Bayes risk if the system chooses so."""
-        with closing(decoder.nbest_all(lines, 1, mbr=self.mbr, **options)) as lists:
-            yield from (found[0] for found in lists)
-
     def _given_weights(self: System[Path]) -> dict[str, float] | None:
         if isinstance(self.weights, Path):
             return read_weights(self.weights)
@@ -220,3 +210,21 @@ def tuning_settings(system: System[F], given: TuningSettings, *, marked: bool) -
     """Marks that are there only for features must not come to guide through a tuned weight."""
     muted = marked and not system.syntax.crossing
     return replace(given, fixed=[*given.fixed, CROSSING]) if muted else given
+
+
+def starts_flat(tuning: TuningSettings) -> bool:
+    """Whether tuning that is given no weights starts from the flat ones.
+
+    The built-in weights favour the policy `adj`. They stay only where a start is not tuned away.
+    """
+    return tuning.optimiser == "risk" and tuning.iterations != 0 and not tuning.fixed
+
+
+def start_weights(own: Mapping[str, float], *, flat: bool) -> dict[str, float]:
+    """The flat or the built-in weights, with those that the system's features suggest."""
+    added = {name: value for name, value in own.items() if name not in DEFAULT_WEIGHTS}
+    return {**(FLAT_WEIGHTS if flat else DEFAULT_WEIGHTS), **added}
+
+
+def own_weights(features: Iterable[Feature]) -> dict[str, float]:
+    return {name: value for each in features for name, value in each.start_weights.items()}

@@ -5,49 +5,20 @@ from __future__ import annotations
 import json
 import shutil
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from hiero_adj._version import __version__
 from hiero_adj.features.kinds import FEATURE_KINDS
-from hiero_adj.support.errors import InputError, require_version
-from hiero_adj.support.files import Written, allow_replacing, sha256_of, write_lines
+from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import Written, allow_replacing, sha256_of
+from hiero_adj.support.files.records import Record
 from hiero_adj.support.files.written import RECORD, inside
 from hiero_adj.syntax import scheme_names
 from hiero_adj.system.migration import VERSION, migrated
 from hiero_adj.system.record import System
-
-
-@dataclass(frozen=True)
-class Record:
-    """The JSON file that says what a folder is, and in which version."""
-
-    name: str
-    format: str
-    version: int
-
-    def read(self, folder: Path) -> dict[str, Any] | None:
-        """The folder's record, or None if it has none."""
-        path = folder / self.name
-        try:
-            stored = json.loads(path.read_bytes())
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        except ValueError:
-            stored = None
-        if not isinstance(stored, dict) or stored.get("format") != self.format:
-            raise InputError(f"this is not the record of a {self.format}", path=path)
-        require_version(f"the {self.format}", stored.get("version"), self.version, path=path)
-        return stored
-
-    def write(self, folder: Path, content: dict[str, Any]) -> None:
-        header = {"format": self.format, "version": self.version}
-        allow_replacing(folder / self.name)
-        write_lines([json.dumps(header | content, indent=2)], folder / self.name)
-
 
 SYSTEM = Record("system.json", "hiero-adj system", VERSION)
 

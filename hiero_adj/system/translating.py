@@ -13,6 +13,7 @@ from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import Decoder, FixedSpan, GuidedLine, Translation
 from hiero_adj.decoding.fixed import checked_fixed
 from hiero_adj.preordering import Preorderer
+from hiero_adj.preordering.lines import preordered
 from hiero_adj.preparation.casing import CaseModel
 from hiero_adj.preparation.glossary import Glossary
 from hiero_adj.preparation.passages import Fixed, LineReader, Passage
@@ -22,7 +23,7 @@ from hiero_adj.preparation.tokenising import BOUNDARY
 from hiero_adj.preparation.writing import LineWriter, keeps_order
 from hiero_adj.support.errors import require_range
 from hiero_adj.support.progress import Progress, silent
-from hiero_adj.system.reading import Guide, preordered
+from hiero_adj.system.reading import Guide
 from hiero_adj.system.record import System, TextHandling
 
 _TRIED_FOR_ORDER = 100
@@ -152,7 +153,9 @@ class TextTranslator:
                 for task in self._steps.tasks(line)
             )
             if self._preorderer:
-                tasks = stack.enter_context(closing(_preordered(tasks, self._preorderer, jobs)))
+                moved = preordered(((task.line, task) for task in tasks), self._preorderer, jobs)
+                stack.callback(moved.close)
+                tasks = (replace(task, line=line, order=order) for line, order, task in moved)
 
             def sent() -> Iterator[GuidedLine]:
                 for task in tasks:
@@ -225,18 +228,3 @@ def _all_links(translation: Translation) -> Links:
                 target -= set(range(*child.target_span))
             links += [(i, j) for i in source for j in target]
     return links
-
-
-def _preordered(
-    tasks: Iterable[Task], preorderer: Preorderer, jobs: int
-) -> Generator[Task, None, None]:
-    waiting: deque[Task] = deque()
-
-    def sent() -> Iterator[GuidedLine]:
-        for task in tasks:
-            waiting.append(task)
-            yield task.line
-
-    with closing(preordered(sent(), preorderer, jobs)) as found:
-        for line, order in found:
-            yield replace(waiting.popleft(), line=line, order=order)

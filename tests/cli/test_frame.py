@@ -10,10 +10,12 @@ import pytest
 from hiero_adj.cli import _main
 
 
-def test_help_loads_no_heavy_library():
+@pytest.mark.parametrize("words", [["--help"], ["extract", "--help"]])
+def test_help_loads_no_heavy_library(words):
     program = (
-        "import sys; from hiero_adj.cli import main; main([]);"
-        "print(sorted({'numpy', 'rich', 'yaml', 'pydantic', 'sacrebleu'} & set(sys.modules)))"
+        "import atexit, sys; heavy = {'numpy', 'rich', 'yaml', 'pydantic', 'sacrebleu'};"
+        "atexit.register(lambda: print(sorted(heavy & set(sys.modules))));"
+        f"from hiero_adj.cli import main; main({words})"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "extract" in done.stdout

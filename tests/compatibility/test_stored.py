@@ -1,5 +1,6 @@
 """What each release stored must open whole. The values follow from the sentences in store.py."""
 
+import hashlib
 import json
 import math
 import re
@@ -7,6 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 import hiero_adj as ha
 from hiero_adj.decoding import Forest
@@ -16,6 +18,7 @@ from hiero_adj.extraction.clusters import load_clusters
 from hiero_adj.grammar import Gap
 from hiero_adj.preordering import Preorderer
 from hiero_adj.report.report import Report
+from hiero_adj.support.files.yaml_layers import merged, nested
 from hiero_adj.syntax import annotate
 from hiero_adj.tuning import TuningResult
 
@@ -184,15 +187,29 @@ def test_one_line_migrates_a_dropped_key(stored, monkeypatch, caplog):
         ha.load_config(path.rename(stored / "own.yaml"))
 
 
-@pytest.mark.parametrize("stored", ["0.1.0", "0.2.0"], indirect=True)
-def test_a_run_that_eflomal_aligned_is_exported_from_those_links_or_not_at_all(stored):
-    run, links = stored / "run", stored / "run/stages/align-0123/links"
-    config, record = run / "config.resolved.yaml", json.loads((run / "run.json").read_text())
-    config.write_text(config.read_text().replace("  align: train.align\n", ""))
-    record["stages"].append({"title": "align train", "folder": links.parent.name})
-    record["inputs"] = {k: v for k, v in record["inputs"].items() if not k.endswith("train.align")}
+def as_if_run_with(stored, overrides, stages=()):
+    """Makes it a run that had these keys and the folder's present files, and was never exported."""
+    run, record = stored / "run", json.loads((stored / "run/run.json").read_text())
+    config = yaml.safe_load((run / "config.resolved.yaml").read_text())
+    for key, value in overrides.items():
+        config = merged(config, nested(key, value))
+    (run / "config.resolved.yaml").write_text(yaml.safe_dump(config))
+    files = (path for path in stored.iterdir() if path.is_file() and path.suffix != ".align")
+    record["inputs"] = {k: v for k, v in record["inputs"].items() if "train.align" not in overrides}
+    record["inputs"] |= {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+    record["stages"] += stages
     (run / "run.json").write_text(json.dumps(record))
     shutil.rmtree(run / "exports")
+
+
+@pytest.mark.parametrize("stored", ["0.1.0", "0.2.0"], indirect=True)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_run_that_eflomal_aligned_is_exported_from_those_links_or_not_at_all(stored, encoding):
+    run, links = stored / "run", stored / "run/stages/align-0123/links"
+    for name in ("train.en", "train.ja", "train.spans", "test.en", "test.ja"):
+        (stored / name).write_text((stored / name).read_text(), encoding)
+    aligning = {"title": "align train", "folder": links.parent.name}
+    as_if_run_with(stored, {"train.align": None, "encoding": encoding}, [aligning])
     with pytest.raises(ha.InputError) as error:
         ha.Translator(run)
     assert str(error.value.path) == str(links)
@@ -200,3 +217,13 @@ def test_a_run_that_eflomal_aligned_is_exported_from_those_links_or_not_at_all(s
     shutil.move(stored / "train.align", links)
     assert ha.Translator(run).translate("dogs eat fish") == "犬 が 魚 を 食べる"
     assert list((run / "stages").glob("align-*")) == [links.parent]
+
+
+@pytest.mark.parametrize("stored", ["0.1.0", "0.2.0"], indirect=True)
+def test_an_earlier_runs_language_model_keeps_the_references_that_it_was_tuned_with(stored):
+    references = (stored / "test.ja").read_text().replace("犬", "鳥")
+    (stored / "test.ja").write_text(references)
+    (stored / "more.ja").write_text((stored / "train.ja").read_text() + references)
+    as_if_run_with(stored, {"systems.adj.lm.text": "more.ja"})
+    (_, _, is_unknown), _ = ha.Translator(stored / "run").decoder.lm.word_scores("鳥")
+    assert not is_unknown

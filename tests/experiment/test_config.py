@@ -4,8 +4,8 @@ import pytest
 
 from hiero_adj import HieroAdjError, InputError
 from hiero_adj.experiment import load_config
-from hiero_adj.experiment.config.documents import parse_override
 from hiero_adj.experiment.config.loading import write_config
+from hiero_adj.support.files.yaml_layers import parse_override
 
 DATA = """\
 train: {source: a, target: b, align: c}
@@ -156,7 +156,7 @@ def test_data_is_found_from_the_config_but_an_override_from_here(load, tmp_path)
         ("systems: {a: {policy: adj, baseline: b}}", None, "the baseline of a is 'b'"),
         (
             "systems: {a: {policy: adj, weights_from: b}, b: {extends: a, weights_from: a}}",
-            None,
+            4,
             "round",
         ),
         (ONE + "version: 2", None, "Upgrade"),

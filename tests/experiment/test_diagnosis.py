@@ -2,7 +2,7 @@
 
 import pytest
 
-from hiero_adj.decoding.rule_uses import RuleUse, adjunct_gaps
+from hiero_adj.decoding.diagnosis import RuleUse, adjunct_gaps
 from hiero_adj.report import views
 from hiero_adj.syntax import MarkedSpans
 

@@ -1,10 +1,12 @@
 import json
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
 from hiero_adj.grammar import load_grammar
 from hiero_adj.support.errors import InputError
+from hiero_adj.syntax import dataset
 
 UNTUNED = {"hiero": {"policy": "hiero", "tuning": {"runs": 0}}}
 
@@ -98,3 +100,20 @@ def test_the_aligner_links_only_the_pairs_in_use(study, caplog):
     assert sum(map(bool, lines(stage_folder(study, "align train") / "links"))) == 155
     assert sum(map(bool, lines(stage_folder(study, "read test") / "links"))) == 5
     assert "without links" not in caplog.text
+
+
+def test_each_training_file_is_read_once_and_decoders_read_none(study, monkeypatch):
+    read = []
+    for real in (dataset.read_text, dataset.read_links, dataset.annotate, dataset.read_parse):
+
+        def counted(path, *args, real=real, **options):
+            read.append((real.__name__, Path(path).name))
+            return real(path, *args, **options)
+
+        monkeypatch.setattr(dataset, real.__name__, counted)
+    system = {"policy": "adj", "guided": True, "jumps": {"parse": True}}
+    sets = {"test": {"from_train": 6}, "tune": {"from_train": 5}, "systems": {"adj": system}}
+    study.run(**sets)
+    assert len(read) == len(set(read)) == 5
+    study.run({"defaults.search.pop_limit": 11}, **sets)
+    assert study.ran()[0] == "tune adj" and len(read) == 5

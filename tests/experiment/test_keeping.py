@@ -12,7 +12,7 @@ from hiero_adj.experiment.config.loading import write_config
 from hiero_adj.experiment.exporting import Export
 from hiero_adj.experiment.folder import RunFolder
 from hiero_adj.experiment.migration import RUN_VERSION
-from hiero_adj.experiment.settings import resolved_config
+from hiero_adj.experiment.results import resolved_config
 
 STORED = Path(__file__).parents[1] / "compatibility/stored"
 

@@ -8,6 +8,7 @@ import pytest
 from hiero_adj.corpus import Text
 from hiero_adj.extraction import POLICIES, ExtractionSettings
 from hiero_adj.extraction.labels import LABELLINGS
+from hiero_adj.extraction.settings import LABELS
 from hiero_adj.extraction.spans import SourceSpans
 from hiero_adj.syntax import MarkedSpans
 from tests.extraction.cases import extract, random_corpus, random_marks
@@ -32,7 +33,7 @@ def random_settings(seed):
     chosen = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.3}
     chosen["factor"] = rng.random() < 0.5
     chosen["labels"] = rng.choice(["none", *LABELLINGS])
-    if LABELLINGS[chosen["labels"]].needs_source and "touching_source_gaps" not in chosen:
+    if "source" in LABELS[chosen["labels"]] and "touching_source_gaps" not in chosen:
         chosen["adjunction"] = rng.random() < 0.5
     return ExtractionSettings(max_phrase_length=rng.randint(2, 6), **chosen)
 

@@ -1,5 +1,7 @@
 import functools
 import json
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -8,6 +10,7 @@ from hiero_adj.preparation import (
     PreparationSettings,
     Tokeniser,
     parse_text,
+    parsing,
     prepare_corpus,
     tokenise_corpus,
     tokenise_file,
@@ -123,6 +126,23 @@ def test_parsing_keeps_our_tokens_and_lines(file, tmp_path, english_parser):
     assert [" ".join(word.form for word in tree) for tree in trees] == lines
     assert trees[0][0].label == "nsubj"
     assert [word.head for word in trees[0]].count(-1) == 1
+
+
+def test_threads_take_turns_with_a_pipeline(english_parser, monkeypatch):
+    model, inside, most = find_parser("en"), [], []
+    pipeline = parsing._pipeline(model)
+
+    def pipe(documents, real=pipeline.pipe, **options):
+        inside.append(None)
+        time.sleep(0.05)
+        yield from real(documents, **options)
+        most.append(len(inside))
+        inside.pop()
+
+    monkeypatch.setattr(pipeline, "pipe", pipe)
+    with ThreadPoolExecutor(3) as threads:
+        assert all(threads.map(parse_sentences, [model] * 3, [[["Dogs", "sleep"]]] * 3))
+    assert most == [1, 1, 1]
 
 
 def test_the_parser_sees_words_without_marks_and_in_its_own_pieces(english_parser):

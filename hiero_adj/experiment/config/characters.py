@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hiero_adj.experiment.config.documents import Document, merged
+from hiero_adj.support.files.yaml_layers import Document, merged
 
 # Rounded from weights tuned on Slovene. The built-in ones, for words, would pad the output.
 _WEIGHTS = {

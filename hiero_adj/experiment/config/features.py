@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import AfterValidator, Field, create_model
 
-from hiero_adj.experiment.config.fields import ByShape, FileName, Section
+from hiero_adj.experiment.config.sets import FileName
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.features.loading import split_feature
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.sections import ByShape, Section
 from hiero_adj.support.settings import declared, setting
 
 

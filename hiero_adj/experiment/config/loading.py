@@ -11,13 +11,20 @@ import re
 import reprlib
 import typing
 from collections.abc import Iterator, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from hiero_adj.experiment.config.characters import with_character_defaults
-from hiero_adj.experiment.config.documents import (
+from hiero_adj.experiment.config.presets import with_preset
+from hiero_adj.experiment.config.schema import CONFIG_VERSION, Config, System, require_name
+from hiero_adj.experiment.migration import RESOLVED_CONFIG, drop_old_keys
+from hiero_adj.support.errors import InputError, SettingsError, masked, require_version
+from hiero_adj.support.files import PathLike, display_name, write_lines
+from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
+from hiero_adj.support.files.yaml_layers import (
     Document,
     fault_at,
     merged,
@@ -29,21 +36,10 @@ from hiero_adj.experiment.config.documents import (
     without,
     without_nulls,
 )
-from hiero_adj.experiment.config.presets import with_preset
-from hiero_adj.experiment.config.schema import (
-    CONFIG_VERSION,
-    ChainError,
-    Config,
-    System,
-    ancestors_first,
-)
-from hiero_adj.experiment.migration import RESOLVED_CONFIG, drop_old_keys
-from hiero_adj.support.errors import InputError, SettingsError, masked, require_version
-from hiero_adj.support.files import PathLike, display_name, write_lines
-from hiero_adj.support.files.yaml_files import Key, place_of, spell_yaml
 from hiero_adj.support.settings import BoundsError
 
 MAX_SYSTEMS = 10_000
+MAX_CHAIN = 32
 MAX_SIZE = 10_000_000
 """The characters of all the systems' settings, once defaults, grids and extends are written out."""
 
@@ -79,6 +75,12 @@ def load_config(path: PathLike, overrides: Mapping[str, Any] | None = None) -> C
             config = _validated(merged(_runs_to_compare(config), document))
     except ValidationError as error:
         raise _explained(error, document, defaults, display_name(path)) from None
+    origins, depths = {n: config.origin_of(n) for n in document["systems"]}, {"": 0}
+    for name in _ancestors_first(origins, "weights_from"):
+        depths[name] = depths[origins[name] or ""] + 1
+        if depths[name] > MAX_CHAIN:
+            cause = f"weights_from links over {MAX_CHAIN} systems, the limit"
+            raise fault_at(stored_key(origins, name), cause)
     data = _home(document) / os.path.expanduser(config.data)
     return config.model_copy(update={"data": data.resolve()})
 
@@ -149,13 +151,9 @@ def _inherited(own: Document, defaults: Document) -> Document:
         name: None if keys.get("extends") is None else str(keys["extends"])
         for name, keys in own.items()
     }
-    try:
-        order = ancestors_first(parents, "extends")
-    except ChainError as error:
-        raise fault_at(stored_key(own, error.system), error.cause, remedy=error.remedy) from None
     done: Document = {}
     size = 0
-    for name in order:
+    for name in _ancestors_first(parents, "extends"):
         parent = parents[name]
         base = defaults if parent is None else without(done[parent], ["report"])
         done[name] = without(merged(base, own[name]), ["extends"])
@@ -163,6 +161,23 @@ def _inherited(own: Document, defaults: Document) -> Document:
             cause = f"the systems expand to over {MAX_SIZE:,} characters, the limit"
             raise fault_at(stored_key(own, name), cause)
     return {name: done[name] for name in own}
+
+
+def _ancestors_first(parents: dict[str, str | None], key: str) -> list[str]:
+    """The systems, each after the one that its ``key`` names."""
+    graph: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(parents, ()))
+    try:
+        for name, parent in parents.items():
+            if parent is not None:
+                require_name(parent, parents, f"{key} of {name}")
+                graph.add(name, parent)
+        return list(graph.static_order())
+    except SettingsError as error:
+        raise fault_at(name, error.cause, remedy=error.remedy) from None
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        cause = f"{key} goes round: {', '.join(circle)}"
+        raise fault_at(stored_key(parents, circle[0]), cause) from None
 
 
 def _mapping(document: Document, key: str) -> Document:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from hiero_adj.experiment.config.characters import is_by_character
-from hiero_adj.experiment.config.documents import Document, fault_at, merged, stored_key, without
 from hiero_adj.support.errors import did_you_mean
+from hiero_adj.support.files.yaml_layers import Document, fault_at, merged, stored_key, without
 
 # Loose rules can add words almost at will, so from flat weights the output's length swings widely.
 _START = {

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
@@ -23,24 +22,18 @@ from hiero_adj.decoding.settings import LARGEST_LIMIT, MAX_MBR_SIZE, MBR_SIZE
 from hiero_adj.decoding.weights import weight_vector
 from hiero_adj.evaluation.metrics import for_language, load_metric, metric_file
 from hiero_adj.experiment.config.features import feature_keys
-from hiero_adj.experiment.config.fields import (
-    ByShape,
-    FileName,
-    OptionalFileNames,
-    Section,
-)
-from hiero_adj.experiment.config.sets import HeldOutSet, TrainingSet
+from hiero_adj.experiment.config.sets import FileName, HeldOutSet, OptionalFileNames, TrainingSet
 from hiero_adj.extraction import ExtractionSettings
 from hiero_adj.extraction.labels import MAX_LABELS
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preparation import PreparationSettings
 from hiero_adj.support.errors import SettingsError, did_you_mean
 from hiero_adj.support.files.encodings import codec_name
+from hiero_adj.support.sections import ByShape, Section
 from hiero_adj.support.settings import REQUIRED, setting
 from hiero_adj.tuning import TuningSettings
 
 CONFIG_VERSION = 1
-_LONGEST_CHAIN = 32
 ADJUNCT_POOR = "adjunct-poor"
 ADD_PREPARE = "Add prepare: {source_language: CODE, target_language: CODE}."
 
@@ -248,6 +241,11 @@ class Config(Section):
             for each in self.evaluation.metrics
         ]
 
+    def origin_of(self, system: str) -> str | None:
+        """Its ``weights_from``. One that names itself, as under `defaults`, has none."""
+        origin = self.systems[system].weights_from
+        return None if origin == system else origin
+
     def baseline_of(self, system: str) -> str:
         named = self.systems[system].baseline
         return named if named is not None and named in self.reported else self.reported[0]
@@ -270,24 +268,11 @@ class Config(Section):
             for given in (self.train, self.tune, *self.test_sets.values())
         ):
             raise SettingsError("raw text needs its languages", remedy=ADD_PREPARE)
-        return self
-
-    @model_validator(mode="after")
-    def _systems_fit_together(self) -> Self:
         for name in self.reported:
             require_name(name, self.systems, "a system to compare")
         if not self.reported:
             raise SettingsError("every system has report: false")
-        # A system that names itself, as one does under `defaults`, starts from no other.
-        origins = {
-            name: None if system.weights_from == name else system.weights_from
-            for name, system in self.systems.items()
-        }
-        depths: dict[str | None, int] = {None: 0}
-        for name in ancestors_first(origins, "weights_from"):
-            system, depths[name] = self.systems[name], depths[origins[name]] + 1
-            if depths[name] > _LONGEST_CHAIN:
-                raise SettingsError(f"weights_from links over {_LONGEST_CHAIN} systems, the limit")
+        for name, system in self.systems.items():
             if system.baseline is not None:
                 require_name(system.baseline, self.systems, f"the baseline of {name}")
             if system.tuning.runs and self.tune is None:
@@ -296,29 +281,6 @@ class Config(Section):
                     remedy="Give tune, or set defaults.tuning.runs to 0.",
                 )
         return self
-
-
-class ChainError(SettingsError):
-    """``system`` names another that is not there, or that leads back to it."""
-
-    def __init__(self, system: str, cause: str, remedy: str | None = None) -> None:
-        super().__init__(cause, remedy=remedy)
-        self.system = system
-
-
-def ancestors_first(parents: Mapping[str, str | None], key: str) -> list[str]:
-    """The systems, each after the one that its ``key`` names."""
-    graph = {name: [] if parent is None else [parent] for name, parent in parents.items()}
-    try:
-        for name, parent in parents.items():
-            if parent is not None:
-                require_name(parent, parents, f"{key} of {name}")
-        return list(TopologicalSorter(graph).static_order())
-    except SettingsError as error:
-        raise ChainError(name, error.cause, error.remedy) from None
-    except CycleError as error:
-        circle = error.args[1][::-1]
-        raise ChainError(circle[0], f"{key} goes round: {', '.join(circle)}") from None
 
 
 def require_name(name: str, names: Collection[str], role: str) -> None:

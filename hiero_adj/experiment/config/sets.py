@@ -1,16 +1,47 @@
-"""The sections of a config that name a set of sentences."""
+"""The sections of a config that name files, and sets of sentences."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from copy import copy
-from typing import Any, Self
+from typing import Annotated, Any, Self, TypeAlias
+from urllib.parse import urlsplit
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, field_serializer, field_validator, model_validator
 
-from hiero_adj.experiment.config.fields import FileName, FileNames, Section
-from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.errors import SettingsError, without_secrets
+from hiero_adj.support.sections import ByShape, Section
 from hiero_adj.support.settings import setting
 from hiero_adj.syntax.dataset import Dataset
+
+
+class Download(Section):
+    url: Annotated[str, Field(pattern=r"^https?://", repr=False)]
+    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+
+    @field_validator("url")
+    @classmethod
+    def _has_a_host(cls, url: str) -> str:
+        with suppress(ValueError):
+            parts = urlsplit(url)
+            if parts.port != 0 and " " not in parts.netloc:
+                return url
+        remedy = "In a password, write / as %2F, ? as %3F, # as %23 and a space as %20."
+        raise SettingsError("this is not an address", remedy=remedy)
+
+    @field_serializer("url")
+    def _masked(self, url: str) -> str:
+        """A secret is for the download alone."""
+        return without_secrets(url)
+
+
+FileName: TypeAlias = Annotated[str | Download, ByShape("a file name, or a url with its sha256")]
+FileNames: TypeAlias = Annotated[
+    str | Download | Annotated[list[FileName], Field(min_length=1)], ByShape("one or more files")
+]
+OptionalFileNames = Annotated[
+    FileNames | None, BeforeValidator(lambda names: None if names == [] else names)
+]
 
 
 def _key(name: str) -> Any:

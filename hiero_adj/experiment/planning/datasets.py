@@ -11,7 +11,6 @@ from hiero_adj.augmentation import DeletionSettings
 from hiero_adj.corpus.formats import TextFile
 from hiero_adj.corpus.holding_out import Draw
 from hiero_adj.evaluation.standard import usual_tokenizer
-from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import ADD_PREPARE, ADJUNCT_POOR, AdjunctPoorSection, Config
 from hiero_adj.experiment.config.sets import HeldOutSet
 from hiero_adj.experiment.engine.inputs import Input
@@ -22,6 +21,7 @@ from hiero_adj.experiment.stages import preparation, sets
 from hiero_adj.experiment.stages.corpora import MARKS, Corpus, Parts
 from hiero_adj.experiment.stages.scoring import RawSet
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.sections import narrowed
 from hiero_adj.syntax import load_scheme, scheme_names
 from hiero_adj.syntax.dataset import Side
 

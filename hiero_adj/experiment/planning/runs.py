@@ -10,15 +10,14 @@ from functools import cache
 from hiero_adj.decoding import DEFAULT_WEIGHTS, SearchSettings
 from hiero_adj.evaluation import CommandMetric
 from hiero_adj.evaluation.metrics import load_metrics
-from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import ScorerSection
 from hiero_adj.experiment.engine.stage import File, Stage, stages_in
 from hiero_adj.experiment.planning.datasets import Datasets, HeldOut
 from hiero_adj.experiment.planning.systems import SystemPlan
 from hiero_adj.experiment.stages import decoding, scoring, tuning
 from hiero_adj.support.errors import SettingsError
-from hiero_adj.system.record import System
-from hiero_adj.system.weights import start_weights, starts_flat
+from hiero_adj.support.sections import narrowed
+from hiero_adj.system.record import System, start_weights, starts_flat
 from hiero_adj.tuning import TuningSettings
 
 logger = logging.getLogger(__name__)
@@ -207,8 +206,7 @@ def plan_trials(data: Datasets) -> list[Trial]:
 
     @cache
     def planned(name: str) -> Trial:
-        giver = config.systems[name].weights_from
-        origin = None if giver in (None, name) else planned(giver)
+        origin = planned(giver) if (giver := config.origin_of(name)) else None
         try:
             return Trial(name, data, metrics, origin)
         except SettingsError as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import zip_longest
 
 from hiero_adj.experiment.config.schema import Config
 from hiero_adj.experiment.config.sets import Sentences
@@ -145,8 +146,8 @@ class Texts:
         )
         if bitexts or len(sources) > 1:
             title = f"{'split' if len(bitexts) == 1 else 'join'} {section}"
-            parts = zip(bitexts) if bitexts else zip(sources, targets, strict=True)
-            joined = self.add(title, sets.join, list(map(list, parts)), how, self.languages)
+            parts = list(zip_longest(bitexts or sources, targets))
+            joined = self.add(title, sets.join, parts, how, self.languages)
             sources, targets = [joined / "source"], [joined / "target"]
         corpus = replace(how, source=sources[0], target=targets[0], training=training)
         corpus = replace(corpus, skip=given.skip, head=given.head)

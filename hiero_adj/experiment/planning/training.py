@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from hiero_adj.augmentation import DeletionSettings
-from hiero_adj.experiment.config.fields import narrowed
 from hiero_adj.experiment.config.schema import Clustering
 from hiero_adj.experiment.engine.inputs import Definition
 from hiero_adj.experiment.engine.stage import File, Output, Stage
@@ -18,6 +17,7 @@ from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.preordering import PreorderSettings
 from hiero_adj.preordering.marks import require_marks
 from hiero_adj.support.errors import SettingsError
+from hiero_adj.support.sections import narrowed
 
 
 class TrainingPlan:

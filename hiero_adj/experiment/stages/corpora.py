@@ -26,6 +26,7 @@ from hiero_adj.syntax.trees import Trees
 
 ByLine = TypeVar("ByLine", Text, MarkedSpans, ParallelCorpus, Trees)
 Read = TypeVar("Read")
+TextPair = tuple[File, File | None]
 
 MARKS: dict[Side, tuple[str, str, str, str]] = {
     "source": ("parse", "spans", "scheme", "scheme_text"),
@@ -41,7 +42,7 @@ class Parts:
     """
 
     files: list[File]
-    texts: list[list[File]]
+    texts: list[TextPair]
     sizes: File
 
 
@@ -178,7 +179,7 @@ class Corpus(Dataset):
             return
         bounds = pairwise(accumulate(map(int, read_lines(parts.sizes)), initial=0))
         for file, given, (start, stop) in zip(parts.files, parts.texts, bounds, strict=True):
-            names = {"source": display_name(given[0]), "target": display_name(given[-1])}
+            names = {"source": display_name(given[0]), "target": display_name(given[1] or given[0])}
             pieces = [replace(text[start:stop], path=names[side]) for side, text in texts.items()]
             own, changes = self.faults(), dict[str, Any]({key: file})
             yield replace(self, **changes), own, pieces

@@ -7,7 +7,6 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,9 @@ import numpy as np
 from hiero_adj.augmentation import count_changes, used_origins
 from hiero_adj.corpus import read_links
 from hiero_adj.corpus.text import tokens
-from hiero_adj.decoding import Decoder, Translation, guide
+from hiero_adj.decoding import Translation, guide
+from hiero_adj.decoding.diagnosis import rule_shares, with_oracles
 from hiero_adj.decoding.parsing import each_line
-from hiero_adj.decoding.rule_uses import rule_shares
 from hiero_adj.evaluation import measure
 from hiero_adj.evaluation.metrics import by_sentence
 from hiero_adj.experiment.engine.stage import File, Work
@@ -68,16 +67,24 @@ def translate(
     With ``references``, it also writes the best ``derivations`` and the forests' ``oracles``.
     """
     decoder, lines = system.with_files(Path).decoder(), source.read(system)
-    if references is None:
-        found = system.translations(decoder, lines, derivations=with_links, **work.running)
+    found: Generator[tuple[Translation, str], None, None]
+    if references:
+        sentences = _with_references(lines, references)
+        found = with_oracles(decoder, sentences, system.mbr, **work.running)
     else:
-        found = _with_oracles(work, decoder, _with_references(lines, references), system.mbr)
-    texts, links, total = [], [], 0.0
+        options = {"derivations": with_links, "mbr": system.mbr} | work.running
+        found = ((each[0], "") for each in decoder.nbest_all(lines, 1, **options))
+    texts, links, oracles, trees, total = [], [], [], [], 0.0
     with closing(found):
-        for best in found:
+        for best, oracle in found:
             texts.append(best.text)
             links.append(best.links if with_links else [])
             total += best.score
+            if references:
+                oracles.append(oracle)
+                trees.append(json.dumps([piece.to_dict() for piece in best.derivation]))
+    work.write("oracles", oracles)
+    work.write("derivations.zst", trees)
     work.write("translations", texts)
     if characters:
         work.write("joined", map(characters.detokenise, texts))
@@ -87,22 +94,6 @@ def translate(
             links[at] = sorted((places[i], j) for i, j in links[at])
         work.write("links", (" ".join(f"{i}-{j}" for i, j in pairs) for pairs in links))
     work.report(max_span=decoder.max_span, mean_score=total / len(texts))
-
-
-def _with_oracles(
-    work: Work, decoder: Decoder, sentences: list[tuple[Any, list[str]]], mbr: int
-) -> Generator[Translation, None, None]:
-    def search(sentence: tuple[Any, list[str]], stop: Event) -> tuple[Translation, str]:
-        return decoder._with_oracle(*sentence, mbr, stop)
-
-    oracles, trees = [], []
-    with closing(each_line(search, sentences, work.jobs, "decoding", work.progress)) as found:
-        for best, oracle in found:
-            oracles.append(oracle)
-            trees.append(json.dumps([piece.to_dict() for piece in best.derivation]))
-            yield best
-    work.write("oracles", oracles)
-    work.write("derivations.zst", trees)
 
 
 def finish(

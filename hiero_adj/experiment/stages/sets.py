@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,34 +19,27 @@ from hiero_adj.corpus.languages import require_right_way_round
 from hiero_adj.corpus.overlap import PairFinder, letters_of, word_counts
 from hiero_adj.corpus.parallel import require_same_count
 from hiero_adj.experiment.engine.stage import File, Work
-from hiero_adj.experiment.stages.corpora import Corpus, lines_in, places_in
+from hiero_adj.experiment.stages.corpora import Corpus, TextPair, lines_in, places_in
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.support.files import atomic_output, display_name, read_lines
 from hiero_adj.syntax import read_spans, write_spans
 from hiero_adj.syntax.dataset import SIDES
 
 
-def join(work: Work, parts: list[list[File]], how: Corpus, languages: list[str] | None) -> None:
+def join(work: Work, parts: list[TextPair], how: Corpus, languages: list[str] | None) -> None:
     """Writes one ``source`` and one ``target``, and the ``sizes`` of the parts in lines.
 
-    Each of the ``parts`` is a bitext, or a source file and a target file. A faulty pair that is
-    skipped keeps its place, and is blank. Test suites stay too, until `select`.
+    Each of the ``parts`` is a source file and a target file, or a bitext and None. A faulty pair
+    that is skipped keeps its place, and is blank. Test suites stay too, until `select`.
     """
-    sizes = []
+    read, sizes = partial(text_pairs, encoding=how.encoding, languages=languages, suites=True), []
     with (
         atomic_output(work.folder / "source") as source,
         atomic_output(work.folder / "target") as target,
     ):
         for part in parts:
-            faults, size, second = how.faults(), 0, part[1] if part[1:] else None
-            for pair in text_pairs(
-                part[0],
-                second,
-                encoding=how.encoding,
-                faults=faults,
-                languages=languages,
-                suites=True,
-            ):
+            faults, size = how.faults(), 0
+            for pair in read(*part, faults=faults):
                 sound = faults is None or size not in faults.sentences
                 source.write(f"{pair[0] * sound}\n".encode())
                 target.write(f"{pair[1] * sound}\n".encode())

@@ -1,25 +1,14 @@
-"""What the sections of a config are made of."""
+"""Sections of a YAML file, checked by pydantic, whose keys are declared with `setting`."""
 
 from __future__ import annotations
 
 import dataclasses
-from contextlib import suppress
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar, get_args, get_origin
-from urllib.parse import urlsplit
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, get_args, get_origin
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    GetCoreSchemaHandler,
-    field_serializer,
-    field_validator,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
 from pydantic_core import core_schema
 
-from hiero_adj.support.errors import SettingsError, without_secrets
+from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.settings import declared
 
 Settings = TypeVar("Settings")
@@ -70,35 +59,6 @@ class ByShape:
             custom_error_type="shape",
             custom_error_message=f"Input should be {self.expected}",
         )
-
-
-class Download(Section):
-    url: Annotated[str, Field(pattern=r"^https?://", repr=False)]
-    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
-
-    @field_validator("url")
-    @classmethod
-    def _has_a_host(cls, url: str) -> str:
-        with suppress(ValueError):
-            parts = urlsplit(url)
-            if parts.port != 0 and " " not in parts.netloc:
-                return url
-        remedy = "In a password, write / as %2F, ? as %3F, # as %23 and a space as %20."
-        raise SettingsError("this is not an address", remedy=remedy)
-
-    @field_serializer("url")
-    def _masked(self, url: str) -> str:
-        """A secret is for the download alone."""
-        return without_secrets(url)
-
-
-FileName: TypeAlias = Annotated[str | Download, ByShape("a file name, or a url with its sha256")]
-FileNames: TypeAlias = Annotated[
-    str | Download | Annotated[list[FileName], Field(min_length=1)], ByShape("one or more files")
-]
-OptionalFileNames = Annotated[
-    FileNames | None, BeforeValidator(lambda names: None if names == [] else names)
-]
 
 
 def narrowed(section: Any, kind: type[Settings]) -> Settings:

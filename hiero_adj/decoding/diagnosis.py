@@ -1,19 +1,39 @@
-"""Which kinds of rule a test set's derivations use."""
+"""Why a system scores as it does: the best that its forests hold, and the rules that it uses."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.decoding.decoder import Decoder
+from hiero_adj.decoding.nbest import Translation
+from hiero_adj.decoding.parsing import Line, each_line
 from hiero_adj.decoding.settings import SHORT_SPAN
 from hiero_adj.grammar import Gap, Grammar
+from hiero_adj.support.progress import Progress
 from hiero_adj.syntax import MarkedSpans, Span
 
 Side = tuple[str | Gap, ...]
+
+
+def with_oracles(
+    decoder: Decoder,
+    sentences: Iterable[tuple[Line, Sequence[str]]],
+    mbr: int,
+    jobs: int,
+    progress: Progress,
+) -> Generator[tuple[Translation, str], None, None]:
+    """Each line's translation, with the text in its forest that is nearest to its references."""
+
+    def search(sentence: tuple[Line, Sequence[str]], stop: Event) -> tuple[Translation, str]:
+        return decoder._with_oracle(*sentence, mbr, stop)
+
+    return each_line(search, sentences, jobs, "decoding", progress)
 
 
 def rule_shares(
