@@ -52,7 +52,7 @@ def test_a_missing_page_picture_or_heading_is_noticed(tmp_path):
     assert list(broken_links(page)) == ["#code", "b.md", "b.svg"]
 
 
-@pytest.mark.parametrize("package", ["experiment", "system"])
+@pytest.mark.parametrize("package", ["cli", "experiment", "system"])
 def test_only_names_that_the_manual_shows_are_public(package):
     manual = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
     names = getattr(importlib.import_module(f"hiero_adj.{package}"), "__all__", ())

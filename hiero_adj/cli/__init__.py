@@ -4,6 +4,4 @@ Each public module of this package is one command. It has a docstring whose firs
 summary, ``configure(parser)`` and ``run(args)``. Only the command that is asked for is imported.
 """
 
-from hiero_adj.cli._main import main
-
-__all__ = ["main"]
+from hiero_adj.cli._main import main as main
