@@ -2,8 +2,7 @@
 
 from hiero_adj.augmentation.deletion import adjunct_poor_set, augment_corpus
 from hiero_adj.augmentation.effects import count_changes, used_origins
-from hiero_adj.augmentation.enrichment import enrich_reordering_table
-from hiero_adj.augmentation.interpolation import interpolate_grammars
+from hiero_adj.augmentation.interpolation import enrich_reordering_table, interpolate_grammars
 from hiero_adj.augmentation.settings import DeletionSettings
 
 __all__ = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import compress
@@ -95,12 +95,9 @@ def augment_corpus(
     step = 1 if marks is spans else -1  # the kernel takes the marked side first
     checked_spans(marks, [corpus.source, corpus.target][::step][0])
     sides = [
-        _Side(text, name, model, settings, progress)
-        for text, name, model in [
-            (corpus.source, "source", source_lm),
-            (corpus.target, "target", target_lm),
-        ][::step]
-    ]
+        _Side(corpus.source, "source", source_lm, settings, progress),
+        _Side(corpus.target, "target", target_lm, settings, progress),
+    ][::step]
     oriented = corpus if step == 1 else corpus.reversed()
     size = _COMBINATIONS_IN_A_CHUNK // settings.max_combinations + 1
 
@@ -120,10 +117,8 @@ def augment_corpus(
             progress("Deleting adjuncts", min(done * size, len(corpus)), len(corpus))
     if not totals["written"]:
         logger.warning("no new sentence pair was made; check the adjuncts, links and threshold")
-    return AugmentationSummary(
-        sentence_pairs=len(corpus) - corpus.skipped,
-        **{name: totals[name] for name in (*_COUNTERS, "improbable", "written")},
-    )
+    counted = {name: totals[name] for name in (*_COUNTERS, "improbable", "written")}
+    return AugmentationSummary(sentence_pairs=len(corpus) - corpus.skipped, **counted)
 
 
 def adjunct_poor_set(
@@ -145,21 +140,13 @@ def adjunct_poor_set(
     Missing links and language models are derived from ``training``. See `augment_corpus`.
     """
     settings = settings or DeletionSettings(threshold=1.0)
-    if links is None:
-        links = align_beside(training, source, target, jobs=jobs, progress=progress)
+    how: dict[str, Any] = {"jobs": jobs, "progress": progress}
+    links = align_beside(training, source, target, **how) if links is None else links
+    corpus = ParallelCorpus(source, target, links)
     if settings.threshold:
-        source_lm = _model(source_lm, training.source, progress)
-        target_lm = _model(target_lm, training.target, progress)
-    return augment_corpus(
-        ParallelCorpus(source, target, links),
-        prefix,
-        spans=spans,
-        settings=settings,
-        source_lm=source_lm,
-        target_lm=target_lm,
-        jobs=jobs,
-        progress=progress,
-    )
+        how["source_lm"] = _model(source_lm, training.source, progress)
+        how["target_lm"] = _model(target_lm, training.target, progress)
+    return augment_corpus(corpus, prefix, spans=spans, settings=settings, **how)
 
 
 def _model(model: Model | None, text: Text, progress: Progress) -> LanguageModel:
@@ -181,11 +168,10 @@ class _Side:
         settings: DeletionSettings,
         progress: Progress,
     ) -> None:
-        vocabulary = text.vocabulary.copy()
+        self.vocabulary = vocabulary = text.vocabulary.copy()
         the = int(np.count_nonzero(text.words == vocabulary.get("the")))
         guessed = settings.english == "auto" and the > _SHARE_OF_THE * len(text.words)
         self.spellings = _spellings(vocabulary, settings, guessed or settings.english == name)
-        self.words = np.array([word.encode() for word in vocabulary], object)
         self.model = _model(model, text, progress) if settings.threshold else None
         if self.model:
             self.ids = self.model.word_ids(vocabulary)
@@ -194,11 +180,11 @@ class _Side:
             if cause := comparison.sample(text).strangeness(0.5, fewest=1):
                 raise InputError(cause, path=text.path)
 
-    def fluency(self, words: NDArray[np.int32], offsets: NDArray[np.int64]) -> NDArray[Any]:
+    def fluency(self, text: Text) -> NDArray[Any]:
         """The log10 of each sentence's probability per word: equations 1 and 2."""
         assert self.model
-        totals = self.model.score_sentences(self.ids[words], offsets)
-        return totals / np.maximum(np.diff(offsets), 1)
+        totals = self.model.score_sentences(self.ids[text.words], text.offsets)
+        return totals / np.maximum(text.lengths, 1)
 
 
 def _spellings(
@@ -225,40 +211,30 @@ def _make_chunk(
     settings: DeletionSettings,
 ) -> tuple[list[bytes], Counter[str]]:
     """The next block of each file. With a ``step`` of -1, the files reverse ``corpus``."""
-    deleter = Deleter(
-        [side.spellings for side in sides],
-        settings.max_phrase_length - 1,
-        settings.max_combinations,
-        settings.unaligned,
-    )
+    limits = settings.max_phrase_length - 1, settings.max_combinations, settings.unaligned
+    deleter = Deleter([side.spellings for side in sides], *limits)
     rows, *columns = deleter.run(corpus, marks)
     origins, offsets = rows[:, 0], [offsets_of(lengths) for lengths in rows.T[1:]]
-    probable = np.ones(len(rows), bool)
+    texts = [Text(side.vocabulary, columns[k], offsets[k]) for k, side in enumerate(sides)]
+    kept = np.arange(len(rows))
     if settings.threshold:
-        for k, (side, old) in enumerate(zip(sides, (corpus.source, corpus.target), strict=True)):
-            least = side.fluency(old.words, old.offsets)[origins] + np.log10(settings.threshold)
-            probable &= side.fluency(columns[k], offsets[k]) >= least
-    kept = np.flatnonzero(probable)
-
-    texts = [_block(sides[k].words[columns[k]], offsets[k], kept) for k in (0, 1)][::step]
+        for side, old, new in zip(sides, (corpus.source, corpus.target), texts, strict=True):
+            least = side.fluency(old)[origins] + np.log10(settings.threshold)
+            kept = kept[(side.fluency(new) >= least)[kept]]
     links = Links(columns[2].astype(np.int16), offsets[2]).take(kept)
     links = links if step == 1 else links.reversed()
-    codes, ids = np.unique(links.pairs.astype(np.int32) @ [1 << 16, 1], return_inverse=True)
-    names = np.array([b"%d-%d" % divmod(code, 1 << 16) for code in codes.tolist()], object)
     starts, ends, kinds = columns[3].T.astype(np.int16, order="C")
     spans = MarkedSpans(starts, ends, kinds.astype(bool), offsets[3]).take(kept)
     blocks = [
-        *texts,
-        _block(names[ids], links.offsets, np.arange(len(kept))),
-        b"".join(b"%d\n" % line for line in (origins[kept] + first + 1).tolist()),
-        "".join(f"{line}\n" for line in spans.lines()).encode(),
+        *(_block(text.take(kept).lines()) for text in texts[::step]),
+        _block(links.lines()),
+        _block(origins[kept] + first + 1),
+        _block(spans.lines()),
     ]
     counts = Counter({name: getattr(deleter, name) for name in _COUNTERS})
     counts.update(improbable=len(rows) - len(kept), written=len(kept))
     return blocks, counts
 
 
-def _block(words: NDArray[Any], offsets: NDArray[np.int64], lines: NDArray[Any]) -> bytes:
-    flat = words.tolist()
-    bounds = zip(offsets[lines].tolist(), offsets[lines + 1].tolist(), strict=True)
-    return b"".join(b" ".join(flat[start:end]) + b"\n" for start, end in bounds)
+def _block(lines: Iterable[object]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()

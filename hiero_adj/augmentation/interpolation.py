@@ -1,9 +1,11 @@
-"""Smooths one grammar with another (Arnoult and Sima'an 2012, section 3.2)."""
+"""Smooths a grammar or a reordering table with another (Arnoult and Sima'an 2012, 3.2)."""
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -13,13 +15,14 @@ from hiero_adj._kernels.augmentation.matching import SourceMatcher
 from hiero_adj.augmentation.effects import Origins
 from hiero_adj.augmentation.joining import PROBABILITIES, Keys, RuleIndex, select_rules
 from hiero_adj.extraction.filtering import FilterTexts, filter_texts, read_filter
+from hiero_adj.features.reordering_table import read_reordering_table
 from hiero_adj.grammar import Grammar, RuleBatch, load_grammar, write_grammar
 from hiero_adj.grammar.coverage import filter_facts
-from hiero_adj.grammar.sidecar import require_current_note
+from hiero_adj.grammar.sidecar import read_note, require_current_note, write_note
 from hiero_adj.grammar.sorting import merge_rules, sort_rules
 from hiero_adj.grammar.writing import output_format
 from hiero_adj.support.errors import InputError, SettingsError, require_range
-from hiero_adj.support.files import PathLike
+from hiero_adj.support.files import PathLike, write_lines
 from hiero_adj.support.progress import Progress, silent
 
 GOOD_TURING = "good-turing"
@@ -90,7 +93,7 @@ def interpolate_grammars(
             raise _filtered(grammar)
     logs = [_interpolate(old, new, index.pairs, side, weight) for side in (0, 1)]
     columns = [header.feature_names.index(name) for name in PROBABILITIES]
-    novel = ~_among(new.rules, old.rules)
+    novel = ~np.isin(new.rules, old.rules)
 
     def rewritten(grammar: Grammar, keys: Keys, wanted: NDArray[np.bool_]) -> Iterator[RuleBatch]:
         done = 0
@@ -111,7 +114,7 @@ def interpolate_grammars(
     rules = merge_rules(header, [rewritten(grammars[0], old, old.applies), added])
     write_grammar(header, rules, output, format=format, jobs=jobs)
 
-    shared, known = _among(old.rules, new.rules), _among(new.sides[0], old.sides[0])
+    shared, known = np.isin(old.rules, new.rules), np.isin(new.sides[0], old.sides[0])
 
     def origins(of_old: NDArray[np.bool_] | bool, of_new: NDArray[np.bool_] | bool) -> Origins:
         kinds = ~shared & of_old, shared & of_old, novel & known & of_new, novel & ~known & of_new
@@ -119,6 +122,27 @@ def interpolate_grammars(
 
     filtered = origins(old.applies, new.applies) if matcher else None
     return InterpolationSummary(origins(True, True), filtered)
+
+
+def enrich_reordering_table(
+    baseline: PathLike, generated: PathLike, output: PathLike, *, progress: Progress = silent
+) -> tuple[int, int]:
+    """Write the baseline's lines, and the generated table's for the pairs that the baseline lacks.
+
+    Each pair has a distribution of its own, so nothing is interpolated. Sorted tables give a sorted
+    one. Returns the number of pairs kept, and of pairs added.
+    """
+    notes = [note for note in map(read_note, (baseline, generated)) if note]
+    if notes and notes[0] != notes[-1]:
+        raise SettingsError(
+            "the two tables were filtered for different texts",
+            remedy="Give both the same --filter.",
+        )
+    old, new = (read_reordering_table(path, progress=progress) for path in (baseline, generated))
+    added = new.pairs.ids_in(old.pairs) < 0
+    write_lines(heapq.merge(old.lines(), compress(new.lines(), added)), output)
+    write_note(output, notes[0] if notes else {})
+    return len(old.pairs), int(np.count_nonzero(added))
 
 
 def _interpolate(
@@ -143,12 +167,6 @@ def _good_turing(old: Keys, side: int, size: int) -> NDArray[Any]:
     sides[old.pairs] = old.sides[side]
     singletons, total = (np.bincount(sides, each, size) for each in (counts == 1, counts))
     return np.where(singletons > 0, singletons / np.maximum(singletons + total, 1), LEAST_SHARE)
-
-
-def _among(ids: NDArray[np.int32], others: NDArray[np.int32]) -> NDArray[np.bool_]:
-    present = np.zeros(max(ids.max(initial=0), others.max(initial=0)) + 1, bool)
-    present[others] = True
-    return present[ids]
 
 
 def _require_whole_counts(grammar: Grammar, keys: Keys) -> None:

@@ -57,13 +57,9 @@ class RuleIndex:
         header = self.header
         labels = np.array([header.labels.index(label) for label in grammar.labels], np.int32)
         # Gaps are negative, so they index these tables from the end.
-        sources = np.append(
-            grammar.source_vocabulary.ids_in(header.source_vocabulary), ~labels[::-1]
-        )
-        targets = np.append(
-            grammar.target_vocabulary.ids_in(header.target_vocabulary),
-            np.arange(-grammar.max_gaps, 0, dtype=np.int32),
-        )
+        gaps = np.arange(-grammar.max_gaps, 0, dtype=np.int32)
+        sources = np.r_[grammar.source_vocabulary.ids_in(header.source_vocabulary), ~labels[::-1]]
+        targets = np.r_[grammar.target_vocabulary.ids_in(header.target_vocabulary), gaps]
         columns = [grammar.feature_names.index(name) for name in header.feature_names]
         for batch in grammar.batches():
             yield replace(
@@ -107,11 +103,8 @@ class RuleIndex:
 def select_rules(batch: RuleBatch, rows: NDArray[np.intp]) -> RuleBatch:
     """A copy of some rules."""
     fields: dict[str, Any] = {"lhs": batch.lhs[rows], "features": batch.features[rows]}
-    for name, bounds in [
-        ("source", "source_offsets"),
-        ("target", "target_offsets"),
-        ("links", "link_offsets"),
-    ]:
+    for name in ("source", "target", "links"):
+        bounds = f"{name.removesuffix('s')}_offsets"
         old = getattr(batch, bounds)
         lengths = old[rows + 1] - old[rows]
         fields[bounds] = new = offsets_of(lengths)

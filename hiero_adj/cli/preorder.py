@@ -16,9 +16,7 @@ import json
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from hiero_adj.cli._corpus import MARKS, TARGET_MARKS, add_corpus_options, load_corpus
 from hiero_adj.cli._options import (
@@ -31,7 +29,6 @@ from hiero_adj.cli._options import (
 )
 from hiero_adj.cli._paths import Input, Output
 from hiero_adj.cli._progress import show_progress
-from hiero_adj.corpus import Links, ParallelCorpus, Text
 from hiero_adj.corpus.formats import text_lines
 from hiero_adj.preordering import (
     Preorderer,
@@ -44,14 +41,10 @@ from hiero_adj.preordering import (
     top_rewritings,
     train_reordering_grammar,
 )
-from hiero_adj.preordering.gold import gold_ranks, permutations, reordered
-from hiero_adj.preordering.marks import require_marks
+from hiero_adj.preordering.gold import gold_ranks, linked_source, permutations, reordered
 from hiero_adj.preordering.parsing import predicted_ranks
-from hiero_adj.preordering.reading import linked_source
 from hiero_adj.report.tables import Table
 from hiero_adj.support.files import atomic_output, write_lines
-from hiero_adj.support.progress import Progress
-from hiero_adj.syntax import MarkedSpans
 from hiero_adj.syntax.dataset import Dataset
 
 
@@ -64,7 +57,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         added.set_defaults(action=function)
         return added
 
-    _configure_train(action(_train))
+    train = action(_train)
+    add_corpus_options(train, without=("target", *TARGET_MARKS))
+    add_output(train, "MODEL", "the file to write")
+    add_jobs(train)
+    add_settings(train.add_argument_group("grammar and training"), PreorderSettings)
 
     apply = action(_apply)
     _add_model(apply)
@@ -74,10 +71,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_encoding(apply)
 
-    corpus = action(_corpus)
-    _add_model(corpus)
-    _add_corpus(corpus)
-    _add_corpus(action(_gold))
+    predicted = action(_corpus)
+    _add_model(predicted)
+    for each in predicted, action(_gold):
+        add_corpus_options(each, without=(*MARKS, *TARGET_MARKS))
+        add_output(each, "TEXT")
+        each.add_argument("--links", type=Output, help="write the links of the reordered text")
+        each.add_argument("--permutations", type=Output, help="write them, as in apply")
 
     evaluate = action(_evaluate)
     _add_model(evaluate)
@@ -95,14 +95,6 @@ def run(args: argparse.Namespace) -> None:
     args.action(args)
 
 
-def _add_corpus(parser: argparse.ArgumentParser) -> None:
-    add_corpus_options(parser, without=(*MARKS, *TARGET_MARKS))
-    add_output(parser, "TEXT")
-    add = parser.add_argument
-    add("--links", type=Output, help="write the links of the reordered text")
-    add("--permutations", type=Output, help="write the permutations, as in apply")
-
-
 def _add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", type=Input, metavar="MODEL", help="made by `preorder train`")
     parser.add_argument(
@@ -114,26 +106,14 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add_jobs(parser)
 
 
-def _configure_train(parser: argparse.ArgumentParser) -> None:
-    add_corpus_options(parser, without=("target", *TARGET_MARKS))
-    add_output(parser, "MODEL", "the file to write")
-    add_jobs(parser)
-    add_settings(parser.add_argument_group("grammar and training"), PreorderSettings)
-
-
-def _read(args: argparse.Namespace, progress: Progress) -> tuple[Text, Links, MarkedSpans | None]:
-    return linked_source(settings_from(args, Dataset), jobs=args.jobs, progress=progress)
-
-
 def _train(args: argparse.Namespace) -> None:
     """train a reordering grammar"""
-
     if args.conditional_steps is not None:
         args.procedure = args.procedure or "grammar"
     settings = settings_from(args, PreorderSettings)
-    require_marks(settings, spans=bool(args.parse or args.spans), labels=bool(args.parse))
+    settings.require_marks(spans=bool(args.parse or args.spans), labels=bool(args.parse))
     with show_progress(args.quiet) as progress:
-        data = _read(args, progress)
+        data = linked_source(settings_from(args, Dataset), jobs=args.jobs, progress=progress)
         grammar = train_reordering_grammar(
             *data, settings=settings, jobs=args.jobs, progress=progress
         )
@@ -142,7 +122,6 @@ def _train(args: argparse.Namespace) -> None:
 
 def _apply(args: argparse.Namespace) -> None:
     """reorder tokenised text, one line for each line of input"""
-
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with ExitStack() as stack:
         orders = args.permutations and stack.enter_context(atomic_output(args.permutations))
@@ -157,26 +136,21 @@ def _apply(args: argparse.Namespace) -> None:
 
 def _corpus(args: argparse.Namespace) -> None:
     """reorder a corpus as a model predicts, to train a system on"""
-
-    preorderer = Preorderer(args.model, max_length=args.max_length)
-    with show_progress(args.quiet) as progress:
-        corpus = load_corpus(args, progress).corpus
-        ranks = predicted_ranks(preorderer, corpus.source, jobs=args.jobs, progress=progress)
-    _write_corpus(args, corpus, ranks)
+    _reorder(args, Preorderer(args.model, max_length=args.max_length))
 
 
 def _gold(args: argparse.Namespace) -> None:
     """reorder a corpus by its own links"""
+    _reorder(args, None)
 
+
+def _reorder(args: argparse.Namespace, preorderer: Preorderer | None) -> None:
     with show_progress(args.quiet) as progress:
         corpus = load_corpus(args, progress).corpus
-    _write_corpus(args, corpus, gold_ranks(corpus.source, corpus.links)[0])
-
-
-def _write_corpus(
-    args: argparse.Namespace, corpus: ParallelCorpus, ranks: NDArray[np.int32]
-) -> None:
-
+        if preorderer is None:
+            ranks, _ = gold_ranks(corpus.source, corpus.links)
+        else:
+            ranks = predicted_ranks(preorderer, corpus.source, jobs=args.jobs, progress=progress)
     moved = reordered(corpus, ranks)
     write_lines(moved.source.lines(), args.output)
     if args.links:
@@ -188,16 +162,14 @@ def _write_corpus(
 
 def _evaluate(args: argparse.Namespace) -> None:
     """give Kendall's tau against the gold and source orders; with --parse, label precision"""
-
     preorderer = Preorderer(args.model, max_length=args.max_length)
     with show_progress(args.quiet) as progress:
-        source, links, spans = _read(args, progress)
+        how: dict[str, Any] = {"jobs": args.jobs, "progress": progress}
+        source, links, spans = linked_source(settings_from(args, Dataset), **how)
         more = {}
         if spans is not None:
-            more["label_precision"] = label_precision(
-                preorderer.grammar, source, spans, jobs=args.jobs, progress=progress
-            )
-        scores = evaluate_preordering(preorderer, source, links, jobs=args.jobs, progress=progress)
+            more["label_precision"] = label_precision(preorderer.grammar, source, spans, **how)
+        scores = evaluate_preordering(preorderer, source, links, **how)
     if args.json:
         print(json.dumps(dataclasses.asdict(scores) | more, indent=2))
         return
@@ -211,7 +183,6 @@ def _evaluate(args: argparse.Namespace) -> None:
 
 def _inspect(args: argparse.Namespace) -> None:
     """show a grammar's size, rule entropy and top rewritings"""
-
     grammar = ReorderingGrammar.load(args.model)
     entropies = rule_entropy(grammar, categories=args.category)
     rewritings = top_rewritings(grammar, top=args.top, categories=args.category)

@@ -1,10 +1,9 @@
 """Preordering with a latent reordering grammar (Arnoult 2021, chapter 5), and a network."""
 
-from hiero_adj.preordering.gold import gold_permutations, gold_reordered
+from hiero_adj.preordering.gold import gold_permutations, gold_reordered, read_linked_source
 from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.inspection import grammar_size, rule_entropy, top_rewritings
 from hiero_adj.preordering.parsing import Preorderer
-from hiero_adj.preordering.reading import read_linked_source
 from hiero_adj.preordering.scoring import PreorderingScores, evaluate_preordering, label_precision
 from hiero_adj.preordering.settings import PreorderSettings
 from hiero_adj.preordering.training import train_reordering_grammar

@@ -13,19 +13,19 @@ from numpy.typing import NDArray
 from hiero_adj.corpus import Links, Text
 from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import ReorderingGrammar
-from hiero_adj.preordering.marks import Marks, mark
 from hiero_adj.preordering.network import (
     FIRST_LABEL,
     JUST_AFTER,
     JUST_BEFORE,
     SWAPPED,
+    Array,
     Network,
     Pass,
     batches_by_length,
     probabilities,
     weight_shapes,
 )
-from hiero_adj.preordering.recurrent import Array
+from hiero_adj.preordering.sentences import Marks, mark
 from hiero_adj.support.progress import Progress
 from hiero_adj.syntax import MarkedSpans
 
@@ -99,7 +99,7 @@ def _errors(
     errors[..., JUST_AFTER] -= steps == 1
     errors[..., JUST_BEFORE] -= steps == -1
     for place, sentence in enumerate(batch.tolist()):
-        rows = marks.rows[marks.offsets[sentence] : marks.offsets[sentence + 1]]
+        rows = marks.of(sentence)
         start, end, label, _ = rows[rows[:, 2] > 0].T
         errors[start, end - 1, place, FIRST_LABEL + label - 1] -= 1
     return errors
@@ -119,8 +119,7 @@ class _Optimiser:
             mean[np.abs(mean) < 1e-20] = 0
             weights -= _RATE * rate * mean / np.sqrt(square)
         seen = np.unique(words)
-        summed = (seen[:, None] == words).astype(np.float32) @ gradients.words.reshape(
-            len(words), -1
-        )
+        of_tokens = gradients.words.reshape(len(words), -1)
+        summed = (seen[:, None] == words).astype(np.float32) @ of_tokens
         self._word_squares[seen] += (summed * summed).mean(axis=1)
         self._words[seen] -= _WORD_RATE * rate * summed / np.sqrt(self._word_squares[seen, None])

@@ -12,8 +12,7 @@ from hiero_adj._kernels.preordering.expectation import Expectation
 from hiero_adj.preordering.grammar import FLOOR
 from hiero_adj.preordering.sentences import TrainingSet
 from hiero_adj.preordering.settings import PreorderSettings
-from hiero_adj.preordering.symbols import OPERATORS
-from hiero_adj.preordering.terminals import Terminals
+from hiero_adj.preordering.symbols import OPERATORS, Terminals
 from hiero_adj.support.parallel import ordered_map
 from hiero_adj.support.progress import Progress
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,29 +13,24 @@ from hiero_adj.corpus.faults import Faults, report
 from hiero_adj.corpus.parallel import link_reach, matched, require_same_count
 from hiero_adj.evaluation.word_order import target_ranks
 from hiero_adj.support.errors import InputError
+from hiero_adj.support.files import PathLike
+from hiero_adj.support.progress import Progress, silent
+from hiero_adj.syntax import Dataset, MarkedSpans
 
 _SENTENCES_IN_A_BLOCK = 2048
 
 
-def gold_ranks(source: Text, links: Links) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+def gold_ranks(source: Text, links: Links) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
     """`target_ranks` of a whole corpus, a block of sentences at a time."""
     links = checked_links(source, links)
     ranks = np.empty(len(source.words), np.int32)
-    aligned = np.empty(len(source.words), np.bool_)
+    aligned = np.empty(len(source.words), np.uint8)
     for start in range(0, len(source), _SENTENCES_IN_A_BLOCK):
         block = slice(start, start + _SENTENCES_IN_A_BLOCK)
         text = source[block]
         rows = slice(source.offsets[start], source.offsets[start] + len(text.words))
         ranks[rows], aligned[rows] = target_ranks(text.lengths, links[block])
     return ranks, aligned
-
-
-def _linked_tokens(text: Text, links: Links) -> NDArray[np.int64]:
-    return np.repeat(text.offsets[:-1], links.lengths) + links.pairs[:, 0]
-
-
-def _places(source: Text, ranks: NDArray[np.int32]) -> NDArray[np.int64]:
-    return np.repeat(source.offsets[:-1], source.lengths) + ranks
 
 
 def gold_permutations(source: Text, links: Links) -> list[list[int]]:
@@ -55,11 +51,11 @@ def gold_reordered(corpus: ParallelCorpus) -> ParallelCorpus:
 def reordered(corpus: ParallelCorpus, ranks: NDArray[np.int32]) -> ParallelCorpus:
     """``ranks`` has each source token's new place in its sentence."""
     source, links = corpus.source, corpus.links
-    words = np.empty_like(source.words)
-    words[_places(source, ranks)] = source.words
-    pairs = links.pairs.copy()
-    pairs[:, 0] = ranks[_linked_tokens(source, links)]
-    order = np.argsort(_linked_tokens(source, replace(links, pairs=pairs)), kind="stable")
+    words, pairs = np.empty_like(source.words), links.pairs.copy()
+    words[np.repeat(source.offsets[:-1], source.lengths) + ranks] = source.words
+    starts = np.repeat(source.offsets[:-1], links.lengths)
+    pairs[:, 0] = ranks[starts + pairs[:, 0]]
+    order = np.argsort(starts + pairs[:, 0], kind="stable")
     sure = None if links.sure is None else links.sure[order]
     return ParallelCorpus(
         replace(source, words=words), corpus.target, replace(links, pairs=pairs[order], sure=sure)
@@ -87,3 +83,32 @@ def checked_links(source: Text, links: Links, *, faults: Faults | None = None) -
         )
         report(faults, "link out of range", pair, error)
     return links.emptied(outside)
+
+
+def read_linked_source(
+    source: PathLike,
+    align: PathLike,
+    *,
+    faults: Faults | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+    **options: Any,
+) -> tuple[Text, Links, MarkedSpans | None]:
+    """`linked_source` for these files, and other ``options`` of a `Dataset`."""
+    return linked_source(Dataset(source=source, align=align, **options), faults, jobs, progress)
+
+
+def linked_source(
+    dataset: Dataset, faults: Faults | None = None, jobs: int = 1, progress: Progress = silent
+) -> tuple[Text, Links, MarkedSpans | None]:
+    """Text, links and marks, checked, with no target text. A skipped sentence loses its links."""
+    dataset.require_usable()
+    faults = faults or dataset.faults()
+    text = dataset.text("source", faults, progress)
+    links = checked_links(text, dataset.links(faults, progress), faults=faults)
+    marks = dataset.marks("source", text, faults, jobs, progress)
+    if faults is not None:
+        faults.warn()
+        links = links.emptied(sorted(faults.sentences))
+    rows = dataset.rows(text)
+    return text[rows], links[rows], None if marks is None else marks[rows]

@@ -19,8 +19,7 @@ from numpy.typing import NDArray
 
 from hiero_adj.preordering.network import Network, weight_shapes
 from hiero_adj.preordering.settings import PreorderSettings
-from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols
-from hiero_adj.preordering.terminals import Terminals
+from hiero_adj.preordering.symbols import MAX_NONTERMINALS, HardLabel, Symbols, Terminals
 from hiero_adj.support.errors import InputError, require_version
 from hiero_adj.support.files import PathLike, atomic_output, display_name, read_chunks
 

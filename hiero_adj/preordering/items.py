@@ -1,23 +1,65 @@
-"""What a cell of the parser's chart holds, and how it yields the chance that two words swap.
+"""What the grammar makes of a sentence: the chance of each swap, and the best sampled tree.
 
-An item (a, b) of a nonterminal is the run of its children a to b - 1. Let a node's children meet at
-the positions k[0] < k[1] < ... < k[r]. Word x lies in child c if k[c] <= x but not k[c + 1] <= x,
-and a later word y lies in child d if k[d + 1] > y but not k[d] > y. Multiplied out, "x is in c and
-y in d" is a signed sum of four events k[a] <= x and y < k[b], each of which says that item (a, b)
-covers both words. Summing over the pairs of children that the operator swaps gives each item a
-sign, and the probability that x and y swap is the signed sum of the posteriors of all items that
-cover them.
+A cell of the chart holds items. An item (a, b) of a nonterminal is the run of its children a to b -
+1. Let a node's children meet at the positions k[0] < k[1] < ... < k[r]. Word x lies in child c if
+k[c] <= x but not k[c + 1] <= x, and a later word y lies in child d if k[d + 1] > y but not k[d] >
+y. Multiplied out, "x is in c and y in d" is a signed sum of four events k[a] <= x and y < k[b],
+each of which says that item (a, b) covers both words. Summing over the pairs of children that the
+operator swaps gives each item a sign, and the probability that x and y swap is the signed sum of
+the posteriors of all items that cover them.
 """
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj._kernels.preordering.chart import Chart, Sampler
+from hiero_adj.preordering.grammar import ReorderingGrammar
 from hiero_adj.preordering.symbols import Symbols
+
+SAMPLES = 10_000
+
+
+class Tree(NamedTuple):
+    """The positions in their new order, and a row of nonterminal, start and end for each node."""
+
+    order: list[int]
+    nodes: NDArray[np.int64]
+
+
+class Parser:
+    """For sentences of two words or more. It may be shared between threads."""
+
+    def __init__(self, grammar: ReorderingGrammar) -> None:
+        self._grammar = grammar
+        nonterminals = len(grammar.symbols.nonterminals)
+        self._rules = grammar.rules[:nonterminals].astype(np.float64)
+        self._transposed = np.ascontiguousarray(self._rules.T)
+        self._words = grammar.rules[nonterminals:]
+        self._items, self._children = chart_items(grammar.symbols), children(grammar.symbols)
+        self._thread = threading.local()
+
+    def swaps(self, words: Sequence[str]) -> NDArray[np.float64]:
+        return self._parse(words)[1]
+
+    def best_tree(self, words: Sequence[str]) -> Tree:
+        """The sample whose order has the least expected loss in tau (Arnoult 2021, 5.2.3)."""
+        chart, swaps = self._parse(words)
+        sampler = Sampler(chart, self._children, self._grammar.settings.seed % 2**64)
+        return Tree(*sampler.best(swaps, SAMPLES))
+
+    def _parse(self, words: Sequence[str]) -> tuple[Chart, NDArray[np.float64]]:
+        rows = self._words[[*map(self._grammar.terminals.number, words)]]
+        # A chart that is used again needs no fresh pages from the system, which saves a tenth.
+        if not hasattr(self._thread, "chart"):
+            self._thread.chart = Chart(self._rules, self._transposed, *self._items)
+        return self._thread.chart, self._thread.chart.swaps(rows.astype(np.float64)).clip(0, 1)
 
 
 class Items(NamedTuple):

@@ -15,18 +15,18 @@ from hiero_adj.corpus import ParallelCorpus, Text
 from hiero_adj.corpus.text import tokens
 from hiero_adj.preordering.gold import reordered
 from hiero_adj.preordering.grammar import ReorderingGrammar
+from hiero_adj.preordering.items import Parser
 from hiero_adj.preordering.network import (
     JUST_AFTER,
     JUST_BEFORE,
     SWAPPED,
+    Array,
     Pass,
     batches_by_length,
     probabilities,
 )
-from hiero_adj.preordering.recurrent import Array
 from hiero_adj.preordering.settings import LONGEST_SENTENCE
-from hiero_adj.preordering.terminals import shape
-from hiero_adj.preordering.trees import Parser
+from hiero_adj.preordering.symbols import shape
 from hiero_adj.support.errors import require_range
 from hiero_adj.support.files import PathLike
 from hiero_adj.support.parallel import map_stream, ordered_map
@@ -58,8 +58,7 @@ class Preorderer:
 
     def permutation(self, sentence: str | Sequence[str]) -> list[int]:
         """The positions of the sentence's words, from 0, in their predicted order."""
-        words = _words(sentence)
-        return [position for piece in self._pieces(words) for position in self._order(words, piece)]
+        return self._permuted(_words(sentence), Event())[1]
 
     def swap_probabilities(self, sentence: str | Sequence[str]) -> NDArray[np.float64]:
         """Entry (i, j), for i < j, is the probability that word j comes before word i."""
@@ -80,13 +79,8 @@ class Preorderer:
     ) -> Generator[tuple[Sequence[str], list[int]], None, None]:
         """Each sentence's words and their `permutation`, as soon as it is known."""
         require_range("jobs", jobs, 1)
-
-        def work(words: Sequence[str], stop: Event) -> tuple[Sequence[str], list[int]]:
-            pieces = takewhile(lambda _: not stop.is_set(), self._pieces(words))
-            return words, [position for piece in pieces for position in self._order(words, piece)]
-
         done = 0
-        with closing(map_stream(work, map(_words, sentences), jobs)) as results:
+        with closing(map_stream(self._permuted, map(_words, sentences), jobs)) as results:
             for done, result in enumerate(results, 1):
                 yield result
                 progress("Reordering", done, None)
@@ -106,17 +100,18 @@ class Preorderer:
         """The corpus with its source in predicted order and links to match, to train on."""
         return reordered(corpus, predicted_ranks(self, corpus.source, jobs=jobs, progress=progress))
 
-    def _order(self, words: Sequence[str], piece: slice) -> list[int]:
-        words = words[piece]
+    def _permuted(self, words: Sequence[str], stop: Event) -> tuple[Sequence[str], list[int]]:
+        pieces = takewhile(lambda _: not stop.is_set(), self._pieces(words))
+        return words, [piece.start + at for piece in pieces for at in self._order(words[piece])]
+
+    def _order(self, words: Sequence[str]) -> list[int]:
         if len(words) < 2:
-            order = [*range(len(words))]
-        elif self.grammar.network is not None:
-            order = _networks_order(self._predictions(words))
-        elif self.grammar.settings.procedure == "thesis":
-            order = self._parser.best_tree(words).order
-        else:
-            order = least_risk(self._parser.swaps(words))
-        return [piece.start + position for position in order]
+            return [*range(len(words))]
+        if self.grammar.network is not None:
+            return _networks_order(self._predictions(words))
+        if self.grammar.settings.procedure == "thesis":
+            return self._parser.best_tree(words).order
+        return least_risk(self._parser.swaps(words))
 
     def _predictions(self, words: Sequence[str]) -> Array:
         assert self.grammar.network is not None
@@ -180,9 +175,8 @@ def least_risk(
     order = np.arange(len(swaps))
     while len(order) > 1:
         pairs = order[:, None], order
-        step, gain = best_bracketing(
-            gains[pairs], None if neighbours is None else neighbours[pairs]
-        )
+        rewards = None if neighbours is None else neighbours[pairs]
+        step, gain = best_bracketing(gains[pairs], rewards)
         if gain < _LEAST_GAIN:
             break
         order = order[step]

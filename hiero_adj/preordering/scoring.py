@@ -11,9 +11,9 @@ from hiero_adj.corpus import Links, Text
 from hiero_adj.evaluation.word_order import kendall_tau
 from hiero_adj.preordering.gold import gold_ranks
 from hiero_adj.preordering.grammar import ReorderingGrammar
-from hiero_adj.preordering.marks import PHRASE, mark, require_marks
+from hiero_adj.preordering.items import Parser
 from hiero_adj.preordering.parsing import Preorderer
-from hiero_adj.preordering.trees import Parser
+from hiero_adj.preordering.sentences import PHRASE, mark
 from hiero_adj.support.errors import InputError, SettingsError, require_range
 from hiero_adj.support.parallel import ordered_map
 from hiero_adj.support.progress import Progress, silent
@@ -84,12 +84,12 @@ def label_precision(
             "label precision needs the labels that the grammar emits, and it holds none",
             remedy="Train it with --emissions zero-order or first-order.",
         )
-    require_marks(grammar.settings, spans=True, labels=spans.labels is not None)
+    grammar.settings.require_marks(spans=True, labels=spans.labels is not None)
     marks = mark(checked_spans(spans, source), len(source), grammar.settings)
     parser, emitted = Parser(grammar), dict(zip(*grammar.emissions, strict=True))
 
     def precision(sentence: int) -> float:
-        rows = marks.rows[marks.offsets[sentence] : marks.offsets[sentence + 1]].tolist()
+        rows = marks.of(sentence).tolist()
         labels = {(start, end): marks.emitted[label] for start, end, _, label in rows}
         nodes = parser.best_tree(source[sentence]).nodes.tolist()
         wanted = [(labels.get((start, end), PHRASE), symbol) for symbol, start, end in nodes]

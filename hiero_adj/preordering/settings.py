@@ -78,13 +78,21 @@ class PreorderSettings(Settings):
                 )
 
     @property
-    def needs_labels(self) -> bool:
-        """Whether training needs dependency labels, which a parse has and a spans file lacks."""
-        return self.refine or self.emissions != "none"
-
-    @property
     def needs_spans(self) -> bool:
-        return self.needs_labels or self.split not in (None, "none")
+        return self.refine or self.emissions != "none" or self.split not in (None, "none")
+
+    def require_marks(self, *, spans: bool, labels: bool) -> None:
+        """Refuse to ask for more than the training data has."""
+        if (self.refine or self.emissions != "none") and not labels:
+            raise SettingsError(
+                f"{'refine' if self.refine else 'emissions'} needs dependency labels",
+                remedy="Give a parse of the source text; a spans file has no labels.",
+            )
+        if self.needs_spans and not spans:
+            raise SettingsError(
+                f"the split {self.split} needs marked spans",
+                remedy="Give a parse or a spans file of the source text, or use the split none.",
+            )
 
     def completed(self, *, has_spans: bool) -> PreorderSettings:
         """With a value in place of each None, and 0 for the grammar's phases that are left out."""

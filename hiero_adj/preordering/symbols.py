@@ -1,19 +1,21 @@
-"""The nonterminals of a reordering grammar and their slots, and how both are numbered.
+"""The nonterminals, slots and terminals of a reordering grammar, and how they are numbered.
 
 With the unary trick (Arnoult 2021, 5.2.2) a nonterminal of arity r rewrites to its r *slots*, the
 thesis' positional variants, and each slot rewrites to a nonterminal or a word. Nonterminals are
 ordered by arity. Slots are ordered by arity, then position, then nonterminal, so that the kernels'
-loops run over adjacent numbers.
+loops run over adjacent numbers. A terminal is a word, or a class of rare and unknown ones.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj.corpus import Text
 from hiero_adj.support.errors import SettingsError
 
 # Table 5.2. A digit is a child's place after reordering, and 0 an unaligned word that stays put.
@@ -23,6 +25,10 @@ OPERATORS = (
     *("24153", "25314", "31524", "35142", "41352", "42513"),
 )
 MAX_NONTERMINALS = 1024
+# Stored models depend on this list, and on `shape`.
+SHAPES = ("number", "digits", "symbol", "capital", "foreign", "word")
+_SUFFIX = 2
+_TOKENS_OF_A_CLASS = 100
 
 
 class HardLabel(NamedTuple):
@@ -107,3 +113,61 @@ class Symbols:
         table = self.categories()[:, :1].copy()
         table[:, 0, 1] = np.diff(table[:, 0, 0], append=len(self.nonterminals))
         return table
+
+
+def shape(word: str) -> str:
+    if any(character.isdigit() for character in word):
+        return "digits" if any(character.isalpha() for character in word) else "number"
+    if not any(character.isalpha() for character in word):
+        return "symbol"
+    if word[0].isupper():
+        return "capital"
+    return "word" if word.isascii() else "foreign"
+
+
+def _ending(word: str) -> str:
+    return f"{shape(word)} -{word[-_SUFFIX:]}"
+
+
+class Terminals:
+    """Numbers the shapes, then the classes by shape and ending, then the known words."""
+
+    def __init__(self, endings: Iterable[str], words: Iterable[str]) -> None:
+        self.endings, self.words = list(endings), list(words)
+        self._classes = {name: i for i, name in enumerate([*SHAPES, *self.endings])}
+        self._words = {word: i for i, word in enumerate(self.words, len(self._classes))}
+
+    @classmethod
+    def of(cls, text: Text, min_count: int) -> Terminals:
+        """Words seen ``min_count`` times are known; endings that many others share get a class."""
+        counts = np.bincount(text.words, minlength=len(text.vocabulary)).tolist()
+        words, endings = [], Counter[str]()
+        for word, count in zip(text.vocabulary, counts, strict=True):
+            if count >= min_count:
+                words.append(word)
+            elif count:
+                endings[_ending(word)] += count
+        common = [ending for ending, count in endings.items() if count >= _TOKENS_OF_A_CLASS]
+        return cls(sorted(common), sorted(words))
+
+    def __len__(self) -> int:
+        return len(SHAPES) + len(self.endings) + len(self.words)
+
+    def names(self) -> list[str]:
+        """No token holds a space, so a class cannot be taken for a word."""
+        return [*(f"<rare {name}>" for name in (*SHAPES, *self.endings)), *self.words]
+
+    def number(self, word: str) -> int:
+        found = self._words.get(word)
+        return self._class(word) if found is None else found
+
+    def numbers(self, text: Text) -> NDArray[np.int32]:
+        """The number of each token."""
+        return np.array([*map(self.number, text.vocabulary)], np.int32)[text.words]
+
+    def classes(self) -> NDArray[np.intp]:
+        """For each terminal, the class that it would have if it were rare."""
+        return np.array([*range(len(self._classes)), *map(self._class, self.words)], np.intp)
+
+    def _class(self, word: str) -> int:
+        return self._classes.get(_ending(word), self._classes[shape(word)])

@@ -16,9 +16,8 @@ from hiero_adj.preordering import (
     top_rewritings,
     train_reordering_grammar,
 )
-from hiero_adj.preordering.conditional import conditional_gradient
-from hiero_adj.preordering.marks import mark
-from hiero_adj.preordering.sentences import training_set
+from hiero_adj.preordering.sentences import mark, training_set
+from hiero_adj.preordering.training import conditional_gradient
 from hiero_adj.support.errors import InputError, SettingsError
 from hiero_adj.syntax import MarkedSpans, annotate
 from tests.twins.word_order import target_order

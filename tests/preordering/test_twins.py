@@ -11,13 +11,13 @@ import pytest
 from hiero_adj._kernels.preordering.chart import Chart, Sampler, best_bracketing
 from hiero_adj.corpus import Links, Text
 from hiero_adj.preordering import PreorderSettings
-from hiero_adj.preordering.conditional import conditional_gradient
 from hiero_adj.preordering.em import Tables, expected_counts, normalised
 from hiero_adj.preordering.items import chart_items, children
 from hiero_adj.preordering.network import Network, Pass, weight_shapes
 from hiero_adj.preordering.parsing import least_risk
 from hiero_adj.preordering.sentences import training_set
 from hiero_adj.preordering.symbols import OPERATORS, HardLabel, Symbols
+from hiero_adj.preordering.training import conditional_gradient
 from hiero_adj.support.errors import InputError
 from hiero_adj.syntax import MarkedSpans
 from tests.twins import preordering as twin

@@ -15,7 +15,6 @@ from hiero_adj.experiment.stages import models, sets
 from hiero_adj.experiment.stages.corpora import Corpus
 from hiero_adj.extraction.catalogue import load_policy
 from hiero_adj.preordering import PreorderSettings
-from hiero_adj.preordering.marks import require_marks
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.sections import narrowed
 
@@ -140,7 +139,7 @@ class TrainingPlan:
             settings.completed(has_spans=available), seed=settings.seed + config.seed
         )
         marks = self.marks() if settings.needs_spans else {}
-        require_marks(settings, spans=bool(marks), labels=bool(marks.get("parse")))
+        settings.require_marks(spans=bool(marks), labels=bool(marks.get("parse")))
         corpus = replace(self.data.linked(self.data.train), **marks)
         title = f"train the preorderer of {self.name}"
         return self.add(title, models.train_preorderer, corpus, settings) / "preorderer"
