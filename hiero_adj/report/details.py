@@ -24,12 +24,7 @@ _CHANGES = {
     "smoothed_bleu": "smoothed BLEU",
     "unchanged_bleu": "BLEU of the rest",
 }
-_TAUS = {
-    "sentences": "sentences",
-    "source_to_gold": "source to gold",
-    "predicted_to_gold": "predicted to gold",
-    "predicted_to_source": "predicted to source",
-}
+_TAUS = ("sentences", "source_to_gold", "predicted_to_gold", "predicted_to_source")
 
 
 def detail_tables(details: Details) -> dict[str, list[Table]]:
@@ -105,4 +100,5 @@ def _taus(details: Details) -> Table:
         for test, scores in system.get("preordering", {}).items()
     ]
     caption = "Kendall's tau between orders of the source words"
-    return Table(["system", "test set", *_TAUS.values()], rows, caption, digits=3)
+    header = ["system", "test set", *(key.replace("_", " ") for key in _TAUS)]
+    return Table(header, rows, caption, digits=3)
