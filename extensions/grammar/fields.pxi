@@ -3,6 +3,7 @@
 
 from libc.math cimport isfinite
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcmp
 
 from hiero_adj._kernels.common.numbers cimport read_real
 from hiero_adj._kernels.corpus.tokens cimport is_digit, separates
@@ -27,6 +28,14 @@ cdef inline const char* next_token(const char* at, Token* token) noexcept nogil:
         at += 1
     token.length = at - token.text
     return at
+
+
+cdef inline bint is_separator(Token token) noexcept nogil:
+    return token.length == 3 and memcmp(token.text, b"|||", 3) == 0
+
+
+cdef inline bint is_bracketed(Token token) noexcept nogil:
+    return token.length >= 2 and token.text[0] == b"[" and token.text[token.length - 1] == b"]"
 
 
 cdef inline Token part(Token token, int64_t start, int64_t stop) noexcept nogil:

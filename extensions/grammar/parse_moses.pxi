@@ -1,6 +1,6 @@
 # source [X] ||| target [X] ||| probabilities ||| links ||| counts ||| sparse features ||| ...
 # A phrase table has no left-hand sides and no gaps.
-# Needs escapes.pxi, fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
+# Needs fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
 
 cdef double LOWEST_SCORE = -100  # Moses' floor for the logarithm of a probability
 
@@ -19,7 +19,6 @@ cdef class MosesParser(Parser):
     cdef bint _phrases
     cdef tuple _derived_names
     cdef vector[int32_t] _derived
-    cdef vector[char] _word
 
     def __init__(self, numbered_name, tuple derived, bint phrases):
         Parser.__init__(self, numbered_name)
@@ -59,18 +58,12 @@ cdef class MosesParser(Parser):
     cdef int32_t _symbol(self, Token token, Vocabulary words) except? -1 nogil:
         """A word's id or, on either side, ~label for a gap."""
         cdef int64_t second
-        if not self._phrases and token.length > 2 and is_bracketed(token.text, token.length):
+        if not self._phrases and token.length > 2 and is_bracketed(token):
             second = last_index(token, b"[")
             if second < 3 or token.text[second - 1] != b"]":
                 _fail("{0} stands in brackets, but is not a gap such as [X][X]", token)
             return ~self.label(part(token, second + 1, token.length - 1), token)
-        if memchr(token.text, b"&", token.length):
-            self._word.resize(token.length)
-            token.length = (
-                unescape_moses(self._word.data(), token.text, token.length) - self._word.data()
-            )
-            token.text = self._word.data()
-        return words.intern(token.text, token.length)
+        return self.word(token, words, True)
 
     cdef int32_t _pair_gaps(self, bint* swapped) except -1 nogil:
         """Number the target's gaps by the links that join them to the source's."""
@@ -137,6 +130,4 @@ cdef class MosesParser(Parser):
 
 
 cdef inline bint _ends_in_label(Field side) noexcept nogil:
-    return side.length > 0 and is_bracketed(
-        side.tokens[side.length - 1].text, side.tokens[side.length - 1].length
-    )
+    return side.length > 0 and is_bracketed(side.tokens[side.length - 1])

@@ -1,5 +1,5 @@
 # [X] ||| source ||| target ||| features ||| links
-# Needs escapes.pxi, fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
+# Needs fields.pxi, and parser.pyx's cimports, `Parser`, `NOTHING` and `_fail`.
 
 
 @cython.final
@@ -20,7 +20,7 @@ cdef class TextParser(Parser):
         if not 3 <= self.n_fields <= 5:
             _fail("expected '[X] ||| source ||| target ||| features', and perhaps links", NOTHING)
         token = self.fields[0].tokens[0] if self.fields[0].length == 1 else NOTHING
-        if not is_bracketed(token.text, token.length):
+        if not is_bracketed(token):
             _fail("the rule does not start with one label in brackets, such as [X]", NOTHING)
         self.lhs = self.label(part(token, 1, token.length - 1), token)
         self.set_lengths(self.fields[1].length, self.fields[2].length)
@@ -35,9 +35,8 @@ cdef class TextParser(Parser):
         self._arity = 0
         for i in range(self.n_source):
             token = tokens[i]
-            if token.length <= 2 or not is_bracketed(token.text, token.length):
-                token = _unescaped(token)
-                self.source[i] = self.source_vocabulary.intern(token.text, token.length)
+            if token.length <= 2 or not is_bracketed(token):
+                self.source[i] = self.word(token, self.source_vocabulary, False)
                 continue
             index = _gap_index(token, &name)
             if index < 0:
@@ -59,14 +58,13 @@ cdef class TextParser(Parser):
         for i in range(self.n_target):
             token = tokens[i]
             index = -1
-            if is_bracketed(token.text, token.length):
+            if is_bracketed(token):
                 index = _gap_index(token, &name)
                 bare = index < 0
                 if bare:
                     index = read_whole(name)
             if index < 0:
-                token = _unescaped(token)
-                self.target[i] = self.target_vocabulary.intern(token.text, token.length)
+                self.target[i] = self.word(token, self.target_vocabulary, False)
                 continue
             gap = self._gap_with(index)
             if gap < 0:
@@ -104,12 +102,6 @@ cdef class TextParser(Parser):
                 self.set_feature(self.numbered_column(position), self._sign * value, token)
                 position += 1
         return 0
-
-
-cdef inline Token _unescaped(Token token) noexcept nogil:
-    if token.text[0] == b"\\" and needs_backslash(token.text, token.length):
-        return part(token, 1, token.length)
-    return token
 
 
 cdef inline int32_t _gap_index(Token token, Token* name) noexcept nogil:

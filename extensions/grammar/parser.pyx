@@ -93,7 +93,7 @@ cdef class Parser:
             at = next_token(at, &token)
             if token.length == 0:
                 break
-            if is_separator(token.text, token.length) and self.n_fields < MAX_FIELDS:
+            if is_separator(token) and self.n_fields < MAX_FIELDS:
                 self.n_fields += 1
             else:
                 self._tokens.push_back(token)
@@ -110,6 +110,12 @@ cdef class Parser:
             _fail("a side of the rule has more symbols than the limit of {symbols}", NOTHING)
         self.n_source, self.n_target = <int32_t>n_source, <int32_t>n_target
         return 0
+
+    cdef inline int32_t word(self, Token token, Vocabulary words, bint moses) except -1 nogil:
+        if memchr(token.text, b"&", token.length) != NULL if moses else token.text[0] == b"\\":
+            with gil:
+                return words.add(unescaped(token.text[:token.length], moses))
+        return words.intern(token.text, token.length)
 
     cdef int32_t label(self, Token name, Token token) except -1 nogil:
         if name.length < 1 or last_index(name, b"[") >= 0 or last_index(name, b"]") >= 0:

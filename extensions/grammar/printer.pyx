@@ -38,19 +38,15 @@ cdef class Spellings:
     def of_words(const uint8_t[::1] blob, const int64_t[::1] offsets, bint moses, gaps):
         """A vocabulary's words, escaped and followed by a space; gaps[i] gets the id ~i."""
         cdef Spellings self = Spellings.of_texts(reversed(gaps))
-        cdef vector[char] text
-        cdef const char* word
-        cdef char* end
-        cdef int64_t i, n
+        cdef bytes text
+        cdef int64_t i
         self.entries.reserve(len(gaps) + offsets.shape[0])
         for i in range(offsets.shape[0] - 1):
             if not 0 <= offsets[i] < offsets[i + 1] <= blob.shape[0]:
                 raise ValueError(f"word {i} of a vocabulary is empty or out of range")
-            word, n = <const char*>&blob[offsets[i]], offsets[i + 1] - offsets[i]
-            text.resize(GROWTH * n + 1)
-            end = escape_moses(text.data(), word, n) if moses else escape_text(text.data(), word, n)
-            end[0] = b" "
-            self._add(text.data(), end + 1 - text.data())
+            text = escaped(<const char*>&blob[offsets[i]], offsets[i + 1] - offsets[i], moses)
+            text += b" "
+            self._add(text, len(text))
         self.first, self.count = self.entries.data() + <size_t>len(gaps), offsets.shape[0] - 1
         return self
 
