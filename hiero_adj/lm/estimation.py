@@ -143,7 +143,7 @@ def _model_words(text: Text) -> tuple[Vocabulary, NDArray[np.uint32]]:
 def _count(
     text: Text, ids: NDArray[np.uint32], thresholds: list[int], run_size: int, progress: Progress
 ) -> tuple[_Tree, tuple[int, ...], list[list[int]]]:
-    """Also each order's number of n-grams, and its counts of counts."""
+    """The tree; and for each order its number of n-grams, and its counts of counts."""
     order, words, total = len(thresholds), int(ids.max()) + 1, len(text.words) + len(text)
     occurrences = Runs(order)
     starts = np.searchsorted(text.offsets, np.arange(0, len(text.words), run_size))
@@ -153,8 +153,9 @@ def _count(
         occurrences.add(Occurrences(part.words, part.lengths, ids, words, order), last=last)
     progress("Sorting n-grams", len(text), len(text))
 
+    # Beyond a run, one block may end every open context, and all of its own.
     room = min(run_size, order * total) + order * (words + BATCH_ROWS)
-    counter, tree, done = NgramCounter(words, thresholds, room), (Runs(4), Runs(2)), 0
+    counter, tree, done = NgramCounter(words, thresholds, room), (Runs(width=4), Runs(width=2)), 0
     for rows in occurrences.merged(keys=range(order - 1)[::-1]):
         held = counter.add(rows)
         done += len(rows)
@@ -194,11 +195,11 @@ def _discounts(n1: int, n2: int, n3: int, n4: int) -> Discounts | None:
 def _smoothed(tree: _Tree, smoother: Smoother, order: int) -> Iterator[NgramBatch]:
     """Each order's n-grams, sorted by their words read backwards. The tree is used up."""
     ngrams = [Runs(n + 1) for n in range(1, order + 1)]
-    contexts = [Column(np.float32) for _ in range(order)]
+    all_backoffs = [Column(np.float32) for _ in range(order)]
     while tree:
         for length, (rows, backoffs) in enumerate(smoother.run(*tree.pop())):
             ngrams[length].add(rows, last=not tree)
-            contexts[length].extend(backoffs.data)
+            all_backoffs[length].extend(backoffs.data)
         del rows, backoffs  # before the next run is made
     for n in range(1, order + 1):
         blocks = ngrams.pop(0).merged(keys=[n - 1])
@@ -206,8 +207,9 @@ def _smoothed(tree: _Tree, smoother: Smoother, order: int) -> Iterator[NgramBatc
             unigrams = np.concatenate(list(blocks))
             unigrams[_BEGIN_ID, 1] = 0  # it is never predicted
             blocks = iter([unigrams])
-        # Below the highest order, the n-grams that a word may follow are the contexts, in order.
-        left = contexts[n].array()[::-1] if n < order else None
+        # Below the highest order, the n-grams that a word may follow are the contexts.
+        # The smoother gave their backoffs from the last to the first.
+        left = all_backoffs[n].array()[::-1] if n < order else None
         for rows in blocks:
             weights = np.zeros(len(rows), np.float32)
             if left is not None:
