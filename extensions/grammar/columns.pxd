@@ -1,5 +1,6 @@
 # A RuleBatch for the kernels: Columns reads one, Builder makes one. See RuleBatch for the fields.
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
@@ -15,6 +16,7 @@ cdef struct Row:
     const float* features
 
 
+@cython.final
 cdef class Columns:
     cdef readonly int64_t n
     cdef readonly int32_t n_features
@@ -26,14 +28,22 @@ cdef class Columns:
     cdef const float* features
     cdef const uint8_t* links
     cdef const int64_t* link_offsets
-    cdef const double* counts  # NULL if the batch has none
     cdef list _arrays
 
     cdef const void* _hold(self, array, dtype, tuple shape) except? NULL
     cdef const int64_t* _hold_offsets(self, offsets, int64_t size) except NULL
-    cdef void row(self, int64_t i, Row* row) noexcept nogil
     cdef int _check_gaps(self, int64_t start, int64_t stop) except -1 nogil
     cdef int _check_links(self, int64_t start, int64_t stop) except -1 nogil
+
+    cdef inline void row(self, int64_t i, Row* row) noexcept nogil:
+        row.lhs = self.lhs[i]
+        row.source = self.source + self.source_offsets[i]
+        row.n_source = <int32_t>(self.source_offsets[i + 1] - self.source_offsets[i])
+        row.target = self.target + self.target_offsets[i]
+        row.n_target = <int32_t>(self.target_offsets[i + 1] - self.target_offsets[i])
+        row.links = self.links + 2 * self.link_offsets[i]
+        row.n_links = <int32_t>(self.link_offsets[i + 1] - self.link_offsets[i])
+        row.features = self.features + i * self.n_features
 
 
 cdef class Builder:

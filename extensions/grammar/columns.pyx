@@ -18,7 +18,10 @@ cdef enum:
 
 @cython.final
 cdef class Columns:
-    """Pointers into a RuleBatch whose every id and offset has been checked."""
+    """Pointers into a RuleBatch whose every id and offset has been checked.
+
+    A subclass of RuleBatch that only a kernel fills may vouch for its rules, with ``is_sound``.
+    """
 
     def __init__(self, batch, int32_t n_labels, int32_t n_source_words, int32_t n_target_words):
         cdef int64_t start = 0, n = len(batch.lhs)
@@ -35,8 +38,8 @@ cdef class Columns:
         self.source_offsets = self._hold_offsets(batch.source_offsets, len(batch.source))
         self.target_offsets = self._hold_offsets(batch.target_offsets, len(batch.target))
         self.link_offsets = self._hold_offsets(batch.link_offsets, len(batch.links))
-        if batch.counts is not None:
-            self.counts = <const double*>self._hold(batch.counts, np.float64, (n, 3))
+        if getattr(batch, "is_sound", False):
+            return
         with nogil:
             if not (
                 _within(self.lhs, 0, n, 0, n_labels)
@@ -73,16 +76,6 @@ cdef class Columns:
         if not ordered:
             raise ValueError("the offsets of a batch are out of order or out of range")
         return at
-
-    cdef void row(self, int64_t i, Row* row) noexcept nogil:
-        row.lhs = self.lhs[i]
-        row.source = self.source + self.source_offsets[i]
-        row.n_source = <int32_t>(self.source_offsets[i + 1] - self.source_offsets[i])
-        row.target = self.target + self.target_offsets[i]
-        row.n_target = <int32_t>(self.target_offsets[i + 1] - self.target_offsets[i])
-        row.links = self.links + 2 * self.link_offsets[i]
-        row.n_links = <int32_t>(self.link_offsets[i + 1] - self.link_offsets[i])
-        row.features = self.features + i * self.n_features
 
     # Both checks sweep whole columns: a loop for each rule would mostly mispredict its own end.
 

@@ -3,8 +3,10 @@
 
 from libc.math cimport pow
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
+from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.hashing cimport scramble
 from hiero_adj._kernels.common.intrinsics cimport leading_zeros
 from hiero_adj._kernels.corpus.tokens cimport put_shortest
 
@@ -12,6 +14,7 @@ from hiero_adj._kernels.corpus.tokens cimport put_shortest
 cdef enum:
     REACH = 302  # of the decimal exponents that can be written
     STEPS = 512  # in the table of powers between 1 and 10
+    RECENT_BITS = 10
 
 
 cdef struct Layout:
@@ -118,3 +121,65 @@ cdef inline char* _put_digits(char* out, uint32_t whole, const Layout* layout) n
     out += max(length, <uint32_t>shape.least) + (length > shape.point)
     memcpy(out, shape.suffix, 8)
     return out + shape.suffix_length
+
+
+cdef char* put_float(char* out, double value) noexcept nogil:
+    """The shortest text that reads back as this float, with no space."""
+    return put_shortest(out, <float>value)
+
+
+ctypedef char* (*Writer)(char* out, double value) noexcept nogil
+
+
+cdef struct Spelt:
+    char text[15]
+    uint8_t length
+
+
+cdef struct Recent:
+    uint64_t bits
+    uint64_t place  # of its text
+
+
+# A table of values as text. Most values in a grammar are repeats, which share one text.
+cdef struct Numbers:
+    vector[uint32_t] places  # row by row
+    vector[Spelt] texts
+    vector[double] distinct  # of one column
+    size_t width, size
+
+
+cdef int spell_column(Numbers* numbers, size_t column, const double[:] values,
+                      Writer put) except -1 nogil:
+    """Repeats cannot be predicted, so they are found in a loop of their own, without a branch."""
+    cdef Recent[1 << RECENT_BITS] recent
+    cdef Recent* slot
+    cdef uint64_t bits = 0, is_new, place
+    cdef size_t i, rows = values.shape[0], first = numbers.size, count = 1
+    numbers.distinct.resize(rows + 2)
+    cdef double* distinct = numbers.distinct.data()
+    cdef uint32_t* places = numbers.places.data() + column
+    memset(recent, 0, sizeof(recent))
+    distinct[0] = 0  # as the empty slots say
+    for i in range(rows):
+        distinct[count] = values[i]
+        memcpy(&bits, &values[i], 8)
+        slot = &recent[scramble(bits) >> (64 - RECENT_BITS)]
+        is_new = slot.bits != bits
+        place = slot.place + ((count - slot.place) & -is_new)
+        slot[0] = Recent(bits, place)
+        places[i * numbers.width] = first + place
+        count += is_new
+    numbers.size += count
+    numbers.texts.resize(max(numbers.texts.size(), numbers.size + 2))  # with room for scribbles
+    cdef Spelt* spelt = &numbers.texts[first]
+    for i in range(count):
+        spelt[i].length = put(<char*>&spelt[i], distinct[i]) - spelt[i].text
+    return 0
+
+
+cdef inline char* put_number(char* out, const Numbers* numbers, size_t row,
+                             size_t column) noexcept nogil:
+    cdef const Spelt* spelt = &numbers.texts[numbers.places[row * numbers.width + column]]
+    memcpy(out, spelt, sizeof(Spelt))
+    return out + spelt.length

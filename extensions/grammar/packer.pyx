@@ -8,7 +8,7 @@ few shapes, which are kept in one table, and neighbours often have the same word
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 from libcpp.vector cimport vector
 
@@ -34,12 +34,15 @@ cdef enum:
 
 cdef struct Parts:  # of one rule, in this order; zeros fill up the shape's last unit
     uint64_t shape_hash
+    uint64_t words_key[2]  # as from `_key_of`
     uint32_t shape_size, words_size, values_size
+    uint16_t words_slot  # among the recent ones
+    uint8_t same_source  # as the rule before it in its batch
 
 
 cdef struct Words:
     int64_t place
-    uint64_t key[2]  # as from `_key_of`
+    uint64_t key[2]
 
 
 cdef struct OpenNode:
@@ -73,7 +76,8 @@ cdef class Encoded:
     cdef int32_t max_gaps, max_source_length, max_target_length
 
     def __init__(self, Columns columns not None):
-        cdef int64_t i, at
+        cdef int64_t i, at, previous = 0
+        cdef const char* data
         cdef Row row
         cdef int32_t n_features = columns.n_features
         cdef vector[uint32_t] codes, numbers
@@ -88,15 +92,21 @@ cdef class Encoded:
                     _code_values(row.features, min(<int64_t>BLOCK, columns.n - i) * n_features,
                                  codes.data(), numbers.data())
                 at = i % BLOCK * n_features
-                self._cut(&row, codes.data() + at, numbers.data() + at, &self.parts[i])
+                self._cut(&row, previous, codes.data() + at, numbers.data() + at, &self.parts[i])
+                previous = row.n_source
+            data = <char*>self.buffer.data
+            for i in range(columns.n):  # apart, since bytes just written are slow to read as words
+                data = _hash_parts(data, &self.parts[i])
 
     def __dealloc__(self):
         release(&self.buffer)
 
-    cdef inline int _cut(self, const Row* row, const uint32_t* codes, const uint32_t* numbers,
-                         Parts* parts) except -1 nogil:
+    cdef inline int _cut(self, const Row* row, int32_t previous, const uint32_t* codes,
+                         const uint32_t* numbers, Parts* parts) except -1 nogil:
+        """``previous`` is the length of the source side before this one."""
         cdef int32_t i, arity = 0, n_features = self.columns.n_features
-        cdef bint labelled = row.lhs != 0
+        cdef bint labelled = row.lhs != 0, same_source = row.n_source == previous
+        cdef const int32_t* before = row.source - previous
         cdef char rest[5 * MAX_SYMBOLS + 4 * MAX_FEATURES + 32]
         cdef char* end = rest
         cdef uint32_t byte = 0
@@ -106,6 +116,8 @@ cdef class Encoded:
         for i in range(row.n_source):
             arity += row.source[i] < 0
             labelled |= row.source[i] < GAP
+            same_source &= row.source[i] == before[i]
+        parts.same_source = same_source
         cdef char* out = _put(start, row.n_target << 1 | labelled)
         if labelled:
             out = _put(out, row.lhs)
@@ -126,17 +138,25 @@ cdef class Encoded:
         out = _put_links(out + ((n_features + 3) >> 2), row)
         memset(out, 0, SHAPE_UNIT)
         parts.shape_size = out - start
-        parts.shape_hash = 0
-        while start < out:
-            parts.shape_hash = hash_number(
-                hash_number(parts.shape_hash + load_ordered(<uint8_t*>start))
-                + load_ordered(<uint8_t*>start + 8))
-            start += SHAPE_UNIT
-        self.buffer.size = _copy(start, rest, end - &rest[0]) - <char*>self.buffer.data
+        out = _copy(start + _padded(parts.shape_size), rest, end - &rest[0])
+        self.buffer.size = out - <char*>self.buffer.data
         self.max_gaps = max(self.max_gaps, arity)
         self.max_source_length = max(self.max_source_length, row.n_source)
         self.max_target_length = max(self.max_target_length, row.n_target)
         return 0
+
+
+cdef inline const char* _hash_parts(const char* data, Parts* parts) noexcept nogil:
+    """Returns their end."""
+    cdef const char* words = data + _padded(parts.shape_size)
+    parts.shape_hash = 0
+    while data < words:
+        parts.shape_hash = hash_number(hash_number(parts.shape_hash + load_ordered(<uint8_t*>data))
+                                       + load_ordered(<uint8_t*>data + 8))
+        data += SHAPE_UNIT
+    _key_of(words, parts.words_size, parts.words_key)
+    parts.words_slot = hash_number(parts.words_key[0] + hash_number(parts.words_key[1])) % RECENT
+    return words + parts.words_size + parts.values_size
 
 
 @cython.final
@@ -170,13 +190,20 @@ cdef class Packer:
         cdef int64_t i, n = batch.columns.n
         cdef const char* data = <char*>batch.buffer.data
         cdef Row row
+        cdef const Parts* soon
         if batch.columns.n_features != self._n_features:
             raise ValueError("a batch has another number of features than its header")
         with nogil:
             for i in range(n):
-                prefetch(self._shape_places.home(batch.parts[min(i + AHEAD, n - 1)].shape_hash))
-                batch.columns.row(i, &row)
-                self._descend(&row)
+                prefetch(self._shape_places.home(batch.parts[min(i + 2 * AHEAD, n - 1)].shape_hash))
+                soon = &batch.parts[min(i + AHEAD, n - 1)]
+                prefetch(self._shapes.data + self._shape_places.home(soon.shape_hash).value)
+                prefetch(&self._recent[soon.words_slot])
+                if not batch.parts[i].same_source:
+                    batch.columns.row(i, &row)
+                    self._descend(&row)
+                self._path[self._depth].n_rules += 1
+                self.n_rules += 1
                 data = self._put_rule(data, &batch.parts[i])
         self.max_gaps = max(self.max_gaps, batch.max_gaps)
         self.max_source_length = max(self.max_source_length, batch.max_source_length)
@@ -197,7 +224,7 @@ cdef class Packer:
         return drain(&self._buffer, self._write)
 
     cdef int _descend(self, const Row* row) except -1 nogil:
-        """Make the open path spell the rule's source side, and count the rule at its end."""
+        """Make the open path spell the rule's source side."""
         cdef int32_t i, shared = 0
         cdef OpenNode* node
         while (
@@ -219,8 +246,6 @@ cdef class Packer:
         if node.n_rules == 0:
             node.first_rule = self._start + self._buffer.size
             self.n_sources += 1
-        node.n_rules += 1
-        self.n_rules += 1
         return 0
 
     cdef int _close(self) except -1 nogil:
@@ -259,11 +284,10 @@ cdef class Packer:
         """Returns the end of its parts."""
         cdef const char* words = shape + _padded(parts.shape_size)
         cdef size_t size = parts.words_size, number = self._shape_number(shape, parts)
-        cdef uint64_t key[2]
-        _key_of(words, size, key)
-        cdef Words* recent = &self._recent[hash_number(key[0] + hash_number(key[1])) % RECENT]
+        cdef const uint64_t* key = parts.words_key
+        cdef Words* recent = &self._recent[parts.words_slot]
         cdef int64_t back = self._start + self._buffer.size - recent.place
-        cdef bint repeats = ((2 < size) & (size < sizeof(key)) & (back < REACH)
+        cdef bint repeats = ((2 < size) & (size < sizeof(recent.key)) & (back < REACH)
                              & (key[0] == recent.key[0]) & (key[1] == recent.key[1]))
         cdef char* out = <char*>reserve(
             &self._buffer, 32 + parts.shape_size + size + parts.values_size
@@ -275,7 +299,7 @@ cdef class Packer:
             out = _copy(_put(out, back), words + size, parts.values_size)
         else:
             recent.place = self._start + (out - <char*>self._buffer.data)
-            memcpy(recent.key, key, sizeof(key))
+            memcpy(recent.key, key, sizeof(recent.key))
             out = _copy(out, words, size + parts.values_size)
         self._buffer.size = out - <char*>self._buffer.data
         return words + size + parts.values_size

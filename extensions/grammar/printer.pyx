@@ -1,7 +1,6 @@
 """Formats rules as lines of our text format, or of a Moses table."""
 
 cimport cython
-from libc.math cimport exp
 from libc.stdint cimport uint8_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -9,6 +8,8 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.buffer cimport Buffer, drain, release, reserve
 from hiero_adj._kernels.grammar.columns cimport Columns, Row
 from hiero_adj._kernels.grammar.trie cimport MAX_GAPS
+
+import numpy as np
 
 include "escapes.pxi"
 include "numbers.pxi"
@@ -89,12 +90,28 @@ cdef class Page:
     """A buffer of formatted lines, to be filled and emptied many times."""
 
     cdef Buffer buffer
+    cdef Numbers numbers
 
     def __dealloc__(self):
         release(&self.buffer)
 
     def drain(self, write):
         drain(&self.buffer, write)
+
+    cdef int spell(self, list columns, size_t rows, size_t firsts, Writer first,
+                   Writer rest) except -1:
+        """So many columns of values are written by ``first``, and the others by ``rest``."""
+        cdef const double[:] values
+        cdef size_t column
+        self.numbers.width, self.numbers.size = len(columns), 0
+        self.numbers.places.resize(rows * len(columns))
+        for column in range(self.numbers.width):
+            values = np.asarray(columns[column], np.float64)
+            if <size_t>values.shape[0] != rows:
+                raise ValueError("a column of a batch has another length than the rest")
+            with nogil:
+                spell_column(&self.numbers, column, values, first if column < firsts else rest)
+        return 0
 
 
 cdef inline char* _put_separator(char* out) noexcept nogil:
@@ -147,6 +164,7 @@ cdef class Printer:
         cdef char* out
         if columns.n_features != self.n_features:
             raise ValueError("a batch has another number of features than its header")
+        self.spell_numbers(batch, np.asarray(batch.features, np.float32), page)
         with nogil:
             for i in range(columns.n):
                 columns.row(i, &row)
@@ -155,10 +173,14 @@ cdef class Printer:
                     SLACK + (row.n_source + row.n_target + 2) * self.symbol_room
                     + self.shown.size() * self.feature_room + 8 * row.n_links,
                 )
-                out = self.put_line(out, &row, columns.counts + 3 * i if columns.counts else NULL)
+                out = self.put_line(out, &row, &page.numbers, i)
                 page.buffer.size = out - <char*>page.buffer.data
 
-    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+    cdef int spell_numbers(self, batch, features, Page page) except -1:
+        raise NotImplementedError
+
+    cdef char* put_line(self, char* out, const Row* row, const Numbers* numbers,
+                        size_t rule) except NULL nogil:
         with gil:
             raise NotImplementedError
 
@@ -173,20 +195,26 @@ cdef class TextPrinter(Printer):
 
     cdef Spellings names
     cdef vector[uint8_t] always
-    cdef float sign
+    cdef bint costs
 
     def __init__(self, header, always, bint costs=False):
         names = header.feature_names
         Printer.__init__(self, header, always if costs else range(len(names)), False)
         self.names = Spellings.of_texts(["" if costs else f"{name}=" for name in names])
         self.always = [column in always for column in range(self.n_features)]
-        self.sign = -1 if costs else 1
+        self.costs = costs
         self.feature_room += self.names.longest
 
-    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+    cdef int spell_numbers(self, batch, features, Page page) except -1:
+        # Either way, a zero loses its sign.
+        values = 0 - features if self.costs else 0 + features
+        return page.spell([values[:, i] for i in self.shown], len(values), 0, NULL, put_float)
+
+    cdef char* put_line(self, char* out, const Row* row, const Numbers* numbers,
+                        size_t rule) except NULL nogil:
         cdef int32_t labels[MAX_GAPS]
         cdef int32_t i, symbol, arity = 0
-        cdef float value
+        cdef size_t column
         out[0] = b"["
         out = self.labels.put(out + 1, row.lhs)
         memcpy(out, b"] ||| ", 6)
@@ -207,17 +235,12 @@ cdef class TextPrinter(Printer):
             else:
                 out = self._put_gap(out, labels[~symbol], -symbol)
         out = _put_separator(out)
-        for i in self.shown:
-            value = self.sign * row.features[i]
-            if value == 0 and not self.always[i]:
-                continue
-            out = self.names.put(out, i)
-            if value == 0 or value == 1:
-                out = put_small(out, value == 1)
-            else:
-                out = put_shortest(out, value)
-            out[0] = b" "
-            out += 1
+        for column in range(self.shown.size()):
+            i = self.shown[column]
+            if row.features[i] != 0 or self.always[i]:
+                out = put_number(self.names.put(out, i), numbers, rule, column)
+                out[0] = b" "
+                out += 1
         if row.n_links:
             out = _put_separator(out)
             for i in range(row.n_links):
@@ -256,11 +279,24 @@ cdef class MosesPrinter(Printer):
             ["||| " if phrases else f"[{label}] ||| " for label in header.labels]
         )
 
-    cdef char* put_line(self, char* out, const Row* row, const double* counts) except NULL nogil:
+    cdef int spell_numbers(self, batch, features, Page page) except -1:
+        counts = []
+        if batch.counts is not None:
+            counts = [batch.counts[:, i] for i in range(3)]
+        elif self.counted.size():
+            *shares, joint = [features[:, i].astype(np.float64) for i in self.counted]
+            with np.errstate(all="ignore"):
+                counts = [*[joint * np.exp(-share) for share in shares], joint]
+        scores = [features[:, i] for i in self.shown]
+        return page.spell(scores + counts, len(features), len(scores), put_exp, put_count)
+
+    cdef char* put_line(self, char* out, const Row* row, const Numbers* numbers,
+                        size_t rule) except NULL nogil:
         # Whether a symbol is a gap is a coin's toss, so these loops select and never branch on it.
         cdef int32_t gaps[MAX_GAPS + 1]  # their source symbols
         cdef uint32_t pairs[MAX_GAPS + 2]  # their positions: source << 8 | target
         cdef int32_t i, symbol, gap, arity = 0
+        cdef size_t column
         gaps[0] = pairs[0] = 0
         for i in range(row.n_source):
             symbol = row.source[i]
@@ -282,28 +318,14 @@ cdef class MosesPrinter(Printer):
             pairs[-symbol & gap] |= i
             out = self.target.put(out, symbol & ~gap | gaps[~symbol & gap] & gap)
         out = self.ends.put(out, row.lhs)
-        for i in self.shown:
-            out = put_exp(out, row.features[i])
+        for column in range(self.shown.size()):
+            out = put_number(out, numbers, rule, column)
         out = _put_moses_links(_put_separator(out), row, &pairs[1], arity)
-        out = self._put_counts(_put_separator(out), row, counts)
+        out = _put_separator(out)
+        for column in range(self.shown.size(), numbers.width):
+            out = put_number(out, numbers, rule, column)
         memcpy(out, b"||| |||\n", 8)
         return out + 8
-
-    cdef inline char* _put_counts(
-        self, char* out, const Row* row, const double* counts
-    ) noexcept nogil:
-        cdef double derived[3]
-        cdef int i
-        if counts == NULL:
-            if self.counted.empty():
-                return out
-            derived[2] = row.features[self.counted[2]]
-            for i in range(2):
-                derived[i] = derived[2] * exp(-<double>row.features[self.counted[i]])
-            counts = derived
-        for i in range(3):
-            out = put_count(out, counts[i])
-        return out
 
 
 cdef inline char* _put_moses_links(
