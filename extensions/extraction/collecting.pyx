@@ -7,6 +7,8 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.buckets cimport Block
+
 import numpy as np
 
 include "records.pxi"
@@ -17,7 +19,7 @@ cdef enum:
 
 cdef enum:
     # Rows of the counts, in the order of hiero_adj.extraction.features.RuleCounts.
-    JOINT, SOURCE, TARGET, FROM_LONG, FROM_CROSSING, LEX_E_GIVEN_F, LEX_F_GIVEN_E, GAPS, SWAPPED
+    TARGET, SOURCE, JOINT, FROM_LONG, FROM_CROSSING, LEX_E_GIVEN_F, LEX_F_GIVEN_E, GAPS, SWAPPED
     PLAIN_ROWS
     OWN = PLAIN_ROWS
     LABELLED_SOURCE, LABELLED_TARGET, LHS_SOURCE, LHS_TARGET, GROUP_SIZE, LABELLED_ROWS
@@ -31,7 +33,7 @@ cdef struct UnlabelledRule:
 
 @cython.final
 cdef class Collector:
-    """The rules of a block of merged records, which 32 readable bytes must follow.
+    """The rules of a list of blocks, which hold all merged records of one range.
 
     ``labels`` is the number of labels, or 0 if the records have none. With ``groups``, a phrase
     that crosses a group of adjuncts counts as crossing. A rule counted at most once is passed
@@ -39,7 +41,7 @@ cdef class Collector:
     one whose lex(e|f) is below ``lexical_threshold``, and any counted under ``min_count`` times.
     """
 
-    cdef const uint8_t[::1] block
+    cdef list blocks
     cdef size_t labels
     cdef uint8_t crossing  # the flags that count as such
     cdef uint64_t least
@@ -64,25 +66,33 @@ cdef class Collector:
     cdef int64_t[:, ::1] offsets  # of source, target and links
     cdef double[:, ::1] counts
 
-    def __init__(self, const uint8_t[::1] block, size_t labels, bint groups, uint64_t min_count,
+    def __init__(self, list blocks, size_t labels, bint groups, uint64_t min_count,
                  double threshold, double lexical_threshold):
         cdef vector[Entry] spare
-        cdef Py_ssize_t place = 0
-        self.block = block
+        cdef Block block
+        self.blocks = blocks
         self.labels = labels
         self.crossing = CROSSING | CROSSING_GROUP * groups
         # Shares are rounded, and must not fall short by that alone.
         self.least = min_count * (ONE - (ONE >> 20))
         self.threshold, self.least_lexical = threshold, log(lexical_threshold)
+        self.by_gap_labels.resize(labels * labels)
+        self.by_all_labels.resize(labels * labels * labels)
+        for block in blocks:
+            with nogil:
+                for page in block.pages:
+                    self.list_records(page.data, page.data + page.size)
         with nogil:
-            self.by_gap_labels.resize(labels * labels)
-            self.by_all_labels.resize(labels * labels * labels)
-            while place < block.shape[0]:
-                self.entries.push_back(Entry(0, <const RuleRecord*>&block[place]))
-                place += self.entries.back().rule.size
             if self.entries.size() > 1:
                 spare.resize(self.entries.size())
                 sort_from(self.entries.data(), spare.data(), self.entries.size(), 0)
+
+    cdef int list_records(self, const uint8_t* data, const uint8_t* end) except -1 nogil:
+        while data < end:
+            prefetch(data + 512)
+            self.entries.push_back(Entry(0, <const RuleRecord*>data))
+            data = <uint8_t*>totals_of(<const RuleRecord*>data) + totals_size(self.labels)
+        return 0
 
     def take(self, size_t most, size_t source_symbols, size_t target_symbols):
         """Up to ``most`` more rules, as (lhs, source, target, links, offsets, counts), or None."""
@@ -123,10 +133,7 @@ cdef class Collector:
         return self.entries.size() - self.position + self.variants.size() - self.variant
 
     cdef inline const Tail* tail_of(self, const RuleRecord* rule) noexcept nogil:
-        return <Tail*>(<uint8_t*>self.totals_of(rule) - tail_size(self.labels))
-
-    cdef inline const Totals* totals_of(self, const RuleRecord* rule) noexcept nogil:
-        return <Totals*>(<uint8_t*>rule + rule.size - totals_size(self.labels))
+        return tail_of(&rule.key, self.labels)
 
     cdef inline size_t gap_labels(self, const RuleRecord* rule) noexcept nogil:
         return self.tail_of(rule).gaps[0] * self.labels + self.tail_of(rule).gaps[1]
@@ -139,7 +146,7 @@ cdef class Collector:
         cdef bint is_singleton = count <= ONE + (ONE >> 20)
         if is_singleton and count < self.threshold * self.source_total:
             return True
-        cdef bint is_unlikely = is_singleton and self.rule.best.lexical[0] < self.least_lexical
+        cdef bint is_unlikely = is_singleton and self.rule.best.key.lexical[0] < self.least_lexical
         return (count < self.least or is_unlikely) and not is_short_phrase(self.rule.best)
 
     cdef void sum_source(self) noexcept nogil:
@@ -158,7 +165,7 @@ cdef class Collector:
                 prefetch(self.entries[self.source_end + 12].rule)
                 prefetch(<uint8_t*>self.entries[self.source_end + 12].rule + 56)
             rule = self.entries[self.source_end].rule
-            if not same_start(rule, first, first.source_size + 1):
+            if not same_start(rule, first, first.key.source_size + 1):
                 break
             self.source_total += rule.count
             if self.labels:
@@ -171,7 +178,7 @@ cdef class Collector:
         cdef UnlabelledRule total = UnlabelledRule(self.entries[self.position].rule, 0, 0, 0)
         cdef const RuleRecord* previous = NULL
         cdef const RuleRecord* rule
-        cdef size_t sides = total.best.source_size + total.best.target_size + 2
+        cdef size_t sides = total.best.key.source_size + total.best.key.target_size + 2
         cdef uint64_t votes = 0, most_votes = 0
         cdef uint8_t flags
         self.variants.clear()
@@ -203,11 +210,11 @@ cdef class Collector:
         cdef const RuleRecord* best = self.rule.best
         self.set_count(JOINT, self.rule.joint)
         self.set_count(SOURCE, self.source_total)
-        self.set_count(TARGET, self.totals_of(best).plain)
+        self.set_count(TARGET, totals_of(best).plain)
         self.set_count(FROM_LONG, self.rule.from_long)
         self.set_count(FROM_CROSSING, self.rule.from_crossing)
-        self.counts[LEX_E_GIVEN_F, self.size] = best.lexical[0]
-        self.counts[LEX_F_GIVEN_E, self.size] = best.lexical[1]
+        self.counts[LEX_E_GIVEN_F, self.size] = best.key.lexical[0]
+        self.counts[LEX_F_GIVEN_E, self.size] = best.key.lexical[1]
         self.add_symbols(best)
         self.add_links(best)
 
@@ -226,9 +233,9 @@ cdef class Collector:
             self.variant += 1
         self.set_count(OWN, own)
         self.set_count(LABELLED_SOURCE, self.by_gap_labels[self.gap_labels(rule)])
-        self.set_count(LABELLED_TARGET, self.totals_of(rule).labelled)
+        self.set_count(LABELLED_TARGET, totals_of(rule).labelled)
         self.set_count(LHS_SOURCE, self.by_all_labels[labels])
-        self.set_count(LHS_TARGET, self.totals_of(rule).with_lhs)
+        self.set_count(LHS_TARGET, totals_of(rule).with_lhs)
         self.counts[GROUP_SIZE, self.size] = sized / own
         self.lhs[self.size] = self.tail_of(rule).lhs
         for i in range(self.offsets[0, self.size], self.offsets[0, self.size + 1]):
@@ -241,7 +248,7 @@ cdef class Collector:
 
     cdef inline void add_symbols(self, const RuleRecord* rule) noexcept nogil:
         cdef const uint8_t* data = source_of(rule)
-        cdef const uint8_t* end = data + rule.source_size
+        cdef const uint8_t* end = data + rule.key.source_size
         cdef int64_t at = self.offsets[0, self.size]
         cdef int32_t symbol, gaps = 0
         while data < end:
@@ -249,7 +256,7 @@ cdef class Collector:
             at += 1
         self.offsets[0, self.size + 1] = at
         data = target_of(rule)
-        end = data + rule.target_size
+        end = data + rule.key.target_size
         at = self.offsets[1, self.size]
         cdef int32_t swapped = end[0]
         while data < end:
@@ -282,7 +289,7 @@ cdef inline bint is_short_phrase(const RuleRecord* rule) noexcept nogil:
     cdef int32_t symbol
     for _ in range(SHORT_PHRASE):
         data = get_symbol(data, &symbol)
-        if symbol < 0 or data == source_of(rule) + rule.source_size:
+        if symbol < 0 or data == source_of(rule) + rule.key.source_size:
             return symbol >= 0
     return False
 

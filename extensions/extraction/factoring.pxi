@@ -49,7 +49,7 @@ cdef class Factorer:
         cdef PhrasePair pair
         source.whole, source.group, target.whole = phrase.source, group, phrase.target
         target.group.start = target.group.end = phrase.target.end
-        if last - first == phrase.links:
+        if last - first == before[phrase.source.end].links - before[phrase.source.start].links:
             return False
         if last > first:
             target.group.end = 0

@@ -6,12 +6,15 @@
 # and the policy), and the others are `Limits`. Conditions are joined by &, and `add_if` does not
 # branch either, since whether a choice of gaps makes a rule cannot be predicted.
 
+from libc.stdint cimport INT16_MAX
 from libcpp.vector cimport vector
+
+from hiero_adj._kernels.common.intrinsics cimport trailing_zeros
 
 
 cdef enum:
-    CROWDED = 64  # with more candidates for a second gap than this, bisecting beats trying each
-    TRIES_A_BISECTION = 8
+    TRIES_AT_ONCE = 4  # testing AT_ONCE pairs together takes as long as trying this many
+    CHOICES = 32
 
 
 cdef struct Limits:
@@ -32,19 +35,41 @@ cdef struct Rule:
     uint8_t grammars  # a bit for each that has the rule
 
 
+# What is left of a phrase pair once some gaps are cut out, as it stands to the limits.
+cdef struct Remainder:
+    int excess_source, excess_target  # the symbols that each side has too many
+    int spare_linked  # the linked source words that further gaps may take
+    uint8_t grammars  # those that allow the pair and all these gaps
+
+
+# What a pair must be like to become a gap.
+cdef struct Demands:
+    Lanes source_end, target_start, target_end  # it lies within these
+    Lanes least_source, least_target, most_linked  # in words
+    Lanes taken_start, taken_end  # its target side does not overlap this
+
+
+# A rule with one gap, perhaps still too long, and the pairs that may become its second.
+cdef struct OpenRule:
+    const PhrasePair* gap
+    Remainder rest
+    int low, high
+
+
+# Second gaps for an open rule: a bit for each pair from ``low`` on.
+cdef struct Choices:
+    const OpenRule* rule
+    int low
+    uint32_t gaps
+
+
 cdef struct Rules:
     vector[Rule] room
     size_t size
     size_t tried  # how many choices of gaps have ever been looked at
     # For each phrase pair, and in it for each grammar, the count that each of its rules gets.
     vector[uint32_t] shares
-
-
-# What is left of a phrase pair once some gaps are cut out, as it stands to the limits.
-cdef struct Remainder:
-    int excess_source, excess_target  # the symbols that each side has too many
-    int spare_links  # those that further gaps may take
-    uint8_t grammars  # those that allow the pair and all these gaps
+    vector[OpenRule] open  # room for those of one phrase pair
 
 
 cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
@@ -53,73 +78,83 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
 
     ``guarded`` has, for each position, the grammars in which no gap starts or ends there.
     """
+    cdef const PhrasePair* pairs = sentence.pairs.data()
     cdef const int32_t* first_pair = sentence.first_pair.data()
-    cdef const PhrasePair* none = &sentence.no_gaps[phrase - sentence.pairs.data()]
+    cdef const PhrasePair* none = &sentence.no_gaps[phrase - pairs]
     cdef const PhrasePair* gap
     cdef Remainder rest, whole = whole_pair(phrase, limits)
+    cdef uint32_t gaps
+    cdef int end = phrase.source.end, apart = not limits.touching_source_gaps
     # The words before the first gap stay in the rule, so that gap cannot start far in.
-    cdef int start, i, stop = min(phrase.source.end,
-                                  phrase.source.start + limits.max_source_symbols)
-    rules.tried += first_pair[stop] - first_pair[phrase.source.start] + 1
+    cdef int low = first_pair[phrase.source.start]
+    cdef int high = first_pair[min(end, phrase.source.start + limits.max_source_symbols)]
+    cdef Rule* out = make_room(rules, high - low + 1)
+    rules.open.resize(max(rules.open.size(), <size_t>(high - low + 1)))
+    cdef OpenRule* open = rules.open.data()
+    cdef uint32_t shares = rules.shares.size()
+    cdef Demands demands
+    demand_inside(&demands, phrase, limits)
+    rules.tried += high - low + 1
 
     # Step 1: an initial phrase pair is a rule.
-    make_room(rules, 1)
-    add_if(within_limits(whole), whole.grammars, rules, phrase, none, none)
-    if limits.max_gaps == 0:
-        return 0
+    out = add_if(within_limits(whole), out, phrase, none, none, shares, whole.grammars)
 
     # Step 2: so is a rule in which a smaller initial pair is replaced by a gap.
-    for start in range(phrase.source.start, stop):
-        for i in range(first_pair[start], first_pair[start + 1]):
-            gap = &sentence.pairs[i]
-            if not is_proper_part(gap.source, phrase.source):
-                break  # the later pairs with this start are longer still
+    while low < high and limits.max_gaps > 0:
+        gaps = meeting(&demands, &sentence.columns, low, high)
+        while gaps:
+            gap = pairs + low + take_lowest(&gaps)
             rest = subtract(whole, gap, guarded)
-            if not fits_in(gap, phrase, limits) & (rest.grammars != 0):
-                continue
-            if rules.size > enough:
-                return 0
-            make_room(rules, first_pair[phrase.source.end] - i + 1)
-            add_if(within_limits(rest), rest.grammars, rules, phrase, gap, none)
-            # Step 2 again, even on a rule that is too long: a second gap may shorten it enough.
-            if limits.max_gaps > 1:
-                add_second_gaps(sentence, phrase, gap, rest, limits, guarded, rules)
+            rest.grammars &= -<int>(width(gap.source) < width(phrase.source))
+            out = add_if(within_limits(rest), out, phrase, gap, none, shares, rest.grammars)
+            open.gap, open.rest = gap, rest
+            open.low = first_pair[min(end, gap.source.end + apart)]
+            open.high = first_pair[end - max(rest.excess_source, 0)]
+            open += (open.low < open.high) & (rest.grammars != 0)
+        low += AT_ONCE
+    rules.size = out - rules.room.data()
+
+    # Step 2 again, even on a rule that is too long: a second gap may shorten it enough.
+    if limits.max_gaps > 1:
+        list_second_gaps(sentence, phrase, limits, guarded, &demands, open, enough, rules)
     return 0
 
 
-cdef inline void add_second_gaps(Sentence sentence, const PhrasePair* phrase,
-                                 const PhrasePair* first, Remainder rest, const Limits* limits,
-                                 const uint8_t* guarded, Rules* rules) noexcept nogil:
-    """Appends the rules with the gap ``first``, which leaves ``rest``, and another to its right."""
-    cdef const PhrasePair* pairs = sentence.pairs.data()
-    cdef const int32_t* first_pair = sentence.first_pair.data()
+cdef inline int list_second_gaps(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
+                                 const uint8_t* guarded, Demands* demands, const OpenRule* end,
+                                 size_t enough, Rules* rules) except -1 nogil:
+    """For the open rules up to ``end``. A second gap lies to the right of the first."""
+    cdef OpenRule* rule = rules.open.data()
+    cdef Choices[CHOICES] choices
+    cdef int apart = not limits.touching_target_gaps
     cdef const PhrasePair* second
-    cdef int i, start, end = phrase.source.end
-    cdef int source_distance = not limits.touching_source_gaps
-    cdef int target_distance = not limits.touching_target_gaps
-    cdef int low = first_pair[min(end, first.source.end + source_distance)]
-    cdef int high = first_pair[end - max(rest.excess_source, 0)]
-    cdef Span candidates
-    cdef Remainder left
-    while low < high:
-        candidates = Span(low, high)
-        if high - low > CROWDED:
-            # Of the pairs with the next start, only a few are long enough and still fit.
-            start = pairs[low].source.start
-            candidates.start = ending_after(pairs, low, first_pair[start + 1],
-                                            start + rest.excess_source)
-            low = first_pair[start + 1]
-            candidates.end = ending_after(pairs, candidates.start, low, end)
-            rules.tried += TRIES_A_BISECTION
-        else:
-            low = high
-        rules.tried += width(candidates)
-        for i in range(candidates.start, candidates.end):
-            second = pairs + i
-            left = subtract(rest, second, guarded)
-            add_if((second.source.end <= end) & fits_in(second, phrase, limits)
-                   & (distance(first.target, second.target) >= target_distance)
-                   & within_limits(left), left.grammars, rules, phrase, first, second)
+    cdef Rule* out
+    cdef size_t i, size
+    cdef uint32_t gaps, shares = rules.shares.size()
+    while rule < end and rules.size <= enough:
+        size = 0
+        while rule < end and size < CHOICES:
+            demands.least_source = spread(max(limits.min_gap_length, rule.rest.excess_source + 1))
+            demands.least_target = spread(rule.rest.excess_target + 1)
+            demands.most_linked = spread(rule.rest.spare_linked)
+            demands.taken_start = spread(rule.gap.target.start - apart)
+            demands.taken_end = spread(min(rule.gap.target.end + apart, INT16_MAX))
+            gaps = meeting(demands, &sentence.columns, rule.low, rule.high)
+            choices[size] = Choices(rule, rule.low, gaps)
+            size += gaps != 0
+            rules.tried += TRIES_AT_ONCE
+            rule.low += AT_ONCE
+            if rule.low >= rule.high:
+                rule += 1
+        out = make_room(rules, size * AT_ONCE)
+        for i in range(size):
+            gaps = choices[i].gaps
+            while gaps:
+                second = &sentence.pairs[choices[i].low + take_lowest(&gaps)]
+                out = add_if(True, out, phrase, choices[i].rule.gap, second, shares,
+                             choices[i].rule.rest.grammars & open_to(second, guarded))
+        rules.size = out - rules.room.data()
+    return 0
 
 
 cdef int list_adjunctions(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
@@ -132,7 +167,9 @@ cdef int list_adjunctions(Sentence sentence, const PhrasePair* phrase, const Lim
     cdef const int32_t* first_pair = sentence.first_pair.data()
     cdef const PhrasePair* first
     cdef const PhrasePair* second
+    cdef Rule* out
     cdef Remainder left, whole = whole_pair(phrase, limits)
+    cdef bint joins
     cdef int i, j, cut, start = phrase.source.start, end = phrase.source.end
     if limits.max_source_symbols < 2:
         return 0
@@ -140,23 +177,24 @@ cdef int list_adjunctions(Sentence sentence, const PhrasePair* phrase, const Lim
         first, cut = &sentence.pairs[i], sentence.pairs[i].source.end
         if cut >= end:
             break
-        make_room(rules, first_pair[cut + 1] - first_pair[cut])
+        out = make_room(rules, first_pair[cut + 1] - first_pair[cut])
         rules.tried += first_pair[cut + 1] - first_pair[cut]
         for j in range(first_pair[cut], first_pair[cut + 1]):
             second = &sentence.pairs[j]
             left = subtract(subtract(whole, first, guarded), second, guarded)
-            add_if((second.source.end == end)
-                   & ((cut <= anchors[i] < end) | (start <= anchors[j] < cut))
-                   & fits_in(first, phrase, limits) & fits_in(second, phrase, limits)
-                   & (distance(first.target, second.target) >= 0) & (left.excess_target <= 0),
-                   left.grammars, rules, phrase, first, second)
+            joins = ((second.source.end == end)
+                     & ((cut <= anchors[i] < end) | (start <= anchors[j] < cut))
+                     & fits_in(first, phrase, limits) & fits_in(second, phrase, limits)
+                     & (distance(first.target, second.target) >= 0) & (left.excess_target <= 0))
+            out = add_if(joins, out, phrase, first, second, rules.shares.size(), left.grammars)
+        rules.size = out - rules.room.data()
     return 0
 
 
 cdef inline Remainder whole_pair(const PhrasePair* phrase, const Limits* limits) noexcept nogil:
     return Remainder(width(phrase.source) - limits.max_source_symbols,
                      width(phrase.target) - limits.max_target_symbols,
-                     phrase.links - (not limits.abstract_rules), phrase.grammars)
+                     phrase.linked - (not limits.abstract_rules), phrase.grammars)
 
 
 cdef inline Remainder subtract(Remainder rest, const PhrasePair* gap,
@@ -164,11 +202,11 @@ cdef inline Remainder subtract(Remainder rest, const PhrasePair* gap,
     """On each side, one symbol takes the place of the gap's words."""
     return Remainder(rest.excess_source - width(gap.source) + 1,
                      rest.excess_target - width(gap.target) + 1,
-                     rest.spare_links - gap.links, rest.grammars & open_to(gap, guarded))
+                     rest.spare_linked - gap.linked, rest.grammars & open_to(gap, guarded))
 
 
 cdef inline bint within_limits(Remainder rest) noexcept nogil:
-    return (rest.excess_source <= 0) & (rest.excess_target <= 0) & (rest.spare_links >= 0)
+    return (rest.excess_source <= 0) & (rest.excess_target <= 0) & (rest.spare_linked >= 0)
 
 
 cdef inline uint8_t open_to(const PhrasePair* gap, const uint8_t* guarded) noexcept nogil:
@@ -176,9 +214,44 @@ cdef inline uint8_t open_to(const PhrasePair* gap, const uint8_t* guarded) noexc
     return gap.grammars & ~(guarded[gap.source.start] | guarded[gap.source.end])
 
 
-cdef inline bint is_proper_part(Span part, Span whole) noexcept nogil:
-    """For a part that starts inside the whole."""
-    return part.end <= whole.end - (part.start == whole.start)
+cdef inline void demand_inside(Demands* demands, const PhrasePair* phrase,
+                               const Limits* limits) noexcept nogil:
+    """For a pair whose source side starts inside the phrase's."""
+    demands.source_end = spread(phrase.source.end)
+    demands.target_start = spread(phrase.target.start)
+    demands.target_end = spread(phrase.target.end)
+    demands.least_source, demands.least_target = spread(limits.min_gap_length), spread(0)
+    demands.most_linked = spread(phrase.linked)
+    demands.taken_start = demands.taken_end = spread(0)
+
+
+cdef inline uint32_t meeting(const Demands* demands, const PairColumns* pairs, int low,
+                             int high) noexcept nogil:
+    """A bit for each of AT_ONCE pairs from ``low`` on: is it before ``high``, and as demanded?"""
+    cdef uint32_t failed = (
+        signs(failing(demands, pairs, low), failing(demands, pairs, low + LANES))
+        | signs(failing(demands, pairs, low + 2 * LANES),
+                failing(demands, pairs, low + 3 * LANES)) << 2 * LANES)
+    return ~failed & ((1ULL << min(high - low, <int>AT_ONCE)) - 1)
+
+
+cdef inline Lanes failing(const Demands* demands, const PairColumns* pairs,
+                          size_t first) noexcept nogil:
+    cdef Lanes source_end = load_lanes(&pairs.source_end[first])
+    cdef Lanes target_start = load_lanes(&pairs.target_start[first])
+    cdef Lanes target_end = load_lanes(&pairs.target_end[first])
+    return ((source_end > demands.source_end)
+            | (target_start < demands.target_start) | (target_end > demands.target_end)
+            | (source_end - load_lanes(&pairs.source_start[first]) < demands.least_source)
+            | (target_end - target_start < demands.least_target)
+            | (load_lanes(&pairs.linked[first]) > demands.most_linked)
+            | ((demands.taken_start < target_end) & (target_start < demands.taken_end)))
+
+
+cdef inline int take_lowest(uint32_t* bits) noexcept nogil:
+    cdef int lowest = trailing_zeros(bits[0])
+    bits[0] &= bits[0] - 1
+    return lowest
 
 
 cdef inline bint fits_in(const PhrasePair* gap, const PhrasePair* phrase,
@@ -193,30 +266,18 @@ cdef inline int distance(Span one, Span other) noexcept nogil:
     return max(other.start - one.end, one.start - other.end)
 
 
-cdef inline int ending_after(const PhrasePair* pairs, int low, int high,
-                             int position) noexcept nogil:
-    """Of pairs with one source start, the first that ends after ``position``, or ``high``."""
-    cdef int middle
-    while low < high:
-        middle = (low + high) >> 1
-        if pairs[middle].source.end > position:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+cdef inline Rule* add_if(bint wanted, Rule* out, const PhrasePair* phrase, const PhrasePair* first,
+                         const PhrasePair* second, uint32_t shares,
+                         uint8_t grammars) noexcept nogil:
+    out.phrase, out.gaps[0], out.gaps[1] = phrase, first, second
+    out.shares, out.grammars = shares, grammars
+    return out + (wanted & (grammars != 0))
 
 
-cdef inline void add_if(bint wanted, uint8_t grammars, Rules* rules, const PhrasePair* phrase,
-                        const PhrasePair* first, const PhrasePair* second) noexcept nogil:
-    cdef Rule* rule = &rules.room[rules.size]
-    rule.phrase, rule.gaps[0], rule.gaps[1], rule.grammars = phrase, first, second, grammars
-    rules.size += wanted & (grammars != 0)
-
-
-cdef inline int make_room(Rules* rules, size_t more) except -1 nogil:
-    if rules.size + more > rules.room.size():
-        rules.room.resize(2 * (rules.size + more))
-    return 0
+cdef inline Rule* make_room(Rules* rules, size_t more) except NULL nogil:
+    if rules.size + more >= rules.room.size():
+        rules.room.resize(2 * (rules.size + more + 1))
+    return rules.room.data() + rules.size
 
 
 # One side of a rule: runs of words, some perhaps empty, with a gap between each two.

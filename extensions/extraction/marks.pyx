@@ -120,6 +120,9 @@ cdef class Marks:
             for i in range(sentence.shape[0]):
                 if sentence[i] != self.sentence:
                     self.load(sentence[i])
+                elif i and start[i] == start[i - 1] and end[i] == end[i - 1]:
+                    out[i] = out[i - 1]  # loose pairs share their source sides
+                    continue
                 reach = tokens = 0
                 for j in range(self.first[min(start[i], self.last)],
                                self.first[min(end[i], self.last)]):

@@ -5,31 +5,34 @@ range of source sides that it belongs to.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.buckets cimport Buckets
-from hiero_adj._kernels.common.buffer cimport release
-from hiero_adj._kernels.common.hashing cimport hash_bytes
+from hiero_adj._kernels.common.buckets cimport Block, Buckets
+from hiero_adj._kernels.common.buffer cimport Buffer, release, reserve
+from hiero_adj._kernels.common.hashing cimport hash_number
 
 include "records.pxi"
 
 cdef enum:
     PLACE_BITS = 40
-    AHEAD = 16
+    GROUP = 32  # records whose slots or destinations are fetched together
+
+
+# A merged rule is this, then a count for each grammar, and then its key, padded to eight bytes.
+cdef struct Merged:
+    uint64_t target  # as in its Record
+    uint16_t check
+    uint32_t totals[3]  # the numbers of its c(e) in TargetTable, in the order of Totals
 
 
 @cython.final
-cdef class CountTable:
-    """Sums each grammar's counts by key, where a key is any string of bytes.
+cdef class RuleTable:
+    """Sums each grammar's counts by rule key."""
 
-    An entry is known by its place. It holds the counts, the key's size in two bytes, and the key,
-    padded to a multiple of eight bytes.
-    """
-
-    cdef Buffer entries  # in the order in which their keys were first met
-    # The top bits of a key's hash above its entry's place plus one; 0 for an empty slot.
+    cdef Buffer rules  # in the order in which they were first met
+    # The top bits of a key's hash above its rule's place plus one; 0 for an empty slot.
     cdef vector[uint64_t] slots
     cdef size_t size
     cdef int grammars
@@ -38,120 +41,171 @@ cdef class CountTable:
         self.grammars = grammars
 
     def __dealloc__(self):
-        release(&self.entries)
+        release(&self.rules)
 
     cdef int clear(self, size_t expected) except -1 nogil:
-        cdef size_t slots = 64
-        while slots < 2 * expected:
-            slots *= 2
-        self.slots.clear()
-        self.slots.resize(slots)
-        self.entries.size = self.size = 0
+        self.slots.assign(power_of_two(2 * expected), 0)
+        self.rules.size = self.size = 0
         return 0
 
-    cdef inline uint64_t* counts(self, size_t place) noexcept nogil:
-        return <uint64_t*>(self.entries.data + place)
+    cdef inline Merged* at(self, size_t place) noexcept nogil:
+        return <Merged*>(self.rules.data + place)
 
-    cdef inline size_t key_size(self, size_t place) noexcept nogil:
-        return (<uint16_t*>(self.counts(place) + self.grammars))[0]
-
-    cdef inline uint8_t* key(self, size_t place) noexcept nogil:
-        return <uint8_t*>(self.counts(place) + self.grammars) + 2
-
-    cdef inline size_t entry_size(self, size_t key_size) noexcept nogil:
-        return 8 * self.grammars + ((key_size + 9) & ~7)
+    cdef inline RuleKey* key(self, const Merged* rule) noexcept nogil:
+        return <RuleKey*>(counts_of(rule) + self.grammars)
 
     cdef inline size_t after(self, size_t place) noexcept nogil:
-        return place + self.entry_size(self.key_size(place))
+        return place + sizeof(Merged) + 8 * self.grammars + (self.key(self.at(place)).size + 7 & ~7)
 
-    cdef inline uint64_t* slot(self, const uint8_t* key, size_t size, uint64_t code) noexcept nogil:
-        cdef size_t place, mask = self.slots.size() - 1
-        cdef size_t i = code & mask
-        while self.slots[i]:
-            if (self.slots[i] ^ code) >> PLACE_BITS == 0:
-                place = place_in(self.slots[i])
-                if self.key_size(place) == size and same_bytes(self.key(place), key, size):
-                    break
+    cdef inline uint64_t* slot(self, const RuleKey* key, uint64_t code) noexcept nogil:
+        cdef size_t mask = self.slots.size() - 1, i = code & mask
+        while self.slots[i] and not (
+            (self.slots[i] ^ code) >> PLACE_BITS == 0
+            and same_bytes(<uint8_t*>self.key(self.held(self.slots[i])), <uint8_t*>key, key.size)
+        ):
             i = (i + 1) & mask
         return &self.slots[i]
 
-    cdef int add_all(self, const uint8_t* records, size_t size) except -1 nogil:
-        """Adds a block of Records. Hashing runs ahead, so that the slots are in the cache."""
-        cdef uint64_t[AHEAD] codes
-        cdef size_t entry, hashed = 0, added = 0, hash_place = 0, place = 0
-        cdef const Record* record
-        while place < size:
-            while hash_place < size and hashed < added + AHEAD:
-                record = <const Record*>(records + hash_place)
-                codes[hashed % AHEAD] = hash_of(record, 0)
-                prefetch(&self.slots[codes[hashed % AHEAD] & (self.slots.size() - 1)])
-                hash_place += record.size
-                hashed += 1
-            record = <const Record*>(records + place)
-            entry = self.enter(key_of(record), key_size(record), codes[added % AHEAD])
-            add_counts(self.counts(entry), record, self.grammars)
-            place += record.size
-            added += 1
+    cdef inline Merged* held(self, uint64_t slot) noexcept nogil:
+        return self.at((slot & ((1ULL << PLACE_BITS) - 1)) - 1)
+
+    cdef int add_all(self, const uint8_t* data, const uint8_t* end) except -1 nogil:
+        cdef const Record* records[GROUP]
+        cdef uint64_t codes[GROUP]
+        cdef const RuleKey* key
+        cdef size_t i, size
+        while data < end:
+            size = 0
+            while size < GROUP and data < end:
+                prefetch(data + 512)
+                records[size] = <const Record*>data
+                key = <RuleKey*>after_counts(records[size], self.grammars)
+                codes[size] = rule_hash(records[size].target, key)
+                prefetch(&self.slots[codes[size] & (self.slots.size() - 1)])
+                data, size = <uint8_t*>key + key.size, size + 1
+            for i in range(size):
+                add_counts(counts_of(self.enter(records[i], codes[i])), records[i], self.grammars)
+            if 2 * (self.size + GROUP) > self.slots.size():
+                self.grow()
         return 0
 
-    cdef inline Py_ssize_t add(self, const uint8_t* key, size_t size,
-                               const uint64_t* counts) except -1 nogil:
-        """Returns the key's place."""
-        cdef size_t place = self.enter(key, size, hash_bytes(key, size))
-        cdef uint64_t* sums = self.counts(place)
-        cdef int grammar
-        for grammar in range(self.grammars):
-            sums[grammar] += counts[grammar]
-        return place
-
-    cdef inline Py_ssize_t enter(self, const uint8_t* key, size_t size,
-                                 uint64_t code) except -1 nogil:
-        """The key's place. A new one has counts of 0."""
-        cdef uint64_t* slot = self.slot(key, size, code)
-        cdef size_t place = self.entries.size
+    cdef inline Merged* enter(self, const Record* record, uint64_t code) except NULL nogil:
+        """A new rule has counts of 0."""
+        cdef const RuleKey* key = <RuleKey*>after_counts(record, self.grammars)
+        cdef uint64_t* slot = self.slot(key, code)
         if slot[0]:
-            return place_in(slot[0])
-        memset(reserve(&self.entries, 8 * MAX_GRAMMARS + size + 16), 0, 8 * MAX_GRAMMARS)
-        (<uint16_t*>(self.counts(place) + self.grammars))[0] = size
-        copy_bytes(self.key(place), key, size)
-        self.entries.size += self.entry_size(size)
-        slot[0] = code >> PLACE_BITS << PLACE_BITS | (place + 1)
+            return self.held(slot[0])
+        cdef Merged* rule = <Merged*>reserve(
+            &self.rules, sizeof(Merged) + 8 * MAX_GRAMMARS + key.size)
+        rule.target, rule.check = record.target, record.check
+        memset(counts_of(rule), 0, 8 * MAX_GRAMMARS)
+        copy_key(self.key(rule), key)
+        slot[0] = code >> PLACE_BITS << PLACE_BITS | (self.rules.size + 1)
+        self.rules.size += sizeof(Merged) + 8 * self.grammars + (key.size + 7 & ~7)
         self.size += 1
-        if self.size * 3 > self.slots.size() * 2:
-            self.grow()
-        return place
+        return rule
 
     cdef int grow(self) except -1 nogil:
-        cdef size_t place = 0, slots = 2 * self.slots.size()
+        cdef size_t place = 0
         cdef uint64_t code
-        self.slots.clear()
-        self.slots.resize(slots)
-        while place < self.entries.size:
-            code = hash_bytes(self.key(place), self.key_size(place))
-            self.slot(self.key(place), self.key_size(place), code)[0] = (
+        self.slots.assign(2 * self.slots.size(), 0)
+        while place < self.rules.size:
+            code = rule_hash(self.at(place).target, self.key(self.at(place)))
+            self.slot(self.key(self.at(place)), code)[0] = (
                 code >> PLACE_BITS << PLACE_BITS | (place + 1))
             place = self.after(place)
         return 0
 
 
-cdef inline uint64_t hash_of(const Record* record, size_t dropped) noexcept nogil:
-    """Of its key, without so many bytes at the end."""
-    return hash_bytes(key_of(record), key_size(record) - dropped)
+cdef inline uint64_t* counts_of(const Merged* rule) noexcept nogil:
+    return <uint64_t*>(rule + 1)
 
 
-cdef inline Py_ssize_t place_in(uint64_t slot) noexcept nogil:
-    return <Py_ssize_t>(slot & ((1ULL << PLACE_BITS) - 1)) - 1
+cdef inline uint64_t rule_hash(uint64_t target, const RuleKey* key) noexcept nogil:
+    """It needs no loop: the lexical weights stand in for the words and links that it skips."""
+    cdef const uint8_t* data = <uint8_t*>key
+    cdef uint64_t code = hash_number(target + load_ordered(<uint8_t*>key.lexical))
+    code = hash_number(code + source_prefix(key))
+    return hash_number(code + load_ordered(data + key.size - 8))
 
 
-cdef enum:
-    GROUP = 32  # records whose destinations are fetched together
+cdef inline size_t power_of_two(size_t least) noexcept nogil:
+    cdef size_t size = 4 * GROUP
+    while size < least:
+        size *= 2
+    return size
+
+
+cdef struct Target:
+    uint64_t code, check
+
+
+@cython.final
+cdef class TargetTable:
+    """Sums each grammar's counts by the hash of a target side. Sides are numbered from 1.
+
+    Whether a side is there cannot be predicted. So an empty slot is number 0, which takes the
+    counts of all unwanted sides, and no branch asks.
+    """
+
+    cdef vector[uint32_t] slots
+    cdef vector[uint64_t] rows  # for each side: its Target, and its counts
+    cdef size_t size, grammars, mask
+
+    def __init__(self, int grammars):
+        self.grammars = grammars
+
+    cdef int clear(self, size_t most) except -1 nogil:
+        self.slots.assign(power_of_two(4 * most), 0)
+        self.rows.assign((most + 1) * (2 + self.grammars), 0)
+        self.size, self.mask = 0, self.slots.size() - 1
+        return 0
+
+    cdef inline Target* row(self, size_t number) noexcept nogil:
+        return <Target*>&self.rows[number * (2 + self.grammars)]
+
+    cdef inline uint64_t* sums(self, size_t number) noexcept nogil:
+        return <uint64_t*>(self.row(number) + 1)
+
+    cdef inline uint32_t* home(self, uint64_t code) noexcept nogil:
+        return &self.slots[code & self.mask]
+
+    cdef inline uint32_t* slot(self, Target target) noexcept nogil:
+        cdef uint64_t at = target.code
+        cdef const Target* held = self.row(self.home(at)[0])
+        while min(<uint64_t>self.home(at)[0], held.code ^ target.code | held.check ^ target.check):
+            at += 1
+            held = self.row(self.home(at)[0])
+        return self.home(at)
+
+    cdef inline uint32_t add(self, Target target, const uint64_t* counts) noexcept nogil:
+        """Returns its number."""
+        cdef uint32_t* slot = self.slot(target)
+        cdef size_t grammar, is_new = slot[0] == 0
+        self.size += is_new
+        cdef size_t number = slot[0] | self.size & -is_new
+        slot[0], self.row(number)[0] = number, target
+        for grammar in range(self.grammars):
+            self.sums(number)[grammar] += counts[grammar]
+        return number
+
+    cdef inline void add_if_wanted(self, Target target, const Record* record) noexcept nogil:
+        add_counts(self.sums(self.slot(target)[0]), record, self.grammars)
+
+
+cdef inline Target with_gaps(Target plain, Labels labels) noexcept nogil:
+    return Target(plain.code + hash_number(1 << 16 | labels.gaps[0] << 8 | labels.gaps[1]),
+                  plain.check)
+
+
+cdef inline Target with_lhs(Target gapped, Labels labels) noexcept nogil:
+    return Target(gapped.code + hash_number(hash_number(labels.lhs)), gapped.check)
 
 
 cdef struct Move:
-    size_t rule  # its place among the merged rules
-    const size_t* targets  # the places of its Totals
+    const Merged* rule
     int grammar
-    Buffer* bucket
+    Page* bucket
 
 
 @cython.final
@@ -160,15 +214,14 @@ cdef class Merger:
 
     ``boundaries`` are the increasing source prefixes at which the second and later ranges begin.
     The buckets are the first grammar's ranges, then the second's, and so on.
-    Blocks of records must be followed in memory by 32 readable bytes.
     """
 
     cdef Buckets buckets
     cdef vector[uint64_t] boundaries
-    cdef CountTable rules, targets
+    cdef RuleTable rules
+    cdef TargetTable targets
     cdef bint labelled
     cdef int grammars
-    cdef vector[size_t] target_places  # for each merged rule, one for each of its Totals
 
     def __init__(self, Buckets buckets not None, boundaries, bint labelled, int grammars):
         self.labelled = labelled
@@ -177,119 +230,116 @@ cdef class Merger:
         self.boundaries = [0, *boundaries]
         if not 0 < grammars <= MAX_GRAMMARS:
             raise ValueError("too many grammars")
-        if self.boundaries.size() * grammars != buckets.buffers.size():
+        if self.boundaries.size() * grammars != buckets.open.size():
             raise ValueError("there must be one bucket for each range of each grammar")
-        self.rules = CountTable(grammars)
-        self.targets = CountTable(grammars)
+        self.rules = RuleTable(grammars)
+        self.targets = TargetTable(grammars)
 
     def start(self, size_t size):
         """Begin a partition that has ``size`` bytes of rule records."""
-        self.rules.clear(min(size // 64, <size_t>1 << 20))
+        self.rules.clear(min(size // 48, <size_t>1 << 20))
 
-    def add_rules(self, const uint8_t[::1] block):
-        if block.shape[0]:
-            with nogil:
-                self.rules.add_all(&block[0], block.shape[0])
+    def add_rules(self, Block block not None):
+        with nogil:
+            for page in block.pages:
+                self.rules.add_all(page.data, page.data + page.size)
 
     def sum_targets(self):
         cdef size_t place = 0
-        cdef const RuleKey* rule
-        cdef const uint8_t* target
+        cdef Merged* rule
         with nogil:
-            self.targets.clear(2 * self.rules.size)
-            self.target_places.clear()
-            while place < self.rules.entries.size:
-                rule = <RuleKey*>self.rules.key(place)
-                target = <uint8_t*>(rule + 1) + rule.source_size + 1
-                self.target_places.push_back(
-                    self.targets.add(target, rule.target_size, self.rules.counts(place)))
+            self.targets.clear(self.rules.size * totals_size(self.labelled) // 8)
+            while place < self.rules.rules.size:
+                rule = self.rules.at(place)
+                rule.totals[0] = self.targets.add(Target(rule.target, rule.check), counts_of(rule))
                 if self.labelled:
-                    self.sum_labelled(place, target, rule.target_size)
+                    self.sum_labelled(rule)
                 place = self.rules.after(place)
 
-    cdef int sum_labelled(self, size_t place, const uint8_t* target, size_t size) except -1 nogil:
-        cdef uint8_t[LONGEST_SIDES] key
-        cdef const Tail* tail = <Tail*>(self.rules.key(place) + self.rules.key_size(place)) - 1
-        cdef int swapped = target[size]
-        cdef uint8_t* out = copy_bytes(key, target, size)
-        out[0], out[1], out[2], out[3] = 0, tail.gaps[swapped], tail.gaps[1 - swapped], tail.lhs
-        self.target_places.push_back(self.targets.add(key, size + 3, self.rules.counts(place)))
-        self.target_places.push_back(self.targets.add(key, size + 4, self.rules.counts(place)))
-        return 0
+    cdef void sum_labelled(self, Merged* rule) noexcept nogil:
+        cdef const RuleKey* key = self.rules.key(rule)
+        cdef const Tail* tail = tail_of(key, True)
+        cdef int swapped = (<uint8_t*>(key + 1))[key.source_size + 1 + key.target_size]
+        cdef Labels labels
+        labels.gaps[0], labels.gaps[1] = tail.gaps[swapped], tail.gaps[1 - swapped]
+        labels.lhs = tail.lhs
+        cdef Target gapped = with_gaps(Target(rule.target, rule.check), labels)
+        rule.totals[1] = self.targets.add(gapped, counts_of(rule))
+        rule.totals[2] = self.targets.add(with_lhs(gapped, labels), counts_of(rule))
 
-    def add_targets(self, const uint8_t[::1] block):
+    def add_targets(self, Block block not None):
         """Adds the rules that the filter dropped to the c(e) of those that it kept."""
-        cdef Py_ssize_t place = 0
-        cdef size_t i, size, labels = 4 * self.labelled, mask = self.targets.slots.size() - 1
-        cdef const Record* records[GROUP]
-        cdef uint64_t codes[GROUP]
         with nogil:
-            while place < block.shape[0]:
-                size = 0
-                while size < GROUP and place < block.shape[0]:
-                    records[size] = <const Record*>&block[place]
-                    codes[size] = hash_of(records[size], labels)
-                    prefetch(&self.targets.slots[codes[size] & mask])
-                    place += records[size].size
-                    size += 1
-                for i in range(size):
-                    prefetch(self.targets.entries.data
-                             + place_in(self.targets.slots[codes[i] & mask]))
-                for i in range(size):
-                    if self.add_if_wanted(records[i], labels, codes[i]) and labels:
-                        self.add_if_wanted(records[i], 1, hash_of(records[i], 1))
-                        self.add_if_wanted(records[i], 0, hash_of(records[i], 0))
+            for page in block.pages:
+                self.add_dropped(page.data, page.data + page.size)
 
-    cdef inline bint add_if_wanted(self, const Record* record, size_t dropped,
-                                   uint64_t code) noexcept nogil:
-        cdef uint64_t slot = self.targets.slot(key_of(record), key_size(record) - dropped, code)[0]
-        if slot:
-            add_counts(self.targets.counts(place_in(slot)), record, self.grammars)
-        return slot != 0
+    cdef void add_dropped(self, const uint8_t* data, const uint8_t* end) noexcept nogil:
+        cdef const Record* records[GROUP]
+        cdef const Labels* labels
+        cdef Target target
+        cdef size_t i, size
+        while data < end:
+            size = 0
+            while size < GROUP and data < end:
+                records[size] = <const Record*>data
+                prefetch(self.targets.row(self.targets.home(records[size].target)[0]))
+                data = after_counts(records[size], self.grammars) + self.labelled * sizeof(Labels)
+                size += 1
+            for i in range(size):
+                target = Target(records[i].target, records[i].check)
+                self.targets.add_if_wanted(target, records[i])
+                if self.labelled:
+                    labels = <Labels*>after_counts(records[i], self.grammars)
+                    target = with_gaps(target, labels[0])
+                    self.targets.add_if_wanted(target, records[i])
+                    self.targets.add_if_wanted(with_lhs(target, labels[0]), records[i])
 
     def emit(self):
-        cdef Move moves[GROUP + MAX_GRAMMARS]
-        cdef size_t i, size, place = 0
-        cdef const size_t* targets = self.target_places.data()
-        cdef Buffer* bucket
+        cdef const Merged* rules[GROUP]
+        cdef uint64_t prefixes[GROUP]
+        cdef size_t ranges[GROUP]
+        cdef Move moves[GROUP * MAX_GRAMMARS]
+        cdef size_t i, size, moved, place = 0
         cdef int grammar
         with nogil:
-            while place < self.rules.entries.size:
-                size = 0
-                while size < GROUP and place < self.rules.entries.size:
-                    bucket = &self.buckets.buffers[
-                        self.range_of(source_prefix(<RuleKey*>self.rules.key(place)))]
-                    prefetch(self.targets.counts(targets[0]))
-                    for grammar in range(self.grammars):
-                        moves[size] = Move(place, targets, grammar, bucket)
-                        size += self.rules.counts(place)[grammar] != 0
-                        bucket += self.boundaries.size()
-                    targets += totals_size(self.labelled) // 8
-                    place = self.rules.after(place)
-                for i in range(size):
-                    prefetch_end(moves[i].bucket)
-                for i in range(size):
-                    self.move(&moves[i])
+            while place < self.rules.rules.size:
+                size = moved = 0
+                while size < GROUP and place < self.rules.rules.size:
+                    rules[size] = self.rules.at(place)
+                    prefixes[size] = source_prefix(self.rules.key(rules[size]))
+                    prefetch(self.targets.sums(rules[size].totals[0]))
+                    place, size = self.rules.after(place), size + 1
+                find_ranges(self.boundaries, prefixes, ranges, size)
+                for grammar in range(self.grammars):
+                    for i in range(size):
+                        moves[moved] = Move(rules[i], grammar, &self.buckets.open[
+                            grammar * self.boundaries.size() + ranges[i]])
+                        prefetch_end(moves[moved].bucket)
+                        moved += counts_of(rules[i])[grammar] != 0
+                for i in range(moved):
+                    self.move(moves[i].rule, moves[i].grammar, moves[i].bucket)
 
-    cdef inline int move(self, const Move* move) except -1 nogil:
-        cdef size_t key_size = self.rules.key_size(move.rule)
-        cdef size_t size = (sizeof(RuleRecord) - sizeof(RuleKey) + key_size
-                            + totals_size(self.labelled))
-        cdef RuleRecord* rule = <RuleRecord*>reserve(move.bucket, size)
-        rule.count, rule.size = self.rules.counts(move.rule)[move.grammar], size
-        cdef Totals* totals = <Totals*>copy_bytes(source_of(rule) - sizeof(RuleKey),
-                                                  self.rules.key(move.rule), key_size)
-        totals.plain = self.targets.counts(move.targets[0])[move.grammar]
+    cdef inline int move(self, const Merged* rule, int grammar, Page* bucket) except -1 nogil:
+        cdef const RuleKey* key = self.rules.key(rule)
+        cdef size_t size = 8 + key.size + totals_size(self.labelled)
+        cdef RuleRecord* record = <RuleRecord*>self.buckets.room(bucket, size)
+        record.count = counts_of(rule)[grammar]
+        cdef Totals* totals = <Totals*>copy_key(&record.key, key)
+        totals.plain = self.targets.sums(rule.totals[0])[grammar]
         if self.labelled:
-            totals.labelled = self.targets.counts(move.targets[1])[move.grammar]
-            totals.with_lhs = self.targets.counts(move.targets[2])[move.grammar]
-        move.bucket.size += size
+            totals.labelled = self.targets.sums(rule.totals[1])[grammar]
+            totals.with_lhs = self.targets.sums(rule.totals[2])[grammar]
+        bucket.size += size
         return 0
 
-    cdef inline size_t range_of(self, uint64_t prefix) noexcept nogil:
-        cdef size_t half, first = 0, size = self.boundaries.size()
-        while size > 1:
-            half = size // 2
-            first += half & -<size_t>(self.boundaries[first + half] <= prefix)
-            size -= half
-        return first
+
+cdef inline void find_ranges(const vector[uint64_t]& boundaries, const uint64_t* prefixes,
+                             size_t* ranges, size_t count) noexcept nogil:
+    """Bisects for all prefixes side by side, so that no step waits for the one before."""
+    cdef size_t i, half, size = boundaries.size()
+    memset(ranges, 0, GROUP * sizeof(size_t))
+    while size > 1:
+        half = size // 2
+        for i in range(count):
+            ranges[i] += half & -<size_t>(boundaries[ranges[i] + half] <= prefixes[i])
+        size -= half

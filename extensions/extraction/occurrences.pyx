@@ -8,14 +8,15 @@ grammars have it.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from hiero_adj._kernels.common.hashing cimport hash_number
+from hiero_adj._kernels.common.hashing cimport hash_number, scramble
 from hiero_adj._kernels.common.buckets cimport Buckets
 from hiero_adj._kernels.common.index cimport Index, Slot
 
+include "lanes.pxi"
 include "records.pxi"
 include "chunk.pxi"
 include "patterns.pxi"
@@ -26,11 +27,11 @@ include "duplicates.pxi"
 include "recording.pxi"
 
 cdef enum:
-    BATCH = 2048  # rules that go through each step together, so that cache misses overlap
+    BATCH = 256  # rules that go through each step together, so that cache misses overlap
     # The search for gaps gets this many tries for each rule that it may find.
     TRIES_A_RULE = 200
     TRIES_A_COPIED_WORD = 8
-    RULES_A_CALL = 1 << 17
+    RULES_A_CALL = 1 << 15
 
 
 @cython.final
@@ -248,11 +249,13 @@ cdef class Enumerator:
         cdef uint32_t count, sharers
         cdef int grammar
         cdef GrammarTotals* totals
-        memset(counts, 0, sizeof(counts))
-        for i in range(first, rules.size):
-            rules.room[i].shares = rules.shares.size()
-            for grammar in range(MAX_GRAMMARS):
-                counts[grammar] -= MASKS[rules.room[i].grammars][grammar]
+        if self.grammars == 1:
+            counts[0] = rules.size - first
+        else:
+            memset(counts, 0, sizeof(counts))
+            for i in range(first, rules.size):
+                for grammar in range(MAX_GRAMMARS):
+                    counts[grammar] -= MASKS[rules.room[i].grammars][grammar]
         for grammar in range(self.grammars):
             count, totals = counts[grammar], &self.totals[grammar]
             sharers = max(count, 1u) if self.seen is None else 1

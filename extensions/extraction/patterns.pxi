@@ -9,17 +9,23 @@ from hiero_adj._kernels.common.index cimport Index
 from hiero_adj._kernels.common.intrinsics cimport prefetch, trailing_zeros
 
 
-# A source side as its runs of words. Gaps only say how many tokens must lie between the runs.
+# A source side: the n-grams before, between and after its gaps. Number 0 is the empty one.
+cdef struct SourceSide:
+    int32_t ngrams[3]
+    int32_t gaps
+
+
+# The same without its empty runs. Gaps only say how many tokens must lie between the runs.
 cdef struct Pattern:
     int runs
     int32_t ngrams[3]
-    int lengths[3]
     int gaps_before[4]  # the last entry counts the gaps after the last run
 
 
 cdef struct Ngram:
     int64_t first  # where its list of sentences starts
     int64_t signature  # where its bits start: bit (sentence & mask) is set for each of those
+    int32_t length
     int32_t sentences
     int32_t mask
     int32_t margins  # bit 3 * b + a: it occurs with at least b tokens before it and a after it
@@ -43,13 +49,14 @@ cdef class FilterIndex:
         cdef int32_t ngram
         self.order = order
         self.trie = Index()
+        self.trie.number(extended(-1, 0))  # the empty n-gram
         self.starting.assign(<size_t>(order * tokens), -1)
         self.offsets.push_back(0)
         with nogil:
             for sentence in range(offsets.shape[0] - 1):
                 self.offsets.push_back(offsets[sentence + 1])
                 for start in range(offsets[sentence], offsets[sentence + 1]):
-                    ngram = -1
+                    ngram = 0
                     for end in range(start, min(start + order, offsets[sentence + 1])):
                         if words[end] < 0:
                             break
@@ -77,6 +84,7 @@ cdef class FilterIndex:
                     if number < 0:
                         continue
                     ngram = &self.ngrams[number]
+                    ngram.length = length + 1
                     ngram.margins |= margins(position - self.offsets[sentence],
                                              self.offsets[sentence + 1] - position - length - 1)
                     if latest[number] == sentence:
@@ -136,14 +144,22 @@ cdef class FilterIndex:
                     ngram = self.trie.get(extended(shorter, words[start + n - 1]))
                     found[start * stride + n] = ngram
                     any_found |= ngram >= 0
-        for start in range(0 if self.ngrams.empty() else length):  # for `occurs`
+        for start in range(length):  # for `occurs`
             for n in range(1, min(3, stride)):
                 ngram = max(found[start * stride + n], 0)
                 prefetch(self.sentences.data() + self.ngrams[ngram].first)
                 prefetch(self.signatures.data() + self.ngrams[ngram].signature)
         return 0
 
-    cdef bint occurs(self, const Pattern* pattern) noexcept nogil:
+    cdef bint occurs(self, const SourceSide* side) noexcept nogil:
+        cdef Pattern pattern
+        cdef int run
+        pattern.runs = pattern.gaps_before[0] = 0
+        for run in range(3):
+            pattern.ngrams[pattern.runs] = side.ngrams[run]
+            pattern.gaps_before[pattern.runs + 1] = 0
+            pattern.runs += side.ngrams[run] > 0
+            pattern.gaps_before[pattern.runs] += run < side.gaps
         if pattern.runs == 0:
             return True
         cdef const Ngram* rarest = &self.ngrams[pattern.ngrams[0]]
@@ -164,14 +180,14 @@ cdef class FilterIndex:
                         & self.signatures[second.signature + i]
                         & self.signatures[third.signature + i])
                 while bits:
-                    if self.matches(pattern, 64 * i + trailing_zeros(bits)):
+                    if self.matches(&pattern, 64 * i + trailing_zeros(bits)):
                         return True
                     bits &= bits - 1
             return False
         for i in range(rarest.first, rarest.first + rarest.sentences):
             sentence = self.sentences[i]
             if (self.may_hold(second, sentence) & self.may_hold(third, sentence)
-                    and self.matches(pattern, sentence)):
+                    and self.matches(&pattern, sentence)):
                 return True
         return False
 
@@ -183,13 +199,14 @@ cdef class FilterIndex:
         """Gaps stretch without limit, so the leftmost place for each run is always best."""
         cdef int64_t position = self.offsets[sentence], end = self.offsets[sentence + 1]
         cdef const int32_t* starting
-        cdef int run
+        cdef int run, length
         for run in range(pattern.runs):
-            starting = &self.starting[(pattern.lengths[run] - 1) * self.offsets.back()]
+            length = self.ngrams[pattern.ngrams[run]].length
+            starting = &self.starting[(length - 1) * self.offsets.back()]
             position += pattern.gaps_before[run]
             while position < end and starting[position] != pattern.ngrams[run]:
                 position += 1
-            position += pattern.lengths[run]
+            position += length
         return position + pattern.gaps_before[pattern.runs] <= end
 
 

@@ -5,102 +5,126 @@
 cdef enum:
     SAMPLE_EVERY = 512
     BUCKETS_AHEAD = 8
+    VERDICT_BITS = 12
 
 
-cdef inline uint64_t side_hash(const Side* side, const Runs* runs) noexcept nogil:
-    """Equal for equal sides. It ignores the order within a run, and so takes constant time."""
-    cdef const Prefix* before = side.before.data()
-    return hash_number(
-        (before[runs.words[0].end].code - before[runs.words[0].start].code)
-        + (before[runs.words[1].end].code - before[runs.words[1].start].code) * 3
-        + (before[runs.words[2].end].code - before[runs.words[2].start].code) * 5
-        + runs.gaps
-    )
+cdef int hash_runs(const int32_t* words, int length, int stride,
+                   vector[Wide]& hashes) except -1 nogil:
+    """Sets ``hashes[start * stride + n]`` to the hash of the n words from each start on."""
+    cdef int start, end
+    cdef uint64_t low, high
+    cdef Wide* shorter
+    hashes.resize(max(hashes.size(), <size_t>(length + 1) * stride))  # the empty run's stays 0
+    for end in range(length):
+        low = hash_number(hash_number(words[end]))
+        high = hash_number(low + 1)
+        for start in range(max(0, end + 2 - stride), end + 1):
+            shorter = &hashes[start * stride + end - start]
+            shorter[1] = Wide(hash_number(shorter.low + low), hash_number(shorter.high + high))
+    return 0
 
 
-cdef inline float side_weight(const Side* side, const Runs* runs) noexcept nogil:
-    cdef int64_t weight = 0
-    cdef int i
-    for i in range(3):
-        weight += side.before[runs.words[i].end].weight - side.before[runs.words[i].start].weight
-    return weight / <double>WEIGHT_SCALE
+cdef inline Wide target_hash(const Wide* hashes, int stride, const Rule* rule) noexcept nogil:
+    cdef Runs target
+    cut_target(&target, rule)
+    cdef Wide total = Wide(target.gaps, <uint64_t>target.gaps << 32)
+    cdef const Wide* words
+    cdef int run
+    for run in range(3):
+        words = hashes + target.words[run].start * stride + width(target.words[run])
+        total.low += words.low << run
+        total.high += words.high << run
+    return total
 
 
-cdef inline uint8_t* put_side(uint8_t* out, const Side* side, const Runs* runs) noexcept nogil:
-    cdef const Prefix* before = side.before.data()
-    cdef const uint8_t* spelling = side.spelling.data()
-    cdef int i, start
-    for i in range(3):
-        start = before[runs.words[i].start].size
-        out = copy_bytes(out, spelling + start, before[runs.words[i].end].size - start)
-        out[0] = GAP
-        out += i < runs.gaps
+# What is still to be done while one side of a rule is spelt, run by run.
+cdef struct Speller:
+    const Prefix* before
+    const uint8_t* spelling
+    int64_t weight
+
+
+cdef inline uint8_t* put_run(uint8_t* out, Speller* side, Span words, bint gap) noexcept nogil:
+    cdef const Prefix* start = side.before + words.start
+    cdef const Prefix* end = side.before + words.end
+    side.weight += end.weight - start.weight
+    out = copy_bytes(out, side.spelling + start.size, <uint32_t>(end.size - start.size), 16)
+    out[0] = GAP
+    return out + gap
+
+
+cdef inline uint8_t* put_side(uint8_t* out, const Side* side, const Runs* runs,
+                              float* weight) noexcept nogil:
+    cdef Speller speller = Speller(side.before.data(), side.spelling.data(), 0)
+    out = put_run(out, &speller, runs.words[0], runs.gaps > 0)
+    out = put_run(out, &speller, runs.words[1], runs.gaps > 1)
+    out = put_run(out, &speller, runs.words[2], False)
+    weight[0] = speller.weight / <double>WEIGHT_SCALE
     return out
 
 
-cdef inline int symbol_at(const Runs* runs, int position) noexcept nogil:
-    """Where a token outside the gaps stands among the symbols."""
-    return (position - runs.words[0].start
-            - (position >= runs.words[1].start) * (runs.words[1].start - runs.words[0].end - 1)
-            - (position >= runs.words[2].start) * (runs.words[2].start - runs.words[1].end - 1))
+cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* source, Span words,
+                               int symbols) noexcept nogil:
+    """The links of a run of target words, which follows so many symbols."""
+    cdef Py_ssize_t at = sentence.target.before[words.start].links
+    cdef Py_ssize_t end = sentence.target.before[words.end].links
+    cdef Lanes sources, targets
+    while True:
+        sources = symbols_at(source, load_lanes(&sentence.link_sources[at]))
+        targets = load_lanes(&sentence.link_targets[at]) - spread(words.start - symbols)
+        store_lanes(out, (sources << 8) | (spread(LAST_BYTE) - targets))
+        if end - at <= LANES:
+            return out + 2 * (end - at)
+        out, at = out + 2 * LANES, at + LANES
 
 
-cdef inline uint8_t* put_links(uint8_t* out, Sentence sentence, const Runs* source,
-                               const Runs* target) noexcept nogil:
-    """One loop jumps over the gaps' links: each loop's end costs a mispredicted branch."""
-    cdef const Prefix* before = sentence.target.before.data()
-    cdef const Link* links = sentence.links.data()
-    cdef int first_gap = before[target.words[0].end].links
-    cdef int second_gap = before[target.words[1].end].links
-    cdef int first_jump = before[target.words[1].start].links - first_gap
-    cdef int second_jump = before[target.words[2].start].links - second_gap
-    cdef int i, at
-    for i in range(before[target.words[0].start].links,
-                   before[target.words[2].end].links - first_jump - second_jump):
-        at = i + (i >= first_gap) * first_jump
-        at += (at >= second_gap) * second_jump
-        out[0] = LAST_BYTE - symbol_at(target, links[at].target)
-        out[1] = symbol_at(source, links[at].source)
-        out += 2
-    return out
+cdef inline Lanes symbols_at(const Runs* runs, Lanes positions) noexcept nogil:
+    """Where tokens outside the gaps stand among the symbols."""
+    cdef int16_t first = runs.words[0].end, second = runs.words[1].end
+    return (positions - spread(runs.words[0].start)
+            - ((positions > spread(first)) & spread(runs.words[1].start - first - 1))
+            - ((positions > spread(second)) & spread(runs.words[2].start - second - 1)))
 
 
 cdef inline uint8_t* put_rule(RuleKey* key, Sentence sentence, const Rule* rule,
                               bint labelled) noexcept nogil:
-    """Returns the end of the key, as ``put_target`` does."""
+    """Returns the end of the key."""
     cdef Runs source, target
     cut_source(&source, rule)
     cut_target(&target, rule)
     cdef uint8_t* start = <uint8_t*>(key + 1)
-    cdef uint8_t* out = put_side(start, &sentence.source, &source)
+    cdef float[2] lexical
+    cdef uint8_t* out = put_side(start, &sentence.source, &source, &lexical[1])
     key.source_size = out - start
     out[0] = 0
     start = out + 1
-    out = put_side(start, &sentence.target, &target)
+    out = put_side(start, &sentence.target, &target, &lexical[0])
+    key.lexical[0], key.lexical[1] = lexical[0], lexical[1]
     key.target_size = out - start
     out[0] = swaps(rule)
-    out = put_links(out + 1, sentence, &source, &target)
+    cdef int symbols = width(target.words[0]) + 1
+    out = put_links(out + 1, sentence, &source, target.words[0], 0)
+    out = put_links(out, sentence, &source, target.words[1], symbols)
+    out = put_links(out, sentence, &source, target.words[2], symbols + width(target.words[1]) + 1)
     out[0] = 0
     cdef Tail* tail = <Tail*>(out + 1)
-    tail.flags, tail.lhs = rule.phrase.flags, rule.phrase.label
-    tail.gaps[0], tail.gaps[1] = rule.gaps[0].label, rule.gaps[1].label
-    tail.group_size = rule.phrase.group_size
-    key.lexical[0] = side_weight(&sentence.target, &target)
-    key.lexical[1] = side_weight(&sentence.source, &source)
-    return out + 1 + tail_size(labelled)
-
-
-cdef inline uint8_t* put_target(uint8_t* out, Sentence sentence, const Rule* rule,
-                                bint labelled) noexcept nogil:
-    cdef Runs target
-    cut_target(&target, rule)
-    out = put_side(out, &sentence.target, &target)
+    tail.flags = rule.phrase.flags
     if labelled:
-        out[0] = 0
-        out[1], out[2] = rule.gaps[swaps(rule)].label, rule.gaps[1 - swaps(rule)].label
-        out[3] = rule.phrase.label
-        out += 4
+        tail.lhs, tail.group_size = rule.phrase.label, rule.phrase.group_size
+        tail.gaps[0], tail.gaps[1] = rule.gaps[0].label, rule.gaps[1].label
+    out += 1 + tail_size(labelled)
+    key.size = out - <uint8_t*>key
     return out
+
+
+cdef struct Routed:
+    Wide target
+    Page* bucket
+
+
+cdef struct Verdict:
+    SourceSide side
+    bint applies
 
 
 @cython.final
@@ -114,14 +138,17 @@ cdef class RecordWriter:
     cdef Buckets buckets
     cdef FilterIndex index
     cdef bint labelled, filtering
-    cdef int grammars
+    cdef int grammars, stride
     cdef Deduplicator repeats
-    cdef vector[uint32_t] order  # of the rules at hand: first those that can apply
-    cdef vector[Buffer*] destinations
+    cdef vector[uint32_t] distinct, order  # the rules at hand; the same, those that apply first
+    cdef vector[Routed] routes  # in that order
+    cdef vector[SourceSide] sides
+    cdef Verdict[1 << VERDICT_BITS] verdicts  # the filter's, on recent source sides
     cdef size_t records
     cdef readonly vector[uint64_t] sample  # source prefixes of some of the rules
 
-    def __init__(self, Buckets buckets not None, bint labelled, FilterIndex index, int grammars):
+    def __init__(self, Buckets buckets not None, bint labelled, FilterIndex index, int grammars,
+                 int target_symbols):
         if not 0 < grammars <= MAX_GRAMMARS:
             raise ValueError("too many grammars")
         self.buckets = buckets
@@ -129,91 +156,123 @@ cdef class RecordWriter:
         self.index = index
         self.filtering = index is not None
         self.grammars = grammars
+        self.stride = target_symbols + 1
         self.repeats = Deduplicator(grammars)
 
     cdef inline int prepare(self, Sentence sentence, const SentencePair* text) except -1 nogil:
+        hash_runs(text.target, text.target_length, self.stride, sentence.run_hashes)
         if self.filtering:
             self.index.look_up(text.source, text.source_length, sentence.ngrams)
         return 0
 
     cdef int record(self, Sentence sentence, Rules* listed) except -1 nogil:
         """Takes the listed rules, and leaves the list empty."""
-        cdef size_t i, size = self.repeats.merge(listed)
-        cdef size_t kept = size
         cdef const Rule* rules = listed.room.data()
+        if listed.size >= self.order.size():
+            self.distinct.resize(2 * listed.size + 1)
+            self.order.resize(self.distinct.size())
+            self.routes.resize(self.distinct.size() + BUCKETS_AHEAD)
+            self.sides.resize(self.distinct.size())
+        cdef size_t size = self.repeats.merge(listed, self.distinct.data()), kept = size
         listed.size = 0
         listed.shares.clear()
-        self.order.resize(max(size, self.order.size()))
-        self.destinations.resize(self.order.size())
-        for i in range(size):
-            self.order[i] = i
         if self.filtering:
-            kept = put_applicable_first(self.index, sentence, rules, self.order.data(), size)
+            kept = self.put_applicable_first(sentence, rules, size)
+        else:
+            self.order.swap(self.distinct)
         self.route(sentence, rules, kept, size)
-        for i in range(kept):
-            self.write(sentence, rules, i, size, True)
-        for i in range(kept, size):
-            self.write(sentence, rules, i, size, False)
+        self.write_rules(sentence, rules, kept)
+        self.write_targets(rules, kept, size)
         return 0
+
+    cdef size_t put_applicable_first(self, Sentence sentence, const Rule* rules,
+                                     size_t size) noexcept nogil:
+        """Moves to the front the rules that can apply to the filter text, and counts them."""
+        cdef const int32_t* ngrams = sentence.ngrams.data()
+        cdef uint32_t* order = self.order.data()
+        cdef SourceSide* sides = self.sides.data()
+        cdef int run, stride = self.index.order + 1
+        cdef size_t i, place, possible = 0, kept = 0, back = size - 1
+        cdef const uint32_t* distinct = self.distinct.data()
+        cdef Runs source
+        cdef int32_t ngram, missing
+        for i in range(size):
+            place = distinct[i]
+            cut_source(&source, rules + place)
+            missing, sides[place].gaps = 0, source.gaps
+            for run in range(3):
+                ngram = ngrams[source.words[run].start * stride + width(source.words[run])]
+                sides[place].ngrams[run] = ngram
+                missing |= ngram
+            order[possible] = order[back] = place
+            possible, back = possible + (missing >= 0), back - (missing < 0)
+        for i in range(possible):
+            place = order[i]
+            order[i], order[kept] = order[kept], place
+            kept += self.applies(sides + place)
+        return kept
+
+    cdef inline bint applies(self, const SourceSide* side) noexcept nogil:
+        cdef uint64_t[2] halves
+        memcpy(halves, side, sizeof(halves))
+        cdef Verdict* verdict = &self.verdicts[
+            scramble(halves[0] + hash_number(halves[1])) >> (64 - VERDICT_BITS)]
+        if memcmp(&verdict.side, side, sizeof(SourceSide)):
+            verdict.side, verdict.applies = side[0], self.index.occurs(side)
+        return verdict.applies
 
     cdef inline void route(self, Sentence sentence, const Rule* rules, size_t kept,
                            size_t size) noexcept nogil:
-        cdef size_t i, partition, partitions = self.buckets.buffers.size() >> self.filtering
-        cdef Runs target
+        cdef size_t i, step = 1 + self.filtering
+        cdef size_t partitions = self.buckets.open.size() // step
+        cdef Page* buckets = self.buckets.open.data()
+        cdef const Wide* hashes = sentence.run_hashes.data()
+        cdef Routed* route
         for i in range(size):
-            cut_target(&target, rules + self.order[i])
-            partition = (side_hash(&sentence.target, &target) >> 32) * partitions >> 32
-            partition = (partition << self.filtering) + (i >= kept)
-            self.destinations[i] = &self.buckets.buffers[partition]
-            if i < BUCKETS_AHEAD:
-                prefetch_end(self.destinations[i])
+            route = &self.routes[i]
+            route.target = target_hash(hashes, self.stride, rules + self.order[i])
+            route.bucket = (buckets + step * ((route.target.high >> 48) * partitions >> 16)
+                            + (i >= kept))
+        for i in range(<size_t>BUCKETS_AHEAD):
+            self.routes[size + i].bucket = buckets
+            prefetch_end(self.routes[i].bucket)
 
-    cdef inline int write(self, Sentence sentence, const Rule* rules, size_t i, size_t size,
-                          bint whole) except -1 nogil:
-        """Records the rule that is ``i``-th in order, or only its target side."""
-        cdef const Rule* rule = rules + self.order[i]
-        cdef Buffer* out = self.destinations[i]
-        cdef uint8_t* end
-        prefetch_end(self.destinations[min(i + BUCKETS_AHEAD, size - 1)])
-        cdef Record* record = <Record*>reserve(out, LONGEST_SIDES + 2 * rule.phrase.links)
-        if whole:
-            end = put_rule(<RuleKey*>key_of(record), sentence, rule, self.labelled)
+    cdef inline uint8_t* start_record(self, size_t i, size_t room) except NULL nogil:
+        """For the rule that is ``i``-th in order. Returns the end of its counts."""
+        cdef const Routed* route = &self.routes[i]
+        cdef Record* record = <Record*>self.buckets.room(route.bucket, room)
+        prefetch_end(route[BUCKETS_AHEAD].bucket)
+        record.target, record.check = route.target.low, route.target.high >> 32
+        return put_counts(record, &self.repeats.counts[self.order[i] * <size_t>self.grammars],
+                          self.grammars)
+
+    cdef int write_rules(self, Sentence sentence, const Rule* rules, size_t size) except -1 nogil:
+        cdef size_t i
+        cdef size_t room = MOST_BYTES + min(
+            <size_t>MOST_SPELT, sentence.source.before.back().size
+            + sentence.target.before.back().size + 2 * sentence.link_sources.size())
+        cdef Page* out
+        cdef RuleKey* key
+        for i in range(size):
+            out = self.routes[i].bucket
+            key = <RuleKey*>self.start_record(i, room)
+            out.size = put_rule(key, sentence, rules + self.order[i], self.labelled) - out.data
             self.records += 1
             if self.records % SAMPLE_EVERY == 0:
-                self.sample.push_back(source_prefix(<RuleKey*>key_of(record)))
-        else:
-            end = put_target(key_of(record), sentence, rule, self.labelled)
-        out.size += finish_record(
-            record, end, &self.repeats.counts[self.order[i] * <size_t>self.grammars], self.grammars)
+                self.sample.push_back(source_prefix(key))
         return 0
 
-
-cdef size_t put_applicable_first(FilterIndex index, Sentence sentence, const Rule* rules,
-                                 uint32_t* order, size_t size) noexcept nogil:
-    """Moves to the front the rules that can apply to the filter text, and counts them."""
-    cdef const int32_t* ngrams = sentence.ngrams.data()
-    cdef int run, stride = index.order + 1
-    cdef size_t i, possible = 0, kept = 0
-    cdef int32_t missing
-    cdef Runs source
-    cdef Pattern pattern
-    for i in range(size):
-        cut_source(&source, rules + order[i])
-        missing = 0
-        for run in range(3):
-            missing |= ngrams[source.words[run].start * stride + width(source.words[run])]
-        order[possible], order[i] = order[i], order[possible]
-        possible += missing >= 0
-    for i in range(possible):
-        cut_source(&source, rules + order[i])
-        pattern.runs = pattern.gaps_before[0] = 0
-        for run in range(3):
-            pattern.lengths[pattern.runs] = width(source.words[run])
-            pattern.ngrams[pattern.runs] = ngrams[
-                source.words[run].start * stride + width(source.words[run])]
-            pattern.gaps_before[pattern.runs + 1] = 0
-            pattern.runs += width(source.words[run]) > 0
-            pattern.gaps_before[pattern.runs] += run < source.gaps
-        order[kept], order[i] = order[i], order[kept]
-        kept += index.occurs(&pattern)
-    return kept
+    cdef int write_targets(self, const Rule* rules, size_t first, size_t last) except -1 nogil:
+        cdef size_t i
+        cdef const Rule* rule
+        cdef Page* out
+        cdef Labels* labels
+        for i in range(first, last):
+            rule, out = rules + self.order[i], self.routes[i].bucket
+            labels = <Labels*>self.start_record(i, MOST_BYTES)
+            if self.labelled:
+                labels.gaps[0] = rule.gaps[swaps(rule)].label
+                labels.gaps[1] = rule.gaps[1 - swaps(rule)].label
+                labels.lhs = rule.phrase.label
+            out.size = <uint8_t*>(labels + self.labelled) - out.data
+        return 0

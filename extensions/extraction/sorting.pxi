@@ -21,7 +21,7 @@ cdef void sort_from(Entry* entries, Entry* spare, size_t size, size_t depth) noe
     Merged keys are distinct and none begins another, so what lies past a key never decides.
     """
     cdef size_t i
-    if sizeof(RuleRecord) + depth >= entries[0].rule.size:
+    if sizeof(RuleKey) + depth >= entries[0].rule.key.size:
         return
     for i in range(size):
         entries[i].digits = load_ordered(source_of(entries[i].rule) + depth)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 class RuleCounts:
     """Names for the rows that extensions/extraction/collecting.pyx fills, a column for each rule.
 
-    ``joint``, ``source`` and ``target`` are c(f,e), c(f) and c(e) without labels. ``own`` is the
+    ``target``, ``source`` and ``joint`` are c(e), c(f) and c(f,e) without labels. ``own`` is the
     count of the rule with its labels.
     """
 
@@ -23,7 +23,7 @@ class RuleCounts:
         lhs: NDArray[np.int32],
         counts_by_label: NDArray[np.int64],
     ) -> None:
-        self.joint, self.source, self.target, self.from_long, self.from_crossing = rows[:5]
+        self.target, self.source, self.joint, self.from_long, self.from_crossing = rows[:5]
         self.lex_e_given_f, self.lex_f_given_e, self.gaps, self.swapped = rows[5:9]
         self.offsets = offsets
         self.own = self.joint
@@ -72,9 +72,9 @@ _STEPS = 4  # as in extensions/grammar/trie.pxd
 def compute_features(
     names: Sequence[str], counts: RuleCounts, rounded: bool
 ) -> NDArray[np.float32]:
-    rows = np.empty((len(names), len(counts.joint)), np.float32)
-    for row, name in zip(rows, names, strict=True):
-        row[:] = _ALL[name](counts)
+    rows = np.empty((len(counts.joint), len(names)), np.float32)
+    for column, name in zip(rows.T, names, strict=True):
+        column[:] = _ALL[name](counts)
         if rounded and name in _LOGARITHMS:
-            row[:] = np.rint(row * _STEPS) / _STEPS
-    return np.ascontiguousarray(rows.T)
+            column[:] = np.rint(column * _STEPS) / _STEPS
+    return rows

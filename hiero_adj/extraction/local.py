@@ -14,6 +14,7 @@ from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerate
 from hiero_adj.support.memory import default_memory
 from hiero_adj.support.parallel import Report, ordered_map, share_out
 from hiero_adj.support.shuffle import MemoryBudget, Shuffle
+from hiero_adj.support.spilling import spill_folder
 
 logger = logging.getLogger(__name__)
 
@@ -21,8 +22,8 @@ BUCKET_BYTES = 32 << 20
 _FEWEST_BUCKET_BYTES = 2 << 20
 # Python, its libraries and the writer.
 _BASE_BYTES = 120 << 20
-# A thread's tallies, tables and batches.
-_THREAD_BYTES = 48 << 20
+# A thread's open pages, tables and batches.
+_THREAD_BYTES = 80 << 20
 # The allocator does not hand back at once all that is freed.
 _USABLE = 0.75
 
@@ -36,8 +37,8 @@ class LocalRunner:
         self._stack = stack
         self._jobs = jobs
         bound = memory or default_memory()
-        self.bucket_bytes = min(BUCKET_BYTES, max(bound // (32 * jobs), _FEWEST_BUCKET_BYTES))
-        needed = _BASE_BYTES + held + jobs * (_THREAD_BYTES + 3 * self.bucket_bytes)
+        bucket_bytes = min(BUCKET_BYTES, max(bound // (32 * jobs), _FEWEST_BUCKET_BYTES))
+        needed = _BASE_BYTES + held + jobs * (_THREAD_BYTES + bucket_bytes)
         if memory is not None and needed > memory:
             logger.warning(
                 "The vocabularies and %d thread(s) need about %d MB before any rule is kept, which "
@@ -45,11 +46,8 @@ class LocalRunner:
                 jobs,
                 needed // 10**6,
             )
-        self._budget = MemoryBudget(int(max(bound - needed, 0) * _USABLE), folder)
-
-    @property
-    def spilled_bytes(self) -> int:
-        return self._budget.spilled
+        room = int(max(bound - needed, 0) * _USABLE)
+        self._budget = MemoryBudget(room, bucket_bytes, spill_folder(folder))
 
     def enumerate(
         self, stage: Enumerate, chunks: Sequence[Chunk], report: Report

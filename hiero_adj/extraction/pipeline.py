@@ -10,13 +10,13 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
-from hiero_adj.extraction.chunks import Chunk, Chunks, without_long_pairs
+from hiero_adj.extraction.chunks import Chunks, without_long_pairs
 from hiero_adj.extraction.clusters import LabelClusters
 from hiero_adj.extraction.filtering import FilterTexts, SourceFilter, filter_texts, read_filter
 from hiero_adj.extraction.local import LocalRunner
@@ -24,7 +24,7 @@ from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.shards import ShardRunner
-from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Found, Merge
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Found, Merge
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.table import MAX_GRAMMARS
 from hiero_adj.grammar import RuleBatch, write_grammar
@@ -44,30 +44,10 @@ logger = logging.getLogger(__name__)
 
 # Partitions and ranges are meant to fit in a core's cache.
 PARTITION_TOKENS = 2048
-FILTERED_SHARE = 6  # a filter leaves about one distinct rule in so many
+FILTERED_SHARE = 2  # a filter leaves at most about one rule in so many
 RANGE_BYTES = 1 << 20
 MAX_PARTITIONS = 2048
-
-Records = TypeVar("Records")
-
-
-class Runner(Protocol[Records]):
-    """Where the stages run. ``Records`` has the ``sizes`` of its partitions."""
-
-    bucket_bytes: int
-
-    @property
-    def spilled_bytes(self) -> int: ...
-
-    def enumerate(
-        self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
-    ) -> tuple[Records, Enumerated]: ...
-
-    def merge(self, stage: Merge, records: Records, report: Report) -> Records: ...
-
-    def collect(
-        self, stage: Collect, ranges: Records, numbers: range, report: Report
-    ) -> Iterator[Collected]: ...
+MAX_BUCKETS = 4096  # in one thread, each with an open page
 
 
 @dataclass(frozen=True)
@@ -172,7 +152,7 @@ class Extractor:
             runner = self._runner(stack, requests[0].output)
             grammars = self._run(runner, recipes, progress)
             return [
-                self._write(request, recipe, *grammar, runner.spilled_bytes)
+                self._write(request, recipe, *grammar)
                 for request, recipe, grammar in zip(requests, recipes, grammars, strict=True)
             ]
 
@@ -193,7 +173,7 @@ class Extractor:
         if self._text is not None and (self._filter is None or self._filter.order < order):
             self._filter = SourceFilter(self._text, order)
 
-    def _runner(self, stack: ExitStack, output: PathLike) -> Runner[Any]:
+    def _runner(self, stack: ExitStack, output: PathLike) -> LocalRunner | ShardRunner:
         if self._executor is not None:
             return ShardRunner(
                 stack, executor=self._executor, folder=self._folder or Path(output).parent
@@ -204,9 +184,9 @@ class Extractor:
         )
 
     def _run(
-        self, runner: Runner[Any], recipes: list[Recipe], progress: Progress
-    ) -> Iterator[tuple[Found, Iterator[Collected]]]:
-        """Each grammar's figures and rules."""
+        self, runner: Any, recipes: list[Recipe], progress: Progress
+    ) -> Iterator[tuple[Found, Iterator[Collected], int]]:
+        """Each grammar's figures and rules, and the bytes that were spilled for them all."""
         starts = self._chunks.starts
 
         def by_partition(task: str, total: int) -> Report:
@@ -216,7 +196,6 @@ class Extractor:
         first = Enumerate(
             recipes=recipes,
             groups=min(len(self._corpus.source.words) // tokens + 1, MAX_PARTITIONS),
-            bucket_bytes=runner.bucket_bytes,
             filter=self._filter,
         )
         records, enumerated = runner.enumerate(
@@ -228,8 +207,7 @@ class Extractor:
             labelled=recipes[0].labelled,
             filtered=self._filter is not None,
             groups=first.groups,
-            boundaries=_boundaries(enumerated.sample, rule_bytes // len(recipes)),
-            bucket_bytes=runner.bucket_bytes,
+            boundaries=_boundaries(enumerated.sample, rule_bytes, len(recipes)),
         )
         ranges = runner.merge(merge, records, by_partition("Merging", merge.groups))
         for number, (recipe, found) in enumerate(zip(recipes, enumerated.grammars, strict=True)):
@@ -241,7 +219,8 @@ class Extractor:
             )
             own = merge.ranges(number)
             task = "Writing" if len(recipes) == 1 else f"Writing {recipe.policy}"
-            yield found, runner.collect(collect, ranges, own, by_partition(task, len(own)))
+            rules = runner.collect(collect, ranges, own, by_partition(task, len(own)))
+            yield found, rules, records.spilled_bytes + ranges.spilled_bytes
 
     def _write(
         self,
@@ -320,10 +299,11 @@ def extract_grammar(
     return extractor.extract_all([request], progress=progress)[0]
 
 
-def _boundaries(sample: NDArray[np.uint64], size: int) -> list[int]:
+def _boundaries(sample: NDArray[np.uint64], size: int, grammars: int) -> list[int]:
     """Source prefixes that cut the records into ranges of about equal size."""
     sample = np.sort(sample)
-    ranges = min(size // RANGE_BYTES + 1, MAX_PARTITIONS, len(sample))
+    most = min(MAX_PARTITIONS, MAX_BUCKETS // grammars, len(sample))
+    ranges = min(size // grammars // RANGE_BYTES + 1, most)
     return sorted({int(sample[len(sample) * i // ranges]) for i in range(1, ranges)})
 
 

@@ -18,7 +18,6 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.common.buckets import Buckets
 from hiero_adj._kernels.extraction.collecting import Collector
 from hiero_adj._kernels.extraction.merging import Merger
 from hiero_adj._kernels.extraction.occurrences import Enumerator, RecordWriter
@@ -30,7 +29,7 @@ from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.table import tables, too_many
 from hiero_adj.grammar import RuleBatch
 from hiero_adj.support.parallel import Supply
-from hiero_adj.support.shuffle import Sink, Source
+from hiero_adj.support.shuffle import Shuffle
 
 # Not a power of two: the rows of a batch's counts would share cache sets.
 BATCH_RULES = 15_000
@@ -89,18 +88,18 @@ class Enumerate:
 
     recipes: Sequence[Recipe]
     groups: int
-    bucket_bytes: int
     filter: SourceFilter | None = None
 
     @property
     def partitions(self) -> int:
         return self.groups * (1 if self.filter is None else 2)
 
-    def __call__(self, chunks: Supply[Chunk], out: Sink) -> Enumerated:
+    def __call__(self, chunks: Supply[Chunk], out: Shuffle) -> Enumerated:
         settings, labelled = self.recipes[0].settings, self.recipes[0].labelled
         index = None if self.filter is None else self.filter.index()
-        buckets = Buckets(out.partitions, self.bucket_bytes)
-        recorder = RecordWriter(buckets, labelled, index, len(self.recipes))
+        buckets = out.buckets()
+        longest = min(settings.max_target_symbols, settings.max_target_length)
+        recorder = RecordWriter(buckets, labelled, index, len(self.recipes), longest)
         enumerator = Enumerator(
             asdict(settings), settings.max_sentence_rules, recorder, settings.whole_counts
         )
@@ -117,8 +116,7 @@ class Enumerate:
                     unfinished = enumerator.advance()
                     if enumerator.overflowed >= 0:
                         raise too_many("rules", chunk, enumerator.overflowed, settings)
-                    if buckets.size >= self.bucket_bytes:
-                        out.add(buckets)
+                    out.relieve(buckets)
         out.add(buckets)
         found = [
             Found(
@@ -142,7 +140,6 @@ class Merge:
     filtered: bool
     groups: int
     boundaries: Sequence[int]
-    bucket_bytes: int
 
     @property
     def partitions(self) -> int:
@@ -157,12 +154,12 @@ class Merge:
         count = len(self.boundaries) + 1
         return range(grammar * count, (grammar + 1) * count)
 
-    def __call__(self, groups: Iterable[int], records: Source, out: Sink) -> None:
-        buckets = Buckets(out.partitions, self.bucket_bytes)
+    def __call__(self, groups: Iterable[int], records: Shuffle, out: Shuffle) -> None:
+        buckets = out.buckets()
         merger = Merger(buckets, self.boundaries, self.labelled, self.grammars)
         for group in groups:
             rules, *dropped = self.inputs(range(group, group + 1))
-            merger.start(records.size(rules))
+            merger.start(int(records.sizes[rules]))
             for block in records.take(rules):
                 merger.add_rules(block)
             merger.sum_targets()
@@ -170,9 +167,12 @@ class Merge:
                 for block in records.take(targets):
                     merger.add_targets(block)
             merger.emit()
-            if buckets.size >= self.bucket_bytes:
-                out.add(buckets)
+            out.relieve(buckets)
         out.add(buckets)
+
+
+class _ExtractedBatch(RuleBatch):
+    is_sound = True  # so the writers need not check it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,10 +194,9 @@ class Collect:
     counts_by_label: NDArray[np.int64]
     minds_groups: bool
 
-    def __call__(self, number: int, ranges: Source) -> Iterator[Collected]:
-        (block,) = ranges.take(number, whole=True)
+    def __call__(self, number: int, ranges: Shuffle) -> Iterator[Collected]:
         collector = Collector(
-            block,
+            list(ranges.take(number)),
             len(self.counts_by_label),
             self.minds_groups,
             self.settings.min_count,
@@ -210,7 +209,7 @@ class Collect:
         ):
             lhs, source, target, links, offsets, rows = taken
             counts = RuleCounts(rows, offsets, lhs, self.counts_by_label)
-            batch = RuleBatch(
+            batch = _ExtractedBatch(
                 lhs=lhs,
                 source=source,
                 source_offsets=offsets[0],
@@ -219,7 +218,7 @@ class Collect:
                 features=compute_features(self.feature_names, counts, self.settings.round_scores),
                 links=links,
                 link_offsets=offsets[2],
-                counts=np.stack([counts.target, counts.source, counts.joint], axis=1),
+                counts=rows[:3].T,
             )
             yield Collected(
                 batch=batch,

@@ -4,136 +4,123 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import IO, Protocol, TypeAlias
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiero_adj._kernels.common.buckets import Buckets, Pieces
-from hiero_adj.support.spilling import blaming, spill_file, spill_folder, write_all
+from hiero_adj._kernels.common.buckets import Band, Block, Buckets, Pieces
+from hiero_adj.support.spilling import blaming, spill_file, write_all
 
 BANDS = 8
 BLOCK_BYTES = 8 << 20
 
-Block: TypeAlias = NDArray[np.uint8]
-
-
-class Sink(Protocol):
-    partitions: int
-
-    def add(self, buckets: Buckets) -> None:
-        """Take over what the buckets hold."""
-
-
-class Source(Protocol):
-    def size(self, partition: int) -> int:
-        """In bytes."""
-
-    def take(self, partition: int, *, whole: bool = False) -> Iterator[Block]:
-        """A partition's records, in one block if ``whole``. Each partition is taken once."""
-
 
 class MemoryBudget:
-    """The bytes that all shuffles together may keep in memory, and the folder for the rest."""
+    """The bytes that all shuffles together may keep in memory, and the folder for the rest.
 
-    def __init__(self, size: int, folder: Path | None) -> None:
-        self.folder = spill_folder(folder)
-        self.spilled = 0
+    Each thread may hold ``bucket_bytes`` more, so that it never writes little at a time.
+    """
+
+    def __init__(self, size: int, bucket_bytes: int, folder: Path) -> None:
+        self.bucket_bytes, self.folder = bucket_bytes, folder
         self._free = size
         self._lock = threading.Lock()
 
     def claim(self, size: int) -> bool:
+        """Count so many more bytes as used, or fewer, and tell whether all still fit."""
         with self._lock:
-            if size > self._free:
-                self.spilled += size
-                return False
             self._free -= size
-            return True
-
-    def release(self, size: int) -> None:
-        with self._lock:
-            self._free += size
+            return self._free >= 0
 
 
-@dataclass
-class _Band:
-    first: int
-    last: int
-    pieces: Pieces
-    unread: int
-    held: int = 0
-    file: IO[bytes] | None = None
-    lock: threading.Lock = field(default_factory=threading.Lock)
+class _Shelf:
+    """One band's records, in memory and in a file."""
+
+    def __init__(self, first: int, last: int) -> None:
+        self.first, self.last, self.unread = first, last, last - first
+        self.kept, self.spilled = Band(last - first), Pieces(last - first)
+        self.file: IO[bytes] | None = None
+        self.lock = threading.Lock()
 
 
 class Shuffle:
-    """A Sink for any threads, and afterwards a Source.
+    """Any threads fill buckets and `add` them. Afterwards, any threads `take` the partitions.
 
     Partitions are kept in bands, so that memory and disk are given back while the next stage fills
-    its own. A partition's records come back in the order in which they were added.
+    its own.
     """
 
-    def __init__(self, partitions: int, budget: MemoryBudget) -> None:
-        self.partitions = partitions
+    def __init__(self, partitions: int, budget: MemoryBudget, bands: int = BANDS) -> None:
         self.sizes = np.zeros(partitions, np.int64)
         self._budget = budget
-        self._width = -(-partitions // BANDS)
-        self._bands = [
-            _Band(first, last, Pieces(last - first), last - first)
-            for first, last in pairwise([*range(0, partitions, self._width), partitions])
-        ]
+        self._width = -(-partitions // bands)
+        cuts = pairwise([*range(0, partitions, self._width), partitions])
+        self._shelves = [_Shelf(first, last) for first, last in cuts]
 
-    def add(self, buckets: Buckets) -> None:
-        for band in self._bands:
-            self._keep(band, *buckets.drain(band.first, band.last))
+    @property
+    def spilled_bytes(self) -> int:
+        return sum(int(row[-1] - row[0]) for s in self._shelves for row in s.spilled.offsets)
 
-    def _keep(self, band: _Band, data: Block, offsets: NDArray[np.int64]) -> None:
-        with band.lock:
-            self.sizes[band.first : band.last] += np.diff(offsets)
-            if self._budget.claim(len(data)):
-                band.held += len(data)
-                band.pieces.add(offsets, data)
-                return
-            with blaming(self._budget.folder):
-                band.file = band.file or spill_file(self._budget.folder)
-                band.pieces.add(append(band.file, data, offsets), None, band.file.fileno())
+    def buckets(self) -> Buckets:
+        return Buckets(len(self.sizes), self._width)
 
-    def size(self, partition: int) -> int:
-        return int(self.sizes[partition])
+    def relieve(self, buckets: Buckets) -> None:
+        """To be called often while buckets fill. It empties them if memory has run out."""
+        fits = self._budget.claim(buckets.size - buckets.claimed)
+        # Buckets that were large at the last call grew while there was room, and may stay.
+        may_stay, buckets.claimed = buckets.claimed >= self._budget.bucket_bytes, buckets.size
+        if not fits and buckets.size >= self._budget.bucket_bytes:
+            self.add(buckets, keep=may_stay)
 
-    def take(self, partition: int, *, whole: bool = False) -> Iterator[Block]:
-        band = self._bands[partition // self._width]
-        yield from blocks(band.pieces, partition - band.first, whole)
-        with band.lock:
-            band.unread -= 1
-            if not band.unread:
-                self._discard(band)
+    def add(self, buckets: Buckets, *, keep: bool = False) -> None:
+        claimed, bands = buckets.claimed, buckets.drain()
+        keep |= self._budget.claim(sum(band.size for band in bands) - claimed)
+        for shelf, band in zip(self._shelves, bands, strict=True):
+            sizes = band.sizes()
+            with shelf.lock, blaming(self._budget.folder):
+                self.sizes[shelf.first : shelf.last] += sizes
+                if keep:
+                    shelf.kept.absorb(band)
+                    continue
+                file = shelf.file = shelf.file or spill_file(self._budget.folder)
+                shelf.spilled.add(file.fileno(), np.cumsum(np.append(file.tell(), sizes)))
+                band.write(partial(write_all, file))
+                self._budget.claim(-band.size)
+
+    def spill_to(self, file: IO[bytes]) -> list[NDArray[np.int64]]:
+        """Give the only band its file. The list will get the offsets of each stretch written."""
+        (shelf,) = self._shelves
+        shelf.file = file
+        return shelf.spilled.offsets
+
+    def adopt(self, file: IO[bytes], offsets: NDArray[np.int64]) -> None:
+        """Add to the only band a stretch that another shuffle wrote."""
+        (shelf,) = self._shelves
+        shelf.spilled.add(file.fileno(), offsets)
+        self.sizes += np.diff(offsets)
+
+    def take(self, partition: int) -> Iterator[Block]:
+        """A partition's records, in no order. Each partition is taken once."""
+        shelf, done = self._shelves[partition // self._width], 0
+        yield shelf.kept.block(partition - shelf.first)
+        while done < len(shelf.spilled.offsets):
+            block, done = shelf.spilled.read(partition - shelf.first, done, BLOCK_BYTES)
+            yield block
+        with shelf.lock:
+            shelf.unread -= 1
+            if not shelf.unread:
+                self._discard(shelf)
 
     def close(self) -> None:
-        for band in self._bands:
-            self._discard(band)
+        for shelf in self._shelves:
+            self._discard(shelf)
 
-    def _discard(self, band: _Band) -> None:
-        band.pieces = Pieces(0)
-        self._budget.release(band.held)
-        band.held = 0
-        if band.file is not None:
-            band.file.close()
-
-
-def blocks(pieces: Pieces, partition: int, whole: bool) -> Iterator[Block]:
-    block, done = pieces.read(partition, 0, 1 << 62 if whole else BLOCK_BYTES)
-    yield block
-    while done < len(pieces):
-        block, done = pieces.read(partition, done, BLOCK_BYTES)
-        yield block
-
-
-def append(file: IO[bytes], data: Block, offsets: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Write to an unbuffered file, and give the offsets as places in it."""
-    places = offsets + file.tell()
-    write_all(file, data.data)
-    return places
+    def _discard(self, shelf: _Shelf) -> None:
+        self._budget.claim(-shelf.kept.size)
+        shelf.kept = Band(0)
+        if shelf.file is not None:
+            shelf.file.close()

@@ -84,7 +84,7 @@ def test_records_spill_only_once_the_budget_is_used(tmp_path, monkeypatch):
     use_small_pieces(monkeypatch)
     monkeypatch.setattr(local, "_BASE_BYTES", 0)
     monkeypatch.setattr(local, "_THREAD_BYTES", 0)
-    everything, some = result(tmp_path, memory=1), result(tmp_path, memory=600_000)
+    everything, some = result(tmp_path, memory=1), result(tmp_path, memory=2_000_000)
     assert some == everything
     assert 0 < some[0].spilled_bytes < everything[0].spilled_bytes
 
@@ -165,7 +165,7 @@ def test_ctrl_c_in_any_stage_leaves_no_file_open_or_named(tmp_path, monkeypatch,
     use_small_pieces(monkeypatch)
 
     def interrupt(name, done, total):
-        if name == task and done > 3:
+        if name == task and done > total / 2:
             assert files_open_in(tmp_path / "spill")
             raise KeyboardInterrupt
 
@@ -189,6 +189,6 @@ def test_a_full_disk_names_the_spill_folder(tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(shuffle, "append", full)
+    monkeypatch.setattr(shuffle, "write_all", full)
     with pytest.raises(OSError, match=f"spill folder {tmp_path}"):
         result(tmp_path, memory=1, spill_folder=tmp_path)

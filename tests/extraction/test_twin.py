@@ -67,7 +67,7 @@ def test_rules_features_and_summary_equal_the_twin(tmp_path, policy, seed):
     assert summary.crossing_rules == sum(any(e.crossing for e in rule) for rule in found)
 
 
-def test_rules_equal_the_twin_where_gaps_are_found_by_bisection(tmp_path):
+def test_rules_equal_the_twin_where_a_gap_has_very_many_candidates(tmp_path):
     """Every span is a phrase pair, and some have two target sides."""
     source, target = list("abcabcaabbcca"), list("xy_zxyzxxyyzzx")
     links = [(i, i + (i > 1)) for i in range(len(source))]

@@ -1,11 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hiero_adj._kernels.common.buckets import Block
+
 class Collector:
     source_sides: int
     def __init__(
         self,
-        block: NDArray[np.uint8],
+        blocks: list[Block],
         labels: int,
         groups: bool,
         min_count: int,

@@ -21,6 +21,7 @@ class RecordWriter:
         labelled: bool,
         index: FilterIndex | None,
         grammars: int,
+        target_symbols: int,
     ) -> None: ...
 
 class Enumerator:
