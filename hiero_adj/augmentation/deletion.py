@@ -227,9 +227,9 @@ def _make_chunk(
     spans = MarkedSpans(starts, ends, kinds.astype(bool), offsets[3]).take(kept)
     blocks = [
         *(_block(text.take(kept).lines()) for text in texts[::step]),
-        _block(links.lines()),
+        b"".join(links.blocks()),
         _block(origins[kept] + first + 1),
-        _block(spans.lines()),
+        b"".join(spans.blocks()),
     ]
     counts = Counter({name: getattr(deleter, name) for name in _COUNTERS})
     counts.update(improbable=len(rows) - len(kept), written=len(kept))
