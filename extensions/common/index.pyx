@@ -1,7 +1,7 @@
 """The hash index's memory; index.pxd has the look-up."""
 
 cimport cython
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free, malloc
 
 
 @cython.final
@@ -19,10 +19,13 @@ cdef class Index:
                 raise MemoryError
         cdef Slot* old = self.slots
         cdef size_t old_size = self.mask + 1 if old != NULL else 0, at
-        cdef Slot* larger = <Slot*>calloc(<size_t>1 << bits, sizeof(Slot))
+        cdef Slot* larger = <Slot*>malloc(sizeof(Slot) << bits)
         if larger == NULL:
             with gil:
                 raise MemoryError
+        # With calloc each page would fault twice: when a probe reads it, and when a key is written.
+        for at in range(<size_t>1 << bits):
+            larger[at].era = 0
         self.slots, self.mask, self.shift = larger, (<size_t>1 << bits) - 1, 64 - bits
         for at in range(old_size):
             if old[at].era == self.era:

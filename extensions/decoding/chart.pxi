@@ -9,14 +9,13 @@ cdef class Chart:
     cdef CubePruner cubes
     cdef Budget budget
     cdef Glue glue
-    cdef Arena arena
     cdef int64_t pop_limit
     cdef Sentence sentence
     cdef vector[Cell] cells  # as `glue` numbers them
 
     def __cinit__(self, Model model, RuleCache rules, Interrupts interrupts):
-        self.rules, self.glue, self.arena = rules, Glue(), Arena()
-        self.cubes = CubePruner(model, rules, interrupts, self.arena)
+        self.rules, self.glue = rules, Glue()
+        self.cubes = CubePruner(model, rules, interrupts)
         self.budget = Budget(model, rules, self.cubes)
 
     cdef Hypothesis* search(self) except NULL nogil:
@@ -37,14 +36,14 @@ cdef class Chart:
 
     cdef int begin(self) except -1 nogil:
         """Empty the chart, but for the start of the sentence."""
-        self.arena.reset()
+        self.cubes.buffer.chart.reset()
         self.glue.begin(self.sentence.matches, self.sentence.widest_inversion)
         self.cells.assign(self.glue.n_cells, Cell(-INFINITY, NULL))
         self.cubes.cells = self.cells.data()
         self.cubes.begin(0, 0)
         self.cubes.add_glue(self.own(OPENING), NULL)
         self.cubes.prune(1, False)
-        return self.cubes.finish(&self.cells[self.glue.cell(GLUE_RULE, 0, 0)])
+        return self.cubes.buffer.finish(&self.cells[self.glue.cell(GLUE_RULE, 0, 0)])
 
     cdef int apply_rules(self, int32_t start, int32_t end) except -1 nogil:
         """Fill a span's cell from a cube for each match."""
@@ -63,15 +62,15 @@ cdef class Chart:
         if end == start + 1:
             # The copy is exempt from the limit, so that every sentence has a translation.
             self.cubes.add_under_every_label(self.own(self.sentence.copy_of(start)))
-        self.cubes.finish(&self.cells[cell])
+        self.cubes.buffer.finish(&self.cells[cell])
         if not self.sentence.matches.lone_gaps.empty() and self.cells[cell].by_label != NULL:
             # Unary rules apply once, to what the others have built, so that no cycle can form.
             self.cubes.begin(start, end)
-            self.cubes.reopen(&self.cells[cell])
+            self.cubes.buffer.reopen(&self.cells[cell])
             for side in self.sentence.matches.lone_gaps:
                 self.cubes.add_cube(self.rules.groups[side], &cell, row)
             self.cubes.prune(self.pop_limit, False)
-            self.cubes.finish(&self.cells[cell])
+            self.cubes.buffer.finish(&self.cells[cell])
         return 0
 
     cdef int apply_glue(
@@ -94,7 +93,7 @@ cdef class Chart:
                 rule = STRAIGHT + join.inverted
             self.cubes.add_glue(self.own(rule), children)
         self.cubes.prune(pop_limit, is_goal)
-        return self.cubes.finish(&self.cells[self.glue.cell(kind, start, end)])
+        return self.cubes.buffer.finish(&self.cells[self.glue.cell(kind, start, end)])
 
     cdef inline const Rule* own(self, int32_t place) noexcept nogil:
         return &self.rules.ranker.own_rules[place]

@@ -76,6 +76,7 @@ cdef class Parser:
     cdef const int32_t[:, ::1] words
     cdef vector[Prefix] prefixes  # the first are the grammars' roots
     cdef Index after_word  # (prefix, word) -> prefix or NOTHING
+    cdef vector[int32_t] matches  # the result's, until their number is known
     cdef vector[vector[int32_t]] found  # by width, for the start at hand
     cdef vector[int32_t] counts  # of the matches in `found`
     cdef vector[vector[int32_t]] ends  # by start: where its usable cells end, in order
@@ -119,6 +120,7 @@ cdef class Parser:
         self.result.first.resize(self.result.flags.size())
         self.result.last.resize(self.result.flags.size())
         self.result.first_row.resize(self.result.flags.size(), NOTHING)
+        self.matches.clear()
         self.prefixes.clear()
         self.after_word.clear()
         self.found.clear()
@@ -134,12 +136,11 @@ cdef class Parser:
                 self.result.lone_gaps.push_back(self.add_side(gap, 1))
         for start in range(length - 1, -1, -1):
             self.fill_row(start)
-        self.result.matches.shrink_to_fit()
+        self.result.matches = self.matches
         return 0
 
     cdef int fill_row(self, int32_t start) except -1 nogil:
         cdef int32_t end, cell, root, prefix
-        cdef vector[int32_t]* matches = &self.result.matches
         cdef vector[int32_t]* found
         self.start = start
         self.flags = &self.result.flags[self.result.cell(start, start + 1)]
@@ -152,9 +153,9 @@ cdef class Parser:
                 self.consume(prefix, start + 1, 0)
         for end in range(start + 1, self.limit + 1):
             found, cell = &self.found[end - start], self.result.cell(start, end)
-            self.result.first[cell] = matches.size()
-            matches.insert(matches.end(), found.begin(), found.end())
-            self.result.last[cell] = matches.size()
+            self.result.first[cell] = self.matches.size()
+            self.matches.insert(self.matches.end(), found.begin(), found.end())
+            self.result.last[cell] = self.matches.size()
             # Any single position can be copied, so it fills a gap even if no rule translates it.
             if end == start + 1 or not found.empty():
                 self.result.first_row[cell] = self.result.rows

@@ -55,7 +55,6 @@ cdef class Model:
     cdef vector[Term] terms  # those that the sentence at hand has values for
     cdef list owned_scorers
     cdef vector[void*] scorers
-    cdef EdgeScorer first  # there is always one, and mostly no other
     cdef int32_t n_scorers
     cdef bint reads_links
     cdef bint assess_prepares  # no scorer overrides `assess`, so its notes serve `combine` too
@@ -93,7 +92,7 @@ cdef class Model:
             self.reads_links |= scorer.reads_links
             self.assess_prepares &= <void*>scorer.assess == <void*>EdgeScorer.assess
             place += width
-        self.first, self.n_scorers = scorers[0], self.scorers.size()
+        self.n_scorers = self.scorers.size()
         for place, factor in terms:
             factor = NOTHING if factor < 0 else range(len(rule_columns), self.rule_values)[factor]
             self.all_terms.push_back(Term(self.edge_weights.at(place), place, factor))
@@ -120,18 +119,19 @@ cdef class Model:
             (<EdgeScorer>self.scorers[i]).prepare(text, notes + i * (text.arity + 1))
         return 0
 
-    cdef inline void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
-        for scorer in self.scorers:
-            (<EdgeScorer>scorer).foresee(rule, children)
-
     cdef inline double combine(
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* states
     ) except? -1 nogil:
-        cdef double score = self.first.combine(rule, children, start, end, states)
-        cdef int32_t i
-        for i in range(1, self.n_scorers):
-            score += (<EdgeScorer>self.scorers[i]).combine(rule, children, start, end, states + i)
-        return score
+        cdef Combination edge = Combination(rule, children, states, 0)
+        self.combine_all(&edge, 1, start, end)
+        return edge.score
+
+    cdef inline int combine_all(
+        self, Combination* edges, size_t count, int32_t start, int32_t end
+    ) except -1 nogil:
+        for scorer in self.scorers:
+            (<EdgeScorer>scorer).combine_all(edges, count, start, end)
+        return 0
 
     cdef double optimism(self, const Rule* rule) noexcept nogil:
         cdef double total = 0

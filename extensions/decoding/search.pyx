@@ -17,7 +17,7 @@ from posix.unistd cimport usleep
 from hiero_adj._kernels.common.arena cimport Arena
 from hiero_adj._kernels.common.arrays cimport to_array
 from hiero_adj._kernels.common.hashing cimport hash_number, scramble
-from hiero_adj._kernels.common.heap cimport heap_pop, heap_push, number_of, ranked
+from hiero_adj._kernels.common.heap cimport number_of, ranked
 from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.interrupts cimport Interrupts
 from hiero_adj._kernels.common.intrinsics cimport prefetch
@@ -25,8 +25,8 @@ from hiero_adj._kernels.decoding.grammars cimport Grammars
 from hiero_adj._kernels.decoding.hypergraph cimport Graph, Link, Span
 from hiero_adj._kernels.decoding.matches cimport NOTHING, Matches, SourceSide
 from hiero_adj._kernels.features.edge cimport (
-    COPY_RULE, FIXED_RULE, GLUE_RULE, GRAMMAR_RULE, INVERTED_RULE, STRAIGHT_RULE,
-    EdgeScorer, Hypothesis, Kind, Rule, RuleText, State, gap_at,
+    COPY_RULE, FIXED_RULE, GLUE_RULE, GRAMMAR_RULE, INVERTED_RULE, LARGEST_BATCH, STRAIGHT_RULE,
+    Combination, EdgeScorer, Hypothesis, Kind, Rule, RuleText, State, gap_at,
 )
 from hiero_adj._kernels.grammar.cursor cimport open_node, read_link
 from hiero_adj._kernels.grammar.trie cimport GAP, MAX_GAPS, NodeView, RuleView
@@ -39,6 +39,8 @@ include "sketches.pxi"
 include "ranking.pxi"
 include "rules.pxi"
 include "glue.pxi"
+include "cells.pxi"
+include "queue.pxi"
 include "cubes.pxi"
 include "budget.pxi"
 include "chart.pxi"
@@ -102,7 +104,7 @@ cdef class Searcher:
         self.chart.sentence = self.ranker.reader.sentence = sentence
         self.chart.budget.sentence = self.chart.cubes.sentence = sentence
         self.ranker.score_rules = score_rules
-        self.chart.cubes.keeps_alternatives = alternatives
+        self.chart.cubes.buffer.keeps_alternatives = alternatives
         exporter = Exporter(self.model, self.ranker.reader, self.interrupts, links)
         try:
             with nogil:
@@ -114,5 +116,4 @@ cdef class Searcher:
     @property
     def counters(self):
         """The work done so far."""
-        cubes = self.chart.cubes
-        return {"rules": self.ranker.scored, "pops": cubes.pops, "edges": cubes.edges}
+        return {"rules": self.ranker.scored, "pops": self.chart.cubes.pops}

@@ -7,7 +7,7 @@
 #     begin      for each sentence, with the GIL
 #     assess     for each rule that no thread has ranked yet
 #     prepare    for each rule, before its first edge; the notes are kept for later sentences
-#     combine    for each edge
+#     combine    for each edge; or `combine_all`, for several
 #     forget     between sentences, if `nbytes` has grown too large; all rules are prepared anew
 #
 # `prepare` and `combine` return the sum of their calls of `charge`. When a forest is read they are
@@ -67,6 +67,17 @@ cdef struct Hypothesis:  # the derivations of a span with the same label and sta
     uint8_t is_last  # of its label; otherwise the next best follows it in memory
 
 
+cdef enum:
+    LARGEST_BATCH = 8
+
+
+cdef struct Combination:  # an edge, as `combine_all` sees it
+    const Rule* rule
+    Hypothesis** children
+    State* states  # each scorer sets the one at its `slot`
+    double score  # and adds to this
+
+
 cdef inline int32_t gap_at(const Rule* rule, int32_t i) noexcept nogil:
     """The place, in source order and from 0, of the gap that comes i-th on the target side."""
     return rule.order >> 4 * i & 15
@@ -92,8 +103,11 @@ cdef class EdgeScorer:
         self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
     ) except? -1 nogil
 
-    # Hears of an edge shortly before `combine`, and may prefetch memory. By default nothing.
-    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil
+    # The search calls this, for up to LARGEST_BATCH edges of a span; by default it calls `combine`
+    # for each. Override it instead, if their waits for memory can overlap.
+    cdef int combine_all(
+        self, Combination* edges, size_t count, int32_t start, int32_t end
+    ) except -1 nogil
 
     # A generous guess at what `combine` will return. It only steers the search. By default 0.
     cdef double optimism(self, const Rule* rule) noexcept nogil

@@ -22,8 +22,15 @@ cdef class EdgeScorer:
         state[0] = 0
         return 0
 
-    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
-        pass
+    cdef int combine_all(
+        self, Combination* edges, size_t count, int32_t start, int32_t end
+    ) except -1 nogil:
+        cdef size_t i
+        for i in range(count):
+            edges[i].score += self.combine(
+                edges[i].rule, edges[i].children, start, end, edges[i].states + self.slot
+            )
+        return 0
 
     cdef double optimism(self, const Rule* rule) noexcept nogil:
         return 0

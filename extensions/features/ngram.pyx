@@ -10,15 +10,20 @@ from libcpp.vector cimport vector
 from hiero_adj._kernels.common.hashing cimport scramble
 from hiero_adj._kernels.common.index cimport Index, Slot
 from hiero_adj._kernels.common.intrinsics cimport prefetch
-from hiero_adj._kernels.features.edge cimport EdgeScorer, Hypothesis, Rule, RuleText, State, gap_at
+from hiero_adj._kernels.features.edge cimport (
+    LARGEST_BATCH, Combination, EdgeScorer, Rule, RuleText, State, gap_at,
+)
+from hiero_adj._kernels.grammar.trie cimport MAX_GAPS
 from hiero_adj._kernels.lm.lookup cimport (
-    lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_seed, lm_unigram,
+    lm_extend, lm_extends_left, lm_extends_right, lm_find, lm_may_extend_left, lm_prefetch, lm_seed,
+    lm_unigram,
 )
 from hiero_adj._kernels.lm.table cimport LM_MAX_ORDER, LM_UNKNOWN, LmEntry, NgramTable
 
 import numpy as np
 
 include "ngram_states.pxi"
+include "junctions.pxi"
 
 cdef enum:
     PROBABILITY_COLUMN = 0
@@ -72,12 +77,14 @@ cdef class NgramScorer(EdgeScorer):
     """
 
     cdef LanguageModelStates states
+    cdef Junctions junctions
     cdef const uint32_t[::1] words
     cdef vector[uint32_t] new_words
     cdef object word_id
 
     def __cinit__(self, NgramLookup lookup not None, const uint32_t[::1] words not None, word_id):
         self.states, self.words, self.word_id = LanguageModelStates(lookup), words, word_id
+        self.junctions = Junctions(self.states)
         self.states.admit(np.max(words, initial=LM_UNKNOWN))
 
     def begin(self, sentence):
@@ -88,14 +95,15 @@ cdef class NgramScorer(EdgeScorer):
     @property
     def counters(self):
         return {
-            "junctions": self.states.joins,
+            "junctions": self.junctions.joins,
             "junctions_computed": self.states.misses,
             "lm_probes": self.states.probes,
+            "lm_prefetches": self.junctions.prefetches,
             **self.states.lookup.counters,
         }
 
     cdef double prepare(self, const RuleText* rule, State* notes) except? -1 nogil:
-        cdef LanguageModelState run = empty_state(), marker
+        cdef LanguageModelState run = empty_state(), part
         cdef double probability = 0
         cdef int32_t i, symbol, unknown = 0, known = self.words.shape[0]
         cdef uint32_t word
@@ -110,33 +118,36 @@ cdef class NgramScorer(EdgeScorer):
             else:
                 word = self.words[symbol] if symbol < known else self.new_words[symbol - known]
                 unknown += word == LM_UNKNOWN
-                self.states.append_word(&run, word, &probability)
+                self.states.charge_word(word, &part, &probability)
+                self.junctions.append(&run, part, &probability)
         if rule.closes:
-            self.states.sentence_end(&marker, &probability)
-            self.states.append(&run, marker, &probability)
+            self.states.sentence_end(&part, &probability)
+            self.junctions.append(&run, part, &probability)
         notes[0] = packed(run)
         return self.charge(PROBABILITY_COLUMN, probability) + self.charge(UNKNOWN_COLUMN, unknown)
 
-    cdef double combine(
-        self, const Rule* rule, Hypothesis** children, int32_t start, int32_t end, State* state
-    ) except? -1 nogil:
-        cdef const State* runs = self.notes_of(rule)
-        cdef LanguageModelState whole = unpacked(runs[0])
-        cdef double change = 0
-        cdef int32_t i
-        for i in range(rule.arity):
-            self.states.append(&whole, unpacked(self.state_of(children[gap_at(rule, i)])), &change)
-            self.states.append(&whole, unpacked(runs[i + 1]), &change)
-        state[0] = packed(whole)
-        return self.charge(PROBABILITY_COLUMN, change)
-
-    cdef void foresee(self, const Rule* rule, Hypothesis** children) noexcept nogil:
-        cdef const State* runs = self.notes_of(rule)
-        cdef LanguageModelState last = unpacked(runs[0])
-        cdef int32_t i
-        for i in range(rule.arity):
-            self.states.foresee(&last, unpacked(self.state_of(children[gap_at(rule, i)])))
-            self.states.foresee(&last, unpacked(runs[i + 1]))
+    cdef int combine_all(
+        self, Combination* edges, size_t count, int32_t start, int32_t end
+    ) except -1 nogil:
+        cdef LanguageModelState parts[LARGEST_BATCH * (2 * MAX_GAPS + 1)]
+        cdef Joining strings[LARGEST_BATCH]
+        cdef LanguageModelState* first
+        cdef LanguageModelState* last = parts
+        cdef const State* runs
+        cdef size_t i, k
+        for i in range(count):
+            first, runs = last, self.notes_of(edges[i].rule)
+            last = listed(last, runs[0])
+            for k in range(edges[i].rule.arity):
+                last = listed(last, self.state_of(edges[i].children[gap_at(edges[i].rule, k)]))
+                last = listed(last, runs[k + 1])
+            strings[i].state, strings[i].change = first[0], 0
+            strings[i].next, strings[i].end = first + 1, last
+        self.junctions.join_all(strings, count)
+        for i in range(count):
+            edges[i].states[self.slot] = packed(strings[i].state)
+            edges[i].score += self.charge(PROBABILITY_COLUMN, strings[i].change)
+        return 0
 
     cdef double optimism(self, const Rule* rule) noexcept nogil:
         cdef const State* runs = self.notes_of(rule)
@@ -152,4 +163,4 @@ cdef class NgramScorer(EdgeScorer):
         return self.states.nbytes()
 
     cdef int forget(self) except -1 nogil:
-        return self.states.forget()
+        return self.junctions.forget()

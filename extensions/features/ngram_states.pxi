@@ -1,13 +1,11 @@
 # Scoring target strings whose context is not yet known, with minimised states (Heafield et al.
 # 2011). Each boundary is stored once and named by a number, so a state is eight bytes and what
-# happens where two strings meet (a junction) can be cached.
+# happens where two strings meet (a junction) can be cached: see junctions.pxi.
 #
-# Included by ngram.pyx, so that `append` inlines. Needs Index, scramble, prefetch, lm.lookup and
-# NgramLookup.
+# Included by ngram.pyx, so that it inlines. Needs Index, scramble, lm.lookup and NgramLookup.
 
 cdef enum:
     OPEN = 1
-    JUNCTION_BITS = 15
     BOUNDARY_BYTES = 64  # roughly, with its slot in an index
 
 # Rest costs (Heafield et al. 2012): what context will probably do to a boundary, in log10. Each is
@@ -78,8 +76,8 @@ cdef inline LanguageModelState unpacked(State state) noexcept nogil:
     return LanguageModelState(<uint32_t>state, state >> 32)
 
 
-cdef inline uint64_t junction_key(LanguageModelState first, LanguageModelState last) noexcept nogil:
-    return <uint64_t>(2 * first.right + (first.left & OPEN)) << 32 | last.left
+cdef inline float left_estimate(const LmEntry* entry, bint is_first) noexcept nogil:
+    return entry.prob * FIRST_WORD_SHARE if is_first else entry.prob + LATER_WORD_GAIN
 
 
 @cython.final
@@ -92,8 +90,7 @@ cdef class LanguageModelStates:
     cdef vector[uint64_t] rights
     cdef Index left_numbers, right_numbers  # by the n-gram's hash
     cdef vector[WordState] word_states  # by word
-    cdef vector[Junction] junctions
-    cdef int64_t joins, misses, probes
+    cdef int64_t misses, probes
 
     def __cinit__(self, NgramLookup lookup not None):
         self.lookup = lookup
@@ -102,9 +99,6 @@ cdef class LanguageModelStates:
 
     cdef int forget(self) except -1 nogil:
         """Give up every state."""
-        cdef Junction unused
-        unused.key, unused.change, unused.state = ~0ULL, 0, empty_state()
-        self.junctions.assign(1 << JUNCTION_BITS, unused)
         self.word_states.assign(self.word_states.size(), unscored_word())
         self.left_numbers.clear()
         self.right_numbers.clear()
@@ -114,7 +108,7 @@ cdef class LanguageModelStates:
         return 0
 
     cdef int admit(self, uint32_t word) except -1:
-        """Let `append_word` take the ids up to this one."""
+        """Let `charge_word` take the ids up to this one."""
         if word >= self.word_states.size():
             self.word_states.resize(<size_t>word + 1, unscored_word())
         return 0
@@ -142,47 +136,16 @@ cdef class LanguageModelStates:
             state.right = self.number_right(lm_seed(self.lookup.end), &right)
         return 0
 
-    cdef inline int append_word(
-        self, LanguageModelState* state, uint32_t word, double* score
+    cdef inline int charge_word(
+        self, uint32_t word, LanguageModelState* state, double* score
     ) except -1 nogil:
+        """Give the state of a string of one word, and add what it is charged to `score`."""
         cdef WordState* alone = &self.word_states[word]
         if isnan(alone.charge):
             alone.charge = self.word_state(word, &alone.state)
+        state[0] = alone.state
         score[0] += alone.charge
-        return self.append(state, alone.state, score)
-
-    cdef inline int append(
-        self, LanguageModelState* state, LanguageModelState following, double* score
-    ) except -1 nogil:
-        """Put another string after this one, and add the change in probability to `score`."""
-        if following.left == OPEN:
-            return 0
-        if state.left == OPEN:
-            state[0] = following
-            return 0
-        cdef uint64_t key = junction_key(state[0], following)
-        cdef Junction* junction = self.place_of(key)
-        self.joins += 1
-        if junction.key != key:
-            self.join(state[0], following, junction)
-            junction.key = key
-        score[0] += junction.change
-        state.left = junction.state.left if state.left & OPEN else state.left
-        state.right = junction.state.right if following.left & OPEN else following.right
         return 0
-
-    cdef inline Junction* place_of(self, uint64_t key) noexcept nogil:
-        return &self.junctions[scramble(key) >> (64 - JUNCTION_BITS)]
-
-    cdef inline void foresee(
-        self, LanguageModelState* state, LanguageModelState following
-    ) noexcept nogil:
-        """Prefetch the junction that `append` will want, and guess the state that it will give."""
-        if state.left == OPEN:
-            state[0] = following
-        elif following.left != OPEN:
-            prefetch(self.place_of(junction_key(state[0], following)))
-            state.left, state.right = 0, following.right
 
     cdef double word_state(self, uint32_t word, LanguageModelState* state) except? 1 nogil:
         """The state of a string of one word; returns what the word is charged."""
@@ -204,20 +167,17 @@ cdef class LanguageModelStates:
     ) except -1 nogil:
         """Score the left boundary of the second string again, after the right one of the first."""
         cdef const RightBoundary* context = self.right(first.right)
-        cdef const RightWord* before = &context.words[0]
+        cdef const RightWord* before = &context.words[0]  # with the backoffs for the word at hand
+        cdef RightWord passed[LM_MAX_ORDER]  # likewise, for the next
         cdef uint32_t number = second.left >> 1, left = first.left >> 1
         cdef int length = self.lefts[number].length, usable = context.length, matched, kept, i, k
         cdef LeftWord word
-        cdef float backoffs[LM_MAX_ORDER]  # of the contexts that reach 1, 2, ... words back
-        cdef float passed[LM_MAX_ORDER]
         cdef bint growing = first.left & OPEN
         cdef const LmEntry* entry
         cdef const LmEntry* longer = NULL
         cdef uint64_t code, kept_code = 0
         cdef double change = -context.estimate
         self.misses += 1
-        for k in range(usable):
-            backoffs[k] = before[k].backoff
         for i in range(length):
             word = self.lefts[number - length + 1 + i]
             entry, code = &word.entry, word.code
@@ -227,31 +187,30 @@ cdef class LanguageModelStates:
                 if not self.longer(code, before[matched].word, &longer):
                     break
                 entry, code = longer, lm_extend(code, before[matched].word)
-                passed[matched] = entry.backoff
+                passed[matched] = RightWord(before[matched].word, entry.backoff)
                 matched += 1
                 if lm_extends_right(entry) and i + 1 + matched < self.lookup.order:
                     kept, kept_code = matched, code
             change += <double>entry.prob - word.estimate
             for k in range(matched, usable):
-                change += backoffs[k]
+                change += before[k].backoff
             if growing:
                 growing = matched == context.length and lm_extends_left(entry)
                 if growing:
                     left = self.number_left(code, entry, left)
-                    change += <double>self.lefts[left].estimate - entry.prob
+                    change += <double>left_estimate(entry, False) - entry.prob
                     growing = kept == matched
-            for k in range(kept):
-                backoffs[k] = passed[k]
-            usable = kept
+            before, usable = passed, kept
         number = second.right
         if not second.left & OPEN:
             # The next word is known not to reach this far back, so it backs off from all that does.
             growing = False
             for k in range(usable):
-                change += backoffs[k]
+                change += before[k].backoff
         elif usable:
-            number = self.lengthen(second.right, before, backoffs, usable, kept_code)
-            change += <double>self.right(number).estimate - self.right(second.right).estimate
+            number = self.lengthen(second.right, before, usable, kept_code)
+            context = self.right(second.right)
+            change += <double>self.right_estimate(context, usable) - context.estimate
         result.change, result.state = change, LanguageModelState(2 * left + growing, number)
         return 0
 
@@ -264,9 +223,14 @@ cdef class LanguageModelStates:
         found[0] = lm_find(self.lookup.model, lm_extend(code, word))
         return found[0] != NULL
 
+    cdef inline float right_estimate(self, const RightBoundary* right, int more) noexcept nogil:
+        """For a boundary with `more` earlier words."""
+        cdef uint32_t last = right.words[0].word
+        cdef bint is_marker = last == self.lookup.begin or last == self.lookup.end
+        return 0 if is_marker else -RIGHT_WORD_LOSS * min(right.length + more, LM_MAX_ORDER - 1)
+
     cdef inline uint32_t lengthen(
-        self, uint32_t number, const RightWord* before, const float* backoffs, int more,
-        uint64_t code,
+        self, uint32_t number, const RightWord* before, int more, uint64_t code
     ) except 0 nogil:
         """The right boundary that has `more` earlier words than that with this number."""
         cdef Slot* slot = self.right_numbers.find(code)
@@ -276,7 +240,7 @@ cdef class LanguageModelStates:
         cdef int k
         memcpy(&right, self.right(number), 8 * (1 + self.right(number).length))
         for k in range(min(more, LM_MAX_ORDER - 1 - right.length)):
-            right.words[right.length] = RightWord(before[k].word, backoffs[k])
+            right.words[right.length] = before[k]
             right.length += 1
         return self.number_right(code, &right)
 
@@ -293,7 +257,7 @@ cdef class LanguageModelStates:
                 left = self.lefts[shorter - length + 1 + k]
                 self.lefts.push_back(left)
         left.entry, left.code, left.length = entry[0], code, length + 1
-        left.estimate = entry.prob + LATER_WORD_GAIN if shorter else entry.prob * FIRST_WORD_SHARE
+        left.estimate = left_estimate(entry, shorter == 0)
         self.lefts.push_back(left)
         self.left_numbers.fill(slot, code, self.lefts.size() - 1)
         return self.lefts.size() - 1
@@ -302,9 +266,8 @@ cdef class LanguageModelStates:
         cdef Slot* slot = self.right_numbers.find(code)
         if self.right_numbers.holds(slot):
             return slot.value
-        cdef uint32_t number = self.rights.size(), last = right.words[0].word
-        cdef bint is_marker = last == self.lookup.begin or last == self.lookup.end
-        right.estimate = 0 if is_marker else -RIGHT_WORD_LOSS * right.length
+        cdef uint32_t number = self.rights.size()
+        right.estimate = self.right_estimate(right, 0)
         self.rights.resize(number + 1 + right.length)
         memcpy(&self.rights[number], right, 8 * (1 + right.length))
         self.right_numbers.fill(slot, code, number)
