@@ -111,11 +111,6 @@ def best_weights(folder: Path, objective: str) -> str:
     return f"weights.{max(sorted(map(int, filter(str.isdigit, endings))), key=score, default=1)}"
 
 
-def has_whole_texts(run: Mapping[str, Any]) -> bool:
-    """In version 1, a language model's own text kept the held-out references."""
-    return int(run["version"]) == 1
-
-
-def has_spare_weights(run: Mapping[str, Any]) -> bool:
-    """In version 1, a system that was not tuned could have weights for features that it lacked."""
+def is_lenient(run: Mapping[str, Any]) -> bool:
+    """Version 1 let weights name no feature, and a language model's text hold the references."""
     return int(run["version"]) == 1

@@ -89,7 +89,7 @@ def _export_of(folder: Path, name: str | None, jobs: int, progress: Progress) ->
             f"there from another release: {'; '.join(lost)}. That may take as long as the run did."
         )
     home.build(stages, Resources(jobs), progress)
-    export.write(home, best, fingerprint, migration.has_spare_weights(run))
+    export.write(home, best, fingerprint, migration.is_lenient(run))
     return exported
 
 
@@ -100,7 +100,7 @@ def _planned(home: RunFolder, name: str, run: dict[str, Any]) -> SystemPlan:
     require_name(name, config.systems, f"the system in {path}")
     links = migration.old_links(run, home.store.root)
     try:
-        return SystemPlan(name, Datasets(config, home.store, links, migration.has_whole_texts(run)))
+        return SystemPlan(name, Datasets(config, home.store, links, migration.is_lenient(run)))
     except InputError as error:
         if error.path is None or os.path.exists(error.path):
             raise

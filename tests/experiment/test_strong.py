@@ -81,3 +81,12 @@ def test_mbr_chooses_among_so_many_translations(study, sample, stages):
     assert lines(study.out / "systems/mbr/test.1.txt") == expected
     assert lines(study.out / "systems/plain/test.1.txt") != expected
     assert list(translator.translate_all(sources)) == expected
+
+
+def test_a_corpus_that_is_mapped_from_disk_gives_the_same_results(parsed, stages, monkeypatch):
+    untuned = {"defaults.tuning.runs": 0, "evaluation.diagnosis": False, "test.head": 3}
+    parsed.run(untuned, systems=STRONG, cache=stages)
+    monkeypatch.setattr("hiero_adj.support.spilling._FEWEST_BYTES", 1)
+    monkeypatch.setattr("hiero_adj.support.spilling._SHARE_OF_MEMORY", 1 << 60)
+    parsed.run(untuned, systems=STRONG, out=parsed.folder / "mapped")
+    assert parsed.results(parsed.folder / "mapped") == parsed.results()

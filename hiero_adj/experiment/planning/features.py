@@ -127,9 +127,8 @@ class FeaturePlanner:
         table = file or counted(plan.name, plan.pairs())
         if plan.settings.smoothing:
             new = counted(f"the new pairs of {plan.name}", plan.new_pairs())
-            title = (
-                f"enrich the reordering table of {plan.name}{' in full' * (self.filter is None)}"
-            )
+            title = f"enrich the reordering table of {plan.name}"
+            title += " in full" * (self.filter is None)
             table = plan.add(title, models.enrich_orientations, table, new) / "model"
         return FeatureSpec(kind=key, files={"model": table})
 

@@ -162,11 +162,8 @@ class Trial(SystemPlan):
         )
 
     def _diagnose(self, part: HeldOut, baseline: Trial, trials: list[Trial]) -> Stage:
-        system, search, translated = (
-            self.system,
-            self.system.search,
-            self.runs[0].translations[part],
-        )
+        system, search = self.system, self.system.search
+        translated = self.runs[0].translations[part]
         limits = SearchSettings(max_span=search.max_span, distortion_limit=search.distortion_limit)
         forced = self.add(
             f"derive the references of {part.name} with {self.name}",

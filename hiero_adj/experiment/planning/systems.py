@@ -85,12 +85,12 @@ class SystemPlan(TrainingPlan):
             cause = f"a built-in feature is already called {name}"
             raise SettingsError(cause, remedy="Rename yours.")
         for stage in (s for s in stages_in(self.system.grammars) if s.function is models.pack):
-            if not _is_packed(path := _at_hand(stage.files[0])):
+            if not ((path := _at_hand(stage.files[0])) and _is_packed(path)):
                 return  # it would take reading a whole grammar to know its features
-            names += load_grammar(str(path)).feature_names
+            names += load_grammar(path).feature_names
         require_features(weights, names := self.feature_names(names))
-        for name in (name for name in settings.tuning.fixed if name not in names):
-            if settings.tuning.runs:
+        for name in settings.tuning.fixed if settings.tuning.runs else ():
+            if name not in names:
                 raise SettingsError(
                     f"tuning.fixed has {name}, but no feature is called that",
                     remedy=did_you_mean(name, names) or f"Choose from {', '.join(names)}.",
@@ -155,8 +155,6 @@ def _at_hand(file: File | None) -> Path | None:
     return file.path if isinstance(file, Input) and not file.url else None
 
 
-def _is_packed(path: Path | None) -> bool:
-    if path is None:
-        return False
+def _is_packed(path: Path) -> bool:
     with open(path, "rb") as file:
         return file.read(len(MAGIC)) == MAGIC

@@ -141,9 +141,8 @@ class Texts:
             list[File](map(self.inputs, given.files(key))) for key in ("bitext", "source", "target")
         )
         training, joined = section == "train", None
-        how = Corpus(
-            encoding=self.config.encoding, skip_faulty=self.config.skip_faulty and training
-        )
+        skip_faulty = self.config.skip_faulty and training
+        how = Corpus(encoding=self.config.encoding, skip_faulty=skip_faulty)
         if bitexts or len(sources) > 1:
             title = f"{'split' if len(bitexts) == 1 else 'join'} {section}"
             parts = list(zip_longest(bitexts or sources, targets))

@@ -81,11 +81,8 @@ def parse(
     work: Work, cased: Corpus, side: Side, language: str, model: str | None, pipeline: list[File]
 ) -> None:
     """If the ``model`` is a folder, ``pipeline`` has its files, so that retraining it counts."""
-    model, text, encoding = (
-        find_parser(language, model),
-        getattr(cased, side),
-        cased.encoding_of(side),
-    )
+    text, encoding = getattr(cased, side), cased.encoding_of(side)
+    model = find_parser(language, model)
     trees = work.folder / "trees.conllu"
     parse_text(text, trees, language=language, model=model, encoding=encoding, **work.running)
     work.report(model, versions=parser_versions(model))
