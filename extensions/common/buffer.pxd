@@ -4,7 +4,6 @@ from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, realloc
-from libc.string cimport memcpy
 
 cdef enum:
     SLACK = 32  # bytes past the end that may be read and written, so that copies go by blocks
@@ -14,7 +13,6 @@ cdef struct Buffer:  # all zeros is an empty one
     uint8_t* data
     size_t size  # bytes in use
     size_t capacity
-    bint borrowed  # the data is part of someone else's memory, and moves out when it grows
 
 
 cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:
@@ -25,12 +23,9 @@ cdef inline uint8_t* reserve(Buffer* buffer, size_t size) except NULL nogil:
 
 
 cdef inline int enlarge(Buffer* buffer, size_t capacity) except -1 nogil:
-    cdef void* data = realloc(NULL if buffer.borrowed else <void*>buffer.data, capacity)
+    cdef void* data = realloc(buffer.data, capacity)
     if data == NULL:
         raise MemoryError()
-    if buffer.borrowed:
-        memcpy(data, buffer.data, buffer.size)
-    buffer.borrowed = False
     buffer.data = <uint8_t*>data
     buffer.capacity = capacity
     return 0
@@ -46,5 +41,4 @@ cdef inline int drain(Buffer* buffer, write) except -1:
 
 
 cdef inline void release(Buffer* buffer) noexcept nogil:
-    if not buffer.borrowed:
-        free(buffer.data)
+    free(buffer.data)
