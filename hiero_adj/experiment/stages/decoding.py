@@ -72,7 +72,7 @@ def translate(
         sentences = _with_references(lines, references)
         found = with_oracles(decoder, sentences, system.mbr, **work.running)
     else:
-        options = dict(work.running, derivations=with_links, mbr=system.mbr)
+        options: dict[str, Any] = dict(work.running, derivations=with_links, mbr=system.mbr)
         found = ((each[0], "") for each in decoder.nbest_all(lines, 1, **options))
     texts, links, oracles, trees, total = [], [], [], [], 0.0
     with closing(found):
