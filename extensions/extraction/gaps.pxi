@@ -1,10 +1,10 @@
 # The rules of one phrase pair: which smaller pairs may become its gaps (Chiang 2007, 3.2).
-# Needs records.pxi and sentence.pxi.
+# Needs lanes.pxi, records.pxi and sentence.pxi.
 #
 # Start at `list_rules`. The paper's initial phrase pairs are the sentence's `pairs`, and its
 # nonterminals are gaps. Of its six constraints, the first two choose the initial pairs (pairs.pyx
-# and the policy), and the others are `Limits`. Conditions are joined by &, and `add_if` does not
-# branch either, since whether a choice of gaps makes a rule cannot be predicted.
+# and the policy), and the others are `Limits`. Whether a choice of gaps makes a rule cannot be
+# predicted. So `meeting` tests many pairs at once, and neither it nor `add_if` branches.
 
 from libc.stdint cimport INT16_MAX
 from libcpp.vector cimport vector
@@ -14,7 +14,7 @@ from hiero_adj._kernels.common.intrinsics cimport trailing_zeros
 
 cdef enum:
     TRIES_AT_ONCE = 4  # testing AT_ONCE pairs together takes as long as trying this many
-    CHOICES = 32
+    CHOICES = 32  # that are found before any is made into rules
 
 
 cdef struct Limits:
@@ -69,7 +69,8 @@ cdef struct Rules:
     size_t tried  # how many choices of gaps have ever been looked at
     # For each phrase pair, and in it for each grammar, the count that each of its rules gets.
     vector[uint32_t] shares
-    vector[OpenRule] open  # room for those of one phrase pair
+    vector[OpenRule] open  # those of one phrase pair, and room for more
+    size_t opened
 
 
 cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
@@ -78,53 +79,65 @@ cdef int list_rules(Sentence sentence, const PhrasePair* phrase, const Limits* l
 
     ``guarded`` has, for each position, the grammars in which no gap starts or ends there.
     """
-    cdef const PhrasePair* pairs = sentence.pairs.data()
+    cdef const PhrasePair* none = &sentence.no_gaps[phrase - sentence.pairs.data()]
+    cdef Remainder whole = whole_pair(phrase, limits)
+    cdef Demands demands
+    demand_inside(&demands, phrase, limits)
+
+    # Step 1: an initial phrase pair is a rule.
+    cdef Rule* out = add_if(within_limits(whole), make_room(rules, 1), phrase, none, none,
+                            rules.shares.size(), whole.grammars)
+    rules.size = out - rules.room.data()
+    rules.tried += 1
+
+    # Step 2: so is a rule in which a smaller initial pair is replaced by a gap.
+    if limits.max_gaps > 0:
+        list_first_gaps(sentence, phrase, none, whole, limits, guarded, &demands, rules)
+
+    # Step 2 again, even on a rule that is too long: a second gap may shorten it enough.
+    if limits.max_gaps > 1:
+        list_second_gaps(sentence, phrase, limits, guarded, &demands, enough, rules)
+    return 0
+
+
+cdef inline int list_first_gaps(Sentence sentence, const PhrasePair* phrase, const PhrasePair* none,
+                                Remainder whole, const Limits* limits, const uint8_t* guarded,
+                                const Demands* demands, Rules* rules) except -1 nogil:
+    """Appends the rules with one gap, and notes as open those that may take another."""
     cdef const int32_t* first_pair = sentence.first_pair.data()
-    cdef const PhrasePair* none = &sentence.no_gaps[phrase - pairs]
     cdef const PhrasePair* gap
-    cdef Remainder rest, whole = whole_pair(phrase, limits)
-    cdef uint32_t gaps
+    cdef Remainder rest
+    cdef uint32_t gaps, shares = rules.shares.size()
     cdef int end = phrase.source.end, apart = not limits.touching_source_gaps
     # The words before the first gap stay in the rule, so that gap cannot start far in.
     cdef int low = first_pair[phrase.source.start]
     cdef int high = first_pair[min(end, phrase.source.start + limits.max_source_symbols)]
-    cdef Rule* out = make_room(rules, high - low + 1)
+    rules.tried += high - low
     rules.open.resize(max(rules.open.size(), <size_t>(high - low + 1)))
     cdef OpenRule* open = rules.open.data()
-    cdef uint32_t shares = rules.shares.size()
-    cdef Demands demands
-    demand_inside(&demands, phrase, limits)
-    rules.tried += high - low + 1
-
-    # Step 1: an initial phrase pair is a rule.
-    out = add_if(within_limits(whole), out, phrase, none, none, shares, whole.grammars)
-
-    # Step 2: so is a rule in which a smaller initial pair is replaced by a gap.
-    while low < high and limits.max_gaps > 0:
-        gaps = meeting(&demands, &sentence.columns, low, high)
+    cdef Rule* out = make_room(rules, high - low)
+    while low < high:
+        gaps = meeting(demands, &sentence.columns, low, high)
         while gaps:
-            gap = pairs + low + take_lowest(&gaps)
+            gap = &sentence.pairs[low + take_lowest(&gaps)]
             rest = subtract(whole, gap, guarded)
-            rest.grammars &= -<int>(width(gap.source) < width(phrase.source))
+            rest.grammars *= width(gap.source) < width(phrase.source)  # it must be smaller
             out = add_if(within_limits(rest), out, phrase, gap, none, shares, rest.grammars)
             open.gap, open.rest = gap, rest
             open.low = first_pair[min(end, gap.source.end + apart)]
             open.high = first_pair[end - max(rest.excess_source, 0)]
             open += (open.low < open.high) & (rest.grammars != 0)
         low += AT_ONCE
-    rules.size = out - rules.room.data()
-
-    # Step 2 again, even on a rule that is too long: a second gap may shorten it enough.
-    if limits.max_gaps > 1:
-        list_second_gaps(sentence, phrase, limits, guarded, &demands, open, enough, rules)
+    rules.size, rules.opened = out - rules.room.data(), open - rules.open.data()
     return 0
 
 
 cdef inline int list_second_gaps(Sentence sentence, const PhrasePair* phrase, const Limits* limits,
-                                 const uint8_t* guarded, Demands* demands, const OpenRule* end,
-                                 size_t enough, Rules* rules) except -1 nogil:
-    """For the open rules up to ``end``. A second gap lies to the right of the first."""
+                                 const uint8_t* guarded, Demands* demands, size_t enough,
+                                 Rules* rules) except -1 nogil:
+    """Appends each open rule with each second gap, which lies to the right of its first."""
     cdef OpenRule* rule = rules.open.data()
+    cdef const OpenRule* end = rule + rules.opened
     cdef Choices[CHOICES] choices
     cdef int apart = not limits.touching_target_gaps
     cdef const PhrasePair* second

@@ -57,6 +57,7 @@ cdef struct GrammarTotals:
     int64_t pairs
     int64_t counts_by_label[MAX_LABELS]  # of the rules with that left-hand side
     int64_t long_pairs, occurrences
+    int greatest_label  # of any admitted pair
 
 
 @cython.final
@@ -231,13 +232,12 @@ cdef class Enumerator:
         if self.anchors.size() and sentence is self.sentence:
             list_adjunctions(sentence, phrase, &self.limits, guarded, self.anchors.data(), rules)
         self.too_many |= self.tried() > self.most_tried
-        if rules.size > first:
-            self.listed += rules.size - first
-            self.share_count(phrase, rules, first)
-            if self.seen is not None:
-                if sentence is self.sentence:  # each factored copy counts anew
-                    drop_repeats(self.seen, rules, first)
-                self.total_whole_counts(phrase, rules, first)
+        self.listed += rules.size - first
+        self.share_count(phrase, rules, first)
+        if self.seen is not None:
+            if sentence is self.sentence:  # each factored copy counts anew
+                drop_repeats(self.seen, rules, first)
+            self.total_whole_counts(phrase, rules, first)
         return 0
 
     cdef inline int share_count(self, const PhrasePair* phrase, Rules* rules,
@@ -259,7 +259,10 @@ cdef class Enumerator:
         for grammar in range(self.grammars):
             count, totals = counts[grammar], &self.totals[grammar]
             sharers = max(count, 1u) if self.seen is None else 1
-            rules.shares.push_back(<uint32_t>(ONE + sharers // 2) // sharers)
+            if rules.size > first:
+                rules.shares.push_back(<uint32_t>(ONE + sharers // 2) // sharers)
+            totals.greatest_label = max(totals.greatest_label,
+                                        phrase.label * (phrase.grammars >> grammar & 1))
             totals.occurrences += count
             totals.pairs += count > 0
             totals.counts_by_label[phrase.label] += count > 0 and self.seen is None

@@ -4,6 +4,8 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t
 from libcpp.vector cimport vector
 
+from hiero_adj._kernels.common.arrays cimport to_array
+
 import numpy as np
 
 
@@ -40,7 +42,7 @@ cdef class PairFinder:
         three, and the next sentence, which is ``first`` if that one alone has over ``max_pairs``.
         """
         cdef Py_ssize_t sentence = first
-        cdef size_t i, complete = 0
+        cdef size_t complete = 0
         self.found.clear()
         with nogil:
             while sentence < source_offsets.shape[0] - 1 and complete < ENOUGH:
@@ -56,15 +58,7 @@ cdef class PairFinder:
                     break
                 complete = self.found.size()
                 sentence += 1
-        table = np.empty((5, complete), np.int32)
-        cdef int32_t[:, ::1] rows = table
-        with nogil:
-            for i in range(complete):
-                rows[0, i] = self.found[i].sentence
-                rows[1, i] = self.found[i].start
-                rows[2, i] = self.found[i].end
-                rows[3, i] = self.found[i].target_start
-                rows[4, i] = self.found[i].target_end
+        table = to_array(self.found.data(), (complete, 5), np.int32).T.copy()
         return table, sentence
 
     cdef int read_links(self, int length, int target_length, const int16_t* links,

@@ -1,5 +1,5 @@
 # Spells listed rules as the keys of records.pxi, and writes them into buckets by a hash of their
-# target sides.
+# target sides. That hash is summed from those of the runs of words between the gaps.
 # Needs all the files that occurrences.pyx includes before it, and its imports.
 
 cdef enum:
@@ -37,7 +37,7 @@ cdef inline Wide target_hash(const Wide* hashes, int stride, const Rule* rule) n
     return total
 
 
-# What is still to be done while one side of a rule is spelt, run by run.
+# A side of the sentence, and the weight of the words that have been spelt from it.
 cdef struct Speller:
     const Prefix* before
     const uint8_t* spelling

@@ -32,8 +32,6 @@ cdef class Columns:
 
     cdef const void* _hold(self, array, dtype, tuple shape) except? NULL
     cdef const int64_t* _hold_offsets(self, offsets, int64_t size) except NULL
-    cdef int _check_gaps(self, int64_t start, int64_t stop) except -1 nogil
-    cdef int _check_links(self, int64_t start, int64_t stop) except -1 nogil
 
     cdef inline void row(self, int64_t i, Row* row) noexcept nogil:
         row.lhs = self.lhs[i]

@@ -12,9 +12,6 @@ from hiero_adj._kernels.grammar.trie cimport GAP, MAX_FEATURES, MAX_GAPS, MAX_SY
 
 import numpy as np
 
-cdef enum:
-    CHECKED_AT_ONCE = 512
-
 
 @cython.final
 cdef class Columns:
@@ -24,7 +21,8 @@ cdef class Columns:
     """
 
     def __init__(self, batch, int32_t n_labels, int32_t n_source_words, int32_t n_target_words):
-        cdef int64_t start = 0, n = len(batch.lhs)
+        cdef int64_t i, n = len(batch.lhs)
+        cdef Row row
         self._arrays = []
         self.n_features = batch.features.shape[1]
         if self.n_features > MAX_FEATURES:
@@ -41,24 +39,12 @@ cdef class Columns:
         if getattr(batch, "is_sound", False):
             return
         with nogil:
-            if not (
-                _within(self.lhs, 0, n, 0, n_labels)
-                and _within(
-                    self.source, self.source_offsets[0], self.source_offsets[n],
-                    -n_labels, n_source_words
-                )
-                and _within(
-                    self.target, self.target_offsets[0], self.target_offsets[n],
-                    -MAX_GAPS, n_target_words
-                )
-            ):
-                _refuse("a word, label or gap number out of range")
+            for i in range(n):
+                self.row(i, &row)
+                _check_symbols(&row, n_labels, n_source_words, n_target_words)
+                _check_links(&row)
             if not _all_finite(self.features, n * self.n_features):
                 _refuse("a feature value that is not finite")
-            while start < n:
-                self._check_gaps(start, min(start + CHECKED_AT_ONCE, n))
-                self._check_links(start, min(start + CHECKED_AT_ONCE, n))
-                start += CHECKED_AT_ONCE
 
     cdef const void* _hold(self, array, dtype, tuple shape) except? NULL:
         array = np.ascontiguousarray(array, dtype)
@@ -77,72 +63,45 @@ cdef class Columns:
             raise ValueError("the offsets of a batch are out of order or out of range")
         return at
 
-    # Both checks sweep whole columns: a loop for each rule would mostly mispredict its own end.
 
-    cdef int _check_gaps(self, int64_t start, int64_t stop) except -1 nogil:
-        """The k gaps of a source side must be matched by k target gaps whose bits sum to 2**k-1."""
-        cdef const int64_t* sources = self.source_offsets
-        cdef const int64_t* targets = self.target_offsets
-        cdef int64_t i, source = sources[start], target = targets[start]
-        cdef vector[uint64_t] arities, bits
-        cdef uint64_t total = 0, arity
-        cdef bint sound = True
-        arities.resize(sources[stop] - source + 1)
-        bits.resize(targets[stop] - target + 1)
-        for i in range(sources[stop] - source):
-            total += self.source[source + i] < 0
-            arities[i + 1] = total
-        total = 0
-        for i in range(targets[stop] - target):
-            total += (1ULL << 32 | 1u << (~self.target[target + i] & 31)) * (
-                self.target[target + i] < 0
-            )
-            bits[i + 1] = total
-        for i in range(start, stop):
-            if not (
-                0 < sources[i + 1] - sources[i] <= MAX_SYMBOLS
-                and targets[i + 1] - targets[i] <= MAX_SYMBOLS
-            ):
-                _refuse("an empty source side, or a side with too many symbols")
-            arity = arities[sources[i + 1] - source] - arities[sources[i] - source]
-            total = bits[targets[i + 1] - target] - bits[targets[i] - target]
-            sound &= total == (arity << 32) + (1u << (arity & 31)) - 1 and arity <= MAX_GAPS
-        return 0 if sound else _refuse("a rule with other gaps on one side than on the other")
+cdef inline int _check_symbols(const Row* row, int32_t n_labels, int32_t n_source_words,
+                               int32_t n_target_words) except -1 nogil:
+    """The k gaps of a source side must be matched by k target gaps whose bits sum to 2**k-1."""
+    cdef int32_t i, symbol, arity = 0, gaps = 0
+    cdef uint64_t bits = 0
+    cdef bint within = 0 <= row.lhs < n_labels
+    if not (0 < row.n_source <= MAX_SYMBOLS and row.n_target <= MAX_SYMBOLS):
+        _refuse("an empty source side, or a side with too many symbols")
+    for i in range(row.n_source):
+        within &= (-n_labels <= row.source[i]) & (row.source[i] < n_source_words)
+        arity += row.source[i] < 0
+    for i in range(row.n_target):
+        symbol = row.target[i]
+        within &= (-MAX_GAPS <= symbol) & (symbol < n_target_words)
+        gaps += symbol < 0
+        bits += <uint64_t>(symbol < 0) << (~symbol & 31)
+    if not within:
+        _refuse("a word, label or gap number out of range")
+    if gaps != arity or arity > MAX_GAPS or bits != (1ULL << arity) - 1:
+        _refuse("a rule with other gaps on one side than on the other")
+    return 0
 
-    cdef int _check_links(self, int64_t start, int64_t stop) except -1 nogil:
-        cdef int64_t i, source, target, key, rule = 0, last = -1, first = self.link_offsets[start]
-        cdef const uint8_t* link
-        cdef vector[int64_t] starting  # the rule whose links start here, or else 0
-        starting.resize(self.link_offsets[stop] - first + 1)
-        for i in range(start, stop):
-            starting[self.link_offsets[i] - first] = i
-        for i in range(self.link_offsets[stop] - first):
-            rule = max(rule, starting[i])
-            link = self.links + 2 * (first + i)
-            source = self.source_offsets[rule] + link[0]
-            target = self.target_offsets[rule] + link[1]
-            key = rule << 16 | link[0] << 8 | link[1]
-            if source >= self.source_offsets[rule + 1] or target >= self.target_offsets[rule + 1]:
-                _refuse("a link out of range")
-            if (self.source[source] | self.target[target]) < 0 or key <= last:
-                _refuse("links that touch a gap or are not in increasing order")
-            last = key
-        return 0
+
+cdef inline int _check_links(const Row* row) except -1 nogil:
+    cdef int32_t i, source, target, last = -1
+    for i in range(row.n_links):
+        source, target = row.links[2 * i], row.links[2 * i + 1]
+        if source >= row.n_source or target >= row.n_target:
+            _refuse("a link out of range")
+        if (row.source[source] | row.target[target]) < 0 or (source << 8 | target) <= last:
+            _refuse("links that touch a gap or are not in increasing order")
+        last = source << 8 | target
+    return 0
 
 
 cdef int _refuse(const char* fault) except -1 nogil:
     with gil:
         raise ValueError(f"a batch has {fault.decode()}")
-
-
-cdef bint _within(
-    const int32_t* values, int64_t start, int64_t stop, int32_t low, int32_t end
-) noexcept nogil:
-    cdef int64_t i
-    cdef int faults = 0
-    for i in range(start, stop):
-        faults |= (values[i] < low) | (values[i] >= end)
-    return not faults
 
 
 cdef bint _all_finite(const float* values, int64_t n) noexcept nogil:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import logging
-import operator
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from functools import reduce
 from pathlib import Path
 
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Merge, Share
 from hiero_adj.support.memory import default_memory
 from hiero_adj.support.parallel import Report, ordered_map, share_out
 from hiero_adj.support.shuffle import MemoryBudget, Shuffle
@@ -51,10 +49,9 @@ class LocalRunner:
 
     def enumerate(
         self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
-    ) -> tuple[Shuffle, Enumerated]:
+    ) -> tuple[Shuffle, list[Share]]:
         out = self._shuffle(stage.partitions)
-        shares = share_out(lambda supply: stage(supply, out), chunks, self._jobs, report)
-        return out, reduce(operator.add, shares)
+        return out, share_out(lambda supply: stage(supply, out), chunks, self._jobs, report)
 
     def merge(self, stage: Merge, records: Shuffle, report: Report) -> Shuffle:
         out = self._shuffle(stage.partitions)

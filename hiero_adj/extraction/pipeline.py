@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hiero_adj.corpus import ParallelCorpus
 from hiero_adj.extraction.chunks import Chunks, without_long_pairs
@@ -24,7 +23,7 @@ from hiero_adj.extraction.policies import Policy
 from hiero_adj.extraction.recipe import Recipe
 from hiero_adj.extraction.settings import ExtractionSettings
 from hiero_adj.extraction.shards import ShardRunner
-from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Found, Merge
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Found, Merge, Share
 from hiero_adj.extraction.summary import ExtractionSummary
 from hiero_adj.extraction.table import MAX_GRAMMARS
 from hiero_adj.grammar import RuleBatch, write_grammar
@@ -198,7 +197,7 @@ class Extractor:
             groups=min(len(self._corpus.source.words) // tokens + 1, MAX_PARTITIONS),
             filter=self._filter,
         )
-        records, enumerated = runner.enumerate(
+        records, shares = runner.enumerate(
             first, self._chunks, lambda done: progress("Extracting rules", starts[done], starts[-1])
         )
         rule_bytes = int(records.sizes[:: first.partitions // first.groups].sum())
@@ -207,10 +206,11 @@ class Extractor:
             labelled=recipes[0].labelled,
             filtered=self._filter is not None,
             groups=first.groups,
-            boundaries=_boundaries(enumerated.sample, rule_bytes, len(recipes)),
+            boundaries=_boundaries(shares, rule_bytes, len(recipes)),
         )
         ranges = runner.merge(merge, records, by_partition("Merging", merge.groups))
-        for number, (recipe, found) in enumerate(zip(recipes, enumerated.grammars, strict=True)):
+        for number, recipe in enumerate(recipes):
+            found = Found(shares, number)
             collect = Collect(
                 settings=recipe.settings,
                 feature_names=recipe.feature_names,
@@ -299,9 +299,9 @@ def extract_grammar(
     return extractor.extract_all([request], progress=progress)[0]
 
 
-def _boundaries(sample: NDArray[np.uint64], size: int, grammars: int) -> list[int]:
+def _boundaries(shares: list[Share], size: int, grammars: int) -> list[int]:
     """Source prefixes that cut the records into ranges of about equal size."""
-    sample = np.sort(sample)
+    sample = np.sort(np.concatenate([share.sample for share in shares]))
     most = min(MAX_PARTITIONS, MAX_BUCKETS // grammars, len(sample))
     ranges = min(size // grammars // RANGE_BYTES + 1, most)
     return sorted({int(sample[len(sample) * i // ranges]) for i in range(1, ranges)})

@@ -6,13 +6,12 @@ tasks' files, and writes one file under a new name, so running it twice does no 
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiero_adj.extraction.chunks import Chunk
-from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Enumerated, Merge
+from hiero_adj.extraction.stages import Collect, Collected, Enumerate, Merge, Share
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import scratch_folder
 from hiero_adj.support.parallel import Report, Supply, ordered_map
@@ -95,7 +94,7 @@ def _new_run(folder: Path, partitions: int, fill: Callable[[Shuffle], R]) -> tup
     return Run(path, np.stack(offsets)), result
 
 
-def enumerate_shard(stage: Enumerate, folder: Path, chunks: list[Chunk]) -> tuple[Run, Enumerated]:
+def enumerate_shard(stage: Enumerate, folder: Path, chunks: list[Chunk]) -> tuple[Run, Share]:
     return _new_run(folder, stage.partitions, partial(stage, Supply(chunks)))
 
 
@@ -121,20 +120,16 @@ class ShardRunner:
 
     def enumerate(
         self, stage: Enumerate, chunks: Sequence[Chunk], report: Report
-    ) -> tuple[Runs, Enumerated]:
+    ) -> tuple[Runs, list[Share]]:
         shards = _split(len(chunks), min(len(chunks) // SHARD_CHUNKS, MAX_TASKS))
         task = partial(enumerate_shard, stage, self._folder)
         arguments = (([chunks[i] for i in shard],) for shard in shards)
-        runs = []
-
-        def shares() -> Iterator[Enumerated]:
-            for shard, (run, found) in zip(shards, self._map(task, arguments), strict=True):
-                runs.append(run)
-                report(shard.stop)
-                yield found
-
-        total = reduce(operator.add, shares())
-        return Runs(runs), total
+        runs, shares = [], []
+        for shard, (run, share) in zip(shards, self._map(task, arguments), strict=True):
+            runs.append(run)
+            shares.append(share)
+            report(shard.stop)
+        return Runs(runs), shares
 
     def merge(self, stage: Merge, records: Runs, report: Report) -> Runs:
         shares = _split(stage.groups, min(records.sizes.sum() // MERGE_BYTES, MAX_TASKS))

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,47 +36,28 @@ from hiero_adj.support.shuffle import Shuffle
 BATCH_RULES = 15_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Found:
-    """One grammar's figures from the first stage.
+class Share(NamedTuple):
+    """What a thread or task of the first stage found, besides its records.
 
     Attributes:
-        counts_by_label: the total count of the rules with each left-hand side.
-        labels: one more than the greatest label of any admitted pair.
-    """
-
-    counts_by_label: NDArray[np.int64]
-    pairs: int
-    long_pairs: int
-    occurrences: int
-    labels: int
-
-    def __add__(self, other: Found) -> Found:
-        return Found(
-            counts_by_label=self.counts_by_label + other.counts_by_label,
-            pairs=self.pairs + other.pairs,
-            long_pairs=self.long_pairs + other.long_pairs,
-            occurrences=self.occurrences + other.occurrences,
-            labels=max(self.labels, other.labels),
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Enumerated:
-    """What a share of the first stage found, besides its records.
-
-    Attributes:
+        totals: for each grammar, the kernel's ``GrammarTotals``.
         sample: source prefixes of some records, from which the ranges are chosen.
     """
 
-    grammars: Sequence[Found]
+    totals: list[dict[str, Any]]
     sample: NDArray[np.uint64]
 
-    def __add__(self, other: Enumerated) -> Enumerated:
-        return Enumerated(
-            grammars=[a + b for a, b in zip(self.grammars, other.grammars, strict=True)],
-            sample=np.concatenate([self.sample, other.sample]),
-        )
+
+class Found:
+    """One grammar's ``GrammarTotals``, over all shares."""
+
+    def __init__(self, shares: Iterable[Share], grammar: int) -> None:
+        totals = [share.totals[grammar] for share in shares]
+        self.counts_by_label = np.sum([each["counts_by_label"] for each in totals], axis=0)
+        self.pairs: int = sum(each["pairs"] for each in totals)
+        self.long_pairs: int = sum(each["long_pairs"] for each in totals)
+        self.occurrences: int = sum(each["occurrences"] for each in totals)
+        self.labels: int = max(each["greatest_label"] for each in totals) + 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +76,7 @@ class Enumerate:
     def partitions(self) -> int:
         return self.groups * (1 if self.filter is None else 2)
 
-    def __call__(self, chunks: Supply[Chunk], out: Shuffle) -> Enumerated:
+    def __call__(self, chunks: Supply[Chunk], out: Shuffle) -> Share:
         settings, labelled = self.recipes[0].settings, self.recipes[0].labelled
         index = None if self.filter is None else self.filter.index()
         buckets = out.buckets()
@@ -103,12 +85,8 @@ class Enumerate:
         enumerator = Enumerator(
             asdict(settings), settings.max_sentence_rules, recorder, settings.whole_counts
         )
-        labels = [1] * len(self.recipes)
         for chunk in chunks:
             for table in tables(chunk, self.recipes):
-                for number in range(len(labels)) if labelled else ():
-                    admitted = table.labels * (table.grammars >> number & 1)
-                    labels[number] = max(labels[number], int(admitted.max(initial=0)) + 1)
                 enumerator.start(chunk, table)
                 unfinished = True
                 while unfinished:
@@ -118,17 +96,7 @@ class Enumerate:
                         raise too_many("rules", chunk, enumerator.overflowed, settings)
                     out.relieve(buckets)
         out.add(buckets)
-        found = [
-            Found(
-                counts_by_label=np.array(each["counts_by_label"], np.int64),
-                pairs=each["pairs"],
-                long_pairs=each["long_pairs"],
-                occurrences=each["occurrences"],
-                labels=count,
-            )
-            for each, count in zip(enumerator.totals, labels, strict=True)
-        ]
-        return Enumerated(grammars=found, sample=np.array(recorder.sample, np.uint64))
+        return Share(enumerator.totals, np.array(recorder.sample, np.uint64))
 
 
 @dataclass(frozen=True, kw_only=True)
