@@ -131,6 +131,12 @@ cdef class FilterIndex:
         for n in range(2, stride):
             if not any_found:
                 break
+            for start in range(length - n + 1):
+                shorter = found[start * stride + n - 1]
+                prefetch(self.trie.home(
+                    extended(shorter, words[start + n - 1])
+                    & -<uint64_t>(shorter | found[(start + 1) * stride + n - 1] >= 0)))
+                prefetch(self.ngrams.data() + max(shorter, 0))
             any_found = False
             for start in range(length - n + 1):
                 shorter = found[start * stride + n - 1]
@@ -138,6 +144,11 @@ cdef class FilterIndex:
                     ngram = self.trie.get(extended(shorter, words[start + n - 1]))
                     found[start * stride + n] = ngram
                     any_found |= ngram >= 0
+        for start in range(length):  # for `occurs`
+            for n in range(1, min(3, stride)):
+                ngram = max(found[start * stride + n], 0)
+                prefetch(self.sentences.data() + self.ngrams[ngram].first)
+                prefetch(self.signatures.data() + self.ngrams[ngram].signature)
         return 0
 
     cdef bint occurs(self, const SourceSide* side) noexcept nogil:
