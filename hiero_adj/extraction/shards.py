@@ -55,7 +55,8 @@ class Runs:
 
     @property
     def sizes(self) -> NDArray[np.int64]:
-        return np.diff(np.sum([run.offsets.sum(axis=0) for run in self.runs], axis=0))
+        ends: NDArray[np.int64] = np.sum([run.offsets.sum(axis=0) for run in self.runs], axis=0)
+        return ends[1:] - ends[:-1]
 
     @property
     def spilled_bytes(self) -> int:
