@@ -3,14 +3,11 @@
 title: The strong preset on Kyoto
 data: ../../../shared/corpora/kyoto-en-ja
 
-train: {source: train.en.xz, target: train.ja.xz, align: train.align.xz, parse: train.en.conllu.xz}
+prepare: {source_language: en, target_language: ja}  # only to align
+train: {source: train.en.xz, target: train.ja.xz, parse: train.en.conllu.xz}
 tune: {source: tune.en, target: tune.ja, parse: tune.en.conllu.xz}
 test: {source: test.en, target: test.ja, parse: test.en.conllu.xz}
 evaluation: {diagnosis: false}
 
 systems:
-  best: {preset: strong}
-  # For a small export: drop unlikely rules that were seen once, and round the others' scores.
-  compact:
-    preset: strong
-    extraction: {lexical_threshold: 1e-6, round_scores: true}
+  best: {preset: strong, tuning: {runs: 3, pop_limit: 50}}

@@ -37,7 +37,6 @@ def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
         "class_lm": True,
         "word_choice": {"parse": trees},
         "neighbours": {"parse": trees},
-        "jumps": {"parse": trees},
         "dependent_order": trees,
         "mbr": True,
         "weights": dict(_START),
