@@ -52,6 +52,7 @@ extends: config.yaml
 systems:
   adj:
     preset: strong
+    jumps: true
     extraction: {round_scores: true}
     tuning: {runs: 0}
 """

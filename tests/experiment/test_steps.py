@@ -14,7 +14,12 @@ from tests.experiment.conftest import Study
 TUNING = "--source tune.en --ref tune.ja --iterations 1 --nbest 10"
 SYSTEMS = {
     "plain": {"policy": "adj"},
-    "strong": {"preset": "strong", "search": {"pop_limit": 10}, "tuning": {"iterations": 1}},
+    "strong": {
+        "preset": "strong",
+        "jumps": {"parse": True},
+        "search": {"pop_limit": 10},
+        "tuning": {"iterations": 1},
+    },
     "phrase": {
         "policy": "phrase",
         "search": {"distortion_limit": 6},

@@ -31,9 +31,9 @@ def test_a_preset_is_written_out_as_ordinary_keys(parsed, stages):
     resolved = parsed.out / "config.resolved.yaml"
     keys = yaml.safe_load(resolved.read_text())["systems"]["best"]
     assert "preset" not in keys
-    assert (keys["policy"], keys["guided"], keys["jumps"]) == ("adj", True, {"parse": True})
+    assert (keys["policy"], keys["guided"], keys["neighbours"]) == ("adj", True, {"parse": True})
     weights = read_weights(parsed.out / "systems/best/weights.1")
-    assert all(weights[name] for name in ("ClassModel", "Jumps", "AdjunctOrder", "WordChoice"))
+    assert all(weights[name] for name in ("ClassModel", "WordAfter", "AdjunctOrder", "WordChoice"))
     assert all(Translator(parsed.out).translate_all(["the temple"]))
 
 
@@ -48,7 +48,7 @@ def test_without_a_parse_an_export_translates_as_the_run_did(study, sample, stag
 def test_a_preset_uses_only_what_every_set_has(parsed):
     test = parsed.base["test"]
     spans = system(parsed, {"preset": "strong"}, test=test | {"parse": None, "spans": "x"})
-    assert (spans.guided, spans.dependent_order, spans.jumps.parse) == (True, False, False)
+    assert (spans.guided, spans.dependent_order, spans.neighbours.parse) == (True, False, False)
     bare = system(parsed, {"preset": "strong"}, test=test | {"parse": None})
     assert (bare.policy, bare.guided, bare.dependent_order) == ("adj", False, False)
     train = parsed.base["train"] | {"parse": None}
