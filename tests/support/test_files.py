@@ -3,6 +3,7 @@ import gzip
 import lzma
 import os
 import threading
+import time
 
 import pytest
 from hypothesis import given
@@ -68,6 +69,15 @@ def test_a_line_is_passed_on_before_the_next_is_written():
     assert next(read_lines(f"/dev/fd/{reading}")) == "a"
     os.close(writing)
     os.close(reading)
+
+
+def test_a_sample_reaches_past_blank_lines_without_copying_them_for_each_block():
+    blank = [b"\n" * 256] * 40_000
+    started = time.process_time()
+    sample, blocks = reading.peek([*blank, b"a\n", b"b\n"])
+    assert time.process_time() - started < 5
+    assert sample.lstrip() == b"a\n"
+    assert list(blocks) == [sample, b"b\n"]
 
 
 def test_a_legacy_encoding_names_the_line_and_the_option(tmp_path):

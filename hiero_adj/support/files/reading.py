@@ -99,9 +99,11 @@ def _mended(block: bytes, name: str, lines_before: int, undecodable: Undecodable
 
 def peek(blocks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
     """Enough lines to tell a format by, and all the blocks again, with those as the first."""
-    sample, rest = b"", iter(blocks)
-    while (len(sample) < _SAMPLE_BYTES or sample.isspace()) and (block := next(rest, b"")):
-        sample += block
+    rest, taken, size, blank = iter(blocks), [], 0, True
+    while (size < _SAMPLE_BYTES or blank) and (block := next(rest, b"")):
+        taken.append(block)
+        size, blank = size + len(block), blank and block.isspace()
+    sample = b"".join(taken)
     return sample, filter(None, itertools.chain([sample], rest))
 
 
