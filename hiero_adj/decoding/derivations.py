@@ -130,10 +130,8 @@ class Trace:
     @cached_property
     def pieces(self) -> tuple[Derivation, ...]:
         """The trees that glue joins, from left to right."""
-        steps, target = (
-            list(map(Step._make, STEP.iter_unpack(self.packed_steps))),
-            tokens(self.text),
-        )
+        steps = list(map(Step._make, STEP.iter_unpack(self.packed_steps)))
+        target = tokens(self.text)
         kinds = [_KINDS[self.rules[step.rule][0]] for step in steps]
         below: defaultdict[int, list[Derivation]] = defaultdict(list)
         for number, step in reversed(list(enumerate(steps))):

@@ -245,10 +245,8 @@ def _old_features(sections: _Sections, titles: Sequence[str]) -> Iterator[_Featu
             raise line.fault(
                 "expected a reordering table's factors, type, number of scores and path"
             )
-        options, weights = (
-            {"type": fields[1], "path": fields[3]},
-            take("weight-d", _count(line, fields[2]), line),
-        )
+        options = {"type": fields[1], "path": fields[3]}
+        weights = take("weight-d", _count(line, fields[2]), line)
         yield _Feature("LexicalReordering", f"LexicalReordering{at}", options, weights)
     for title in filter(left.get, left):
         yield _Feature("", f"[{title}]", {}, left[title])
