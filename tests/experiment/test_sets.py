@@ -82,7 +82,7 @@ def test_documents_are_cut_like_the_sentences(study, sample, tmp_path):
     study.run(test=test, **QUICK)
     assert written(study, "documents") == [["d0", "d1", "d1", "d2"]]
     (tmp_path / "docs").write_text("d0\nd1\n")
-    with pytest.raises(InputError, match="has 2 lines") as error:
+    with pytest.raises(InputError, match="ends after 2 sentences") as error:
         study.run(test=test, **QUICK)
     assert error.value.path == str(tmp_path / "docs")
 
