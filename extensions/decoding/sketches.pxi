@@ -7,8 +7,9 @@
 
 cdef enum:
     TOP_LEVEL = 255
-    MOST_SKETCH_BYTES = 1 << 29  # later sides are read in full each time
 
+# Later sides are read in full each time. A loose grammar of 180 million rules must still fit.
+cdef size_t MOST_SKETCH_BYTES = <size_t>4 << 30
 cdef double ROUNDING = 1e-5  # of scores in single precision, relative to their terms' sizes
 
 
