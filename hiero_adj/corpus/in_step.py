@@ -28,8 +28,9 @@ def out_of_step(one: Blanks, other: Blanks, *, by_line: bool = True) -> InputErr
     elif len(blank) == surplus:
         first, where = blank[0], "and no other" if surplus == 1 else "from here on"
     else:
+        sentences = "sentence" if len(short) == 1 else "sentences"
         return InputError(
-            f"it ends after {len(short):,} sentences, but {long_name} has {len(long):,}",
+            f"it ends after {len(short):,} {sentences}, but {long_name} has {len(long):,}",
             path=short_name,
             line=len(short) + 1 if by_line else None,
             remedy="The files must hold the same sentences in the same order.",

@@ -79,7 +79,7 @@ def files(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"target": "x\n"}, "target, line 2: it ends after 1 sentences, but .*source has 2"),
+        ({"target": "x\n"}, "target, line 2: it ends after 1 sentence, but .*source has 2"),
         ({"align": "0-0\n0-0\n0-0\n"}, "source, line 3: it ends .*align has 3"),
         ({"align": "0-0\n0-2 3-0\n"}, "align, line 2: the link 0-2 is out of range.*3 source"),
         ({"align": "0-1\n1-2\n"}, "line 1: .*reversed"),

@@ -92,4 +92,4 @@ def test_command_names_the_file_with_too_few_lines(cli, tmp_path):
     (tmp_path / "ref").write_text("a\nb\n")
     (tmp_path / "short").write_text("a\n")
     done = cli("score", "--ref", "ref", "short", cwd=tmp_path, status=2)
-    assert "short, line 2: it ends after 1 sentences, but ref has 2" in done.stderr
+    assert "short, line 2: it ends after 1 sentence, but ref has 2" in done.stderr
