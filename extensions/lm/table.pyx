@@ -47,7 +47,7 @@ cdef LmBuckets view_buckets(entries, uint64_t spread) except *:
 cdef class NgramTable:
     """A view of three arrays of ENTRY, in memory or mapped from a file."""
 
-    def __cinit__(self, int order, index, unigrams, ngrams, uint64_t spread):
+    def __cinit__(self, uint64_t order, index, unigrams, ngrams, uint64_t spread):
         if not 1 <= order <= LM_MAX_ORDER:
             raise DamagedTable(f"the order is {order}")
         self.arrays = (index, unigrams, ngrams)
