@@ -1,6 +1,5 @@
-# What each part of the strong preset is worth, on pairs held out of training.
+# What the strong preset's parts are worth, on pairs held out of training. `all` adds jumps to it.
 #   hiero-adj run benchmarks/configs/kyoto-strong-parts.yaml --out runs/parts --set data=FOLDER
-# For the corpus' own links: --systems strong --set train.align=train.align.xz
 title: The parts of the strong preset on Kyoto
 data: ../../../shared/corpora/kyoto-en-ja
 
@@ -14,13 +13,16 @@ evaluation: {metrics: [bleu, ribes], diagnosis: false}
 defaults:
   preset: strong
   search: {pop_limit: 30}
+  jumps: {parse: true}
   mbr: false
   tuning: {runs: 2, iterations: 4}
 
 systems:
-  strong: {}
-  crossing: {crossing: [adjuncts, complements, constituents]}
-  no-class-lm: {class_lm: false}
-  no-word-choice: {word_choice: false}
+  all: {}
   no-jumps: {jumps: false}
-  with-mbr: {mbr: true, weights_from: strong, tuning: {runs: 0}}
+  no-class-lm: {class_lm: false}
+  neither: {class_lm: false, jumps: false, weights: {LanguageModel: 2.5}}
+  no-word-choice: {word_choice: false}
+  with-mbr: {mbr: true, weights_from: all, tuning: {runs: 0}}
+  crossing: {crossing: [adjuncts, complements, constituents]}
+  hiero-or-adj: {policy: hiero-or-adj}
