@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from hiero_adj.cli._options import add_encoding, add_jobs, add_settings
+from hiero_adj.cli._options import add_encoding, add_jobs, add_settings, positive
 from hiero_adj.cli._paths import Input
 from hiero_adj.cli._progress import show_progress
 from hiero_adj.corpus import Text, read_text
@@ -16,6 +16,7 @@ from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.text import tokens
 from hiero_adj.decoding import GuidedLine, SearchSettings, guide
 from hiero_adj.decoding.fixed import with_fixed
+from hiero_adj.decoding.settings import MBR_SIZE
 from hiero_adj.decoding.weights import read_weights
 from hiero_adj.features.kinds import FEATURE_KINDS
 from hiero_adj.preordering import Preorderer
@@ -83,6 +84,14 @@ def add_system_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for phrase tables: let glue invert pieces of up to N words (6 if N is left out)",
     )
+    search.add_argument(
+        "--mbr",
+        type=positive,
+        nargs="?",
+        const=MBR_SIZE,
+        metavar="N",
+        help=f"of the N best (default: {MBR_SIZE}), choose by least expected BLEU loss",
+    )
 
     marks = parser.add_argument_group("guided decoding: long spans only where a policy admits them")
     add = marks.add_mutually_exclusive_group().add_argument
@@ -139,6 +148,7 @@ def given_system(args: argparse.Namespace, weights: str | None) -> System[Path]:
         weights=overrides or system.weights,
         spare_weights=system.spare_weights and not overrides,
         search=search,
+        mbr=args.mbr or system.mbr,
         syntax=syntax,
     )
 

@@ -30,7 +30,6 @@ from hiero_adj.corpus.formats import text_lines
 from hiero_adj.corpus.in_step import require_same_lines, require_same_order
 from hiero_adj.decoding import Forest, NBestList, Translation
 from hiero_adj.decoding.remote import nbest_on, shared_path
-from hiero_adj.decoding.settings import MBR_SIZE
 from hiero_adj.evaluation.references import require_fitting_references
 from hiero_adj.support.errors import SettingsError
 from hiero_adj.support.files import atomic_output, display_name
@@ -69,14 +68,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--nbest", type=positive, metavar="K", help="the K best distinct texts, with features")
     add("--all-derivations", action="store_true", help="let --nbest repeat a text")
-    add(
-        "--mbr",
-        type=positive,
-        nargs="?",
-        const=MBR_SIZE,
-        metavar="N",
-        help=f"of the N best (default: {MBR_SIZE}), choose by least expected BLEU loss",
-    )
     add("--links", type=Output, help="write the word links of each line printed")
     add(
         "--derivations",
@@ -142,7 +133,7 @@ def _translate(args: argparse.Namespace) -> None:
         raise SettingsError("--forests cannot be used with --scheduler", remedy="Leave one out.")
     system = given_system(args, args.weights)
     with ExitStack() as stack:
-        printer = _Printer(args, stack, args.mbr or system.mbr)
+        printer = _Printer(args, stack, system.mbr)
         results = stack.enter_context(closing(_start(args, system, printer.wanted, stack)))
         if args.input == "-" and sys.stdin.isatty():
             logger.info("Type tokenised sentences, one a line; Ctrl-D ends.")

@@ -80,6 +80,7 @@ def run(args: argparse.Namespace) -> None:
             references,
             runs=args.runs,
             settings=tuning_settings(system, settings, marked=marked),
+            mbr=system.mbr,
             jobs=args.jobs,
             progress=progress,
             detokenise=system.text.target.detokenise if system.text else str,

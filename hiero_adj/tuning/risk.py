@@ -85,6 +85,8 @@ class _Run:
         task, scorer, listed = self._task, self._task.objective, weights.tolist()
         decoder = task.decoder.replace(weights=task.named(weights))
         seeds = dict(zip(part, self._rng.integers(2**63, size=len(part)).tolist(), strict=True))
+        # The length is set by what the system would write, and minimum Bayes risk writes more.
+        best = Wanted(1, mbr=task.mbr, unit=math.hypot(*weights))
 
         def sample(i: int, stop: Event) -> tuple[Vector, int, Vector]:
             def read(chart: Exporter, legend: Legend, words: Words) -> tuple[Vector, int, Vector]:
@@ -92,7 +94,7 @@ class _Run:
                     return scorer.encode_word(words.spell(word))
 
                 found = covariances(chart, encode, scorer.references[i], listed, SAMPLES, seeds[i])
-                self.texts[i] = Wanted(1).read(chart, legend, words.spell, stop).texts[0]
+                self.texts[i] = best.read(chart, legend, words.spell, stop).texts[0]
                 return *found, feature_sizes(chart)
 
             return decoder._read_chart(task.lines[i], stop, read, alternatives=True, links=False)

@@ -38,9 +38,10 @@ class Task:
         jobs: int,
         progress: Progress,
         detokenise: Callable[[str], str] = str,
+        mbr: int = 0,
     ) -> None:
         self.decoder, self.settings, self.jobs, self.progress = decoder, settings, jobs, progress
-        self.bleu = BleuScorer(references)
+        self.mbr, self.bleu = mbr, BleuScorer(references)
         count = len(self.bleu.references)
         if isinstance(sources, str) or len(sources) != count:
             raise InputError(
@@ -65,6 +66,7 @@ class Task:
         lists = self.decoder.replace(weights=self.named(weights)).nbest_all(
             self.lines,
             self.settings.nbest if self.settings.optimiser == "mira" else 1,
+            mbr=self.mbr,
             jobs=self.jobs,
             progress=lambda _, done, total: self.progress(f"iteration {number}", done, total),
         )

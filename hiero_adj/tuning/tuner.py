@@ -38,6 +38,7 @@ def tune(
     references: Sequence[Sequence[str]],
     *,
     settings: TuningSettings | None = None,
+    mbr: int = 0,
     jobs: int = 1,
     progress: Progress = silent,
     detokenise: Callable[[str], str] = str,
@@ -46,7 +47,7 @@ def tune(
 
     ``references`` holds one list of sentences for each reference translation. The result does not
     depend on ``jobs``, and the decoder is left as it was. chrF is measured on what ``detokenise``
-    makes of each token.
+    makes of each token. Give the ``mbr`` that you will give to `Decoder.nbest_all`.
     """
     return tune_runs(
         decoder,
@@ -54,6 +55,7 @@ def tune(
         references,
         runs=1,
         settings=settings,
+        mbr=mbr,
         jobs=jobs,
         progress=progress,
         detokenise=detokenise,
@@ -67,6 +69,7 @@ def tune_runs(
     *,
     runs: int,
     settings: TuningSettings | None = None,
+    mbr: int = 0,
     jobs: int = 1,
     progress: Progress = silent,
     detokenise: Callable[[str], str] = str,
@@ -74,5 +77,5 @@ def tune_runs(
     """`tune` with the settings' seed and those after it. Each is a run of its own."""
     settings = settings or TuningSettings()
     require_range("runs", runs, 1)
-    task = Task(decoder, sources, references, settings, jobs, progress, detokenise)
+    task = Task(decoder, sources, references, settings, jobs, progress, detokenise, mbr)
     return [tune_once(task, settings.seed + run) for run in range(runs)]

@@ -31,7 +31,7 @@ LEARNT = ("word_choice", "neighbours", "jumps", "dependent_order")
 # The same systems as options, among files that are named as in an export.
 OPTIONS = {
     "plain": "",
-    "strong": "--max-span 100 --model class_lm class_lm class_lm.classes "
+    "strong": "--max-span 100 --mbr --model class_lm class_lm class_lm.classes "
     + " ".join(f"--model {kind} {kind}" for kind in reversed(LEARNT)),
     "phrase": "--distortion-limit --distortion-cost --reordering-table lexical_reordering",
 }
@@ -98,7 +98,7 @@ def test_decode_from_a_folder_repeats_the_runs_translations(run, command, name):
 
 @each_system
 def test_decode_by_options_repeats_the_runs_translations(run, command, name, tmp_path):
-    options = by_options(run, name, tmp_path) + " --mbr" * (name == "strong")
+    options = by_options(run, name, tmp_path)
     found = command(f"decode {options} --weights weights -i test.en {marks(name, 'test')}")
     assert found.out == translations(run, name)
 
@@ -190,7 +190,7 @@ def test_the_step_commands_alone_build_the_system_that_run_does(run, command):
     command("train class_lm --target train.ja -o class_lm")
     for kind in LEARNT:
         command(f"train {kind} {corpus} -o {kind}")
-    system = f"--grammar grammar --lm lm --pop-limit 10 {OPTIONS['strong']} --mbr"
+    system = f"--grammar grammar --lm lm --pop-limit 10 {OPTIONS['strong']}"
     weights = run.out / "systems/strong/weights.1"
     found = command(f"decode {system} --weights {weights} -i test.en --parse test.en.conllu")
     assert found.out == translations(run, "strong")

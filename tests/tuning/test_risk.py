@@ -76,3 +76,13 @@ def test_accuracy_prefers_exact_lines_where_bleu_prefers_near_misses(decoder_of)
         return weights["Gamble"] - weights["Safe"]
 
     assert boldness("accuracy") > 0 > boldness("bleu")
+
+
+def test_the_length_is_tuned_for_what_minimum_bayes_risk_chooses(decoder_of):
+    """The long translations agree with each other, so they are chosen though each is unlikely."""
+    rules = ["a ||| A B C D ||| Short=1", *(f"a ||| A B C D E F {w} ||| Long=1" for w in "ABCDExy")]
+    decoder = decoder_of(rules, {"Short": 0.1, "Long": 0.05, "PassThrough": -1})
+    task = decoder, ["a"] * 16, [["A B C D E F F"] * 16]
+    plain, chosen = (tune(*task, mbr=mbr).history for mbr in (0, 10))
+    assert plain[0].length_ratio == 4 / 7 and plain[1].length_ratio < 1
+    assert chosen[0].length_ratio == chosen[1].length_ratio == 1

@@ -108,7 +108,7 @@ class Trial(SystemPlan):
         return self.add(
             f"tune {title}",
             tuning.tune,
-            replace(self.system, weights=start / "weights", search=search, mbr=0),
+            replace(self.system, weights=start / "weights", search=search),
             self.sources[part],
             part.references,
             replace(narrowed(wanted, TuningSettings), seed=shared.last_seed),

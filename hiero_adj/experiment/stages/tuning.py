@@ -84,6 +84,7 @@ def tune(
             list(map(lines_in, references)),
             tuning_settings(system, settings, marked=source.spans is not None),
             detokenise=target.detokenise if target else str,
+            mbr=system.mbr,
             **work.running,
         )
         task = copy.copy(shared.task)
