@@ -1,4 +1,4 @@
-"""What a release's manual shows keeps working: manual/RELEASE has its examples, names and options.
+"""What a release's manual shows keeps working: manual/RELEASE has its new examples, names and options.
 
 The examples run on a small sample, under the file names that the manual uses.
 """
@@ -28,7 +28,7 @@ EXTRAS = {"preparation": ["en_core_web_sm", "fugashi"]}
 # These need a cluster, a download, another program or a corpus of their own, and are only parsed.
 ELSEWHERE = re.compile(
     r"configs/|slovene|--scheduler|comet-score|--peer-config|pack\.weights|\.tmx|\.tsv|\.xml"
-    r"|en\.gold|more\.yaml| prepare |train/source"
+    r"|en\.gold|more\.yaml|raw\.yaml|runs/raw| prepare |train/source"
 )
 # Removed on purpose, each with an upgrade step in the changelog. Removed keys are in DROPPED_KEYS.
 REMOVED_OPTIONS = {"hiero-adj prepare --symmetrisation", "hiero-adj prepare --aligner-runs"}
@@ -47,11 +47,14 @@ hiero-adj orientations {CORPUS} -o reordering.gz
 hiero-adj annotate train.en.conllu --text train.en > pair.spans
 hiero-adj decode --grammar grammar.pack --lm lm.arpa --forests test.forests < test.en > adj.out
 hiero-adj run study.yaml --out runs/multi30k
+hiero-adj run study.yaml --out runs/study
+hiero-adj train jumps {CORPUS} -o jumps.model
+hiero-adj train class_lm --target train.ja -o C
 """
 COPIES = {
     "train.en": "pair.en raw.en",
     "train.ja": "train.fr pair.ja raw.ja",
-    "train.align": "links pair.align",
+    "train.align": "links pair.align forward.align reverse.align",
     "train.en.conllu": "en.conllu",
     "train.fr.conllu": "fr.conllu",
     "test.en": "new.en held-out.en",
@@ -66,9 +69,10 @@ COPIES = {
 }
 
 
-def listed(name):
-    """The two halves of each line of a file, in every release."""
-    lines = [line for each in RELEASES for line in (each / name).read_text().splitlines()]
+def listed(name, releases=RELEASES):
+    """The two halves of each line of a file, in each release that has it."""
+    files = (file for each in releases for file in each.glob(name))
+    lines = [line for file in files for line in file.read_text().splitlines()]
     return [line.split(": ", 1) for line in lines if not line.startswith("#")]
 
 
@@ -78,6 +82,14 @@ def python_pages():
             name = page.split()[0]
             blocks = re.findall(r"```python\n(.*?)```", page, re.S)
             yield pytest.param(name, blocks, id=f"{release.name}-{name}")
+
+
+def command_pages():
+    for release in RELEASES:
+        found = listed("commands.txt", [release])
+        for page in dict(found):
+            lines = [line for name, line in found if name == page]
+            yield pytest.param(lines, id=f"{release.name}-{page}")
 
 
 def split_command(line):
@@ -173,9 +185,9 @@ def use_users_code(value, sentence):
         assert getattr(value, "needs_parse", False) or decoder.translate(sentence).text
 
 
-@pytest.mark.parametrize("page", dict(listed("commands.txt")))
-def test_the_command_lines_run(page, in_sample):
-    for line in (line for name, line in listed("commands.txt") if name == page):
+@pytest.mark.parametrize("lines", list(command_pages()))
+def test_the_command_lines_run(lines, in_sample):
+    for line in lines:
         if ELSEWHERE.search(line):
             words = split_command(line)[0]
             _parser(words[0]).parse_args(words)
