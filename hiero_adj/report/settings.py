@@ -75,7 +75,8 @@ def _brief(value: Any, by_system: Mapping[str, Any]) -> str:
     sections = [each for each in by_system.values() if isinstance(each, dict)]
     keys = dict.fromkeys(key for each in sections for key in each)
     varying = [key for key in keys if any(each.get(key) != value.get(key) for each in sections)]
-    return ", ".join(f"{key}: {_shown(value.get(key))}" for key in varying) or "true"
+    whole = "true" if any(each is False for each in by_system.values()) else "given"
+    return ", ".join(f"{key}: {_shown(value.get(key))}" for key in varying) or whole
 
 
 def _shown(value: Any) -> str:

@@ -60,3 +60,10 @@ def test_a_key_that_is_just_true_is_compared_by_its_default_settings(study, stag
     assert differing({"order": 6}, MBR_SIZE)[0] == {}
     found, text = differing({"order": 3}, True)
     assert list(found) == ["class_lm"] and "order: 6" in text and "order: 3" in text
+
+
+def test_a_section_that_one_system_has_is_true_only_if_the_other_has_false(study, stages):
+    own = {"policy": "hiero", "class_lm": True, "weights": {"Glue": -2}}
+    report = study.plan(UNTUNED, cache=stages, systems={"a": {"policy": "hiero"}, "b": own}).run()
+    rows = [line.split() for line in report.text().splitlines()]
+    assert ["weights", "built-in", "given"] in rows and ["class_lm", "false", "true"] in rows
