@@ -91,7 +91,8 @@ def strong_system(args: Namespace, name: str, checkout: Path | None = None) -> l
 def strong_export(args: Namespace, corpus: str, pairs: int, checkout: Path | None = None) -> Path:
     folder = args.work / f"strong-{corpus}-{pairs}"
     if not (export := folder / "exports/best").exists():
-        systems = {"best": {"preset": "strong", "tuning": {"runs": 0}}}
+        search = {"pop_limit": 150}  # the same for every release
+        systems = {"best": {"preset": "strong", "search": search, "tuning": {"runs": 0}}}
         config = study(args, corpus, systems, train=pairs, test=10)
         run_study(config | {"evaluation": {"diagnosis": False}}, folder, checkout=checkout)
         nothing = args.scratch / "nothing"

@@ -25,3 +25,6 @@ systems:
   no-word-choice: {word_choice: false}
   jumps: {jumps: {parse: true}}
   crossing: {crossing: [adjuncts, complements, constituents]}
+  unguided: {guided: false}
+  penalty-times-4: {tuning: {regularisation: 4}}
+  penalty-over-4: {tuning: {regularisation: 0.25}}

@@ -10,4 +10,4 @@ test: {source: test.en, target: test.ja, parse: test.en.conllu.xz}
 evaluation: {diagnosis: false}
 
 systems:
-  best: {preset: strong, tuning: {runs: 3, pop_limit: 50}}
+  best: {preset: strong, tuning: {runs: 3}}

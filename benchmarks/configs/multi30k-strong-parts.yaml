@@ -5,6 +5,6 @@ title: The parts of the strong preset on Multi30k
 data: ../../../shared/corpora/multi30k-en-fr
 
 prepare: {target_language: fr}
-train: {target: train.fr.xz, head: null}
+train: {target: train.fr.xz}
 test: {from_train: 2000}
-compare: [all, no-jumps, neither, with-mbr]
+compare: [base, pop-limit-500, mbr, no-class-lm]

@@ -8,6 +8,3 @@ prepare: {target_language: fr}
 train: {target: train.fr.xz}
 tune: {target: tune.fr}
 test: {target: test.fr}
-
-systems:
-  best: {tuning: {pop_limit: null}}  # that of the search

@@ -59,7 +59,7 @@ def test_a_preset_uses_only_what_every_set_has(parsed):
 def test_a_preset_stands_for_keys_of_the_layer_that_names_it(parsed):
     own = system(parsed, {"preset": "strong", "class_lm": False, "search": {"rule_limit": 7}})
     assert (own.lm.order, own.class_lm, own.search.rule_limit) == (5, False, 7)
-    assert (own.search.max_span, own.search.pop_limit) == (100, 150)
+    assert (own.search.max_span, own.search.pop_limit) == (100, 500)
     heir = system(parsed, {"policy": "con"}, defaults={"preset": "strong", "lm": {"order": 2}})
     assert (heir.policy, heir.lm.order, heir.dependent_order) == ("con", 2, True)
     with pytest.raises(InputError, match=r"no preset called 'strung'(.|\n)*Did you mean strong"):

@@ -32,7 +32,7 @@ def _strong(*, adjuncts: bool, marks: bool, trees: bool) -> Document:
         "policy": "adj" if adjuncts else "hiero",
         "guided": marks,
         "extraction": {"loose": True, "whole_counts": True, "singleton_threshold": 0.007},
-        "search": {"max_span": 100, "pop_limit": 150},
+        "search": {"max_span": 100, "pop_limit": 500},
         "lm": {"order": 5},
         "class_lm": True,
         "word_choice": {"parse": trees},
