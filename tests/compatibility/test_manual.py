@@ -1,4 +1,4 @@
-"""What a release's manual shows keeps working: manual/RELEASE has its new examples, names and options.
+"""What a release's manual shows keeps working: manual/RELEASE has what that release added.
 
 The examples run on a small sample, under the file names that the manual uses.
 """
