@@ -7,7 +7,6 @@
 # - Adjuncts are special if crossing them is worth more than crossing the other two kinds of mark.
 # - Every system has our own links, the same search, and three independent runs of the default
 #   tuner from flat weights. The study runs once, and every system is reported.
-# One change came before the loose systems were scored: to save time, on Kyoto they have two runs.
 title: Adjuncts against a length limit, on Kyoto English-Japanese
 data: ../../../shared/corpora/kyoto-en-ja
 
@@ -27,7 +26,7 @@ systems:
   hiero-or-adj: {policy: hiero-or-adj}
   con: {policy: con}
   adj-guided: {policy: adj, guided: true}
-  hiero-loose: {policy: hiero, extraction: {loose: true}, tuning: {runs: 2}}
+  hiero-loose: {policy: hiero, extraction: {loose: true}}
   adj-loose: {extends: hiero-loose, policy: adj, baseline: hiero-loose}
   crossing-adjuncts: {policy: hiero, crossing: adjuncts}
   crossing-complements: {policy: hiero, crossing: complements}

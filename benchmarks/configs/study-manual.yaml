@@ -8,6 +8,3 @@ prepare: {source_model: en_core_web_sm}
 train: {parse: null}
 tune: {from_train: null, source: tune.en, target: tune.ja}
 test: {from_train: null, source: test.en, target: test.ja, documents: test.doc}
-
-systems:
-  hiero-loose: {tuning: {runs: 3}}
